@@ -1,0 +1,81 @@
+"""Ordered tiers from pairwise results: the Bradley–Terry stochastic block model of Santi and Friel."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .version import __version__
+
+if TYPE_CHECKING:
+    from .baselines import fit_baseline
+    from .comparison import compare
+    from .data import datasets
+    from .data.comparisons import Comparisons
+    from .data.errors import ConvergenceWarning, DataWarning, InputError
+    from .data.reader import read
+    from .fitting import fit, fit_many
+    from .grid import fit_grid
+    from .model.priors import DirichletMultinomial, DirichletProcess, Gnedin, PitmanYor, shape_for_spread
+    from .model.simulation import simulate, simulate_design
+    from .posterior.fit import Fit
+    from .posterior.overview import overview
+    from .posterior.storage import load
+    from .report import plot
+    from .report.page import write_report
+
+# Names load on first use, so that reading a file or asking for help never waits for JAX.
+_HOMES = {
+    "baselines": ["fit_baseline"],
+    "comparison": ["compare"],
+    "data.comparisons": ["Comparisons"],
+    "data.errors": ["ConvergenceWarning", "DataWarning", "InputError"],
+    "data.reader": ["read"],
+    "fitting": ["fit", "fit_many"],
+    "grid": ["fit_grid"],
+    "model.priors": ["DirichletMultinomial", "DirichletProcess", "Gnedin", "PitmanYor", "shape_for_spread"],
+    "model.simulation": ["simulate", "simulate_design"],
+    "posterior.fit": ["Fit"],
+    "posterior.overview": ["overview"],
+    "posterior.storage": ["load"],
+    "report.page": ["write_report"],
+}
+_MODULES = {"datasets": "data.datasets", "plot": "report.plot"}
+
+__all__ = [
+    "Comparisons",
+    "ConvergenceWarning",
+    "DataWarning",
+    "DirichletMultinomial",
+    "DirichletProcess",
+    "Fit",
+    "Gnedin",
+    "InputError",
+    "PitmanYor",
+    "__version__",
+    "compare",
+    "datasets",
+    "fit",
+    "fit_baseline",
+    "fit_grid",
+    "fit_many",
+    "load",
+    "overview",
+    "plot",
+    "read",
+    "shape_for_spread",
+    "simulate",
+    "simulate_design",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f".{_MODULES[name]}", __name__)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{home}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Comparisons, readers and data sets. Nothing here imports JAX."""

@@ -1,0 +1,123 @@
+"""Pairwise results, stored sparsely."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a source was read. Every field is plain JSON, since saved fits keep it."""
+
+    source: str = ""
+    layout: str = ""
+    columns: dict[str, str] = field(default_factory=dict)  # role -> the source's column
+    skipped: dict[str, int] = field(default_factory=dict)  # reason -> rows left out
+    skipped_rows: dict[str, list[int]] = field(default_factory=dict)  # reason -> their row numbers
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparisons:
+    """Results between named items. Build one with `read`, `from_matrix` or `from_edges`.
+
+    The arrays have one entry for each distinct (first, second, hosted). Where nobody hosted,
+    first < second.
+    """
+
+    items: tuple[str, ...]
+    first: np.ndarray
+    second: np.ndarray
+    first_wins: np.ndarray
+    second_wins: np.ndarray
+    ties: np.ndarray
+    hosted: np.ndarray  # the first side played at home
+    facts: pd.DataFrame  # indexed by item; may have no columns
+    no_sides: str | None = None  # why no home side can be told, if none can
+    reading: Reading = field(default_factory=Reading)
+
+    @classmethod
+    def _tally(
+        cls,
+        items: tuple[str, ...],
+        first: np.ndarray,
+        second: np.ndarray,
+        counts: np.ndarray,
+        hosted: np.ndarray,
+        *,
+        facts: pd.DataFrame | None = None,
+        no_sides: str | None = None,
+        reading: Reading | None = None,
+    ) -> Comparisons:
+        """Add up checked rows. `counts` is (row, 3): first side's wins, second side's wins, ties."""
+        n = len(items)
+        swap = ~hosted & (first > second)
+        first, second = np.where(swap, second, first), np.where(swap, first, second)
+        counts = np.where(swap[:, None], counts[:, [1, 0, 2]], counts)
+        keys, row = np.unique((first.astype(np.int64) * n + second) * 2 + hosted, return_inverse=True)
+        totals = np.array([np.bincount(row, column, len(keys)) for column in counts.T]).astype(np.int64)
+        played = totals.any(axis=0)
+        keys, (first_wins, second_wins, ties) = keys[played], totals[:, played]
+        return cls(
+            items,
+            keys // 2 // n,
+            keys // 2 % n,
+            first_wins,
+            second_wins,
+            ties,
+            keys % 2 == 1,
+            pd.DataFrame(index=pd.Index(items, name="item")) if facts is None else facts,
+            no_sides,
+            reading or Reading(),
+        )
+
+    @property
+    def n_items(self) -> int:
+        return len(self.items)
+
+    @property
+    def n_decisive(self) -> int:
+        return int(self.first_wins.sum() + self.second_wins.sum())
+
+    @property
+    def n_ties(self) -> int:
+        return int(self.ties.sum())
+
+    def records(self) -> pd.DataFrame:
+        """Each item's wins, losses, ties and matches."""
+
+        def by_item(of_first: np.ndarray, of_second: np.ndarray) -> np.ndarray:
+            n = self.n_items
+            return (np.bincount(self.first, of_first, n) + np.bincount(self.second, of_second, n)).astype(int)
+
+        table = pd.DataFrame(
+            {
+                "wins": by_item(self.first_wins, self.second_wins),
+                "losses": by_item(self.second_wins, self.first_wins),
+                "ties": by_item(self.ties, self.ties),
+            },
+            index=self.facts.index,
+        )
+        return table.assign(matches=table.sum(axis=1))
+
+    def win_matrix(self) -> np.ndarray:
+        """(item, item) wins of the row over the column, w_ij. A tie is half a win to each side."""
+        wins = np.zeros((self.n_items, self.n_items))
+        np.add.at(wins, (self.first, self.second), self.first_wins + self.ties / 2)
+        np.add.at(wins, (self.second, self.first), self.second_wins + self.ties / 2)
+        return wins
+
+    def groups(self, *, count_ties: bool = True) -> np.ndarray:
+        """(item,) labels of the groups that chains of matches connect. No match crosses two groups."""
+        met = self.first_wins + self.second_wins + count_ties * self.ties > 0
+        graph = coo_array((np.ones(met.sum()), (self.first[met], self.second[met])), (self.n_items,) * 2)
+        return connected_components(graph, directed=False)[1]
+
+    def __repr__(self) -> str:
+        return f"Comparisons({self.n_items:,} items, {self.n_decisive:,} decisive, {self.n_ties:,} ties)"

@@ -1,0 +1,40 @@
+"""The package's error and warnings, and the checks that options share."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """Data or an option cannot be used. The message names the cause and what to change."""
+
+
+class DataWarning(UserWarning):
+    """The data can be fitted, but something in them may mislead."""
+
+
+class ConvergenceWarning(UserWarning):
+    """The draws cannot be trusted yet."""
+
+
+def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:
+    """Return `value` as an int, or say why it is not one in [least, most]."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        limit = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
+        raise InputError(f"{name} must be a whole number {limit}, not {value!r}")
+    return int(value)
+
+
+def number_between(name: str, value: Any, low: float, high: float = math.inf) -> float:
+    """Return `value` as a float, or say why it is not one in the open interval (low, high)."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+        limit = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
+        raise InputError(f"{name} must be a finite number {limit}, not {value!r}")
+    return float(value)
+
+
+def one_of(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    """Return `value`, or list the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return value

@@ -1,0 +1,1 @@
+"""Priors, likelihoods and simulation, in NumPy."""

@@ -1,0 +1,189 @@
+"""Gibbs-type priors on the partition, and the Gamma prior on block strengths.
+
+A Gibbs-type prior is p(x) = V_K · Π_k (1 − σ)_(m_k − 1) for blocks of sizes m_1, …, m_K. The discount σ
+and the ratios V_(K+1) / V_K are all that the sampler needs, and all that a subclass gives.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import digamma, gammaln, polygamma, softmax
+
+from ..data.errors import InputError, number_between, whole_number
+
+
+class Prior(ABC):
+    """A prior on the partitions of n items."""
+
+    @property
+    @abstractmethod
+    def discount(self) -> float:
+        """σ: an item joins a block of m others with weight m − σ."""
+
+    @abstractmethod
+    def _new_block_weight(self, n: int, k: np.ndarray) -> np.ndarray:
+        """V_(k+1) / V_k for n items, at k = 1, …, n − 1."""
+
+    def log_new_block_weights(self, n: int) -> np.ndarray:
+        """(n + 1,) log weight of opening a block beside K others, at K = 0, …, n."""
+        with np.errstate(divide="ignore"):
+            return np.r_[0.0, np.log(self._new_block_weight(n, np.arange(1.0, n))), -np.inf]
+
+    def pmf(self, n: int) -> np.ndarray:
+        """(n,) P(K = 1), …, P(K = n) for n items."""
+        n = whole_number("n", n, 1)
+        return softmax(np.cumsum(self.log_new_block_weights(n)[:-1]) + _log_partition_sums(n, self.discount))
+
+    def mean(self, n: int) -> float:
+        """E[K] for n items."""
+        return float(self.pmf(n) @ np.arange(1, n + 1))
+
+    def variance(self, n: int) -> float:
+        """Var(K) for n items."""
+        return float(self.pmf(n) @ (np.arange(1, n + 1) - self.mean(n)) ** 2)
+
+    def sample(self, n: int, seed: int | np.random.Generator = 0) -> np.ndarray:
+        """(n,) labels of one partition, numbered in order of first appearance."""
+        rng = np.random.default_rng(seed)
+        k = 1 + rng.choice(n, p=self.pmf(n))
+        sizes: list[int] = []
+        labels = np.empty(n, int)
+        for item, opens in enumerate(self._openers(n, k, rng)):
+            if opens:
+                labels[item] = len(sizes)
+                sizes.append(0)
+            else:
+                weights = np.array(sizes) - self.discount
+                labels[item] = rng.choice(len(sizes), p=weights / weights.sum())
+            sizes[labels[item]] += 1
+        return labels
+
+    def _openers(self, n: int, k: int, rng: np.random.Generator) -> np.ndarray:
+        """Which items open a block, given K = k. A block weight breaks the urn, so walk back from the end."""
+        sums = [np.r_[0.0, np.full(k, -np.inf)]]
+        for seated in range(n):
+            sums.append(_seat_one_more(sums[-1], seated, self.discount))
+        opens = np.zeros(n, bool)
+        for item in reversed(range(n)):
+            opens[item] = k > 0 and rng.random() < np.exp(sums[item][k - 1] - sums[item + 1][k])
+            k -= int(opens[item])
+        return opens
+
+
+def _seat_one_more(log_sums: np.ndarray, seated: int, discount: float) -> np.ndarray:
+    """One step of the recursion for generalised Stirling numbers, indexed by K from 0."""
+    with np.errstate(divide="ignore"):
+        join = np.log(np.maximum(seated - discount * np.arange(len(log_sums)), 0))
+    return np.logaddexp(log_sums + join, np.r_[-np.inf, log_sums[:-1]])
+
+
+def _log_partition_sums(n: int, discount: float) -> np.ndarray:
+    """Log of Π_k (1 − σ)_(m_k − 1) summed over the partitions with K = 1, …, n blocks."""
+    if discount == -1:  # Lah numbers have a closed form, which spares O(n²) work
+        k = np.arange(1, n + 1)
+        return gammaln(n) - gammaln(k) - gammaln(n - k + 1) + gammaln(n + 1) - gammaln(k + 1)
+    log_sums = np.r_[0.0, np.full(n, -np.inf)]
+    for seated in range(n):
+        log_sums = _seat_one_more(log_sums, seated, discount)
+    return log_sums[1:]
+
+
+def _store(prior: Prior, **checked: float) -> None:
+    for name, value in checked.items():
+        object.__setattr__(prior, name, value)
+
+
+@dataclass(frozen=True)
+class Gnedin(Prior):
+    """Gnedin's prior times `block_weight` ** K, normalised. A smaller `gamma` favours more blocks.
+
+    `Gnedin(0.8)` is the textbook prior, and gives the *printed* model. The *default* model has
+    weight 0.5, so vary γ within it by `Gnedin(gamma, block_weight=0.5)`.
+    """
+
+    gamma: float = 0.8
+    block_weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        _store(self, gamma=number_between("gamma", self.gamma, 0, 1))
+        _store(self, block_weight=number_between("block_weight", self.block_weight, 0))
+
+    @property
+    def discount(self) -> float:
+        return -1.0
+
+    def _new_block_weight(self, n: int, k: np.ndarray) -> np.ndarray:
+        return self.block_weight * k * (k - self.gamma) / (n - 1 - k + self.gamma)
+
+
+@dataclass(frozen=True)
+class DirichletProcess(Prior):
+    """The Chinese restaurant process with concentration `alpha`."""
+
+    alpha: float
+
+    def __post_init__(self) -> None:
+        _store(self, alpha=number_between("alpha", self.alpha, 0))
+
+    @property
+    def discount(self) -> float:
+        return 0.0
+
+    def _new_block_weight(self, n: int, k: np.ndarray) -> np.ndarray:
+        return np.full_like(k, self.alpha)
+
+
+@dataclass(frozen=True)
+class PitmanYor(Prior):
+    """The Pitman–Yor process with concentration `alpha` > −σ and discount `sigma` in [0, 1)."""
+
+    alpha: float
+    sigma: float
+
+    def __post_init__(self) -> None:
+        _store(self, sigma=0.0 if self.sigma == 0 else number_between("sigma (unless 0)", self.sigma, 0, 1))
+        _store(self, alpha=number_between("alpha", self.alpha, 0 - self.sigma))
+
+    @property
+    def discount(self) -> float:
+        return self.sigma
+
+    def _new_block_weight(self, n: int, k: np.ndarray) -> np.ndarray:
+        return self.alpha + k * self.sigma
+
+
+@dataclass(frozen=True)
+class DirichletMultinomial(Prior):
+    """At most `max_blocks` blocks, whose shares are symmetric Dirichlet(`beta`)."""
+
+    beta: float
+    max_blocks: int
+
+    def __post_init__(self) -> None:
+        _store(self, beta=number_between("beta", self.beta, 0))
+        _store(self, max_blocks=whole_number("max_blocks", self.max_blocks, 1))
+
+    @property
+    def discount(self) -> float:
+        return -self.beta
+
+    def _new_block_weight(self, n: int, k: np.ndarray) -> np.ndarray:
+        return self.beta * np.maximum(self.max_blocks - k, 0)
+
+
+DEFAULT_PRIOR = Gnedin(0.8, block_weight=0.5)
+PRIORS = {kind.__name__: kind for kind in (Gnedin, DirichletProcess, PitmanYor, DirichletMultinomial)}
+
+
+def aligned_rate(a: float) -> float:
+    """b = exp ψ(a), the rate that gives log λ a prior mean of zero."""
+    return float(np.exp(digamma(a)))
+
+
+def shape_for_spread(tau: float) -> float:
+    """The shape `a` at which log strengths have prior standard deviation τ: ψ₁(a) = τ²."""
+    if not 1e-6 <= number_between("tau", tau, 0) <= 1e6:
+        raise InputError(f"tau must be from 1e-6 to 1e6, not {tau!r}")
+    return float(np.exp(brentq(lambda log_a: np.log(polygamma(1, np.exp(log_a)) / tau**2), -20, 30)))

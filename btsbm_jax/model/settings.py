@@ -1,0 +1,70 @@
+"""What was fitted and how: the record that every result carries."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from .likelihood import TIE_RULES, Likelihood
+from .priors import DEFAULT_PRIOR, PRIORS, Gnedin, Prior, aligned_rate
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The model and the run. `draws`, `warmup` and `thin` are those of the draws that were kept."""
+
+    prior: Prior | None = DEFAULT_PRIOR  # None for plain Bradley–Terry
+    a: float | None = 2.0  # None where the spread of strengths is learned
+    b: float | None = aligned_rate(2.0)
+    published: bool = False
+    likelihood: Likelihood = field(default_factory=Likelihood)
+    chains: int = 4
+    draws: int = 1000
+    warmup: int = 1000
+    thin: int = 1
+    seed: int = 0
+    start: str = "dispersed"
+    sweep: str = "fast"
+    ess: int = 400  # the effective sample size that counts as converged
+    interrupted: bool = False
+
+    @property
+    def model(self) -> str:
+        """'default', 'printed', 'published', 'custom' (any other block model) or 'plain'."""
+        if self.prior is None:
+            return "plain"
+        if self.published:
+            return "published"
+        names: dict[Prior, str] = {DEFAULT_PRIOR: "default", Gnedin(0.8): "printed"}
+        return names.get(self.prior, "custom") if self.a == 2 else "custom"
+
+    def describe(self) -> str:
+        """The model in one line."""
+        strengths = "a learned spread" if self.a is None else f"Gamma({self.a:g}, {self.b:.4g}) strengths"
+        if self.prior is None:
+            parts = [f"plain Bradley–Terry with {strengths}"]
+        elif self.published and isinstance(self.prior, Gnedin):
+            chain = "the authors' chain, for replication only"
+            parts = [f"published model ({chain}): gamma={self.prior.gamma:g}, {strengths}"]
+        else:
+            parts = [f"{self.model} model: {self.prior}, {strengths}"]
+        if self.likelihood.home:
+            parts.append("home advantage is learned")
+        if self.likelihood.ties != "half":
+            parts.append(TIE_RULES[self.likelihood.ties])
+        return "; ".join(parts)
+
+    def to_json(self) -> dict[str, Any]:
+        record = asdict(self)
+        if self.prior is not None:
+            record["prior"]["kind"] = type(self.prior).__name__
+        return record
+
+    @classmethod
+    def from_json(cls, record: dict[str, Any]) -> Settings:
+        prior = record["prior"] and dict(record["prior"])
+        built = {
+            "prior": prior and PRIORS[prior.pop("kind")](**prior),
+            "likelihood": Likelihood(**record["likelihood"]),
+        }
+        return cls(**record | built)

@@ -1,0 +1,1 @@
+"""The host side, in NumPy: relabelling, summaries, diagnostics and storage."""
