@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+
+from . import checks
+from .errors import InputError
+from .text import listed, quoted
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,73 @@ class Comparisons:
     facts: pd.DataFrame  # indexed by item; may have no columns
     no_sides: str | None = None  # why no home side can be told, if none can
     reading: Reading = field(default_factory=Reading)
+
+    @classmethod
+    def from_matrix(cls, wins: Any, items: Any = None, *, facts: Any = None) -> Comparisons:
+        """From (item, item) wins of the row over the column: an array, a sparse matrix or a DataFrame.
+
+        A half in both w_ij and w_ji is a tie. The diagonal is 0 or NaN. Items are named by `items`,
+        by the frame's labels, or "0", "1", and so on. `facts` is a table on the items, such as ranks.
+        """
+        names, first, second, counts = checks.matrix_entries(wins, items)
+        return cls._tally(
+            names,
+            first,
+            second,
+            counts,
+            np.zeros(len(first), bool),
+            facts=checks.facts_table(facts, names),
+            no_sides="a win matrix does not say who was at home",
+        )
+
+    @classmethod
+    def from_edges(
+        cls,
+        first: Any,
+        second: Any,
+        first_wins: Any = 1,
+        second_wins: Any = 0,
+        ties: Any = 0,
+        *,
+        hosted: Any = None,
+        items: Any = None,
+        facts: Any = None,
+    ) -> Comparisons:
+        """From rows of two names and their counts, so `from_edges(winners, losers)` works.
+
+        Each count is one number, or one a row. `hosted`, one bool or one a row, says that the first
+        side was at home. `items` fixes the order, which is else by name, and may add items with no match.
+        """
+        sides = checks.coded_names(first, "first"), checks.coded_names(second, "second")
+        rows = len(sides[0][0])
+        if len(sides[1][0]) != rows:
+            raise InputError(f"first has {rows:,} names, but second has {len(sides[1][0]):,}")
+        seen = {*sides[0][1], *sides[1][1]}
+        names = checks.item_names(checks.in_order(seen) if items is None else items)
+        if unknown := seen.difference(names):
+            raise InputError(f"items lacks {listed(sorted(unknown))}, which the rows name")
+        i, j = (pd.Index(names).get_indexer(distinct)[codes] for codes, distinct in sides)
+        if (i == j).any():
+            at = (i == j).argmax()
+            raise InputError(
+                f"{quoted(names[i[at]])} is set against itself at position {at}: leave that row out"
+            )
+        given = {"first_wins": first_wins, "second_wins": second_wins, "ties": ties}
+        counts = np.column_stack([checks.edge_counts(values, what, rows) for what, values in given.items()])
+        at_home = checks.numbers(False if hosted is None else hosted, "hosted")
+        if at_home.shape not in ((), (rows,)) or not np.isin(at_home, (0, 1)).all():
+            raise InputError(f"hosted must be True or False, once or for each of {rows:,} rows")
+        return cls._tally(
+            names,
+            i,
+            j,
+            counts,
+            np.broadcast_to(at_home == 1, rows),
+            facts=checks.facts_table(facts, names),
+            no_sides="the rows were given without `hosted`, so no side is at home"
+            if hosted is None
+            else None,
+        )
 
     @classmethod
     def _tally(

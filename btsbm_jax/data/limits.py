@@ -1,0 +1,31 @@
+"""The stated limits. Each is far above real use, and is checked before the work that it bounds."""
+
+from .errors import InputError
+
+MAX_ITEMS = 100_000
+MAX_STORED_DRAWS = 1_000_000_000  # chains × draws × items, summed over the data sets of a call
+MAX_COUNT = 1_000_000_000  # wins or ties in one cell
+MAX_GROUPS = 10_000  # data sets that `by` may split a file into
+MAX_BYTES = 2_000_000_000  # a file, and the same file unpacked
+MAX_CELLS = 500_000_000  # rows × columns of a Parquet file, whose encodings hide its true size
+MAX_SHEET_CELLS = 50_000_000  # rows × columns of a workbook's sheet
+
+
+def check_item_count(n: int) -> None:
+    """Refuse fewer than two items, or more than the limit."""
+    if n < 2:
+        raise InputError(f"comparisons need at least two items, but there {'is 1' if n else 'are none'}")
+    if n > MAX_ITEMS:
+        raise InputError(
+            f"{n:,} items is over the limit of {MAX_ITEMS:,}. Check that the sides are names and not "
+            "row ids, or narrow the field with --top N or --min-matches M"
+        )
+
+
+def check_bytes(size: int, what: str) -> None:
+    """Refuse a file, or its unpacked content, past the limit."""
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{what} is over the limit of {MAX_BYTES / 1e9:g} GB. Keep only the columns that matter, "
+            "or add the rows up into counts of wins for each pair"
+        )

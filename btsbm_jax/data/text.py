@@ -1,0 +1,57 @@
+"""Keeping users' text as text, in terminals, figures, messages and spreadsheets."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from .files import atomic_path
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Controls, line and paragraph separators, direction marks, surrogates and non-characters.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+
+
+def printable(text: object) -> str:
+    """`text` with control, escape and direction characters spelled out, as in `\\x1b`."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
+
+
+def quoted(value: object, most: int = 60) -> str:
+    """A user's value as a message shows it."""
+    text = printable(value)
+    return f"'{text if len(text) <= most else text[: most - 1] + '…'}'"
+
+
+def listed(values: Iterable[object], most: int = 8) -> str:
+    """The first few of a user's values, quoted, and how many more there are."""
+    values = list(values)
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(quoted, values[:most])) + more
+
+
+def counted(n: int, noun: str, plural: str = "") -> str:
+    """'1 row', '2,000 rows'."""
+    return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
+
+
+def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    """Write `frame` with its index, atomically. Text that could run as a formula gets a leading `'`."""
+    import csv
+
+    def inert(value: Any) -> Any:
+        return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+    table = frame.reset_index(allow_duplicates=True).map(inert).rename(columns=inert)
+    with atomic_path(path) as temporary:
+        # Quotes keep a name whole where a spreadsheet splits on semicolons; the mark tells it the encoding.
+        table.to_csv(
+            temporary, index=False, encoding="utf-8-sig", quoting=csv.QUOTE_NONNUMERIC, compression=None
+        )
