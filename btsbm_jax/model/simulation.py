@@ -1,0 +1,140 @@
+"""Data with known blocks: from the prior, or by the paper's simulation design."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.comparisons import Comparisons, Reading
+from ..data.errors import InputError, number_between, one_of, whole_number
+from ..data.limits import MAX_ITEMS
+from .likelihood import log_outcome_probabilities
+from .priors import DEFAULT_PRIOR, Prior
+
+NEIGHBOUR_RATIO = 2.3  # between the strengths of neighbouring blocks, in the authors' script
+EQUAL_RANGE = (3.0, 0.1)  # of the strengths, as the paper prints it
+MOST_PAIRS = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Simulated results and the truth behind them."""
+
+    data: Comparisons
+    labels: np.ndarray  # (item,); 0 is the strongest block
+    log_strength: np.ndarray  # (item,); the blocks have mean zero, as in a fit
+
+
+def simulate(
+    n_items: int,
+    *,
+    prior: Prior = DEFAULT_PRIOR,
+    a: float = 2.0,
+    density: float = 0.5,
+    matches: float = 5.0,
+    home_advantage: float | None = None,
+    tie_threshold: float | None = None,
+    seed: int = 0,
+) -> Simulation:
+    """Draw blocks from `prior` and their strengths from a Gamma of shape `a`, then play matches.
+
+    Each pair is scheduled with probability `density`, and then plays a Poisson number of matches
+    with mean `matches`. With `home_advantage` (θ) each match has a random host, and with
+    `tie_threshold` (ν > 1) it can end in a tie.
+    """
+    schedule = _Schedule(n_items, density, matches, home_advantage, tie_threshold)
+    if not isinstance(prior, Prior):
+        raise InputError(f"prior must be a partition prior such as Gnedin(0.8), not {prior!r}")
+    a = number_between("a", a, 0)
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    blocks = prior.sample(n_items, rng)
+    k = blocks.max() + 1
+    # Gamma(a) is Gamma(a + 1) · U^(1/a), whose logarithm stays finite however small `a` is.
+    log_strength = np.log(rng.gamma(a + 1, size=k)) - rng.exponential(size=k) / a
+    order = np.argsort(-log_strength)
+    return schedule.play(np.argsort(order)[blocks], log_strength[order], rng)
+
+
+def simulate_design(
+    n_blocks: int,
+    *,
+    n_items: int = 150,
+    spacing: str = "ratio",
+    density: float = 0.5,
+    matches: float = 5.0,
+    home_advantage: float | None = None,
+    tie_threshold: float | None = None,
+    seed: int = 0,
+) -> Simulation:
+    """The paper's design: `n_blocks` blocks of equal size, to which the items are dealt in turn.
+
+    With `spacing="ratio"` each block is 2.3 times as strong as the next, as in the authors' script.
+    With `"equal"` the strengths take equal steps from 3 to 0.1, as printed. See `simulate` for the rest.
+    """
+    schedule = _Schedule(n_items, density, matches, home_advantage, tie_threshold)
+    k = whole_number("n_blocks", n_blocks, 1, n_items)
+    if one_of("spacing", spacing, ("ratio", "equal")) == "ratio":
+        log_strength = -np.log(NEIGHBOUR_RATIO) * np.arange(k)
+    else:
+        log_strength = np.log(np.linspace(*EQUAL_RANGE, k))
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    return schedule.play(np.arange(n_items) % k, log_strength, rng)
+
+
+@dataclass(frozen=True)
+class _Schedule:
+    """Who meets whom, how often, and under which likelihood."""
+
+    n_items: int
+    density: float
+    matches: float
+    home_advantage: float | None
+    tie_threshold: float | None
+
+    def __post_init__(self) -> None:
+        n = whole_number("n_items", self.n_items, 2, MAX_ITEMS)
+        if number_between("density", self.density, 0) > 1:
+            raise InputError(f"density is the share of pairs that meet, at most 1, not {self.density!r}")
+        number_between("matches", self.matches, 0, 1e9)
+        for name, low in (("home_advantage", 0), ("tie_threshold", 1)):
+            if getattr(self, name) is not None:
+                number_between(name, getattr(self, name), low)
+        pairs = self.density * n * (n - 1) / 2
+        if pairs > MOST_PAIRS:
+            raise InputError(
+                f"about {pairs:,.0f} pairs would meet, and the limit is {MOST_PAIRS:,}: lower density or n_items"
+            )
+
+    def _pairs(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Choose pairs by their numbers, without ever listing all n(n − 1)/2 of them."""
+        earlier = np.arange(self.n_items + 1) * np.arange(-1, self.n_items) // 2  # pairs among the first j
+        chosen = rng.choice(
+            earlier[-1], rng.binomial(earlier[-1], self.density), replace=False, shuffle=False
+        )
+        chosen.sort()
+        second = np.searchsorted(earlier, chosen, side="right") - 1
+        return chosen - earlier[second], second
+
+    def play(
+        self, labels: np.ndarray, block_log_strength: np.ndarray, rng: np.random.Generator
+    ) -> Simulation:
+        log_strength = (block_log_strength - block_log_strength.mean())[labels]
+        first, second = self._pairs(rng)
+        home = self.home_advantage is not None
+        if home:  # a Poisson count split by a fair coin is two Poisson counts
+            first, second = np.r_[first, second], np.r_[second, first]
+        played = rng.poisson(self.matches / (1 + home), len(first))
+        lead = log_strength[first] - log_strength[second] + np.log(self.home_advantage or 1)
+        win, tie, loss = np.exp(log_outcome_probabilities(lead, np.log(self.tie_threshold or 1)))
+        ties = rng.binomial(played, np.minimum(tie, 1))
+        wins = rng.binomial(played - ties, win / (win + loss))
+        width = len(str(self.n_items))
+        data = Comparisons._tally(
+            tuple(f"item {number:0{width}}" for number in range(1, self.n_items + 1)),
+            first,
+            second,
+            np.column_stack([wins, played - ties - wins, ties]),
+            np.full(len(first), home),
+            no_sides=None if home else "the data were simulated without home_advantage",
+            reading=Reading(source="a simulation"),
+        )
+        return Simulation(data, labels, log_strength)

@@ -1,0 +1,82 @@
+"""Cheap fits that look like real ones, for tests of what is done with a fit. No sampler runs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from btsbm_jax.model.likelihood import Likelihood
+from btsbm_jax.model.settings import Settings
+from btsbm_jax.model.simulation import simulate_design
+from btsbm_jax.posterior.fit import Fit
+from btsbm_jax.posterior.plain import PlainFit
+from btsbm_jax.posterior.relabel import relabel
+
+
+def make_fit(items=12, *, k=3, chains=4, draws=250, home=False, ties=False, noise=0.3, density=0.8, seed=0):
+    """Independent draws around `k` true blocks, where item i is in block i % k.
+
+    `items` is a number or the names. Items stray to a neighbouring block more as `noise` grows, and
+    some draws split a block. With `noise=0` every draw has the true partition.
+    """
+    names = None if isinstance(items, int) else tuple(items)
+    n = items if names is None else len(names)
+    k = min(k, n)
+    extras = {"home_advantage": 1.4 if home else None, "tie_threshold": 1.6 if ties else None}
+    truth = simulate_design(k, n_items=n, density=density if n > 4 else 1, seed=seed, **extras)
+    names = names or truth.data.items
+    rng = np.random.default_rng(seed)
+    facts = pd.DataFrame({"rank": truth.labels.argsort().argsort() + 1}, pd.Index(names, name="item"))
+
+    shape = (chains, draws)
+    slots = np.empty((*shape, n), np.int16)
+    position = truth.labels + noise * rng.uniform(-1, 1, n)
+    for chain in slots:
+        chain[:] = np.rint(position + noise * rng.standard_normal((draws, n))).clip(0, k - 1)
+        for spare, chance in enumerate([0.3, 0.1] if noise else []):
+            split = np.where(rng.random(draws) < chance, rng.integers(k, size=draws), -1)
+            chain[(chain == split[:, None]) & (rng.random((draws, n)) < 0.3)] = k + spare
+    slot_log_strength = -np.log(2.3) * np.r_[np.arange(k), (k - 1) * 0.3, (k - 1) * 0.7]
+    slot_log_strength = slot_log_strength + 0.1 * rng.standard_normal((*shape, k + 2))
+
+    likelihood = Likelihood(home=home, ties="model" if ties else "half")
+    return Fit(
+        replace(truth.data, items=names, facts=facts),
+        Settings(likelihood=likelihood, chains=chains, draws=draws, seed=seed),
+        *relabel(slots, slot_log_strength),
+        *(value and value * rng.lognormal(0, 0.05, shape) for value in extras.values()),
+    )
+
+
+def make_plain_fit(items=12, *, spread=False, **options):
+    """A baseline on the data of `make_fit` with the same options."""
+    fit = make_fit(items, **options)
+    rng = np.random.default_rng(fit.settings.seed + 1)
+    log_strength = fit.log_strength.mean(axis=(0, 1)) + rng.normal(0, 0.3, fit.labels.shape)
+    log_strength -= log_strength.mean(axis=-1, keepdims=True)
+    return PlainFit(
+        fit.data,
+        replace(fit.settings, prior=None, **({"a": None, "b": None} if spread else {})),
+        log_strength.astype(np.float32),
+        fit.home_advantage,
+        fit.tie_threshold,
+        log_strength.std(axis=-1) if spread else None,
+    )
+
+
+def fit_of(data, labels, block_log_strength=None, **parameters):
+    """A fit of one chain with exactly these (draw, item) labels. Blocks are 1 apart unless given."""
+    labels = np.asarray(labels)[None]
+    if block_log_strength is None:
+        block_log_strength = np.broadcast_to(
+            -np.arange(labels.max() + 1.0), (labels.shape[1], labels.max() + 1)
+        )
+    likelihood = Likelihood(
+        "home_advantage" in parameters, "model" if "tie_threshold" in parameters else "half"
+    )
+    return Fit(
+        data,
+        Settings(likelihood=likelihood, chains=1, draws=labels.shape[1]),
+        *relabel(labels, np.asarray(block_log_strength)[None]),
+        **{name: np.asarray(values, float)[None] for name, values in parameters.items()},
+    )
