@@ -101,7 +101,8 @@ class _Schedule:
         pairs = self.density * n * (n - 1) / 2
         if pairs > MOST_PAIRS:
             raise InputError(
-                f"about {pairs:,.0f} pairs would meet, and the limit is {MOST_PAIRS:,}: lower density or n_items"
+                f"about {pairs:,.0f} pairs would meet, over the limit of {MOST_PAIRS:,}. "
+                "Lower density or n_items"
             )
 
     def _pairs(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

@@ -39,6 +39,10 @@ class Draws(ABC):
     def _strengths(self, samples: Selection = ALL, items: Selection = ALL) -> np.ndarray:
         """(sample, item) log strengths."""
 
+    @abstractmethod
+    def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
+        """(sample, item) labels, and the (sample, block) log strengths that they point to."""
+
     @property
     def _samples(self) -> int:
         return self._shape[0] * self._shape[1]
@@ -51,6 +55,10 @@ class Draws(ABC):
         """The (chain, draw) parameters that were learned beside the strengths."""
         names = ("home_advantage", "tie_threshold", "spread")
         return {name: values for name in names if (values := getattr(self, name, None)) is not None}
+
+    def _log_of(self, parameter: np.ndarray | None) -> np.ndarray:
+        """(sample,) log θ or log ν, which is 0 where the likelihood has none."""
+        return np.zeros(self._samples) if parameter is None else np.log(parameter.ravel(), dtype=float)
 
     def _freeze(self, *names: str) -> None:
         """Make the draws contiguous, so that reshaping never copies, and read-only, so caches stay true."""
@@ -67,6 +75,15 @@ class Draws(ABC):
         """(item, sample) log strengths, a few items at a time."""
         for items in pieces(len(self.items), self._samples):
             yield np.ascontiguousarray(self._strengths(samples, items).T)
+
+    def _mean_strengths(self) -> np.ndarray:
+        def compute() -> np.ndarray:
+            return np.concatenate([piece.mean(axis=1, dtype=float) for piece in self._by_item()])
+
+        return self._once("mean strengths", compute)
+
+    def _strongest_first(self) -> np.ndarray:
+        return np.argsort(-self._mean_strengths(), kind="stable")
 
     def _once(self, key: Hashable, compute: Callable[[], T]) -> T:
         # On Python 3.11 cached_property has one lock for all instances, so threads would take turns.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..data.errors import InputError
 
 PIECE = 500_000  # values in one working array
-LARGEST_RESULT = 250_000_000  # values in one result
+MOST_BYTES = 1_000_000_000  # in one result
 
 
 def pieces(rows: int, width: int) -> Iterator[slice]:
@@ -14,9 +14,9 @@ def pieces(rows: int, width: int) -> Iterator[slice]:
     return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
 
 
-def require_room(what: str, values: int, advice: str) -> None:
-    """Refuse a result of more than LARGEST_RESULT values before any is computed."""
-    if values > LARGEST_RESULT:
+def require_room(what: str, size: int, advice: str) -> None:
+    """Refuse a result of `size` bytes, if that is over the limit, before any of it is computed."""
+    if size > MOST_BYTES:
         raise InputError(
-            f"{what} would hold {values:,} values, and the limit is {LARGEST_RESULT:,}. {advice}"
+            f"{what} would take {size / 1e9:,.2f} GB, over the limit of {MOST_BYTES / 1e9:g} GB. {advice}"
         )

@@ -1,12 +1,16 @@
 """The posterior of plain Bradley–Terry, where every item has its own strength."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ..data.comparisons import Comparisons
 from ..model.settings import Settings
 from .draws import ALL, Selection
+from .notebook import as_html
+from .pieces import pieces
 from .result import Result
 
 
@@ -25,9 +29,30 @@ class PlainFit(Result):
     def __post_init__(self) -> None:
         self._freeze("log_strength")
 
+    def summary(self, *, prob: float = 0.95) -> pd.DataFrame:
+        """Each item's strength, rank and record, strongest first."""
+        return self._item_table(prob).iloc[self._strongest_first()]
+
+    def strengths(self, *, log: bool = True, prob: float = 0.95) -> pd.DataFrame:
+        """Each item's mean strength, with its highest posterior density interval."""
+        return self._strength_table(ALL, log, prob)
+
+    def _repr_html_(self) -> str:
+        return as_html(self, "", self.summary())
+
     @property
     def _shape(self) -> tuple[int, int]:
         return self.log_strength.shape[0], self.log_strength.shape[1]
 
     def _strengths(self, samples: Selection = ALL, items: Selection = ALL) -> np.ndarray:
         return self.log_strength.reshape(self._samples, -1)[:, items][samples]
+
+    def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
+        strengths = self._strengths(samples)
+        return np.broadcast_to(np.arange(len(self.items)), strengths.shape), strengths
+
+    def _ranks(self) -> Iterator[np.ndarray]:
+        ranks = np.empty((len(self.items), self._samples), np.float32)
+        for samples in pieces(self._samples, len(ranks)):
+            ranks[:, samples] = pd.DataFrame(self._strengths(samples).T).rank(ascending=False)
+        return (ranks[items] for items in pieces(*ranks.shape))

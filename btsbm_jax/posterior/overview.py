@@ -1,0 +1,41 @@
+"""One table over several fits."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from ..data.errors import InputError
+from .fit import Fit
+
+
+def overview(fits: Mapping[str, Fit], *, prob: float = 0.95) -> pd.DataFrame:
+    """A row for each data set: its K, top block, balance and convergence.
+
+    `top_tier` lists the members of the first of `tiers()`, strongest first.
+    """
+    if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Fit) for fit in fits.values()):
+        raise InputError("overview takes a dict of block-model fits by name, such as fit_many gives")
+    index = pd.Index(list(fits), name="data", tupleize_cols=False)
+    return pd.DataFrame([_row(fit, prob) for fit in fits.values()], index)
+
+
+def _row(fit: Fit, prob: float) -> dict[str, Any]:
+    k, balance, convergence = fit.k_posterior(prob=prob), fit.balance(prob=prob), fit.convergence()
+    seen = fit.settings.likelihood.observed(fit.data)
+    row: dict[str, Any] = {"items": seen.n_items, "matches": seen.n_decisive + seen.n_ties}
+    row |= {"k_mode": k.mode, "k_lower": k.lower, "k_upper": k.upper}
+    for name, (mean, lower, upper) in {
+        "top_size": fit.top_block_size(prob=prob),
+        "balance": balance.loc["blocks"],
+        "top_share_balance": balance.loc["top_share"],
+    }.items():
+        row |= {name: mean, f"{name}_lower": lower, f"{name}_upper": upper}
+    tiers = fit.tiers().iloc[fit._strongest_first()]
+    return row | {
+        "top_tier": list(tiers.index[tiers == 0]),
+        "rhat": convergence.rhat,
+        "ess": convergence.ess,
+        "converged": convergence.converged,
+        "model": fit.settings.model,
+    }
