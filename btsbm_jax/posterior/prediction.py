@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from ..data.checks import label
 from ..data.errors import DataWarning, InputError
 from ..data.text import listed, quoted
 from ..model.likelihood import log_outcome_probabilities
@@ -103,12 +104,12 @@ def _as_list(names: Any) -> list[Any]:
 
 def _positions(fit: Draws, names: list[Any]) -> np.ndarray:
     known = fit._once("positions", lambda: {name: place for place, name in enumerate(fit.items)})
-    for name in map(str, names):
+    for name in map(label, names):
         if name not in known:
             near = difflib.get_close_matches(name, fit.items, 3)
             hint = f"The nearest names are {listed(near)}" if near else f"The items are {listed(fit.items)}"
             raise InputError(f"no item is named {quoted(name)}. {hint}")
-    return np.array([known[str(name)] for name in names], int)
+    return np.array([known[label(name)] for name in names], int)
 
 
 def _sides(fit: Draws, a: Names, b: Names) -> tuple[np.ndarray, np.ndarray]:
