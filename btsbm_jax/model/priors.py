@@ -31,6 +31,10 @@ class Prior(ABC):
         with np.errstate(divide="ignore"):
             return np.r_[0.0, np.log(self._new_block_weight(n, np.arange(1.0, n))), -np.inf]
 
+    def most_blocks(self, n: int) -> int:
+        """The largest K that n items can have."""
+        return int(np.isfinite(self.log_new_block_weights(n)).sum())
+
     def pmf(self, n: int) -> np.ndarray:
         """(n,) P(K = 1), …, P(K = n) for n items."""
         n = whole_number("n", n, 1)

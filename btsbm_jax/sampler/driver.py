@@ -1,0 +1,132 @@
+"""Runs a batch of chains on every core and device, and grows the arrays when a chain needs more blocks."""
+
+import os
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from .packing import Shape, pad
+from .random import Key
+from .state import Problem, State
+from .sweep import Moves, Trace, run
+
+_compiling = threading.Lock()
+
+
+class Chain(NamedTuple):
+    """One chain, in NumPy arrays. `key.sweep` counts the sweeps that it has made."""
+
+    key: Key
+    state: State
+    problem: Problem
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def workers() -> list[jax.Device]:
+    """The device of each thread that runs a slice of the batch. One CPU device serves all the cores."""
+    chosen = jax.config.jax_default_device
+    devices = [chosen] if isinstance(chosen, jax.Device) else jax.local_devices(backend=chosen)
+    if len(devices) == 1 and devices[0].platform == "cpu":
+        return devices * cores()
+    return devices
+
+
+class Batch:
+    """Chains of one padded shape, which share one compiled program."""
+
+    def __init__(self, chains: Sequence[Chain], shape: Shape, moves: Moves, capacity: int) -> None:
+        self.moves, self.shape = moves, shape
+        self.chains = [
+            Chain(key, _pad_state(state, shape), pad(problem, shape)) for key, state, problem in chains
+        ]
+        self.capacity = capacity
+        self.reserve(max(int(chain.state.n_blocks) for chain in chains))
+        self.devices = workers()[: len(chains)]
+        self.width = _slice_width(len(chains), self.devices)
+        self._ready: set[tuple[jax.Device, int]] = set()
+
+    def reserve(self, blocks: int) -> None:
+        """Double the capacity until it holds this many blocks. No chain ever needs more than n."""
+        while self.capacity < min(blocks, self.shape.items):
+            self.capacity = min(2 * self.capacity, self.shape.items)
+
+    def set_jumps(self, which: Sequence[int], jumps: int) -> None:
+        self.reserve(jumps)
+        for index in which:
+            chain = self.chains[index]
+            problem = chain.problem._replace(jumps=np.int32(min(jumps, self.capacity)))  # type: ignore[arg-type]
+            self.chains[index] = chain._replace(problem=problem)
+
+    def advance(self, which: Sequence[int], draws: int, thin: int) -> list[Trace]:
+        """Make draws × thin sweeps of some chains, and return each one's draws.
+
+        A chain that overflows is run again from where it stood, with more capacity. It meets the same
+        random numbers, so its draws are those of a chain that had room from the start.
+        """
+        traces: dict[int, Trace] = {}
+        while pending := [index for index in which if index not in traces]:
+            count = min(
+                len(pending), -(-len(pending) // (self.width * len(self.devices))) * len(self.devices)
+            )
+            slices = [part.tolist() for part in np.array_split(pending, count)]
+            pool = ThreadPoolExecutor(len(self.devices))
+            try:
+                jobs = [
+                    pool.submit(self._run_slice, part, self.devices[number % len(self.devices)], draws, thin)
+                    for number, part in enumerate(slices)
+                ]
+                results = [result for job in jobs for result in job.result()]
+            finally:
+                pool.shutdown(cancel_futures=True)
+            for index, (state, trace) in zip(pending, results, strict=True):
+                if not state.overflow:
+                    key, _, problem = self.chains[index]
+                    self.chains[index] = Chain(
+                        key._replace(sweep=key.sweep + np.uint32(draws * thin)), state, problem
+                    )
+                    traces[index] = trace
+            if len(traces) < len(which):
+                self.reserve(self.capacity + 1)
+        return [traces[index] for index in which]
+
+    def _run_slice(
+        self, part: list[int], device: jax.Device, draws: int, thin: int
+    ) -> list[tuple[State, Trace]]:
+        chains = [self.chains[index] for index in part]
+        chains = [chain._replace(state=_with_capacity(chain.state, self.capacity)) for chain in chains]
+        chains += chains[:1] * (self.width - len(part))  # repeats fill a short slice
+        with jax.enable_x64(chains[0].state.noise.dtype == np.float64):
+            arguments = jax.device_put(jax.tree.map(lambda *rows: np.stack(rows), *chains), device)
+            with _compiling:  # or every thread would compile the same program
+                if (device, self.capacity) not in self._ready:
+                    run(*arguments, np.int32(0), np.int32(thin), self.moves)
+                    self._ready.add((device, self.capacity))
+            states, traces = jax.device_get(run(*arguments, np.int32(draws), np.int32(thin), self.moves))
+        return [(_row(states, row), _row(traces, (row, slice(draws)))) for row in range(len(part))]
+
+
+def _slice_width(chains: int, devices: list[jax.Device]) -> int:
+    return -(-chains // len(devices))
+
+
+def _row(arrays: Any, index: Any) -> Any:
+    return type(arrays)(*(array[index] for array in arrays))
+
+
+def _pad_state(state: State, shape: Shape) -> State:
+    return state._replace(labels=_extend(state.labels, shape.items), noise=_extend(state.noise, shape.terms))
+
+
+def _with_capacity(state: State, capacity: int) -> State:
+    return state._replace(log_strength=_extend(state.log_strength[:capacity], capacity))
+
+
+def _extend(values: Any, size: int) -> Any:
+    return values if len(values) == size else np.pad(values, (0, size - len(values)))

@@ -1,0 +1,134 @@
+"""The Gamma augmentation, and the seam between likelihoods and block moves.
+
+Given Z, item i's likelihood is λ^w_i · exp(−λ·Z_i), which pins an item by as many observations as it
+has wins. But the likelihood is the same function of 1/λ with wins and losses exchanged. Augmenting
+that *mirror* instead pins an item by its losses, so taking the two in turn frees every lopsided item.
+
+A *position* is log λ, or −log λ in the mirror. Z is held as an *exposure*, Z·exp(position), which is
+of the size of the item's wins and so keeps its digits in float32.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from .random import Key, log_gamma, refresh_gamma
+from .state import Problem, State, add_at, take
+
+# Under a very vague prior a winless item's λ underflows. Exposures are taken no further down than this.
+_DEPTH = 600.0
+
+
+class Latent(NamedTuple):
+    """Z for each term, as the exposures of its two sides."""
+
+    mirrored: Array
+    origin: Array  # (item,) the position at which the exposures were taken
+    first: Array  # (term,) the item that c₁ multiplies
+    second: Array
+    first_exposure: Array
+    second_exposure: Array
+
+
+class Evidence(NamedTuple):
+    """All that a block move knows of the likelihood: (w_i, Z_i), and a Gamma law conjugate to them.
+
+    That law is the prior, except in the mirror, where it is a proposal that `log_correction` repairs.
+    """
+
+    sign: Array  # position = sign · log λ
+    origin: Array  # (item,)
+    wins: Array  # (item,)
+    exposure: Array  # (item,)
+    log_mass: Array  # (item,)
+    shape: Array
+    log_rate: Array
+
+    def log_likelihood(self, position: Array) -> Array:
+        """(item,) log f_i at a position, relative to the item's origin."""
+        step = position - self.origin
+        return self.wins * step - self.exposure * jnp.expm1(jnp.minimum(step, _log_huge(step)))
+
+    def of(self, items: Array) -> "Evidence":
+        per_item = ("origin", "wins", "exposure", "log_mass")
+        return self._replace(**{name: take(getattr(self, name), items) for name in per_item})
+
+    def log_posterior_rate(self) -> Array:
+        """(item,) log(b + Z_i), on the scale of the item's origin."""
+        return jnp.logaddexp(self.log_rate + self.origin, jnp.log(self.exposure))
+
+    def log_marginal(self) -> Array:
+        """(item,) the new-block integral M_i, relative to the origin, with its large terms cancelled."""
+        log_rate, shape = self.log_rate + self.origin, self.shape + self.wins
+        excess = (jnp.exp(log_rate) + self.exposure - shape) / shape
+        log_ratio = jnp.where(excess > -0.5, jnp.log1p(excess), self.log_posterior_rate() - jnp.log(shape))
+        return self.log_mass + self.shape * log_rate - jnp.exp(log_rate) + shape * (excess - log_ratio)
+
+    def draw_alone(self, key: Key) -> Array:
+        """(item,) a position for each item in a block of its own: Gamma(a + w_i, b + Z_i)."""
+        return self.origin + log_gamma(key, self.shape + self.wins) - self.log_posterior_rate()
+
+
+def _log_huge(like: Array) -> float:
+    return 0.9 * float(np.log(jnp.finfo(like.dtype).max))
+
+
+def log_correction(problem: Problem, evidence: Evidence, position: Array) -> Array:
+    """Log of the prior over the conjugate law at a position, less the constant that `log_mass` holds."""
+
+    def log_kernel(side: int, x: Array) -> Array:
+        scaled = x + problem.log_rate[side]
+        return problem.shape[side] * scaled - jnp.exp(scaled)
+
+    return jnp.where(evidence.sign < 0, log_kernel(0, -position) - log_kernel(1, position), 0)
+
+
+def draw_noise(key: Key, state: State, problem: Problem) -> State:
+    """The paper's draw of Z, as Z times its rate."""
+    return state._replace(noise=jnp.exp(log_gamma(key, jnp.maximum(problem.count, 1))))
+
+
+def refresh_noise(key: Key, state: State, problem: Problem) -> State:
+    """As `draw_noise`, but in one pass: at most one term in twenty keeps its value."""
+    return state._replace(noise=refresh_gamma(key, jnp.maximum(problem.count, 1), state.noise))
+
+
+def augment(state: State, problem: Problem, mirrored: Array) -> Latent:
+    """Turn the noise into Z for the likelihood or its mirror."""
+    floor = jnp.max(jnp.where(state.occupied, state.log_strength, -jnp.inf)) - _DEPTH
+    origin = take(
+        jnp.where(mirrored, -state.log_strength, jnp.maximum(state.log_strength, floor)), state.labels
+    )
+    first = jnp.where(mirrored, problem.second, problem.first)
+    second = jnp.where(mirrored, problem.first, problem.second)
+    lead = take(origin, first) - take(origin, second) + problem.host * state.log_home - state.log_threshold
+    odds = jnp.exp(jnp.clip(lead, -_log_huge(lead), _log_huge(lead)))
+    second_exposure = jnp.where(problem.count > 0, state.noise, 0) / (1 + odds)
+    return Latent(mirrored, origin, first, second, second_exposure * odds, second_exposure)
+
+
+def gather_evidence(latent: Latent, problem: Problem) -> Evidence:
+    """Sum Z over each item's terms."""
+    exposure = add_at(jnp.zeros_like(latent.origin), latent.first, latent.first_exposure)
+    exposure = add_at(exposure, latent.second, latent.second_exposure)
+    wins, log_mass, shape, log_rate = (
+        jnp.where(latent.mirrored, pair[1], pair[0])
+        for pair in (problem.wins, problem.log_mass, problem.shape, problem.log_rate)
+    )
+    sign = jnp.where(latent.mirrored, -1, 1).astype(exposure.dtype)
+    return Evidence(sign, latent.origin, wins, exposure, log_mass, shape, log_rate)
+
+
+def release(state: State, problem: Problem, latent: Latent) -> State:
+    """Turn Z back into noise at the new strengths. Any move that ignores Z may follow."""
+    step = (
+        take(jnp.where(latent.mirrored, -state.log_strength, state.log_strength), state.labels)
+        - latent.origin
+    )
+    growth = jnp.exp(jnp.minimum(step, _log_huge(step)))
+    noise = latent.first_exposure * take(growth, latent.first) + latent.second_exposure * take(
+        growth, latent.second
+    )
+    return state._replace(noise=noise)

@@ -1,0 +1,77 @@
+"""Where chains start."""
+
+import numpy as np
+
+from ..model.priors import Prior
+from .state import Problem, State
+
+_MOST_BLOCKS = 12  # in a dispersed start
+
+
+def record_scores(problem: Problem) -> np.ndarray:
+    """(item,) rough log strengths: the log odds of each item's record."""
+    wins, losses = np.asarray(problem.wins, float)
+    return np.log((wins + 1) / (losses + 1))
+
+
+def map_scores(problem: Problem, steps: int = 300) -> np.ndarray:
+    """(item,) log strengths at the mode of plain Bradley–Terry under the same Gamma prior, by Adam."""
+    import jax
+    import jax.numpy as jnp
+    import optax
+
+    optimiser = optax.adam(optax.cosine_decay_schedule(0.3, steps))
+
+    @jax.jit
+    def descend(problem: Problem, start: jax.Array) -> jax.Array:
+        def loss(scores: jax.Array) -> jax.Array:
+            fit = problem.wins[0] @ scores - problem.count @ jnp.logaddexp(
+                scores[problem.first], scores[problem.second]
+            )
+            return -fit - (problem.shape[0] * scores - jnp.exp(scores + problem.log_rate[0])).sum()
+
+        def step(_: int, carry: tuple) -> tuple:
+            scores, memory = carry
+            change, memory = optimiser.update(jax.grad(loss)(scores), memory)
+            return optax.apply_updates(scores, change), memory
+
+        return jax.lax.fori_loop(0, steps, step, (start, optimiser.init(start)))[0]
+
+    return np.asarray(descend(problem, record_scores(problem).astype(problem.count.dtype)), float)
+
+
+def start_states(
+    problem: Problem, prior: Prior | None, start: str | np.ndarray, rngs: list[np.random.Generator]
+) -> list[State]:
+    """One state for each chain, without padding. `start` is a name, or (chain, item) labels."""
+    n, dtype = int(problem.n_items), problem.count.dtype
+    kind = start if isinstance(start, str) else "given"
+    scores = map_scores(problem) if kind == "map" else record_scores(problem)
+    states = []
+    for chain, rng in enumerate(rngs):
+        own_scores = scores if kind in ("map", "given") else scores + rng.normal(0, 0.5, n)
+        if prior is None or kind == "singletons":
+            labels = np.arange(n)
+        elif kind == "given":
+            labels = np.asarray(start[chain])
+        else:  # the chains spread from few blocks to many, so that R-hat can see a K that is stuck
+            blocks = min(round(_MOST_BLOCKS ** ((chain + 1) / len(rngs))), prior.most_blocks(n))
+            labels = np.digitize(
+                own_scores, np.linspace(own_scores.min(), own_scores.max(), blocks + 1)[1:-1]
+            )
+        _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+        if kind == "singletons":  # as in the paper, from the prior
+            log_strength = np.log(rng.gamma(float(problem.shape[0]), size=n) + 1e-30) - problem.log_rate[0]
+        else:
+            log_strength = np.bincount(labels, own_scores) / sizes
+        values = {
+            "labels": labels.astype(np.int32),
+            "log_strength": log_strength.astype(dtype),
+            "n_blocks": np.int32(len(sizes)),
+            "log_home": dtype.type(0),
+            "log_threshold": dtype.type(0),
+            "noise": rng.gamma(problem.count).astype(dtype),
+            "overflow": np.False_,
+        }
+        states.append(State(**values))  # type: ignore[arg-type]
+    return states

@@ -1,0 +1,85 @@
+"""What a chain is given and what it carries, as fixed-size arrays.
+
+Everything in this package's moves is written for one chain and runs under `vmap` with the axis name
+CHAINS. Loops over blocks stop at the largest K on that axis, so spare capacity costs little.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+CHAINS = "chains"
+
+
+class Problem(NamedTuple):
+    """One data set and its priors, padded to the shape of its batch.
+
+    The likelihood is a product of *terms*, 1 / (c₁·λ_first + c₂·λ_second) ** count, times a power
+    of each λ, θ and ν² − 1. Padding terms have count 0.
+    """
+
+    first: Array  # (term,)
+    second: Array  # (term,)
+    count: Array  # (term,)
+    host: Array  # (term,) +1 where θ multiplies the first side, −1 the second, 0 neither
+    wins: Array  # (2, item) w_i, then the losses that take its place in the mirror
+    log_mass: Array  # (2, item) the part of the new-block integral that Z does not touch
+    n_items: Array
+    shape: Array  # (2,) a, then the shape of the mirror's proposal
+    log_rate: Array  # (2,) log b, likewise
+    discount: Array  # σ
+    new_block: Array  # (item + 1,) log weight of a new block beside K others
+    home_shape: Array  # θ's prior shape plus the wins at home
+    home_rate: Array
+    n_ties: Array
+    tie_shape: Array
+    tie_rate: Array
+    mirror: Array  # whether odd sweeps use the mirrored augmentation
+    jumps: Array  # proposals to change K in each sweep; at most the capacity
+
+    @property
+    def present(self) -> Array:
+        """(item,) False for padding."""
+        return jnp.arange(self.wins.shape[-1]) < self.n_items
+
+
+class State(NamedTuple):
+    """A chain between moves. The K blocks fill the first K slots, in no particular order."""
+
+    labels: Array  # (item,) x_i, a slot
+    log_strength: Array  # (capacity,) log λ_k
+    n_blocks: Array  # K
+    log_home: Array  # log θ
+    log_threshold: Array  # log ν
+    noise: Array  # (term,) Z times its rate: Gamma(count, 1), whatever the rest of the state
+    overflow: Array  # a block found no free slot, so this run must be repeated with more
+
+    @property
+    def slots(self) -> Array:
+        return jnp.arange(self.log_strength.shape[-1], dtype=jnp.int32)
+
+    @property
+    def occupied(self) -> Array:
+        """(capacity,) the occupancy mask."""
+        return self.slots < self.n_blocks
+
+
+def take(values: Array, index: Array) -> Array:
+    """values[index], without the bounds checks that would double its cost."""
+    return values.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+
+
+def add_at(totals: Array, index: Array, values: Array) -> Array:
+    """totals[index] += values, likewise."""
+    return totals.at[index].add(values, mode="promise_in_bounds", wrap_negative_indices=False)
+
+
+def block_totals(state: State, values: Array) -> Array:
+    """(capacity,) sums of (item,) values over each block."""
+    return add_at(jnp.zeros(state.log_strength.shape, values.dtype), state.labels, values)
+
+
+def largest(value: Array) -> Array:
+    """The maximum over all chains: a loop bound that `vmap` need not mask."""
+    return lax.pmax(value, CHAINS)
