@@ -1,0 +1,1 @@
+"""The figures, by kind. `report.plot` is their public face."""

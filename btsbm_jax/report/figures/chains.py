@@ -1,0 +1,122 @@
+"""The number of blocks, and checks on the chains and the model."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+from scipy.sparse import csr_array
+
+from ...data.errors import InputError
+from ...posterior.fit import Fit
+from . import style
+from .names import labels
+from .style import Target
+
+
+def k_posterior(fit: Fit, *, ax: Target = None) -> Axes:
+    """The prior and the posterior of the number of blocks, K."""
+    k = style.checked(fit).k_posterior()
+    n = len(fit.items)
+    last = min(max(int((k.pmf.cumsum() >= 0.999).idxmax()) + 1, 8), n)
+    values = np.arange(1, last + 1)
+    ax = style.axes(ax, 3.3)
+    colours = np.where((values >= k.lower) & (values <= k.upper), style.BLUE, "#a9d3ee")
+    bars = ax.bar(values, k.pmf.reindex(values, fill_value=0), 0.8, color=colours, linewidth=0)
+    bars[k.mode - 1].set_label("posterior")
+    assert fit.settings.prior is not None
+    prior = fit.settings.prior.pmf(n)[:last]
+    name = "nominal prior" if fit.settings.published else "prior"  # that chain does not sample it
+    ax.plot(values, prior, "o-", color=style.ORANGE, markersize=5 if last < 30 else 2, lw=1, label=name)
+    ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    ax.set(xlabel="number of tiers, K", ylabel="probability", xlim=(0.4, last + 0.6))
+    ax.legend(frameon=False, fontsize=9, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+    style.rule(ax, "y")
+    style.title(ax, "How many tiers", f"Mode {k.mode}; 95% interval {k.lower} to {k.upper}.")
+    return ax
+
+
+def trace(fit: Fit, quantity: str = "K", *, item: str | None = None, ax: Target = None) -> Axes:
+    """Each chain's draws of "K", "top_block_size", "home_advantage" or "tie_threshold".
+
+    Give `item` instead for that item's log strength, centred over items.
+    """
+    name, draws = _traced(style.checked(fit), quantity, item)
+    ax = style.axes(ax, 2.6)
+    for chain, values in enumerate(draws):
+        colour = style.SERIES[chain % len(style.SERIES)]
+        ax.plot(np.arange(1, len(values) + 1), values, color=colour, linewidth=0.6, alpha=0.7)
+    if draws.dtype.kind in "iu":
+        ax.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    ax.set_xlabel("draw")
+    ax.margins(x=0)
+    (name,), font = labels([name], 56)
+    style.title(ax, name, "One colour for each chain.", **font)
+    return ax
+
+
+def _traced(fit: Fit, quantity: str, item: str | None) -> tuple[str, np.ndarray]:
+    if item is not None:
+        if item not in fit.items:
+            raise InputError(f"there is no item {item!r} in this fit; fit.items lists them")
+        strength = fit.log_strength
+        return f"Log strength of {item}", strength[..., fit.items.index(item)] - strength.mean(axis=-1)
+    known = {
+        "K": ("Number of tiers, K", fit.n_blocks),
+        "top_block_size": ("Size of the top tier", (fit.labels == 0).sum(axis=-1)),
+        "home_advantage": ("Home advantage, θ", fit.home_advantage),
+        "tie_threshold": ("Tie threshold, ν", fit.tie_threshold),
+    }
+    learned = {key: (name, draws) for key, (name, draws) in known.items() if draws is not None}
+    if quantity not in learned:
+        choices = ", ".join(map(repr, learned))
+        raise InputError(f"this fit has no trace of {quantity!r}. Choose from {choices}, or give item=NAME")
+    return learned[quantity]
+
+
+def predictive_check(fit: Fit, *, draws: int = 200, seed: int = 0, ax: Target = None) -> Axes:
+    """Each item's share of wins, against the same share in `draws` replays of its matches by the model."""
+    observed, replayed = _win_shares(style.checked(fit), draws, seed)
+    lower, upper = np.quantile(replayed, [0.025, 0.975], axis=0, method="inverted_cdf")
+    inside = (lower <= observed) & (observed <= upper)
+    centre = replayed.mean(axis=0)
+
+    ax = style.axes(ax, 4.4)
+    size = 26 if len(observed) <= 40 else 12 if len(observed) <= 500 else 4
+    ax.vlines(centre, lower, upper, color=style.SKY, alpha=0.4, linewidth=size / 12, label="95% of replays")
+    ax.scatter(centre[inside], observed[inside], size, style.BLUE, linewidths=0, zorder=3, label="observed")
+    if not inside.all():
+        ax.scatter(
+            centre[~inside], observed[~inside], 1.8 * size, style.RED, marker="x", zorder=4, label="outside"
+        )
+    ax.update_datalim([(0.4, 0.4), (0.6, 0.6)])
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(PercentFormatter(1, 0))
+    ax.set(xlabel="share of wins that the model expects", ylabel="share of wins")
+    ax.legend(frameon=False, fontsize=9, loc="lower right")
+    note = f"{inside.sum():,} of {len(inside):,} items are within their interval."
+    style.title(ax, "Does the model reproduce each record?", note)
+    return ax
+
+
+def _win_shares(fit: Fit, draws: int, seed: int) -> tuple[np.ndarray, ...]:
+    """The observed (item,) and replayed (draw, item) shares of wins, for the items that played."""
+    replays = fit.posterior_predictive(draws, seed)
+    items, pairs = pd.Index(fit.items), np.arange(replays.sizes["pair"])
+    if not len(pairs):
+        raise InputError("there is no match to replay: these data have none that the fit counts")
+
+    def by_item(side: str, counts: np.ndarray) -> np.ndarray:
+        places = (pairs, items.get_indexer(replays[side].to_numpy()))
+        return counts @ csr_array((np.ones(len(pairs)), places), (len(pairs), len(items)))
+
+    def wins(prefix: str) -> np.ndarray:
+        won = replays[f"{prefix}wins"].to_numpy()
+        lost = matches - won - np.asarray(replays.get(f"{prefix}ties", 0))
+        return by_item("first", won) + by_item("second", lost)
+
+    matches = replays["matches"].to_numpy()
+    played = by_item("first", matches) + by_item("second", matches)
+    return tuple(wins(prefix)[..., played > 0] / played[played > 0] for prefix in ("observed_", ""))

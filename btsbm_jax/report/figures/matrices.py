@@ -1,0 +1,192 @@
+"""Square figures: item against item, and tier against tier."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.image import AxesImage
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.transforms import blended_transform_factory
+from scipy.sparse import coo_array
+
+from ...data.comparisons import Comparisons
+from ...data.errors import InputError, one_of, whole_number
+from ...posterior.fit import Fit
+from ..summaries import credible_ball, strongest_first
+from . import style
+from .items import left_out
+from .names import labels, name_columns, name_rows
+from .style import MOST_ITEMS, Target
+
+PARTITIONS = {
+    "estimate": "Results by block: the VI estimate",
+    "upper": "Vertical upper bound of the ball",
+    "lower": "Vertical lower bound of the ball",
+    "horizontal": "Horizontal bound of the ball",
+    "tiers": "Results by tier",
+}
+WINS = ListedColormap(style.AMOUNT(np.linspace(0.3, 1, 256))).with_extremes(under="#f6d9ae", bad="white")
+
+
+def win_matrix(
+    fit: Fit | Comparisons,
+    order_by: str | None = None,
+    *,
+    ascending: bool = True,
+    top: int = MOST_ITEMS,
+    ax: Target = None,
+) -> Axes:
+    """Wins of each row over each column, beside each item's number of matches. It needs no fit: data will do.
+
+    `order_by` names one of the data's facts on items, such as "rank". By default the most wins come first.
+    """
+    data = fit if isinstance(fit, Comparisons) else style.checked(fit).data
+    records = data.records()
+    if order_by is None:
+        key = -records["wins"]
+    elif order_by in data.facts:
+        key = data.facts[order_by]
+    else:
+        known = ", ".join(map(repr, data.facts.columns)) or "none"
+        raise InputError(
+            f"order_by must name a fact on the items, not {order_by!r}. These data have: {known}"
+        )
+    order = key.sort_values(ascending=ascending, kind="stable").index
+    ax, shown, notes = _square(order, top, ax, margin=0.9)
+
+    wins = _wins_among(data, shown)
+    met, most = wins + wins.T > 0, max(wins.max(), 2)
+    scale = LogNorm(0.5, most) if most > 30 else Normalize(0.5, most)
+    image = _show(ax, np.where(met, np.maximum(wins, 0.1), np.nan), cmap=WINS, norm=scale)
+    _match_counts(ax, records.loc[shown, "matches"].to_numpy())
+    bar = style.colour_bar(ax, image, "wins", percent=False, gap=0.95)
+    ticks = 10 ** np.arange(int(np.log10(most)) + 1) if most > 30 else MaxNLocator(5, integer=True)
+    bar.set_ticks(ticks)
+    bar.ax.yaxis.set_major_formatter("{x:,.0f}")
+    bar.ax.yaxis.set_minor_locator(NullLocator())
+    (key_name,), font = labels([order_by or "wins"])
+    legend = f"By {key_name}. Orange: met, no win. White: never met."
+    style.title(ax, "Wins of the row over the column", legend, notes, **font)
+    return ax
+
+
+def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
+    """The share of matches that each row won, ordered and boxed by a partition.
+
+    `which` is "estimate" (least expected VI), "tiers", or a bound of the 95% credible ball:
+    "upper", "lower" or "horizontal".
+    """
+    one_of("which", which, tuple(PARTITIONS))
+    order = strongest_first(style.checked(fit))
+    if which == "tiers":
+        blocks = order
+    else:
+        blocks = fit.partition() if which == "estimate" else getattr(credible_ball(fit), which)
+        blocks = blocks.loc[order.index].sort_values(kind="stable")
+    ax, shown, notes = _square(blocks.index, top, ax)
+
+    wins = _wins_among(fit.settings.likelihood.observed(fit.data), shown)
+    with np.errstate(invalid="ignore"):
+        image = _show(ax, wins / (wins + wins.T), cmap=style.CONTEST, vmin=0, vmax=1)
+    _box(ax, blocks.loc[shown].to_numpy(), style.INK)
+    cuts = np.flatnonzero(np.diff(blocks.loc[shown])) + 0.5
+    for across in (ax.hlines, ax.vlines) if len(cuts) < 16 else ():
+        across(cuts, -0.5, len(shown) - 0.5, colors=style.MUTED, linewidth=0.5)
+    style.colour_bar(ax, image, "share that the row won")
+    style.title(ax, PARTITIONS[which], f"K = {blocks.nunique()}. White: never met.", notes)
+    return ax
+
+
+def co_clustering(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
+    """The probability that two items share a block, with the tiers boxed."""
+    tiers = strongest_first(style.checked(fit))
+    ax, shown, notes = _square(tiers.index, top, ax)
+    image = _show(ax, fit.co_clustering().loc[shown, shown].to_numpy(), cmap=style.AMOUNT, vmin=0, vmax=1)
+    _box(ax, tiers.loc[shown].to_numpy(), style.ORANGE)
+    style.colour_bar(ax, image, "probability")
+    style.title(ax, "Who shares a tier", "Over all K. Boxes mark the tiers.", notes)
+    return ax
+
+
+def block_win_probabilities(fit: Fit, k: int | None = None, *, ax: Target = None) -> Axes:
+    """The probability that an item of one block beats an item of another, given K = k (modal by default)."""
+    chances = style.checked(fit).block_win_probabilities(k).to_numpy()
+    k = len(chances)
+    side = min(2.4 + 0.3 * k, 5.4)
+    ax = style.axes(ax, side + 0.9, max(side + 1.6, 5))
+    ties = fit.tie_threshold is not None  # then equals win less than half, so 50% is no midpoint
+    image = _show(ax, chances, cmap=style.AMOUNT if ties else style.CONTEST, vmin=0, vmax=1)
+    if k <= 16:
+        style.write_cells(ax, chances, chances > (0.6 if ties else 0.88), 10 if k <= 8 else 8)
+    places = np.arange(0, k, math.ceil(k / 16))
+    ax.set_xticks(places, map(str, places + 1))
+    ax.set_yticks(places, map(str, places + 1))
+    ax.set(xlabel="opponent's tier", ylabel="tier")
+    style.colour_bar(ax, image, "probability of a win")
+    style.title(
+        ax, "Tier against tier", f"The row beats the column, given K = {k}.", "A tie is not a win." * ties
+    )
+    return ax
+
+
+def _square(order: pd.Index, top: int, target: Target, margin: float = 0) -> tuple[Axes, pd.Index, str]:
+    """Axes with named rows and columns, the items shown, and a note on what is not."""
+    shown = order[: whole_number("top", top, 1)]
+    room = float(np.clip(len(shown) * 7.2, 250, 940))  # points
+    room = room if len(shown) * 7.2 <= room else 620  # names must be thinned anyway
+    names = 0.5 + 0.07 * max(map(len, labels(shown)[0]))  # inches
+    with_columns = len(shown) <= 30
+    ours = not isinstance(target, Axes)
+    ax = style.axes(target, room / 72 + 1.1 + 0.6 * names * with_columns, room / 72 + names + 1 + margin)
+    room = room if ours else _side(ax)
+    thinned = name_rows(ax, shown, room)
+    if with_columns:
+        name_columns(ax, shown, room)
+    else:
+        ax.set_xticks([])
+        ax.set_xlabel("the same items, in the same order")
+    return ax, shown, f"{left_out(len(shown), len(order))} {thinned}".strip()
+
+
+def _side(ax: Axes) -> float:
+    return float(style.size_in_points(ax).min())
+
+
+def _show(ax: Axes, values: np.ndarray, **colours: Any) -> AxesImage:
+    ax.spines[:].set_visible(True)
+    return ax.imshow(values, interpolation="nearest", aspect="equal", **colours)
+
+
+def _wins_among(data: Comparisons, shown: pd.Index) -> np.ndarray:
+    """Part of the win matrix, without ever holding all of it."""
+    wins = np.r_[data.first_wins, data.second_wins] + np.tile(data.ties / 2, 2)
+    pairs = (np.r_[data.first, data.second], np.r_[data.second, data.first])
+    places = pd.Index(data.items).get_indexer(shown)
+    return coo_array((wins, pairs), (data.n_items,) * 2).tocsr()[places][:, places].toarray()
+
+
+def _box(ax: Axes, blocks: np.ndarray, colour: str) -> None:
+    for _, start, stop in style.runs(blocks):
+        corner, side = (start - 0.5, start - 0.5), stop - start
+        box = Rectangle(
+            corner, side, side, fill=False, edgecolor=colour, linewidth=1.6, clip_on=False, zorder=3
+        )
+        ax.add_patch(box)
+
+
+def _match_counts(ax: Axes, matches: np.ndarray) -> None:
+    beside = blended_transform_factory(style.inches_from_top_right(ax), ax.transAxes)
+    margin = ax.inset_axes((0.08, 0, 0.65, 1), transform=beside)
+    edges = np.arange(len(matches) + 1) - 0.5
+    margin.stairs(matches, edges, orientation="horizontal", fill=True, color="#9aa5b1")
+    most = max(int(matches.max()), 1)
+    margin.set(ylim=ax.get_ylim(), yticks=[], xlim=(0, most))
+    margin.set_xticks([most], [f"{most:,}"])
+    margin.set_xlabel("matches", fontsize=8.5)
+    margin.tick_params(labelsize=8, color=style.RULE)
+    margin.spines[["top", "right", "left"]].set_visible(False)
+    margin.spines["bottom"].set_color(style.RULE)

@@ -1,0 +1,50 @@
+"""Safe folder names for data sets, and the index that ties them to the names that users gave."""
+
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from unicodedata import normalize
+
+from ..data.errors import InputError
+from ..data.files import atomic_path
+from ..data.text import printable
+
+INDEX = "btsbm-results.json"
+_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # Windows reserves these
+
+
+def folder_names(names: Iterable[str]) -> dict[str, str]:
+    """A folder for each name: one part, no dot, and distinct even where the file system ignores case."""
+    folders, taken = {}, set()
+    for name in names:
+        stem = re.sub(r"\W+", "-", normalize("NFKC", str(name)))[:48].strip("-") or "unnamed"
+        folder, copy = stem, 1
+        while _key(folder) in taken or _DEVICE.fullmatch(folder):
+            copy += 1
+            folder = f"{stem}-{copy}"
+        taken.add(_key(folder))
+        folders[name] = folder
+    return folders
+
+
+def write_index(folders: dict[str, str], root: Path) -> None:
+    entries = [{"name": str(name), "folder": folder} for name, folder in folders.items()]
+    with atomic_path(root / INDEX) as temporary:
+        temporary.write_text(json.dumps(entries, indent=1), encoding="ascii")
+
+
+def read_index(root: Path) -> dict[str, str]:
+    try:
+        folders = {entry["name"]: entry["folder"] for entry in json.loads((root / INDEX).read_bytes())}
+        if folders and all(re.fullmatch(r"[\w-]+|\.", folder) for folder in folders.values()):
+            return folders
+    except (ValueError, KeyError, TypeError):
+        pass
+    raise InputError(
+        f"{printable(root / INDEX)} is damaged. Each folder's posterior.nc still loads by itself"
+    )
+
+
+def _key(folder: str) -> str:
+    return normalize("NFKC", folder.upper().casefold())

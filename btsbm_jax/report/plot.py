@@ -1,0 +1,29 @@
+"""Figures. Each takes a fit, or a dict of fits, and returns the Axes it drew on.
+
+`ax` is the Axes to draw on. Leave it out for a new pyplot figure of a size that suits the data, or give
+an empty `matplotlib.figure.Figure` to have that sized and filled without pyplot.
+"""
+
+from .figures.chains import k_posterior, predictive_check, trace
+from .figures.items import membership, ranks, strengths
+from .figures.matrices import block_win_probabilities, co_clustering, partition_matrix, win_matrix
+from .figures.seasons import balance, elpd_gain, item_tier, k_by_season, top_block_probability, top_block_size
+
+__all__ = [
+    "balance",
+    "block_win_probabilities",
+    "co_clustering",
+    "elpd_gain",
+    "item_tier",
+    "k_by_season",
+    "k_posterior",
+    "membership",
+    "partition_matrix",
+    "predictive_check",
+    "ranks",
+    "strengths",
+    "top_block_probability",
+    "top_block_size",
+    "trace",
+    "win_matrix",
+]

@@ -1,0 +1,189 @@
+"""The answer in plain words. Names come out printable, but not escaped for any markup."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..data.cautions import unconnected
+from ..data.text import counted, printable
+from ..model.likelihood import TIE_RULES, log_outcome_probabilities
+from ..posterior.fit import Fit
+from .summaries import summary
+
+SURE = 0.8  # an item is settled in its tier from this probability up
+
+
+def answer(fit: Fit) -> list[str]:
+    """How many tiers, who is in them, how sure, whether the chains converged, the model and the data."""
+    tiers = list(members(fit).items())
+    lines = [f"{headline(fit)} {how_many(fit)}"]
+    for number, names in tiers[:8]:
+        lines.append(f"Tier {number} ({counted(len(names), 'item')}): {some(names, 6)}.")
+    if len(tiers) > 8:
+        rest = sum(len(names) for _, names in tiers[8:])
+        lines.append(f"Below them: {counted(rest, 'item')} in {counted(len(tiers) - 8, 'more tier')}.")
+    return lines + list(notes(fit).values()) + data_cautions(fit)
+
+
+def percent(p: float) -> str:
+    """A whole percentage that never claims certainty from a finite number of draws."""
+    return ">99%" if p >= 0.995 else "<1%" if p < 0.005 else f"{p:.0%}"
+
+
+def some(names: list[str], most: int) -> str:
+    """'A, B and C', or 'A, B and 7 more'."""
+    if len(names) > most + 1:
+        names = [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
+
+
+def headline(fit: Fit) -> str:
+    k, n = fit.k_posterior().mode, len(fit.items)
+    if k == 1:
+        return f"The {n:,} items most likely form a single tier."
+    return f"The {n:,} items most likely fall into {k:,} tiers."
+
+
+def how_many(fit: Fit) -> str:
+    k = fit.k_posterior()
+    interval = f"holds only {k.mode}" if k.lower == k.upper else f"runs from {k.lower} to {k.upper}"
+    return f"That number has probability {percent(k.pmf[k.mode])}, and the 95% interval {interval}."
+
+
+def members(fit: Fit) -> dict[int, list[str]]:
+    """Each tier's names, strongest first, by the tier's number as people see it."""
+    by_tier = summary(fit).groupby("tier")
+    return {int(label) + 1: list(map(printable, rows.index)) for label, rows in by_tier}  # type: ignore[arg-type]
+
+
+def notes(fit: Fit) -> dict[str, str]:
+    """A sentence or two under each heading."""
+    return {
+        "How sure": _how_sure(fit),
+        **parameters(fit),
+        "Convergence": fit.convergence().message,
+        "Model": f"The fit used the {fit.settings.describe()}.",
+        "Data": _data(fit),
+        "Left out": left_out(fit),
+    }
+
+
+def run_cautions(fit: Fit) -> list[str]:
+    """Short forms of what the convergence message explains."""
+    if not fit.convergence().converged:
+        return ["The chains have not converged, so these results may mislead. See Convergence below."]
+    return ["The run was interrupted, after its chains had converged."] * fit.settings.interrupted
+
+
+def data_cautions(fit: Fit) -> list[str]:
+    apart = unconnected(fit.data, count_ties=fit.settings.likelihood.ties != "drop")
+    return list(dict.fromkeys(map(printable, [*fit.data.reading.warnings, *apart])))
+
+
+def groups(fit: Fit) -> np.ndarray:
+    """(item,) labels of the groups that the fitted matches connect."""
+    return fit.data.groups(count_ties=fit.settings.likelihood.ties != "drop")
+
+
+def parameters(fit: Fit) -> dict[str, str]:
+    """θ and ν where they were learned, and what they mean for two equal sides."""
+    table = fit.parameters()
+
+    def estimate(name: str) -> str:
+        mean, lower, upper = table.loc[name, ["mean", "lower", "upper"]]
+        return f"{mean:.2f} (95% interval {lower:.2f} to {upper:.2f})"
+
+    said = {}
+    threshold = 0.0 if fit.tie_threshold is None else np.log(fit.tie_threshold)
+    if fit.home_advantage is not None:
+        win, _, loss = np.exp(log_outcome_probabilities(np.log(fit.home_advantage), threshold)).mean(
+            axis=(1, 2)
+        )
+        said["Home advantage"] = (
+            f"Playing at home multiplies a side's strength by θ = {estimate('home_advantage')}. "
+            f"Between equals, the home side wins {percent(win)} of matches and loses {percent(loss)}."
+        )
+    if fit.tie_threshold is not None:
+        tie = np.exp(log_outcome_probabilities(0.0, threshold)[1]).mean()
+        said["Ties"] = (
+            f"The tie threshold is ν = {estimate('tie_threshold')}. "
+            f"On neutral ground, equals tie {percent(tie)} of their matches."
+        )
+    return said
+
+
+def left_out(*fits: Fit) -> str:
+    skipped = sum((Counter(fit.data.reading.skipped) for fit in fits), Counter())
+    parts = [f"{counted(rows, 'row')} ({printable(why)})" for why, rows in skipped.items()]
+    if dropped := sum(fit.data.n_ties for fit in fits if fit.settings.likelihood.ties == "drop"):
+        parts.append(counted(dropped, "tie"))
+    return f"{some(parts, len(parts))} did not count." if parts else "No row was skipped."
+
+
+def notes_across(fits: Mapping[str, Fit]) -> dict[str, str]:
+    """As `notes`, for several data sets."""
+    sizes = {printable(name): fit.top_block_size()["mean"] for name, fit in fits.items()}
+    least, most = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)
+    chances = [percent(p) for p in sorted(fit.k_posterior().pmf.max() for fit in fits.values())]
+    sure = chances[0] if chances[0] == chances[-1] else f"{chances[0]} to {chances[-1]}"
+    converged = sum(fit.convergence().converged for fit in fits.values())
+    models = list(dict.fromkeys(f"the {fit.settings.describe()}" for fit in fits.values()))
+    matches = sum(fit.data.n_decisive + fit.data.n_ties for fit in fits.values())
+    return {
+        "Top tier": f"Its mean size runs from {sizes[least]:.1f} ({least}) to {sizes[most]:.1f} ({most}).",
+        "How sure": f"The most likely number of tiers has a probability of {sure}.",
+        "Convergence": f"The chains converged for {converged:,} of the {len(fits):,} data sets.",
+        "Model": f"The fits used {some(models, 3)}.",
+        "Data": f"The data hold {counted(matches, 'match', 'matches')}. {_ties(*fits.values())}".strip(),
+        "Left out": left_out(*fits.values()),
+    }
+
+
+def cautions_across(fits: Mapping[str, Fit]) -> list[str]:
+    """What needs care, with the data sets that it concerns."""
+    kinds = {
+        "The run was interrupted": lambda fit: fit.settings.interrupted,
+        "The chains have not converged, so the figures may mislead,": lambda fit: (
+            not fit.convergence().converged
+        ),
+        "Some items never met the rest, so only the prior places them,": lambda fit: groups(fit).any(),
+        "Reading the data gave a warning, which its own report shows,": lambda fit: (
+            set(fit.data.reading.warnings) - set(unconnected(fit.data))
+        ),
+    }
+    found = {
+        text: [printable(name) for name, fit in fits.items() if holds(fit)] for text, holds in kinds.items()
+    }
+    return [f"{text} in {some(names, 6)}." for text, names in found.items() if names]
+
+
+def _how_sure(fit: Fit) -> str:
+    table, k = summary(fit), fit.k_posterior().mode
+    blocks = counted(table["vi_block"].nunique(), "block")
+    estimate = f"Over all numbers of tiers, the grouping of least expected error (VI) has {blocks}."
+    if k == 1:
+        return f"These results do not show that any item is stronger than another. {estimate}"
+    settled = int((table["p_tier"] >= SURE).sum())
+    return (
+        f"Given {k} tiers, {settled:,} of the {len(table):,} items are in their tier with a probability of "
+        f"{SURE:.0%} or more. {estimate}"
+    )
+
+
+def _data(fit: Fit) -> str:
+    data = fit.data
+    source = f", read from {printable(data.reading.source)}" if data.reading.source else ""
+    matches = counted(data.n_decisive + data.n_ties, "match", "matches")
+    said = [f"The data hold {matches} between {data.n_items:,} items{source}.", _ties(fit)]
+    return " ".join(filter(None, said + [_sentence(note) for note in data.reading.notes]))
+
+
+def _ties(*fits: Fit) -> str:
+    tied = [fit for fit in fits if fit.data.n_ties]
+    rules = ", or ".join(dict.fromkeys(TIE_RULES[fit.settings.likelihood.ties] for fit in tied))
+    return f"They include {counted(sum(fit.data.n_ties for fit in tied), 'tie')}; {rules}." if tied else ""
+
+
+def _sentence(note: str) -> str:
+    return printable(note[:1].upper() + note[1:]).rstrip(".") + "."

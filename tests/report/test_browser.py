@@ -1,0 +1,187 @@
+"""The report as people use it, in headless Chromium."""
+
+import shutil
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import btsbm_jax as bt
+from btsbm_jax.data.text import printable
+from btsbm_jax.report import picker, render
+from btsbm_jax.report.page import write_results
+from tests.fits import fit_of, make_fit
+from tests.report.names import AWKWARD
+
+playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+expect = playwright.expect
+
+DESKTOP, PHONE = 1280, 360
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not found:
+        pytest.skip("there is no chromium on PATH")
+    with playwright.sync_playwright() as driver:
+        yield (browser := driver.chromium.launch(executable_path=found, args=QUIET))
+        browser.close()
+
+
+@contextmanager
+def opened(browser, path, width=DESKTOP, **options):
+    """The page, which must log no error, ask for no other file and never scroll sideways."""
+    page = browser.new_page(viewport={"width": width, "height": 800}, offline=True, **options)
+    errors, requests = [], []
+    page.on("console", lambda message: message.type in ("error", "warning") and errors.append(message.text))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(path.as_uri())
+    yield page
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate("window.broken") is None
+    assert errors == []
+    assert [url for url in requests if not url.startswith("data:") and not url.endswith("report.html")] == []
+    page.close()
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return make_fit([*AWKWARD, *(f"Team {i}" for i in range(1, 19))], home=True, ties=True, draws=60)
+
+
+@pytest.fixture(scope="module")
+def report(browser, fit, tmp_path_factory):
+    bt.write_report(fit, path := tmp_path_factory.mktemp("one") / "report.html")
+    return path
+
+
+@pytest.fixture
+def write_without_figures(tmp_path, monkeypatch):
+    monkeypatch.setattr(render, "pictures_of_one", lambda fit, brief: [])
+
+    def write(fit):
+        bt.write_report(fit, tmp_path / "report.html")
+        return tmp_path / "report.html"
+
+    return write
+
+
+def names(page):
+    return page.locator("tbody th:visible").all_text_contents()
+
+
+def pick(page, first, second, venue=None):
+    page.select_option("#first", label=printable(first))
+    page.select_option("#second", label=printable(second))
+    if venue:
+        page.select_option("#venue", label=venue)
+    return [float(page.get_attribute(f"#{outcome}", "data-value")) for outcome in ("win", "tie", "loss")]
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+def test_the_table_shows_searches_and_sorts(browser, report, fit, width):
+    table = fit.summary().rename(index=printable)
+    with opened(browser, report, width) as page:
+        assert names(page) == list(table.index[:25])
+        page.click("#more")
+        assert names(page) == list(table.index)
+        expect(page.locator("#more")).to_be_hidden()
+
+        page.fill("#search", " KRAJINOVIC")
+        assert names(page) == ["Filip Krajinović"]
+        row = table.loc["Filip Krajinović"]
+        cells = page.locator("tbody td").all_text_contents()
+        assert cells[0] == str(int(row["tier"]) + 1)
+        assert cells[2].replace("−", "-") == "{log_strength:.2f} {lower:.2f} to {upper:.2f}".format(**row)
+        assert cells[-3:] == [str(int(row[count])) for count in ("wins", "losses", "ties")]
+        page.fill("#search", "nobody")
+        expect(page.locator("#count")).to_have_text("Nothing matches.")
+
+        page.fill("#search", "team")
+        page.get_by_role("button", name="Item").click()
+        assert names(page) == [f"Team {i}" for i in range(1, 19)]
+        page.fill("#search", "")
+        assert page.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+        if width == PHONE:
+            page.get_by_label("All columns").check()
+        for ascending in (True, False):
+            page.get_by_role("button", name="Wins").click()
+            assert names(page) == list(table.sort_values("wins", ascending=ascending, kind="stable").index)
+        page.get_by_role("button", name="Log strength").click()
+        assert table.loc[names(page), "log_strength"].is_monotonic_increasing
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+def test_the_picker_agrees_with_predict_at_every_venue(browser, report, fit, width):
+    with opened(browser, report, width) as page:
+        for first, second in [(AWKWARD[0], AWKWARD[8]), ("Team 2", "__proto__"), (AWKWARD[7], AWKWARD[1])]:
+            for venue, home in {"on neutral ground": None, "at home": first, "away": second}.items():
+                expected = fit.predict(first, second, home)
+                assert pick(page, first, second, venue) == pytest.approx(list(expected), abs=1e-6)
+            expect(page.locator("#tie")).to_have_text(f"{expected['tie']:.1%}")
+            expect(page.locator("#winner")).to_have_text(printable(first))
+        expect(page.locator("#apart")).to_be_hidden()
+        expect(page.locator("#method")).to_contain_text("all 240 draws")
+        pick(page, "007", "007")
+        expect(page.locator("#outcome")).to_be_hidden()
+
+
+def test_figures_load_and_enlarge_inside_their_frames(browser, report):
+    with opened(browser, report, PHONE) as page:
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        assert len(widths) >= 12 and min(widths) > 500
+        image = page.locator("img").first
+        assert image.bounding_box()["width"] < PHONE
+        image.click()
+        assert image.bounding_box()["width"] > 2 * PHONE
+
+
+def test_without_javascript_every_item_shows(browser, report, fit):
+    with opened(browser, report, java_script_enabled=False) as page:
+        assert len(names(page)) == len(fit.items)
+        expect(page.locator("#picker")).to_be_hidden()
+
+
+def test_a_plain_picker_warns_across_groups(browser, write_without_figures):
+    data = bt.Comparisons.from_edges(["a", "c"], ["b", "d"], items=list("abcd"))
+    with opened(browser, write_without_figures(fit_of(data, [[0, 1, 0, 1], [0, 0, 0, 1]] * 20))) as page:
+        win = (1 / (1 + np.exp(-1)) + 0.5) / 2
+        assert pick(page, "a", "b") == pytest.approx([win, 0, 1 - win], abs=1e-6)
+        expect(page.locator("#order")).to_contain_text("50.0%, the same tier 50.0%, and a lower tier <0.1%")
+        for absent in ("#apart", "#venue", "#tie"):
+            expect(page.locator(absent)).to_be_hidden()
+        pick(page, "a", "d")
+        expect(page.locator("#apart")).to_be_visible()
+
+
+def test_past_its_limit_the_picker_thins_wide_labels_and_says_so(browser, write_without_figures, monkeypatch):
+    items = [f"p{i}" for i in range(300)]
+    data = bt.Comparisons.from_edges(items[:-1], items[1:], items=items, hosted=True)
+    rng = np.random.default_rng(0)
+    labels = np.tile(np.arange(300), (40, 1))
+    blocks, theta = -np.sort(rng.normal(size=(40, 300))), rng.uniform(1, 2, 40)
+    monkeypatch.setattr(picker, "MOST_BYTES", 40 * 300 * 6 // 2)
+    kept = fit_of(data, labels[::2], blocks[::2], home_advantage=theta[::2])
+    with opened(browser, write_without_figures(fit_of(data, labels, blocks, home_advantage=theta))) as page:
+        expected = list(kept.predict("p290", "p3", "p290"))
+        assert pick(page, "p290", "p3", "at home") == pytest.approx(expected, abs=1e-6)
+        expect(page.locator("#method")).to_contain_text("20 evenly spaced draws of 40")
+
+
+def test_the_report_over_many_links_to_each_own_report(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr(render, "pictures_of_one", lambda fit, brief: [])
+    fits = {AWKWARD[0]: make_fit(AWKWARD, draws=40), "../é #1": make_fit(AWKWARD, k=2, home=True, draws=40)}
+    fits["stopped"] = replace(last := fits["../é #1"], settings=replace(last.settings, interrupted=True))
+    write_results(fits, tmp_path)
+    for width in (DESKTOP, PHONE):
+        with opened(browser, tmp_path / "report.html", width) as page:
+            assert names(page) == list(fits)
+            expect(page.locator(".caution").first).to_have_text("The run was interrupted in stopped.")
+            page.get_by_role("button", name="Tiers").click()
+            assert names(page) == sorted(fits, key=lambda name: fits[name].k_posterior().mode)
+            page.get_by_role("link", name="../é #1").click()
+            expect(page.locator(".kicker bdi")).to_have_text("../é #1")
