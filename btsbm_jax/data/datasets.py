@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from . import rfiles
 from .comparisons import Comparisons
 from .errors import InputError
+from .formats import rfiles
 from .text import listed
 
 __all__ = ["atp"]

@@ -9,6 +9,7 @@ MAX_GROUPS = 10_000  # data sets that `by` may split a file into
 MAX_BYTES = 2_000_000_000  # a file, and the same file unpacked
 MAX_CELLS = 500_000_000  # rows × columns of a Parquet file, whose encodings hide its true size
 MAX_SHEET_CELLS = 50_000_000  # rows × columns of a workbook's sheet
+MAX_LISTED_ROWS = 10_000  # row numbers kept for each reason to leave rows out; the counts are exact
 
 
 def check_item_count(n: int) -> None:

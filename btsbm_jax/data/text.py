@@ -42,6 +42,21 @@ def counted(n: int, noun: str, plural: str = "") -> str:
     return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
 
 
+def row_list(numbers: Iterable[int], most: int = 6) -> str:
+    """'row 7', or 'rows 2–5, 9' up to `most` runs."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    shown = ", ".join(str(low) if low == high else f"{low}–{high}" for low, high in runs[:most])
+    rest = sum(high - low + 1 for low, high in runs[most:])
+    return f"row{'' if shown.isdigit() and not rest else 's'} {shown}" + (
+        f" and {rest:,} more" if rest else ""
+    )
+
+
 def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     """Write `frame` with its index, atomically. Text that could run as a formula gets a leading `'`."""
     import csv

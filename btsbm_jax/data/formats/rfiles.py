@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .comparisons import Comparisons, Reading
-from .errors import InputError
-from .text import printable
+from ..comparisons import Comparisons, Reading
+from ..errors import InputError
+from ..text import listed, printable
 
 MAGIC = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0")
 _FACTS = {"last_rank": "rank", "age_year": "age", "ht_year": "height"}
@@ -56,27 +56,46 @@ def is_seasons(value: Any) -> bool:
     )
 
 
+def frames(found: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+    """The tables among these objects, and one level down in lists."""
+    flat = dict(found)
+    for name, value in found.items():
+        if isinstance(value, Mapping):
+            flat |= {f"{name}${part}": value[part] for part in value}
+    return {name: frame for name, value in flat.items() if (frame := as_frame(value)) is not None}
+
+
 def seasons(value: Mapping[str, Any], source: str) -> dict[str, Comparisons]:
     """Season → `Y_ij` and `players_df`, with each player under one name throughout."""
     full_names = dict(_SAME_PLAYER)
     result = {}
     for season, parts in value.items():
         data = Comparisons.from_matrix(as_frame(parts["Y_ij"]))
-        names, facts = list(data.items), data.facts
-        players = parts.get("players_df")
-        if isinstance(players, pd.DataFrame) and "player_slug" in players:
-            shown = players.get("player_label", players["player_slug"])
-            if list(shown) == names:
-                for short, slug in zip(names, players["player_slug"], strict=True):
-                    if "_" in slug:  # a later season's player takes over a label that two have had
-                        full_names[short] = slug.replace("_", " ")
-                if len(set(renamed := [full_names.get(name, name) for name in names])) == len(names):
-                    names = renamed
-                facts = players.filter(list(_FACTS)).rename(columns=lambda name: _FACTS[name]).astype(float)
-        result[str(season)] = replace(
-            data,
-            items=tuple(names),
-            facts=facts.dropna(axis=1, how="all").set_axis(pd.Index(names, name="item")),
-            reading=Reading(f"{source}, season {season}", "a matrix in which the row beats the column"),
-        )
+        reading = Reading(f"{source}, season {season}", "a matrix in which the row beats the column")
+        names, facts, players = list(data.items), data.facts, parts.get("players_df")
+        slugs = list(players.get("player_slug", ())) if isinstance(players, pd.DataFrame) else []
+        if slugs and list(players.get("player_label", slugs)) == names:
+            # A later player takes over a short label that two have had.
+            full_names |= {
+                name: slug.replace("_", " ") for name, slug in zip(names, slugs, strict=True) if "_" in slug
+            }
+            names = _renamed(names, full_names, reading)
+            facts = (
+                players.filter(list(_FACTS)).rename(columns=_FACTS).astype(float).dropna(axis=1, how="all")
+            )
+        facts = facts.set_axis(pd.Index(names, name="item"))
+        result[str(season)] = replace(data, items=tuple(names), facts=facts, reading=reading)
     return result
+
+
+def _renamed(labels: list[str], full_names: dict[str, str], reading: Reading) -> list[str]:
+    names: list[str] = []
+    for label in labels:
+        name = full_names.get(label, label)
+        if name != label and name in (*names, *labels):
+            reading.warnings.append(
+                f"The source lists one player twice, and both are kept: {listed([name, label])}."
+            )
+            name = label
+        names.append(name)
+    return names

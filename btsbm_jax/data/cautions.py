@@ -1,0 +1,39 @@
+"""What may mislead in data that were read without fault."""
+
+import re
+import unicodedata
+from collections import defaultdict
+
+import numpy as np
+
+from .comparisons import Comparisons
+from .text import listed, quoted
+
+
+def similar_names(items: tuple[str, ...]) -> list[str]:
+    """A warning, if any names differ only in case, accents, spacing or punctuation."""
+    spellings = defaultdict(list)
+    for name in items:
+        bare = re.sub(r"^(\d+)\.0+$", r"\1", unicodedata.normalize("NFKD", name).casefold())
+        spellings["".join(filter(str.isalnum, bare)) or name].append(name)
+    alike = [" / ".join(map(quoted, names[:4])) for names in spellings.values() if len(names) > 1]
+    if not alike:
+        return []
+    more = f"; and {len(alike) - 8:,} more" if len(alike) > 8 else ""
+    return [
+        f"These names differ only in case, accents, spacing or punctuation, and are kept apart: "
+        f"{'; '.join(alike[:8])}{more}. If they are one item, spell it one way."
+    ]
+
+
+def unconnected(data: Comparisons, *, count_ties: bool = True) -> list[str]:
+    """A warning, if no chain of matches joins some items to the others."""
+    groups = data.groups(count_ties=count_ties)
+    sizes = np.bincount(groups)
+    if len(sizes) == 1:
+        return []
+    apart = [name for name, group in zip(data.items, groups, strict=True) if group != sizes.argmax()]
+    return [
+        f"The items form {len(sizes):,} groups that never meet, so only the prior orders one group against "
+        f"another. Outside the largest: {listed(apart, 6)}."
+    ]

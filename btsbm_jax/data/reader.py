@@ -1,0 +1,181 @@
+"""`read`: from a results file, as it was downloaded or typed, to `Comparisons`."""
+
+import warnings
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from . import cautions, grouping
+from .comparisons import Comparisons, Reading
+from .errors import DataWarning, InputError
+from .formats import columnar, decoding, delimited, records, rfiles, sources, workbook
+from .layouts import locating, matches, matrix
+from .layouts.roles import Roles
+from .options import Options
+from .table import Grid
+from .text import counted, listed, printable, quoted
+
+
+class Contents(NamedTuple):
+    """A source's data, and the reading of the whole of it."""
+
+    data: Comparisons | dict[str, Comparisons]
+    reading: Reading
+
+
+def read(source: Any, **options: Any) -> Any:
+    """Read results from a path, an open file, "-" (standard input) or a DataFrame.
+
+    Gives `Comparisons`, or a dict of them with `by` or from an R file of seasons. The format and the
+    layout are found from the content, and `data.reading` says how it was read and what was left out.
+    What may mislead is raised as a `DataWarning`, and what cannot be read as an `InputError`.
+
+    A column is given by its header or by its number, from 1. "" turns an optional column off.
+
+    winner, loser:    the columns of a list of wins.
+    first, second:    the two sides, the home side first; with one of
+      outcome:          a column of winners' names, codes, or scores such as 2-1;
+      scores:           two columns of scores;
+      wins:             two columns of counts of wins, and `tie_count` for one of ties.
+    count:            how many times each row happened.
+    neutral:          a column that is true where nobody was at home.
+    names:            the column that names a matrix's rows.
+    codes:            the outcome's codes, (first, second) or (first, second, tie); or "names".
+    result_of:        the side whose result a bare 2-1, W or 1 gives first.
+    by:               a column to split by; "year" or "year:COLUMN" for the year of a date.
+    top, min_matches: keep the items that played most, or at least so often.
+    sheet, header_row, delimiter, encoding, decimal: settle what the file leaves unclear.
+    """
+    contents = contents_of(source, Options.checked(options))
+    for message in all_warnings(contents):
+        warnings.warn(message, DataWarning, stacklevel=2)
+    return contents.data
+
+
+def contents_of(source: Any, options: Options) -> Contents:
+    """`read`, without raising its warnings."""
+    if isinstance(source, pd.DataFrame):
+        return finished(_from_grid(Grid.of_frame(source), Reading("a DataFrame"), options))
+    name, content = sources.content_of(source)
+    try:
+        return finished(_from_bytes(content, Reading(name), options))
+    except InputError as error:
+        raise InputError(f"{printable(name)}: {error}") from None
+
+
+def all_warnings(contents: Contents) -> list[str]:
+    """The whole source's warnings, then each data set's own under its name."""
+    shared = contents.reading.warnings
+    sets = contents.data if isinstance(contents.data, dict) else {}
+    return shared + [
+        f"{printable(name)}: {message}"
+        for name, data in sets.items()
+        for message in data.reading.warnings
+        if message not in shared
+    ]
+
+
+def finished(contents: Contents) -> Contents:
+    """With the warnings that only the added-up data can give."""
+
+    def cautioned(data: Comparisons) -> Comparisons:
+        found = [*data.reading.warnings, *cautions.similar_names(data.items), *cautions.unconnected(data)]
+        return replace(data, reading=replace(data.reading, warnings=found))
+
+    if isinstance(contents.data, dict):
+        return Contents({name: cautioned(data) for name, data in contents.data.items()}, contents.reading)
+    data = cautioned(contents.data)
+    return Contents(data, data.reading)
+
+
+def of_seasons(seasons: dict[str, Comparisons], source: str, options: Options) -> Contents:
+    """Matrices that are data sets already, narrowed as the options ask."""
+    if options.by and options.by.lower() not in ("season", "year"):
+        raise InputError("these are matrices, one a season, so they have no column for --by")
+    return Contents(
+        {name: _narrowed(data, options) for name, data in seasons.items()}, Reading(source, matrix.LAYOUT)
+    )
+
+
+def _narrowed(data: Comparisons, options: Options) -> Comparisons:
+    keep = grouping.field(data, options)
+    if not keep.all() and not (keep[data.first] & keep[data.second]).any():
+        raise grouping.too_narrow()
+    return grouping.narrowed(data, keep, options)
+
+
+def _from_bytes(content: bytes, reading: Reading, options: Options) -> Contents:
+    if content.startswith(rfiles.MAGIC):
+        objects = rfiles.objects(content)
+        seasons = {name: value for name, value in objects.items() if rfiles.is_seasons(value)}
+        if len(seasons) == 1 and options.sheet in (None, *seasons):
+            return of_seasons(rfiles.seasons(seasons.popitem()[1], reading.source), reading.source, options)
+        grids = {name: Grid.of_frame(frame) for name, frame in rfiles.frames(objects).items()}
+        grid = _chosen(grids, "table", reading, options)
+    elif content.startswith(b"PK\3\4"):
+        grid = _chosen(workbook.grids(content), "sheet", reading, options)
+    elif content.startswith(b"PAR1"):
+        grid = columnar.parquet_grid(content)
+    elif content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or a password-protected Excel file. Save it as .xlsx or CSV")
+    elif content.startswith(b"\x89HDF"):
+        raise InputError(
+            "this is a netCDF file, not results. A saved fit opens with `btsbm report` or bt.load"
+        )
+    else:
+        content, guessed = decoding.as_utf8(content, options.encoding)
+        reading.warnings.extend(guessed)
+        if content[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml")):
+            raise InputError("this is a web page or XML, not a table. Download the raw file")
+        if records.is_json(content):
+            grid = records.grid(content)
+        else:
+            grid = delimited.grid(content, options.delimiter, partial(locating.has_header, options=options))
+    return _from_grid(grid, reading, options)
+
+
+def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Options) -> Grid:
+    """The sheet or R object that was asked for, or the only one with results."""
+    if not grids:
+        raise InputError("it holds no data frame or matrix")
+    if options.sheet is not None:
+        names = [name for name in grids if name.casefold() == options.sheet.casefold()]
+        if not names:
+            raise InputError(f"--sheet names {quoted(options.sheet)}, but the {kind}s are {listed(grids)}")
+    else:
+        names = [name for name, grid in grids.items() if locating.has_header(grid, options)]
+        if len(names) > 1:
+            raise InputError(f"several {kind}s hold results: {listed(names)}. Choose one with --sheet")
+    name = names[0] if names else max(grids, key=lambda name: len(grids[name].head))
+    if len(grids) > 1:
+        reading.notes.append(f"Of {len(grids)} {kind}s, {quoted(name)} was read.")
+    return grids[name]
+
+
+def _from_grid(grid: Grid, reading: Reading, options: Options) -> Contents:
+    found = locating.locate(grid, options)
+    header, layout, width = found.header, found.layout, len(found.header.names)
+    if above := sum(map(any, grid.head[: max(found.start - 1, 0)])):
+        reading.notes.append(f"The header is row {found.start}, below {counted(above, 'row')} of other text.")
+    if not isinstance(layout, Roles):
+        if options.by:
+            raise InputError("this is a matrix, so it has no column for --by")
+        table = locating.load(grid, found, list(range(width)))
+        reading.notes.extend(grid.notes)
+        data = _narrowed(matrix.read(table, header, layout, options, reading), options)
+        return Contents(data, data.reading)
+
+    by, yearly = grouping.by_column(header, options.by) if options.by else (None, False)
+    table = locating.load(
+        grid, found, layout.positions() + [width] * grid.ragged + ([] if by is None else [by])
+    )
+    reading.notes.extend(grid.notes)
+    listing = matches.read(table, header, layout, options, reading)
+    if by is None:
+        sets, whole = grouping.data_sets(table, listing, None, options)
+        return Contents(sets[""], whole)
+    groups = replace(grouping.years(table, by, listing.used), header="year") if yearly else table[by]
+    listing.reading.columns["year of" if yearly else "by"] = table[by].header
+    return Contents(*grouping.data_sets(table, listing, groups, options))
