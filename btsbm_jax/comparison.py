@@ -10,7 +10,7 @@ from .data.errors import DataWarning, InputError
 from .data.text import quoted
 from .model.likelihood import TIE_RULES
 from .posterior.fit import Fit
-from .posterior.loo import cross_validate, pareto_warning, standard_error
+from .posterior.loo import cross_validate, standard_error
 from .posterior.observations import Observations
 from .posterior.result import Result
 
@@ -29,12 +29,12 @@ def compare(fits: Fit | Mapping[str, Result], *, progress: bool = True) -> pd.Da
     if not isinstance(fits, Mapping) or not fits or not all(isinstance(f, Result) for f in fits.values()):
         raise InputError("compare takes one block-model fit, or a dict of fits by name")
     orders = _align(fits)
-    loos = [cross_validate(fit) for fit in fits.values()]
+    loos, doubts = zip(*map(cross_validate, fits.values()), strict=True)
     pointwise = [loo.pointwise.to_numpy()[order] for loo, order in zip(loos, orders, strict=True)]
-    rows = []
-    for (name, fit), loo, values in zip(fits.items(), loos, pointwise, strict=True):
-        if loo.bad_pareto_k:
-            warnings.warn(f"{quoted(name)}: {pareto_warning(fit, loo)}", DataWarning, stacklevel=2)
+    rows: list[dict[str, float]] = []
+    for name, loo, doubt, values in zip(fits, loos, doubts, pointwise, strict=True):
+        if doubt:
+            warnings.warn(f"{quoted(name)}: {doubt}", DataWarning, stacklevel=2)
         rows.append(
             {
                 "elpd": loo.elpd,

@@ -88,7 +88,7 @@ def _log_likelihood(pairs: Observations, rng: np.random.Generator) -> np.ndarray
     return values
 
 
-def _for_installed_arviz(groups: dict[str, xr.Dataset]) -> Any:
+def _for_installed_arviz(groups: dict[str, Any]) -> Any:
     try:
         takes_trees = not metadata.version("arviz").startswith("0.")
     except metadata.PackageNotFoundError:

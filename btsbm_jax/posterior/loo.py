@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..data.text import counted
 from .draws import Draws
 from .observations import Observations
 from .prediction import pair_index
-from .psis import largest_good_k, leave_one_out
+from .psis import effective_share, largest_good_k, leave_one_out
+
+EVEN_ENOUGH = 0.5  # the share of effective draws above which a pair's weights count as even
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,7 +22,7 @@ class Loo:
     se: float
     pointwise: pd.Series
     pareto_k: pd.Series
-    bad_pareto_k: int  # pairs whose estimate is unreliable
+    bad_pareto_k: int  # pairs whose estimate is in doubt
 
     def __repr__(self) -> str:
         return (
@@ -33,28 +36,36 @@ def standard_error(pointwise: np.ndarray) -> float:
     return float(np.sqrt(len(pointwise) * pointwise.var())) if len(pointwise) else 0.0
 
 
-def cross_validate(fit: Draws) -> Loo:
+def cross_validate(fit: Draws) -> tuple[Loo, str | None]:
+    """The estimate, and a warning if any Pareto k is high."""
+    limit = largest_good_k(fit._samples)
+
     def compute() -> tuple[pd.MultiIndex, np.ndarray]:
         observations = Observations.of(fit)
-        values = np.empty((2, len(observations)))
+        values = np.ones((3, len(observations)))
         for pairs, log_likelihood in observations.log_likelihood():
-            values[:, pairs] = leave_one_out(log_likelihood)
+            values[:2, pairs] = leave_one_out(log_likelihood)
+            bad = values[1, pairs] > limit
+            values[2, pairs][bad] = effective_share(log_likelihood[bad])
         return pair_index(fit, observations.first, observations.second, ("first", "second")), values
 
-    index, (elpd, k) = fit._once("loo", compute)
-    return Loo(
+    index, (elpd, k, share) = fit._once("loo", compute)
+    loo = Loo(
         float(elpd.sum()),
         standard_error(elpd),
         pd.Series(elpd, index, name="elpd", copy=True),
         pd.Series(k, index, name="pareto_k", copy=True),
-        int((k > largest_good_k(fit._samples)).sum()),
+        int((k > limit).sum()),
     )
+    return loo, _warning(loo, limit, int((share < EVEN_ENOUGH).sum())) if loo.bad_pareto_k else None
 
 
-def pareto_warning(fit: Draws, loo: Loo) -> str:
-    limit = largest_good_k(fit._samples)
-    cause = "These pairs sway the fit too much to be left out by reweighting"
-    return (
-        f"Pareto k is above {limit:.2g} for {loo.bad_pareto_k:,} of {len(loo.pareto_k):,} pairs, so the "
-        f"ELPD may be too high. {cause if limit == 0.7 else 'More draws may help'}; loo().pareto_k names them"
-    )
+def _warning(loo: Loo, limit: float, uneven: int) -> str:
+    found = f"{loo.bad_pareto_k:,} of {counted(len(loo.pareto_k), 'pair')} (see loo().pareto_k)"
+    if limit < 0.5:
+        return f"there are too few draws to judge Pareto k, which is high for {found}: fit with more `draws`"
+    if uneven:
+        meaning = f"Few draws carry the weight for {uneven:,} of them, so the ELPD may be too high"
+    else:
+        meaning = "Most draws still carry weight for each of them, so the error is probably small"
+    return f"Pareto k is above {limit:.2g} for {found}. {meaning}"

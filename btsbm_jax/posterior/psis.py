@@ -19,6 +19,12 @@ def largest_good_k(samples: int) -> float:
     return min(1 - 1 / np.log10(max(samples, 10)), 0.7)
 
 
+def effective_share(log_likelihood: np.ndarray) -> np.ndarray:
+    """The share of the draws that stay effective under each row's raw importance weights."""
+    weights = softmax(-log_likelihood, axis=1)
+    return 1 / (weights**2).sum(axis=1) / weights.shape[1]
+
+
 def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each row's log predictive density when left out, and its Pareto k. Rows are (observation, sample)."""
     samples = log_likelihood.shape[1]

@@ -17,7 +17,7 @@ from . import prediction
 from .convergence import Convergence, diagnose
 from .draws import ALL, Draws, Selection
 from .intervals import central, shortest, summarise
-from .loo import Loo, cross_validate, pareto_warning
+from .loo import Loo, cross_validate
 from .prediction import Names
 
 if TYPE_CHECKING:
@@ -61,9 +61,9 @@ class Result(Draws):
 
     def loo(self) -> Loo:
         """PSIS-LOO, where one observation is an unordered pair that met. Warns of a high Pareto k."""
-        loo = cross_validate(self)
-        if loo.bad_pareto_k:
-            warnings.warn(pareto_warning(self, loo), DataWarning, stacklevel=2)
+        loo, warning = cross_validate(self)
+        if warning:
+            warnings.warn(warning, DataWarning, stacklevel=2)
         return loo
 
     def posterior_predictive(self, draws: int = 200, seed: int = 0) -> xr.Dataset:

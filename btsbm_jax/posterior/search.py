@@ -100,7 +100,7 @@ class _Descent:
         """Count the overlaps afresh, with one empty block for an item to open."""
         self.labels = np.unique(labels, return_inverse=True)[1]
         self.sizes = np.r_[np.bincount(self.labels), 0]
-        self.overlaps = np.empty(0)  # free the old table first
+        self.overlaps: np.ndarray = np.empty(0)  # free the old table first
         self.overlaps = _overlaps(self.draws, self.labels, len(self.sizes))
 
     def _move_costs(self, items: np.ndarray) -> np.ndarray:
