@@ -101,7 +101,7 @@ def data_sets(
         names = in_order(set(groups.values) - {""})
         if len(names) > limits.MAX_GROUPS or not names:
             raise InputError(
-                f"column {quoted(groups.header)} has {len(names):,} different values, and --by takes from 1 to "
+                f"column {quoted(groups.header)} has {len(names):,} values, and --by takes from 1 to "
                 f"{limits.MAX_GROUPS:,}. Group by another column"
             )
         group = pd.Index(names, dtype=object).get_indexer(groups.values)[groups.codes]

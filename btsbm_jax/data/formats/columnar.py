@@ -21,7 +21,7 @@ def parquet_grid(content: bytes) -> Grid:
         if about.num_rows * about.num_columns > limits.MAX_CELLS:
             raise InputError(
                 f"{about.num_rows:,} rows of {about.num_columns:,} columns is over the limit of "
-                f"{limits.MAX_CELLS:,} cells. Keep only the columns that matter, or add the rows up into counts"
+                f"{limits.MAX_CELLS:,} cells. Keep only the columns that matter"
             )
         # Text stays coded by its distinct values, as the file has it, so it cannot swell in memory.
         paths = [file.schema.column(at).path for at in range(about.num_columns)]

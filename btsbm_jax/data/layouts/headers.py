@@ -30,9 +30,9 @@ OUTCOMES = [
 TIES = ["ties", "draws", "nties", "ndraws", "numties", "numdraws", "tiecount", "drawcount", "tie", "draw",
         "tied", "drawn", "istie", "isdraw", "winnertie", "bothbad", "tiebothbad", "tiesbothbad"]
 COUNTS = ["count", "counts", "freq", "frequency", "nwins", "numwins", "wincount"]
-LOOSE_COUNTS = ["n", "times", "wins", "games", "matches", "votes", "weight"]  # trusted only in narrow tables
-NEUTRAL = ["neutral", "isneutral", "neutralsite", "neutralvenue", "neutralground", "neutralfield", "neutrallocation"]
-DATES = ["date", "matchdate", "gamedate", "tourneydate", "utcdate", "gameday", "datetime", "timestamp", "tstamp"]
+LOOSE_COUNTS = ["n", "times", "wins", "games", "matches", "votes", "weight"]  # only in narrow tables
+NEUTRAL = ["neutral", "isneutral", "neutralsite", "neutralvenue", "neutralground", "neutralfield"]
+DATES = ["date", "matchdate", "gamedate", "tourneydate", "utcdate", "datetime", "timestamp", "tstamp"]
 # fmt: on
 
 _NOUN = (

@@ -92,8 +92,8 @@ def _oriented(meaning: Meaning, header: Header, roles: Roles, at: int) -> Meanin
         if meaning.unknown or roles.scores:  # the caller refuses it, or has the scores to go by
             return meaning._replace(results=np.full_like(meaning.results, UNKNOWN))
         raise InputError(
-            f"the away side is listed first, so column {quoted(header.names[at])} may give either side's result "
-            f"first. Say whose with --result-of {names[1]} or --result-of {names[0]}"
+            f"the away side is listed first, so column {quoted(header.names[at])} may be for either side. "
+            f"Say which with --result-of {names[1]} or --result-of {names[0]}"
         )
     results = np.where(meaning.results <= SECOND, meaning.results ^ side, meaning.results)
     view = f"with {names[side]} first" if meaning.words not in _ONE_SIDED else f"for {names[side]}"

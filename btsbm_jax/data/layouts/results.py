@@ -175,12 +175,9 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
         "column's codes with --codes FIRST,SECOND,TIE",
     )
     notes, warnings = [f"Column {quoted(column.header)} gives {meanings[at].words}."], []
-    if header.keys[at] in ("winner", "label", "choice") and {values.folded(v) for v in column.values} == {
-        "0",
-        "1",
-    }:
-        if meanings[at].one_sided:
-            warnings.append(f"{notes.pop()} If 0 stands for the first side, pass --codes 0,1.")
+    binary = meanings[at].one_sided and set(column.values) == {"0", "1"}
+    if binary and header.keys[at] in ("winner", "label", "choice"):
+        warnings.append(f"{notes.pop()} If 0 stands for the first side, pass --codes 0,1.")
 
     # A second account of the same matches fills this one's blanks, and must not contradict it.
     others = [(table[other], meanings[other].results) for other in understood[1:]]

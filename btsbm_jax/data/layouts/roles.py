@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ..errors import InputError
 from ..options import Options
-from ..text import quoted
+from ..text import listed, quoted
 from . import headers
 from .headers import HOME_MARKS, SIDE_MARKS, WINNER_MARKS, Header, Pair
 from .values import folded, is_number
@@ -40,8 +40,8 @@ def find(header: Header, sample: list[list[str]], options: Options) -> Roles:
     if roles is None:
         raise InputError(
             f"no known layout has the columns {header}. Name them with --winner and --loser, or with --first "
-            "and --second and one of --outcome, --scores and --wins. If there is no header, add --header-row 0 "
-            "and give the columns' numbers"
+            "and --second and one of --outcome, --scores and --wins. If there is no header, add "
+            "--header-row 0 and give the columns' numbers"
         )
     roles.ties = _optional(header, options.tie_count, "--tie-count", headers.TIES)
     if options.tie_count and not (roles.wins or roles.winner_first):
@@ -144,7 +144,7 @@ def _two_sides(header: Header, sample: list[list[str]], options: Options) -> Rol
     if not options.first and any(header.pairs(headers.SIDES, WINNER_MARKS[:3])):
         return None
     raise InputError(
-        f"the sides are {quoted(header.names[sides.first])} and {quoted(header.names[sides.second])}, but no column "
+        f"the sides are {listed(header.names[at] for at in sides[:2])}, but no column "
         f"among {header} is known to hold the result. Name it with --outcome, --scores or --wins; "
         "if the first side always won, use --winner and --loser"
     )

@@ -1,0 +1,157 @@
+"""The command line. Options left unset stay None, so that the library's defaults are the only ones."""
+
+import argparse
+from typing import Any, NoReturn
+
+from ..data.errors import InputError
+from ..version import __version__
+
+_EXAMPLES = """examples:
+  btsbm demo                               a simulated league: no file, no network
+  btsbm inspect results.csv                how the file is read
+  btsbm fit results.csv --out tiers        the tiers, and tiers/report.html
+  btsbm fit results.csv --by season --home --ties model
+  btsbm fit atp --season 2017              the paper's case study"""
+_SOURCE = "CSV, TSV, xlsx, JSON, Parquet or R data; - for standard input; atp for the paper's tennis seasons"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
+        prog="btsbm",
+        description="Ordered tiers from pairwise results: the Bradley–Terry stochastic block model.",
+        epilog=_EXAMPLES,
+    )
+    top.add_argument("--version", action="version", version=f"btsbm {__version__}")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND", title="commands")
+
+    def command(name: str, does: str, *usage: str) -> argparse.ArgumentParser:
+        line = " ".join(["btsbm", name, *usage, "[options]"])
+        return commands.add_parser(name, help=does, description=f"{does[0].upper()}{does[1:]}.", usage=line)
+
+    fit = command("fit", "find the tiers in a results file", "FILE")
+    fit.add_argument("source", metavar="FILE", help=_SOURCE)
+    inspect = command("inspect", "show how a file is read, and fit nothing", "FILE")
+    inspect.add_argument("source", metavar="FILE", help=_SOURCE)
+    demo = command("demo", "fit a simulated league, and set the truth beside the result")
+    compare = command(
+        "compare", "score the block model against plain Bradley–Terry, or saved fits", "FILE..."
+    )
+    compare.add_argument(
+        "sources", metavar="FILE", nargs="+", help="results, atp, or saved posterior.nc files"
+    )
+    report = command("report", "write the HTML report of a saved fit again", "PATH")
+    report.add_argument("source", metavar="PATH", help="a posterior.nc, or a folder that --out wrote")
+    report.add_argument(
+        "--out", metavar="FILE", help="where to write it (default: report.html beside the fit)"
+    )
+
+    for one in (fit, inspect, demo, compare):
+        one.add_argument("--json", action="store_true", help="print the result as JSON")
+    for one in (fit, demo):
+        one.add_argument("--out", metavar="DIR", help="write posterior.nc, items.csv and report.html there")
+    fit.add_argument("--tiers", type=int, metavar="K", help="show exactly K tiers (default: the likeliest K)")
+    fit.add_argument("--rows", type=int, default=500, metavar="N", help="items to print (default: 500)")
+    for one in (fit, inspect, compare):
+        _selection(one.add_argument_group("which matches"))
+    for one in (fit, compare):
+        _model(one.add_argument_group("model"))
+    for one in (fit, demo, compare):
+        _run(one.add_argument_group("run"))
+    for one in (fit, inspect, compare):
+        _columns(one.add_argument_group("columns, by header or by number (the usual names need no flag)"))
+        _format(one.add_argument_group("where a file is unclear"))
+    return top
+
+
+def _selection(group: Any) -> None:
+    add = group.add_argument
+    add("--by", metavar="COLUMN", help="a data set for each value; year or year:COLUMN for a date's year")
+    add("--season", nargs="+", action="extend", metavar="NAME", help="only these seasons, or values of --by")
+    add("--recent", action="store_true", help="with atp: add 2023–2025 to the paper's seasons")
+    add("--top", type=int, metavar="N", help="keep the N items that played most (in atp, the best ranked)")
+    add("--min-matches", type=int, metavar="M", help="keep the items with at least M matches")
+
+
+def _columns(group: Any) -> None:
+    for flag, holds in {
+        "--winner": "the winner's name",
+        "--loser": "the loser's name",
+        "--first": "the first side: home, White, left",
+        "--second": "the second side",
+        "--outcome": "who won: a name, a code, or a score such as 2-1",
+    }.items():
+        group.add_argument(flag, metavar="COL", help=holds)
+    group.add_argument("--scores", nargs=2, metavar="COL", help="the first and the second side's scores")
+    group.add_argument(
+        "--wins", nargs=2, metavar="COL", help="the first and the second side's counts of wins"
+    )
+    for flag, holds in {
+        "--tie-count": "counts of ties; '' for none",
+        "--count": "how many times the row happened; '' for none",
+        "--neutral": "true where nobody was at home; '' for none",
+        "--names": "the names of a matrix's rows",
+    }.items():
+        group.add_argument(flag, metavar="COL", help=holds)
+
+
+def _format(group: Any) -> None:
+    add = group.add_argument
+    add("--codes", metavar="FIRST,SECOND,TIE", help="the outcome's codes, or 'names'")
+    add("--result-of", metavar="COL", help="the side whose result a bare 2-1, W or 1 gives first")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, or an R file's object")
+    add("--header-row", type=int, metavar="N", help="the row that holds the header; 0 if none does")
+    add("--delimiter", metavar="CHAR", help="what separates the fields; 'tab' for a tab")
+    add("--encoding", metavar="NAME", help="such as cp1252 or cp1251")
+    add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+
+
+def _model(group: Any) -> None:
+    add = group.add_argument
+    gamma = {"type": float, "nargs": 2, "metavar": ("SHAPE", "RATE")}
+    add("--home", action="store_true", default=None, help="learn the first side's advantage")
+    add("--ties", choices=["half", "drop", "model"], help="half a win each (default), dropped, or modelled")
+    add("--gamma", type=float, help="of the Gnedin prior; smaller favours more tiers (default: 0.8)")
+    add(
+        "--block-weight",
+        type=float,
+        metavar="W",
+        help="its weight on each tier (default: 0.5; as printed: 1)",
+    )
+    add("--published", action="store_true", default=None, help="run the authors' chain, for replication only")
+    add("--dirichlet-process", type=float, nargs=1, metavar="ALPHA", help="this prior, in place of Gnedin's")
+    add("--pitman-yor", type=float, nargs=2, metavar=("ALPHA", "SIGMA"), help="likewise")
+    add(
+        "--dirichlet-multinomial",
+        type=float,
+        nargs=2,
+        metavar=("BETA", "MAX"),
+        help="likewise, with at most MAX tiers",
+    )
+    add("--a", type=float, help="shape of the Gamma prior on strengths (default: 2)")
+    add("--b", type=float, help="its rate (default: exp digamma(a))")
+    add("--home-prior", **gamma, help="Gamma prior on the home advantage (default: 2 1.526)")
+    add("--tie-prior", **gamma, help="Gamma prior on the tie threshold less 1 (default: 1 1)")
+
+
+def _run(group: Any) -> None:
+    for flag, means in {
+        "--seed": "the same seed gives the same draws (default: 0)",
+        "--chains": "independent chains (default: 4)",
+        "--ess": "the effective sample size to reach (default: 400)",
+        "--max-sweeps": "the most that a run extends itself to",
+        "--draws": "draws kept in each chain; fixes the run's length",
+        "--warmup": "sweeps thrown away first",
+        "--thin": "sweeps for each kept draw",
+    }.items():
+        group.add_argument(flag, type=int, metavar="N", help=means)
+    group.add_argument("--start", choices=["dispersed", "singletons", "map"], help="where the chains begin")
+    group.add_argument("--sweep", choices=["fast", "single-site"], help="single-site is the paper's")
+    group.add_argument("--no-progress", dest="progress", action="store_false", help="show no progress bar")

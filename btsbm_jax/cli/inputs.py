@@ -1,0 +1,48 @@
+"""From the arguments to data."""
+
+import os
+from argparse import Namespace
+from dataclasses import fields
+
+from ..data import datasets, reader
+from ..data.comparisons import Comparisons
+from ..data.errors import InputError
+from ..data.options import Options
+from ..data.reader import Contents
+from ..data.text import listed
+
+READING = [field.name for field in fields(Options)]
+
+
+def load(source: str, arguments: Namespace) -> Contents:
+    """A file or the ATP seasons, narrowed to the seasons that were asked for."""
+    given = {name: value for name in READING if (value := getattr(arguments, name)) is not None}
+    options = Options.checked(given)
+    seasons = arguments.season and [name.strip() for names in arguments.season for name in names.split(",")]
+    if source == "atp" and not os.path.isfile(source):
+        if unused := sorted(given.keys() - {"top", "min_matches", "by"}):
+            raise InputError(f"{flag(unused[0])} is for reading a file, and atp is not one")
+        return reader.finished(
+            reader.of_seasons(datasets.atp(seasons, recent=arguments.recent), "ATP", options)
+        )
+    if arguments.recent:
+        raise InputError("--recent goes with atp, not with a file")
+    contents = reader.contents_of(source, options)
+    if not seasons:
+        return contents
+    if not isinstance(contents.data, dict):
+        raise InputError("--season picks among data sets, and this file is one. Split it with --by COLUMN")
+    if unknown := [name for name in seasons if name not in contents.data]:
+        raise InputError(
+            f"--season names {listed(unknown)}, but the data sets are {listed(contents.data, 30)}"
+        )
+    return Contents({name: contents.data[name] for name in seasons}, contents.reading)
+
+
+def data_sets(contents: Contents) -> dict[str, Comparisons]:
+    """By name. A lone data set is called ""."""
+    return contents.data if isinstance(contents.data, dict) else {"": contents.data}
+
+
+def flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"

@@ -1,0 +1,72 @@
+"""Running a subcommand, and turning whatever stops it into one message and an exit status."""
+
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from ..data.errors import InputError
+from ..data.text import quoted
+from . import terminal
+from .arguments import parser
+
+REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+_MODULES = {
+    "inspect": "inspecting",
+    "fit": "fitting",
+    "demo": "demo",
+    "compare": "comparing",
+    "report": "reporting",
+}
+
+
+def run(argv: Sequence[str] | None) -> int:
+    with terminal.forgiving_streams() as stdout, warnings.catch_warnings():
+        _show_warnings_as_notes()
+        status = _attempt(argv)
+        stdout.flush()
+        if isinstance(stdout.failure, BrokenPipeError):
+            return status or PIPE_CLOSED
+        if stdout.failure:
+            terminal.error(f"the result could not be written to standard output: {stdout.failure.strerror}")
+            return REFUSED
+        return status
+
+
+def _attempt(argv: Sequence[str] | None) -> int:
+    try:
+        arguments = parser().parse_args(argv)
+        if arguments.command is None:
+            parser().print_help()
+            return 0
+        return import_module(f".{_MODULES[arguments.command]}", __package__).run(arguments)
+    except SystemExit as done:  # --help and --version
+        return int(done.code or 0)
+    except KeyboardInterrupt:
+        terminal.note("Interrupted.")
+        return INTERRUPTED
+    except (InputError, OSError, MemoryError) as error:
+        terminal.error(cause(error))
+        return REFUSED
+
+
+def cause(error: BaseException) -> str:
+    """What went wrong, for someone who does not read tracebacks."""
+    if isinstance(error, MemoryError):
+        return "there is not enough memory. Narrow the field with --top, or keep fewer --draws"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{quoted(error.filename, 200)}: {error.strerror}" if error.filename else error.strerror
+    return str(error) or type(error).__name__
+
+
+def _show_warnings_as_notes() -> None:
+    shown = set()
+
+    def show(message: Warning | str, *where: Any, **more: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            terminal.warn(str(message))
+
+    warnings.showwarning = show
+    warnings.simplefilter("always", UserWarning)
+    warnings.filterwarnings("ignore", ".*compilation cache")  # it only saves time

@@ -1,0 +1,97 @@
+"""From the arguments to fits: the model's options, the compilation cache, and the run."""
+
+import os
+import warnings
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from ..data.errors import InputError
+from ..data.reader import Contents
+from ..model import priors
+from ..model.likelihood import TIE_RULES
+from ..options import check_room, make_plan, observe
+from ..posterior.fit import Fit
+from . import inputs, inspecting, terminal
+from .inputs import flag
+
+_GNEDIN = ["gamma", "block_weight"]
+_OTHER_PRIORS = {
+    "dirichlet_process": priors.DirichletProcess,
+    "pitman_yor": priors.PitmanYor,
+    "dirichlet_multinomial": priors.DirichletMultinomial,
+}
+_MODEL = ["a", "b", "published", "home", "ties", "home_prior", "tie_prior"]
+_RUN = ["chains", "draws", "warmup", "thin", "ess", "max_sweeps", "start", "sweep", "seed"]
+FITTING = [*_GNEDIN, *_OTHER_PRIORS, *_MODEL, *_RUN]
+
+
+def fit_options(arguments: Namespace) -> dict[str, Any]:
+    """The options of `fit` that were given, checked. An option that would do nothing is refused."""
+    given = {name: value for name in FITTING if (value := getattr(arguments, name, None)) is not None}
+    gnedin = {name: given.pop(name) for name in _GNEDIN if name in given}
+    others = {name: given.pop(name) for name in _OTHER_PRIORS if name in given}
+    if len(rivals := [*others, *list(gnedin)[:1]]) > 1:
+        raise InputError(f"{flag(rivals[0])} and {flag(rivals[1])} are of different priors: give only one")
+    if "published" in given and "block_weight" in gnedin:
+        raise InputError("the published model has no block weight: leave out --block-weight or --published")
+    if "home_prior" in given and "home" not in given:
+        raise InputError("--home-prior needs --home")
+    if "tie_prior" in given and given.get("ties") != "model":
+        raise InputError("--tie-prior needs --ties model")
+    given["prior"] = priors.Gnedin(**vars(priors.DEFAULT_PRIOR) | gnedin)
+    for name, numbers in others.items():
+        given["prior"] = _OTHER_PRIORS[name](*(int(x) if x.is_integer() else x for x in numbers))
+    make_plan(**given)
+    return given
+
+
+def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -> dict[str, Fit]:
+    """Say what is about to run, and run it. Whatever can be refused is refused before a word is printed."""
+    sets, settings = inputs.data_sets(contents), make_plan(**options).settings
+    check_room(settings, sum(data.n_items for data in sets.values()))
+    with warnings.catch_warnings(action="ignore"):
+        for name, data in sets.items():
+            observe(name, data, settings.likelihood)
+    if not arguments.json:
+        inspecting.describe(contents)
+        terminal.entry("Model", settings.describe())
+        if settings.likelihood.ties == "half" and any(data.n_ties for data in sets.values()):
+            terminal.entry("", TIE_RULES["half"])
+    inspecting.caution(contents)
+    if settings.likelihood.ties != "drop":  # the reader has said so already
+        warnings.filterwarnings("ignore", ".*the items fall into .* groups that never meet")
+
+    keep_compilations()
+    from ..fitting import fit_many
+
+    fits = fit_many(sets, progress=arguments.progress, **options)
+    if not settings.published:
+        for hint in inspecting.suggestions(sets.values(), home="home" in options, ties=options.get("ties")):
+            terminal.note(hint)
+    return fits
+
+
+def was_interrupted(fits: dict[str, Fit], contents: Contents) -> bool:
+    return len(fits) < len(inputs.data_sets(contents)) or any(
+        fit.settings.interrupted for fit in fits.values()
+    )
+
+
+def keep_compilations() -> None:
+    """Turn on JAX's compilation cache, so that the next run starts sooner. It is never needed."""
+    import jax
+
+    folder = os.environ.get("JAX_COMPILATION_CACHE_DIR")
+    if folder is None:
+        folder = str(Path(platformdirs.user_cache_dir("btsbm-jax")) / "compiled")
+        try:
+            os.makedirs(folder, mode=0o700, exist_ok=True)
+        except OSError:
+            return
+    if folder:
+        jax.config.update("jax_compilation_cache_dir", folder)
+        if "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS" not in os.environ:
+            jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)

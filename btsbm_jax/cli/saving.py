@@ -1,0 +1,88 @@
+"""`--out`: a folder that is known to take files before the fit, and a fit that outlives any failure."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..data.errors import InputError
+from ..data.text import quoted
+from ..posterior.fit import Fit
+from . import terminal
+from .running import cause
+
+
+def check_folder(out: str | None) -> None:
+    """Refuse a folder that cannot be written. Nothing is left behind."""
+    if out is None:
+        return
+    if not out:
+        raise InputError("--out needs the name of a folder")
+    try:
+        folder = Path(out).expanduser().absolute()
+        nearest = next(path for path in (folder, *folder.parents) if path.exists() or path.is_symlink())
+        with tempfile.TemporaryDirectory(dir=nearest) as trial:
+            inside = Path(trial, *(part for part in folder.relative_to(nearest).parts if part != ".."))
+            inside.mkdir(parents=True, exist_ok=True)
+            (inside / "trial").write_bytes(b"\0")
+    except (OSError, RuntimeError) as error:
+        why = (
+            "a file is in the way"
+            if isinstance(error, NotADirectoryError)
+            else getattr(error, "strerror", error)
+        )
+        raise InputError(f"--out {quoted(out, 200)} cannot be written: {why}. Name another folder") from None
+    for name in ("posterior.nc", "items.csv", "report.html"):
+        if (folder / name).is_dir():
+            raise InputError(f"--out cannot write {quoted(folder / name, 200)}: a folder is in the way")
+
+
+@contextmanager
+def saved_afterwards(fits: dict[str, Fit], out: str | None) -> Iterator[None]:
+    """Write the results once they have been shown, even if showing them fails or is interrupted."""
+    try:
+        yield
+    finally:
+        if out is not None:
+            _write(fits, Path(out).expanduser())
+
+
+def _write(fits: dict[str, Fit], folder: Path) -> None:
+    before = _posteriors(folder)
+    try:
+        from ..report.page import REPORT, write_results
+
+        if len(fits) > 1:
+            terminal.note(f"Writing the results of {len(fits):,} data sets…")
+        write_results(fits.get("", fits), folder)
+    except BaseException as error:
+        safe = len(_posteriors(folder) - before) >= len(fits)
+        kept = f"The draws are safe in {quoted(folder, 200)}" if safe else _rescue(fits)
+        if not isinstance(error, InputError | OSError | MemoryError):
+            terminal.note(f"{kept}.")
+            raise
+        raise InputError(f"not all the results could be written ({cause(error)}). {kept}") from None
+    terminal.note(
+        f"Wrote {folder / REPORT}, with posterior.nc and items.csv"
+        + " for each data set" * (len(fits) > 1)
+        + "."
+    )
+
+
+def _posteriors(folder: Path) -> set[tuple[Path, int]]:
+    paths = [*folder.glob("posterior.nc"), *folder.glob("*/posterior.nc")]
+    return {(path, path.stat().st_mtime_ns) for path in paths if path.is_file()}
+
+
+def _rescue(fits: dict[str, Fit]) -> str:
+    from ..report.folders import folder_names
+
+    try:
+        folder = Path(tempfile.mkdtemp(prefix="btsbm-"))
+        for name, part in folder_names([name or "posterior" for name in fits]).items():
+            fits.get(name, next(iter(fits.values()))).save(folder / f"{part}.nc")
+    except (OSError, InputError):
+        return (
+            "The draws could not be saved elsewhere either. Free some space; the same seed gives them again"
+        )
+    return f"The draws were saved in {quoted(folder, 200)} instead"

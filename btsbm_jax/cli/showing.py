@@ -1,0 +1,120 @@
+"""Fits as text. People count tiers from 1."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+
+from ..data.text import counted
+from ..posterior.fit import Fit
+from ..posterior.overview import overview
+from ..report import summaries, words
+from . import terminal
+
+
+def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = None) -> None:
+    """The number of tiers, the tiers, and under them what else the posterior says."""
+    posterior = fit.k_posterior()
+    table = summaries.summary(fit) if k is None else fit.summary(k)
+    mode = counted(posterior.mode, "tier")
+    terminal.heading(f"Most likely {mode} (95% interval {posterior.lower} to {posterior.upper})")
+    if most_rows:
+        _tiers(table.head(most_rows), truth, ties=bool(fit.data.n_ties))
+        if len(table) > most_rows:
+            terminal.say(f"… and {len(table) - most_rows:,} more, which --rows, --json or --out gives.")
+        terminal.say()
+        terminal.entry(
+            "P(tier)", f"the chance of being in that tier, given {counted(k or posterior.mode, 'tier')}"
+        )
+    likeliest = posterior.pmf[posterior.pmf > 0].nlargest(6).sort_index()
+    terminal.entry("P(K tiers)", ",  ".join(f"{size}: {words.percent(p)}" for size, p in likeliest.items()))
+
+    ball = summaries.credible_ball(fit)
+    sizes = ball.estimate.value_counts().sort_index()
+    blocks = f"{counted(len(sizes), 'block')} of {words.some([f'{size:,}' for size in sizes], 12)} items"
+    terminal.entry("VI estimate", f"{blocks}; 95% credible ball {ball}, of radius {ball.radius:.2f} bits")
+
+    size, chances = fit.top_block_size(), table["p_top"].sort_values(ascending=False, kind="stable")
+    likely = chances.iloc[: max(1, (chances >= 0.25).sum())]
+    members = words.some([f"{name} {words.percent(p)}" for name, p in likely.items()], 8)
+    terminal.entry(
+        "Top block", f"{size['mean']:.1f} items ({size['lower']:.0f} to {size['upper']:.0f}): {members}"
+    )
+    for label, text in words.parameters(fit).items():
+        terminal.entry(label.split()[0], text)
+    settings, convergence = fit.settings, fit.convergence()
+    worst = f"R-hat {_number(convergence.rhat, '.3f')} and ESS {_number(convergence.ess, ',.0f')} at worst"
+    run = f"{settings.chains} × {settings.draws:,} draws (seed {settings.seed})"
+    terminal.entry("Chains", f"{_verdict(fit)}: {worst}, from {run}")
+
+
+def _tiers(table: pd.DataFrame, truth: pd.Series | None, *, ties: bool) -> None:
+    counts = ["wins", "losses", "ties"][: 2 + ties]
+    header = [
+        "Tier",
+        "Item",
+        "P(tier)",
+        "Log strength",
+        "95% interval",
+        *["Won", "Lost", "Tied"][: len(counts)],
+    ]
+    rows: list[list[object]] = []
+    for tier, members in table.groupby("tier"):
+        for name, row in members.to_dict("index").items():
+            chance = "–" if math.isnan(row["p_tier"]) else words.percent(row["p_tier"])
+            strength = [f"{row['log_strength']:z.2f}", f"{row['lower']:z.2f} to {row['upper']:z5.2f}"]
+            known = [] if truth is None else [truth[name] + 1]
+            rows.append([tier + 1, name, chance, *strength, *(f"{row[count]:,}" for count in counts), *known])
+        rows.append([])
+    header += [] if truth is None else ["True tier"]
+    terminal.table(header, rows[:-1], "><" + ">" * (len(header) - 2))
+
+
+def show_many(fits: Mapping[str, Fit]) -> None:
+    """A line for each data set. It needs no search for the VI estimate."""
+    table = overview(fits)
+    learned = {"home_advantage": "Home θ", "tie_threshold": "Tie ν"}
+    parameters = {name: fit.parameters()["mean"] for name, fit in fits.items()}
+    rows = [
+        [
+            name,
+            row["k_mode"],
+            f"{row['k_lower']}–{row['k_upper']}",
+            *(f"{mean:.2f}" for mean in parameters[name]),
+            _number(row["rhat"], ".3f"),
+            _number(row["ess"], ",.0f") + (" " if row["converged"] else "!"),
+            _within(row["top_tier"], terminal.width() - 40 - 8 * len(parameters[name])),
+        ]
+        for name, row in table.to_dict("index").items()
+    ]
+    extra = [learned[name] for name in next(iter(parameters.values())).index]
+    terminal.heading("The most likely number of tiers, K, in each data set")
+    header = ["Data set", "K", "95%", *extra, "R-hat", "ESS ", "Top block"]
+    terminal.table(header, rows, "<" + ">" * (len(header) - 2) + "<")
+    terminal.say()
+    verdict = f"converged in {table['converged'].sum():,} of {counted(len(table), 'data set')}"
+    if not table["converged"].all():
+        verdict += "; ! marks the others"
+    if any(fit.settings.interrupted for fit in fits.values()):
+        verdict += "; the run was interrupted, and these are its draws so far"
+    terminal.entry("Chains", verdict)
+    terminal.entry("More", "--season NAME prints one data set's tiers, and --out DIR writes them all")
+
+
+def _within(names: list[str], room: int) -> str:
+    """As many names as fit, and how many more there are."""
+    shown = min(len(names), 20)
+    while True:
+        text = ", ".join(names[:shown]) + (f" +{len(names) - shown:,}" if shown < len(names) else "")
+        if len(text) <= room or shown <= 1:
+            return text
+        shown -= 1
+
+
+def _verdict(fit: Fit) -> str:
+    verdict = "converged" if fit.convergence().converged else "NOT converged"
+    return f"interrupted, and {verdict} with the draws so far" if fit.settings.interrupted else verdict
+
+
+def _number(value: float, form: str) -> str:
+    return "–" if math.isnan(value) else format(value, form)
