@@ -62,7 +62,7 @@ def notes(fit: Fit) -> dict[str, str]:
     return {
         "How sure": _how_sure(fit),
         **parameters(fit),
-        "Convergence": fit.convergence().message,
+        "Convergence": fit.convergence().message.replace("`", ""),
         "Model": f"The fit used the {fit.settings.describe()}.",
         "Data": _data(fit),
         "Left out": left_out(fit),

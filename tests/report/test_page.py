@@ -75,6 +75,15 @@ def test_every_group_gets_its_own_folder_inside_and_keeps_its_name(tmp_path, no_
     )
 
 
+def test_among_many_each_own_report_is_brief_and_says_how_to_get_the_rest(tmp_path, monkeypatch):
+    monkeypatch.setattr(render, "pictures_of_many", lambda fits: [])
+    monkeypatch.setattr(page, "MOST_IN_FULL", 1)
+    write_results({year: make_fit(6, draws=8) for year in (2001, 2002)}, tmp_path)
+    html = (tmp_path / "2002" / "report.html").read_text("utf-8")
+    assert html.count("<img") == 3 and "btsbm report posterior.nc" in html
+    assert 'href="2002/report.html"' in (tmp_path / "report.html").read_text("utf-8")
+
+
 def test_folder_names_are_distinct_on_any_file_system():
     folders = folder_names(["2017", *GROUPS])
     assert list(folders.values()) == [

@@ -158,6 +158,7 @@ def _side(ax: Axes) -> float:
 
 def _show(ax: Axes, values: np.ndarray, **colours: Any) -> AxesImage:
     ax.spines[:].set_visible(True)
+    ax.set_facecolor("white")  # which the notes say means that a pair never met
     return ax.imshow(values, interpolation="nearest", aspect="equal", **colours)
 
 

@@ -66,8 +66,8 @@ def top_block_probability(fits: Fits, *, top: int | None = 30, ax: Target = None
     chances = [fit.top_block_probability() for fit in checked(fits).values()]
     if top is None:
         return _dots(_axes(fits, ax, 3.8), chances)
-    table = pd.concat(chances, axis=1, ignore_index=True)
-    table = table.loc[table.sum(axis=1).nlargest(whole_number("top", top, 1)).index]
+    leaders = pd.concat(chances).groupby(level=0).sum().nlargest(whole_number("top", top, 1)).index
+    table = pd.concat([season.reindex(leaders) for season in chances], axis=1, ignore_index=True)
     when = table.fillna(0) @ table.columns / table.sum(axis=1)
     table = table.loc[when.sort_values(kind="stable").index]  # so that eras run down the diagonal
 
@@ -123,7 +123,7 @@ def elpd_gain(
     ax = _axes(fits, ax)
     ax.axhline(0, color=style.MUTED, linewidth=0.8)
     _band(ax, gain, gain - error, gain + error)
-    ax.set_ylabel("ΔELPD")
+    ax.set_ylabel("ΔELPD", usetex=False)
     kind = "paired standard error" if se == "paired" else "standard error in the paper's form"
     style.title(
         ax, "Predictive gain over the baseline", f"Mean gain {gain.mean():.1f}. The band is ± one {kind}."
