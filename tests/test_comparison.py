@@ -66,3 +66,19 @@ def test_the_tie_rule_does_not_matter_where_there_is_no_tie():
 def test_anything_but_fits_is_refused(wrong):
     with pytest.raises(bt.InputError, match="dict of fits"):
         bt.compare(wrong)
+
+
+def test_one_fit_meets_baselines_with_its_own_likelihood_and_the_fair_ones_first(monkeypatch):
+    asked = []
+
+    def fit_baseline(data, **options):
+        asked.append(options)
+        return make_plain_fit(home=True, ties=True)
+
+    monkeypatch.setattr("btsbm_jax.baselines.fit_baseline", fit_baseline)
+    fit = make_fit(home=True, ties=True)
+    likelihood = Likelihood(True, "model", (3, 3), (2, 2))
+    table = bt.compare(replace(fit, settings=Settings(a=5.0, likelihood=likelihood, seed=4)), progress=False)
+    assert table.index[0] == "block model" and len(table) == 4
+    shared = vars(likelihood) | {"seed": 4, "progress": False}
+    assert asked == [shared | own for own in ({"a": 5}, {"spread": "learned"}, {"a": 0.01, "b": 0.1})]

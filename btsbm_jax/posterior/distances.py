@@ -30,6 +30,7 @@ class Partitions:
         self.weights = repeats / len(labels)
         self.n_blocks = self.labels.max(axis=0).astype(int) + 1
         self.starts = np.r_[0, np.cumsum(self.n_blocks)]  # each partition's first cell, then the total
+        self.n_cells = int(self.starts[-1])
         self.cell_weights = np.repeat(self.weights, self.n_blocks)
         self.n_items = n = labels.shape[1]
         size = np.arange(n + 2)
@@ -43,26 +44,31 @@ class Partitions:
         return self.labels[items] + self.starts[:-1]
 
     def overlaps(self, labels: np.ndarray, n_blocks: int) -> np.ndarray:
-        """(block, cell) how many items each block of `labels` shares with each cell."""
-        table = np.empty((n_blocks, self.starts[-1]), label_type(self.n_items + 1))
-        for part, overlaps in self._overlaps(labels, n_blocks):
-            table[:, self.starts[part.start] : self.starts[part.stop]] = overlaps
+        """(cell, block) how many items each cell shares with each block of `labels`."""
+        table = np.empty((self.n_cells, n_blocks), label_type(self.n_items + 1))
+        for part, cells in self._in_pieces(n_blocks):
+            rows = table[self.starts[part.start] : self.starts[part.stop]]
+            entries = cells * n_blocks + labels[:, None]
+            rows[:] = np.bincount(entries.ravel(), minlength=rows.size).reshape(rows.shape)
         return table
 
     def distances(self, labels: np.ndarray) -> np.ndarray:
         """(partition,) the loss between `labels` and each partition."""
-        distances = np.full(len(self), self.f[np.bincount(labels)].sum())
-        for part, overlaps in self._overlaps(labels, int(labels.max()) + 1):
-            by_cell = self.f[overlaps.sum(axis=0)] - 2 * self.f[overlaps].sum(axis=0)
-            distances[part] += np.add.reduceat(by_cell, self.starts[part] - self.starts[part.start])
-        return np.maximum(distances, 0)
+        each = self.f / np.maximum(np.arange(len(self.f)), 1)
+
+        def sum_of_f(groups: np.ndarray) -> np.ndarray:
+            # Summed over items and not over groups, since most overlaps of many blocks are empty.
+            return each.take(np.bincount(groups.ravel()).take(groups)).sum(axis=0)
+
+        n_blocks, distances = int(labels.max()) + 1, np.empty(len(self))
+        for part, cells in self._in_pieces(n_blocks):
+            distances[part] = sum_of_f(cells) - 2 * sum_of_f(cells * n_blocks + labels[:, None])
+        return np.maximum(distances + sum_of_f(labels), 0)
 
     def expected_loss(self, labels: np.ndarray) -> float:
         return float(self.distances(labels) @ self.weights)
 
-    def _overlaps(self, labels: np.ndarray, n_blocks: int) -> Iterator[tuple[slice, np.ndarray]]:
+    def _in_pieces(self, n_blocks: int) -> Iterator[tuple[slice, np.ndarray]]:
+        """A few partitions at a time, and their (item, partition) cells numbered from 0."""
         for part in pieces(len(self), max(self.n_items, n_blocks * self.n_blocks.max())):
-            first, width = self.starts[part.start], self.starts[part.stop] - self.starts[part.start]
-            entries = self.labels[:, part] + (self.starts[part] - first)
-            entries += width * labels.astype(int)[:, None]
-            yield part, np.bincount(entries.ravel(), minlength=n_blocks * width).reshape(n_blocks, width)
+            yield part, self.labels[:, part] + (self.starts[part] - self.starts[part.start])

@@ -72,7 +72,12 @@ class Fit(Result):
         """
         tiers, chances = self._tiers(k)
         table = self._item_table(prob)
-        for place, column in enumerate([tiers, chances, self.partition().rename("vi_block")]):
+        try:
+            blocks = self.partition()
+        except InputError as too_large:
+            warnings.warn(f"vi_block is left empty: {too_large}", DataWarning, stacklevel=2)
+            blocks = pd.Series(pd.NA, self._index, "Int64")
+        for place, column in enumerate([tiers, chances, blocks.rename("vi_block")]):
             table.insert(place, column.name, column)
         table.insert(table.columns.get_loc("wins"), "p_top", self.top_block_probability())
         return table.iloc[self._strongest_first()]

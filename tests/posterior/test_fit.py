@@ -167,6 +167,10 @@ def test_the_notebook_summary_keeps_names_as_text():
     assert "&lt;script&gt;alert(1)" in html and long + "end" in html
 
 
+def test_a_fit_prints_briefly():
+    assert repr(make_fit()) == "Fit(default model, 12 items, 4 chains × 250 draws)"
+
+
 def test_overview_has_a_row_for_each_fit():
     fits = {"b": make_fit(6, k=2, noise=0), "a": make_fit(9, draws=5, ties=True)}
     table = bt.overview(fits)

@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from btsbm_jax import InputError
+from btsbm_jax import DataWarning, InputError
 from btsbm_jax.posterior import pieces, search
+from btsbm_jax.posterior.descent import Descent
 from btsbm_jax.posterior.distances import Partitions
 from tests.fits import fit_of, make_fit
 
@@ -106,9 +107,21 @@ def test_the_estimate_is_a_local_optimum_over_all_draws_however_poor_the_subsamp
 def test_a_descent_splits_and_merges_where_no_single_move_gains(start):
     truth = np.arange(40) // 20
     draws = Partitions(np.array([truth] * 11 + [start] * 9))
-    descent = search._Descent(draws, start, np.arange(40))
-    assert not descent._move_items()
+    descent = Descent(draws, start, np.arange(40))
+    assert not descent.move_items()
     assert vi(descent.run(), truth) == pytest.approx(0)
+
+
+@pytest.mark.parametrize("blocks", [3, 25])
+def test_moves_are_costed_exactly_with_few_blocks_and_with_many(blocks):
+    draws = make_fit(30, k=10, draws=10).labels.reshape(-1, 30)
+    labels = np.arange(30) % blocks
+    costs = Descent(Partitions(draws), labels, np.arange(30))._move_costs(np.array([4, 26]))
+    moves = [
+        np.where(np.arange(30) == item, block, labels) for item in (4, 26) for block in range(blocks + 1)
+    ]
+    losses = expected_losses([labels, *moves], draws, "vi")
+    np.testing.assert_allclose(costs.ravel(), losses[1:] - losses[0], atol=1e-12)
 
 
 def test_the_contiguous_start_is_the_best_of_all_cuts():
@@ -141,6 +154,9 @@ def test_the_ball_counts_repeated_draws():
 
 
 def test_a_search_too_large_for_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(pieces, "MOST_BYTES", 1000)
+    monkeypatch.setattr(pieces, "MOST_BYTES", 2000)
     with pytest.raises(InputError, match="fewer `draws`"):
         make_fit(20).partition()
+    with pytest.warns(DataWarning, match="vi_block is left empty"):
+        table = make_fit(20).summary()
+    assert table["vi_block"].isna().all() and table["tier"].nunique() == 3
