@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -52,9 +53,9 @@ def _baselines(fit: Fit, progress: bool) -> dict[str, Result]:
     from .baselines import fit_baseline
 
     settings = fit.settings
-    shared = vars(settings.likelihood) | {"seed": settings.seed, "progress": progress}
+    shared: dict[str, Any] = vars(settings.likelihood) | {"seed": settings.seed, "progress": progress}
     return {
-        "plain, same prior": fit_baseline(fit.data, **shared | {"a": settings.a}),
+        "plain, same prior": fit_baseline(fit.data, a=cast(float, settings.a), **shared),
         "plain, learned spread": fit_baseline(fit.data, spread="learned", **shared),
         "plain, authors' prior": fit_baseline(fit.data, a=0.01, b=0.1, **shared),
     }

@@ -39,7 +39,7 @@ class Partitions:
     def __len__(self) -> int:
         return len(self.weights)
 
-    def cells(self, items: int | np.ndarray) -> np.ndarray:
+    def cells(self, items: np.integer | np.ndarray) -> np.ndarray:
         """(..., partition) the cells that hold `items`."""
         return self.labels[items] + self.starts[:-1]
 
