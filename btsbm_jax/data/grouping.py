@@ -143,13 +143,15 @@ def _members(group: np.ndarray, n: int) -> list[np.ndarray]:
 
 def _data_set(matches: Matches, rows: np.ndarray, options: Options) -> tuple[Comparisons | None, np.ndarray]:
     """These rows added up, if any match is left, and which of them stay in the field."""
-    first, second = matches.first[rows], matches.second[rows]
-    present = np.sort(pd.unique(np.concatenate([first, second])))
-    if not (options.top or options.min_matches) and len(rows):
-        limits.check_item_count(len(present))
-    first, second = np.searchsorted(present, first), np.searchsorted(present, second)
     if not len(rows):
         return None, np.ones(0, bool)
+    first, second = matches.first[rows], matches.second[rows]
+    plays = np.zeros(len(matches.items), bool)
+    plays[first] = plays[second] = True
+    present, position = np.flatnonzero(plays), np.cumsum(plays, dtype=np.int32) - 1
+    if not (options.top or options.min_matches):
+        limits.check_item_count(len(present))
+    first, second = position[first], position[second]
     items = tuple(matches.items[at] for at in present)
     data = Comparisons._tally(
         items,

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
+import pyarrow as pa
 
 from . import cautions, grouping
 from .comparisons import Comparisons, Reading
@@ -56,13 +57,11 @@ def read(source: Any, **options: Any) -> Any:
 
 def contents_of(source: Any, options: Options) -> Contents:
     """`read`, without raising its warnings."""
-    if isinstance(source, pd.DataFrame):
-        return finished(_from_grid(Grid.of_frame(source), Reading("a DataFrame"), options))
-    name, content = sources.content_of(source)
+    reading = Reading(sources.name_of(source))
     try:
-        return finished(_from_bytes(content, Reading(name), options))
+        return finished(_from_source(source, reading, options))
     except InputError as error:
-        raise InputError(f"{printable(name)}: {error}") from None
+        raise InputError(f"{printable(reading.source)}: {error}") from None
 
 
 def all_warnings(contents: Contents) -> list[str]:
@@ -106,34 +105,27 @@ def _narrowed(data: Comparisons, options: Options) -> Comparisons:
     return grouping.narrowed(data, keep, options)
 
 
-def _from_bytes(content: bytes, reading: Reading, options: Options) -> Contents:
+def _opened(source: Any, reading: Reading, options: Options) -> Grid | dict[str, Comparisons]:
+    """The source's cells, or its seasons. The content, not the name, tells the format."""
+    if isinstance(source, pd.DataFrame):
+        return Grid.of_frame(source)
+    content = sources.content_of(source)
     if content.startswith(rfiles.MAGIC):
         objects = rfiles.objects(content)
         seasons = {name: value for name, value in objects.items() if rfiles.is_seasons(value)}
         if len(seasons) == 1 and options.sheet in (None, *seasons):
-            return of_seasons(rfiles.seasons(seasons.popitem()[1], reading.source), reading.source, options)
+            return rfiles.seasons(seasons.popitem()[1], reading.source)
         grids = {name: Grid.of_frame(frame) for name, frame in rfiles.frames(objects).items()}
-        grid = _chosen(grids, "table", reading, options)
-    elif content.startswith(b"PK\3\4"):
-        grid = _chosen(workbook.grids(content), "sheet", reading, options)
-    elif content.startswith(b"PAR1"):
-        grid = columnar.parquet_grid(content)
-    elif content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old or a password-protected Excel file. Save it as .xlsx or CSV")
-    elif content.startswith(b"\x89HDF"):
-        raise InputError(
-            "this is a netCDF file, not results. A saved fit opens with `btsbm report` or bt.load"
-        )
-    else:
-        content, guessed = decoding.as_utf8(content, options.encoding)
-        reading.warnings.extend(guessed)
-        if content[:200].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml")):
-            raise InputError("this is a web page or XML, not a table. Download the raw file")
-        if records.is_json(content):
-            grid = records.grid(content)
-        else:
-            grid = delimited.grid(content, options.delimiter, partial(locating.has_header, options=options))
-    return _from_grid(grid, reading, options)
+        return _chosen(grids, "table", reading, options)
+    if content.startswith(b"PK\3\4"):
+        return _chosen(workbook.grids(content), "sheet", reading, options)
+    if content.startswith(b"PAR1"):
+        return columnar.parquet_grid(content)
+    content, guessed = decoding.as_utf8(content, options.encoding)
+    reading.warnings.extend(guessed)
+    if records.is_json(content):
+        return records.grid(content)
+    return delimited.grid(content, options.delimiter, partial(locating.has_header, options=options))
 
 
 def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Options) -> Grid:
@@ -154,7 +146,10 @@ def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Option
     return grids[name]
 
 
-def _from_grid(grid: Grid, reading: Reading, options: Options) -> Contents:
+def _from_source(source: Any, reading: Reading, options: Options) -> Contents:
+    grid = _opened(source, reading, options)
+    if isinstance(grid, dict):
+        return of_seasons(grid, reading.source, options)
     found = locating.locate(grid, options)
     header, layout, width = found.header, found.layout, len(found.header.names)
     if above := sum(map(any, grid.head[: max(found.start - 1, 0)])):
@@ -172,6 +167,8 @@ def _from_grid(grid: Grid, reading: Reading, options: Options) -> Contents:
         grid, found, layout.positions() + [width] * grid.ragged + ([] if by is None else [by])
     )
     reading.notes.extend(grid.notes)
+    del grid  # and with it the file's bytes, before the rows are added up
+    pa.default_memory_pool().release_unused()
     listing = matches.read(table, header, layout, options, reading)
     if by is None:
         sets, whole = grouping.data_sets(table, listing, None, options)

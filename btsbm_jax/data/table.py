@@ -22,7 +22,7 @@ _PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\u200b\u20
 
 
 def cell(value: Any) -> str:
-    """A value as trimmed text, with accents composed. A missing value is ""."""
+    """A value as trimmed text, with accents composed and no-break spaces plain. A missing value is ""."""
     if type(value) is not str:
         if isinstance(value, list | tuple | np.ndarray):  # a score may be stored as [2, 1]
             return "-".join(map(cell, value)) if len(value) == 2 else str(list(value)) * bool(len(value))
@@ -30,7 +30,8 @@ def cell(value: Any) -> str:
     value = value.strip(_PADDING)
     if value.isascii():
         return value
-    return unicodedata.normalize("NFC", value.encode(errors="backslashreplace").decode())
+    value = value.encode(errors="backslashreplace").decode().replace("\xa0", " ").replace("\u202f", " ")
+    return unicodedata.normalize("NFC", value)
 
 
 @dataclass(frozen=True)

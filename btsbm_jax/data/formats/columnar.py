@@ -35,12 +35,14 @@ def arrow_grid(table: pa.Table) -> Grid:
         table = table.flatten()
 
     def series(column: pa.ChunkedArray) -> pd.Series:
-        if pa.types.is_integer(column.type):  # beside a null, pandas would round long ids to floats
-            column = column.cast(pa.string()).dictionary_encode()
-        return column.to_pandas()
+        if pa.types.is_integer(column.type) and column.null_count:  # pandas would round long ids to floats
+            column = column.cast(pa.string())
+        return (column.dictionary_encode() if pa.types.is_string(column.type) else column).to_pandas()
 
     def body(start: int, positions: list[int]) -> list[Column]:
-        return [Column.of(series(table.column(at)[start - 1 :])) for at in positions]
+        columns = [Column.of(series(table.column(at)[start - 1 :])) for at in positions]
+        pa.default_memory_pool().release_unused()
+        return columns
 
     top = pd.DataFrame({at: series(column[:HEAD_ROWS]) for at, column in enumerate(table.columns)})
     top = top.set_axis(pd.Index(table.column_names, dtype=object), axis=1)

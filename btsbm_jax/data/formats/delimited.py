@@ -19,7 +19,7 @@ _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ":
 def grid(content: bytes, delimiter: str | None, has_header: Callable[[Grid], bool]) -> Grid:
     """Split UTF-8 text at the delimiter that gives a known header, or else the most even rows."""
     content = content.replace(b"\0", b"")
-    if content.count(b"\r") != content.count(b"\r\n"):
+    if b"\r" in content and content.count(b"\r") != content.count(b"\r\n"):
         content = re.sub(
             rb"\r+\n?", lambda end: b"\n" * (1 if end[0].endswith(b"\n") else len(end[0])), content
         )

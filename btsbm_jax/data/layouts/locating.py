@@ -63,14 +63,33 @@ def _under(grid: Grid, names: list[str], start: int, options: Options) -> Locate
         firsts = [row[0] for row in rows]
         if set(firsts) <= set(names) or firsts == [str(number + 1) for number in range(len(rows))]:
             shifted = Header(["", *names])
-            if set(firsts) <= set(names) or (all(row[-1] for row in rows) and "id" not in shifted.keys[1]):
+            numbered = any(word in shifted.keys[1] for word in ("id", "round", "no", "num"))
+            if set(firsts) <= set(names) or (all(row[-1] for row in rows) and not numbered):
                 names = shifted.names
     header = Header(names)
-    if (names_at := matrix.names_column(header, sample, options)) is not None:
+    names_at = matrix.names_column(header, sample, options)
+    if options.names and names_at is not None:
         return Located(header, start, names_at)
-    if not (options.first or options.winner) and matrix.is_unnamed(header, sample):
+    try:
+        found = roles.find(header, sample, options)
+    except InputError:
+        if names_at is not None:
+            return Located(header, start, names_at)
+        if options.first or options.winner or not matrix.is_unnamed(header, sample):
+            raise
         return Located(header, start, matrix.UNNAMED)
-    return Located(header, start, roles.find(header, sample, options))
+    # Outcomes such as "left" name columns too, as a matrix's rows do.
+    if names_at is not None and names_at not in found.outcomes:
+        return Located(header, start, names_at)
+    # "A,B,win" could pass for a header, but not if other rows have "win" in the same place.
+    if options.header_row is None and not grid.labelled:
+        for at in found.outcomes[:1]:
+            if any(row[at : at + 1] == [names[at]] and row[: len(names)] != names for row in rows):
+                raise InputError(
+                    f"row {start} may be a result or a header. Pass --header-row {start}, or --header-row 0 "
+                    "with the columns' numbers, as in --first 1 --second 2 --outcome 3"
+                )
+    return Located(header, start, found)
 
 
 def has_header(grid: Grid, options: Options) -> bool:

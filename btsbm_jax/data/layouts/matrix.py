@@ -1,5 +1,6 @@
 """A square matrix with names, in which the row beats the column."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,10 @@ from .headers import Header, key
 LAYOUT = "a matrix in which the row beats the column"
 UNNAMED = -1  # in place of the column of names, where the rows just follow the header's order
 _MARGINS = ("total", "totals", "sum", "all", "losses")
+_USUAL_FACTS = re.compile(
+    "(?:total|sum|rank|seed|rating|elo|age|point|pts|score|win|won|loss|lost|game|match|played|pos|unnamed).*"
+    "|id|no|n|w|l|all|group|tier|year|season|height|place"
+)
 _DIAGONAL = values.NO_VALUE | {"x", "xx", "xxx", "*", "\\", "/", "×", "."}
 
 
@@ -134,10 +139,19 @@ def _named_rows(
             raise InputError(
                 f"two columns are called {quoted(header.names[place])}. Each item needs its own name"
             )
-    # A column among the items' columns that has no row is a row gone missing, not a fact.
-    span = range(min(places, default=0), max(places, default=0))
-    if lost := [header.names[at] for at in sorted(set(span) - {*places, names_at}) if header.names[at]]:
-        reading.warnings.append(f"The matrix has a column but no row for {listed(lost)}, so it is left out.")
+    # Counts among or next to the items' columns may be those of an item whose row went missing.
+    near = {*range(min(places, default=0) - 1, max(places, default=0) + 2)} - {*places, names_at}
+    lost = [
+        header.names[at]
+        for at in sorted(near & table.columns.keys())
+        if header.names[at]
+        and not _USUAL_FACTS.fullmatch(header.keys[at])
+        and all(text.isdecimal() for text in table[at].values)
+    ]
+    if lost:
+        reading.warnings.append(
+            f"The matrix has a column but no row for {listed(lost)}. If that is an item, add its row."
+        )
     return table, names, places
 
 

@@ -16,10 +16,11 @@ FIRST, SECOND, TIE, NO_RESULT, UNKNOWN = range(5)
 TIE_WORDS = frozenset(
     {"tie", "tied", "draw", "drawn", "tiebothbad", "bothbad", "bothgood", "equal", "remis", "unentschieden"}
 )
+_SCORE, _OWN = "a score", "the winning side"
+_POINTS = "1 for a win, 0 for a loss and 0.5 for a tie"
 # Codes for the first side, the second side and a tie.
-_SCORE = "a score"
 _ONE_SIDED = {
-    "1 for a win, 0 for a loss and 0.5 for a tie": ("1", "0", "0.5"),
+    _POINTS: ("1", "0", "0.5"),
     "1 for a win, -1 for a loss and 0 for a tie": ("1", "-1", "0"),
     "a win or a loss": ("w win won true yes", "l loss lose lost false no", "d t"),
 }
@@ -56,7 +57,7 @@ def likeliest(table: Table, header: Header, roles: Roles, at: int, codes: tuple[
 
     marks = roles.sides.marks
     away_first = marks[::-1] in HOME_MARKS
-    vocabularies = {"the winning side": _own_codes(header, roles)}
+    vocabularies = {_OWN: _own_codes(header, roles)}
     vocabularies["H, D or A"] = _flipped(_vocabulary(_HOME_AWAY), away_first)
     vocabularies |= {words: _vocabulary(spellings) for words, spellings in _ONE_SIDED.items()}
     vocabularies[_SCORE] = {
@@ -67,12 +68,13 @@ def likeliest(table: Table, header: Header, roles: Roles, at: int, codes: tuple[
         Meaning(words, _coded(column, texts, vocabulary), words in (*_ONE_SIDED, *_TWO_SIDED, _SCORE))
         for words, vocabulary in vocabularies.items()
     ]
-    if header.keys[at] in ("result", "outcome", "score") and "2" not in texts and marks != ("0", "1"):
-        meanings.insert(0, meanings.pop(2))  # beside player1 and player2, 1 is a win before it is a side
-    best = min(meanings, key=lambda meaning: meaning.unknown)
+    # Beside player1 and player2, a result of 1 is a win before it is a side.
+    is_result = header.keys[at] in ("result", "outcome", "score") or header.mark(at, headers.RESULTS)
+    favoured = _POINTS if is_result and marks != ("0", "1") else _OWN
+    best = min(meanings, key=lambda meaning: (meaning.unknown, meaning.words != favoured))
     if by_name.unknown <= best.unknown:
-        rival = best.words in ("the winning side", *_ONE_SIDED) and not best.unknown
-        if rival and (by_name.results != best.results).any():
+        rival = best.words in (_OWN, *_ONE_SIDED) and not best.unknown
+        if rival and ((by_name.results != best.results) & (best.results != NO_RESULT)).any():
             raise InputError(
                 f"column {quoted(column.header)} may hold the winner's name or a code for its side. "
                 "Say which with --codes names or --codes FIRST,SECOND"
