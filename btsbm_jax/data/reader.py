@@ -164,7 +164,7 @@ def _from_source(source: Any, reading: Reading, options: Options) -> Contents:
 
     by, yearly = grouping.by_column(header, options.by) if options.by else (None, False)
     table = locating.load(
-        grid, found, layout.positions() + [width] * grid.ragged + ([] if by is None else [by])
+        grid, found, layout.positions() + [width] * bool(grid.delimiter) + ([] if by is None else [by])
     )
     reading.notes.extend(grid.notes)
     del grid  # and with it the file's bytes, before the rows are added up

@@ -80,7 +80,7 @@ class Grid:
     head: list[list[str]]
     body: Callable[[int, list[int]], list[Column]]
     labelled: bool = False  # the first row is a header for certain, and is not counted as a row
-    ragged: bool = False
+    delimiter: str = ""  # of a text file, whose rows may be ragged
     notes: list[str] = field(default_factory=list)
 
     @classmethod
@@ -117,6 +117,7 @@ class Table:
 
     columns: dict[int, Column]
     numbers: np.ndarray
+    delimiter: str = ""
 
     def __getitem__(self, position: int) -> Column:
         return self.columns[position]
@@ -124,7 +125,8 @@ class Table:
     def take(self, keep: np.ndarray) -> Table:
         if keep.all():
             return self
-        return Table({at: column.take(keep) for at, column in self.columns.items()}, self.numbers[keep])
+        columns = {at: column.take(keep) for at, column in self.columns.items()}
+        return Table(columns, self.numbers[keep], self.delimiter)
 
     def refuse(self, bad: np.ndarray, column: Column, fault: str) -> None:
         """Raise for the first bad row, if there is one, with its number and value."""

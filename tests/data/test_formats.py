@@ -99,6 +99,20 @@ def test_a_frame_may_be_a_matrix_and_its_ids_may_be_floats():
     assert results(bt.read(pd.DataFrame({"winner": [5.0, 90.0], "loser": [90, 5]}))) == {"5>90": 1, "90>5": 1}
 
 
+def test_json_is_not_cut_inside_a_name_and_long_ids_are_not_rounded(monkeypatch):
+    monkeypatch.setattr("btsbm_jax.data.formats.records._RUN_BYTES", 1)
+    for one, other in [("A", "B"), ("A},{B", "C"), (2**64 - 1, 2**64 - 2)]:
+        records = [{"winner": one, "loser": other}] * 2 + [{"winner": one, "loser": other, "tie": True}]
+        assert sorted(results(read(json.dumps(records))).values()) == [1, 2]
+        assert set(read(json.dumps(records)).items) == {str(one), str(other)}
+
+
+def test_typed_numbers_are_never_taken_for_thousands():
+    assert results(bt.read(pd.DataFrame({"a": ["X"], "b": "Y", "score_a": 1.234, "score_b": 105}))) == {
+        "Y>X": 1
+    }
+
+
 def test_r_files(tmp_path):
     frame = FRAME.astype({"home_team": object, "away_team": object})
     frame.columns = frame.columns.astype(object)

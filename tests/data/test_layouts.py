@@ -112,6 +112,7 @@ def test_the_manuals_examples_say_what_it_claims():
     [
         ("winner,loser,count\nA,B,3\nB,A,0", {}, {"A>B": 3}),
         ("winner,loser,count\nA,B,3", {"count": ""}, {"A>B": 1}),
+        ("left,right,winner\n1,2,left\n3,1,right", {}, {"1>2": 1, "1>3": 1}),
         ("winner,loser\n0,1\n1,0", {}, {"0>1": 1, "1>0": 1}),
         ("winner_id,loser_id,winner_name,loser_name,score\n1,2,A,B,6-7 6-1 6-1", {}, {"A>B": 1}),
         ("Winner/tie,Loser/tie,PtsW,PtsL\nA,B,20,20\nA,B,21,3", {}, {"A=B": 1, "A>B": 1}),

@@ -30,9 +30,15 @@ def parquet_grid(content: bytes) -> Grid:
         raise InputError(f"the Parquet file is cut short or damaged ({printable(error)})") from None
 
 
-def arrow_grid(table: pa.Table) -> Grid:
+def flattened(table: pa.Table) -> pa.Table:
+    """With a column for each field of a nested object."""
     while any(pa.types.is_struct(field.type) for field in table.schema):
         table = table.flatten()
+    return table
+
+
+def arrow_grid(table: pa.Table) -> Grid:
+    table = flattened(table)
 
     def series(column: pa.ChunkedArray) -> pd.Series:
         if pa.types.is_integer(column.type) and column.null_count:  # pandas would round long ids to floats

@@ -75,7 +75,7 @@ def _split(content: bytes, delimiter: str) -> Grid:
             )
         return [Column.of(frame.pop(str(at))) for at in positions]
 
-    return Grid(head, body, ragged=True, notes=notes)
+    return Grid(head, body, delimiter=delimiter, notes=notes)
 
 
 class _Headed(io.RawIOBase):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.json
 
 from ..errors import InputError
@@ -17,7 +18,8 @@ from ..text import listed
 from . import columnar
 
 _GAP = re.compile(r"(?:[\s,]+|//[^\n]*|```\w*)*")  # between records: also comments and code fences
-_BATCH = 50_000
+_BETWEEN = re.compile(rb"\}\s*,\s*\{")
+_BATCH, _RUN_BYTES = 50_000, 1 << 23
 
 
 def is_json(content: bytes) -> bool:
@@ -26,11 +28,8 @@ def is_json(content: bytes) -> bool:
 
 
 def grid(content: bytes) -> Grid:
-    if re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", content):
-        try:
-            return columnar.arrow_grid(pyarrow.json.read_json(pa.BufferReader(content)))
-        except pa.ArrowException:  # mixed types, or a fault that the slower parser will place
-            pass
+    if (table := _by_arrow(content)) is not None:
+        return columnar.arrow_grid(table)
     text = content.decode()
     try:
         values = _values(text)
@@ -46,6 +45,33 @@ def grid(content: bytes) -> Grid:
         raise InputError(
             "the JSON is nested too deeply to be a table: give one flat object a match"
         ) from None
+
+
+def _by_arrow(content: bytes) -> pa.Table | None:
+    """The fast way, for records of even types. On anything else the slower parser has the last word."""
+    options = pyarrow.json.ParseOptions(newlines_in_values=True)
+    try:
+        parts = [
+            pyarrow.json.read_json(pa.BufferReader(part), parse_options=options) for part in _runs(content)
+        ]
+        table = columnar.flattened(pa.concat_tables(parts, promote_options="permissive")) if parts else None
+    except pa.ArrowException:
+        return None
+    floats = [column for column in table.columns if pa.types.is_floating(column.type)] if table else []
+    rounded = any((pc.max(pc.abs(column)).as_py() or 0) >= 2**53 for column in floats)  # long ids, perhaps
+    return None if rounded else table
+
+
+def _runs(content: bytes) -> Iterator[bytes]:
+    """Objects with no commas between them. A comma cut from a string or a nested list leaves invalid JSON."""
+    if re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", content):
+        yield content
+    elif re.match(rb"\s*\[\s*\{", content) and content[-100:].rstrip().endswith(b"]"):
+        start, end = content.index(b"{"), content.rindex(b"]")
+        while start < end:
+            comma = _BETWEEN.search(content, start + _RUN_BYTES)
+            yield _BETWEEN.sub(b"}\n{", content[start : comma.start() + 1 if comma else end])
+            start = comma.end() - 1 if comma else end
 
 
 def _after_gap(text: str, at: int) -> int:

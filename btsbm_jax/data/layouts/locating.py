@@ -59,7 +59,7 @@ def _under(grid: Grid, names: list[str], start: int, options: Options) -> Locate
     sample = grid.head[start:]
     rows = [row for row in sample if any(row)]
     # R leaves the column of row names without a header.
-    if grid.ragged and len(rows) > 1 and all(len(row) == len(names) + 1 for row in rows):
+    if grid.delimiter and len(rows) > 1 and all(len(row) == len(names) + 1 for row in rows):
         firsts = [row[0] for row in rows]
         if set(firsts) <= set(names) or firsts == [str(number + 1) for number in range(len(rows))]:
             shifted = Header(["", *names])
@@ -109,7 +109,7 @@ def load(grid: Grid, found: Located, positions: list[int]) -> Table:
     }
     filled = np.logical_or.reduce([column.map(bool) for column in columns.values()])
     first = 1 if grid.labelled else found.start + 1
-    table = Table(columns, np.arange(first, first + len(filled))).take(filled)
+    table = Table(columns, np.arange(first, first + len(filled)), grid.delimiter).take(filled)
     if not len(table.numbers):
         raise InputError("it has a header but no rows under it")
     return table

@@ -53,6 +53,7 @@ def _counts(table: Table, columns: list[Column], options: Options, step: float =
     counts = values.numbers(table, columns, options.decimal, counts=True)
     for column, one in zip(columns, np.nan_to_num(counts).T, strict=True):
         fault = f"is not a count: a whole number from 0 to {MAX_COUNT:,}"
+        fault += ". If the column counts no matches, pass --count ''" * (step == 1)
         table.refuse((one < 0) | (one > MAX_COUNT) | (one % step != 0), column, fault)
     return counts
 

@@ -93,6 +93,8 @@ def _decimal_mark(table: Table, columns: list[Column], texts: list[pd.Series], c
     if not unclear.any():
         return "."
     mark, other = ".," if "." in text[unclear].iloc[0] else ",."
+    if mark == "." and not counts and table.delimiter in ("", ","):
+        return mark  # points group thousands only in text that spares its commas for decimals
     if counts and not text[unclear].str.fullmatch(".*[05]00").all():
         return other  # 1.234 is no count
     if not text.str.fullmatch(r"\d+" if counts or mark == "," else r"\d{3}").any() and (
