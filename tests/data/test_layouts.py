@@ -129,7 +129,7 @@ def test_the_manuals_examples_say_what_it_claims():
         ("home,away,result\nA,B,1\nA,B,X\nA,B,2", {}, {"A>B": 1, "A=B": 1, "B>A": 1}),
         ("home,away,result\nA,H,A\nH,A,H\nA,D,D", {"codes": "names"}, {"A>H": 1, "H>A": 1, "D>A": 1}),
         ("team1,team2,result\nA,B,0\nA,B,2\nA,B,1", {"codes": "1,2,0"}, {"A>B": 1, "A=B": 1, "B>A": 1}),
-        ("team1,team2,result\nA,B,1.0E+00\nA,B,5.0E-01", {}, {"A>B": 1, "A=B": 1}),
+        ("team1,team2,result\nA,B,1.0E+00\nA,B,5E-01", {}, {"A>B": 1, "A=B": 1}),
         ("team1,team2,result2\nA,B,1", {}, {"B>A": 1}),
         ("team,opponent,result\nA,B,W\nC,A,l", {}, {"A>B": 1, "A>C": 1}),
         ("response_0,response_1,winner\nX,Y,0", {"first": 1, "second": 2, "codes": (0, 1)}, {"X>Y": 1}),

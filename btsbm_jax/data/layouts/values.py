@@ -20,7 +20,7 @@ FLAGS = {
     **dict.fromkeys(["0", "false", "f", "no", "n", "home", "falsch", "faux", "falso", *NO_VALUE], 0),
 }
 # fmt: on
-_PLAIN = re.compile(r"[+-]?\d+(?:[.,]\d+(?:e[+-]?\d+)?)?")
+_PLAIN = re.compile(r"[+-]?\d+(?:[.,]\d+)?(?:e[+-]\d+)?")
 _PART = r"(1/2|\d+(?:[.,]\d+)?)"
 _SCORE = re.compile(
     rf"{_PART} ?[-‐‒–—−:x] ?{_PART}(?: ?\([^()]*\)| ?\[[^][]*\]| ?(?:a\.?e\.?t\.?|\d?ot|so|ft))*"
