@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
+from itertools import starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -56,17 +57,13 @@ def fit_grid(
     datasets, memory = check_datasets(datasets), number_between("memory", memory, 0)
     if "prior" in options or "seed" in options:
         raise InputError("fit_grid takes lists: use priors=[...] and seeds=[...]")
-    checked_priors, seeds = (
-        _distinct("priors", map(check_prior, _distinct("priors", priors))),
-        _distinct("seeds", seeds),
-    )
+    priors, seeds = [check_prior(prior) for prior in _distinct("priors", priors)], _distinct("seeds", seeds)
     plans = {
-        (prior, seed): make_plan(prior=prior, seed=seed, **options)
-        for prior in checked_priors
-        for seed in seeds
+        (prior, seed): make_plan(prior=prior, seed=seed, **options) for prior in priors for seed in seeds
     }
     folder = Path(folder).absolute()
-    rows, batches, planned = [], [], set()
+    rows, batches = [], []
+    planned: set[Path] = set()
     for name, data in datasets.items():
         observe(name, data, next(iter(plans.values())).settings.likelihood)
     for (prior, seed), plan in plans.items():
@@ -78,9 +75,7 @@ def fit_grid(
     _prepare(folder)
     with progress_bar(progress) as bar:
         bar.plan(sum(len(cells) for cells, _ in batches))
-        for done in (
-            (_fit_batch(*batch) for batch in batches) if client is None else _on_cluster(client, batches)
-        ):
+        for done in starmap(_fit_batch, batches) if client is None else _on_cluster(client, batches):
             bar.advance(done, "Fitting")
     return pd.DataFrame(rows, columns=["data", "prior", "seed", "path"])
 
@@ -106,10 +101,10 @@ def _file_name(name: Any, data: Comparisons, plan: Plan) -> str:
     start = plan.start_for(name, data)
     described = [repr(name), data.items, plan.settings.to_json(), plan.max_sweeps, np.asarray(start).tolist()]
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
-    digest.update(
-        np.array([data.first, data.second, data.first_wins, data.second_wins, data.ties, data.hosted], "<i8")
-    )
-    return f"{re.sub(r'[^A-Za-z0-9]+', '_', str(name))[:40]}-seed{plan.settings.seed}-{digest.hexdigest()[:16]}.nc"
+    results = [data.first, data.second, data.first_wins, data.second_wins, data.ties, data.hosted]
+    digest.update(np.array(results, "<i8").tobytes())
+    stem = re.sub(r"[^A-Za-z0-9]+", "_", str(name))[:40]
+    return f"{stem}-seed{plan.settings.seed}-{digest.hexdigest()[:16]}.nc"
 
 
 def _batches(cells: list[_Cell], plan: Plan, memory: float) -> Iterator[list[_Cell]]:
@@ -131,9 +126,8 @@ def _batches(cells: list[_Cell], plan: Plan, memory: float) -> Iterator[list[_Ce
 
 
 def _fit_batch(cells: list[_Cell], plan: Plan) -> int:
-    missing = {
-        cell.name: cell for cell in cells if not cell.path.exists()
-    }  # a lost worker may have saved some
+    # A worker that was lost may have saved some.
+    missing = {cell.name: cell for cell in cells if not cell.path.exists()}
     if missing:
         fits = run_all({name: cell.data for name, cell in missing.items()}, plan, progress=False)
         whole = {name: fit for name, fit in fits.items() if not fit.settings.interrupted}

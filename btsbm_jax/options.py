@@ -109,8 +109,8 @@ def make_plan(
         return Plan(settings, start, max(MAX_SWEEPS, first) if draws is None else first)
     if whole_number("max_sweeps", max_sweeps, 1, _MOST_SWEEPS) < first:
         raise InputError(
-            f"max_sweeps is {max_sweeps:,}, but the run starts with {first:,} sweeps (warmup + draws × thin). "
-            "For a shorter run, set draws"
+            f"max_sweeps is {max_sweeps:,}, but the run starts with {first:,} sweeps "
+            "(warmup + draws × thin). For a shorter run, set draws"
         )
     return Plan(settings, start, int(max_sweeps))
 

@@ -42,7 +42,7 @@ class _Job:
 
     def chains(self) -> list[Chain]:
         # The stream follows the data, not their place in a batch.
-        matches = np.array([self.problem.first, self.problem.second, self.problem.count], "<i8")
+        matches = np.array([self.problem.first, self.problem.second, self.problem.matches], "<i8")
         digest = hashlib.sha256(matches.tobytes() + np.asarray(self.problem.wins, "<f8").tobytes()).digest()
         entropy = [int.from_bytes(digest[:8]), self.settings.seed]
         rngs = [
@@ -54,7 +54,7 @@ class _Job:
         return [Chain(key, state, self.problem) for key, state in zip(keys, states, strict=True)]
 
     def keep(self, traces: Sequence[Trace]) -> None:
-        piece = jax.tree.map(lambda *chains: np.stack(chains), *traces)
+        piece: Any = jax.tree.map(lambda *chains: np.stack(chains), *traces)
         labels = piece.labels[..., : self.data.n_items]
         used = int(labels.max()) + 1
         kept = piece._replace(
@@ -64,11 +64,11 @@ class _Job:
 
     def trace(self) -> Trace:
         width = max(piece.log_strength.shape[-1] for piece in self.pieces)
-        widened = [
-            piece._replace(log_strength=np.pad(slots, ((0, 0), (0, 0), (0, width - slots.shape[-1]))))
-            for piece in self.pieces
-            for slots in [piece.log_strength]
-        ]
+
+        def widen(slots: Any) -> Any:
+            return np.pad(slots, ((0, 0), (0, 0), (0, width - slots.shape[-1])))
+
+        widened = [piece._replace(log_strength=widen(piece.log_strength)) for piece in self.pieces]
         return jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), *widened)
 
     def stretch(self, settings: Settings, kept: int) -> None:
@@ -104,7 +104,10 @@ class _Run:
             job.rows = range(number * chains, (number + 1) * chains)
         capacity = max(first_capacity(job.problem, shape) for job in jobs)
         self.batch = Batch(
-            [chain for job in jobs for chain in job.chains()], shape, choose_moves(plan.settings), capacity
+            [chain for job in jobs for chain in job.chains()],
+            shape,
+            choose_moves(jobs[0].problem, plan.settings),
+            capacity,
         )
         self.pace = 16  # sweeps between pauses. It follows the clock, and changes no draw.
 
@@ -127,7 +130,7 @@ class _Run:
             self._draw(jobs, settings.draws - kept, settings.thin, "Extending")
 
     def _warm_up(self, sweeps: int) -> None:
-        """More blocks need more jumps. Their number is settled here, so the kept draws have a fixed kernel."""
+        """More blocks need more jumps. Their number is settled here, so that kept draws have one kernel."""
         seen = []
         for stretch in np.diff(np.linspace(0, sweeps, _CHECKPOINTS + 1).astype(int)):
             self._skip(self.jobs, int(stretch), "Warming up")
@@ -182,8 +185,12 @@ def run_all(datasets: Mapping[Any, Comparisons], plan: Plan, progress: bool) -> 
     try:
         with progress_bar(progress) as bar:
             bar.plan(len(jobs) * (settings.warmup + settings.draws * settings.thin))
-            for dtype in (np.float32, np.float64):
-                alike = [job for job in jobs.values() if job.problem.count.dtype == dtype]
+            kinds: dict[tuple, list[_Job]] = {}
+            for job in jobs.values():
+                kinds.setdefault((job.problem.matches.dtype, choose_moves(job.problem, settings)), []).append(
+                    job
+                )
+            for alike in kinds.values():
                 for shape, members in buckets([shape_of(job.problem) for job in alike]):
                     _Run([alike[member] for member in members], shape, plan, bar).complete()
                     for member in members:

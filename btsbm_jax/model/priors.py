@@ -51,7 +51,8 @@ class Prior(ABC):
     def sample(self, n: int, seed: int | np.random.Generator = 0) -> np.ndarray:
         """(n,) labels of one partition, numbered in order of first appearance."""
         rng = np.random.default_rng(seed)
-        k = 1 + rng.choice(n, p=self.pmf(n))
+        pmf = self.pmf(n)
+        k = 1 + rng.choice(n, p=pmf)
         sizes: list[int] = []
         labels = np.empty(n, int)
         for item, opens in enumerate(self._openers(n, k, rng)):

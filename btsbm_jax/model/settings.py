@@ -63,7 +63,7 @@ class Settings:
     @classmethod
     def from_json(cls, record: dict[str, Any]) -> Settings:
         prior = record["prior"] and dict(record["prior"])
-        built = {
+        built: dict[str, Any] = {
             "prior": prior and PRIORS[prior.pop("kind")](**prior),
             "likelihood": Likelihood(**record["likelihood"]),
         }

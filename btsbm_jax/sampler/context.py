@@ -4,7 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from .latent import Latent
-from .random import Key, log_gamma, uniforms
+from .random import Key, try_log_gamma, uniforms
 from .state import Problem, State
 
 
@@ -15,7 +15,8 @@ def update_home(key: Key, state: State, problem: Problem, latent: Latent) -> tup
         first_hosts, latent.first_exposure, jnp.where(second_hosts, latent.second_exposure, 0)
     )
     rate = problem.home_rate * jnp.exp(state.log_home) + at_home.sum()
-    log_growth = log_gamma(key, problem.home_shape) - jnp.log(rate)
+    log_draw, drawn = try_log_gamma(key, problem.home_shape)
+    log_growth = jnp.where(drawn, log_draw - jnp.log(rate), 0)
     growth = jnp.exp(log_growth)
     return state._replace(log_home=state.log_home + log_growth), latent._replace(
         first_exposure=latent.first_exposure * jnp.where(first_hosts, growth, 1),
@@ -39,10 +40,11 @@ def update_threshold(key: Key, state: State, problem: Problem, latent: Latent) -
         offset = (excess - mode) / (mode + 2)
         return ties * (jnp.log1p(offset) - offset)
 
-    proposal = mode * jnp.exp(log_gamma(key.branch(0), shape)) / shape
+    log_draw, drawn = try_log_gamma(key.branch(0), shape)
+    proposal = mode * jnp.exp(log_draw) / shape
     uniform, _ = uniforms(key.branch(1), jnp.int32(0), rate.dtype)
     accept = jnp.log(uniform) < log_weight(proposal) - log_weight(jnp.expm1(state.log_threshold))
-    log_threshold = jnp.where(accept, jnp.log1p(proposal), state.log_threshold)
+    log_threshold = jnp.where(drawn & accept, jnp.log1p(proposal), state.log_threshold)
     growth = jnp.exp(log_threshold - state.log_threshold)
     return state._replace(log_threshold=log_threshold), latent._replace(
         second_exposure=latent.second_exposure * growth

@@ -1,5 +1,6 @@
 """Runs a batch of chains on every core and device, and grows the arrays when a chain needs more blocks."""
 
+import math
 import os
 import threading
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from .random import Key
 from .state import Problem, State
 from .sweep import Moves, Trace, run
 
+_CACHED_TERMS = 30_000  # about half a megabyte of working arrays
 _compiling = threading.Lock()
 
 
@@ -31,7 +33,7 @@ def cores() -> int:
 
 def workers() -> list[jax.Device]:
     """The device of each thread that runs a slice of the batch. One CPU device serves all the cores."""
-    chosen = jax.config.jax_default_device
+    chosen = jax.default_device.value
     devices = [chosen] if isinstance(chosen, jax.Device) else jax.local_devices(backend=chosen)
     if len(devices) == 1 and devices[0].platform == "cpu":
         return devices * cores()
@@ -49,7 +51,7 @@ class Batch:
         self.capacity = capacity
         self.reserve(max(int(chain.state.n_blocks) for chain in chains))
         self.devices = workers()[: len(chains)]
-        self.width = _slice_width(len(chains), self.devices)
+        self.width = _slice_width(len(chains), shape, self.devices)
         self._ready: set[tuple[jax.Device, int]] = set()
 
     def reserve(self, blocks: int) -> None:
@@ -72,10 +74,7 @@ class Batch:
         """
         traces: dict[int, Trace] = {}
         while pending := [index for index in which if index not in traces]:
-            count = min(
-                len(pending), -(-len(pending) // (self.width * len(self.devices))) * len(self.devices)
-            )
-            slices = [part.tolist() for part in np.array_split(pending, count)]
+            slices = [part.tolist() for part in np.array_split(pending, math.ceil(len(pending) / self.width))]
             pool = ThreadPoolExecutor(len(self.devices))
             try:
                 jobs = [
@@ -112,8 +111,16 @@ class Batch:
         return [(_row(states, row), _row(traces, (row, slice(draws)))) for row in range(len(part))]
 
 
-def _slice_width(chains: int, devices: list[jax.Device]) -> int:
-    return -(-chains // len(devices))
+def _slice_width(chains: int, shape: Shape, devices: list[jax.Device]) -> int:
+    """The chains in one call. An accelerator takes its whole share, and a core what its cache holds.
+
+    Narrow slices also waste less when only a few data sets need a longer run.
+    """
+    share = math.ceil(chains / len(devices))
+    if devices[0].platform != "cpu":
+        return share
+    most = max(2, _CACHED_TERMS // (shape.terms + 4 * shape.items))
+    return math.ceil(share / math.ceil(share / most))
 
 
 def _row(arrays: Any, index: Any) -> Any:

@@ -14,7 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .random import Key, log_gamma, refresh_gamma
+from .random import Key, log_gamma
 from .state import Problem, State, add_at, take
 
 # Under a very vague prior a winless item's λ underflows. Exposures are taken no further down than this.
@@ -26,10 +26,13 @@ class Latent(NamedTuple):
 
     mirrored: Array
     origin: Array  # (item,) the position at which the exposures were taken
-    first: Array  # (term,) the item that c₁ multiplies
-    second: Array
-    first_exposure: Array
+    first_exposure: Array  # (term,) of the side that c₁ multiplies: the first, or in the mirror the second
     second_exposure: Array
+
+    def by_side(self) -> tuple[Array, Array]:
+        """The exposures of the items `problem.first` and `problem.second`."""
+        one, other = self.first_exposure, self.second_exposure
+        return jnp.where(self.mirrored, other, one), jnp.where(self.mirrored, one, other)
 
 
 class Evidence(NamedTuple):
@@ -49,7 +52,7 @@ class Evidence(NamedTuple):
     def log_likelihood(self, position: Array) -> Array:
         """(item,) log f_i at a position, relative to the item's origin."""
         step = position - self.origin
-        return self.wins * step - self.exposure * jnp.expm1(jnp.minimum(step, _log_huge(step)))
+        return self.wins * step - self.exposure * _expm1(jnp.minimum(step, _log_huge(step)))
 
     def of(self, items: Array) -> "Evidence":
         per_item = ("origin", "wins", "exposure", "log_mass")
@@ -68,7 +71,15 @@ class Evidence(NamedTuple):
 
     def draw_alone(self, key: Key) -> Array:
         """(item,) a position for each item in a block of its own: Gamma(a + w_i, b + Z_i)."""
-        return self.origin + log_gamma(key, self.shape + self.wins) - self.log_posterior_rate()
+        return self.origin + log_gamma(key, self.shape + self.wins)[0] - self.log_posterior_rate()
+
+
+def _expm1(x: Array) -> Array:
+    """In float32, a series near zero is as good as XLA's function at half the cost."""
+    if x.dtype != jnp.float32:
+        return jnp.expm1(x)
+    series = x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x / 720)))))
+    return jnp.where(jnp.abs(x) < 0.25, series, jnp.exp(x) - 1)
 
 
 def _log_huge(like: Array) -> float:
@@ -85,34 +96,25 @@ def log_correction(problem: Problem, evidence: Evidence, position: Array) -> Arr
     return jnp.where(evidence.sign < 0, log_kernel(0, -position) - log_kernel(1, position), 0)
 
 
-def draw_noise(key: Key, state: State, problem: Problem) -> State:
-    """The paper's draw of Z, as Z times its rate."""
-    return state._replace(noise=jnp.exp(log_gamma(key, jnp.maximum(problem.count, 1))))
-
-
-def refresh_noise(key: Key, state: State, problem: Problem) -> State:
-    """As `draw_noise`, but in one pass: at most one term in twenty keeps its value."""
-    return state._replace(noise=refresh_gamma(key, jnp.maximum(problem.count, 1), state.noise))
-
-
-def augment(state: State, problem: Problem, mirrored: Array) -> Latent:
-    """Turn the noise into Z for the likelihood or its mirror."""
+def augment(noise: Array, state: State, problem: Problem, mirrored: Array) -> Latent:
+    """Turn Gamma(matches, 1) noise into Z, for the likelihood or its mirror."""
     floor = jnp.max(jnp.where(state.occupied, state.log_strength, -jnp.inf)) - _DEPTH
-    origin = take(
-        jnp.where(mirrored, -state.log_strength, jnp.maximum(state.log_strength, floor)), state.labels
-    )
-    first = jnp.where(mirrored, problem.second, problem.first)
-    second = jnp.where(mirrored, problem.first, problem.second)
-    lead = take(origin, first) - take(origin, second) + problem.host * state.log_home - state.log_threshold
+    log_strength = take(jnp.maximum(state.log_strength, floor), state.labels)
+    lead = take(log_strength, problem.first) - take(log_strength, problem.second)
+    lead += problem.host * state.log_home - state.log_threshold
     odds = jnp.exp(jnp.clip(lead, -_log_huge(lead), _log_huge(lead)))
-    second_exposure = jnp.where(problem.count > 0, state.noise, 0) / (1 + odds)
-    return Latent(mirrored, origin, first, second, second_exposure * odds, second_exposure)
+    second_exposure = jnp.where(problem.matches > 0, noise, 0) / (1 + odds)
+    return Latent(
+        mirrored, jnp.where(mirrored, -log_strength, log_strength), second_exposure * odds, second_exposure
+    )
 
 
 def gather_evidence(latent: Latent, problem: Problem) -> Evidence:
     """Sum Z over each item's terms."""
-    exposure = add_at(jnp.zeros_like(latent.origin), latent.first, latent.first_exposure)
-    exposure = add_at(exposure, latent.second, latent.second_exposure)
+    of_first, of_second = latent.by_side()
+    exposure = add_at(
+        add_at(jnp.zeros_like(latent.origin), problem.first, of_first), problem.second, of_second
+    )
     wins, log_mass, shape, log_rate = (
         jnp.where(latent.mirrored, pair[1], pair[0])
         for pair in (problem.wins, problem.log_mass, problem.shape, problem.log_rate)
@@ -123,12 +125,10 @@ def gather_evidence(latent: Latent, problem: Problem) -> Evidence:
 
 def release(state: State, problem: Problem, latent: Latent) -> State:
     """Turn Z back into noise at the new strengths. Any move that ignores Z may follow."""
-    step = (
-        take(jnp.where(latent.mirrored, -state.log_strength, state.log_strength), state.labels)
-        - latent.origin
-    )
+    position = jnp.where(latent.mirrored, -state.log_strength, state.log_strength)
+    step = take(position, state.labels) - latent.origin
     growth = jnp.exp(jnp.minimum(step, _log_huge(step)))
-    noise = latent.first_exposure * take(growth, latent.first) + latent.second_exposure * take(
-        growth, latent.second
+    of_first, of_second = latent.by_side()
+    return state._replace(
+        noise=of_first * take(growth, problem.first) + of_second * take(growth, problem.second)
     )
-    return state._replace(noise=noise)

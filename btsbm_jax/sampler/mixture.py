@@ -14,13 +14,19 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from .latent import Evidence
-from .random import Key, bits, log_gamma, uniforms
-from .state import Problem, State, block_totals, largest, take
+from .random import Key, log_gamma, uniforms
+from .state import Problem, State, block_totals, largest, max_at, take
 
 # At equilibrium an item prefers another block by this many nats with probability e⁻³⁰. Far from it,
 # the ceiling keeps sums finite.
 _CEILING = 30.0
 ROUNDING = 1e-6  # a smaller share of S_j may be rounding error
+
+
+class Anchoring(NamedTuple):
+    weight: Array  # (capacity,) zero in free slots
+    anchor: Array  # (capacity,) an item
+    free: Array  # (item,) present, and not an anchor
 
 
 class Mixture(NamedTuple):
@@ -40,25 +46,35 @@ def likelihood(evidence: Evidence, position: Array) -> Array:
     return jnp.exp(jnp.minimum(evidence.log_likelihood(position), _CEILING))
 
 
-def drop_labels(key: Key, state: State, problem: Problem, evidence: Evidence) -> Mixture:
-    """Draw anchors and weights, and sum the other labels out."""
+def draw_anchors(key: Key, state: State, problem: Problem) -> Anchoring:
+    """Give each item an exponential. A block's largest is its anchor, and their sum its Gamma(m_k) weight."""
     items, present = jnp.arange(len(state.labels), dtype=jnp.int32), problem.present
-    ticket = jnp.where(present, bits(key.branch(0), items)[0], 0)
-    best = jnp.zeros_like(state.slots, jnp.uint32).at[state.labels].max(ticket)
-    won = present & (ticket == take(best, state.labels))
-    anchor = jnp.zeros_like(state.slots).at[state.labels].max(jnp.where(won, items, 0))
+    ticket = jnp.where(present, -jnp.log(uniforms(key, items, state.log_strength.dtype)[0]), 0)
+    best = max_at(jnp.zeros_like(state.log_strength), state.labels, ticket)
+    anchor = max_at(
+        jnp.zeros_like(state.slots), state.labels, jnp.where(ticket == take(best, state.labels), items, 0)
+    )
+    return Anchoring(block_totals(state, ticket), anchor, present & (items != take(anchor, state.labels)))
 
-    size = block_totals(state, present.astype(state.log_strength.dtype))
-    weight = jnp.where(state.occupied, jnp.exp(log_gamma(key.branch(1), jnp.maximum(size, 1))), 0)
+
+def draw_anchors_for_any_prior(key: Key, state: State, problem: Problem) -> Anchoring:
+    """With weights Gamma(m_k − σ) · U^(1/m_k), the free items' labels are independent for any σ."""
+    size = jnp.maximum(block_totals(state, problem.present.astype(state.log_strength.dtype)), 1)
+    uniform, _ = uniforms(key.branch(0), state.slots, size.dtype)
+    weight = jnp.exp(log_gamma(key.branch(1), size - problem.discount)[0] + jnp.log(uniform) / size)
+    return draw_anchors(key.branch(2), state, problem)._replace(weight=jnp.where(state.occupied, weight, 0))
+
+
+def drop_labels(state: State, anchoring: Anchoring, evidence: Evidence) -> Mixture:
+    """Sum the free items' labels out."""
     position = jnp.where(state.occupied, evidence.sign * state.log_strength, 0)
     density = lax.fori_loop(
         0,
         largest(state.n_blocks),
-        lambda k, total: total + weight[k] * likelihood(evidence, position[k]),
+        lambda k, total: total + anchoring.weight[k] * likelihood(evidence, position[k]),
         jnp.zeros_like(evidence.origin),
     )
-    free = present & (items != take(anchor, state.labels))
-    return Mixture(state.n_blocks, position, weight, anchor, free, density, state.overflow)
+    return Mixture(state.n_blocks, position, *anchoring, density, state.overflow)
 
 
 def draw_labels(key: Key, state: State, mixture: Mixture, evidence: Evidence) -> State:

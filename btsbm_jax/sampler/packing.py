@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
@@ -10,12 +10,14 @@ from scipy.special import gammaln
 from ..data.comparisons import Comparisons
 from ..model.priors import Gnedin, aligned_rate
 from ..model.settings import Settings
-from .state import Problem
+from .colouring import colour_items
+from .state import Ends, Problem
 from .sweep import Moves
 
 _MIRROR_SHAPE, _MIRROR_RATE = 1.0, 0.02  # nearly flat, so that it suits strong and weak blocks alike
 _VAGUE = 0.5  # below this shape, log strengths range too widely for float32 or the mirror
 _MANY_MATCHES = 1e7  # beyond this, float32 rounding nears a thousandth of a posterior SD
+_SWEEPS_PER_VISIT = 8  # to each item
 JUMPS = 8
 
 
@@ -24,13 +26,15 @@ class Shape(NamedTuple):
     terms: int
 
 
-def choose_moves(settings: Settings) -> Moves:
+def choose_moves(problem: Problem, settings: Settings) -> Moves:
     fast = settings.sweep == "fast"
     births = fast and settings.prior is not None and settings.prior.discount == -1
     return Moves(
         single_site=settings.prior is not None and not births,
         births=births,
-        one_pass_noise=fast,
+        visits=fast and settings.prior is not None,
+        one_pass=fast,
+        small_counts=bool(np.all(problem.matches <= 2)),
         published=settings.published,
         home=settings.likelihood.home,
         ties=settings.likelihood.ties == "model",
@@ -58,6 +62,9 @@ def pack(data: Comparisons, settings: Settings) -> Problem:
         [np.bincount(first, x, n) + np.bincount(second, y, n) for x, y in ((won, lost), (lost, won))]
     )
 
+    home_wins = won[host > 0].sum()
+    first, second, host, count = _arrange(first, second, host, won + lost)
+
     # b cancels out of an exact model, so the chain runs on the scale that suits float32.
     rate = settings.b if settings.published else aligned_rate(settings.a)
     shape = np.array([settings.a, _MIRROR_SHAPE])
@@ -66,15 +73,16 @@ def pack(data: Comparisons, settings: Settings) -> Problem:
         gammaln(posterior_shape) - posterior_shape * (np.log(posterior_shape) - 1) - gammaln(settings.a)
     )
     values = {
-        "count": won + lost,
+        "matches": count,
         "host": host,
         "wins": wins,
         "log_mass": log_mass,
         "shape": shape,
+        "log_normaliser": -gammaln(settings.a),
         "log_rate": np.log([rate, _MIRROR_RATE]),
         "discount": settings.prior.discount if settings.prior else 0,
         "new_block": _new_block_weights(settings, n),
-        "home_shape": likelihood.home_prior[0] + won[host > 0].sum(),
+        "home_shape": likelihood.home_prior[0] + home_wins,
         "home_rate": likelihood.home_prior[1],
         "n_ties": data.n_ties,
         "tie_shape": likelihood.tie_prior[0],
@@ -82,11 +90,27 @@ def pack(data: Comparisons, settings: Settings) -> Problem:
     }
     shapes = settings.a, likelihood.home_prior[0], likelihood.tie_prior[0]
     dtype = np.float64 if min(shapes) < _VAGUE or wins[0].sum() > _MANY_MATCHES else np.float32
-    fields = {name: np.asarray(value, dtype) for name, value in values.items()}
+    fields: dict[str, Any] = {name: np.asarray(value, dtype) for name, value in values.items()}
+    by_record = np.argsort((wins[0] + 1) / (wins[1] + 1), kind="stable")
     indices = {"first": first, "second": second, "n_items": n, "jumps": JUMPS}
+    indices |= {"by_record": by_record, "standing": np.argsort(by_record)}
     fields |= {name: np.asarray(value, np.int32) for name, value in indices.items()}
+    fields |= colour_items(n, *(fields[name] for name in ("first", "second", "matches", "host")))
+    fields["visits"] = -(-fields["n_colours"] // _SWEEPS_PER_VISIT)
     fields["mirror"] = np.asarray(settings.sweep == "fast" and settings.a >= _VAGUE)
-    return Problem(**fields)  # type: ignore[arg-type]
+    return Problem(**fields)
+
+
+def _arrange(first: np.ndarray, second: np.ndarray, host: np.ndarray, count: np.ndarray) -> list[np.ndarray]:
+    """Put terms in the form that is quickest to sweep. The likelihood stays the same."""
+    parts = np.ceil(count / 2)
+    if parts.sum() <= 1.5 * len(count):  # counts of 1 and 2 have a much cheaper draw
+        source = np.repeat(np.arange(len(count)), parts.astype(int))
+        is_last = np.diff(source, append=len(count)) > 0
+        first, second, host = first[source], second[source], host[source]
+        count = np.where(is_last, 2 - count[source] % 2, 2)
+    order = np.argsort(second - first, kind="stable")  # so that successive sums seldom wait for the same item
+    return [column[order] for column in (first, second, host, count)]
 
 
 def _new_block_weights(settings: Settings, n: int) -> np.ndarray:
@@ -101,12 +125,12 @@ def _new_block_weights(settings: Settings, n: int) -> np.ndarray:
 
 
 def shape_of(problem: Problem) -> Shape:
-    return Shape(problem.wins.shape[-1], len(problem.count))
+    return Shape(problem.wins.shape[-1], len(problem.matches))
 
 
 def first_capacity(problem: Problem, shape: Shape) -> int:
-    """A guess at the slots needed, since more matches tell more blocks apart. A low one costs a compilation."""
-    return min(shape.items, 32 if problem.count.sum() < 100 * problem.n_items else 96)
+    """A guess at the slots needed: more matches tell more blocks apart. A low one costs a compilation."""
+    return min(shape.items, 32 if problem.matches.sum() < 100 * problem.n_items else 96)
 
 
 def pad(problem: Problem, shape: Shape) -> Problem:
@@ -114,13 +138,18 @@ def pad(problem: Problem, shape: Shape) -> Problem:
     extra_items, extra_terms = np.subtract(shape, shape_of(problem))
     by_term = {
         name: np.pad(getattr(problem, name), (0, extra_terms))
-        for name in ("first", "second", "count", "host")
+        for name in ("first", "second", "matches", "host")
     }
     by_item = {
         name: np.pad(getattr(problem, name), ((0, 0), (0, extra_items))) for name in ("wins", "log_mass")
     }
     by_item["new_block"] = np.pad(problem.new_block, (0, extra_items), constant_values=-np.inf)
-    return problem._replace(**by_term, **by_item)  # type: ignore[arg-type]
+    by_item |= {
+        name: np.pad(getattr(problem, name), (0, extra_items))
+        for name in ("by_record", "standing", "colour", "colour_starts")
+    }
+    ends = Ends(*(np.pad(column, (0, 2 * extra_terms)) for column in problem.ends))  # type: ignore[arg-type]
+    return problem._replace(ends=ends, **by_term, **by_item)  # type: ignore[arg-type]
 
 
 def buckets(shapes: Sequence[Shape]) -> list[tuple[Shape, list[int]]]:

@@ -2,11 +2,12 @@
 
 This is JAX's generator, Threefry-2x32, addressed directly. A number depends only on its key and its
 index, so padding and capacity change no draw: that is what lets the driver repeat a run exactly with
-larger arrays. Written out, it also fuses with its consumers, where `jax.random` runs a loop on CPUs.
+larger arrays. Written out, it is faster than `jax.random`, which runs its rounds in a loop on CPUs.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
@@ -26,7 +27,12 @@ class Key(NamedTuple):
 
     def branch(self, number: int | Array) -> Key:
         """An independent stream. Each use of random numbers takes its own."""
-        return self._replace(stream=self.stream * np.uint32(0x9E3779B1) + jnp.uint32(number) + np.uint32(1))
+        return self._replace(
+            stream=jnp.uint32(self.stream) * np.uint32(0x9E3779B1) + jnp.uint32(number) + np.uint32(1)
+        )
+
+
+GammaSampler = Callable[[Key, Array], tuple[Array, Array]]  # `log_gamma` or `try_log_gamma`
 
 
 @jax.jit
@@ -42,16 +48,32 @@ def bits(key: Key, index: Array) -> tuple[Array, Array]:
     return left, right
 
 
-def uniforms(key: Key, index: Array, dtype: np.dtype) -> tuple[Array, Array]:
-    """Two independent uniforms, strictly inside (0, 1), for each index."""
+def _fused_uniforms(key: Key, index: Array, dtype: np.dtype) -> tuple[Array, Array]:
+    """For Z, which takes most of the numbers and feeds only sums. All else must use `uniforms`."""
     kept = min(jnp.finfo(dtype).nmant, 31)
     first, second = ((word >> (32 - kept)).astype(jnp.int32).astype(dtype) for word in bits(key, index))
     return (first + 0.5) * 2.0**-kept, (second + 0.5) * 2.0**-kept
 
 
-def _gamma_candidate(key: Key, shape: Array) -> tuple[Array, Array]:
+def uniforms(key: Key, index: Array, dtype: np.dtype) -> tuple[Array, Array]:
+    """Two independent uniforms, strictly inside (0, 1), for each index.
+
+    They come out of a loop of one turn, which XLA cannot see through. Otherwise it copies the generator
+    into every consumer, and where that is a maximum LLVM takes exponential time to compile it.
+    """
+    blank = jnp.zeros(jnp.shape(index), dtype)
+    one = largest(jnp.minimum(key.chain | 1, 1).astype(jnp.int32))
+    return lax.fori_loop(
+        jnp.int32(0), one, lambda turn, _: _fused_uniforms(key, index + turn, dtype), (blank, blank)
+    )
+
+
+def _places(values: Array) -> Array:
+    return jnp.arange(values.size, dtype=jnp.int32).reshape(values.shape)
+
+
+def _gamma_candidate(shape: Array, for_normal: Array, for_test: Array) -> tuple[Array, Array]:
     """One round of Marsaglia and Tsang (2000) for shapes ≥ 1: a candidate, and log(u / P(accept))."""
-    for_normal, for_test = uniforms(key, jnp.arange(shape.size).reshape(shape.shape), shape.dtype)
     d = shape - 1 / 3
     y = np.sqrt(2 / 9).item() * lax.erf_inv(2 * for_normal - 1) * lax.rsqrt(d)
     # The first three terms of log(1 + y) cancel, and with 100,000 votes take every digit with them.
@@ -61,26 +83,37 @@ def _gamma_candidate(key: Key, shape: Array) -> tuple[Array, Array]:
     return d * (1 + y) ** 3, jnp.log(for_test) - 3 * d * jnp.where(jnp.abs(y) < limit, series, exact)
 
 
-def log_gamma(key: Key, shape: Array) -> Array:
-    """Logs of Gamma(shape, 1) draws, exact for any positive shape."""
+def try_log_gamma(key: Key, shape: Array) -> tuple[Array, Array]:
+    """Logs of Gamma(shape, 1) draws where the second array is True, which it is at least 19 times in 20.
+
+    A failure ignores the value that the draw would replace, so a move may keep that value instead and
+    stay exact. That saves the loop, whose rounds cost as much as the first pass.
+    """
     small = shape < 1
+    candidate, margin = _gamma_candidate(shape + small, *uniforms(key, _places(shape), shape.dtype))
+    # An accepted margin is the log of a fresh uniform, which lowers the shape by one.
+    return jnp.log(candidate) + jnp.where(small, margin / shape, 0), margin < 0
+
+
+def log_gamma(key: Key, shape: Array) -> tuple[Array, Array]:
+    """As `try_log_gamma`, repeated until no draw has failed."""
 
     def attempt(carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-        number, draw, pending = carry
-        candidate, margin = _gamma_candidate(key.branch(number), shape + small)
-        # An accepted margin is the log of a fresh uniform, which lowers the shape by one.
-        log_candidate = jnp.log(candidate) + jnp.where(small, margin / shape, 0)
-        return number + 1, jnp.where(pending, log_candidate, draw), pending & (margin >= 0)
+        number, draw, done = carry
+        candidate, drawn = try_log_gamma(key.branch(number), shape)
+        return number + 1, jnp.where(done, draw, candidate), done | drawn
 
-    start = jnp.int32(0), jnp.zeros_like(shape), jnp.ones_like(small)
-    return lax.while_loop(lambda carry: largest(carry[2].any().astype(jnp.int32)) > 0, attempt, start)[1]
+    start = jnp.int32(0), jnp.zeros_like(shape), jnp.zeros_like(shape, bool)
+    return lax.while_loop(lambda carry: largest((~carry[2]).any().astype(jnp.int32)) > 0, attempt, start)[1:]
 
 
 def refresh_gamma(key: Key, shape: Array, current: Array) -> Array:
-    """Redraw Gamma(shape ≥ 1, 1) variables in one pass, keeping the few whose candidate is rejected.
-
-    Rejection ignores the current value, so the result mixes an exact draw with the old one, and
-    leaves the Gamma law invariant without a loop.
-    """
-    candidate, margin = _gamma_candidate(key, shape)
+    """Redraw Gamma(shape ≥ 1, 1) variables in one pass. Those that fail keep their value."""
+    candidate, margin = _gamma_candidate(shape, *_fused_uniforms(key, _places(shape), shape.dtype))
     return jnp.where(margin < 0, candidate, current)
+
+
+def small_gamma(key: Key, shape: Array) -> Array:
+    """Gamma draws of shape 1 or 2, as sums of exponentials."""
+    first, second = _fused_uniforms(key, _places(shape), shape.dtype)
+    return -jnp.log(jnp.where(shape > 1, first * second, first))

@@ -16,7 +16,7 @@ def update_labels(key: Key, state: State, problem: Problem, evidence: Evidence) 
     slots, dtype = state.slots, state.log_strength.dtype
     items = jnp.arange(len(state.labels), dtype=jnp.int32)
 
-    def visit(carry: tuple[Array, ...], item: tuple[Array, ...]) -> tuple[tuple[Array, ...], Array]:
+    def visit(carry: tuple, item: tuple) -> tuple[tuple, Array]:
         size, position, overflow = carry
         index, label, present, uniform, fresh, log_marginal = item
         size = size - (present & (slots == label))

@@ -25,7 +25,7 @@ def map_scores(problem: Problem, steps: int = 300) -> np.ndarray:
     @jax.jit
     def descend(problem: Problem, start: jax.Array) -> jax.Array:
         def loss(scores: jax.Array) -> jax.Array:
-            fit = problem.wins[0] @ scores - problem.count @ jnp.logaddexp(
+            fit = problem.wins[0] @ scores - problem.matches @ jnp.logaddexp(
                 scores[problem.first], scores[problem.second]
             )
             return -fit - (problem.shape[0] * scores - jnp.exp(scores + problem.log_rate[0])).sum()
@@ -37,14 +37,14 @@ def map_scores(problem: Problem, steps: int = 300) -> np.ndarray:
 
         return jax.lax.fori_loop(0, steps, step, (start, optimiser.init(start)))[0]
 
-    return np.asarray(descend(problem, record_scores(problem).astype(problem.count.dtype)), float)
+    return np.asarray(descend(problem, record_scores(problem).astype(problem.matches.dtype)), float)
 
 
 def start_states(
     problem: Problem, prior: Prior | None, start: str | np.ndarray, rngs: list[np.random.Generator]
 ) -> list[State]:
     """One state for each chain, without padding. `start` is a name, or (chain, item) labels."""
-    n, dtype = int(problem.n_items), problem.count.dtype
+    n, dtype = int(problem.n_items), problem.matches.dtype
     kind = start if isinstance(start, str) else "given"
     scores = map_scores(problem) if kind == "map" else record_scores(problem)
     states = []
@@ -70,7 +70,7 @@ def start_states(
             "n_blocks": np.int32(len(sizes)),
             "log_home": dtype.type(0),
             "log_threshold": dtype.type(0),
-            "noise": rng.gamma(problem.count).astype(dtype),
+            "noise": rng.gamma(problem.matches).astype(dtype),
             "overflow": np.False_,
         }
         states.append(State(**values))  # type: ignore[arg-type]

@@ -1,0 +1,126 @@
+"""The oracle: posteriors of a few items by listing every partition. It shares no code with the sampler."""
+
+from functools import cache
+from math import prod
+
+import numpy as np
+from scipy import optimize, special, stats
+
+import btsbm_jax as bt
+
+
+def partitions(n):
+    """Every partition of n items, labelled in order of first appearance."""
+    found = [(0,)]
+    for _ in range(n - 1):
+        found = [(*labels, block) for labels in found for block in range(max(labels) + 2)]
+    return found
+
+
+def urn(prior, sizes):
+    """The next item's weights for each block and then for a new one, from the textbook predictive rules."""
+    n, k = sum(sizes), len(sizes)
+    if isinstance(prior, bt.Gnedin):
+        return [(m + 1) * (n - k + prior.gamma) for m in sizes] + [k * (k - prior.gamma)]
+    if isinstance(prior, bt.DirichletProcess):
+        return [*sizes, prior.alpha]
+    if isinstance(prior, bt.PitmanYor):
+        return [m - prior.sigma for m in sizes] + [prior.alpha + k * prior.sigma]
+    return [m + prior.beta for m in sizes] + [prior.beta * max(prior.max_blocks - k, 0)]
+
+
+def prior_probabilities(prior, n):
+    def weight(labels):
+        steps = [(urn(prior, np.bincount(labels[:item])), labels[item]) for item in range(1, n)]
+        tilt = getattr(prior, "block_weight", 1) ** (max(labels) + 1)
+        return tilt * prod(weights[block] / sum(weights) for weights, block in steps)
+
+    weights = np.array([weight(labels) for labels in partitions(n)])
+    return weights / weights.sum()
+
+
+def log_likelihood(data, likelihood, log_strength, log_home, log_threshold):
+    """Of (..., item) log strengths, without binomial coefficients."""
+    lead = log_strength[..., data.first] - log_strength[..., data.second] + log_home[..., None] * data.hosted
+    log_threshold = log_threshold[..., None]
+    win, loss = special.log_expit(lead - log_threshold), special.log_expit(-lead - log_threshold)
+    if likelihood.ties == "model":
+        tie = win + loss + 2 * log_threshold + np.log(-np.expm1(-2 * log_threshold))
+    else:
+        tie = (win + loss) / 2 * (likelihood.ties == "half")
+    return win @ data.first_wins + loss @ data.second_wins + tie @ data.ties
+
+
+@cache
+def _integrals(data, a, likelihood):
+    return [_integrate(np.array(labels), data, a, likelihood) for labels in partitions(data.n_items)]
+
+
+def _integrate(labels, data, a, likelihood):
+    """The log marginal likelihood of a partition, and the means of `quantities` given it.
+
+    Normalised strengths are Dirichlet(a). Their log ratios, log θ and log(ν − 1) are integrated by
+    quasi-Monte Carlo from a Student t at the mode.
+    """
+    k, models_ties = labels.max() + 1, likelihood.ties == "model"
+    dimension = k - 1 + likelihood.home + models_ties
+
+    def unpack(points):
+        blocks = np.column_stack([np.zeros(len(points)), points[:, : k - 1]])
+        log_home = points[:, k - 1] if likelihood.home else np.zeros(len(points))
+        return blocks, log_home, np.logaddexp(0, points[:, -1]) if models_ties else np.zeros(len(points))
+
+    def log_gamma_prior(x, shape, rate):
+        return stats.loggamma.logpdf(np.minimum(x + np.log(rate), 50), shape)
+
+    def log_density(points):
+        blocks, log_home, log_threshold = unpack(points)
+        total = special.gammaln(k * a) - k * special.gammaln(a) + a * special.log_softmax(blocks, 1).sum(1)
+        if likelihood.home:
+            total += log_gamma_prior(log_home, *likelihood.home_prior)
+        if models_ties:
+            total += log_gamma_prior(points[:, -1], *likelihood.tie_prior)
+        return total + log_likelihood(data, likelihood, blocks[:, labels], log_home, log_threshold)
+
+    points, log_proposal = np.zeros((1, 0)), 0.0
+    if dimension:
+        scale = data.n_decisive + data.n_ties
+        mode = optimize.minimize(lambda x: -log_density(x[None])[0] / scale, np.zeros(dimension), tol=1e-10).x
+        steps = 1e-3 * np.eye(dimension)
+        corners = [[mode + s * u + t * v for u in steps for v in steps] for s in (1, -1) for t in (1, -1)]
+        curvature = np.array([1, -1, -1, 1]) @ np.array([log_density(np.array(c)) for c in corners]) / 4e-6
+        root = np.linalg.cholesky(np.linalg.inv(-curvature.reshape(dimension, dimension)))
+        standard = stats.t.ppf(stats.qmc.Sobol(dimension, seed=0).random(2**14) + 2**-32, 4)
+        points = mode + standard @ root.T
+        log_proposal = stats.t.logpdf(standard, 4).sum(1) - np.log(np.diag(root)).sum()
+    log_weights = log_density(points) - log_proposal
+    blocks, log_home, log_threshold = unpack(points)
+    means = special.softmax(log_weights) @ quantities(blocks[:, labels], log_home, log_threshold)
+    return special.logsumexp(log_weights) - np.log(len(points)), means
+
+
+def quantities(log_strength, log_home, log_threshold):
+    """(..., quantity) bounded functions of the strengths, θ and ν. Their squares catch a wrong spread."""
+    leads = log_strength[..., 1:] - log_strength[..., :1]
+    chances = special.expit(np.concatenate([leads, log_home[..., None], log_threshold[..., None]], axis=-1))
+    return np.concatenate([chances, (2 * chances - 1) ** 2], axis=-1)
+
+
+def posterior(data, settings):
+    """The probability of each of `partitions`, and the posterior means of `quantities`."""
+    log_marginals, means = map(np.array, zip(*_integrals(data, settings.a, settings.likelihood), strict=True))
+    weights = prior_probabilities(settings.prior, data.n_items) * special.softmax(log_marginals)
+    return weights / weights.sum(), weights @ means / weights.sum()
+
+
+def together(labels):
+    """(..., item, item) whether two items share a block."""
+    labels = np.asarray(labels)
+    return labels[..., :, None] == labels[..., None, :]
+
+
+def assert_close(by_chain, expected, oracle_error=5e-4):
+    """The mean of (chain, ...) estimates is within five standard errors, which must be small."""
+    error = by_chain.std(axis=0, ddof=1) / np.sqrt(len(by_chain))
+    assert error.max() < 0.004
+    np.testing.assert_array_less(np.abs(by_chain.mean(axis=0) - expected), 5 * error + oracle_error)

@@ -1,0 +1,72 @@
+import json
+import os
+import subprocess
+import sys
+
+import jax
+import numpy as np
+import pytest
+
+import btsbm_jax as bt
+from btsbm_jax.model.settings import Settings
+from btsbm_jax.sampler.packing import Shape, buckets, shape_of
+from btsbm_jax.sampler.starts import map_scores
+from btsbm_jax.sampler.sweep import Moves, run
+from tests.sampler.chains import make_chains, problem_of
+
+LEAGUE = bt.simulate_design(3, n_items=12, seed=1).data
+
+
+@pytest.mark.parametrize(
+    "moves",
+    [
+        Moves(births=True, visits=True, one_pass=True, home=True, ties=True),
+        Moves(single_site=True, published=True),
+    ],
+)
+def test_the_sweep_lowers_for_cuda_without_a_host_callback(moves):
+    arguments = jax.tree.map(lambda *rows: np.stack(rows), *make_chains(LEAGUE, Settings(), 1))
+    exported = jax.export.export(run, platforms=["cuda"])(*arguments, np.int32(1), np.int32(1), moves)
+    assert exported.platforms == ("cuda",)
+    assert "stablehlo.while" in exported.mlir_module()
+    assert "custom_call" not in exported.mlir_module()  # which is how any host callback lowers
+
+
+@pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
+def test_chains_spread_unevenly_over_three_devices_and_keep_their_draws():
+    script = """
+import json, btsbm_jax as bt
+from btsbm_jax.sampler import driver
+run, used = driver.run, set()
+def spy(*arguments):
+    states, trace = run(*arguments)
+    used.update(device.id for device in trace.labels.devices())
+    return states, trace
+driver.run = spy
+data = {seed: bt.simulate_design(3, n_items=12, seed=seed).data for seed in (1, 2)}
+fits = bt.fit_many(data, draws=20, warmup=10, progress=False)
+print(json.dumps([sorted(used), fits[1].labels.tolist()]))
+"""
+    environment = os.environ | {"JAX_PLATFORMS": "cpu", "JAX_NUM_CPU_DEVICES": "3"}
+    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    devices, labels = json.loads(done.stdout)
+    assert devices == [0, 1, 2]
+    np.testing.assert_array_equal(labels, bt.fit(LEAGUE, draws=20, warmup=10, progress=False).labels)
+
+
+def test_a_large_data_set_gets_its_own_batch():
+    found = buckets([Shape(20, 150), Shape(5000, 250_000), Shape(8, 20)])
+    assert [sorted(members) for _, members in found] == [[0, 2], [1]]
+    assert found[0][0] == Shape(32, 256)
+
+
+def test_the_atp_seasons_are_one_batch(atp):
+    assert len(buckets([shape_of(problem_of(data, Settings())) for data in atp.values()])) == 1
+
+
+def test_the_map_start_is_at_the_mode():
+    settings, wins = Settings(), LEAGUE.win_matrix()
+    strength = np.exp(map_scores(problem_of(LEAGUE, settings)))
+    expected = ((wins + wins.T) * strength[:, None] / (strength[:, None] + strength)).sum(axis=1)
+    np.testing.assert_allclose(expected + settings.b * strength, wins.sum(axis=1) + settings.a, atol=0.01)

@@ -1,0 +1,134 @@
+"""Every move, alone with the paper's sweep and in the default mix, against a list of all partitions."""
+
+import json
+
+import numpy as np
+import pytest
+
+import btsbm_jax as bt
+from btsbm_jax.model.likelihood import Likelihood
+from btsbm_jax.model.settings import Settings
+from btsbm_jax.sampler.packing import choose_moves
+from tests.sampler import exact
+from tests.sampler.chains import BASE, DEFAULT, MIXES, draw, make_chains, problem_of, small_batch
+
+CHAINS = 48
+FIVE = bt.Comparisons.from_matrix(
+    [[0, 3, 4, 0, 5], [1, 0, 2, 3.5, 0], [0, 2, 0, 2, 3], [0, 0.5, 1, 0, 2], [1, 0, 0, 1, 0]]
+)
+# Pairs met up to five times, so some are split into several terms.
+SPARSE = bt.Comparisons.from_matrix(
+    [[0, 2, 3, 0, 5], [0, 0, 1, 1.5, 0], [0, 1, 0, 1, 2], [0, 0.5, 0, 0, 1], [0, 0, 0, 1, 0]]
+)
+# An unbeaten item, a winless one, and one with no match.
+LOPSIDED = bt.Comparisons.from_matrix([[0, 6, 4, 0], [0, 0, 3, 0], [0, 0, 0, 0], [0, 0, 0, 0]])
+# 100,000 votes a pair, with gaps of about three standard errors, so that several partitions are likely.
+VOTES = bt.Comparisons.from_edges(
+    list("aabbcc"),
+    list("bccdde"),
+    [50_370, 50_740, 50_370, 70_000, 69_700, 3],
+    [49_630, 49_260, 49_630, 30_000, 30_300, 2],
+)
+LEAGUE = bt.Comparisons.from_edges(
+    list("ababcdcda"),
+    list("bacdabdcd"),
+    [4, 2, 5, 3, 1, 2, 3, 2, 2],
+    [1, 2, 0, 1, 3, 2, 1, 1, 0],
+    [1, 2, 1, 0, 2, 1, 2, 3, 1],
+    hosted=[True] * 8 + [False],
+)
+MIXTURE_PRIORS = [bt.Gnedin(0.8, 0.5), bt.Gnedin(0.3), bt.DirichletMultinomial(1.0, 3)]
+OTHER_PRIORS = [bt.DirichletProcess(1.5), bt.PitmanYor(0.5, 0.4), bt.DirichletMultinomial(0.4, 4)]
+
+
+def check(data, settings, trace, rows=slice(None)):
+    n = data.n_items
+    labels, log_strength, log_home, log_threshold = (values[rows] for values in trace)
+    probabilities, means = exact.posterior(data, settings)
+    place_values = 2.0 ** np.arange(n * n).reshape(n, n)
+    drawn, listed = (
+        (exact.together(x) * place_values).sum((-1, -2)) for x in (labels[..., :n], exact.partitions(n))
+    )
+    exact.assert_close((drawn[..., None] == listed).mean(axis=1), probabilities)
+    values = exact.quantities(*(x.astype(float) for x in (log_strength[..., :n], log_home, log_threshold)))
+    exact.assert_close(values.mean(axis=1), means)
+
+
+def check_batch(cases, moves, mirror=True, draws=2000):
+    """The data sets differ in items and matches, and all are padded inside one batch."""
+    chains = [chain for data, settings in cases for chain in make_chains(data, settings, CHAINS, mirror)]
+    trace = draw(small_batch(chains, moves), draws)
+    for number, (data, settings) in enumerate(cases):
+        check(data, settings, trace, slice(number * CHAINS, (number + 1) * CHAINS))
+
+
+@pytest.mark.parametrize("mix", MIXES)
+def test_every_prior_and_kind_of_data(mix):
+    moves, mirror = MIXES[mix]
+    cases = [(FIVE, Settings(prior)) for prior in MIXTURE_PRIORS + OTHER_PRIORS * (not moves.births)]
+    cases += [(LOPSIDED, Settings(a=0.7)), (LOPSIDED, Settings(a=6.0)), (VOTES, Settings(bt.Gnedin(0.5)))]
+    check_batch(cases, moves, mirror)
+
+
+@pytest.mark.parametrize("moves", [BASE, DEFAULT], ids=["base", "default"])
+def test_pairs_that_met_few_times_have_their_own_draw_of_z(moves):
+    cases = [(SPARSE, Settings(prior)) for prior in MIXTURE_PRIORS]
+    assert choose_moves(problem_of(SPARSE, Settings()), Settings()) == DEFAULT._replace(small_counts=True)
+    check_batch(cases, moves._replace(small_counts=True), mirror=moves == DEFAULT)
+
+
+def test_the_votes_leave_the_partition_in_doubt():
+    probabilities, _ = exact.posterior(VOTES, Settings(bt.Gnedin(0.5)))
+    together = np.tensordot(probabilities, exact.together(exact.partitions(5)), 1)
+    assert 0.1 < together[0, 1] < 0.9
+    assert 0.1 < together[1, 2] < 0.9
+
+
+@pytest.mark.parametrize(
+    ("mix", "home", "ties"),
+    [
+        ("default", True, "half"),
+        ("default", False, "model"),
+        ("default", True, "model"),
+        ("base", True, "model"),
+    ],
+)
+def test_home_advantage_and_ties(mix, home, ties):
+    moves, mirror = MIXES[mix]
+    likelihoods = [Likelihood(home, ties), Likelihood(home, ties, home_prior=(9, 3), tie_prior=(0.6, 4))]
+    cases = [(LEAGUE, Settings(likelihood=likelihood)) for likelihood in likelihoods]
+    check_batch(cases, moves._replace(home=home, ties=ties == "model"), mirror)
+
+
+def test_a_vague_prior_and_a_billion_votes_in_float64():
+    huge = bt.Comparisons.from_edges(list("ab"), list("bc"), [500_055_000, 9], [499_945_000, 1])
+    check_batch(
+        [(LOPSIDED, Settings(a=0.2)), (FIVE, Settings(a=0.05)), (huge, Settings())], DEFAULT, draws=4000
+    )
+
+
+@pytest.mark.parametrize("mix", ["default", "base"])
+def test_too_small_a_capacity_grows_and_changes_no_draw(mix):
+    moves, mirror = MIXES[mix]
+    settings = Settings(bt.Gnedin(0.3))
+    chains = make_chains(FIVE, settings, CHAINS, mirror, start=np.zeros((CHAINS, 5), int))
+    chains = [chain._replace(problem=chain.problem._replace(jumps=np.int32(4))) for chain in chains]
+    cramped, roomy = small_batch(chains, moves, capacity=4), small_batch(chains, moves)
+    trace = draw(cramped, 2000)
+    assert cramped.capacity == 8
+    check(FIVE, settings, trace)
+    np.testing.assert_array_equal(trace.labels[:, :100], draw(roomy, 100).labels)
+
+
+def test_the_oracle_and_fit_agree_with_the_reference(shared):
+    reference = json.loads((shared / "reference" / "tiny_exact.json").read_text())
+    data, listed = bt.Comparisons.from_matrix(reference["wins"]), np.array(exact.partitions(6))
+    for case in reference["cases"]:
+        name, arguments = case["prior"].rstrip(")").split("(")
+        prior = getattr(bt, name)(*(json.loads(pair.split("=")[1]) for pair in arguments.split(",")))
+        probabilities, _ = exact.posterior(data, Settings(prior))
+        np.testing.assert_allclose(np.bincount(listed.max(1), probabilities), case["n_blocks"], atol=0.002)
+
+        fit = bt.fit(data, prior=prior, chains=CHAINS, draws=1000, warmup=100, thin=3, progress=False)
+        exact.assert_close((fit.n_blocks[..., None] == np.arange(1, 7)).mean(axis=1), case["n_blocks"], 0.002)
+        exact.assert_close(exact.together(fit.labels).mean(axis=1), case["co_clustering"], 0.002)

@@ -1,0 +1,107 @@
+"""Geweke's joint-distribution test on 30 items, with independent replicates.
+
+Parameters from the prior and data from the likelihood are a draw from the joint law. Sweeps that leave
+the posterior invariant keep that law, so no function of parameters and data may change in mean.
+"""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import btsbm_jax as bt
+from btsbm_jax.model.likelihood import Likelihood
+from btsbm_jax.model.settings import Settings
+from btsbm_jax.sampler.driver import Batch, Chain
+from btsbm_jax.sampler.packing import Shape
+from btsbm_jax.sampler.state import State
+from tests.sampler import exact
+from tests.sampler.chains import MIXES, SMALL_COUNTS, new_key, problem_of
+
+ITEMS, PAIRS, REPLICATES, SWEEPS = 30, 90, 2000, 60
+NAMES = tuple(map(str, range(ITEMS)))
+GNEDIN = Settings(bt.Gnedin(0.3, 0.9))
+SPARSE = Settings(bt.Gnedin(0.4, 0.9))  # its pairs meet once or twice
+WITH_CONTEXT = Settings(GNEDIN.prior, likelihood=Likelihood(True, "model"))
+
+
+def draw_joint(settings, rng):
+    likelihood = settings.likelihood
+    labels = settings.prior.sample(ITEMS, rng)
+    strength = rng.gamma(settings.a, 1 / settings.b, labels.max() + 1)
+    home = rng.gamma(likelihood.home_prior[0]) / likelihood.home_prior[1] if likelihood.home else 1
+    threshold = (
+        1 + (likelihood.ties == "model") * rng.gamma(likelihood.tie_prior[0]) / likelihood.tie_prior[1]
+    )
+    first = rng.integers(ITEMS, size=PAIRS)
+    second = (first + rng.integers(1, ITEMS, PAIRS)) % ITEMS
+    hosted = rng.random(PAIRS) < 0.8
+    ours, theirs = strength[labels[first]] * home**hosted, strength[labels[second]]
+    win, loss = ours / (ours + threshold * theirs), theirs / (theirs + threshold * ours)
+    matches = rng.integers(1, 3 if settings is SPARSE else 6, PAIRS)
+    counts = rng.multinomial(matches, np.c_[win, loss, np.maximum(1 - win - loss, 0)])
+    data = bt.Comparisons._tally(NAMES, first, second, counts, hosted)
+    problem = problem_of(data, settings)
+    real = [
+        np.float32(x) for x in (np.log(strength), np.log(home), np.log(threshold), rng.gamma(problem.matches))
+    ]
+    state = State(labels.astype(np.int32), real[0], np.int32(len(strength)), *real[1:], np.False_)
+    return data, Chain(new_key(rng), state, problem)
+
+
+@cache
+def replicates(settings):
+    rng = np.random.default_rng(7)
+    return [draw_joint(settings, rng) for _ in range(REPLICATES)]
+
+
+def statistics(data, settings, state):
+    labels = state.labels[:ITEMS]
+    log_strength, sizes = state.log_strength[labels].astype(float), np.bincount(labels)
+    fit = exact.log_likelihood(data, settings.likelihood, log_strength, state.log_home, state.log_threshold)
+    return {
+        "log K": np.log(len(sizes)),
+        "one block": len(sizes) == 1,
+        "singletons": np.log1p((sizes == 1).sum()),
+        "largest block": sizes.max(),
+        "top block": (log_strength == log_strength.max()).sum(),
+        "first with last": labels[0] == labels[-1],
+        "mean": log_strength.mean(),
+        "spread": log_strength.std(),
+        "range": np.ptp(log_strength),
+        "log likelihood": fit,
+        "home": state.log_home,
+        "home squared": state.log_home**2,
+        "threshold": state.log_threshold,
+    }
+
+
+@pytest.mark.parametrize(
+    ("mix", "settings"),
+    [
+        *((mix, GNEDIN) for mix in MIXES),
+        ("default for other priors", Settings(bt.PitmanYor(1.0, 0.3))),
+        ("default", WITH_CONTEXT),
+        ("base", WITH_CONTEXT),
+        ("default, small counts", SPARSE),
+    ],
+    ids=lambda value: value if isinstance(value, str) else value.describe(),
+)
+def test_sweeps_keep_the_joint_law(mix, settings):
+    (moves, mirror), context = (MIXES | SMALL_COUNTS)[mix], settings.likelihood.home
+    datasets, chains = zip(*replicates(settings), strict=True)
+    chains = [chain._replace(problem=chain.problem._replace(mirror=np.bool_(mirror))) for chain in chains]
+    terms = max(len(chain.problem.matches) for chain in chains)
+    batch = Batch(chains, Shape(32, terms), moves._replace(home=context, ties=context), capacity=32)
+    batch.advance(range(REPLICATES), 1, SWEEPS)
+    before, after = (
+        [statistics(data, settings, chain.state) for data, chain in zip(datasets, group, strict=True)]
+        for group in (chains, batch.chains)
+    )
+    for name in before[0]:
+        change = np.array(
+            [float(new[name]) - float(old[name]) for old, new in zip(before, after, strict=True)]
+        )
+        assert abs(change.mean()) <= 4 * change.std() / np.sqrt(REPLICATES), name
+        if context or not name.startswith(("home", "threshold")):  # a chain that stood still would pass
+            assert np.mean(change != 0) > (0.005 if name == "one block" else 0.1), name
