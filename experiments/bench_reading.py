@@ -1,21 +1,18 @@
 """Time and peak memory of `bt.read`, and how they grow with the rows.
 
-    python experiments/bench_reading.py [--rows 2000000] [--formats csv csv.gz parquet jsonl json]
+    python -m experiments.bench_reading [--rows 2000000] [--formats csv csv.gz parquet jsonl json]
 
 Each file is written by one fresh process and read by another, so the peak is the reader's own, imports
 included. It exits with 1 if a count is wrong, or if a CSV file takes over 10 s or 1 GB.
 """
 
 import argparse
-import multiprocessing
-import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
+
+from .measure import in_new_process, peak_gigabytes
 
 FORMATS = ["csv", "csv.gz", "parquet", "jsonl", "json"]
 LAYOUTS = ["scores", "winner's name"]
@@ -56,13 +53,7 @@ def read(path: Path) -> tuple[float, float, int, int]:
     started = time.perf_counter()
     data = read(path)
     seconds = time.perf_counter() - started
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return seconds, peak / 1e6, data.n_decisive, data.n_ties
-
-
-def apart(job: Callable[..., Any], *arguments: Any) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(job, *arguments).result()
+    return seconds, 1000 * peak_gigabytes(), data.n_decisive, data.n_ties
 
 
 def main() -> int:
@@ -81,8 +72,8 @@ def main() -> int:
     for form, layout, rows in cases:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"matches.{form}")
-            ties = apart(write, path, layout, rows)
-            seconds, peak, *counts = apart(read, path)
+            ties = in_new_process(write, path, layout, rows)
+            seconds, peak, *counts = in_new_process(read, path)
             size = path.stat().st_size / 1e6
         figures = f"{size:.0f} | {seconds:.2f} | {seconds / rows * 1e6:.2f} | {peak:.0f}"
         print(f"| {form} | {layout} | {rows:,} | {figures} |", flush=True)

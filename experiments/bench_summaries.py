@@ -1,19 +1,16 @@
 """Time the partition summaries of an ATP season, and measure the memory of all summaries of a large fit.
 
-python experiments/bench_summaries.py [--season 2017] [--items 5000] [--draws 1000]
+python -m experiments.bench_summaries [--season 2017] [--items 5000] [--draws 1000]
 """
 
 import argparse
-import multiprocessing
-import resource
-import sys
 import tempfile
 import time
-import warnings
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import btsbm_jax as bt
+
+from .measure import in_new_process, peak_gigabytes, timed_fit
 
 PARTITIONS = ("partition", "credible_ball", "tiers")
 OTHERS = (
@@ -37,13 +34,13 @@ OPPONENTS = 100  # of each item: 5,000 items then have the 250,000 pairs of the 
 
 
 def fit_season(path: Path, season: str, draws: int) -> str:
-    bt.fit(bt.datasets.atp()[season], draws=draws, thin=10, progress=False).save(path)
+    timed_fit(bt.datasets.atp()[season], draws=draws)[1].save(path)
     return f"ATP {season}"
 
 
 def fit_simulated(path: Path, items: int, draws: int) -> str:
     data = bt.simulate_design(5, n_items=items, density=min(1, OPPONENTS / items)).data
-    bt.fit(data, start="map", draws=draws, warmup=draws // 4, thin=1, progress=False).save(path)
+    timed_fit(data, start="map", draws=draws, warmup=draws // 4, thin=1)[1].save(path)
     return f"{len(data.first):,} simulated pairs"
 
 
@@ -55,11 +52,7 @@ def measure(path: Path, title: str, methods: tuple[str, ...]) -> None:
         start = time.perf_counter()
         getattr(fit, method)()
         print(f"  {method:<24}{time.perf_counter() - start:8.2f} s")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    print(
-        f"  {'together':<24}{time.perf_counter() - started:8.2f} s, peak memory {peak / 1e9:.2f} GB",
-        flush=True,
-    )
+    print(f"  {'together':<24}{time.perf_counter() - started:8.2f} s, peak memory {peak_gigabytes():.2f} GB")
 
 
 def main() -> None:
@@ -73,13 +66,11 @@ def main() -> None:
         (fit_simulated, arguments.items, PARTITIONS + OTHERS),
     ]
     # Each step has a new process, so that the sampler's memory is not counted and nothing is cached.
-    spawn = multiprocessing.get_context("spawn")
-    steps = ProcessPoolExecutor(1, spawn, warnings.simplefilter, ("ignore",), max_tasks_per_child=1)
-    with tempfile.TemporaryDirectory() as folder, steps:
+    with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "posterior.nc"
         for fit, size, methods in cases:
-            title = steps.submit(fit, path, size, arguments.draws).result()
-            steps.submit(measure, path, title, methods).result()
+            title = in_new_process(fit, path, size, arguments.draws)
+            in_new_process(measure, path, title, methods)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,38 @@
+"""What the benchmarks share."""
+
+import multiprocessing
+import resource
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import btsbm_jax as bt
+
+BYTES_IN_MAXRSS = 1 if sys.platform == "darwin" else 1024
+
+
+def peak_gigabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * BYTES_IN_MAXRSS / 1e9
+
+
+def in_new_process(function: Callable[..., Any], *arguments: Any) -> Any:
+    """So that peak memory and compilation are the function's own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def timed_fit(data: "bt.Comparisons", **options: Any) -> tuple[float, "bt.Fit"]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        started = time.perf_counter()
+        fit = bt.fit(data, progress=False, **options)
+        return time.perf_counter() - started, fit
+
+
+def seconds_per_sweep(data: "bt.Comparisons", sweeps: int, **options: Any) -> float:
+    """A long run less a short one with the same warm-up, which cancels set-up. Call it once compiled."""
+    short, long = (timed_fit(data, draws=10, thin=thin, **options)[0] for thin in (1, 1 + sweeps // 10))
+    return (long - short) / (sweeps // 10 * 10)
