@@ -62,13 +62,15 @@ def fit_baseline(
         check_room(settings, data.n_items)
         observed = observe("", data, settings.likelihood)
         with progress_bar(progress) as bar:
-            bar.plan(1)
+            bar.plan(settings.chains)
             bar.advance(0, "Sampling by NUTS")
-            found = sample_learned_spread(observed, settings)
-            bar.advance(1, "Sampling by NUTS")
-        centred = (found["log_strength"] - found["log_strength"].mean(axis=-1, keepdims=True)).astype(
-            np.float32
-        )
+            finished = []
+            for chain in sample_learned_spread(observed, settings):
+                finished.append(chain)
+                bar.advance(1, "Sampling by NUTS")
+        found = {name: np.stack([chain[name] for chain in finished]) for name in finished[0]}
+        log_strength = found["log_strength"]
+        centred = (log_strength - log_strength.mean(axis=-1, keepdims=True)).astype(np.float32)
         parameters = found.get("home"), found.get("threshold"), found["spread"]
         result = PlainFit(data, settings, centred, *parameters, int(found["diverging"].sum()))
     else:

@@ -15,7 +15,7 @@ import numpy as np
 from jax import Array
 
 from .random import Key, log_gamma
-from .state import Problem, State, add_at, take
+from .state import Problem, State, add_at, take, unfused
 
 # Under a very vague prior a winless item's λ underflows. Exposures are taken no further down than this.
 _DEPTH = 600.0
@@ -53,10 +53,6 @@ class Evidence(NamedTuple):
         """(item,) log f_i at a position, relative to the item's origin."""
         step = position - self.origin
         return self.wins * step - self.exposure * _expm1(jnp.minimum(step, _log_huge(step)))
-
-    def of(self, items: Array) -> "Evidence":
-        per_item = ("origin", "wins", "exposure", "log_mass")
-        return self._replace(**{name: take(getattr(self, name), items) for name in per_item})
 
     def log_posterior_rate(self) -> Array:
         """(item,) log(b + Z_i), on the scale of the item's origin."""
@@ -96,11 +92,17 @@ def log_correction(problem: Problem, evidence: Evidence, position: Array) -> Arr
     return jnp.where(evidence.sign < 0, log_kernel(0, -position) - log_kernel(1, position), 0)
 
 
+def _by_term(values: Array, problem: Problem) -> tuple[Array, Array]:
+    """(item,) values, for each term's first and second side."""
+    stored = unfused(problem.n_items, lambda zero: values + zero, values)
+    return take(stored, problem.first), take(stored, problem.second)
+
+
 def augment(noise: Array, state: State, problem: Problem, mirrored: Array) -> Latent:
     """Turn Gamma(matches, 1) noise into Z, for the likelihood or its mirror."""
     floor = jnp.max(jnp.where(state.occupied, state.log_strength, -jnp.inf)) - _DEPTH
     log_strength = take(jnp.maximum(state.log_strength, floor), state.labels)
-    lead = take(log_strength, problem.first) - take(log_strength, problem.second)
+    lead = jnp.subtract(*_by_term(log_strength, problem))
     lead += problem.host * state.log_home - state.log_threshold
     odds = jnp.exp(jnp.clip(lead, -_log_huge(lead), _log_huge(lead)))
     second_exposure = jnp.where(problem.matches > 0, noise, 0) / (1 + odds)
@@ -127,8 +129,6 @@ def release(state: State, problem: Problem, latent: Latent) -> State:
     """Turn Z back into noise at the new strengths. Any move that ignores Z may follow."""
     position = jnp.where(latent.mirrored, -state.log_strength, state.log_strength)
     step = take(position, state.labels) - latent.origin
-    growth = jnp.exp(jnp.minimum(step, _log_huge(step)))
+    first_growth, second_growth = _by_term(jnp.exp(jnp.minimum(step, _log_huge(step))), problem)
     of_first, of_second = latent.by_side()
-    return state._replace(
-        noise=of_first * take(growth, problem.first) + of_second * take(growth, problem.second)
-    )
+    return state._replace(noise=of_first * first_growth + of_second * second_growth)

@@ -1,5 +1,10 @@
 """Plain Bradley–Terry with a learned spread of strengths, in NumPyro."""
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -11,42 +16,66 @@ from numpyro.infer import MCMC, NUTS
 from ..data.comparisons import Comparisons
 from ..model.likelihood import Likelihood
 from ..model.settings import Settings
+from .driver import cores
+
+_PAIRS = 512  # padding to a multiple of this lets similar data sets share a compiled program
 
 
-def _model(data: Comparisons, likelihood: Likelihood) -> None:
+class _Results(NamedTuple):
+    """(pair,) arrays, in which a modelled tie is a win for both sides."""
+
+    first: Any
+    second: Any
+    hosted: Any
+    wins: Any
+    losses: Any
+
+
+def _model(results: _Results, matches: Any, n_ties: Any, likelihood: Likelihood) -> None:
     spread = numpyro.sample("spread", distributions.HalfNormal(2.0))
     # Items with few matches are drawn in units of the spread, which avoids the funnel.
-    matches = data.records()["matches"].to_numpy()
     centring = matches / (matches + 16)
     unit = numpyro.sample("unit", distributions.Normal(0, spread**centring))
     log_strength = jnp.asarray(numpyro.deterministic("log_strength", unit * spread ** (1 - centring)))
 
-    lead = log_strength[data.first] - log_strength[data.second]
+    lead = log_strength[results.first] - log_strength[results.second]
     if likelihood.home:
-        lead += data.hosted * jnp.log(numpyro.sample("home", distributions.Gamma(*likelihood.home_prior)))
-    log_threshold, tie_share = jnp.zeros(()), 0.5
+        lead += results.hosted * jnp.log(numpyro.sample("home", distributions.Gamma(*likelihood.home_prior)))
     if likelihood.ties == "model":
         excess = jnp.asarray(numpyro.sample("excess", distributions.Gamma(*likelihood.tie_prior)))
-        log_threshold, tie_share = jnp.log(numpyro.deterministic("threshold", 1 + excess)), 1.0
-        numpyro.factor("ties", data.n_ties * jnp.log(excess * (excess + 2)))
-    wins, losses = data.first_wins + tie_share * data.ties, data.second_wins + tie_share * data.ties
-    numpyro.factor(
-        "wins", wins @ log_sigmoid(lead - log_threshold) + losses @ log_sigmoid(-lead - log_threshold)
+        log_threshold = jnp.log(numpyro.deterministic("threshold", 1 + excess))
+        numpyro.factor("ties", n_ties * jnp.log(excess * (excess + 2)))
+        win, loss = log_sigmoid(lead - log_threshold), log_sigmoid(-lead - log_threshold)
+    else:
+        win = log_sigmoid(lead)
+        loss = win - lead
+    numpyro.factor("wins", (results.wins * win + results.losses * loss).sum())
+
+
+@partial(jax.jit, static_argnames=("likelihood", "warmup", "draws"))
+def _chain(seed: Any, data: tuple, likelihood: Likelihood, warmup: int, draws: int) -> dict[str, Any]:
+    mcmc = MCMC(
+        NUTS(partial(_model, *data, likelihood)), num_warmup=warmup, num_samples=draws, progress_bar=False
     )
+    mcmc.run(jax.random.key(seed))
+    return mcmc.get_samples() | mcmc.get_extra_fields()
 
 
-def sample_learned_spread(data: Comparisons, settings: Settings) -> dict[str, np.ndarray]:
-    """(chain, draw, …) draws of log_strength, spread, diverging and, where learned, home and threshold."""
-    with jax.enable_x64(True):  # in float32, a million votes leave no digits for the energy
-        mcmc = MCMC(
-            NUTS(lambda: _model(data, settings.likelihood)),
-            num_warmup=settings.warmup,
-            num_samples=settings.draws,
-            num_chains=settings.chains,
-            chain_method="vectorized",
-            progress_bar=False,
-        )
-        mcmc.run(jax.random.key(int(np.random.SeedSequence(settings.seed).generate_state(1)[0])))
-        return jax.device_get(
-            mcmc.get_samples(group_by_chain=True) | mcmc.get_extra_fields(group_by_chain=True)
-        )
+def sample_learned_spread(data: Comparisons, settings: Settings) -> Iterator[dict[str, np.ndarray]]:
+    """Each chain's draws of log_strength, spread, diverging and, where learned, home and threshold."""
+    ties = data.ties * (1.0 if settings.likelihood.ties == "model" else 0.5)
+    columns = data.first, data.second, data.hosted, data.first_wins + ties, data.second_wins + ties
+    results = _Results(*(np.pad(column, (0, -len(column) % _PAIRS)) for column in columns))
+    arrays = results, data.records()["matches"].to_numpy(float), np.float64(data.n_ties)
+    seeds = np.random.SeedSequence(settings.seed).generate_state(settings.chains)
+
+    # In float32, a million votes leave no digits for the energy. NumPyro must be traced in one thread.
+    with jax.enable_x64(True):
+        chain = _chain.lower(seeds[0], arrays, settings.likelihood, settings.warmup, settings.draws).compile()
+
+    def run(seed: np.uint32) -> dict[str, np.ndarray]:
+        with jax.enable_x64(True):
+            return jax.device_get(chain(seed, arrays))
+
+    with ThreadPoolExecutor(cores()) as pool:
+        yield from pool.map(run, seeds)

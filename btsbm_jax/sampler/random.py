@@ -15,7 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from .state import largest
+from .state import largest, unfused
 
 
 class Key(NamedTuple):
@@ -49,23 +49,15 @@ def bits(key: Key, index: Array) -> tuple[Array, Array]:
 
 
 def _fused_uniforms(key: Key, index: Array, dtype: np.dtype) -> tuple[Array, Array]:
-    """For Z, which takes most of the numbers and feeds only sums. All else must use `uniforms`."""
     kept = min(jnp.finfo(dtype).nmant, 31)
     first, second = ((word >> (32 - kept)).astype(jnp.int32).astype(dtype) for word in bits(key, index))
     return (first + 0.5) * 2.0**-kept, (second + 0.5) * 2.0**-kept
 
 
 def uniforms(key: Key, index: Array, dtype: np.dtype) -> tuple[Array, Array]:
-    """Two independent uniforms, strictly inside (0, 1), for each index.
-
-    They come out of a loop of one turn, which XLA cannot see through. Otherwise it copies the generator
-    into every consumer, and where that is a maximum LLVM takes exponential time to compile it.
-    """
+    """Two independent uniforms, strictly inside (0, 1), for each index."""
     blank = jnp.zeros(jnp.shape(index), dtype)
-    one = largest(jnp.minimum(key.chain | 1, 1).astype(jnp.int32))
-    return lax.fori_loop(
-        jnp.int32(0), one, lambda turn, _: _fused_uniforms(key, index + turn, dtype), (blank, blank)
-    )
+    return unfused(key.chain, lambda zero: _fused_uniforms(key, index + zero, dtype), (blank, blank))
 
 
 def _places(values: Array) -> Array:
@@ -109,11 +101,19 @@ def log_gamma(key: Key, shape: Array) -> tuple[Array, Array]:
 
 def refresh_gamma(key: Key, shape: Array, current: Array) -> Array:
     """Redraw Gamma(shape ≥ 1, 1) variables in one pass. Those that fail keep their value."""
-    candidate, margin = _gamma_candidate(shape, *_fused_uniforms(key, _places(shape), shape.dtype))
-    return jnp.where(margin < 0, candidate, current)
+
+    def refresh(zero: Array) -> Array:
+        candidate, margin = _gamma_candidate(shape, *_fused_uniforms(key, _places(shape) + zero, shape.dtype))
+        return jnp.where(margin < 0, candidate, current)
+
+    return unfused(key.chain, refresh, jnp.zeros_like(current))
 
 
 def small_gamma(key: Key, shape: Array) -> Array:
     """Gamma draws of shape 1 or 2, as sums of exponentials."""
-    first, second = _fused_uniforms(key, _places(shape), shape.dtype)
-    return -jnp.log(jnp.where(shape > 1, first * second, first))
+
+    def draw(zero: Array) -> Array:
+        first, second = _fused_uniforms(key, _places(shape) + zero, shape.dtype)
+        return -jnp.log(jnp.where(shape > 1, first * second, first))
+
+    return unfused(key.chain, draw, jnp.zeros_like(shape))

@@ -7,6 +7,8 @@ from .latent import Evidence, log_correction
 from .random import Key, uniforms
 from .state import Problem, State, add_at, block_totals, take
 
+_PER_ITEM = ("origin", "wins", "exposure")
+
 
 def update_labels(key: Key, state: State, problem: Problem, evidence: Evidence) -> State:
     """One pass over the items, in O(items × capacity), for any Gibbs-type prior.
@@ -14,20 +16,19 @@ def update_labels(key: Key, state: State, problem: Problem, evidence: Evidence) 
     In the mirror the new block's strength is an auxiliary variable, as in Neal's (2000) algorithm 8.
     """
     slots, dtype = state.slots, state.log_strength.dtype
-    items = jnp.arange(len(state.labels), dtype=jnp.int32)
 
     def visit(carry: tuple, item: tuple) -> tuple[tuple, Array]:
         size, position, overflow = carry
-        index, label, present, uniform, fresh, log_marginal = item
+        label, present, uniform, fresh, log_marginal, *own_evidence = item
+        own = evidence._replace(**dict(zip(_PER_ITEM, own_evidence, strict=True)))
         size = size - (present & (slots == label))
         occupied = size > 0
         if_alone = jnp.where((evidence.sign < 0) & ~take(occupied, label), take(position, label), fresh)
-        log_join = jnp.log(size - problem.discount) + evidence.of(index).log_likelihood(position)
-        log_join = jnp.where(occupied, log_join, -jnp.inf)
+        log_fit = jnp.where(occupied, own.log_likelihood(position), -jnp.inf)
         log_open = take(problem.new_block, occupied.sum()) + log_marginal
         log_open += log_correction(problem, evidence, if_alone)
-        top = jnp.maximum(log_join.max(), log_open)
-        join = jnp.exp(log_join - top)
+        top = jnp.maximum(log_fit.max(), log_open)
+        join = jnp.where(occupied, size - problem.discount, 0) * jnp.exp(log_fit - top)
         cumulative = jnp.cumsum(join)
         target = uniform * (cumulative[-1] + jnp.exp(log_open - top))
         hit = (cumulative >= target) & (join > 0)
@@ -42,9 +43,10 @@ def update_labels(key: Key, state: State, problem: Problem, evidence: Evidence) 
         evidence.sign * state.log_strength,
         state.overflow,
     )
-    uniform, _ = uniforms(key.branch(0), items, dtype)
+    uniform, _ = uniforms(key.branch(0), jnp.arange(len(state.labels), dtype=jnp.int32), dtype)
     fresh = evidence.draw_alone(key.branch(1))
-    by_item = items, state.labels, problem.present, uniform, fresh, evidence.log_marginal()
+    own_evidence = (getattr(evidence, name) for name in _PER_ITEM)
+    by_item = state.labels, problem.present, uniform, fresh, evidence.log_marginal(), *own_evidence
     (size, position, overflow), labels = lax.scan(visit, start, by_item)
 
     occupied = size > 0

@@ -17,7 +17,7 @@ SHARED = Path(__file__).resolve().parents[3] / "shared"
 # Two of the models mix slowly, so their runs are capped. The tables say which seasons converged.
 MODELS: dict[str, dict[str, Any]] = {
     "default": {},
-    "published": {"published": True, "max_sweeps": 70_000},
+    "published": {"published": True, "max_sweeps": 40_000},
     "printed": {"prior": bt.Gnedin(0.8), "max_sweeps": 20_000},
 }
 QUICK_SEASONS = ("2016", "2017")

@@ -29,7 +29,8 @@ def new_key(rng):
 
 def problem_of(data, settings, mirror=True):
     problem = pack(settings.likelihood.observed(data), settings)
-    return problem._replace(mirror=problem.mirror & mirror)
+    # Every class is visited in every sweep, or the other moves would wash out a fault in that one.
+    return problem._replace(mirror=problem.mirror & mirror, visits=problem.n_colours)
 
 
 def make_chains(data, settings, count, mirror=True, start="dispersed"):

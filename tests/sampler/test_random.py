@@ -1,3 +1,5 @@
+from functools import partial
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -47,13 +49,13 @@ def test_one_try_follows_the_same_law_where_it_succeeds():
 
 @pytest.mark.parametrize("shape", [1, 2])
 def test_small_shapes_are_sums_of_exponentials(shape):
-    draws = np.asarray(small_gamma(KEY, jnp.full(SIZE, shape, jnp.float32)), float)
+    draws = as_one_chain(partial(small_gamma, KEY), jnp.full(SIZE, shape, jnp.float32))
     assert stats.kstest(draws, stats.gamma(shape).cdf).pvalue > 1e-3
 
 
 @pytest.mark.parametrize("shape", SHAPES[SHAPES >= 1].astype(float))
 def test_refreshing_keeps_the_gamma_law_and_replaces_nearly_all(shape):
     old = np.random.default_rng(0).gamma(shape, size=SIZE).astype(np.float32)
-    new = np.asarray(refresh_gamma(KEY, jnp.full(SIZE, shape, jnp.float32), old))
-    assert stats.kstest(new.astype(float), stats.gamma(shape).cdf).pvalue > 1e-3
+    new = as_one_chain(partial(refresh_gamma, KEY), jnp.full(SIZE, shape, jnp.float32), old)
+    assert stats.kstest(new, stats.gamma(shape).cdf).pvalue > 1e-3
     assert np.mean(new == old) < 0.05 + 3 * np.sqrt(0.05 / SIZE)
