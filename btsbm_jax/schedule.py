@@ -25,6 +25,7 @@ from .sampler.state import Problem
 from .sampler.sweep import BUFFER, Trace
 
 _PAUSE = 0.5  # seconds between chances to show progress or to stop
+_FEWEST_SWEEPS = 32  # between pauses, since a call on large data costs as much as a sweep or two
 _CHECKPOINTS = 8  # in warm-up, at which the number of jumps follows K
 
 
@@ -109,7 +110,7 @@ class _Run:
             choose_moves(jobs[0].problem, plan.settings),
             capacity,
         )
-        self.pace = 16  # sweeps between pauses. It follows the clock, and changes no draw.
+        self.pace = _FEWEST_SWEEPS  # sweeps between pauses. It follows the clock, and changes no draw.
 
     def complete(self) -> None:
         settings, jobs = self.plan.settings, self.jobs
@@ -159,7 +160,8 @@ class _Run:
     def _advance(self, jobs: list[_Job], draws: int, thin: int, stage: str) -> list[Trace]:
         started = time.perf_counter()
         traces = self.batch.advance([row for job in jobs for row in job.rows], draws, thin)
-        self.pace = max(1, min(int(draws * thin * _PAUSE / (time.perf_counter() - started)), 8 * self.pace))
+        in_time = int(draws * thin * _PAUSE / (time.perf_counter() - started))
+        self.pace = max(_FEWEST_SWEEPS, min(in_time, 8 * self.pace))
         self.bar.advance(len(jobs) * draws * thin, stage)
         return traces
 

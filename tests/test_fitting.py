@@ -29,6 +29,7 @@ def test_the_same_seed_gives_the_same_draws_and_chains_differ():
 def test_pauses_change_no_draw(monkeypatch):
     steady = bt.fit(LEAGUE.data, **SHORT)
     monkeypatch.setattr(schedule, "_PAUSE", 0)
+    monkeypatch.setattr(schedule, "_FEWEST_SWEEPS", 1)
     np.testing.assert_array_equal(bt.fit(LEAGUE.data, **SHORT).log_strength, steady.log_strength)
 
 

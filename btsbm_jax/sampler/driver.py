@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import jax
@@ -25,6 +26,11 @@ class Chain(NamedTuple):
     key: Key
     state: State
     problem: Problem
+
+
+class _Slice(NamedTuple):
+    rows: tuple[int, ...]
+    device: jax.Device
 
 
 def cores() -> int:
@@ -53,6 +59,7 @@ class Batch:
         self.devices = workers()[: len(chains)]
         self.width = _slice_width(len(chains), shape, self.devices)
         self._ready: set[tuple[jax.Device, int]] = set()
+        self._placed: dict[_Slice, Problem] = {}  # for large data, a copy a call would outweigh the sweeps
 
     def reserve(self, blocks: int) -> None:
         """Double the capacity until it holds this many blocks. No chain ever needs more than n."""
@@ -61,6 +68,7 @@ class Batch:
 
     def set_jumps(self, which: Sequence[int], jumps: int) -> None:
         self.reserve(jumps)
+        self._placed.clear()
         for index in which:
             chain = self.chains[index]
             problem = chain.problem._replace(jumps=np.int32(min(jumps, self.capacity)))  # type: ignore[arg-type]
@@ -74,13 +82,12 @@ class Batch:
         """
         traces: dict[int, Trace] = {}
         while pending := [index for index in which if index not in traces]:
-            slices = [part.tolist() for part in np.array_split(pending, math.ceil(len(pending) / self.width))]
+            parts = np.array_split(pending, math.ceil(len(pending) / self.width))
+            slices = [_Slice(tuple(part), device) for part, device in zip(parts, cycle(self.devices))]
+            self._placed = {part: self._placed[part] for part in slices if part in self._placed}
             pool = ThreadPoolExecutor(len(self.devices))
             try:
-                jobs = [
-                    pool.submit(self._run_slice, part, self.devices[number % len(self.devices)], draws, thin)
-                    for number, part in enumerate(slices)
-                ]
+                jobs = [pool.submit(self._run_slice, part, draws, thin) for part in slices]
                 results = [result for job in jobs for result in job.result()]
             finally:
                 pool.shutdown(cancel_futures=True)
@@ -95,20 +102,21 @@ class Batch:
                 self.reserve(self.capacity + 1)
         return [traces[index] for index in which]
 
-    def _run_slice(
-        self, part: list[int], device: jax.Device, draws: int, thin: int
-    ) -> list[tuple[State, Trace]]:
-        chains = [self.chains[index] for index in part]
-        chains = [chain._replace(state=_with_capacity(chain.state, self.capacity)) for chain in chains]
-        chains += chains[:1] * (self.width - len(part))  # repeats fill a short slice
-        with jax.enable_x64(chains[0].state.noise.dtype == np.float64):
-            arguments = jax.device_put(jax.tree.map(lambda *rows: np.stack(rows), *chains), device)
+    def _run_slice(self, part: _Slice, draws: int, thin: int) -> list[tuple[State, Trace]]:
+        rows, device = part
+        filled = rows + rows[:1] * (self.width - len(rows))  # repeats fill a short slice
+        keys, states, problems = zip(*(self.chains[row] for row in filled), strict=True)
+        with jax.enable_x64(states[0].noise.dtype == np.float64):
+            if part not in self._placed:
+                self._placed[part] = _stack(problems, device)
+            resized = [_with_capacity(state, self.capacity) for state in states]
+            arguments = _stack(keys, device), _stack(resized, device), self._placed[part]
             with _compiling:  # or every thread would compile the same program
                 if (device, self.capacity) not in self._ready:
                     run(*arguments, np.int32(0), np.int32(thin), self.moves)
                     self._ready.add((device, self.capacity))
             states, traces = jax.device_get(run(*arguments, np.int32(draws), np.int32(thin), self.moves))
-        return [(_row(states, row), _row(traces, (row, slice(draws)))) for row in range(len(part))]
+        return [(_row(states, row), _row(traces, (row, slice(draws)))) for row in range(len(rows))]
 
 
 def _slice_width(chains: int, shape: Shape, devices: list[jax.Device]) -> int:
@@ -121,6 +129,10 @@ def _slice_width(chains: int, shape: Shape, devices: list[jax.Device]) -> int:
         return share
     most = max(2, _CACHED_TERMS // (shape.terms + 4 * shape.items))
     return math.ceil(share / math.ceil(share / most))
+
+
+def _stack(rows: Sequence[Any], device: jax.Device) -> Any:
+    return jax.device_put(jax.tree.map(lambda *arrays: np.stack(arrays), *rows), device)
 
 
 def _row(arrays: Any, index: Any) -> Any:

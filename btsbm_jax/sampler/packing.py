@@ -16,7 +16,7 @@ from .sweep import Moves
 
 _MIRROR_SHAPE, _MIRROR_RATE = 1.0, 0.02  # nearly flat, so that it suits strong and weak blocks alike
 _VAGUE = 0.5  # below this shape, log strengths range too widely for float32 or the mirror
-_MANY_MATCHES = 1e7  # beyond this, float32 rounding nears a thousandth of a posterior SD
+_MANY_MATCHES = 2**24  # up to here float32 counts a block's wins without rounding
 _SWEEPS_PER_VISIT = 8  # to each item
 JUMPS = 8
 

@@ -100,6 +100,12 @@ def test_home_advantage_and_ties(mix, home, ties):
     check_batch(cases, moves._replace(home=home, ties=ties == "model"), mirror)
 
 
+def test_the_most_votes_that_run_in_float32():
+    many = bt.Comparisons.from_edges(list("ab"), list("bc"), [8_306_500, 9], [8_293_500, 1])
+    assert problem_of(many, Settings()).matches.dtype == np.float32
+    check_batch([(many, Settings()), (FIVE, Settings())], DEFAULT)
+
+
 def test_a_vague_prior_and_a_billion_votes_in_float64():
     huge = bt.Comparisons.from_edges(list("ab"), list("bc"), [500_055_000, 9], [499_945_000, 1])
     check_batch(
