@@ -20,11 +20,11 @@ OPTIONS = {
 }
 
 
-def ratios(data: bt.Comparisons, sweeps: int = 3000, repeats: int = 3) -> pd.Series:
+def ratios(data: bt.Comparisons, sweeps: int = 2000, repeats: int = 3) -> pd.Series:
     for options in OPTIONS.values():
-        timed_fit(data, draws=10, **options)
+        timed_fit(data, draws=10, warmup=200, **options)
     runs = [
-        {name: seconds_per_sweep(data, sweeps, **options) for name, options in OPTIONS.items()}
+        {name: seconds_per_sweep(data, sweeps, warmup=200, **options) for name, options in OPTIONS.items()}
         for _ in range(repeats)
     ]
     seconds = pd.DataFrame(runs).median()

@@ -9,6 +9,7 @@ from .study import MODELS, SHARED, Study
 VALUES = range(2, 9)
 CELLS = [f"K{k}" for k in VALUES]
 PAPER_TABLE = SHARED / "reference" / "paper_k_table.csv"
+LONG_RUNS = SHARED / "reference" / "atp_posterior.csv"  # of an independent sampler
 
 
 def run(study: Study) -> None:
@@ -26,6 +27,11 @@ def run(study: Study) -> None:
         rows = {model: agreement(table, paper) for model, table in tables.items()}
         summary = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
         study.table("k_table_agreement", summary, "Agreement with the paper's table:")
+    if LONG_RUNS.is_file():
+        long_runs = pd.read_csv(LONG_RUNS, dtype={"season": str}, index_col=["model", "season"])
+        gaps = (pd.concat(tables, names=["model"])[CELLS] - long_runs[CELLS]).abs().max(axis=1)
+        heading = "The largest gap in a P(K) from long runs of an independent sampler:"
+        study.table("k_table_long_runs", gaps.groupby("model").max().to_frame("gap"), heading)
 
 
 def posteriors(fits: dict[str, bt.Fit]) -> pd.DataFrame:

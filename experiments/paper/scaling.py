@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from .. import bench_scaling
 from .study import Study
 
 PAPER = pd.DataFrame(
@@ -11,7 +12,6 @@ PAPER = pd.DataFrame(
 
 
 def run(study: Study) -> None:
-    from ..bench_scaling import scaling_table
-
-    study.table("scaling", scaling_table(study.quick), "Measured on this machine:")
+    sizes = bench_scaling.QUICK if study.quick else bench_scaling.PAPER
+    study.table("scaling", bench_scaling.scaling_table(sizes), "Measured on this machine:")
     study.table("scaling_paper", PAPER, "The paper's, for 10,000 sweeps on an Apple M1:", 2)
