@@ -25,6 +25,8 @@ OPTIONS = {
     "ties": {"ties": "model"},
     "both": {"home": True, "ties": "model"},
 }
+# Mean forecasts need far fewer draws than the slowest strength does.
+RUN = {"chains": 2, "draws": 300, "warmup": 600, "progress": False}
 MODELS: dict[str, Callable[..., Any]] = {"blocks": bt.fit, "Bradley–Terry": bt.fit_baseline}
 
 
@@ -77,7 +79,7 @@ def reliability(chances: np.ndarray, happened: np.ndarray) -> pd.DataFrame:
     return bins.mean().assign(count=bins.size())
 
 
-def study(table: pd.DataFrame, split: Split, figure: Figure, **run: Any) -> pd.DataFrame:
+def study(table: pd.DataFrame, split: Split, figure: Figure) -> pd.DataFrame:
     train, later = table[table["year"] < split.first_test_year], table[table["year"] >= split.first_test_year]
     wins, ties, losses = np.eye(3, dtype=int)[train["outcome"]].T
     data = bt.Comparisons.from_edges(
@@ -90,7 +92,7 @@ def study(table: pd.DataFrame, split: Split, figure: Figure, **run: Any) -> pd.D
     axes = figure.subplots(len(MODELS), len(OPTIONS), sharex=True, sharey=True)
     for (model, fit_with), row_of_axes in zip(MODELS.items(), axes, strict=True):
         for (name, options), ax in zip(OPTIONS.items(), row_of_axes, strict=True):
-            fit = fit_with(data, progress=False, **options, **run)
+            fit = fit_with(data, **options, **RUN)
             chances = forecasts(fit, test, ties.mean())
             log_losses[model, name] = -np.log((chances * happened).sum(axis=1))
             change, bins = (
@@ -103,7 +105,7 @@ def study(table: pd.DataFrame, split: Split, figure: Figure, **run: Any) -> pd.D
                 "se_of_change": change.std(ddof=1) / np.sqrt(len(test)),
                 "calibration_error": np.average(abs(bins["forecast"] - bins["seen"]), weights=bins["count"]),
                 **fit.parameters()["mean"],
-                "converged": fit.convergence().converged,
+                "worst_rhat": fit.convergence().rhat,
             }
             for outcome, colour in zip(OUTCOMES, ["#0072b2", "#555555", "#d55e00"], strict=True):
                 shown = bins.loc[outcome].query("count >= 10")
@@ -123,6 +125,7 @@ def main() -> None:
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     warnings.simplefilter("ignore", bt.DataWarning)  # a few island teams meet only each other
+    warnings.simplefilter("ignore", bt.ConvergenceWarning)  # the table gives R-hat
     for name, split in SPLITS.items():
         print(f"\n{name}")
         figure, stem = Figure((11, 5.6), layout="constrained"), arguments.out / f"held_out_{Path(name).stem}"

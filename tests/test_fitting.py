@@ -33,6 +33,17 @@ def test_pauses_change_no_draw(monkeypatch):
     np.testing.assert_array_equal(bt.fit(LEAGUE.data, **SHORT).log_strength, steady.log_strength)
 
 
+def test_capacity_can_grow_for_some_chains_while_draws_are_kept(monkeypatch):
+    data = bt.Comparisons.from_matrix(1 - np.eye(12))
+    options = SHORT | {"prior": bt.Gnedin(0.5), "start": np.zeros(12, int), "warmup": 0, "draws": 400}
+    roomy = bt.fit(data, **options)
+    monkeypatch.setattr(schedule, "first_capacity", lambda *_: 8)
+    monkeypatch.setattr(schedule, "_PAUSE", 0)
+    monkeypatch.setattr(schedule, "_FEWEST_SWEEPS", 2)
+    assert roomy.n_blocks.max() > 8
+    np.testing.assert_array_equal(bt.fit(data, **options).labels, roomy.labels)
+
+
 def test_draws_are_ordered_and_centred():
     fit = bt.fit(LEAGUE.data, **SHORT)
     assert fit.labels.shape == fit.log_strength.shape == (4, 50, 12)

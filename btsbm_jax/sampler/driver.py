@@ -100,7 +100,7 @@ class Batch:
                     traces[index] = trace
             if len(traces) < len(which):
                 self.reserve(self.capacity + 1)
-        return [traces[index] for index in which]
+        return [_with_capacity(traces[index], self.capacity) for index in which]
 
     def _run_slice(self, part: _Slice, draws: int, thin: int) -> list[tuple[State, Trace]]:
         rows, device = part
@@ -143,9 +143,11 @@ def _pad_state(state: State, shape: Shape) -> State:
     return state._replace(labels=_extend(state.labels, shape.items), noise=_extend(state.noise, shape.terms))
 
 
-def _with_capacity(state: State, capacity: int) -> State:
-    return state._replace(log_strength=_extend(state.log_strength[:capacity], capacity))
+def _with_capacity(record: Any, capacity: int) -> Any:
+    """A state or a trace, with this many slots."""
+    return record._replace(log_strength=_extend(record.log_strength[..., :capacity], capacity))
 
 
 def _extend(values: Any, size: int) -> Any:
-    return values if len(values) == size else np.pad(values, (0, size - len(values)))
+    missing = size - values.shape[-1]
+    return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, missing)]) if missing else values
