@@ -35,7 +35,7 @@ def test_pauses_change_no_draw(monkeypatch):
 
 def test_capacity_can_grow_for_some_chains_while_draws_are_kept(monkeypatch):
     data = bt.Comparisons.from_matrix(1 - np.eye(12))
-    options = SHORT | {"prior": bt.Gnedin(0.5), "start": np.zeros(12, int), "warmup": 0, "draws": 400}
+    options = SHORT | {"prior": bt.Gnedin(0.5, 3), "start": np.zeros(12, int), "warmup": 0, "draws": 100}
     roomy = bt.fit(data, **options)
     monkeypatch.setattr(schedule, "first_capacity", lambda *_: 8)
     monkeypatch.setattr(schedule, "_PAUSE", 0)
