@@ -53,7 +53,9 @@ def _model(results: _Results, matches: Any, n_ties: Any, likelihood: Likelihood)
 
 
 @partial(jax.jit, static_argnames=("likelihood", "warmup", "draws"))
-def _chain(seed: Any, data: tuple, likelihood: Likelihood, warmup: int, draws: int) -> dict[str, Any]:
+def _chain(
+    seed: Any, data: tuple[_Results, Any, Any], likelihood: Likelihood, warmup: int, draws: int
+) -> dict[str, Any]:
     mcmc = MCMC(
         NUTS(partial(_model, *data, likelihood)), num_warmup=warmup, num_samples=draws, progress_bar=False
     )
