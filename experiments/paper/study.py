@@ -48,8 +48,11 @@ class Study:
     def fits(self, model: str = "default") -> dict[str, bt.Fit]:
         """Every season under one of `MODELS`, fitted when a part first asks."""
         if model not in self._fits:
+            options = MODELS[model] | self.run_options
+            if self.quick:  # its fixed length takes the place of a cap
+                options.pop("max_sweeps", None)
             with expected_warnings():
-                fits = bt.fit_many(self.seasons, **MODELS[model], **self.run_options)
+                fits = bt.fit_many(self.seasons, **options)
             if any(fit.settings.interrupted for fit in fits.values()):
                 raise KeyboardInterrupt
             converged = sum(fit.convergence().converged for fit in fits.values())
