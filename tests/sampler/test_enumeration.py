@@ -135,6 +135,6 @@ def test_the_oracle_and_fit_agree_with_the_reference(shared):
         probabilities, _ = exact.posterior(data, Settings(prior))
         np.testing.assert_allclose(np.bincount(listed.max(1), probabilities), case["n_blocks"], atol=0.002)
 
-        fit = bt.fit(data, prior=prior, chains=CHAINS, draws=1000, warmup=100, thin=3, progress=False)
+        fit = bt.fit(data, prior=prior, chains=CHAINS, draws=2000, thin=3, progress=False)
         exact.assert_close((fit.n_blocks[..., None] == np.arange(1, 7)).mean(axis=1), case["n_blocks"], 0.002)
         exact.assert_close(exact.together(fit.labels).mean(axis=1), case["co_clustering"], 0.002)
