@@ -6,36 +6,38 @@ from typing import TYPE_CHECKING, Any
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .baselines import fit_baseline
-    from .comparison import compare
     from .data import datasets
     from .data.comparisons import Comparisons
     from .data.errors import ConvergenceWarning, DataWarning, InputError
-    from .data.reader import read
-    from .fitting import fit, fit_many
-    from .grid import fit_grid
-    from .model.priors import DirichletMultinomial, DirichletProcess, Gnedin, PitmanYor, shape_for_spread
+    from .data.reading.reader import read
+    from .inference.baselines import fit_baseline
+    from .inference.comparison import compare
+    from .inference.fitting import fit, fit_many
+    from .inference.grid import fit_grid
+    from .model.priors import DirichletMultinomial, DirichletProcess, Gnedin, PitmanYor
     from .model.simulation import simulate, simulate_design
+    from .model.strengths import shape_for_spread
     from .posterior.fit import Fit
+    from .posterior.loading import load
     from .posterior.overview import overview
-    from .posterior.storage import load
     from .report import plot
     from .report.page import write_report
 
 # Names load on first use, so that reading a file or asking for help never waits for JAX.
 _HOMES = {
-    "baselines": ["fit_baseline"],
-    "comparison": ["compare"],
     "data.comparisons": ["Comparisons"],
     "data.errors": ["ConvergenceWarning", "DataWarning", "InputError"],
-    "data.reader": ["read"],
-    "fitting": ["fit", "fit_many"],
-    "grid": ["fit_grid"],
-    "model.priors": ["DirichletMultinomial", "DirichletProcess", "Gnedin", "PitmanYor", "shape_for_spread"],
+    "data.reading.reader": ["read"],
+    "inference.baselines": ["fit_baseline"],
+    "inference.comparison": ["compare"],
+    "inference.fitting": ["fit", "fit_many"],
+    "inference.grid": ["fit_grid"],
+    "model.priors": ["DirichletMultinomial", "DirichletProcess", "Gnedin", "PitmanYor"],
     "model.simulation": ["simulate", "simulate_design"],
+    "model.strengths": ["shape_for_spread"],
     "posterior.fit": ["Fit"],
+    "posterior.loading": ["load"],
     "posterior.overview": ["overview"],
-    "posterior.storage": ["load"],
     "report.page": ["write_report"],
 }
 _MODULES = {"datasets": "data.datasets", "plot": "report.plot"}

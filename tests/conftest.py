@@ -1,8 +1,19 @@
+import os
+import tempfile
 from pathlib import Path
 
 import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_configure(config):
+    """Workers and subprocesses inherit one compilation cache, so that each program compiles once a run."""
+    if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
+        folder = tempfile.TemporaryDirectory(prefix="btsbm-compiled-")
+        config.add_cleanup(folder.cleanup)
+        os.environ["JAX_COMPILATION_CACHE_DIR"] = folder.name
+    import jax  # noqa: F401  It reads the variable on import, and some tests set it to other values.
 
 
 @pytest.fixture(scope="session")

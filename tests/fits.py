@@ -8,9 +8,9 @@ import pandas as pd
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
 from btsbm_jax.model.simulation import simulate_design
+from btsbm_jax.posterior.draws.relabel import relabel
 from btsbm_jax.posterior.fit import Fit
 from btsbm_jax.posterior.plain import PlainFit
-from btsbm_jax.posterior.relabel import relabel
 
 
 def make_fit(items=12, *, k=3, chains=4, draws=250, home=False, ties=False, noise=0.3, density=0.8, seed=0):

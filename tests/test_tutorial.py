@@ -19,7 +19,9 @@ def test_the_tutorial_runs_and_finds_what_it_simulated(tmp_path, monkeypatch):
     assert {path.name for path in tmp_path.iterdir()} == {"k.png", "posterior.nc", "report.html"}
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+)
 def test_links_between_pages_lead_somewhere(page):
     def anchors(path):
         headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)

@@ -4,11 +4,12 @@ import os
 from argparse import Namespace
 from dataclasses import fields
 
-from ..data import datasets, reader
+from ..data import datasets
 from ..data.comparisons import Comparisons
 from ..data.errors import InputError
-from ..data.options import Options
-from ..data.reader import Contents
+from ..data.reading import reader
+from ..data.reading.options import Options
+from ..data.reading.reader import Contents
 from ..data.text import listed
 
 READING = [field.name for field in fields(Options)]

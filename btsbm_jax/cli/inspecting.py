@@ -1,7 +1,6 @@
-"""`btsbm inspect`, and the account of a reading that `fit` opens with. Nothing here imports JAX."""
+"""The account of a reading, which `inspect` gives and `fit` opens with. Nothing here imports JAX."""
 
 import warnings
-from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
@@ -10,30 +9,13 @@ import numpy as np
 
 from ..data.comparisons import Comparisons, Reading
 from ..data.errors import DataWarning
-from ..data.limits import MAX_LISTED_ROWS
-from ..data.reader import Contents, all_warnings
+from ..data.reading.reader import Contents, all_warnings
 from ..data.text import counted, quoted, row_list
 from . import inputs, terminal
 
 MANY_TIES = 0.1  # of the matches
 CLEAR_EDGE = 0.03, 3.0  # from an even share of wins: in share, and in standard errors
 _MOST_WARNINGS = 10
-
-
-def run(arguments: Namespace) -> int:
-    contents = inputs.load(arguments.source, arguments)
-    sets = inputs.data_sets(contents)
-    if arguments.json:
-        terminal.as_json(record(contents))
-    else:
-        describe(contents, runs=MAX_LISTED_ROWS)
-        terminal.entry("Home side", _home_side(list(sets.values())))
-        terminal.say()
-        _list_data_sets(sets) if len(sets) > 1 else _list_leaders(*sets.values())
-    caution(contents)
-    for hint in suggestions(sets.values(), home=False, ties=None):
-        terminal.note(hint)
-    return 0
 
 
 def record(contents: Contents) -> dict[str, Any]:
@@ -56,7 +38,7 @@ def _record(sets: list[Comparisons], reading: Reading) -> dict[str, Any]:
         "items": len(wins),
         "decisive": sum(data.n_decisive for data in sets),
         "ties": sum(data.n_ties for data in sets),
-        "hosted": sum(_hosted(data).sum() for data in sets),
+        "hosted": sum(at_home(data).sum() for data in sets),
         "no_sides": sets[0].no_sides,
         "skipped": sum(reading.skipped.values()),
         "skipped_by_reason": reading.skipped,
@@ -108,7 +90,7 @@ def caution(contents: Contents) -> None:
 def suggestions(sets: Iterable[Comparisons], *, home: bool, ties: str | None) -> list[str]:
     """The options that these data call for and that are not in use."""
     sets, hints = list(sets), []
-    won, lost, _ = np.sum([_hosted(data) for data in sets], axis=0)
+    won, lost, _ = np.sum([at_home(data) for data in sets], axis=0)
     edge = abs(won - lost) / 2
     if (
         not home
@@ -129,32 +111,6 @@ def suggestions(sets: Iterable[Comparisons], *, home: bool, ties: str | None) ->
     return hints
 
 
-def _hosted(data: Comparisons) -> np.ndarray:
+def at_home(data: Comparisons) -> np.ndarray:
     """The home sides' wins, losses and ties."""
     return np.array([counts[data.hosted].sum() for counts in (data.first_wins, data.second_wins, data.ties)])
-
-
-def _home_side(sets: list[Comparisons]) -> str:
-    if sets[0].no_sides:
-        return f"none: {sets[0].no_sides}"
-    won, lost, tied = np.sum([_hosted(data) for data in sets], axis=0)
-    neutral = sum(data.n_decisive + data.n_ties for data in sets) - won - lost - tied
-    return (
-        f"the first, which won {won:,}, lost {lost:,} and tied {tied:,}"
-        + f"; {neutral:,} on neutral ground" * bool(neutral)
-    )
-
-
-def _list_leaders(data: Comparisons) -> None:
-    records = data.records().sort_values("wins", ascending=False, kind="stable").head(10)
-    rows = [[name, *(f"{count:,}" for count in counts)] for name, *counts in records.itertuples()]
-    terminal.table(["Most wins", "Won", "Lost", "Tied", "Played"], rows, "<>>>>")
-
-
-def _list_data_sets(sets: dict[str, Comparisons]) -> None:
-    rows = []
-    for name, data in sets.items():
-        wins = data.records()["wins"]
-        counts = data.n_items, data.n_decisive, data.n_ties, sum(data.reading.skipped.values())
-        rows.append([name, *(f"{count:,}" for count in counts), f"{wins.idxmax()} ({wins.max():,})"])
-    terminal.table(["Data set", "Items", "Decisive", "Ties", "Left out", "Most wins"], rows, "<>>>><")

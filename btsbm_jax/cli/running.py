@@ -6,18 +6,9 @@ from importlib import import_module
 from typing import Any
 
 from ..data.errors import InputError
-from ..data.text import quoted
 from . import terminal
 from .arguments import parser
-
-REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
-_MODULES = {
-    "inspect": "inspecting",
-    "fit": "fitting",
-    "demo": "demo",
-    "compare": "comparing",
-    "report": "reporting",
-}
+from .status import INTERRUPTED, PIPE_CLOSED, REFUSED, cause
 
 
 def run(argv: Sequence[str] | None) -> int:
@@ -39,7 +30,7 @@ def _attempt(argv: Sequence[str] | None) -> int:
         if arguments.command is None:
             parser().print_help()
             return 0
-        return import_module(f".{_MODULES[arguments.command]}", __package__).run(arguments)
+        return import_module(f".commands.{arguments.command}", __package__).run(arguments)
     except SystemExit as done:  # --help and --version
         return int(done.code or 0)
     except KeyboardInterrupt:
@@ -48,15 +39,6 @@ def _attempt(argv: Sequence[str] | None) -> int:
     except (InputError, OSError, MemoryError) as error:
         terminal.error(cause(error))
         return REFUSED
-
-
-def cause(error: BaseException) -> str:
-    """What went wrong, for someone who does not read tracebacks."""
-    if isinstance(error, MemoryError):
-        return "there is not enough memory. Narrow the field with --top, or keep fewer --draws"
-    if isinstance(error, OSError) and error.strerror:
-        return f"{quoted(error.filename, 200)}: {error.strerror}" if error.filename else error.strerror
-    return str(error) or type(error).__name__
 
 
 def _show_warnings_as_notes() -> None:

@@ -9,10 +9,11 @@ from typing import Any
 import platformdirs
 
 from ..data.errors import InputError
-from ..data.reader import Contents
+from ..data.reading.reader import Contents
+from ..inference.options import OPTIONS, Options
+from ..inference.plan import check_fittable, check_room
 from ..model import priors
 from ..model.likelihood import TIE_RULES
-from ..options import check_room, make_plan, observe
 from ..posterior.fit import Fit
 from . import inputs, inspecting, terminal
 from .inputs import flag
@@ -23,9 +24,7 @@ _OTHER_PRIORS = {
     "pitman_yor": priors.PitmanYor,
     "dirichlet_multinomial": priors.DirichletMultinomial,
 }
-_MODEL = ["a", "b", "published", "home", "ties", "home_prior", "tie_prior"]
-_RUN = ["chains", "draws", "warmup", "thin", "ess", "max_sweeps", "start", "sweep", "seed"]
-FITTING = [*_GNEDIN, *_OTHER_PRIORS, *_MODEL, *_RUN]
+FITTING = [*_GNEDIN, *_OTHER_PRIORS, *(name for name in OPTIONS if name not in ("prior", "progress"))]
 
 
 def fit_options(arguments: Namespace) -> dict[str, Any]:
@@ -44,17 +43,15 @@ def fit_options(arguments: Namespace) -> dict[str, Any]:
     given["prior"] = priors.Gnedin(**vars(priors.DEFAULT_PRIOR) | gnedin)
     for name, numbers in others.items():
         given["prior"] = _OTHER_PRIORS[name](*(int(x) if x.is_integer() else x for x in numbers))
-    make_plan(**given)
+    Options(**given)
     return given
 
 
 def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -> dict[str, Fit]:
     """Say what is about to run, and run it. Whatever can be refused is refused before a word is printed."""
-    sets, settings = inputs.data_sets(contents), make_plan(**options).settings
+    sets, settings = inputs.data_sets(contents), Options(**options).plan().settings
     check_room(settings, sum(data.n_items for data in sets.values()))
-    with warnings.catch_warnings(action="ignore"):
-        for name, data in sets.items():
-            observe(name, data, settings.likelihood)
+    check_fittable(sets, settings.likelihood)
     if not arguments.json:
         inspecting.describe(contents)
         terminal.entry("Model", settings.describe())
@@ -65,7 +62,7 @@ def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -
         warnings.filterwarnings("ignore", ".*the items fall into .* groups that never meet")
 
     keep_compilations()
-    from ..fitting import fit_many
+    from ..inference.fitting import fit_many
 
     fits = fit_many(sets, progress=arguments.progress, **options)
     if not settings.published:

@@ -9,7 +9,7 @@ from ..data.errors import InputError
 from ..data.text import quoted
 from ..posterior.fit import Fit
 from . import terminal
-from .running import cause
+from .status import cause
 
 
 def check_folder(out: str | None) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ..data.text import counted
+from ..data.text import counted, percent
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..report import summaries, words
@@ -27,7 +27,7 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
             "P(tier)", f"the chance of being in that tier, given {counted(k or posterior.mode, 'tier')}"
         )
     likeliest = posterior.pmf[posterior.pmf > 0].nlargest(6).sort_index()
-    terminal.entry("P(K tiers)", ",  ".join(f"{size}: {words.percent(p)}" for size, p in likeliest.items()))
+    terminal.entry("P(K tiers)", ",  ".join(f"{size}: {percent(p)}" for size, p in likeliest.items()))
 
     ball = summaries.credible_ball(fit)
     sizes = ball.estimate.value_counts().sort_index()
@@ -36,7 +36,7 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
 
     size, chances = fit.top_block_size(), table["p_top"].sort_values(ascending=False, kind="stable")
     likely = chances.iloc[: max(1, (chances >= 0.25).sum())]
-    members = words.some([f"{name} {words.percent(p)}" for name, p in likely.items()], 8)
+    members = words.some([f"{name} {percent(p)}" for name, p in likely.items()], 8)
     terminal.entry(
         "Top block", f"{size['mean']:.1f} items ({size['lower']:.0f} to {size['upper']:.0f}): {members}"
     )
@@ -61,7 +61,7 @@ def _tiers(table: pd.DataFrame, truth: pd.Series | None, *, ties: bool) -> None:
     rows: list[list[object]] = []
     for tier, members in table.groupby("tier"):
         for name, row in members.to_dict("index").items():
-            chance = "–" if math.isnan(row["p_tier"]) else words.percent(row["p_tier"])
+            chance = "–" if math.isnan(row["p_tier"]) else percent(row["p_tier"])
             strength = [f"{row['log_strength']:z.2f}", f"{row['lower']:z.2f} to {row['upper']:z5.2f}"]
             known = [] if truth is None else [truth[name] + 1]
             rows.append([tier + 1, name, chance, *strength, *(f"{row[count]:,}" for count in counts), *known])
@@ -73,7 +73,6 @@ def _tiers(table: pd.DataFrame, truth: pd.Series | None, *, ties: bool) -> None:
 def show_many(fits: Mapping[str, Fit]) -> None:
     """A line for each data set. It needs no search for the VI estimate."""
     table = overview(fits)
-    learned = {"home_advantage": "Home θ", "tie_threshold": "Tie ν"}
     parameters = {name: fit.parameters()["mean"] for name, fit in fits.items()}
     rows = [
         [
@@ -87,7 +86,7 @@ def show_many(fits: Mapping[str, Fit]) -> None:
         ]
         for name, row in table.to_dict("index").items()
     ]
-    extra = [learned[name] for name in next(iter(parameters.values())).index]
+    extra = list(words.headings(fits).values())
     terminal.heading("The most likely number of tiers, K, in each data set")
     header = ["Data set", "K", "95%", *extra, "R-hat", "ESS ", "Top block"]
     terminal.table(header, rows, "<" + ">" * (len(header) - 2) + "<")

@@ -32,8 +32,23 @@ class Reading:
 class Comparisons:
     """Results between named items. Build one with `read`, `from_matrix` or `from_edges`.
 
-    The arrays have one entry for each distinct (first, second, hosted). Where nobody hosted,
-    first < second.
+    Parameters
+    ----------
+    items
+        The names.
+    first, second
+        The two sides, as positions in `items`, with a row for each distinct (first, second, hosted).
+        Where nobody hosted, first < second.
+    first_wins, second_wins, ties
+        Each row's counts.
+    hosted
+        Whether the first side played at home.
+    facts
+        Indexed by item. It may have no columns.
+    no_sides
+        Why no home side can be told, if none can.
+    reading
+        How the source was read.
     """
 
     items: tuple[str, ...]
@@ -42,17 +57,33 @@ class Comparisons:
     first_wins: np.ndarray
     second_wins: np.ndarray
     ties: np.ndarray
-    hosted: np.ndarray  # the first side played at home
-    facts: pd.DataFrame  # indexed by item; may have no columns
-    no_sides: str | None = None  # why no home side can be told, if none can
+    hosted: np.ndarray
+    facts: pd.DataFrame
+    no_sides: str | None = None
     reading: Reading = field(default_factory=Reading)
 
     @classmethod
     def from_matrix(cls, wins: Any, items: Any = None, *, facts: Any = None) -> Comparisons:
-        """From (item, item) wins of the row over the column: an array, a sparse matrix or a DataFrame.
+        """From a matrix of wins.
 
-        A half in both w_ij and w_ji is a tie. The diagonal is 0 or NaN. Items are named by `items`,
-        by the frame's labels, or "0", "1", and so on. `facts` is a table on the items, such as ranks.
+        Parameters
+        ----------
+        wins
+            (item, item) wins of the row over the column: an array, a sparse matrix or a DataFrame. A half
+            in both w_ij and w_ji is a tie. The diagonal is 0 or NaN.
+        items
+            The names. By default they are the frame's labels, or "0", "1", and so on.
+        facts
+            A table on the items, such as their ranks.
+
+        Returns
+        -------
+        Comparisons
+
+        Raises
+        ------
+        InputError
+            If the matrix is not square, a cell is no count, or the names do not suit it.
         """
         names, first, second, counts = checks.matrix_entries(wins, items)
         return cls._tally(
@@ -80,8 +111,27 @@ class Comparisons:
     ) -> Comparisons:
         """From rows of two names and their counts, so `from_edges(winners, losers)` works.
 
-        Each count is one number, or one a row. `hosted`, one bool or one a row, says that the first
-        side was at home. `items` fixes the order, which is else by name, and may add items with no match.
+        Parameters
+        ----------
+        first, second
+            A name a row.
+        first_wins, second_wins, ties
+            One count, or one a row.
+        hosted
+            Whether the first side was at home: one bool, or one a row.
+        items
+            Fixes the order, which is else by name, and may add items with no match.
+        facts
+            A table on the items, such as their ranks.
+
+        Returns
+        -------
+        Comparisons
+
+        Raises
+        ------
+        InputError
+            If the lengths differ, a name is missing, a value is no count, or an item meets itself.
         """
         sides = checks.coded_names(first, "first"), checks.coded_names(second, "second")
         rows = len(sides[0][0])
@@ -162,7 +212,13 @@ class Comparisons:
         return int(self.ties.sum())
 
     def records(self) -> pd.DataFrame:
-        """Each item's wins, losses, ties and matches."""
+        """Each item's record.
+
+        Returns
+        -------
+        DataFrame
+            `wins`, `losses`, `ties` and `matches`.
+        """
 
         def by_item(of_first: np.ndarray, of_second: np.ndarray) -> np.ndarray:
             n = self.n_items
@@ -179,14 +235,31 @@ class Comparisons:
         return table.assign(matches=table.sum(axis=1))
 
     def win_matrix(self) -> np.ndarray:
-        """(item, item) wins of the row over the column, w_ij. A tie is half a win to each side."""
+        """The wins of the row over the column, w_ij. A tie is half a win to each side.
+
+        Returns
+        -------
+        ndarray
+            (item, item).
+        """
         wins = np.zeros((self.n_items, self.n_items))
         np.add.at(wins, (self.first, self.second), self.first_wins + self.ties / 2)
         np.add.at(wins, (self.second, self.first), self.second_wins + self.ties / 2)
         return wins
 
     def groups(self, *, count_ties: bool = True) -> np.ndarray:
-        """(item,) labels of the groups that chains of matches connect. No match crosses two groups."""
+        """The groups that chains of matches connect. No match crosses two groups.
+
+        Parameters
+        ----------
+        count_ties
+            Whether a tie connects its two sides.
+
+        Returns
+        -------
+        ndarray
+            (item,) labels.
+        """
         met = self.first_wins + self.second_wins + count_ties * self.ties > 0
         graph = coo_array((np.ones(met.sum()), (self.first[met], self.second[met])), (self.n_items,) * 2)
         return connected_components(graph, directed=False)[1]

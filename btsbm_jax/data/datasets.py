@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .comparisons import Comparisons
 from .errors import InputError
-from .formats import rfiles
+from .reading.formats import rfiles
 from .text import listed
 
 __all__ = ["atp"]
@@ -38,11 +38,27 @@ _ALL_SEASONS = [*_PAPER_SEASONS, "2023", "2024", "2025"]
 def atp(
     seasons: Iterable[int | str] | int | str | None = None, *, recent: bool = False
 ) -> dict[str, Comparisons]:
-    """Men's tennis among each season's top 105 players: {"2000": Comparisons, …, "2022": …}.
+    """Men's tennis among each season's top 105 players.
 
-    `recent=True` adds 2023–2025, and `seasons` picks any of 2000–2025. Facts hold `rank`, and up to 2022
-    `age` and `height`. The data are Lapo Santi's (github.com/laposanti/BTSBM, MIT). They are downloaded
-    once and cached, unless the environment variable BTSBM_DATA names a folder that holds them.
+    The data are Lapo Santi's (github.com/laposanti/BTSBM, MIT). They are downloaded once and cached, unless
+    the environment variable BTSBM_DATA names a folder that holds them.
+
+    Parameters
+    ----------
+    seasons
+        Any of 2000 to 2025. By default, the paper's 2000 to 2022.
+    recent
+        Add 2023 to 2025 to that default.
+
+    Returns
+    -------
+    dict
+        `Comparisons` by season, such as "2017". Facts hold `rank`, and up to 2022 `age` and `height`.
+
+    Raises
+    ------
+    InputError
+        If a season is unknown, or the file cannot be fetched or is not the pinned one.
     """
     if seasons is None:
         wanted = _ALL_SEASONS if recent else _PAPER_SEASONS

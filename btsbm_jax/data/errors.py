@@ -1,12 +1,18 @@
 """The package's error and warnings, and the checks that options share."""
 
+import difflib
 import math
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 
 class InputError(ValueError):
     """Data or an option cannot be used. The message names the cause and what to change."""
+
+
+class UnknownOption(InputError, TypeError):
+    """A keyword that the function lacks. Python's own error for that is a TypeError."""
 
 
 class DataWarning(UserWarning):
@@ -38,3 +44,13 @@ def one_of(name: str, value: Any, choices: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
     return value
+
+
+def known_options(function: str, given: Iterable[str], known: Sequence[str]) -> None:
+    """Refuse the first keyword that is not known, and name the nearest that is."""
+    for name in given:
+        if name not in known:
+            (nearest,) = difflib.get_close_matches(name, known, 1, 0)
+            raise UnknownOption(
+                f"{function} has no option {name!r}. The nearest is {nearest!r}; it has {', '.join(known)}"
+            )

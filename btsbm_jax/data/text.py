@@ -42,6 +42,11 @@ def counted(n: int, noun: str, plural: str = "") -> str:
     return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
 
 
+def percent(p: float) -> str:
+    """A whole percentage that never claims certainty from a finite number of draws."""
+    return ">99%" if p >= 0.995 else "<1%" if p < 0.005 else f"{p:.0%}"
+
+
 def row_list(numbers: Iterable[int], most: int = 6) -> str:
     """'row 7', or 'rows 2–5, 9' up to `most` runs."""
     runs: list[list[int]] = []

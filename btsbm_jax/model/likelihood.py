@@ -5,7 +5,9 @@ the first side wins with probability expit(d − log ν) and loses with expit(�
 a tie (Rao and Kupper, 1967). The paper's model has θ = ν = 1.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,22 +46,51 @@ class Likelihood:
             shape = number_between(f"the shape in {name}", prior[0], 0)
             object.__setattr__(self, name, (shape, number_between(f"the rate in {name}", prior[1], 0)))
 
-    def observed(self, data: Comparisons) -> Comparisons:
-        """The data as this likelihood sees them: no venues unless it has θ, no ties if it drops them."""
+    @property
+    def models_ties(self) -> bool:
+        return self.ties == "model"
+
+    def check(self, data: Comparisons) -> None:
+        """Refuse data that cannot inform one of its terms."""
         if self.home and not data.hosted.any():
             reason = data.no_sides or "every match is marked neutral"
             raise InputError(f"home advantage cannot be learned: {reason}. Fit without home=True (--home)")
+
+    def observed(self, data: Comparisons) -> Comparisons:
+        """The data as this likelihood sees them: no venues unless it has θ, no ties if it drops them."""
+        self.check(data)
         ties = data.ties * (self.ties != "drop")
         counts = np.column_stack([data.first_wins, data.second_wins, ties])
         seen = Comparisons._tally(data.items, data.first, data.second, counts, data.hosted & self.home)
         return replace(seen, facts=data.facts, no_sides=data.no_sides, reading=data.reading)
 
+    def wins(self, observed: Comparisons) -> tuple[np.ndarray, np.ndarray]:
+        """(pair,) each side's wins. A modelled tie has the likelihood of a win for both."""
+        ties = observed.ties * (1.0 if self.models_ties else 0.5)
+        return observed.first_wins + ties, observed.second_wins + ties
 
-def log_outcome_probabilities(
-    lead: ArrayLike, log_threshold: ArrayLike = 0.0
+
+def log_chances(
+    lead: ArrayLike, parameters: Mapping[str, Any], venue: ArrayLike = 0
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Log P(win), log P(tie) and log P(loss) of a side whose log strength is ahead by `lead`."""
-    lead, log_threshold = np.asarray(lead, float), np.asarray(log_threshold, float)
+    """Log P(win), log P(tie) and log P(loss) of a side whose log strength is ahead by `lead`.
+
+    `venue` is 1 at home, −1 away and 0 on neutral ground. The values in `parameters` broadcast with both.
+    """
+    lead, log_threshold = np.asarray(lead, float), _log_of(parameters, "tie_threshold")
+    if "home_advantage" in parameters:
+        lead = lead + np.multiply(venue, _log_of(parameters, "home_advantage"))
     win, loss = log_expit(lead - log_threshold), log_expit(-lead - log_threshold)
     with np.errstate(divide="ignore"):
         return win, np.log(np.expm1(2 * log_threshold)) + win + loss, loss
+
+
+def win_chance(rows: np.ndarray, columns: np.ndarray, parameters: Mapping[str, Any]) -> np.ndarray:
+    """(sample, row, column) P(win) on neutral ground, from (sample, row) and (sample, column) strengths."""
+    margin = _log_of(parameters, "tie_threshold").astype(np.float32).reshape(-1, 1)
+    with np.errstate(over="ignore"):
+        return 1 / (1 + np.exp((columns + margin)[:, None, :] - rows[:, :, None]))
+
+
+def _log_of(parameters: Mapping[str, Any], name: str) -> np.ndarray:
+    return np.log(parameters.get(name, 1.0), dtype=float)

@@ -1,4 +1,4 @@
-"""Gibbs-type priors on the partition, and the Gamma prior on block strengths.
+"""Gibbs-type priors on the partition.
 
 A Gibbs-type prior is p(x) = V_K · Π_k (1 − σ)_(m_k − 1) for blocks of sizes m_1, …, m_K. The discount σ
 and the ratios V_(K+1) / V_K are all that the sampler needs, and all that a subclass gives.
@@ -8,8 +8,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import digamma, gammaln, polygamma, softmax
+from scipy.special import gammaln, softmax
 
 from ..data.errors import InputError, number_between, whole_number
 
@@ -27,29 +26,114 @@ class Prior(ABC):
         """V_(k+1) / V_k for n items, at k = 1, …, n − 1."""
 
     def log_new_block_weights(self, n: int) -> np.ndarray:
-        """(n + 1,) log weight of opening a block beside K others, at K = 0, …, n."""
+        """The log weight of opening a block beside K others.
+
+        Parameters
+        ----------
+        n
+            The number of items.
+
+        Returns
+        -------
+        ndarray
+            (n + 1,) at K = 0, …, n.
+        """
         with np.errstate(divide="ignore"):
             return np.r_[0.0, np.log(self._new_block_weight(n, np.arange(1.0, n))), -np.inf]
 
     def most_blocks(self, n: int) -> int:
-        """The largest K that n items can have."""
+        """The largest K that the prior allows.
+
+        Parameters
+        ----------
+        n
+            The number of items.
+
+        Returns
+        -------
+        int
+        """
         return int(np.isfinite(self.log_new_block_weights(n)).sum())
 
     def pmf(self, n: int) -> np.ndarray:
-        """(n,) P(K = 1), …, P(K = n) for n items."""
+        """The law of K.
+
+        Parameters
+        ----------
+        n
+            The number of items.
+
+        Returns
+        -------
+        ndarray
+            (n,) P(K = 1), …, P(K = n).
+
+        Raises
+        ------
+        InputError
+            If `n` is not a whole number of at least 1.
+        """
         n = whole_number("n", n, 1)
         return softmax(np.cumsum(self.log_new_block_weights(n)[:-1]) + _log_partition_sums(n, self.discount))
 
     def mean(self, n: int) -> float:
-        """E[K] for n items."""
+        """E[K].
+
+        Parameters
+        ----------
+        n
+            The number of items.
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        InputError
+            If `n` is not a whole number of at least 1.
+        """
         return float(self.pmf(n) @ np.arange(1, n + 1))
 
     def variance(self, n: int) -> float:
-        """Var(K) for n items."""
+        """Var(K).
+
+        Parameters
+        ----------
+        n
+            The number of items.
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        InputError
+            If `n` is not a whole number of at least 1.
+        """
         return float(self.pmf(n) @ (np.arange(1, n + 1) - self.mean(n)) ** 2)
 
     def sample(self, n: int, seed: int | np.random.Generator = 0) -> np.ndarray:
-        """(n,) labels of one partition, numbered in order of first appearance."""
+        """Draw one partition.
+
+        Parameters
+        ----------
+        n
+            The number of items.
+        seed
+            The same seed gives the same result.
+
+        Returns
+        -------
+        ndarray
+            (n,) labels, numbered in order of first appearance.
+
+        Raises
+        ------
+        InputError
+            If `n` is not a whole number of at least 1.
+        """
         rng = np.random.default_rng(seed)
         pmf = self.pmf(n)
         k = 1 + rng.choice(n, p=pmf)
@@ -102,10 +186,22 @@ def _store(prior: Prior, **checked: float) -> None:
 
 @dataclass(frozen=True)
 class Gnedin(Prior):
-    """Gnedin's prior times `block_weight` ** K, normalised. A smaller `gamma` favours more blocks.
+    """Gnedin's prior times `block_weight` ** K, normalised.
 
     `Gnedin(0.8)` is the textbook prior, and gives the *printed* model. The *default* model has
     weight 0.5, so vary γ within it by `Gnedin(gamma, block_weight=0.5)`.
+
+    Parameters
+    ----------
+    gamma
+        Between 0 and 1. A smaller one favours more blocks.
+    block_weight
+        Above 0. A larger one favours more blocks.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
     """
 
     gamma: float = 0.8
@@ -125,7 +221,18 @@ class Gnedin(Prior):
 
 @dataclass(frozen=True)
 class DirichletProcess(Prior):
-    """The Chinese restaurant process with concentration `alpha`."""
+    """The Chinese restaurant process.
+
+    Parameters
+    ----------
+    alpha
+        The concentration, above 0.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
 
     alpha: float
 
@@ -142,7 +249,20 @@ class DirichletProcess(Prior):
 
 @dataclass(frozen=True)
 class PitmanYor(Prior):
-    """The Pitman–Yor process with concentration `alpha` > −σ and discount `sigma` in [0, 1)."""
+    """The Pitman–Yor process.
+
+    Parameters
+    ----------
+    alpha
+        The concentration, above −`sigma`.
+    sigma
+        The discount, in [0, 1).
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
 
     alpha: float
     sigma: float
@@ -161,7 +281,20 @@ class PitmanYor(Prior):
 
 @dataclass(frozen=True)
 class DirichletMultinomial(Prior):
-    """At most `max_blocks` blocks, whose shares are symmetric Dirichlet(`beta`)."""
+    """A limited number of blocks, whose shares are symmetric Dirichlet.
+
+    Parameters
+    ----------
+    beta
+        The Dirichlet's parameter, above 0.
+    max_blocks
+        The limit.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
 
     beta: float
     max_blocks: int
@@ -182,13 +315,7 @@ DEFAULT_PRIOR = Gnedin(0.8, block_weight=0.5)
 PRIORS = {kind.__name__: kind for kind in (Gnedin, DirichletProcess, PitmanYor, DirichletMultinomial)}
 
 
-def aligned_rate(a: float) -> float:
-    """b = exp ψ(a), the rate that gives log λ a prior mean of zero."""
-    return float(np.exp(digamma(a)))
-
-
-def shape_for_spread(tau: float) -> float:
-    """The shape `a` at which log strengths have prior standard deviation τ: ψ₁(a) = τ²."""
-    if not 1e-6 <= number_between("tau", tau, 0) <= 1e6:
-        raise InputError(f"tau must be from 1e-6 to 1e6, not {tau!r}")
-    return float(np.exp(brentq(lambda log_a: np.log(polygamma(1, np.exp(log_a)) / tau**2), -20, 30)))
+def check_prior(prior: object) -> Prior:
+    if not isinstance(prior, Prior):
+        raise InputError(f"prior must be a partition prior such as Gnedin(0.8), not {prior!r}")
+    return prior

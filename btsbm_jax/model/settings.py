@@ -6,7 +6,8 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from .likelihood import TIE_RULES, Likelihood
-from .priors import DEFAULT_PRIOR, PRIORS, Gnedin, Prior, aligned_rate
+from .priors import DEFAULT_PRIOR, PRIORS, Gnedin, Prior
+from .strengths import GammaStrengths, StrengthPrior, aligned_rate
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ class Settings:
             return "published"
         names: dict[Prior, str] = {DEFAULT_PRIOR: "default", Gnedin(0.8): "printed"}
         return names.get(self.prior, "custom") if self.a == 2 else "custom"
+
+    @property
+    def _strength_prior(self) -> StrengthPrior:
+        assert self.a is not None
+        # b cancels out of an exact model, so the chain runs on the scale that suits float32.
+        return GammaStrengths.of(self.a, self.b if self.published else None)
 
     def describe(self) -> str:
         """The model in one line."""

@@ -7,8 +7,9 @@ import numpy as np
 from ..data.comparisons import Comparisons, Reading
 from ..data.errors import InputError, number_between, one_of, whole_number
 from ..data.limits import MAX_ITEMS
-from .likelihood import log_outcome_probabilities
-from .priors import DEFAULT_PRIOR, Prior
+from .likelihood import log_chances
+from .priors import DEFAULT_PRIOR, Prior, check_prior
+from .strengths import GammaStrengths
 
 NEIGHBOUR_RATIO = 2.3  # between the strengths of neighbouring blocks, in the authors' script
 EQUAL_RANGE = (3.0, 0.1)  # of the strengths, as the paper prints it
@@ -35,21 +36,42 @@ def simulate(
     tie_threshold: float | None = None,
     seed: int = 0,
 ) -> Simulation:
-    """Draw blocks from `prior` and their strengths from a Gamma of shape `a`, then play matches.
+    """Draw blocks and their strengths from the prior, then play matches.
 
-    Each pair is scheduled with probability `density`, and then plays a Poisson number of matches
-    with mean `matches`. With `home_advantage` (θ) each match has a random host, and with
-    `tie_threshold` (ν > 1) it can end in a tie.
+    Parameters
+    ----------
+    n_items
+        How many items there are.
+    prior
+        On the partition.
+    a
+        The shape of the Gamma prior on strengths.
+    density
+        The probability that a pair is scheduled.
+    matches
+        The mean of the Poisson number of matches that it then plays.
+    home_advantage
+        θ. With it, each match has a random host.
+    tie_threshold
+        ν, above 1. With it, a match can end in a tie.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Simulation
+        The `data`, and each item's true `labels` and `log_strength`.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or too many pairs would meet.
     """
     schedule = _Schedule(n_items, density, matches, home_advantage, tie_threshold)
-    if not isinstance(prior, Prior):
-        raise InputError(f"prior must be a partition prior such as Gnedin(0.8), not {prior!r}")
-    a = number_between("a", a, 0)
+    prior, a = check_prior(prior), number_between("a", a, 0)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     blocks = prior.sample(n_items, rng)
-    k = blocks.max() + 1
-    # Gamma(a) is Gamma(a + 1) · U^(1/a), whose logarithm stays finite however small `a` is.
-    log_strength = np.log(rng.gamma(a + 1, size=k)) - rng.exponential(size=k) / a
+    log_strength = GammaStrengths.of(a).sample(blocks.max() + 1, rng)
     order = np.argsort(-log_strength)
     return schedule.play(np.argsort(order)[blocks], log_strength[order], rng)
 
@@ -65,10 +87,37 @@ def simulate_design(
     tie_threshold: float | None = None,
     seed: int = 0,
 ) -> Simulation:
-    """The paper's design: `n_blocks` blocks of equal size, to which the items are dealt in turn.
+    """The paper's design: blocks of equal size, to which the items are dealt in turn.
 
-    With `spacing="ratio"` each block is 2.3 times as strong as the next, as in the authors' script.
-    With `"equal"` the strengths take equal steps from 3 to 0.1, as printed. See `simulate` for the rest.
+    Parameters
+    ----------
+    n_blocks
+        How many blocks there are.
+    n_items
+        How many items there are.
+    spacing
+        With "ratio" each block is 2.3 times as strong as the next, as in the authors' script. With
+        "equal" the strengths take equal steps from 3 to 0.1, as printed.
+    density
+        The probability that a pair is scheduled.
+    matches
+        The mean of the Poisson number of matches that it then plays.
+    home_advantage
+        θ. With it, each match has a random host.
+    tie_threshold
+        ν, above 1. With it, a match can end in a tie.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Simulation
+        The `data`, and each item's true `labels` and `log_strength`.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or too many pairs would meet.
     """
     schedule = _Schedule(n_items, density, matches, home_advantage, tie_threshold)
     k = whole_number("n_blocks", n_blocks, 1, n_items)
@@ -124,8 +173,8 @@ class _Schedule:
         if home:  # a Poisson count split by a fair coin is two Poisson counts
             first, second = np.r_[first, second], np.r_[second, first]
         played = rng.poisson(self.matches / (1 + home), len(first))
-        lead = log_strength[first] - log_strength[second] + np.log(self.home_advantage or 1)
-        win, tie, loss = np.exp(log_outcome_probabilities(lead, np.log(self.tie_threshold or 1)))
+        terms = {"home_advantage": self.home_advantage or 1, "tie_threshold": self.tie_threshold or 1}
+        win, tie, loss = np.exp(log_chances(log_strength[first] - log_strength[second], terms, venue=1))
         ties = rng.binomial(played, np.minimum(tie, 1))
         wins = rng.binomial(played - ties, win / (win + loss))
         width = len(str(self.n_items))

@@ -5,24 +5,24 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 from scipy.special import entr
 
-from ..data.comparisons import Comparisons
 from ..data.errors import DataWarning, InputError, number_between, one_of, whole_number
 from ..data.text import counted
-from ..model.settings import Settings
-from .ball import CredibleBall, credible_ball
-from .draws import ALL, Selection
-from .intervals import central, shortest, summarise
+from ..model.likelihood import win_chance
+from .draws.access import ALL, Selection
+from .draws.intervals import central, shortest, summarise
+from .draws.pieces import pieces, require_room
+from .draws.prediction import item_by_item
 from .notebook import as_html
-from .pieces import pieces, require_room
-from .prediction import item_by_item, win_chance
+from .partitions.ball import CredibleBall, credible_ball
+from .partitions.search import least_loss_partition
+from .partitions.tiers import fewest_misplaced, least_squares
 from .result import Result
-from .search import least_loss_partition
-from .tiers import fewest_misplaced, least_squares
 
 FEWEST_GIVEN_K = 20  # draws that a summary given K needs, unless that K is the mode
 
@@ -42,17 +42,31 @@ class KPosterior:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result):
-    """Draws from the block model's posterior, and every summary of them. Block 0 is the strongest."""
+    """Draws from the block model's posterior, and every summary of them. Block 0 is the strongest.
 
-    data: Comparisons
-    settings: Settings
-    labels: np.ndarray  # x: (chain, draw, item)
-    block_log_strength: np.ndarray  # log λ: (chain, draw, block), of mean zero, NaN beyond the draw's K
-    home_advantage: np.ndarray | None = None  # θ: (chain, draw)
-    tie_threshold: np.ndarray | None = None  # ν: (chain, draw)
+    `fit` and `load` make one.
 
-    def __post_init__(self) -> None:
-        self._freeze("labels", "block_log_strength")
+    Parameters
+    ----------
+    data
+        What was fitted.
+    settings
+        The model and the run.
+    labels
+        (chain, draw, item) each item's block, x.
+    block_log_strength
+        (chain, draw, block) log λ, of mean zero, and NaN beyond the draw's K.
+    home_advantage, tie_threshold
+        (chain, draw) θ and ν, where they were learned.
+    """
+
+    labels: np.ndarray
+    block_log_strength: np.ndarray
+    home_advantage: np.ndarray | None = None
+    tie_threshold: np.ndarray | None = None
+
+    _KIND = "blocks"
+    _ARRAYS: ClassVar = {"labels": "item", "block_log_strength": "block"}
 
     @property
     def n_blocks(self) -> np.ndarray:
@@ -67,8 +81,23 @@ class Fit(Result):
     def summary(self, k: int | None = None, *, prob: float = 0.95) -> pd.DataFrame:
         """Each item's tier, strength, rank and record, strongest first.
 
-        `tier` is from `tiers(k)`, and `p_tier` is the chance of being in it given K = k. The other
-        columns are over all the draws.
+        Parameters
+        ----------
+        k
+            The number of tiers; the most likely one by default.
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `tier` is from `tiers(k)`, and `p_tier` is the chance of being in it given K = k. The other
+            columns are over all the draws.
+
+        Raises
+        ------
+        InputError
+            If `k` or `prob` is out of range.
         """
         tiers, chances = self._tiers(k)
         table = self._item_table(prob)
@@ -83,15 +112,46 @@ class Fit(Result):
         return table.iloc[self._strongest_first()]
 
     def tiers(self, k: int | None = None) -> pd.Series:
-        """Exactly `k` non-empty tiers (the modal K by default), contiguous in order of mean strength.
+        """Non-empty tiers, contiguous in order of mean strength.
 
         The cuts minimise the expected number of items outside their tier, given K = k. Where too few
         draws have that K, they minimise the squared error of the log strengths instead, with a warning.
+
+        Parameters
+        ----------
+        k
+            How many; the most likely number by default.
+
+        Returns
+        -------
+        Series
+            Each item's tier, from 0.
+
+        Raises
+        ------
+        InputError
+            If `k` is not from 1 to the number of items.
         """
         return self._tiers(k)[0]
 
     def partition(self, loss: str = "vi") -> pd.Series:
-        """The partition of least expected variation of information ("vi") or Binder loss ("binder")."""
+        """The partition of least expected loss.
+
+        Parameters
+        ----------
+        loss
+            "vi" for the variation of information, or "binder".
+
+        Returns
+        -------
+        Series
+            Each item's block, from 0.
+
+        Raises
+        ------
+        InputError
+            If the loss is unknown, or the search would take over 1 GB.
+        """
 
         def search() -> np.ndarray:
             labels = least_loss_partition(self._labels, self._strongest_first(), loss)
@@ -102,12 +162,39 @@ class Fit(Result):
         return pd.Series(labels, self._index, name="block", copy=True)
 
     def credible_ball(self, prob: float = 0.95) -> CredibleBall:
-        """The smallest VI ball around `partition()` that holds `prob` of the draws."""
+        """The smallest VI ball around `partition()` that holds a share of the draws.
+
+        Parameters
+        ----------
+        prob
+            That share.
+
+        Returns
+        -------
+        CredibleBall
+            Its estimate, radius and three bounds.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
         prob = number_between("prob", prob, 0, 1)
         return credible_ball(self._labels, self.partition(), prob)
 
     def co_clustering(self) -> pd.DataFrame:
-        """P(two items share a block)."""
+        """P(two items share a block).
+
+        Returns
+        -------
+        DataFrame
+            Item by item.
+
+        Raises
+        ------
+        InputError
+            If the table would take over 1 GB.
+        """
         blocks = np.arange(self._blocks.shape[1], dtype=self.labels.dtype)[:, None]
 
         def block_holds_item(samples: slice, items: slice) -> np.ndarray:
@@ -116,7 +203,23 @@ class Fit(Result):
         return item_by_item(self, block_holds_item, "Ask order_probability(a, b) for the pairs that you need")
 
     def k_posterior(self, *, prob: float = 0.95) -> KPosterior:
-        """The posterior of the number of blocks."""
+        """The posterior of the number of blocks.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        KPosterior
+            `pmf`, `mode`, and an equal-tailed interval.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
         _, lower, upper = summarise([self.n_blocks.reshape(1, -1)], pd.Index(["k"]), central, prob).iloc[0]
         counts = self._k_counts()
         pmf = pd.Series(
@@ -125,24 +228,74 @@ class Fit(Result):
         return KPosterior(pmf, int(counts.argmax()), int(lower), int(upper))
 
     def block_strengths(self, k: int | None = None, *, prob: float = 0.95) -> pd.DataFrame:
-        """Each block's mean log strength and HPD interval, given K = k (the modal K by default)."""
+        """Each block's log strength, given K.
+
+        Parameters
+        ----------
+        k
+            The number of tiers to condition on; the most likely one by default.
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `mean`, `lower` and `upper` by block. The interval is of highest density.
+
+        Raises
+        ------
+        InputError
+            If too few draws have K = k.
+        """
         k = self._k_or_mode(k)
-        return summarise([self._blocks[self._given(k), :k].T], _block_index(k), shortest, prob)
+        return summarise([self._blocks[self._samples_with(k), :k].T], _block_index(k), shortest, prob)
 
     def block_win_probabilities(self, k: int | None = None) -> pd.DataFrame:
-        """P(the row's block beats the column's) on neutral ground, given K = k (the modal K by default)."""
+        """P(the row's block beats the column's) on neutral ground, given K.
+
+        Parameters
+        ----------
+        k
+            The number of tiers to condition on; the most likely one by default.
+
+        Returns
+        -------
+        DataFrame
+            Block by block.
+
+        Raises
+        ------
+        InputError
+            If too few draws have K = k.
+        """
         k = self._k_or_mode(k)
-        samples = self._given(k)
+        samples = self._samples_with(k)
         require_room(f"a table of {k:,} × {k:,} blocks", 24 * k * k, "Ask predict(a, b) instead")
-        blocks, log_threshold = self._blocks[samples, :k], self._log_of(self.tie_threshold)[samples]
-        total = np.zeros((k, k))
-        for rows in pieces(len(blocks), k * k):
-            total += win_chance(blocks[rows], blocks[rows], log_threshold[rows]).sum(axis=0, dtype=float)
-        return pd.DataFrame(total / len(blocks), _block_index(k), _block_index(k))
+        samples, total = np.arange(self._samples)[samples], np.zeros((k, k))
+        for rows in pieces(len(samples), k * k):
+            blocks = self._blocks[samples[rows], :k]
+            total += win_chance(blocks, blocks, self._parameters_in(samples[rows])).sum(axis=0, dtype=float)
+        return pd.DataFrame(total / len(samples), _block_index(k), _block_index(k))
 
     def membership(self, k: int | None = None) -> pd.DataFrame:
-        """P(the item is in the block), given K = k, or over all draws."""
-        samples, n = self._given(k), len(self.items)
+        """P(the item is in the block).
+
+        Parameters
+        ----------
+        k
+            Use only the draws with K = k. By default, all the draws count.
+
+        Returns
+        -------
+        DataFrame
+            Item by block.
+
+        Raises
+        ------
+        InputError
+            If too few draws have K = k, or the table would take over 1 GB.
+        """
+        samples, n = self._samples_with(k), len(self.items)
         blocks = int(self.n_blocks.ravel()[samples].max())
         require_room(f"a table of {n:,} items × {blocks:,} blocks", 8 * n * blocks, "Give a smaller k")
         table = np.empty((n, blocks))
@@ -152,26 +305,78 @@ class Fit(Result):
         return pd.DataFrame(table, self._index, _block_index(blocks), copy=False)
 
     def strengths(self, k: int | None = None, log: bool = True, *, prob: float = 0.95) -> pd.DataFrame:
-        """Each item's mean strength and HPD interval, given K = k, or over all draws.
+        """Each item's strength.
 
-        `log=False` gives the paper's λ̃, whose blocks have a geometric mean of 1 in each draw.
+        Parameters
+        ----------
+        k
+            Use only the draws with K = k. By default, all the draws count.
+        log
+            False gives the paper's λ̃, whose blocks have a geometric mean of 1 in each draw.
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `mean`, `lower` and `upper` by item. The interval is of highest density.
+
+        Raises
+        ------
+        InputError
+            If too few draws have K = k.
         """
-        return self._strength_table(self._given(k), log, prob)
+        return self._strength_table(self._samples_with(k), log, prob)
 
     def top_block_probability(self) -> pd.Series:
-        """P(the item is in the strongest block)."""
+        """P(the item is in the strongest block).
+
+        Returns
+        -------
+        Series
+            By item.
+        """
         counts = sum(np.count_nonzero(labels == 0, axis=0) for labels in self._label_pieces())
         return pd.Series(counts / self._samples, self._index, name="p_top")
 
     def top_block_size(self, *, prob: float = 0.95) -> pd.Series:
-        """The mean number of items in the strongest block, with an equal-tailed interval."""
+        """The number of items in the strongest block.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        Series
+            `mean`, `lower` and `upper`. The interval is equal-tailed.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
         return summarise([self._top_sizes()[None]], pd.Index(["top_block_size"]), central, prob).iloc[0]
 
     def balance(self, *, prob: float = 0.95) -> pd.DataFrame:
         """Competitive balance, from 0 to 1, with equal-tailed intervals. Both measures are 0 at K = 1.
 
-        `blocks` is the entropy of the block sizes over log K, and `top_share` is the binary entropy of
-        the top block's share of the items, in bits.
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `blocks` is the entropy of the block sizes over log K, and `top_share` is the binary entropy
+            of the top block's share of the items, in bits.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
         """
         shares = self._block_sizes() / len(self.items)
         blocks = entr(shares).sum(axis=1) / np.log(np.maximum(self.n_blocks.ravel(), 2))
@@ -195,6 +400,9 @@ class Fit(Result):
     @property
     def _blocks(self) -> np.ndarray:
         return self.block_log_strength.reshape(self._samples, -1)
+
+    def _is_whole(self) -> bool:
+        return super()._is_whole() and np.array_equal(self.labels.max(axis=2) + 1, self.n_blocks)
 
     def _label_pieces(self) -> Iterator[np.ndarray]:
         return (self._labels[samples] for samples in pieces(*self._labels.shape))
@@ -223,9 +431,8 @@ class Fit(Result):
     def _top_sizes(self) -> np.ndarray:
         return np.concatenate([np.count_nonzero(labels == 0, axis=1) for labels in self._label_pieces()])
 
-    def _scalars(self) -> dict[str, np.ndarray]:
-        top = self._top_sizes().reshape(self._shape)
-        return {"n_blocks": self.n_blocks, "top_block_size": top} | self._parameters()
+    def _derived(self) -> dict[str, np.ndarray]:
+        return {"n_blocks": self.n_blocks, "top_block_size": self._top_sizes().reshape(self._shape)}
 
     def _k_counts(self) -> np.ndarray:
         """How many draws have K = 0, 1, 2, …"""
@@ -243,7 +450,7 @@ class Fit(Result):
         found = f"only {count} of the {self._samples:,} draws" if count else "no draw"
         return f"{found} {'have' if count > 1 else 'has'} K = {k} (the most likely K is {counts.argmax()})"
 
-    def _given(self, k: int | None) -> Selection:
+    def _samples_with(self, k: int | None) -> Selection:
         """The samples with K = k, or all of them."""
         if k is None:
             return ALL

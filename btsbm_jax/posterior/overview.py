@@ -12,7 +12,22 @@ from .fit import Fit
 def overview(fits: Mapping[str, Fit], *, prob: float = 0.95) -> pd.DataFrame:
     """A row for each data set: its K, top block, balance and convergence.
 
-    `top_tier` lists the members of the first of `tiers()`, strongest first.
+    Parameters
+    ----------
+    fits
+        By name, as `fit_many` gives them.
+    prob
+        The probability that an interval holds.
+
+    Returns
+    -------
+    DataFrame
+        `top_tier` lists the members of the first of `tiers()`, strongest first.
+
+    Raises
+    ------
+    InputError
+        If `fits` is not a dict of block-model fits.
     """
     if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Fit) for fit in fits.values()):
         raise InputError("overview takes a dict of block-model fits by name, such as fit_many gives")

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from ..data.comparisons import Comparisons
-from ..model.settings import Settings
-from .draws import ALL, Selection
+from .draws.access import ALL, Selection
+from .draws.pieces import pieces
 from .notebook import as_html
-from .pieces import pieces
 from .result import Result
 
 
@@ -18,23 +17,55 @@ from .result import Result
 class PlainFit(Result):
     """Draws from a baseline without blocks. It has every summary that needs only strengths."""
 
-    data: Comparisons
-    settings: Settings
     log_strength: np.ndarray  # (chain, draw, item), of mean zero in each draw
     home_advantage: np.ndarray | None = None  # θ: (chain, draw)
     tie_threshold: np.ndarray | None = None  # ν: (chain, draw)
     spread: np.ndarray | None = None  # the SD of log strengths: (chain, draw)
     divergences: int = 0  # of NUTS
 
-    def __post_init__(self) -> None:
-        self._freeze("log_strength")
+    _KIND = "plain"
+    _ARRAYS: ClassVar = {"log_strength": "item"}
 
     def summary(self, *, prob: float = 0.95) -> pd.DataFrame:
-        """Each item's strength, rank and record, strongest first."""
+        """Each item's strength, rank and record, strongest first.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            By item.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
         return self._item_table(prob).iloc[self._strongest_first()]
 
     def strengths(self, *, log: bool = True, prob: float = 0.95) -> pd.DataFrame:
-        """Each item's mean strength, with its highest posterior density interval."""
+        """Each item's strength.
+
+        Parameters
+        ----------
+        log
+            False gives λ, with a geometric mean of 1 in each draw.
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `mean`, `lower` and `upper` by item. The interval is of highest density.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
         return self._strength_table(ALL, log, prob)
 
     def _repr_html_(self) -> str:

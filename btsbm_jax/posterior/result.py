@@ -13,12 +13,12 @@ import pandas as pd
 
 from ..data.errors import DataWarning
 from ..data.text import counted
-from . import prediction
-from .convergence import Convergence, diagnose
-from .draws import ALL, Draws, Selection
-from .intervals import central, shortest, summarise
-from .loo import Loo, cross_validate
-from .prediction import Names
+from .diagnostics.convergence import Convergence, diagnose
+from .diagnostics.loo import Loo, cross_validate
+from .draws import prediction
+from .draws.access import ALL, Draws, Selection
+from .draws.intervals import central, shortest, summarise
+from .draws.prediction import Names
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -31,61 +31,192 @@ class Result(Draws):
         """Each item's median rank, with an equal-tailed interval. 1 is the best.
 
         The items of a block share the mean of the places that it fills: a top block of two has rank 1.5.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `median`, `lower` and `upper` by item.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
         """
         return summarise(self._ranks(), self._index, central, prob, "median")
 
     def parameters(self, *, prob: float = 0.95) -> pd.DataFrame:
-        """Those of θ, ν and the spread that were learned, with equal-tailed intervals."""
-        learned = self._parameters()
-        rows = (values.reshape(1, -1) for values in learned.values())
+        """What was learned beside the strengths, such as the home advantage.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `mean`, `lower` and `upper` by parameter. The interval is equal-tailed.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
+        learned = self._scalar_parameters()
+        rows = (draws.reshape(1, -1) for _, draws in learned.values())
         return summarise(rows, pd.Index(list(learned), name="parameter"), central, prob)
 
     def predict(self, a: Names, b: Names, home: str | Iterable[str | None] | None = None) -> Any:
-        """The chances that `a` wins, ties and loses a match with `b`. Lists of names give a DataFrame.
+        """The chances that `a` wins, ties and loses a match with `b`.
 
-        `home` names the side at home, and None is neutral ground. Without `ties="model"`, tie is 0.
+        Parameters
+        ----------
+        a, b
+            A name each, or lists of names.
+        home
+            The name of the side at home, or one for each pair. None is neutral ground.
+
+        Returns
+        -------
+        Series or DataFrame
+            `win`, `tie` and `loss`, with a row for each pair if lists were given. Without `ties="model"`,
+            tie is 0.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or the lists differ in length, or `home` does not suit the fit.
         """
         return prediction.predict(self, a, b, home)
 
     def order_probability(self, a: Names, b: Names) -> Any:
-        """The chances that `a` is stronger than `b`, in its block, and weaker."""
+        """The chances that `a` is stronger than `b`, in its block, and weaker.
+
+        Parameters
+        ----------
+        a, b
+            A name each, or lists of names.
+
+        Returns
+        -------
+        Series or DataFrame
+            `above`, `level` and `below`, with a row for each pair if lists were given.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or the lists differ in length.
+        """
         return prediction.order_probability(self, a, b)
 
     def win_probabilities(self) -> pd.DataFrame:
-        """P(the row's item beats the column's) on neutral ground."""
+        """P(the row's item beats the column's) on neutral ground.
+
+        Returns
+        -------
+        DataFrame
+            Item by item.
+
+        Raises
+        ------
+        InputError
+            If the table would take over 1 GB.
+        """
         return prediction.win_probabilities(self)
 
     def convergence(self) -> Convergence:
-        """R-hat and ESS of quantities that do not depend on labels, with a verdict and advice."""
+        """R-hat and ESS of quantities that do not depend on labels.
+
+        Returns
+        -------
+        Convergence
+            Their table, the worst of each, a verdict and advice.
+        """
         return self._once("convergence", self._diagnose)
 
     def loo(self) -> Loo:
-        """PSIS-LOO, where one observation is an unordered pair that met. Warns of a high Pareto k."""
+        """PSIS-LOO, where one observation is an unordered pair that met. Warns of a high Pareto k.
+
+        Returns
+        -------
+        Loo
+            The ELPD with its standard error, and each pair's value and Pareto k.
+        """
         loo, warning = cross_validate(self)
         if warning:
             warnings.warn(warning, DataWarning, stacklevel=2)
         return loo
 
     def posterior_predictive(self, draws: int = 200, seed: int = 0) -> xr.Dataset:
-        """Play every match again under `draws` evenly spaced draws: (sample, pair) wins of `first`."""
-        from . import export
+        """Play every match again.
+
+        Parameters
+        ----------
+        draws
+            How many times, each under one of evenly spaced draws.
+        seed
+            The same seed gives the same result.
+
+        Returns
+        -------
+        xarray.Dataset
+            (sample, pair) wins of `first`, and ties where they are modelled.
+
+        Raises
+        ------
+        InputError
+            If the result would take over 1 GB.
+        """
+        from .storage import export
 
         return export.posterior_predictive(self, draws, seed)
 
     def to_arviz(self, *, by_pair: bool = True, seed: int = 0) -> Any:
-        """What the installed ArviZ takes: an InferenceData before 1.0, and otherwise a DataTree.
+        """The fit as the installed ArviZ takes it.
 
-        `by_pair=False` leaves out the log-likelihood and the posterior predictive, which are large.
+        Parameters
+        ----------
+        by_pair
+            False leaves out the log-likelihood and the posterior predictive, which are large.
+        seed
+            The same seed gives the same result.
+
+        Returns
+        -------
+        InferenceData or DataTree
+            The first before ArviZ 1.0. `sample_stats` has each move's acceptance rate, unless the fit was
+            loaded from a file.
+
+        Raises
+        ------
+        InputError
+            If the result would take over 1 GB.
         """
-        from . import export
+        from .storage import export
 
-        return export.to_arviz(self, self._scalars(), by_pair, seed)
+        return export.to_arviz(self, by_pair, seed)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the draws, data and settings to one netCDF file, atomically. `load` reads it."""
-        from . import storage
+        """Write the draws, data and settings to one netCDF file, atomically. `load` reads it.
 
-        storage.save(self, path)
+        Parameters
+        ----------
+        path
+            The file. One that is there already is replaced.
+
+        Raises
+        ------
+        InputError
+            If `path` is a folder, or its folder is missing.
+        """
+        from .storage import netcdf
+
+        netcdf.save(self, path)
 
     def __repr__(self) -> str:
         chains, draws = self._shape
@@ -107,12 +238,8 @@ class Result(Draws):
         records = self.data.records()[["wins", "losses", "ties"]].set_axis(self._index)
         return pd.concat([strengths, ranks, records], axis=1)
 
-    def _scalars(self) -> dict[str, np.ndarray]:
-        """The (chain, draw) quantities that are diagnosed beside the strengths."""
-        return self._parameters()
-
     def _diagnose(self) -> Convergence:
-        scalars = self._scalars()
+        scalars = self._derived() | {name: draws for name, (_, draws) in self._scalar_parameters().items()}
 
         def traces() -> Iterator[np.ndarray]:
             if scalars:

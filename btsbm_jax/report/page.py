@@ -8,7 +8,7 @@ from ..data.errors import InputError
 from ..data.files import atomic_path
 from ..data.text import printable, write_csv
 from ..posterior.fit import Fit
-from ..posterior.storage import load
+from ..posterior.loading import load
 from .figures.seasons import checked
 from .folders import INDEX, folder_names, read_index, write_index
 from .render import page_of_many, page_of_one
@@ -19,9 +19,20 @@ MOST_IN_FULL = 3  # with more data sets than this, each one's own report has the
 
 
 def write_report(fits: Fit | Mapping[str, Fit], path: str | os.PathLike[str]) -> None:
-    """Write one HTML file that needs no network: on a fit, or across a dict of fits.
+    """Write one HTML file that needs no network.
 
-    A report across fits links to each data set's own report, where `--out` has left one beside it.
+    Parameters
+    ----------
+    fits
+        A fit, or a dict of fits for a report across them. That links to each data set's own report, where
+        `--out` has left one beside it.
+    path
+        The file. One that is there already is replaced.
+
+    Raises
+    ------
+    InputError
+        If `fits` is anything else, or `path` is a folder.
     """
     path, named = Path(path), _named(fits)
     if path.is_dir():

@@ -1,8 +1,4 @@
-"""Figures. Each takes a fit, or a dict of fits, and returns the Axes it drew on.
-
-`ax` is the Axes to draw on. Leave it out for a new pyplot figure of a size that suits the data, or give
-an empty `matplotlib.figure.Figure` to have that sized and filled without pyplot.
-"""
+"""Figures. Each takes a fit, or a dict of fits, and returns the Axes it drew on."""
 
 from .figures.chains import k_posterior, predictive_check, trace
 from .figures.items import membership, ranks, strengths

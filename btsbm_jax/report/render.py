@@ -11,7 +11,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.colors import to_hex
 
-from ..data.text import counted, printable
+from ..data.text import counted, percent, printable
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..version import __version__
@@ -66,7 +66,7 @@ def page_of_many(fits: Mapping[str, Fit], links: Mapping[str, str]) -> str:
         cautions=words.cautions_across(fits),
         notes=words.notes_across(fits),
         rows=rows,
-        learned={key for fit in fits.values() for key in fit.parameters().index},
+        symbols=list(words.headings(fits).items()),
         pictures=pictures_of_many(fits),
     )
 
@@ -84,7 +84,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(printable=printable, percent=words.percent)
+    environment.filters.update(printable=printable, percent=percent)
     folder = files(__package__) / "templates"
     script = "".join((folder / name).read_text("utf-8") for name in ("page.js", "picker.js"))
     environment.globals.update(

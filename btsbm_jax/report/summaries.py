@@ -7,13 +7,13 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from ..posterior.ball import CredibleBall
 from ..posterior.fit import Fit
+from ..posterior.partitions.ball import CredibleBall
 
 T = TypeVar("T")
 
 
-def _kept(compute: Callable[[Fit], T]) -> Callable[[Fit], T]:
+def _remembered(compute: Callable[[Fit], T]) -> Callable[[Fit], T]:
     results: WeakKeyDictionary[Fit, T] = WeakKeyDictionary()
 
     @wraps(compute)
@@ -25,17 +25,17 @@ def _kept(compute: Callable[[Fit], T]) -> Callable[[Fit], T]:
     return lookup
 
 
-@_kept
+@_remembered
 def summary(fit: Fit) -> pd.DataFrame:
     return fit.summary()
 
 
-@_kept
+@_remembered
 def credible_ball(fit: Fit) -> CredibleBall:
     return fit.credible_ball()
 
 
-@_kept
+@_remembered
 def _order(fit: Fit) -> pd.Index:
     return fit.strengths()["mean"].sort_values(ascending=False, kind="stable").index
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..data.cautions import unconnected
-from ..data.text import counted, printable
-from ..model.likelihood import TIE_RULES, log_outcome_probabilities
+from ..data.text import counted, percent, printable
+from ..model.likelihood import TIE_RULES
 from ..posterior.fit import Fit
 from .summaries import summary
 
@@ -24,11 +24,6 @@ def answer(fit: Fit) -> list[str]:
         rest = sum(len(names) for _, names in tiers[8:])
         lines.append(f"Below them: {counted(rest, 'item')} in {counted(len(tiers) - 8, 'more tier')}.")
     return lines + list(notes(fit).values()) + data_cautions(fit)
-
-
-def percent(p: float) -> str:
-    """A whole percentage that never claims certainty from a finite number of draws."""
-    return ">99%" if p >= 0.995 else "<1%" if p < 0.005 else f"{p:.0%}"
 
 
 def some(names: list[str], most: int) -> str:
@@ -87,30 +82,22 @@ def groups(fit: Fit) -> np.ndarray:
 
 
 def parameters(fit: Fit) -> dict[str, str]:
-    """θ and ν where they were learned, and what they mean for two equal sides."""
-    table = fit.parameters()
-
-    def estimate(name: str) -> str:
+    """What was learned beside the strengths, and what it means."""
+    table, values, said = fit.parameters(), fit._parameters(), {}
+    for name, (row, _) in fit._scalar_parameters().items():
         mean, lower, upper = table.loc[name, ["mean", "lower", "upper"]]
-        return f"{mean:.2f} (95% interval {lower:.2f} to {upper:.2f})"
-
-    said = {}
-    threshold = 0.0 if fit.tie_threshold is None else np.log(fit.tie_threshold)
-    if fit.home_advantage is not None:
-        win, _, loss = np.exp(log_outcome_probabilities(np.log(fit.home_advantage), threshold)).mean(
-            axis=(1, 2)
-        )
-        said["Home advantage"] = (
-            f"Playing at home multiplies a side's strength by θ = {estimate('home_advantage')}. "
-            f"Between equals, the home side wins {percent(win)} of matches and loses {percent(loss)}."
-        )
-    if fit.tie_threshold is not None:
-        tie = np.exp(log_outcome_probabilities(0.0, threshold)[1]).mean()
-        said["Ties"] = (
-            f"The tie threshold is ν = {estimate('tie_threshold')}. "
-            f"On neutral ground, equals tie {percent(tie)} of their matches."
-        )
+        estimate = f"{mean:.2f} (95% interval {lower:.2f} to {upper:.2f})"
+        said[row.topic + printable(name.removeprefix(row.name))] = row.explain(estimate, values)
     return said
+
+
+def headings(fits: Mapping[str, Fit]) -> dict[str, str]:
+    """A short heading for each row of `parameters()` that any of the fits has."""
+    return {
+        name: row.heading + printable(name.removeprefix(row.name))
+        for fit in fits.values()
+        for name, (row, _) in fit._scalar_parameters().items()
+    }
 
 
 def left_out(*fits: Fit) -> str:

@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from .state import Ends
-from .visits import window
+from .moves.visits import window
+from .problem import Classes, Ends, Terms
+
+_SWEEPS_PER_VISIT = 8  # to each item
 
 
-def colour_items(
-    n: int, first: np.ndarray, second: np.ndarray, count: np.ndarray, host: np.ndarray
-) -> dict[str, Any]:
-    """The colouring's fields of a `Problem`, by a greedy pass from the busiest item down.
+def colour_items(n: int, terms: Terms) -> Classes:
+    """Colour the match graph by a greedy pass from the busiest item down.
 
     An item with more terms than a class may hold gets no colour, and only the other moves update it.
     """
+    first, second, count, host = map(np.asarray, terms)
     owners, others = np.column_stack([first, second]).ravel(), np.column_stack([second, first]).ravel()
     graph = coo_array((np.ones(len(owners), bool), (owners, others)), (n, n)).tocsr()
     degree, room = np.bincount(owners, minlength=n), window(n, len(first))
@@ -29,11 +30,10 @@ def colour_items(
             load[chosen] += degree[item]
             n_colours = max(n_colours, chosen + 1)
     side = np.tile(np.array([1, -1], np.int8), len(first))
-    ends: tuple[Any, ...] = owners, others, count.repeat(2), side, side * host.repeat(2).astype(np.int8)
+    ends: tuple[Any, ...] = owners, others, count.repeat(2), side, host.repeat(2).astype(np.int8)
     order = np.argsort(colour[owners], kind="stable")
-    return {
-        "colour": colour.astype(np.int32),
-        "n_colours": np.int32(max(n_colours, 1)),
-        "ends": Ends(*(column[order] for column in ends)),
-        "colour_starts": np.r_[0, np.cumsum(load[:n])].astype(np.int32),
-    }
+    n_colours = max(n_colours, 1)
+    numbers = -(-n_colours // _SWEEPS_PER_VISIT), n_colours, colour, np.r_[0, np.cumsum(load[:n])]
+    return Classes._make(
+        [*(np.asarray(each, np.int32) for each in numbers), Ends._make(c[order] for c in ends)]
+    )

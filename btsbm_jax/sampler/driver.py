@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from .packing import Shape, pad
+from .problem import Problem
 from .random import Key
-from .state import Problem, State
+from .shapes import Shape, extended, pad
+from .state import State
 from .sweep import Moves, Trace, run
 
 _CACHED_TERMS = 30_000  # about half a megabyte of working arrays
@@ -39,7 +40,7 @@ def cores() -> int:
 
 def workers() -> list[jax.Device]:
     """The device of each thread that runs a slice of the batch. One CPU device serves all the cores."""
-    chosen = jax.default_device.value
+    chosen = jax.config.jax_default_device  # type: ignore[attr-defined]
     devices = [chosen] if isinstance(chosen, jax.Device) else jax.local_devices(backend=chosen)
     if len(devices) == 1 and devices[0].platform == "cpu":
         return devices * cores()
@@ -51,9 +52,9 @@ class Batch:
 
     def __init__(self, chains: Sequence[Chain], shape: Shape, moves: Moves, capacity: int) -> None:
         self.moves, self.shape = moves, shape
-        self.chains = [
-            Chain(key, _pad_state(state, shape), pad(problem, shape)) for key, state, problem in chains
-        ]
+        distinct = {id(chain.problem): chain.problem for chain in chains}  # a data set's chains share one
+        padded = {identity: pad(problem, shape) for identity, problem in distinct.items()}
+        self.chains = [Chain(key, _pad_state(state, shape), padded[id(own)]) for key, state, own in chains]
         self.capacity = capacity
         self.reserve(max(int(chain.state.n_blocks) for chain in chains))
         self.devices = workers()[: len(chains)]
@@ -68,11 +69,13 @@ class Batch:
 
     def set_jumps(self, which: Sequence[int], jumps: int) -> None:
         self.reserve(jumps)
-        self._placed.clear()
         for index in which:
-            chain = self.chains[index]
-            problem = chain.problem._replace(jumps=np.int32(min(jumps, self.capacity)))  # type: ignore[arg-type]
-            self.chains[index] = chain._replace(problem=problem)
+            key, state, problem = self.chains[index]
+            count: Any = np.int32(min(jumps, self.capacity))
+            if problem.founders and problem.founders.jumps != count:
+                problem = problem._replace(founders=problem.founders._replace(jumps=count))
+                self.chains[index] = Chain(key, state, problem)
+                self._placed.clear()
 
     def advance(self, which: Sequence[int], draws: int, thin: int) -> list[Trace]:
         """Make draws × thin sweeps of some chains, and return each one's draws.
@@ -136,18 +139,15 @@ def _stack(rows: Sequence[Any], device: jax.Device) -> Any:
 
 
 def _row(arrays: Any, index: Any) -> Any:
-    return type(arrays)(*(array[index] for array in arrays))
+    return jax.tree.map(lambda array: array[index], arrays)
 
 
 def _pad_state(state: State, shape: Shape) -> State:
-    return state._replace(labels=_extend(state.labels, shape.items), noise=_extend(state.noise, shape.terms))
+    return state._replace(
+        labels=extended(state.labels, shape.items), noise=extended(state.noise, shape.terms)
+    )
 
 
 def _with_capacity(record: Any, capacity: int) -> Any:
     """A state or a trace, with this many slots."""
-    return record._replace(log_strength=_extend(record.log_strength[..., :capacity], capacity))
-
-
-def _extend(values: Any, size: int) -> Any:
-    missing = size - values.shape[-1]
-    return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, missing)]) if missing else values
+    return record._replace(log_strength=extended(record.log_strength[..., :capacity], capacity))

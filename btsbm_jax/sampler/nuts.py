@@ -40,10 +40,12 @@ def _model(results: _Results, matches: Any, n_ties: Any, likelihood: Likelihood)
 
     lead = log_strength[results.first] - log_strength[results.second]
     if likelihood.home:
-        lead += results.hosted * jnp.log(numpyro.sample("home", distributions.Gamma(*likelihood.home_prior)))
-    if likelihood.ties == "model":
+        lead += results.hosted * jnp.log(
+            numpyro.sample("home_advantage", distributions.Gamma(*likelihood.home_prior))
+        )
+    if likelihood.models_ties:
         excess = jnp.asarray(numpyro.sample("excess", distributions.Gamma(*likelihood.tie_prior)))
-        log_threshold = jnp.log(numpyro.deterministic("threshold", 1 + excess))
+        log_threshold = jnp.log(numpyro.deterministic("tie_threshold", 1 + excess))
         numpyro.factor("ties", n_ties * jnp.log(excess * (excess + 2)))
         win, loss = log_sigmoid(lead - log_threshold), log_sigmoid(-lead - log_threshold)
     else:
@@ -59,14 +61,13 @@ def _chain(
     mcmc = MCMC(
         NUTS(partial(_model, *data, likelihood)), num_warmup=warmup, num_samples=draws, progress_bar=False
     )
-    mcmc.run(jax.random.key(seed))
+    mcmc.run(jax.random.key(seed), extra_fields=("diverging", "accept_prob"))
     return mcmc.get_samples() | mcmc.get_extra_fields()
 
 
 def sample_learned_spread(data: Comparisons, settings: Settings) -> Iterator[dict[str, np.ndarray]]:
-    """Each chain's draws of log_strength, spread, diverging and, where learned, home and threshold."""
-    ties = data.ties * (1.0 if settings.likelihood.ties == "model" else 0.5)
-    columns = data.first, data.second, data.hosted, data.first_wins + ties, data.second_wins + ties
+    """Each chain's draws of log_strength and the named parameters, with diverging and accept_prob."""
+    columns = data.first, data.second, data.hosted, *settings.likelihood.wins(data)
     results = _Results(*(np.pad(column, (0, -len(column) % _PAIRS)) for column in columns))
     arrays = results, data.records()["matches"].to_numpy(float), np.float64(data.n_ties)
     seeds = np.random.SeedSequence(settings.seed).generate_state(settings.chains)

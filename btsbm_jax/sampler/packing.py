@@ -1,32 +1,59 @@
-"""From comparisons and settings to padded arrays, and which data sets share a shape."""
+"""From comparisons and settings to the arrays that a chain is given, and the moves that suit them."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
+import jax
 import numpy as np
 from scipy.special import gammaln
 
 from ..data.comparisons import Comparisons
-from ..model.priors import Gnedin, aligned_rate
+from ..model.likelihood import Likelihood
+from ..model.parameters import learned
+from ..model.priors import Gnedin
 from ..model.settings import Settings
+from ..model.strengths import GammaStrengths
 from .colouring import colour_items
-from .state import Ends, Problem
+from .moves.terms import MOVES
+from .problem import Founders, Partition, Problem, Records, Terms
 from .sweep import Moves
 
-_MIRROR_SHAPE, _MIRROR_RATE = 1.0, 0.02  # nearly flat, so that it suits strong and weak blocks alike
+_FLAT = GammaStrengths.of(1.0, 0.02)  # as a proposal, it suits strong and weak blocks alike
 _VAGUE = 0.5  # below this shape, log strengths range too widely for float32 or the mirror
 _MANY_MATCHES = 2**24  # up to here float32 counts a block's wins without rounding
-_SWEEPS_PER_VISIT = 8  # to each item
 JUMPS = 8
 
 
-class Shape(NamedTuple):
-    items: int
-    terms: int
+def pack(data: Comparisons, settings: Settings, moves: Moves | None = None) -> tuple[Problem, Moves]:
+    """One data set, as the likelihood sees it, in NumPy arrays without padding, and its moves."""
+    n, strengths = data.n_items, settings._strength_prior
+    assert isinstance(strengths, GammaStrengths)
+    terms, wins = _terms(data, settings.likelihood)
+    moves = moves or _choose_moves(terms, settings)
+    parameters = {name: MOVES[name].given(data, settings.likelihood) for name in learned(settings)}
+    shapes = [strengths.shape, *(given.prior_shape for given in parameters.values())]
+    dtype = np.float64 if min(shapes) < _VAGUE or wins[0].sum() > _MANY_MATCHES else np.float32
+
+    def real(group: Any) -> Any:
+        return jax.tree.map(lambda values: np.asarray(values, dtype), group)
+
+    mirror = np.asarray(settings.sweep == "fast" and strengths.shape >= _VAGUE)
+    terms = terms._replace(matches=real(terms.matches), host=real(terms.host))
+    partition = settings.prior.discount if settings.prior else 0, _new_block_weights(settings, n)
+    groups = (
+        np.int32(n),
+        terms,
+        Records._make([*real(_records(wins, strengths)), mirror]),
+        real(Partition._make(partition)),
+        real(strengths),
+        real(parameters),
+        _founders(wins) if moves.births else None,
+        colour_items(n, terms) if moves.visits else None,
+    )
+    return Problem._make(groups), moves
 
 
-def choose_moves(problem: Problem, settings: Settings) -> Moves:
+def _choose_moves(terms: Terms, settings: Settings) -> Moves:
     fast = settings.sweep == "fast"
     births = fast and settings.prior is not None and settings.prior.discount == -1
     return Moves(
@@ -34,74 +61,24 @@ def choose_moves(problem: Problem, settings: Settings) -> Moves:
         births=births,
         visits=fast and settings.prior is not None,
         one_pass=fast,
-        small_counts=bool(np.all(problem.matches <= 2)),
+        small_counts=bool(np.all(terms.matches <= 2)),
         published=settings.published,
-        home=settings.likelihood.home,
-        ties=settings.likelihood.ties == "model",
     )
 
 
-def pack(data: Comparisons, settings: Settings) -> Problem:
-    """One data set, as the likelihood sees it, in NumPy arrays without padding."""
-    assert settings.a is not None and settings.b is not None
-    likelihood, n = settings.likelihood, data.n_items
-    host = data.hosted.astype(float)
-    if likelihood.ties == "model":  # a tie is a term for each side, and counts as a win for both
-        first, second, host = (
-            np.r_[data.first, data.second],
-            np.r_[data.second, data.first],
-            np.r_[host, -host],
-        )
-        won = np.r_[data.first_wins + data.ties, data.second_wins + data.ties].astype(float)
-        first, second, host, won = (column[won > 0] for column in (first, second, host, won))
+def _terms(data: Comparisons, likelihood: Likelihood) -> tuple[Terms, np.ndarray]:
+    """The terms, and (2, item) wins and losses."""
+    first, second, host, n = data.first, data.second, data.hosted.astype(float), data.n_items
+    won, lost = likelihood.wins(data)
+    if likelihood.models_ties:  # each side's wins then have a term of their own
+        columns = np.r_[first, second], np.r_[second, first], np.r_[host, -host], np.r_[won, lost]
+        first, second, host, won = (column[columns[-1] > 0] for column in columns)
         lost = np.zeros_like(won)
-    else:
-        first, second = data.first, data.second
-        won, lost = data.first_wins + data.ties / 2, data.second_wins + data.ties / 2
-    wins = np.array(
-        [np.bincount(first, x, n) + np.bincount(second, y, n) for x, y in ((won, lost), (lost, won))]
-    )
-
-    home_wins = won[host > 0].sum()
-    first, second, host, count = _arrange(first, second, host, won + lost)
-
-    # b cancels out of an exact model, so the chain runs on the scale that suits float32.
-    rate = settings.b if settings.published else aligned_rate(settings.a)
-    shape = np.array([settings.a, _MIRROR_SHAPE])
-    posterior_shape = shape[:, None] + wins
-    log_mass = (
-        gammaln(posterior_shape) - posterior_shape * (np.log(posterior_shape) - 1) - gammaln(settings.a)
-    )
-    values = {
-        "matches": count,
-        "host": host,
-        "wins": wins,
-        "log_mass": log_mass,
-        "shape": shape,
-        "log_normaliser": -gammaln(settings.a),
-        "log_rate": np.log([rate, _MIRROR_RATE]),
-        "discount": settings.prior.discount if settings.prior else 0,
-        "new_block": _new_block_weights(settings, n),
-        "home_shape": likelihood.home_prior[0] + home_wins,
-        "home_rate": likelihood.home_prior[1],
-        "n_ties": data.n_ties,
-        "tie_shape": likelihood.tie_prior[0],
-        "tie_rate": likelihood.tie_prior[1],
-    }
-    shapes = settings.a, likelihood.home_prior[0], likelihood.tie_prior[0]
-    dtype = np.float64 if min(shapes) < _VAGUE or wins[0].sum() > _MANY_MATCHES else np.float32
-    fields: dict[str, Any] = {name: np.asarray(value, dtype) for name, value in values.items()}
-    by_record = np.argsort((wins[0] + 1) / (wins[1] + 1), kind="stable")
-    indices = {"first": first, "second": second, "n_items": n, "jumps": JUMPS}
-    indices |= {"by_record": by_record, "standing": np.argsort(by_record)}
-    fields |= {name: np.asarray(value, np.int32) for name, value in indices.items()}
-    fields |= colour_items(n, *(fields[name] for name in ("first", "second", "matches", "host")))
-    fields["visits"] = -(-fields["n_colours"] // _SWEEPS_PER_VISIT)
-    fields["mirror"] = np.asarray(settings.sweep == "fast" and settings.a >= _VAGUE)
-    return Problem(**fields)
+    wins = [np.bincount(first, x, n) + np.bincount(second, y, n) for x, y in ((won, lost), (lost, won))]
+    return _arranged(first.astype(np.int32), second.astype(np.int32), won + lost, host), np.array(wins)
 
 
-def _arrange(first: np.ndarray, second: np.ndarray, host: np.ndarray, count: np.ndarray) -> list[np.ndarray]:
+def _arranged(first: np.ndarray, second: np.ndarray, count: np.ndarray, host: np.ndarray) -> Terms:
     """Put terms in the form that is quickest to sweep. The likelihood stays the same."""
     parts = np.ceil(count / 2)
     if parts.sum() <= 1.5 * len(count):  # counts of 1 and 2 have a much cheaper draw
@@ -110,72 +87,27 @@ def _arrange(first: np.ndarray, second: np.ndarray, host: np.ndarray, count: np.
         first, second, host = first[source], second[source], host[source]
         count = np.where(is_last, 2 - count[source] % 2, 2)
     order = np.argsort(second - first, kind="stable")  # so that successive sums seldom wait for the same item
-    return [column[order] for column in (first, second, host, count)]
+    return Terms._make(column[order] for column in (first, second, count, host))
+
+
+def _records(wins: np.ndarray, proposal: GammaStrengths) -> tuple[np.ndarray, ...]:
+    shape, log_rate = np.transpose([proposal, _FLAT])
+    posterior_shape = shape[:, None] + wins
+    return wins, gammaln(posterior_shape) - posterior_shape * (np.log(posterior_shape) - 1), shape, log_rate
+
+
+def _founders(wins: np.ndarray) -> Founders:
+    by_record = np.argsort((wins[0] + 1) / (wins[1] + 1), kind="stable")
+    return Founders._make(
+        np.asarray(values, np.int32) for values in (JUMPS, by_record, np.argsort(by_record))
+    )
 
 
 def _new_block_weights(settings: Settings, n: int) -> np.ndarray:
     if settings.prior is None:
         return np.zeros(n + 1)
     if not settings.published:
-        return settings.prior.log_new_block_weights(n)
+        return settings.prior.log_new_block_weights(n) + settings._strength_prior.log_constants(n)
     # The authors' urn counts the item itself among the others, and their weight lacks b^a / Γ(a).
     assert isinstance(settings.prior, Gnedin) and settings.a and settings.b
-    omitted = settings.a * math.log(settings.b) - math.lgamma(settings.a)
-    return Gnedin(settings.prior.gamma).log_new_block_weights(n + 1)[:-1] - omitted
-
-
-def shape_of(problem: Problem) -> Shape:
-    return Shape(problem.wins.shape[-1], len(problem.matches))
-
-
-def first_capacity(problem: Problem, shape: Shape) -> int:
-    """A guess at the slots needed: more matches tell more blocks apart. A low one costs a compilation."""
-    return min(shape.items, 32 if problem.matches.sum() < 100 * problem.n_items else 96)
-
-
-def pad(problem: Problem, shape: Shape) -> Problem:
-    """Add items and terms that no move can see."""
-    extra_items, extra_terms = np.subtract(shape, shape_of(problem))
-    by_term = {
-        name: np.pad(getattr(problem, name), (0, extra_terms))
-        for name in ("first", "second", "matches", "host")
-    }
-    by_item = {
-        name: np.pad(getattr(problem, name), ((0, 0), (0, extra_items))) for name in ("wins", "log_mass")
-    }
-    by_item["new_block"] = np.pad(problem.new_block, (0, extra_items), constant_values=-np.inf)
-    by_item |= {
-        name: np.pad(getattr(problem, name), (0, extra_items))
-        for name in ("by_record", "standing", "colour", "colour_starts")
-    }
-    ends = Ends(*(np.pad(column, (0, 2 * extra_terms)) for column in problem.ends))  # type: ignore[arg-type]
-    return problem._replace(ends=ends, **by_term, **by_item)  # type: ignore[arg-type]
-
-
-def buckets(shapes: Sequence[Shape]) -> list[tuple[Shape, list[int]]]:
-    """Group data sets so that none is padded to more than about twice its cost.
-
-    Tiny data sets share one shape, because a compilation costs far more than their padding.
-    """
-
-    def cost(shape: Shape) -> int:
-        return shape.terms + 16 * shape.items + 1000
-
-    groups: list[tuple[Shape, list[int]]] = []
-    for index in sorted(range(len(shapes)), key=lambda i: cost(shapes[i])):
-        if groups:
-            shape, members = groups[-1]
-            merged = Shape(*map(max, shape, shapes[index]))
-            if cost(merged) <= 2 * cost(shapes[members[0]]):
-                groups[-1] = merged, [*members, index]
-                continue
-        groups.append((shapes[index], [index]))
-    return [
-        (Shape(_round_up(shape.items, 16), _round_up(shape.terms, 128)), members) for shape, members in groups
-    ]
-
-
-def _round_up(size: int, least: int) -> int:
-    """The next size on a grid of at most 12% steps, so that similar data reuse a compiled program."""
-    step = max(least, 2 ** (size.bit_length() - 4))
-    return step * max(1, -(-size // step))
+    return Gnedin(settings.prior.gamma).log_new_block_weights(n + 1)[:-1] - settings.a * math.log(settings.b)

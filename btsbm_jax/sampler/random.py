@@ -15,7 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from .state import largest, unfused
+from .arrays import largest, unfused
 
 
 class Key(NamedTuple):

@@ -3,14 +3,17 @@
 import numpy as np
 
 from ..model.priors import Prior
-from .state import Problem, State
+from ..model.strengths import GammaStrengths
+from .moves.terms import MOVES
+from .problem import Problem
+from .state import State
 
 _MOST_BLOCKS = 12  # in a dispersed start
 
 
 def record_scores(problem: Problem) -> np.ndarray:
     """(item,) rough log strengths: the log odds of each item's record."""
-    wins, losses = np.asarray(problem.wins, float)
+    wins, losses = np.asarray(problem.records.wins, float)
     return np.log((wins + 1) / (losses + 1))
 
 
@@ -24,11 +27,12 @@ def map_scores(problem: Problem, steps: int = 300) -> np.ndarray:
 
     @jax.jit
     def descend(problem: Problem, start: jax.Array) -> jax.Array:
+        prior = GammaStrengths(problem.records.shape[0], problem.records.log_rate[0])
+
         def loss(scores: jax.Array) -> jax.Array:
-            fit = problem.wins[0] @ scores - problem.matches @ jnp.logaddexp(
-                scores[problem.first], scores[problem.second]
-            )
-            return -fit - (problem.shape[0] * scores - jnp.exp(scores + problem.log_rate[0])).sum()
+            first, second, matches, _ = problem.terms
+            fit = problem.records.wins[0] @ scores - matches @ jnp.logaddexp(scores[first], scores[second])
+            return -fit - prior.log_density(scores).sum()
 
         def step(_: int, carry: tuple) -> tuple:
             scores, memory = carry
@@ -37,17 +41,17 @@ def map_scores(problem: Problem, steps: int = 300) -> np.ndarray:
 
         return jax.lax.fori_loop(0, steps, step, (start, optimiser.init(start)))[0]
 
-    return np.asarray(descend(problem, record_scores(problem).astype(problem.matches.dtype)), float)
+    return np.asarray(descend(problem, record_scores(problem).astype(problem.dtype)), float)
 
 
 def start_states(
     problem: Problem, prior: Prior | None, start: str | np.ndarray, rngs: list[np.random.Generator]
 ) -> list[State]:
     """One state for each chain, without padding. `start` is a name, or (chain, item) labels."""
-    n, dtype = int(problem.n_items), problem.matches.dtype
+    n, dtype = int(problem.n_items), problem.dtype
     kind = start if isinstance(start, str) else "given"
     scores = map_scores(problem) if kind == "map" else record_scores(problem)
-    states = []
+    shape, log_rate, states = problem.records.shape[0], problem.records.log_rate[0], []
     for chain, rng in enumerate(rngs):
         own_scores = scores if kind in ("map", "given") else scores + rng.normal(0, 0.5, n)
         if prior is None or kind == "singletons":
@@ -61,16 +65,15 @@ def start_states(
             )
         _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
         if kind == "singletons":  # as in the paper, from the prior
-            log_strength = np.log(rng.gamma(float(problem.shape[0]), size=n) + 1e-30) - problem.log_rate[0]
+            log_strength = np.log(rng.gamma(float(shape), size=n) + 1e-30) - log_rate
         else:
             log_strength = np.bincount(labels, own_scores) / sizes
         values = {
             "labels": labels.astype(np.int32),
             "log_strength": log_strength.astype(dtype),
             "n_blocks": np.int32(len(sizes)),
-            "log_home": dtype.type(0),
-            "log_threshold": dtype.type(0),
-            "noise": rng.gamma(problem.matches).astype(dtype),
+            "parameters": {name: np.asarray(MOVES[name].start, dtype) for name in problem.parameters},
+            "noise": rng.gamma(problem.terms.matches).astype(dtype),
             "overflow": np.False_,
         }
         states.append(State(**values))  # type: ignore[arg-type]

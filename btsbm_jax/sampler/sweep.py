@@ -1,5 +1,6 @@
 """One sweep, and the compiled program that runs many of them over a batch of chains."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -7,15 +8,17 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .births import births_and_deaths
-from .context import update_home, update_threshold
-from .latent import augment, gather_evidence, release
-from .mixture import Anchoring, draw_anchors, draw_anchors_for_any_prior, draw_labels, drop_labels
+from .arrays import CHAINS
+from .moves.births import births_and_deaths
+from .moves.latent import augment, gather_evidence, release
+from .moves.mixture import Anchoring, draw_anchors, draw_anchors_for_any_prior, draw_labels, drop_labels
+from .moves.single_site import update_labels
+from .moves.strengths import redraw_scale, rescale, update_strengths
+from .moves.terms import MOVES, log_tilt
+from .moves.visits import visit_classes
+from .problem import Problem
 from .random import Key, log_gamma, refresh_gamma, small_gamma, try_log_gamma
-from .single_site import update_labels
-from .state import CHAINS, Problem, State
-from .strengths import redraw_scale, rescale, update_strengths
-from .visits import visit_classes
+from .state import State
 
 BUFFER = 100  # draws that one call can return
 
@@ -29,42 +32,50 @@ class Moves(NamedTuple):
     one_pass: bool = False  # a Gamma draw that fails keeps the old value
     small_counts: bool = False  # no term has a count over 2, so Z needs only exponentials
     published: bool = False  # the authors' rescaling
-    home: bool = False
-    ties: bool = False
+
+    def tallied(self, parameters: Iterable[str]) -> list[str]:
+        """The moves that can be refused, in the order of a trace's tallies. Draws of labels never are."""
+        used = {"births": self.births, "deaths": self.births, "strengths": True, "visits": self.visits}
+        return [*sorted(parameters), *filter(used.get, used), *["scale"] * (not self.published)]
 
 
 class Trace(NamedTuple):
-    """The part of the state that a draw keeps."""
+    """What a draw keeps."""
 
     labels: Array
     log_strength: Array
-    log_home: Array
-    log_threshold: Array
+    parameters: dict[str, Array]
+    tallies: Array  # (move, 2) proposals accepted and made since the draw before
 
 
-def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> State:
-    """Update Z, then θ and ν, the labels, the strengths and their scale."""
+def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State, dict[str, Array]]:
+    """Update Z, then the named parameters, the labels, the strengths and their scale. Tally each move."""
+    matches, tallies = problem.terms.matches, {}
     if moves.small_counts:
-        noise = small_gamma(key.branch(0), problem.matches)
+        noise = small_gamma(key.branch(0), matches)
     elif moves.one_pass:
-        noise = refresh_gamma(key.branch(0), jnp.maximum(problem.matches, 1), state.noise)
+        noise = refresh_gamma(key.branch(0), jnp.maximum(matches, 1), state.noise)
     else:
-        noise = jnp.exp(log_gamma(key.branch(0), jnp.maximum(problem.matches, 1))[0])
-    latent = augment(noise, state, problem, problem.mirror & (key.sweep % 2 == 1))
-    if moves.home:
-        state, latent = update_home(key.branch(1), state, problem, latent)
-    if moves.ties:
-        state, latent = update_threshold(key.branch(2), state, problem, latent)
+        noise = jnp.exp(log_gamma(key.branch(0), jnp.maximum(matches, 1))[0])
+    mirrored = problem.records.mirror & (key.sweep % 2 == 1)
+    latent = augment(noise, state, problem, log_tilt(state.parameters, problem.terms.host), mirrored)
+    for number, (name, given) in enumerate(problem.parameters.items()):
+        own_key = key.branch(1).branch(number)
+        value, latent, tallies[name] = MOVES[name].update(
+            own_key, state.parameters[name], given, problem.terms, latent
+        )
+        state = state._replace(parameters=state.parameters | {name: value})
     evidence = gather_evidence(latent, problem)
     if moves.births:
         mixture = drop_labels(state, draw_anchors(key.branch(3), state, problem), evidence)
-        mixture = births_and_deaths(key.branch(4), mixture, problem, evidence)
+        mixture, tallies["births"], tallies["deaths"] = births_and_deaths(
+            key.branch(4), mixture, problem, evidence
+        )
         state = draw_labels(key.branch(5), state, mixture, evidence)
     if moves.single_site:
         state = update_labels(key.branch(6), state, problem, evidence)
-    state = update_strengths(
-        key.branch(7), state, problem, evidence, try_log_gamma if moves.one_pass else log_gamma
-    )
+    gamma = try_log_gamma if moves.one_pass else log_gamma
+    state, tallies["strengths"] = update_strengths(key.branch(7), state, problem, evidence, gamma)
     if moves.one_pass and not moves.small_counts:
         state = release(state, problem, latent)
     if moves.visits:
@@ -72,8 +83,11 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> State:
             anchoring = Anchoring(mixture.weight, mixture.anchor, mixture.free)
         else:
             anchoring = draw_anchors_for_any_prior(key.branch(9), state, problem)
-        state = visit_classes(key.branch(10), state, problem, anchoring, moves.home or moves.ties)
-    return rescale(state) if moves.published else redraw_scale(key.branch(8), state, problem)
+        state, tallies["visits"] = visit_classes(key.branch(10), state, problem, anchoring)
+    if moves.published:
+        return rescale(state), tallies
+    state, tallies["scale"] = redraw_scale(key.branch(8), state, problem)
+    return state, tallies
 
 
 @partial(jax.jit, static_argnames="moves")
@@ -86,18 +100,23 @@ def run(
     """
 
     def chain(key: Key, state: State, problem: Problem) -> tuple[State, Trace]:
-        def kept(state: State) -> Trace:
-            return Trace(*(getattr(state, name) for name in Trace._fields))
+        names = moves.tallied(problem.parameters)
+        none = jnp.zeros((len(names), 2), jnp.int32)
 
-        def one_sweep(number: Array, state: State) -> State:
-            return sweep(key._replace(sweep=key.sweep + number.astype(jnp.uint32)), state, problem, moves)
+        def drawn(state: State, tallies: Array) -> Trace:
+            return Trace(state.labels, state.log_strength, state.parameters, tallies)
+
+        def one_sweep(number: Array, carry: tuple[State, Array]) -> tuple[State, Array]:
+            own_key = key._replace(sweep=key.sweep + number.astype(jnp.uint32))
+            state, tallies = sweep(own_key, carry[0], problem, moves)
+            return state, carry[1] + jnp.stack([tallies[name] for name in names])
 
         def one_draw(number: Array, carry: tuple[State, Trace]) -> tuple[State, Trace]:
-            state = lax.fori_loop(number * thin, (number + 1) * thin, one_sweep, carry[0])
+            state, tallies = lax.fori_loop(number * thin, (number + 1) * thin, one_sweep, (carry[0], none))
             store = partial(lax.dynamic_update_index_in_dim, index=number, axis=0)
-            return state, jax.tree.map(store, carry[1], kept(state))
+            return state, jax.tree.map(store, carry[1], drawn(state, tallies))
 
-        empty = jax.tree.map(lambda x: jnp.zeros((BUFFER, *x.shape), x.dtype), kept(state))
+        empty = jax.tree.map(lambda x: jnp.zeros((BUFFER, *x.shape), x.dtype), drawn(state, none))
         return lax.fori_loop(jnp.int32(0), draws, one_draw, (state, empty))
 
     return jax.vmap(chain, axis_name=CHAINS)(keys, states, problems)

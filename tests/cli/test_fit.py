@@ -13,8 +13,9 @@ import pandas as pd
 import pytest
 
 import btsbm_jax as bt
-from btsbm_jax.cli import demo, sampling
+from btsbm_jax.cli import sampling
 from btsbm_jax.cli.arguments import parser
+from btsbm_jax.cli.commands import demo
 
 SHORT = ["--draws", 100, "--warmup", 200, "--thin", 4, "--no-progress"]
 ODD = "=[b]\x1b[31m"
@@ -102,7 +103,7 @@ def test_ctrl_c_keeps_the_draws_so_far(btsbm, league, monkeypatch, no_figures):
         if seen.count("Sampling") == 3:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr("btsbm_jax.progress.Bar.advance", interrupt)
+    monkeypatch.setattr("btsbm_jax.inference.progress.Bar.advance", interrupt)
     done = btsbm("fit", league, "--draws", 100_000, "--out", "out")
     assert done.status == 130 and "interrupted" in done.out and "draws so far" in done.err
     assert 0 < bt.load("out/posterior.nc").settings.draws < 100_000
@@ -143,7 +144,7 @@ def test_compare_leads_with_the_fair_baselines_and_takes_saved_fits(btsbm, leagu
     assert "Against 'tiers.nc': 'tiers.nc' predicts better" in btsbm("compare", "level.nc", "tiers.nc").out
 
     monkeypatch.setattr(
-        "btsbm_jax.baselines.fit_baseline", lambda *_, **__: level
+        "btsbm_jax.inference.baselines.fit_baseline", lambda *_, **__: level
     )  # spares three compilations
     fair, papers = btsbm("compare", league, *SHORT).out.split("As the paper has it")
     assert "same prior" in fair and "learned spread" in fair and "paired SE" in fair

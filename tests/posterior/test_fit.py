@@ -8,7 +8,7 @@ from scipy.special import expit
 from scipy.stats import entropy, rankdata
 
 import btsbm_jax as bt
-from btsbm_jax.posterior import pieces
+from btsbm_jax.posterior.draws import pieces
 from tests.fits import fit_of, make_fit, make_plain_fit
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -5,6 +5,7 @@ import pytest
 
 import btsbm_jax as bt
 from btsbm_jax.data.comparisons import Reading
+from btsbm_jax.data.text import percent
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.report import words
 from tests.fits import fit_of, make_fit
@@ -58,4 +59,4 @@ def test_what_was_left_out_is_counted_and_dropped_ties_link_nobody():
 
 @pytest.mark.parametrize(("p", "text"), [(1, ">99%"), (0.994, "99%"), (0.316, "32%"), (0.004, "<1%")])
 def test_percentages_never_claim_certainty(p, text):
-    assert words.percent(p) == text
+    assert percent(p) == text

@@ -1,12 +1,16 @@
 """Run chosen moves below the public interface."""
 
+from typing import NamedTuple
+
 import numpy as np
+import pytest
 
 from btsbm_jax.sampler.driver import Batch, Chain
-from btsbm_jax.sampler.packing import Shape, pack
+from btsbm_jax.sampler.packing import pack
 from btsbm_jax.sampler.random import Key
+from btsbm_jax.sampler.shapes import Shape
 from btsbm_jax.sampler.starts import start_states
-from btsbm_jax.sampler.sweep import BUFFER, Moves, Trace
+from btsbm_jax.sampler.sweep import BUFFER, Moves
 
 BASE = Moves(single_site=True)
 DEFAULT = Moves(births=True, visits=True, one_pass=True)
@@ -23,14 +27,22 @@ MIXES = {
 SMALL_COUNTS = {"default, small counts": (DEFAULT._replace(small_counts=True), True)}
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def new_key(rng):
     return Key(*rng.integers(2**32, size=2, dtype=np.uint32), np.uint32(0))
 
 
 def problem_of(data, settings, mirror=True):
-    problem = pack(settings.likelihood.observed(data), settings)
+    """With what every move needs."""
+    problem, _ = pack(settings.likelihood.observed(data), settings, DEFAULT)
     # Every class is visited in every sweep, or the other moves would wash out a fault in that one.
-    return problem._replace(mirror=problem.mirror & mirror, visits=problem.n_colours)
+    return problem._replace(
+        records=problem.records._replace(mirror=problem.records.mirror & mirror),
+        classes=problem.classes._replace(visits=problem.classes.n_colours),
+    )
 
 
 def make_chains(data, settings, count, mirror=True, start="dispersed"):
@@ -44,17 +56,29 @@ def small_batch(chains, moves, capacity=8):
     return Batch(chains, Shape(items=8, terms=32), moves, capacity)
 
 
+class Drawn(NamedTuple):
+    """(chain, draw, …)"""
+
+    labels: np.ndarray
+    log_strength: np.ndarray  # each item's own
+    log_home: np.ndarray
+    log_threshold: np.ndarray
+
+
+def logs_of(parameters, like=0.0):
+    return [parameters.get(name, np.zeros_like(like)) for name in ("home_advantage", "tie_threshold")]
+
+
 def draw(batch, draws, thin=3, warmup=200):
-    """A (chain, draw, …) trace, with each item's own log strength. An odd `thin` sees both augmentations."""
+    """An odd `thin` sees both augmentations."""
+
+    def drawn(trace):
+        log_strength = np.take_along_axis(trace.log_strength, trace.labels, 1)
+        return trace.labels, log_strength, *logs_of(trace.parameters, log_strength[:, 0])
+
     everyone = range(len(batch.chains))
     batch.advance(everyone, 1, warmup)
-    pieces = [
-        [
-            trace._replace(log_strength=np.take_along_axis(trace.log_strength, trace.labels, 1))
-            for trace in traces
-        ]
-        for traces in (batch.advance(everyone, BUFFER, thin) for _ in range(draws // BUFFER))
-    ]
-    return Trace(
+    pieces = [list(map(drawn, batch.advance(everyone, BUFFER, thin))) for _ in range(draws // BUFFER)]
+    return Drawn(
         *(np.concatenate([[t[field] for t in piece] for piece in pieces], axis=1) for field in range(4))
     )

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import btsbm_jax as bt
+from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
-from btsbm_jax.sampler.packing import Shape, buckets, shape_of
+from btsbm_jax.sampler.shapes import Shape, buckets, shape_of
 from btsbm_jax.sampler.starts import map_scores
 from btsbm_jax.sampler.sweep import Moves, run
 from tests.sampler.chains import make_chains, problem_of
@@ -18,14 +19,15 @@ LEAGUE = bt.simulate_design(3, n_items=12, seed=1).data
 
 
 @pytest.mark.parametrize(
-    "moves",
+    ("moves", "settings"),
     [
-        Moves(births=True, visits=True, one_pass=True, home=True, ties=True),
-        Moves(single_site=True, published=True),
+        (Moves(births=True, visits=True, one_pass=True), Settings(likelihood=Likelihood(True, "model"))),
+        (Moves(single_site=True, published=True), Settings()),
     ],
 )
-def test_the_sweep_lowers_for_cuda_without_a_host_callback(moves):
-    arguments = jax.tree.map(lambda *rows: np.stack(rows), *make_chains(LEAGUE, Settings(), 1))
+def test_the_sweep_lowers_for_cuda_without_a_host_callback(moves, settings):
+    data = bt.simulate_design(3, n_items=12, home_advantage=1.2, tie_threshold=1.2).data
+    arguments = jax.tree.map(lambda *rows: np.stack(rows), *make_chains(data, settings, 1))
     exported = jax.export.export(run, platforms=["cuda"])(*arguments, np.int32(1), np.int32(1), moves)
     assert exported.platforms == ("cuda",)
     assert "stablehlo.while" in exported.mlir_module()
@@ -33,9 +35,10 @@ def test_the_sweep_lowers_for_cuda_without_a_host_callback(moves):
 
 
 @pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
+@pytest.mark.slow
 def test_chains_spread_unevenly_over_three_devices_and_keep_their_draws():
     script = """
-import json, btsbm_jax as bt
+import jax, json, btsbm_jax as bt
 from btsbm_jax.sampler import driver
 run, used = driver.run, set()
 def spy(*arguments):
@@ -45,13 +48,18 @@ def spy(*arguments):
 driver.run = spy
 data = {seed: bt.simulate_design(3, n_items=12, seed=seed).data for seed in (1, 2)}
 fits = bt.fit_many(data, draws=20, warmup=10, progress=False)
-print(json.dumps([sorted(used), fits[1].labels.tolist()]))
+chosen = []
+for device in jax.devices()[::2]:
+    with jax.default_device(device):
+        chosen.append(sorted({worker.id for worker in driver.workers()}))
+print(json.dumps([sorted(used), fits[1].labels.tolist(), chosen]))
 """
     environment = os.environ | {"JAX_PLATFORMS": "cpu", "JAX_NUM_CPU_DEVICES": "3"}
     done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    devices, labels = json.loads(done.stdout)
+    devices, labels, chosen = json.loads(done.stdout)
     assert devices == [0, 1, 2]
+    assert chosen == [[0], [2]]
     np.testing.assert_array_equal(labels, bt.fit(LEAGUE, draws=20, warmup=10, progress=False).labels)
 
 

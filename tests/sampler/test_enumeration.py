@@ -8,9 +8,9 @@ import pytest
 import btsbm_jax as bt
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
-from btsbm_jax.sampler.packing import choose_moves
+from btsbm_jax.sampler.packing import pack
 from tests.sampler import exact
-from tests.sampler.chains import BASE, DEFAULT, MIXES, draw, make_chains, problem_of, small_batch
+from tests.sampler.chains import BASE, DEFAULT, MIXES, draw, make_chains, problem_of, slow, small_batch
 
 CHAINS = 48
 FIVE = bt.Comparisons.from_matrix(
@@ -62,7 +62,7 @@ def check_batch(cases, moves, mirror=True, draws=2000):
         check(data, settings, trace, slice(number * CHAINS, (number + 1) * CHAINS))
 
 
-@pytest.mark.parametrize("mix", MIXES)
+@pytest.mark.parametrize("mix", [mix if mix == "default" else slow(mix) for mix in MIXES])
 def test_every_prior_and_kind_of_data(mix):
     moves, mirror = MIXES[mix]
     cases = [(FIVE, Settings(prior)) for prior in MIXTURE_PRIORS + OTHER_PRIORS * (not moves.births)]
@@ -71,9 +71,10 @@ def test_every_prior_and_kind_of_data(mix):
 
 
 @pytest.mark.parametrize("moves", [BASE, DEFAULT], ids=["base", "default"])
+@pytest.mark.slow
 def test_pairs_that_met_few_times_have_their_own_draw_of_z(moves):
     cases = [(SPARSE, Settings(prior)) for prior in MIXTURE_PRIORS]
-    assert choose_moves(problem_of(SPARSE, Settings()), Settings()) == DEFAULT._replace(small_counts=True)
+    assert pack(SPARSE, Settings())[1] == DEFAULT._replace(small_counts=True)
     check_batch(cases, moves._replace(small_counts=True), mirror=moves == DEFAULT)
 
 
@@ -87,25 +88,27 @@ def test_the_votes_leave_the_partition_in_doubt():
 @pytest.mark.parametrize(
     ("mix", "home", "ties"),
     [
-        ("default", True, "half"),
-        ("default", False, "model"),
+        slow("default", True, "half"),
+        slow("default", False, "model"),
         ("default", True, "model"),
-        ("base", True, "model"),
+        slow("base", True, "model"),
     ],
 )
 def test_home_advantage_and_ties(mix, home, ties):
     moves, mirror = MIXES[mix]
     likelihoods = [Likelihood(home, ties), Likelihood(home, ties, home_prior=(9, 3), tie_prior=(0.6, 4))]
     cases = [(LEAGUE, Settings(likelihood=likelihood)) for likelihood in likelihoods]
-    check_batch(cases, moves._replace(home=home, ties=ties == "model"), mirror)
+    check_batch(cases, moves, mirror)
 
 
+@pytest.mark.slow
 def test_the_most_votes_that_run_in_float32():
     many = bt.Comparisons.from_edges(list("ab"), list("bc"), [8_306_500, 9], [8_293_500, 1])
-    assert problem_of(many, Settings()).matches.dtype == np.float32
+    assert problem_of(many, Settings()).dtype == np.float32
     check_batch([(many, Settings()), (FIVE, Settings())], DEFAULT)
 
 
+@pytest.mark.slow
 def test_a_vague_prior_and_a_billion_votes_in_float64():
     huge = bt.Comparisons.from_edges(list("ab"), list("bc"), [500_055_000, 9], [499_945_000, 1])
     check_batch(
@@ -114,11 +117,14 @@ def test_a_vague_prior_and_a_billion_votes_in_float64():
 
 
 @pytest.mark.parametrize("mix", ["default", "base"])
+@pytest.mark.slow
 def test_too_small_a_capacity_grows_and_changes_no_draw(mix):
     moves, mirror = MIXES[mix]
     settings = Settings(bt.Gnedin(0.3))
     chains = make_chains(FIVE, settings, CHAINS, mirror, start=np.zeros((CHAINS, 5), int))
-    chains = [chain._replace(problem=chain.problem._replace(jumps=np.int32(4))) for chain in chains]
+    problem = chains[0].problem
+    problem = problem._replace(founders=problem.founders._replace(jumps=np.int32(4)))
+    chains = [chain._replace(problem=problem) for chain in chains]
     cramped, roomy = small_batch(chains, moves, capacity=4), small_batch(chains, moves)
     trace = draw(cramped, 2000)
     assert cramped.capacity == 8
@@ -126,6 +132,7 @@ def test_too_small_a_capacity_grows_and_changes_no_draw(mix):
     np.testing.assert_array_equal(trace.labels[:, :100], draw(roomy, 100).labels)
 
 
+@pytest.mark.slow
 def test_the_oracle_and_fit_agree_with_the_reference(shared):
     reference = json.loads((shared / "reference" / "tiny_exact.json").read_text())
     data, listed = bt.Comparisons.from_matrix(reference["wins"]), np.array(exact.partitions(6))

@@ -13,10 +13,10 @@ import btsbm_jax as bt
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
 from btsbm_jax.sampler.driver import Batch, Chain
-from btsbm_jax.sampler.packing import Shape
+from btsbm_jax.sampler.shapes import Shape
 from btsbm_jax.sampler.state import State
 from tests.sampler import exact
-from tests.sampler.chains import MIXES, SMALL_COUNTS, new_key, problem_of
+from tests.sampler.chains import MIXES, SMALL_COUNTS, logs_of, new_key, problem_of
 
 ITEMS, PAIRS, REPLICATES, SWEEPS = 30, 90, 2000, 60
 NAMES = tuple(map(str, range(ITEMS)))
@@ -42,10 +42,15 @@ def draw_joint(settings, rng):
     counts = rng.multinomial(matches, np.c_[win, loss, np.maximum(1 - win - loss, 0)])
     data = bt.Comparisons._tally(NAMES, first, second, counts, hosted)
     problem = problem_of(data, settings)
-    real = [
-        np.float32(x) for x in (np.log(strength), np.log(home), np.log(threshold), rng.gamma(problem.matches))
-    ]
-    state = State(labels.astype(np.int32), real[0], np.int32(len(strength)), *real[1:], np.False_)
+    terms = {"home_advantage": home, "tie_threshold": threshold}
+    state = State(
+        labels.astype(np.int32),
+        np.float32(np.log(strength)),
+        np.int32(len(strength)),
+        {name: np.float32(np.log(terms[name])) for name in problem.parameters},
+        np.float32(rng.gamma(problem.terms.matches)),
+        np.False_,
+    )
     return data, Chain(new_key(rng), state, problem)
 
 
@@ -58,7 +63,8 @@ def replicates(settings):
 def statistics(data, settings, state):
     labels = state.labels[:ITEMS]
     log_strength, sizes = state.log_strength[labels].astype(float), np.bincount(labels)
-    fit = exact.log_likelihood(data, settings.likelihood, log_strength, state.log_home, state.log_threshold)
+    log_home, log_threshold = logs_of(state.parameters)
+    fit = exact.log_likelihood(data, settings.likelihood, log_strength, log_home, log_threshold)
     return {
         "log K": np.log(len(sizes)),
         "one block": len(sizes) == 1,
@@ -70,9 +76,9 @@ def statistics(data, settings, state):
         "spread": log_strength.std(),
         "range": np.ptp(log_strength),
         "log likelihood": fit,
-        "home": state.log_home,
-        "home squared": state.log_home**2,
-        "threshold": state.log_threshold,
+        "home": log_home,
+        "home squared": log_home**2,
+        "threshold": log_threshold,
     }
 
 
@@ -87,12 +93,18 @@ def statistics(data, settings, state):
     ],
     ids=lambda value: value if isinstance(value, str) else value.describe(),
 )
+@pytest.mark.slow
 def test_sweeps_keep_the_joint_law(mix, settings):
     (moves, mirror), context = (MIXES | SMALL_COUNTS)[mix], settings.likelihood.home
     datasets, chains = zip(*replicates(settings), strict=True)
-    chains = [chain._replace(problem=chain.problem._replace(mirror=np.bool_(mirror))) for chain in chains]
-    terms = max(len(chain.problem.matches) for chain in chains)
-    batch = Batch(chains, Shape(32, terms), moves._replace(home=context, ties=context), capacity=32)
+    chains = [
+        chain._replace(
+            problem=chain.problem._replace(records=chain.problem.records._replace(mirror=np.bool_(mirror)))
+        )
+        for chain in chains
+    ]
+    terms = max(len(chain.problem.terms.matches) for chain in chains)
+    batch = Batch(chains, Shape(32, terms), moves, capacity=32)
     batch.advance(range(REPLICATES), 1, SWEEPS)
     before, after = (
         [statistics(data, settings, chain.state) for data, chain in zip(datasets, group, strict=True)]

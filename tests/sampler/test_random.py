@@ -7,8 +7,8 @@ import pytest
 from jax.extend.random import threefry_2x32
 from scipy import stats
 
+from btsbm_jax.sampler.arrays import CHAINS
 from btsbm_jax.sampler.random import Key, bits, log_gamma, refresh_gamma, small_gamma, try_log_gamma
-from btsbm_jax.sampler.state import CHAINS
 
 KEY = Key(np.uint32(123456789), np.uint32(987654321), np.uint32(42))
 SHAPES = np.array([0.01, 0.4, 1, 1.5, 2, 7, 300, 1e5, 1e7], np.float32)

@@ -14,7 +14,24 @@ from .style import Target
 
 
 def k_posterior(fit: Fit, *, ax: Target = None) -> Axes:
-    """The prior and the posterior of the number of blocks, K."""
+    """The prior and the posterior of the number of blocks, K.
+
+    Parameters
+    ----------
+    fit
+        From `bt.fit` or `bt.load`.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     k = style.checked(fit).k_posterior()
     n = len(fit.items)
     last = min(max(int((k.pmf.cumsum() >= 0.999).idxmax()) + 1, 8), n)
@@ -37,9 +54,27 @@ def k_posterior(fit: Fit, *, ax: Target = None) -> Axes:
 
 
 def trace(fit: Fit, quantity: str = "K", *, item: str | None = None, ax: Target = None) -> Axes:
-    """Each chain's draws of "K", "top_block_size", "home_advantage" or "tie_threshold".
+    """Each chain's draws of one quantity.
 
-    Give `item` instead for that item's log strength, centred over items.
+    Parameters
+    ----------
+    fit
+        From `bt.fit` or `bt.load`.
+    quantity
+        "K", "top_block_size", or a row of `fit.parameters()`.
+    item
+        Draw this item's log strength instead, centred over items.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
     """
     name, draws = _traced(style.checked(fit), quantity, item)
     ax = style.axes(ax, 2.6)
@@ -62,13 +97,12 @@ def _traced(fit: Fit, quantity: str, item: str | None) -> tuple[str, np.ndarray]
             raise InputError(f"there is no item {item!r} in this fit; fit.items lists them")
         strength = fit.log_strength
         return f"Log strength of {item}", strength[..., fit.items.index(item)] - strength.mean(axis=-1)
-    known = {
+    learned = {
         "K": ("Number of tiers, K", fit.n_blocks),
         "top_block_size": ("Size of the top tier", (fit.labels == 0).sum(axis=-1)),
-        "home_advantage": ("Home advantage, θ", fit.home_advantage),
-        "tie_threshold": ("Tie threshold, ν", fit.tie_threshold),
     }
-    learned = {key: (name, draws) for key, (name, draws) in known.items() if draws is not None}
+    for name, (row, draws) in fit._scalar_parameters().items():
+        learned[name] = f"{row.title}{name.removeprefix(row.name)}, {row.symbol}", draws
     if quantity not in learned:
         choices = ", ".join(map(repr, learned))
         raise InputError(f"this fit has no trace of {quantity!r}. Choose from {choices}, or give item=NAME")
@@ -76,7 +110,28 @@ def _traced(fit: Fit, quantity: str, item: str | None) -> tuple[str, np.ndarray]
 
 
 def predictive_check(fit: Fit, *, draws: int = 200, seed: int = 0, ax: Target = None) -> Axes:
-    """Each item's share of wins, against the same share in `draws` replays of its matches by the model."""
+    """Each item's share of wins, against the same share in the model's replays of its matches.
+
+    Parameters
+    ----------
+    fit
+        From `bt.fit` or `bt.load`.
+    draws
+        How many replays.
+    seed
+        The same seed gives the same result.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     observed, replayed = _win_shares(style.checked(fit), draws, seed)
     lower, upper = np.quantile(replayed, [0.025, 0.975], axis=0, method="inverted_cdf")
     inside = (lower <= observed) & (observed <= upper)

@@ -18,7 +18,30 @@ from .style import MOST_ITEMS, Target
 def strengths(
     fit: Fit, k: int | None = None, *, log: bool = True, top: int = MOST_ITEMS, ax: Target = None
 ) -> Axes:
-    """Mean strengths with 95% HPD intervals, given K = k if k is set. `log=False` gives the paper's λ̃."""
+    """Mean strengths with 95% HPD intervals.
+
+    Parameters
+    ----------
+    fit
+        From `bt.fit` or `bt.load`.
+    k
+        Use only the draws with K = k. By default, all the draws count.
+    log
+        False gives the paper's λ̃.
+    top
+        The most items to show.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     table = style.checked(fit).strengths(k, log=log)
     ax, tiers, notes = _rows(fit, k, top, ax)
     _intervals(ax, table.loc[tiers.index], "mean", tiers)
@@ -28,7 +51,26 @@ def strengths(
 
 
 def ranks(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
-    """Median ranks with 95% intervals."""
+    """Median ranks with 95% intervals.
+
+    Parameters
+    ----------
+    fit
+        From `bt.fit` or `bt.load`.
+    top
+        The most items to show.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     table = style.checked(fit).ranks()
     ax, tiers, notes = _rows(fit, None, top, ax)
     _intervals(ax, table.loc[tiers.index], "median", tiers)
@@ -40,7 +82,28 @@ def ranks(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
 
 
 def membership(fit: Fit, k: int | None = None, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
-    """Each item's probability of being in each block, given K = k (the modal K by default)."""
+    """Each item's probability of being in each block, given K.
+
+    Parameters
+    ----------
+    fit
+        From `bt.fit` or `bt.load`.
+    k
+        The number of tiers to condition on; the most likely one by default.
+    top
+        The most items to show.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     k = style.checked(fit).k_posterior().mode if k is None else k
     table = fit.membership(k)
     ax, tiers, notes = _rows(fit, k, top, ax)

@@ -40,9 +40,29 @@ def win_matrix(
     top: int = MOST_ITEMS,
     ax: Target = None,
 ) -> Axes:
-    """Wins of each row over each column, beside each item's number of matches. It needs no fit: data will do.
+    """Wins of each row over each column, beside each item's number of matches.
 
-    `order_by` names one of the data's facts on items, such as "rank". By default the most wins come first.
+    Parameters
+    ----------
+    fit
+        A fit, or just the data.
+    order_by
+        One of the data's facts on items, such as "rank". By default the most wins come first.
+    ascending
+        The direction of that order.
+    top
+        The most items to show.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
     """
     data = fit if isinstance(fit, Comparisons) else style.checked(fit).data
     records = data.records()
@@ -77,8 +97,26 @@ def win_matrix(
 def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
     """The share of matches that each row won, ordered and boxed by a partition.
 
-    `which` is "estimate" (least expected VI), "tiers", or a bound of the 95% credible ball:
-    "upper", "lower" or "horizontal".
+    Parameters
+    ----------
+    fit
+        From `bt.fit` or `bt.load`.
+    which
+        "estimate" (least expected VI), "tiers", or a bound of the 95% credible ball: "upper", "lower" or
+        "horizontal".
+    top
+        The most items to show.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
     """
     one_of("which", which, tuple(PARTITIONS))
     order = strongest_first(style.checked(fit))
@@ -102,7 +140,26 @@ def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS
 
 
 def co_clustering(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
-    """The probability that two items share a block, with the tiers boxed."""
+    """The probability that two items share a block, with the tiers boxed.
+
+    Parameters
+    ----------
+    fit
+        From `bt.fit` or `bt.load`.
+    top
+        The most items to show.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     tiers = strongest_first(style.checked(fit))
     ax, shown, notes = _square(tiers.index, top, ax)
     image = _show(ax, fit.co_clustering().loc[shown, shown].to_numpy(), cmap=style.AMOUNT, vmin=0, vmax=1)
@@ -113,12 +170,31 @@ def co_clustering(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes
 
 
 def block_win_probabilities(fit: Fit, k: int | None = None, *, ax: Target = None) -> Axes:
-    """The probability that an item of one block beats an item of another, given K = k (modal by default)."""
+    """The probability that an item of one block beats an item of another, given K.
+
+    Parameters
+    ----------
+    fit
+        From `bt.fit` or `bt.load`.
+    k
+        The number of tiers to condition on; the most likely one by default.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     chances = style.checked(fit).block_win_probabilities(k).to_numpy()
     k = len(chances)
     side = min(2.4 + 0.3 * k, 5.4)
     ax = style.axes(ax, side + 0.9, max(side + 1.6, 5))
-    ties = fit.tie_threshold is not None  # then equals win less than half, so 50% is no midpoint
+    ties = fit.settings.likelihood.models_ties  # then equals win less than half, so 50% is no midpoint
     image = _show(ax, chances, cmap=style.AMOUNT if ties else style.CONTEST, vmin=0, vmax=1)
     if k <= 16:
         style.write_cells(ax, chances, chances > (0.6 if ties else 0.88), 10 if k <= 8 else 8)

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...data.errors import InputError, one_of, whole_number
+from ...inference.comparison import compare
 from ...posterior.fit import Fit
 from ...posterior.plain import PlainFit
 from . import style
@@ -24,7 +25,24 @@ BALANCE = {
 
 
 def k_by_season(fits: Fits, *, ax: Target = None) -> Axes:
-    """The posterior of K in each data set, with its mode marked."""
+    """The posterior of K in each data set, with its mode marked.
+
+    Parameters
+    ----------
+    fits
+        Fits by name, in the order to draw them.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     posteriors = [fit.k_posterior() for fit in checked(fits).values()]
     values = np.arange(min(k.lower for k in posteriors), max(k.upper for k in posteriors) + 1)
     shares = np.array([k.pmf.reindex(values, fill_value=0) for k in posteriors]).T
@@ -40,7 +58,24 @@ def k_by_season(fits: Fits, *, ax: Target = None) -> Axes:
 
 
 def top_block_size(fits: Fits, *, ax: Target = None) -> Axes:
-    """The number of items in the strongest block, with its 95% interval."""
+    """The number of items in the strongest block, with its 95% interval.
+
+    Parameters
+    ----------
+    fits
+        Fits by name, in the order to draw them.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     table = pd.DataFrame([fit.top_block_size() for fit in checked(fits).values()])
     ax = _axes(fits, ax)
     _band(ax, table["mean"], table["lower"], table["upper"])
@@ -51,7 +86,26 @@ def top_block_size(fits: Fits, *, ax: Target = None) -> Axes:
 
 
 def balance(fits: Fits, measure: str = "blocks", *, ax: Target = None) -> Axes:
-    """Competitive balance, with its 95% interval. `measure` is a row of `Fit.balance()`."""
+    """Competitive balance, with its 95% interval.
+
+    Parameters
+    ----------
+    fits
+        Fits by name, in the order to draw them.
+    measure
+        A row of `Fit.balance()`.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     one_of("measure", measure, tuple(BALANCE))
     table = pd.DataFrame([fit.balance().loc[measure] for fit in checked(fits).values()])
     ax = _axes(fits, ax)
@@ -62,7 +116,26 @@ def balance(fits: Fits, measure: str = "blocks", *, ax: Target = None) -> Axes:
 
 
 def top_block_probability(fits: Fits, *, top: int | None = 30, ax: Target = None) -> Axes:
-    """P(top block) of the `top` items that were there most. `top=None` draws every item as a dot."""
+    """P(top block) of the items that were there most.
+
+    Parameters
+    ----------
+    fits
+        Fits by name, in the order to draw them.
+    top
+        How many. None draws every item as a dot.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     chances = [fit.top_block_probability() for fit in checked(fits).values()]
     if top is None:
         return _dots(_axes(fits, ax, 3.8), chances)
@@ -84,7 +157,26 @@ def top_block_probability(fits: Fits, *, top: int | None = 30, ax: Target = None
 
 
 def item_tier(fits: Fits, item: str, *, ax: Target = None) -> Axes:
-    """One item's tier in each data set, over its probability of each tier. Both are given the modal K."""
+    """One item's tier in each data set, over its probability of each tier. Both are given the modal K.
+
+    Parameters
+    ----------
+    fits
+        Fits by name, in the order to draw them.
+    item
+        Its name.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
+    """
     present = {place: fit for place, fit in enumerate(checked(fits).values()) if item in fit.items}
     if not present:
         raise InputError(f"there is no item {item!r} in any of these fits; each fit's .items lists its names")
@@ -108,12 +200,28 @@ def item_tier(fits: Fits, item: str, *, ax: Target = None) -> Axes:
 def elpd_gain(
     fits: Fits, baselines: Mapping[str, Fit | PlainFit], *, se: str = "paired", ax: Target = None
 ) -> Axes:
-    """Each fit's ELPD less that of the baseline of the same name, ± one standard error.
+    """Each fit's ELPD less that of its baseline, ± one standard error.
 
-    `se` is "paired", from the pointwise differences, or "paper", for √(SE₁² + SE₂²) / 2.
+    Parameters
+    ----------
+    fits
+        Fits by name, in the order to draw them.
+    baselines
+        One under each name that `fits` has.
+    se
+        "paired", from the pointwise differences, or "paper", for √(SE₁² + SE₂²) / 2.
+    ax
+        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the fit or an option does not suit this figure.
     """
-    from ...comparison import compare
-
     column = "se_diff" if one_of("se", se, ("paired", "paper")) == "paired" else "se_diff_paper"
     if missing := [name for name in checked(fits) if name not in baselines]:
         raise InputError(f"there is no baseline for {missing[0]!r}: give one under each name that fits has")

@@ -1,0 +1,178 @@
+"""`btsbm compare`: PSIS-LOO against the baselines, or among saved fits."""
+
+import warnings
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...data.errors import ConvergenceWarning, InputError
+from ...data.text import quoted
+from ...inference.comparison import compare
+from ...posterior.fit import Fit
+from ...posterior.loading import load
+from ...posterior.storage.netcdf import HDF5_SIGNATURE
+from .. import inputs, sampling, terminal
+from ..status import INTERRUPTED
+
+_FAIR = 2  # baselines, which `compare` lists before the authors'
+
+
+def run(arguments: Namespace) -> int:
+    sources = arguments.sources
+    warnings.filterwarnings("ignore", ".*Pareto k is above")  # said once below, not for every model
+    if len(sources) == 1 and not _is_saved(sources[0]):
+        options = sampling.fit_options(arguments)
+        contents = inputs.load(sources[0], arguments)
+        fits = sampling.fits_of(contents, options, arguments)
+        if sampling.was_interrupted(fits, contents):
+            raise KeyboardInterrupt
+        return _against_baselines(fits, arguments)
+
+    given = [
+        name
+        for name in (*inputs.READING, *sampling.FITTING, "season")
+        if getattr(arguments, name) is not None
+    ]
+    if given := given + ["recent"] * arguments.recent:
+        raise InputError(
+            f"{inputs.flag(given[0])} cannot change a saved fit. Leave it out, or give one results file"
+        )
+    if len(sources) == 1:
+        return _against_baselines(_saved(sources[0]), arguments)
+    saved = {
+        source: load(Path(source, "posterior.nc") if Path(source).is_dir() else source) for source in sources
+    }
+    if len(saved) == 1:
+        raise InputError("the same fit is named twice. Give different fits, or one alone")
+    table = compare(saved)
+    if arguments.json:
+        terminal.as_json(_record(table))
+    else:
+        for name, fit in saved.items():
+            terminal.entry("Model", f"{name}: {fit.settings.describe()}")
+        _show_one(table, len(table))
+    _warn_of_pareto_k([table])
+    return 0
+
+
+def _is_saved(source: str) -> bool:
+    path = Path(source)
+    if source == "atp" and not path.is_file():
+        return False
+    if not path.is_file():
+        return path.is_dir()
+    with path.open("rb") as file:
+        return file.read(len(HDF5_SIGNATURE)) == HDF5_SIGNATURE
+
+
+def _saved(source: str) -> dict[str, Fit]:
+    if Path(source).is_dir():
+        from ...report.page import read_results
+
+        return read_results(source)
+    fit = load(source)
+    if not isinstance(fit, Fit):
+        raise InputError(f"{quoted(source, 200)} is a baseline itself. Name another saved fit beside it")
+    return {"": fit}
+
+
+def _against_baselines(fits: dict[str, Fit], arguments: Namespace) -> int:
+    sampling.keep_compilations()
+    # A baseline that was cut short would lose unfairly, so Ctrl-C ends the comparison there.
+    warnings.filterwarnings("error", "The run was interrupted", ConvergenceWarning)
+    tables = {}
+    try:
+        for number, (name, fit) in enumerate(fits.items(), 1):
+            if arguments.progress:
+                terminal.note(
+                    "Fitting the baselines" + f" for {name} ({number} of {len(fits)})" * (len(fits) > 1) + "…"
+                )
+            tables[name] = compare(fit, progress=arguments.progress and len(fits) == 1)
+    except (KeyboardInterrupt, ConvergenceWarning):
+        if not tables:
+            raise KeyboardInterrupt from None
+        terminal.note(f"Interrupted. These are the first {len(tables)} of {len(fits)} data sets.")
+    first = next(iter(tables.values()))
+    if arguments.json:
+        several = {"datasets": {name: _record(table) for name, table in tables.items()}}
+        terminal.as_json(several if len(fits) > 1 else _record(first))
+    elif len(fits) > 1:
+        _show_many(tables)
+    else:
+        _show_one(first, 1 + _FAIR)
+    _warn_of_pareto_k(list(tables.values()))
+    return INTERRUPTED if len(tables) < len(fits) else 0
+
+
+def _record(table: pd.DataFrame) -> dict[str, Any]:
+    return {"models": table.reset_index().to_dict("records")}
+
+
+def _gain(row: Any, error: str = "se_diff") -> str:
+    return f"{row['elpd_diff']:+z.1f} ± {row[error]:.1f}"
+
+
+def _show_one(table: pd.DataFrame, leading: int) -> None:
+    """The first `leading` models with paired standard errors, and then the paper's forms."""
+    first, rows = table.index[0], table.to_dict("index")
+    lines = [
+        [
+            name,
+            f"{row['elpd']:,.1f} ± {row['se']:.1f}",
+            "" if name == first else _gain(row),
+            row["bad_pareto_k"],
+        ]
+        for name, row in rows.items()
+    ]
+    terminal.heading("How well each model predicts a pair that is left out (ELPD: higher is better)")
+    terminal.table(
+        ["Model", "ELPD ± SE", "First's gain ± paired SE", "High Pareto k"], lines[:leading], "<>>>"
+    )
+    terminal.say()
+    for name, row in list(rows.items())[1:leading]:
+        if abs(row["elpd_diff"]) <= 2 * row["se_diff"]:
+            verdict = "no clear difference, within two standard errors"
+        else:
+            verdict = f"{quoted(first if row['elpd_diff'] > 0 else name, 200)} predicts better"
+        terminal.say(f"Against {quoted(name, 200)}: {verdict}.")
+    terminal.heading(
+        "As the paper has it" + ": its standard error, and the authors' vague prior" * (leading < len(table))
+    )
+    lines = [
+        [name, f"{row['elpd']:,.1f}", _gain(row, "se_diff_paper")]
+        for name, row in rows.items()
+        if name != first
+    ]
+    terminal.table(["Model", "ELPD", "First's gain ± paper's SE"], lines, "<>>")
+
+
+def _show_many(tables: dict[str, pd.DataFrame]) -> None:
+    baselines = next(iter(tables.values())).index[1:]
+    lines: list[list[object]] = [
+        [
+            name,
+            f"{table['elpd'].iloc[0]:,.1f}",
+            *(_gain(table.loc[baseline]) for baseline in baselines),
+            f"± {table['se_diff_paper'].iloc[-1]:.1f}",
+        ]
+        for name, table in tables.items()
+    ]
+    gains = pd.DataFrame([table["elpd_diff"] for table in tables.values()])[baselines]
+    lines += [
+        [],
+        ["mean", "", *(f"{gain:+z.1f}" for gain in gains.mean()), ""],
+        ["leads in", "", *(f"{leads} of {len(gains)}" for leads in (gains > 0).sum()), ""],
+    ]
+    terminal.heading("The block model's gain in ELPD over each baseline, ± the paired standard error")
+    terminal.table(["Data set", "ELPD", *baselines, "paper's SE"], lines, "<" + ">" * (2 + len(baselines)))
+    terminal.say()
+    terminal.say("The first two baselines are the fair ones. The last two columns are the paper's forms.")
+
+
+def _warn_of_pareto_k(tables: list[pd.DataFrame]) -> None:
+    bad = pd.concat([table["bad_pareto_k"] for table in tables]).groupby(level=0, sort=False).sum()
+    if bad.any():
+        counts = ", ".join(f"{pairs:,} in {quoted(name, 200)}" for name, pairs in bad.items() if pairs)
+        terminal.warn(f"Some pairs have a high Pareto k, so an ELPD may be too high: {counts}.")

@@ -1,0 +1,50 @@
+"""`btsbm demo`: a league whose true tiers are known."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+import pandas as pd
+
+from ...data.comparisons import Reading
+from ...data.reading.reader import Contents
+from ...model.simulation import NEIGHBOUR_RATIO, simulate_design
+from .. import inspecting, json_output, sampling, saving, showing, terminal
+from ..status import INTERRUPTED
+
+TIERS, MEETINGS = 3, 20
+# fmt: off
+TEAMS = (
+    "Alderwick Arrows", "Brackenmoor Bears", "Cinderholt Comets", "Dunmarrow Drakes", "Eastvale Elks",
+    "Fernhollow Foxes", "Glimmerbay Gulls", "Harrowfen Hawks", "Ironmere Ibises", "Juniper Jackals",
+    "Kestrelby Kites", "Larkspur Lynxes",
+)
+# fmt: on
+
+
+def league(seed: int) -> tuple[Contents, pd.Series]:
+    """The results, and each team's true tier."""
+    simulation = simulate_design(TIERS, n_items=len(TEAMS), density=1.0, matches=MEETINGS, seed=seed)
+    design = f"{TIERS} true tiers, each {NEIGHBOUR_RATIO} times as strong as the next"
+    index = pd.Index(TEAMS, name="item")
+    reading = Reading("a simulated league", design)
+    data = replace(simulation.data, items=TEAMS, facts=pd.DataFrame(index=index), reading=reading)
+    return Contents(data, reading), pd.Series(simulation.labels, index)
+
+
+def run(arguments: Namespace) -> int:
+    options = sampling.fit_options(arguments)
+    saving.check_folder(arguments.out)
+    contents, truth = league(options.get("seed", 0))
+    fits = sampling.fits_of(contents, options, arguments)
+    (fit,) = fits.values()
+    with saving.saved_afterwards(fits, arguments.out):
+        if arguments.json:
+            known = {"truth": (truth + 1).to_dict(), "data": inspecting.record(contents)}
+            terminal.as_json(json_output.of_one(fit) | known)
+        else:
+            showing.show_one(fit, None, len(TEAMS), truth)
+            terminal.entry(
+                "Truth", f"{(fit.tiers() == truth).sum()} of {len(TEAMS)} teams are in their true tier"
+            )
+            terminal.entry("Next", "btsbm fit YOUR_RESULTS.csv --out tiers")
+    return INTERRUPTED if sampling.was_interrupted(fits, contents) else 0

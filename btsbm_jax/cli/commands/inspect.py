@@ -1,0 +1,52 @@
+"""`btsbm inspect`. Nothing here imports JAX."""
+
+from argparse import Namespace
+
+import numpy as np
+
+from ...data.comparisons import Comparisons
+from ...data.limits import MAX_LISTED_ROWS
+from .. import inputs, terminal
+from ..inspecting import at_home, caution, describe, record, suggestions
+
+
+def run(arguments: Namespace) -> int:
+    contents = inputs.load(arguments.source, arguments)
+    sets = inputs.data_sets(contents)
+    if arguments.json:
+        terminal.as_json(record(contents))
+    else:
+        describe(contents, runs=MAX_LISTED_ROWS)
+        terminal.entry("Home side", _home_side(list(sets.values())))
+        terminal.say()
+        _list_data_sets(sets) if len(sets) > 1 else _list_leaders(*sets.values())
+    caution(contents)
+    for hint in suggestions(sets.values(), home=False, ties=None):
+        terminal.note(hint)
+    return 0
+
+
+def _home_side(sets: list[Comparisons]) -> str:
+    if sets[0].no_sides:
+        return f"none: {sets[0].no_sides}"
+    won, lost, tied = np.sum([at_home(data) for data in sets], axis=0)
+    neutral = sum(data.n_decisive + data.n_ties for data in sets) - won - lost - tied
+    return (
+        f"the first, which won {won:,}, lost {lost:,} and tied {tied:,}"
+        + f"; {neutral:,} on neutral ground" * bool(neutral)
+    )
+
+
+def _list_leaders(data: Comparisons) -> None:
+    records = data.records().sort_values("wins", ascending=False, kind="stable").head(10)
+    rows = [[name, *(f"{count:,}" for count in counts)] for name, *counts in records.itertuples()]
+    terminal.table(["Most wins", "Won", "Lost", "Tied", "Played"], rows, "<>>>>")
+
+
+def _list_data_sets(sets: dict[str, Comparisons]) -> None:
+    rows = []
+    for name, data in sets.items():
+        wins = data.records()["wins"]
+        counts = data.n_items, data.n_decisive, data.n_ties, sum(data.reading.skipped.values())
+        rows.append([name, *(f"{count:,}" for count in counts), f"{wins.idxmax()} ({wins.max():,})"])
+    terminal.table(["Data set", "Items", "Decisive", "Ties", "Left out", "Most wins"], rows, "<>>>><")

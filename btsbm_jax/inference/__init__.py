@@ -1,0 +1,1 @@
+"""Running a fit: its options, the schedule, grids, baselines and comparison."""

@@ -1,0 +1,94 @@
+"""Fit the block model to one data set or to many."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from ..data.comparisons import Comparisons
+from ..data.errors import ConvergenceWarning
+from ..posterior.fit import Fit
+from ..posterior.result import Result
+from .options import Options, takes
+from .plan import admit, check_data, check_datasets
+from .schedule import run_all
+
+Name = TypeVar("Name")
+
+
+@takes()
+def fit(data: Comparisons, **options: Any) -> Fit:
+    """Draw from the posterior of the Bradley–Terry stochastic block model.
+
+    A run that has not converged gives a `ConvergenceWarning`. Ctrl-C returns the draws so far.
+
+    Parameters
+    ----------
+    data
+        The results, from `read`, `Comparisons.from_matrix` or `Comparisons.from_edges`.
+    **options
+
+    Returns
+    -------
+    Fit
+        The draws, and every summary of them.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. Nothing has compiled by then.
+    """
+    chosen, datasets = Options.of(fit, options), {"": check_data(data)}
+    plan = chosen.plan()
+    admit(datasets, plan.settings.likelihood)
+    fits = run_all(datasets, plan, chosen.progress)
+    warn_of_doubts(fits)
+    return fits[""]
+
+
+@takes()
+def fit_many(datasets: Mapping[Name, Comparisons], **options: Any) -> dict[Name, Fit]:
+    """Fit several data sets under one `vmap`.
+
+    Parameters
+    ----------
+    datasets
+        By name. They may differ in items and matches: those of very different size go in separate
+        batches. `start` may be a dict with the same names.
+    **options
+
+    Returns
+    -------
+    dict
+        A `Fit` for each name. After Ctrl-C, data sets that have no draw yet are missing.
+
+    Raises
+    ------
+    InputError
+        If a data set or an option cannot be used. Nothing has compiled by then.
+    """
+    chosen, datasets = Options.of(fit_many, options), check_datasets(datasets)
+    plan = chosen.plan()
+    admit(datasets, plan.settings.likelihood)
+    fits = run_all(datasets, plan, chosen.progress)
+    warn_of_doubts(fits, missing=len(datasets) - len(fits))
+    return fits
+
+
+def warn_of_doubts(results: Mapping[Any, Result], missing: int = 0) -> None:
+    """One warning for all the results that were interrupted or have not converged."""
+    doubts = {
+        name: result.convergence()
+        for name, result in results.items()
+        if result.settings.interrupted or not result.convergence().converged
+    }
+    notes = [f"The run was interrupted before {missing} of the data sets had a draw."] if missing else []
+    if doubts:
+        worst = min(doubts, key=lambda name: doubts[name].ess)
+        if len(results) > 1:
+            names = ", ".join(map(repr, list(doubts)[:8])) + ", …" * (len(doubts) > 8)
+            notes.append(
+                f"{len(doubts)} of {len(results)} data sets are in doubt ({names}). The worst is {worst!r}."
+            )
+        notes.append(doubts[worst].message)
+    if notes:
+        warnings.warn(" ".join(notes), ConvergenceWarning, stacklevel=3)

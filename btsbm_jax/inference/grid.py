@@ -1,0 +1,171 @@
+"""A resumable sweep over data sets, priors and seeds."""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import starmap
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..data.comparisons import Comparisons
+from ..data.errors import InputError, number_between
+from ..data.limits import MAX_STORED_DRAWS
+from ..model.priors import DEFAULT_PRIOR, Prior, check_prior
+from .options import OPTIONS, Options, takes
+from .plan import Plan, admit, check_datasets, check_room
+from .progress import progress_bar
+from .schedule import run_all
+
+_MOST_CHAINS = 96  # in a batch. More would gain no speed, and a kill would cost more.
+
+
+class _Cell(NamedTuple):
+    name: Any
+    data: Comparisons
+    path: Path
+
+
+@takes([name for name in OPTIONS if name not in ("prior", "seed")])
+def fit_grid(
+    datasets: Mapping[Any, Comparisons],
+    folder: str | os.PathLike[str],
+    *,
+    priors: Iterable[Prior] = (DEFAULT_PRIOR,),
+    seeds: Iterable[int] = (0,),
+    client: Any = None,
+    memory: float = 1e9,
+    **options: Any,
+) -> pd.DataFrame:
+    """Fit every data set under every prior and seed, and save each fit in `folder` as its batch ends.
+
+    Call it again after a kill: a file's name holds a hash of its data and options, and only the
+    missing files are fitted.
+
+    Parameters
+    ----------
+    datasets
+        By name.
+    folder
+        Where the fits are saved. It is made if need be.
+    priors
+        On the partition.
+    seeds
+        A fit is made with each.
+    client
+        A `dask.distributed.Client`, whose workers must see `folder` at the same path. Without one, the
+        batches run in this process.
+    memory
+        The bytes that one batch's data and draws should stay within.
+    **options
+
+    Returns
+    -------
+    DataFrame
+        A row for each fit, with its `data` name, `prior`, `seed` and the `path` to give to `load`.
+
+    Raises
+    ------
+    InputError
+        If a data set or an option cannot be used, or the folder cannot be written.
+    """
+    datasets, memory = check_datasets(datasets), number_between("memory", memory, 0)
+    if "prior" in options or "seed" in options:
+        raise InputError("fit_grid takes lists: use priors=[...] and seeds=[...]")
+    priors, seeds = [check_prior(prior) for prior in _distinct("priors", priors)], _distinct("seeds", seeds)
+    chosen = Options.of(fit_grid, options)
+    plans = {
+        (prior, seed): replace(chosen, prior=prior, seed=seed).plan() for prior in priors for seed in seeds
+    }
+    folder = Path(folder).absolute()
+    rows, batches = [], []
+    planned: set[Path] = set()
+    admit(datasets, chosen.plan().settings.likelihood)
+    for (prior, seed), plan in plans.items():
+        cells = [_Cell(name, data, folder / _file_name(name, data, plan)) for name, data in datasets.items()]
+        rows += [(cell.name, prior, seed, cell.path) for cell in cells]
+        missing = [cell for cell in cells if cell.path not in planned and not cell.path.exists()]
+        planned.update(cell.path for cell in cells)
+        batches += [(batch, plan) for batch in _batches(missing, plan, memory)]
+    _prepare(folder)
+    with progress_bar(chosen.progress) as bar:
+        bar.plan(sum(len(cells) for cells, _ in batches))
+        for done in starmap(_fit_batch, batches) if client is None else _on_cluster(client, batches):
+            bar.advance(done, "Fitting")
+    return pd.DataFrame(rows, columns=["data", "prior", "seed", "path"])
+
+
+def _distinct(name: str, values: Any) -> list[Any]:
+    listed = list(dict.fromkeys(values)) if isinstance(values, Iterable) else []
+    if not listed:
+        raise InputError(f"{name} must be a list of at least one value, not {values!r}")
+    return listed
+
+
+def _prepare(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"cannot write in the folder {folder}")
+
+
+def _file_name(name: Any, data: Comparisons, plan: Plan) -> str:
+    check_room(plan.settings, data.n_items)
+    start = plan.start_for(name, data)
+    described = [repr(name), data.items, plan.settings.to_json(), plan.max_sweeps, np.asarray(start).tolist()]
+    digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
+    results = [data.first, data.second, data.first_wins, data.second_wins, data.ties, data.hosted]
+    digest.update(np.array(results, "<i8").tobytes())
+    stem = re.sub(r"[^A-Za-z0-9]+", "_", str(name))[:40]
+    return f"{stem}-seed{plan.settings.seed}-{digest.hexdigest()[:16]}.nc"
+
+
+def _batches(cells: list[_Cell], plan: Plan, memory: float) -> Iterator[list[_Cell]]:
+    """Runs of cells, similar in size, that each fit in memory. A larger cell goes alone."""
+    settings = plan.settings
+
+    def size(cell: _Cell) -> int:  # generous: the draws in three forms, and the sampler's working arrays
+        return settings.chains * (12 * settings.draws * cell.data.n_items + 200 * len(cell.data.first))
+
+    batch: list[_Cell] = []
+    for cell in sorted(cells, key=size):
+        full = (len(batch) + 1) * size(cell) > min(memory, MAX_STORED_DRAWS)
+        if batch and (full or len(batch) * settings.chains >= _MOST_CHAINS):
+            yield batch
+            batch = []
+        batch.append(cell)
+    if batch:
+        yield batch
+
+
+def _fit_batch(cells: list[_Cell], plan: Plan) -> int:
+    # A worker that was lost may have saved some.
+    missing = {cell.name: cell for cell in cells if not cell.path.exists()}
+    if missing:
+        fits = run_all({name: cell.data for name, cell in missing.items()}, plan, progress=False)
+        whole = {name: fit for name, fit in fits.items() if not fit.settings.interrupted}
+        for name, fit in whole.items():
+            fit.save(missing[name].path)
+        if len(whole) < len(missing):
+            raise KeyboardInterrupt
+    return len(cells)
+
+
+def _on_cluster(client: Any, batches: list[tuple[list[_Cell], Plan]]) -> Iterator[int]:
+    from distributed import as_completed
+
+    # A partial hides the arguments from Dask, which would search them for the keys of other tasks.
+    futures = [client.submit(partial(_fit_batch, *batch), pure=False) for batch in batches]
+    try:
+        for _, done in as_completed(futures, loop=client.loop, with_results=True):
+            yield done
+    finally:
+        client.cancel(futures)

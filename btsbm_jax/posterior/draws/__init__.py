@@ -1,0 +1,1 @@
+"""Working through a fit's draws: access, relabelling, intervals and predictions."""

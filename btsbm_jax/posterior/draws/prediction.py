@@ -1,0 +1,151 @@
+"""Who beats whom, averaged over the draws."""
+
+from __future__ import annotations
+
+import difflib
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from ...data.checks import label
+from ...data.errors import DataWarning, InputError
+from ...data.text import listed, quoted
+from ...model.likelihood import log_chances, win_chance
+from .access import ALL, Draws
+from .pieces import pieces, require_room
+
+Names = str | Iterable[str]
+STRIP = 256  # columns of an item × item table that are summed together
+
+
+def predict(fit: Draws, a: Names, b: Names, home: Any) -> pd.Series | pd.DataFrame:
+    first, second = _sides(fit, a, b)
+    venue = _venues(fit, first, second, home)
+    _warn_across_groups(fit, first, second)
+    chances = np.empty((len(first), 3))
+    for rows in pieces(len(first), fit._samples):
+        lead = leads(fit, first[rows], second[rows])
+        chances[rows] = np.exp(log_chances(lead, fit._parameters_in(), venue[rows, None])).mean(axis=2).T
+    return _labelled(fit, chances, ["win", "tie", "loss"], first, second, _is_one(a) and _is_one(b))
+
+
+def order_probability(fit: Draws, a: Names, b: Names) -> pd.Series | pd.DataFrame:
+    first, second = _sides(fit, a, b)
+    _warn_across_groups(fit, first, second)
+    chances = np.empty((len(first), 3))
+    for rows in pieces(len(first), fit._samples):
+        lead = leads(fit, first[rows], second[rows])
+        chances[rows] = np.mean([lead > 0, lead == 0, lead < 0], axis=2).T
+    return _labelled(fit, chances, ["above", "level", "below"], first, second, _is_one(a) and _is_one(b))
+
+
+def win_probabilities(fit: Draws) -> pd.DataFrame:
+    def block_beats_item(samples: slice, items: slice) -> np.ndarray:
+        _, blocks = fit._grouped(samples)
+        return win_chance(blocks, fit._strengths(samples, items), fit._parameters_in(samples))
+
+    table = item_by_item(fit, block_beats_item, "Ask predict(a, b) for the pairs that you need")
+    _warn_across_groups(fit, np.zeros(len(fit.items), int), np.arange(len(fit.items)))
+    return table
+
+
+def leads(fit: Draws, first: np.ndarray, second: np.ndarray, samples: Any = ALL) -> np.ndarray:
+    """(pair, sample) log strength of the first side less that of the second."""
+    return np.subtract(
+        fit._strengths(samples, first).T, fit._strengths(samples, second).T, dtype=float, order="C"
+    )
+
+
+def item_by_item(fit: Draws, by_block: Callable[[slice, slice], np.ndarray], advice: str) -> pd.DataFrame:
+    """The posterior mean of a quantity of two items, which depends on the first only through its block.
+
+    `by_block(samples, items)` gives it as (sample, block, item).
+    """
+    n, blocks = len(fit.items), fit._grouped(slice(1))[1].shape[1]
+    require_room(f"a table of {n:,} × {n:,} items", 8 * n * n, advice)
+    total = np.zeros((n, n))
+    for samples in pieces(fit._samples, max(n, blocks * min(n, STRIP))):
+        labels, _ = fit._grouped(samples)
+        cells = (labels + blocks * np.arange(len(labels))[:, None]).T.ravel()
+        member = csr_array(
+            (np.ones(cells.size, np.float32), cells, len(labels) * np.arange(n + 1)),
+            (n, len(labels) * blocks),
+        )
+        for start in range(0, n, STRIP):
+            strip = slice(start, start + STRIP)
+            total[:, strip] += member @ by_block(samples, strip).reshape(member.shape[1], -1)
+    total /= fit._samples
+    return pd.DataFrame(total, fit._index, fit._index, copy=False)
+
+
+def _is_one(names: Any) -> bool:
+    return not pd.api.types.is_list_like(names)
+
+
+def _as_list(names: Any) -> list[Any]:
+    if isinstance(names, set | frozenset | dict):
+        raise InputError(f"give names in a list, since their order matters, not in a {type(names).__name__}")
+    return [names] if _is_one(names) else list(names)
+
+
+def _positions(fit: Draws, names: list[Any]) -> np.ndarray:
+    known = fit._once("positions", lambda: {name: place for place, name in enumerate(fit.items)})
+    for name in map(label, names):
+        if name not in known:
+            near = difflib.get_close_matches(name, fit.items, 3)
+            hint = f"The nearest names are {listed(near)}" if near else f"The items are {listed(fit.items)}"
+            raise InputError(f"no item is named {quoted(name)}. {hint}")
+    return np.array([known[label(name)] for name in names], int)
+
+
+def _sides(fit: Draws, a: Names, b: Names) -> tuple[np.ndarray, np.ndarray]:
+    first, second = _positions(fit, _as_list(a)), _positions(fit, _as_list(b))
+    if len(first) != len(second) and not (_is_one(a) or _is_one(b)):
+        raise InputError(f"a and b must be equally long, but have {len(first):,} and {len(second):,} names")
+    first, second = np.broadcast_arrays(first, second)
+    return first, second
+
+
+def _venues(fit: Draws, first: np.ndarray, second: np.ndarray, home: Any) -> np.ndarray:
+    """1 where the first side is at home, −1 where the second is, and 0 on neutral ground."""
+    hosts = _as_list(home) * (len(first) if _is_one(home) else 1)
+    if len(hosts) != len(first):
+        raise InputError(f"home must have one entry for each of the {len(first):,} pairs, not {len(hosts):,}")
+    if any(isinstance(host, bool | np.bool_) for host in hosts):
+        raise InputError("home is the name of the side at home, or None on neutral ground, not True or False")
+    hosted = np.array([not pd.isna(host) for host in hosts], bool)
+    if hosted.any() and not fit.settings.likelihood.home:
+        raise InputError("this fit has no home advantage: leave out `home`, or fit with home=True (--home)")
+    host = np.full(len(first), -1)
+    host[hosted] = _positions(fit, [hosts[row] for row in np.flatnonzero(hosted)])
+    strangers = np.flatnonzero(hosted & (host != first) & (host != second))
+    if len(strangers):
+        a, b, other = (quoted(fit.items[side[strangers[0]]]) for side in (first, second, host))
+        raise InputError(f"home must be {a}, {b} or None in their match, not {other}")
+    return np.where(host == first, 1, -1) * hosted
+
+
+def _warn_across_groups(fit: Draws, first: np.ndarray, second: np.ndarray) -> None:
+    groups = fit._once("groups", lambda: fit.settings.likelihood.observed(fit.data).groups())
+    across = np.flatnonzero(groups[first] != groups[second])
+    if len(across):
+        a, b = (quoted(fit.items[side[across[0]]]) for side in (first, second))
+        others = ", nor some of the other pairs" if len(across) > 1 else ""
+        message = f"no chain of matches links {a} and {b}{others}: only the prior orders them"
+        warnings.warn(message, DataWarning, stacklevel=4)
+
+
+def pair_index(fit: Draws, first: np.ndarray, second: np.ndarray, names: tuple[str, str]) -> pd.MultiIndex:
+    return pd.MultiIndex.from_arrays([fit._index[first], fit._index[second]], names=names)
+
+
+def _labelled(
+    fit: Draws, chances: np.ndarray, columns: list[str], first: np.ndarray, second: np.ndarray, one: bool
+) -> pd.Series | pd.DataFrame:
+    if one:
+        return pd.Series(chances[0], columns, name="probability")
+    return pd.DataFrame(chances, pair_index(fit, first, second, ("a", "b")), columns)

@@ -1,0 +1,1 @@
+"""Point estimates of the partition, and the credible ball."""

@@ -1,0 +1,1 @@
+"""Saved files, and export to xarray and ArviZ."""

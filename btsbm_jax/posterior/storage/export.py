@@ -1,0 +1,105 @@
+"""A fit as xarray and ArviZ objects."""
+
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...data.errors import whole_number
+from ...version import __version__
+from ..diagnostics.psis import SHORTEST_TAIL
+from ..draws.access import Draws
+from ..draws.observations import Observations
+from ..draws.pieces import pieces, require_room
+from .variables import SAMPLE, beside
+
+NUDGE = 1e-9
+
+
+def posterior_predictive(fit: Draws, draws: int, seed: int) -> xr.Dataset:
+    draws, rng = whole_number("draws", draws, 1), np.random.default_rng(whole_number("seed", seed, 0))
+    pairs = Observations.of(fit)
+    what = f"{draws:,} replicates of {len(pairs):,} pairs"
+    require_room(what, 8 * draws * max(len(pairs), 1), "Lower `draws`")
+    replicates = pairs.replicate(np.arange(draws) * fit._samples // draws, rng)
+    observed = {f"observed_{name}": values for name, values in _observed(pairs).items()}
+    return xr.Dataset(
+        {name: (("sample", "pair"), values) for name, values in replicates.items()},
+        _pair_coordinates(pairs) | observed,
+    )
+
+
+def to_arviz(fit: Draws, by_pair: bool, seed: int) -> Any:
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    pairs, n = Observations.of(fit), len(fit.items)
+    require_room(f"{fit._samples:,} draws of {n:,} strengths", 4 * fit._samples * n, "Fit with fewer `draws`")
+    if by_pair:
+        what = f"the log-likelihood and replicates of {len(pairs):,} pairs in {fit._samples:,} draws"
+        advice = "Call to_arviz(by_pair=False); loo() works at any size"
+        require_room(what, 16 * fit._samples * len(pairs), advice)
+
+    def group(variables: dict[str, np.ndarray], last: str, coordinates: dict[str, Any]) -> xr.Dataset:
+        return xr.Dataset(
+            {name: ((*SAMPLE, last), v.reshape(*fit._shape, v.shape[1])) for name, v in variables.items()},
+            dict(zip(SAMPLE, map(np.arange, fit._shape), strict=True)) | coordinates,
+            {"inference_library": "btsbm-jax", "inference_library_version": __version__},
+        )
+
+    log_strength = np.empty((fit._samples, n), np.float32)
+    for samples in pieces(fit._samples, n):
+        log_strength[samples] = fit._strengths(samples)
+    posterior = group({"log_strength": log_strength}, "item", {"item": np.array(fit.items, object)})
+    coordinates = _pair_coordinates(pairs)
+    groups = {
+        "posterior": posterior.assign({name: (axes, v.copy()) for name, (axes, v) in beside(fit).items()}),
+        "observed_data": xr.Dataset(_observed(pairs), coordinates),
+    }
+    if fit._acceptance:
+        rates = {f"acceptance_{move}": (SAMPLE, rate.copy()) for move, rate in fit._acceptance.items()}
+        groups["sample_stats"] = group({}, "", {}).assign(rates)
+    if by_pair:
+        replicates = pairs.replicate(np.arange(fit._samples), rng)
+        groups["posterior_predictive"] = group(replicates, "pair", coordinates)
+        groups["log_likelihood"] = group({"wins": _log_likelihood(pairs, rng)}, "pair", coordinates)
+    return _for_installed_arviz(groups)
+
+
+def _pair_coordinates(pairs: Observations) -> dict[str, Any]:
+    names = np.array(pairs.fit.items, object)
+    return {
+        "pair": np.arange(len(pairs)),
+        "first": ("pair", names[pairs.first]),
+        "second": ("pair", names[pairs.second]),
+        "matches": ("pair", pairs.totals.sum(axis=0).astype(np.int64)),
+    }
+
+
+def _observed(pairs: Observations) -> dict[str, Any]:
+    wins, ties, _ = pairs.totals
+    return {"wins": ("pair", wins)} | (
+        {"ties": ("pair", ties)} if pairs.fit.settings.likelihood.models_ties else {}
+    )
+
+
+def _log_likelihood(pairs: Observations, rng: np.random.Generator) -> np.ndarray:
+    """(sample, pair). ArviZ's LOO raises where a pair's lowest values are all equal, so part those."""
+    values = np.empty((pairs.fit._samples, len(pairs)))
+    for rows, piece in pairs.log_likelihood():
+        lowest = piece == piece.min(axis=1, keepdims=True)
+        lowest &= lowest.sum(axis=1, keepdims=True) >= SHORTEST_TAIL
+        piece[lowest] -= NUDGE * rng.random(lowest.sum())
+        values[:, rows] = piece.T
+    return values
+
+
+def _for_installed_arviz(groups: dict[str, Any]) -> Any:
+    try:
+        takes_trees = not metadata.version("arviz").startswith("0.")
+    except metadata.PackageNotFoundError:
+        takes_trees = True  # as arviz-stats does
+    if takes_trees:
+        return xr.DataTree.from_dict(groups)
+    import arviz
+
+    return arviz.InferenceData(**groups)

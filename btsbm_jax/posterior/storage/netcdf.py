@@ -1,0 +1,178 @@
+"""Fits as netCDF files. docs/file-format.md describes the format, and version 1 must open for ever."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import h5netcdf
+import h5py
+import numpy as np
+
+from ...data.comparisons import Comparisons, Reading
+from ...data.errors import InputError
+from ...data.files import atomic_path
+from ...data.limits import MAX_BYTES, MAX_STORED_DRAWS
+from ...data.text import printable, quoted
+from ...model.parameters import PARAMETERS, learned
+from ...model.settings import Settings
+from ...version import __version__
+from ..draws.access import Draws
+from ..draws.pieces import pieces
+from .facts import facts_from_json, facts_to_json
+from .variables import SAMPLE, Variables, beside
+
+FORMAT, FORMAT_VERSION = "btsbm-jax", 1
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+ROWS = ("first", "second", "first_wins", "second_wins", "ties", "hosted")
+
+
+def save(fit: Draws, path: str | os.PathLike[str]) -> None:
+    target = _as_path(path)
+    if target.is_dir():
+        raise InputError(f"{quoted(target, 200)} is a folder: name a file in it, such as posterior.nc")
+    if not target.parent.is_dir():
+        raise InputError(f"there is no folder {quoted(target.parent, 200)} to save in: make it first")
+    # HDF5 does not recover from a failed write, so it writes to memory, and Python to the disk.
+    image = io.BytesIO()
+    with h5netcdf.File(image, "w") as file:
+        file.attrs.update(
+            format=FORMAT,
+            format_version=FORMAT_VERSION,
+            package_version=__version__,
+            kind=fit._KIND,
+            settings=json.dumps(fit.settings.to_json(), default=_plain),
+        )
+        for name, variables in _groups(fit).items():
+            _write_group(file.create_group(name), variables)
+        if hasattr(fit, "divergences"):
+            file.attrs["divergences"] = int(fit.divergences)
+    with atomic_path(target) as temporary:
+        temporary.write_bytes(image.getbuffer())
+
+
+def read(path: str | os.PathLike[str], kinds: Iterable[type[Draws]]) -> Draws:
+    """The fit that `save` wrote, as whichever of these kinds it is."""
+    source = _as_path(path)
+    name = quoted(source, 200)
+    foreign = f"{name} is not a saved fit: give a file that fit.save or --out wrote, such as posterior.nc"
+    if source.is_dir():
+        raise InputError(f"{name} is a folder: give the posterior.nc in it")
+    try:
+        stream = source.open("rb")
+    except OSError as error:
+        raise InputError(f"cannot open {name}: {error.strerror}") from None
+    with stream:
+        if not HDF5_SIGNATURE.startswith(stream.read(len(HDF5_SIGNATURE))):
+            raise InputError(foreign)
+        try:
+            with h5netcdf.File(stream, "r") as file:
+                if str(file.attrs.get("format")) != FORMAT:
+                    raise InputError(foreign)
+                _check_version(dict(file.attrs), name)
+                return _contents(file, name, {kind._KIND: kind for kind in kinds}[file.attrs["kind"]])
+        except InputError:
+            raise
+        except (OSError, RuntimeError, LookupError, ValueError, TypeError, AttributeError) as error:
+            raise InputError(f"{name} is cut short or damaged: copy it again, or repeat the fit") from error
+
+
+def _as_path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be a file's name, not a {type(path).__name__}")
+    return Path(path).expanduser()
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers as Python's, for JSON."""
+    return value.tolist()
+
+
+def _groups(fit: Draws) -> dict[str, Variables]:
+    data = fit.data
+    posterior: Variables = {name: ((name,), np.arange(n)) for name, n in zip(SAMPLE, fit._shape, strict=True)}
+    # netCDF text cannot hold every character. These names are for display, and the record has the true ones.
+    posterior["item"] = (("item",), np.array([printable(name) for name in data.items], object))
+    posterior |= {name: ((*SAMPLE, last), getattr(fit, name)) for name, last in fit._ARRAYS.items()}
+    posterior |= beside(fit)
+    record = {
+        "items": data.items,
+        "facts": facts_to_json(data.facts),
+        "no_sides": data.no_sides,
+        "reading": asdict(data.reading),
+    }
+    text = json.dumps(record, default=_plain).encode("ascii")
+    return {
+        "posterior": posterior,
+        "observed_data": {name: (("row",), getattr(data, name).astype(np.int64)) for name in ROWS},
+        "constant_data": {"record": (("byte",), np.frombuffer(text, np.uint8))},
+    }
+
+
+def _write_group(group: h5netcdf.Group, variables: Variables) -> None:
+    for name, (dimensions, values) in variables.items():
+        for dimension, size in zip(dimensions, values.shape, strict=True):
+            if dimension not in group.dimensions:
+                group.dimensions[dimension] = size
+        if values.dtype == object:
+            group.create_variable(name, dimensions, h5py.string_dtype(), values)
+        elif values.size == 0:
+            group.create_variable(name, dimensions, values.dtype)
+        else:
+            rows = next(pieces(values.shape[1], values.shape[2])).stop if values.ndim == 3 else None
+            chunks = (1, rows, values.shape[2]) if rows else tuple(min(n, 2**16) for n in values.shape)
+            filters = {"compression": "gzip", "compression_opts": 3, "shuffle": True, "fletcher32": True}
+            group.create_variable(name, dimensions, data=values, chunks=chunks, **filters)
+
+
+def _check_version(attributes: dict[str, Any], name: str) -> None:
+    if attributes["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{name} has format version {attributes['format_version']}, from btsbm-jax "
+            f"{printable(attributes.get('package_version'))}, but btsbm-jax {__version__} reads only up to "
+            f"version {FORMAT_VERSION}: upgrade btsbm-jax"
+        )
+
+
+def _contents(file: h5netcdf.File, name: str, kind: type[Draws]) -> Draws:
+    def array(group: str, variable: str) -> np.ndarray:
+        stored = file[group][variable]
+        limit = MAX_STORED_DRAWS if group == "posterior" else MAX_BYTES // stored.dtype.itemsize
+        if math.prod(stored.shape) > limit:
+            raise InputError(f"{name} holds more than the limit of {limit:,} values in {variable}")
+        return stored[...]
+
+    try:
+        settings = Settings.from_json(json.loads(file.attrs["settings"]))
+    except InputError as error:
+        raise ValueError("the settings are not valid") from error
+    record = json.loads(array("constant_data", "record").tobytes())
+    items = tuple(record["items"])
+    rows = {column: array("observed_data", column) for column in ROWS}
+    data = Comparisons(
+        items,
+        **rows | {"hosted": rows["hosted"].astype(bool)},
+        facts=facts_from_json(record["facts"], items),
+        no_sides=record["no_sides"],
+        reading=Reading(**record["reading"]),
+    )
+    stored = [each for each in (*kind._ARRAYS, *PARAMETERS) if each in file["posterior"].variables]
+    values: dict[str, Any] = {each: array("posterior", each) for each in stored}
+    if "divergences" in file.attrs:
+        values["divergences"] = int(file.attrs["divergences"])
+    fit = kind._of(data, settings, **values)
+    sides = np.r_[data.first, data.second]
+    # Another tool may have cut the file down, such as to some of the items.
+    if not (
+        fit._is_whole()
+        and np.all((sides >= 0) & (sides < len(items)))
+        and list(fit._parameters()) == learned(settings)
+    ):
+        raise ValueError("its arrays do not agree with each other")
+    return fit

@@ -1,0 +1,140 @@
+"""The Gamma augmentation, and the seam between likelihoods and block moves.
+
+Given Z, item i's likelihood is λ^w_i · exp(−λ·Z_i), which pins an item by as many observations as it
+has wins. But the likelihood is the same function of 1/λ with wins and losses exchanged. Augmenting
+that *mirror* instead pins an item by its losses, so taking the two in turn frees every lopsided item.
+
+A *position* is log λ, or −log λ in the mirror. Z is held as an *exposure*, Z·exp(position), which is
+of the size of the item's wins and so keeps its digits in float32.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ...model.strengths import GammaStrengths
+from ..arrays import add_at, take, unfused
+from ..problem import Problem
+from ..random import Key, log_gamma
+from ..state import State
+
+# Under a very vague prior a winless item's λ underflows. Exposures are taken no further down than this.
+_DEPTH = 600.0
+
+
+class Latent(NamedTuple):
+    """Z for each term, as the exposures of its two sides."""
+
+    mirrored: Array
+    origin: Array  # (item,) the position at which the exposures were taken
+    first_exposure: Array  # (term,) of the side that c₁ multiplies: the first, or in the mirror the second
+    second_exposure: Array
+
+    def by_side(self) -> tuple[Array, Array]:
+        """The exposures of each term's first and second item."""
+        one, other = self.first_exposure, self.second_exposure
+        return jnp.where(self.mirrored, other, one), jnp.where(self.mirrored, one, other)
+
+
+class Evidence(NamedTuple):
+    """All that a block move knows of the likelihood: (w_i, Z_i), and a Gamma law conjugate to them.
+
+    That law is the prior, except in the mirror, where it is a proposal that `log_correction` repairs.
+    """
+
+    sign: Array  # position = sign · log λ
+    origin: Array  # (item,)
+    wins: Array  # (item,)
+    exposure: Array  # (item,)
+    log_mass: Array  # (item,)
+    shape: Array
+    log_rate: Array
+
+    def log_likelihood(self, position: Array) -> Array:
+        """(item,) log f_i at a position, relative to the item's origin."""
+        step = position - self.origin
+        return self.wins * step - self.exposure * _expm1(jnp.minimum(step, _log_huge(step)))
+
+    def log_posterior_rate(self) -> Array:
+        """(item,) log(b + Z_i), on the scale of the item's origin."""
+        return jnp.logaddexp(self.log_rate + self.origin, jnp.log(self.exposure))
+
+    def log_marginal(self) -> Array:
+        """(item,) the new-block integral M_i, relative to the origin, with its large terms cancelled."""
+        log_rate, shape = self.log_rate + self.origin, self.shape + self.wins
+        excess = (jnp.exp(log_rate) + self.exposure - shape) / shape
+        log_ratio = jnp.where(excess > -0.5, jnp.log1p(excess), self.log_posterior_rate() - jnp.log(shape))
+        return self.log_mass + self.shape * log_rate - jnp.exp(log_rate) + shape * (excess - log_ratio)
+
+    def draw_alone(self, key: Key) -> Array:
+        """(item,) a position for each item in a block of its own: Gamma(a + w_i, b + Z_i)."""
+        return self.origin + log_gamma(key, self.shape + self.wins)[0] - self.log_posterior_rate()
+
+
+def _expm1(x: Array) -> Array:
+    """In float32, a series near zero is as good as XLA's function at half the cost."""
+    if x.dtype != jnp.float32:
+        return jnp.expm1(x)
+    series = x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x / 720)))))
+    return jnp.where(jnp.abs(x) < 0.25, series, jnp.exp(x) - 1)
+
+
+def _log_huge(like: Array) -> float:
+    return 0.9 * float(np.log(jnp.finfo(like.dtype).max))
+
+
+def log_correction(
+    problem: Problem, evidence: Evidence, position: Array, others: Array, held: Array
+) -> Array:
+    """Log of the prior over the conjugate law, for a block at a position beside the `held` others."""
+    log_prior = problem.strengths.log_density(evidence.sign * position, evidence.sign * others, held)
+    log_conjugate = GammaStrengths(evidence.shape, evidence.log_rate).log_density(position)
+    return jnp.where(evidence.sign < 0, log_prior - log_conjugate, 0)
+
+
+def _by_term(values: Array, problem: Problem) -> tuple[Array, Array]:
+    """(item,) values, for each term's first and second side."""
+    stored = unfused(problem.n_items, lambda zero: values + zero, values)
+    return take(stored, problem.terms.first), take(stored, problem.terms.second)
+
+
+def augment(noise: Array, state: State, problem: Problem, tilt: Array | float, mirrored: Array) -> Latent:
+    """Turn Gamma(matches, 1) noise into Z, for the likelihood or its mirror."""
+    floor = jnp.max(jnp.where(state.occupied, state.log_strength, -jnp.inf)) - _DEPTH
+    log_strength = take(jnp.maximum(state.log_strength, floor), state.labels)
+    lead = jnp.subtract(*_by_term(log_strength, problem)) + tilt
+    odds = jnp.exp(jnp.clip(lead, -_log_huge(lead), _log_huge(lead)))
+    second_exposure = jnp.where(problem.terms.matches > 0, noise, 0) / (1 + odds)
+    return Latent(
+        mirrored, jnp.where(mirrored, -log_strength, log_strength), second_exposure * odds, second_exposure
+    )
+
+
+def gather_evidence(latent: Latent, problem: Problem) -> Evidence:
+    """Sum Z over each item's terms."""
+    of_first, of_second = latent.by_side()
+    exposure = add_at(
+        add_at(jnp.zeros_like(latent.origin), problem.terms.first, of_first), problem.terms.second, of_second
+    )
+    wins, log_mass, shape, log_rate = (
+        jnp.where(latent.mirrored, pair[1], pair[0])
+        for pair in (
+            problem.records.wins,
+            problem.records.log_mass,
+            problem.records.shape,
+            problem.records.log_rate,
+        )
+    )
+    sign = jnp.where(latent.mirrored, -1, 1).astype(exposure.dtype)
+    return Evidence(sign, latent.origin, wins, exposure, log_mass, shape, log_rate)
+
+
+def release(state: State, problem: Problem, latent: Latent) -> State:
+    """Turn Z back into noise at the new strengths. Any move that ignores Z may follow."""
+    position = jnp.where(latent.mirrored, -state.log_strength, state.log_strength)
+    step = take(position, state.labels) - latent.origin
+    first_growth, second_growth = _by_term(jnp.exp(jnp.minimum(step, _log_huge(step))), problem)
+    of_first, of_second = latent.by_side()
+    return state._replace(noise=of_first * first_growth + of_second * second_growth)

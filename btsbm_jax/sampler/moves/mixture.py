@@ -1,0 +1,101 @@
+"""The anchored mixture: for σ = −1, a form of the partition in which labels are independent.
+
+Pick one anchor uniformly in each block, and weights π ~ Dirichlet(m_1, …, m_K). The joint density is
+
+    V_K · Π_k p(λ_k)·f_anchor(k)(λ_k) · Π_j π_x(j)·f_j(λ_x(j))
+
+over the other items j, whose labels sum out to S_j = Σ_k π_k·f_j(λ_k). Blocks can then be born and
+die with no label in the way, and all labels are drawn at once.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from ..arrays import largest, max_at, take
+from ..problem import Problem
+from ..random import Key, log_gamma, uniforms
+from ..state import State, block_totals
+from .latent import Evidence
+
+# At equilibrium an item prefers another block by this many nats with probability e⁻³⁰. Far from it,
+# the ceiling keeps sums finite.
+_CEILING = 30.0
+ROUNDING = 1e-6  # a smaller share of S_j may be rounding error
+
+
+class Anchoring(NamedTuple):
+    weight: Array  # (capacity,) zero in free slots
+    anchor: Array  # (capacity,) an item
+    free: Array  # (item,) present, and not an anchor
+
+
+class Mixture(NamedTuple):
+    """Blocks without labels. The weights, and so `density`, are not normalised."""
+
+    n_blocks: Array
+    position: Array  # (capacity,)
+    weight: Array  # (capacity,) zero in free slots
+    anchor: Array  # (capacity,) an item
+    free: Array  # (item,) present, and not an anchor
+    density: Array  # (item,) S_j
+    overflow: Array
+
+
+def likelihood(evidence: Evidence, position: Array) -> Array:
+    """(item,) f_j at a position."""
+    return jnp.exp(jnp.minimum(evidence.log_likelihood(position), _CEILING))
+
+
+def draw_anchors(key: Key, state: State, problem: Problem) -> Anchoring:
+    """Give each item an exponential. A block's largest is its anchor, and their sum its Gamma(m_k) weight."""
+    items, present = jnp.arange(len(state.labels), dtype=jnp.int32), problem.present
+    ticket = jnp.where(present, -jnp.log(uniforms(key, items, state.log_strength.dtype)[0]), 0)
+    best = max_at(jnp.zeros_like(state.log_strength), state.labels, ticket)
+    anchor = max_at(
+        jnp.zeros_like(state.slots), state.labels, jnp.where(ticket == take(best, state.labels), items, 0)
+    )
+    return Anchoring(block_totals(state, ticket), anchor, present & (items != take(anchor, state.labels)))
+
+
+def draw_anchors_for_any_prior(key: Key, state: State, problem: Problem) -> Anchoring:
+    """With weights Gamma(m_k − σ) · U^(1/m_k), the free items' labels are independent for any σ."""
+    size = jnp.maximum(block_totals(state, problem.present.astype(state.log_strength.dtype)), 1)
+    uniform, _ = uniforms(key.branch(0), state.slots, size.dtype)
+    weight = jnp.exp(log_gamma(key.branch(1), size - problem.partition.discount)[0] + jnp.log(uniform) / size)
+    return draw_anchors(key.branch(2), state, problem)._replace(weight=jnp.where(state.occupied, weight, 0))
+
+
+def drop_labels(state: State, anchoring: Anchoring, evidence: Evidence) -> Mixture:
+    """Sum the free items' labels out."""
+    position = jnp.where(state.occupied, evidence.sign * state.log_strength, 0)
+    density = lax.fori_loop(
+        0,
+        largest(state.n_blocks),
+        lambda k, total: total + anchoring.weight[k] * likelihood(evidence, position[k]),
+        jnp.zeros_like(evidence.origin),
+    )
+    return Mixture(state.n_blocks, position, *anchoring, density, state.overflow)
+
+
+def draw_labels(key: Key, state: State, mixture: Mixture, evidence: Evidence) -> State:
+    """Draw every free item's label with weights π_k·f_j(λ_k)."""
+    items = jnp.arange(len(state.labels), dtype=jnp.int32)
+    target = uniforms(key, items, mixture.density.dtype)[0] * mixture.density
+
+    def offer(k: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
+        below, labels = carry
+        share = mixture.weight[k] * likelihood(evidence, mixture.position[k])
+        drawn = mixture.free & (below <= target) & (share > ROUNDING * mixture.density)
+        anchors = (items == mixture.anchor[k]) & (k < mixture.n_blocks)
+        return below + share, jnp.where(drawn | anchors, k, labels)
+
+    start = jnp.zeros_like(target), jnp.zeros_like(items)
+    _, labels = lax.fori_loop(jnp.int32(0), largest(mixture.n_blocks), offer, start)
+    return state._replace(
+        labels=labels,
+        log_strength=evidence.sign * mixture.position,
+        n_blocks=mixture.n_blocks,
+        overflow=mixture.overflow,
+    )

@@ -1,0 +1,91 @@
+"""What a chain is given, as fixed-size arrays, grouped by the moves that need them."""
+
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ..model.strengths import StrengthPrior
+
+
+class Terms(NamedTuple):
+    """(term,) for the draw of Z. Padding terms have no matches.
+
+    The likelihood is a product of *terms*, 1 / (c₁·λ_first + c₂·λ_second) ** matches, times a power of
+    each λ and a function of the named parameters.
+    """
+
+    first: Array
+    second: Array
+    matches: Array
+    host: Array  # +1 where the first side is at home, −1 the second, 0 neither
+
+
+class Records(NamedTuple):
+    """For the moves given Z. Along an axis of 2, the likelihood comes first and then its mirror."""
+
+    wins: Array  # (2, item) w_i, then the losses that take its place
+    log_mass: Array  # (2, item) the part of the new-block integral that Z does not touch
+    shape: Array  # (2,) of the Gamma law from which strengths are proposed
+    log_rate: Array  # (2,)
+    mirror: Array  # whether odd sweeps use the mirror
+
+
+class Partition(NamedTuple):
+    """For the moves on labels and on K."""
+
+    discount: Array  # σ
+    new_block: (
+        Array  # (item + 1,) log weight of a new block beside K others, with the strength prior's constant
+    )
+
+
+class Founders(NamedTuple):
+    """For births and deaths."""
+
+    jumps: Array  # proposals to change K in each sweep; at most the capacity
+    by_record: Array  # (item,) the items from the worst record to the best
+    standing: Array  # (item,) each item's place in that order
+
+
+class Ends(NamedTuple):
+    """(2 × term,) each term as its two items see it, sorted by the class of the one who sees."""
+
+    owner: Array
+    other: Array
+    matches: Array
+    side: Array  # +1 where the owner is the first side, −1 the second
+    host: Array  # the term's
+
+
+class Classes(NamedTuple):
+    """For the label moves without Z: a colouring of the match graph."""
+
+    visits: Array  # classes updated in each sweep
+    n_colours: Array
+    colour: Array  # (item,) an item's class
+    starts: Array  # (item + 1,) where each class begins in `ends`
+    ends: Ends
+
+
+class Problem(NamedTuple):
+    """One data set and its priors. A group that no move of the sweep needs is None."""
+
+    n_items: Array
+    terms: Terms
+    records: Records
+    partition: Partition
+    strengths: StrengthPrior
+    parameters: dict[str, Any]  # by name, what each one's own move needs
+    founders: Founders | None
+    classes: Classes | None
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self.terms.matches.dtype
+
+    @property
+    def present(self) -> Array:
+        """(item,) False for padding."""
+        return jnp.arange(self.records.wins.shape[-1]) < self.n_items
