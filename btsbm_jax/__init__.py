@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .inference.comparison import compare
     from .inference.fitting import fit, fit_many
     from .inference.grid import fit_grid
-    from .model.priors import DirichletMultinomial, DirichletProcess, Gnedin, PitmanYor
+    from .model.priors import DirichletMultinomial, DirichletProcess, Gnedin, PitmanYor, TaperedGnedin
     from .model.simulation import simulate, simulate_design
     from .model.strengths import shape_for_spread
     from .posterior.fit import Fit
@@ -32,7 +32,7 @@ _HOMES = {
     "inference.comparison": ["compare"],
     "inference.fitting": ["fit", "fit_many"],
     "inference.grid": ["fit_grid"],
-    "model.priors": ["DirichletMultinomial", "DirichletProcess", "Gnedin", "PitmanYor"],
+    "model.priors": ["DirichletMultinomial", "DirichletProcess", "Gnedin", "PitmanYor", "TaperedGnedin"],
     "model.simulation": ["simulate", "simulate_design"],
     "model.strengths": ["shape_for_spread"],
     "posterior.fit": ["Fit"],
@@ -52,6 +52,7 @@ __all__ = [
     "Gnedin",
     "InputError",
     "PitmanYor",
+    "TaperedGnedin",
     "__version__",
     "compare",
     "datasets",

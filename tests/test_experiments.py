@@ -25,7 +25,7 @@ def test_the_adjusted_rand_index(first, second, index):
 
 def test_recovery_counts_exact_modes_and_covering_intervals():
     rows = pd.DataFrame({"modal_k": [4, 3, 3], "lower": [4, 3, 2], "upper": [5, 4, 3], "ari": [1, 0.8, 0.3]})
-    summary = simulation.summarise(rows.assign(true_k=4, rhat=1.0)).loc[4]
+    summary = simulation.summarise(rows.assign(true_k=4, rhat=1.0, least_gap=0.5)).loc[4]
     assert list(summary[["replicates", "exact", "covered", "mean_ari"]]) == pytest.approx([3, 1, 2, 0.7])
 
 

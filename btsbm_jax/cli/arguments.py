@@ -9,7 +9,7 @@ from ..version import __version__
 _EXAMPLES = """examples:
   btsbm demo                               a simulated league: no file, no network
   btsbm inspect results.csv                how the file is read
-  btsbm fit results.csv --out tiers        the tiers, and tiers/report.html
+  btsbm fit results.csv --separated        the tiers; --out DIR writes a report too
   btsbm fit results.csv --by season --home --ties model
   btsbm fit atp --season 2017              the paper's case study"""
 _SOURCE = "CSV, TSV, xlsx, JSON, Parquet or R data; - for standard input; atp for the paper's tennis seasons"
@@ -63,6 +63,7 @@ def parser() -> argparse.ArgumentParser:
         _selection(one.add_argument_group("which matches"))
     for one in (fit, compare):
         _model(one.add_argument_group("model"))
+    _separated(demo)
     for one in (fit, demo, compare):
         _run(one.add_argument_group("run"))
     for one in (fit, inspect, compare):
@@ -113,17 +114,28 @@ def _format(group: Any) -> None:
     add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
 
 
+def _separated(group: Any) -> None:
+    means = "keep neighbouring tiers apart, which counts them better"
+    group.add_argument("--separated", action="store_true", default=None, help=means)
+
+
 def _model(group: Any) -> None:
     add = group.add_argument
     gamma = {"type": float, "nargs": 2, "metavar": ("SHAPE", "RATE")}
+    _separated(group)
     add("--home", action="store_true", default=None, help="learn the first side's advantage")
     add("--ties", choices=["half", "drop", "model"], help="half a win each (default), dropped, or modelled")
-    add("--gamma", type=float, help="of the Gnedin prior; smaller favours more tiers (default: 0.8)")
+    add(
+        "--gamma",
+        type=float,
+        help="of the Gnedin prior; smaller favours more tiers (default: 0.8); 0.5 if separated",
+    )
+    add("--gap-shape", type=float, metavar="S", help="with --separated: larger evens the gaps (default: 4)")
     add(
         "--block-weight",
         type=float,
         metavar="W",
-        help="its weight on each tier (default: 0.5; as printed: 1)",
+        help="its weight on each tier (default: 0.5; as printed: 1; separated: 2)",
     )
     add("--published", action="store_true", default=None, help="run the authors' chain, for replication only")
     add("--dirichlet-process", type=float, nargs=1, metavar="ALPHA", help="this prior, in place of Gnedin's")

@@ -3,6 +3,7 @@
 import os
 import warnings
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -40,16 +41,18 @@ def fit_options(arguments: Namespace) -> dict[str, Any]:
         raise InputError("--home-prior needs --home")
     if "tie_prior" in given and given.get("ties") != "model":
         raise InputError("--tie-prior needs --ties model")
-    given["prior"] = priors.Gnedin(**vars(priors.DEFAULT_PRIOR) | gnedin)
+    given["prior"] = replace(
+        priors.SEPARATED_PRIOR if "separated" in given else priors.DEFAULT_PRIOR, **gnedin
+    )
     for name, numbers in others.items():
         given["prior"] = _OTHER_PRIORS[name](*(int(x) if x.is_integer() else x for x in numbers))
-    Options(**given)
+    Options.given(given)
     return given
 
 
 def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -> dict[str, Fit]:
     """Say what is about to run, and run it. Whatever can be refused is refused before a word is printed."""
-    sets, settings = inputs.data_sets(contents), Options(**options).plan().settings
+    sets, settings = inputs.data_sets(contents), Options.given(options).plan().settings
     check_room(settings, sum(data.n_items for data in sets.values()))
     check_fittable(sets, settings.likelihood)
     if not arguments.json:

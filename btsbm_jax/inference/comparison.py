@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,8 +23,8 @@ def compare(fits: Fit | Mapping[str, Result], *, progress: bool = True) -> pd.Da
     ----------
     fits
         Fits by name. One fit alone is compared with plain Bradley–Terry, which is fitted here: under the
-        fit's own prior on strengths, with a learned spread, and under the authors' vague Gamma(0.01,
-        0.1).
+        fit's own Gamma prior on strengths (or the default one), with a learned spread, and under the
+        authors' vague Gamma(0.01, 0.1).
     progress
         Show a progress bar while those are fitted.
 
@@ -69,8 +69,10 @@ def _baselines(fit: Fit, progress: bool) -> dict[str, Result]:
 
     settings = fit.settings
     shared: dict[str, Any] = vars(settings.likelihood) | {"seed": settings.seed, "progress": progress}
+    # Gaps have no counterpart without tiers, so the separated model meets the default Gamma prior.
+    own = shared if settings.separated else shared | {"a": settings.a}
     return {
-        "plain, same prior": fit_baseline(fit.data, a=cast(float, settings.a), **shared),
+        "plain, Gamma prior" if settings.separated else "plain, same prior": fit_baseline(fit.data, **own),
         "plain, learned spread": fit_baseline(fit.data, spread="learned", **shared),
         "plain, authors' prior": fit_baseline(fit.data, a=0.01, b=0.1, **shared),
     }

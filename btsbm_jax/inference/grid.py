@@ -17,7 +17,7 @@ import pandas as pd
 from ..data.comparisons import Comparisons
 from ..data.errors import InputError, number_between
 from ..data.limits import MAX_STORED_DRAWS
-from ..model.priors import DEFAULT_PRIOR, Prior, check_prior
+from ..model.priors import Prior, check_prior
 from .options import OPTIONS, Options, takes
 from .plan import Plan, admit, check_datasets, check_room
 from .progress import progress_bar
@@ -37,7 +37,7 @@ def fit_grid(
     datasets: Mapping[Any, Comparisons],
     folder: str | os.PathLike[str],
     *,
-    priors: Iterable[Prior] = (DEFAULT_PRIOR,),
+    priors: Iterable[Prior] | None = None,
     seeds: Iterable[int] = (0,),
     client: Any = None,
     memory: float = 1e9,
@@ -55,7 +55,7 @@ def fit_grid(
     folder
         Where the fits are saved. It is made if need be.
     priors
-        On the partition.
+        On the partition. By default, the model's own alone.
     seeds
         A fit is made with each.
     client
@@ -78,8 +78,9 @@ def fit_grid(
     datasets, memory = check_datasets(datasets), number_between("memory", memory, 0)
     if "prior" in options or "seed" in options:
         raise InputError("fit_grid takes lists: use priors=[...] and seeds=[...]")
-    priors, seeds = [check_prior(prior) for prior in _distinct("priors", priors)], _distinct("seeds", seeds)
     chosen = Options.of(fit_grid, options)
+    priors = [chosen.prior] if priors is None else priors
+    priors, seeds = [check_prior(prior) for prior in _distinct("priors", priors)], _distinct("seeds", seeds)
     plans = {
         (prior, seed): replace(chosen, prior=prior, seed=seed).plan() for prior in priors for seed in seeds
     }

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from ..data.errors import InputError, known_options, number_between, one_of, whole_number
 from ..model.likelihood import Likelihood
-from ..model.priors import DEFAULT_PRIOR, Gnedin, Prior, check_prior
+from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_prior
 from ..model.settings import Settings
-from ..model.strengths import aligned_rate
+from ..model.strengths import aligned_rate, check_gap_shape
 from .plan import Plan
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,9 +30,15 @@ class Options:
 
     Parameters
     ----------
+    separated
+        Keep neighbouring tiers apart, by a prior on the gaps between them. This counts tiers better than
+        the paper's model does. It does not go with `a`, `b` or `published`.
+    gap_shape
+        Shape of the Gamma prior on those gaps; 4 by default. A larger one makes them more even.
     prior
         On the partition. The default model has `Gnedin(0.8, block_weight=0.5)`, so vary γ within it by
-        `Gnedin(gamma, block_weight=0.5)`. `Gnedin(0.8)` is the printed model.
+        `Gnedin(gamma, block_weight=0.5)`. `Gnedin(0.8)` is the printed model. Where it is left out, the
+        separated model has `TaperedGnedin()`.
     a
         Shape of the Gamma prior on strengths; see `shape_for_spread`.
     b
@@ -71,6 +77,8 @@ class Options:
         Show a progress bar on standard error.
     """
 
+    separated: bool = False
+    gap_shape: float | None = None
     prior: Prior = DEFAULT_PRIOR
     a: float = 2.0
     b: float | None = None
@@ -97,7 +105,19 @@ class Options:
     def of(cls, function: Callable[..., Any], given: Mapping[str, Any]) -> Self:
         """From the keywords that a function marked by `takes` was called with."""
         known_options(function.__name__, given, list(inspect.signature(function).parameters))
-        return cls(**given)
+        return cls.given(given)
+
+    @classmethod
+    def given(cls, options: Mapping[str, Any]) -> Self:
+        """With the rules that turn on whether an option was given at all."""
+        if options.get("separated") is not True and options.get("separated") is not np.True_:
+            return cls(**options)
+        if gamma := [name for name in ("a", "b") if options.get(name) is not None]:
+            raise InputError(
+                f"{gamma[0]} (--{gamma[0]}) is of the Gamma prior on strengths, which the separated model "
+                "does not use. Leave it out; gap_shape (--gap-shape) is the gaps' own"
+            )
+        return cls(**{"prior": SEPARATED_PRIOR, **options})
 
     def plan(self, *, plain: bool = False) -> Plan:
         """The run that these ask for, with every blank filled in. `plain` is Bradley–Terry without blocks."""
@@ -125,6 +145,18 @@ class Options:
             raise InputError(f"a must be from {_SHAPES[0]:g} to {_SHAPES[1]:g}, not {self.a!r}")
         likelihood = Likelihood(**{each.name: getattr(self, each.name) for each in fields(Likelihood)})
         sweep = one_of("sweep", self.sweep, ("fast", "single-site"))
+        strengths: dict[str, Any] = {
+            "a": a,
+            "b": aligned_rate(a) if self.b is None else number_between("b", self.b, 0),
+        }
+        if self._is_on("separated"):
+            if self.published:
+                raise InputError(
+                    "published (--published) and separated (--separated) are different models: give only one"
+                )
+            strengths = {"a": None, "b": None, "gap_shape": check_gap_shape(self.gap_shape)}
+        elif self.gap_shape is not None:
+            raise InputError("gap_shape (--gap-shape) needs separated=True (--separated)")
         if self._is_on("published"):
             if not isinstance(prior, Gnedin) or likelihood.home or likelihood.models_ties:
                 raise InputError(
@@ -132,10 +164,8 @@ class Options:
                     "and no model of ties. Leave out published=True (--published) to use those"
                 )
             prior, sweep = Gnedin(prior.gamma), "single-site"
-        return {
+        return strengths | {
             "prior": None if plain else prior,
-            "a": a,
-            "b": aligned_rate(a) if self.b is None else number_between("b", self.b, 0),
             "published": bool(self.published),
             "likelihood": likelihood,
             "sweep": sweep,

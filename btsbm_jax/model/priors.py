@@ -220,6 +220,37 @@ class Gnedin(Prior):
 
 
 @dataclass(frozen=True)
+class TaperedGnedin(Prior):
+    """Gnedin's prior times `block_weight` ** K / K!, normalised: the separated model's own.
+
+    Parameters
+    ----------
+    gamma
+        Between 0 and 1. A smaller one favours more blocks.
+    block_weight
+        Above 0. A larger one favours more blocks.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
+
+    gamma: float = 0.5
+    block_weight: float = 2.0
+
+    def __post_init__(self) -> None:
+        _store(self, **vars(Gnedin(self.gamma, self.block_weight)))
+
+    @property
+    def discount(self) -> float:
+        return -1.0
+
+    def _new_block_weight(self, n: int, k: np.ndarray) -> np.ndarray:
+        return Gnedin(self.gamma, self.block_weight)._new_block_weight(n, k) / (k + 1)
+
+
+@dataclass(frozen=True)
 class DirichletProcess(Prior):
     """The Chinese restaurant process.
 
@@ -312,7 +343,10 @@ class DirichletMultinomial(Prior):
 
 
 DEFAULT_PRIOR = Gnedin(0.8, block_weight=0.5)
-PRIORS = {kind.__name__: kind for kind in (Gnedin, DirichletProcess, PitmanYor, DirichletMultinomial)}
+SEPARATED_PRIOR = TaperedGnedin()
+PRIORS = {
+    kind.__name__: kind for kind in (Gnedin, TaperedGnedin, DirichletProcess, PitmanYor, DirichletMultinomial)
+}
 
 
 def check_prior(prior: object) -> Prior:

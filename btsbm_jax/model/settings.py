@@ -7,7 +7,7 @@ from typing import Any
 
 from .likelihood import TIE_RULES, Likelihood
 from .priors import DEFAULT_PRIOR, PRIORS, Gnedin, Prior
-from .strengths import GammaStrengths, StrengthPrior, aligned_rate
+from .strengths import GammaStrengths, SeparatedStrengths, StrengthPrior, aligned_rate
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Settings:
     """The model and the run. `draws`, `warmup` and `thin` are those of the draws that were kept."""
 
     prior: Prior | None = DEFAULT_PRIOR  # None for plain Bradley–Terry
-    a: float | None = 2.0  # None where the spread of strengths is learned
+    a: float | None = 2.0  # None where the strengths have no Gamma prior
     b: float | None = aligned_rate(2.0)
     published: bool = False
     likelihood: Likelihood = field(default_factory=Likelihood)
@@ -28,19 +28,26 @@ class Settings:
     sweep: str = "fast"
     ess: int = 400  # the effective sample size that counts as converged
     interrupted: bool = False
+    gap_shape: float | None = None  # only in the separated model
+
+    @property
+    def separated(self) -> bool:
+        return self.gap_shape is not None
 
     @property
     def model(self) -> str:
-        """'default', 'printed', 'published', 'custom' (any other block model) or 'plain'."""
+        """'default', 'printed', 'published', 'separated', 'custom' (any other block model) or 'plain'."""
         if self.prior is None:
             return "plain"
-        if self.published:
-            return "published"
+        if self.published or self.separated:
+            return "published" if self.published else "separated"
         names: dict[Prior, str] = {DEFAULT_PRIOR: "default", Gnedin(0.8): "printed"}
         return names.get(self.prior, "custom") if self.a == 2 else "custom"
 
     @property
     def _strength_prior(self) -> StrengthPrior:
+        if self.separated:
+            return SeparatedStrengths(self.gap_shape)
         assert self.a is not None
         # b cancels out of an exact model, so the chain runs on the scale that suits float32.
         return GammaStrengths.of(self.a, self.b if self.published else None)
@@ -48,6 +55,8 @@ class Settings:
     def describe(self) -> str:
         """The model in one line."""
         strengths = "a learned spread" if self.a is None else f"Gamma({self.a:g}, {self.b:.4g}) strengths"
+        if self.separated:
+            strengths = f"gaps of shape {self.gap_shape:g}"
         if self.prior is None:
             parts = [f"plain Bradley–Terry with {strengths}"]
         elif self.published and isinstance(self.prior, Gnedin):
@@ -63,6 +72,8 @@ class Settings:
 
     def to_json(self) -> dict[str, Any]:
         record = asdict(self)
+        if not self.separated:  # so that the record, and a grid's hash of it, are those of format 1
+            del record["gap_shape"]
         if self.prior is not None:
             record["prior"]["kind"] = type(self.prior).__name__
         return record

@@ -8,8 +8,8 @@ from ..data.comparisons import Comparisons, Reading
 from ..data.errors import InputError, number_between, one_of, whole_number
 from ..data.limits import MAX_ITEMS
 from .likelihood import log_chances
-from .priors import DEFAULT_PRIOR, Prior, check_prior
-from .strengths import GammaStrengths
+from .priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Prior, check_prior
+from .strengths import GammaStrengths, SeparatedStrengths, StrengthPrior, check_gap_shape
 
 NEIGHBOUR_RATIO = 2.3  # between the strengths of neighbouring blocks, in the authors' script
 EQUAL_RANGE = (3.0, 0.1)  # of the strengths, as the paper prints it
@@ -28,8 +28,10 @@ class Simulation:
 def simulate(
     n_items: int,
     *,
-    prior: Prior = DEFAULT_PRIOR,
-    a: float = 2.0,
+    prior: Prior | None = None,
+    a: float | None = None,
+    separated: bool = False,
+    gap_shape: float | None = None,
     density: float = 0.5,
     matches: float = 5.0,
     home_advantage: float | None = None,
@@ -43,9 +45,11 @@ def simulate(
     n_items
         How many items there are.
     prior
-        On the partition.
+        On the partition. By default it is the model's own.
     a
-        The shape of the Gamma prior on strengths.
+        The shape of the Gamma prior on strengths; 2 by default.
+    separated, gap_shape
+        Draw from the separated model, as in `fit`.
     density
         The probability that a pair is scheduled.
     matches
@@ -68,10 +72,19 @@ def simulate(
         If a value is out of range, or too many pairs would meet.
     """
     schedule = _Schedule(n_items, density, matches, home_advantage, tie_threshold)
-    prior, a = check_prior(prior), number_between("a", a, 0)
+    own: Prior
+    strengths: StrengthPrior
+    if separated:
+        if a is not None:
+            raise InputError("a is of the Gamma prior, which the separated model does not use: leave it out")
+        own, strengths = SEPARATED_PRIOR, SeparatedStrengths(check_gap_shape(gap_shape))
+    elif gap_shape is not None:
+        raise InputError("gap_shape needs separated=True")
+    else:
+        own, strengths = DEFAULT_PRIOR, GammaStrengths.of(2.0 if a is None else number_between("a", a, 0))
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    blocks = prior.sample(n_items, rng)
-    log_strength = GammaStrengths.of(a).sample(blocks.max() + 1, rng)
+    blocks = check_prior(own if prior is None else prior).sample(n_items, rng)
+    log_strength = strengths.sample(blocks.max() + 1, rng)
     order = np.argsort(-log_strength)
     return schedule.play(np.argsort(order)[blocks], log_strength[order], rng)
 

@@ -14,9 +14,18 @@ from scipy.special import digamma, gammaln, polygamma
 
 from ..data.errors import InputError, number_between
 
+GAP_SHAPE = 4.0
+_GAP_SHAPES = (1, 100)  # below 1, tiers would attract each other
+_TINY = 1e-30  # so that a chain can start with two equal strengths
+_RATE_SHAPE, _RATE_RATE = 2.0, 0.4  # of the Gamma prior on the gaps' rate
+
 
 class StrengthPrior(Protocol):
-    """A law of K log strengths in no order, for every K."""
+    """A law of K log strengths in no order, for every K.
+
+    Gamma strengths have conjugate moves. Any other prior is sampled by Metropolis, and must give the midpoint
+    of the two extremes a standard normal law, whatever the differences are.
+    """
 
     def log_density(self, value: Any, others: Any, held: Any) -> Any:
         """log p(value and the others) − log p(the others), less a constant that depends on their number.
@@ -51,6 +60,51 @@ class GammaStrengths(NamedTuple):
     def sample(self, k: int, rng: np.random.Generator) -> np.ndarray:
         # Gamma(a) is Gamma(a + 1) · U^(1/a), whose logarithm stays finite however small `a` is.
         return np.log(rng.gamma(self.shape + 1, size=k)) - rng.exponential(size=k) / self.shape
+
+
+class SeparatedStrengths(NamedTuple):
+    """The gaps between sorted log strengths are Gamma(gap_shape, r), and r is Gamma(2, 0.4), integrated out.
+
+    The data cannot see the level. The midpoint of the two extremes is given a standard normal law.
+    """
+
+    gap_shape: Any
+
+    def log_density(self, value: Any, others: Any, held: Any) -> Any:
+        xp, shape = value.__array_namespace__(), self.gap_shape
+        apart = xp.where(held, value - others, xp.nan)
+        down, up = (
+            xp.min(xp.where(side >= 0, side, xp.inf)) for side in (apart, -apart)
+        )  # to each neighbour
+        # In a gap, the block turns one factor g into down · up. Beyond an end, it adds one.
+        log_gaps = -(shape - 1) * xp.log(1 / (down + _TINY) + 1 / (up + _TINY))
+
+        low, high = xp.min(xp.where(held, others, xp.inf)), xp.max(xp.where(held, others, -xp.inf))
+        rise, fall = xp.maximum(value - high, 0), xp.maximum(low - value, 0)
+        count, total = xp.sum(held).astype(value.dtype), _RATE_RATE + (high - low)
+        log_total = (_RATE_SHAPE + shape * count) * xp.log1p((rise + fall) / total) + shape * xp.log(total)
+        shift = (rise - fall) / 2
+        log_level = -shift * (low + high + shift) / 2
+        return xp.where(count > 0, log_gaps - log_total + log_level, -(value**2) / 2)
+
+    def log_constants(self, n: int) -> np.ndarray:
+        k, shape = np.arange(1, n + 1), float(self.gap_shape)
+        rate = np.diff(gammaln(_RATE_SHAPE + shape * np.arange(n + 1)))
+        return np.r_[
+            -np.log(2 * np.pi) / 2, rate - gammaln(shape) - np.log(k + 1)
+        ]  # of K! orders, one is ours
+
+    def sample(self, k: int, rng: np.random.Generator) -> np.ndarray:
+        gaps = rng.gamma(self.gap_shape, size=k - 1) * _RATE_RATE / rng.gamma(_RATE_SHAPE)
+        return rng.permutation(np.r_[0, gaps.cumsum()])
+
+
+def check_gap_shape(shape: object) -> float:
+    """The shape that the user gave, or the usual one."""
+    checked = GAP_SHAPE if shape is None else number_between("gap_shape", shape, 0)
+    if not _GAP_SHAPES[0] <= checked <= _GAP_SHAPES[1]:
+        raise InputError(f"gap_shape must be from {_GAP_SHAPES[0]} to {_GAP_SHAPES[1]}, not {shape!r}")
+    return checked
 
 
 def aligned_rate(a: float) -> float:

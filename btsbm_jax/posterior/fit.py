@@ -20,6 +20,7 @@ from .draws.pieces import pieces, require_room
 from .draws.prediction import item_by_item
 from .notebook import as_html
 from .partitions.ball import CredibleBall, credible_ball
+from .partitions.borders import CLEAR, chances_apart
 from .partitions.search import least_loss_partition
 from .partitions.tiers import fewest_misplaced, least_squares
 from .result import Result
@@ -133,6 +134,31 @@ class Fit(Result):
             If `k` is not from 1 to the number of items.
         """
         return self._tiers(k)[0]
+
+    def borders(self, k: int | None = None) -> pd.DataFrame:
+        """How sure each border between neighbouring tiers is.
+
+        Parameters
+        ----------
+        k
+            The number of tiers; the most likely one by default.
+
+        Returns
+        -------
+        DataFrame
+            A row for each border, from the top: its `upper` and `lower` tier, and `p_apart`. That is the
+            probability that an item of the upper tier is strictly stronger than one of the lower, averaged
+            over their pairs and all the draws. A border is `weak` below 0.8.
+
+        Raises
+        ------
+        InputError
+            If `k` is not from 1 to the number of items.
+        """
+        tiers, k = self._tiers(k)[0].to_numpy(), self._k_or_mode(k)
+        apart = self._once(("borders", k), lambda: chances_apart(self._labels, tiers))
+        columns = {"upper": range(k - 1), "lower": range(1, k), "p_apart": apart, "weak": apart < CLEAR}
+        return pd.DataFrame(columns, pd.RangeIndex(k - 1, name="border"))
 
     def partition(self, loss: str = "vi") -> pd.Series:
         """The partition of least expected loss.

@@ -55,13 +55,26 @@ def members(fit: Fit) -> dict[int, list[str]]:
 def notes(fit: Fit) -> dict[str, str]:
     """A sentence or two under each heading."""
     return {
-        "How sure": _how_sure(fit),
+        "How sure": " ".join([_how_sure(fit), *suggest_separated(fit)]),
         **parameters(fit),
         "Convergence": fit.convergence().message.replace("`", ""),
         "Model": f"The fit used the {fit.settings.describe()}.",
         "Data": _data(fit),
         "Left out": left_out(fit),
     }
+
+
+def suggest_separated(*fits: Fit) -> list[str]:
+    """Advice, if a model that lets tiers coincide has drawn a weak border."""
+    gamma = [fit for fit in fits if not (fit.settings.separated or fit.settings.published)]
+    weak = [(row.p_apart, row.lower) for fit in gamma for row in fit.borders().itertuples() if row.weak]
+    if not weak:
+        return []
+    chance, lower = min(weak)
+    found = "Some neighbouring tiers are not clearly apart"
+    if len(fits) == 1:
+        found = f"Tiers {lower} and {lower + 1} are not clearly apart (P = {percent(chance)})"
+    return [f"{found}. This model lets two tiers coincide; fit with --separated to keep them apart."]
 
 
 def run_cautions(fit: Fit) -> list[str]:

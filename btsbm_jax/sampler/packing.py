@@ -27,23 +27,23 @@ JUMPS = 8
 def pack(data: Comparisons, settings: Settings, moves: Moves | None = None) -> tuple[Problem, Moves]:
     """One data set, as the likelihood sees it, in NumPy arrays without padding, and its moves."""
     n, strengths = data.n_items, settings._strength_prior
-    assert isinstance(strengths, GammaStrengths)
+    proposal = strengths if isinstance(strengths, GammaStrengths) else _FLAT
     terms, wins = _terms(data, settings.likelihood)
     moves = moves or _choose_moves(terms, settings)
     parameters = {name: MOVES[name].given(data, settings.likelihood) for name in learned(settings)}
-    shapes = [strengths.shape, *(given.prior_shape for given in parameters.values())]
+    shapes = [proposal.shape, *(given.prior_shape for given in parameters.values())]
     dtype = np.float64 if min(shapes) < _VAGUE or wins[0].sum() > _MANY_MATCHES else np.float32
 
     def real(group: Any) -> Any:
         return jax.tree.map(lambda values: np.asarray(values, dtype), group)
 
-    mirror = np.asarray(settings.sweep == "fast" and strengths.shape >= _VAGUE)
+    mirror = np.asarray(settings.sweep == "fast" and proposal.shape >= _VAGUE)
     terms = terms._replace(matches=real(terms.matches), host=real(terms.host))
     partition = settings.prior.discount if settings.prior else 0, _new_block_weights(settings, n)
     groups = (
         np.int32(n),
         terms,
-        Records._make([*real(_records(wins, strengths)), mirror]),
+        Records._make([*real(_records(wins, proposal)), mirror]),
         real(Partition._make(partition)),
         real(strengths),
         real(parameters),
@@ -60,6 +60,7 @@ def _choose_moves(terms: Terms, settings: Settings) -> Moves:
         single_site=settings.prior is not None and not births,
         births=births,
         visits=fast and settings.prior is not None,
+        stretches=fast and settings.separated,
         one_pass=fast,
         small_counts=bool(np.all(terms.matches <= 2)),
         published=settings.published,

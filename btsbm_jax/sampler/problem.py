@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ..model.strengths import StrengthPrior
+from ..model.strengths import GammaStrengths, StrengthPrior
 
 
 class Terms(NamedTuple):
@@ -84,6 +84,11 @@ class Problem(NamedTuple):
     @property
     def dtype(self) -> np.dtype:
         return self.terms.matches.dtype
+
+    @property
+    def conjugate(self) -> bool:
+        """Whether the strengths are independent given Z, and Gamma."""
+        return isinstance(self.strengths, GammaStrengths)
 
     @property
     def present(self) -> Array:

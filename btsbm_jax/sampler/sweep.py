@@ -14,6 +14,7 @@ from .moves.latent import augment, gather_evidence, release
 from .moves.mixture import Anchoring, draw_anchors, draw_anchors_for_any_prior, draw_labels, drop_labels
 from .moves.single_site import update_labels
 from .moves.strengths import redraw_scale, rescale, update_strengths
+from .moves.stretches import stretch_gaps
 from .moves.terms import MOVES, log_tilt
 from .moves.visits import visit_classes
 from .problem import Problem
@@ -29,6 +30,7 @@ class Moves(NamedTuple):
     single_site: bool = False  # the paper's label update
     births: bool = False  # the anchored mixture, with births and deaths
     visits: bool = False  # label moves without Z
+    stretches: bool = False  # moves of the gaps without Z
     one_pass: bool = False  # a Gamma draw that fails keeps the old value
     small_counts: bool = False  # no term has a count over 2, so Z needs only exponentials
     published: bool = False  # the authors' rescaling
@@ -36,7 +38,8 @@ class Moves(NamedTuple):
     def tallied(self, parameters: Iterable[str]) -> list[str]:
         """The moves that can be refused, in the order of a trace's tallies. Draws of labels never are."""
         used = {"births": self.births, "deaths": self.births, "strengths": True, "visits": self.visits}
-        return [*sorted(parameters), *filter(used.get, used), *["scale"] * (not self.published)]
+        used |= {"stretches": self.stretches, "scale": not self.published}
+        return [*sorted(parameters), *filter(used.get, used)]
 
 
 class Trace(NamedTuple):
@@ -84,6 +87,8 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State
         else:
             anchoring = draw_anchors_for_any_prior(key.branch(9), state, problem)
         state, tallies["visits"] = visit_classes(key.branch(10), state, problem, anchoring)
+    if moves.stretches:
+        state, tallies["stretches"] = stretch_gaps(key.branch(11), state, problem)
     if moves.published:
         return rescale(state), tallies
     state, tallies["scale"] = redraw_scale(key.branch(8), state, problem)

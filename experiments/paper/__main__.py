@@ -6,12 +6,12 @@ from pathlib import Path
 
 import btsbm_jax as bt
 
-from . import case_study, elpd, k_table, prior_scale, scaling, simulation, top_block
+from . import case_study, elpd, k_table, prior_scale, scaling, separated, simulation, top_block
 from .study import NoData, Study
 
 PARTS = {
     part.__name__.rpartition(".")[2]: part
-    for part in (case_study, k_table, top_block, elpd, simulation, prior_scale, scaling)
+    for part in (case_study, k_table, top_block, elpd, separated, simulation, prior_scale, scaling)
 }
 
 

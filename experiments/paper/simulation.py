@@ -1,4 +1,4 @@
-"""Recovery of known blocks, in both spacings of their strengths."""
+"""Recovery of known blocks, by the default and the separated model."""
 
 from itertools import product
 
@@ -11,14 +11,12 @@ from scipy.stats.contingency import crosstab
 
 import btsbm_jax as bt
 
+from .designs import DESIGNS
 from .study import Study, expected_warnings
 
-SPACINGS = {
-    "ratio": "each block 2.3 times the next, as in the authors' script",
-    "equal": "equal steps, as printed",
-}
-TRUE_K, REPLICATES = range(3, 11), 23
-RUN = {"chains": 2, "draws": 500, "warmup": 1000, "thin": 4}  # fixed, so that 368 fits have a known cost
+MODELS = {"default": False, "separated": True}
+REPLICATES = 23
+RUN = {"chains": 2, "draws": 500, "warmup": 1000, "thin": 4}  # fixed, so that the fits have a known cost
 # The paper's table of modes has its axes swapped: its rows, not its columns, add up to 23.
 AUTHORS = pd.DataFrame(
     {
@@ -26,50 +24,59 @@ AUTHORS = pd.DataFrame(
         "authors_covered": REPLICATES,
         "authors_mean_ari": [1.0, 0.999, 0.993, 0.976, 0.944, 0.917, 0.894, 0.871],
     },
-    index=TRUE_K,
+    index=DESIGNS["ratio"].true_k,
 )
 
 
 def run(study: Study) -> None:
     results = sweep(study)
     study.table("simulation", results)
-    for spacing, rows in results.groupby("spacing", sort=False):
+    for (design, model), rows in results.groupby(["design", "model"], sort=False):
         recovery = pd.crosstab(rows["true_k"], rows["modal_k"])
-        study.table(f"simulation_recovery_{spacing}", recovery, f"Modal K, with {SPACINGS[spacing]}:")
-        summary = summarise(rows).join(AUTHORS) if spacing == "ratio" else summarise(rows)
-        study.table(f"simulation_summary_{spacing}", summary, "Exact modes, intervals that cover K, and ARI:")
-    with study.figure("simulation_ari", figsize=(9, 3.8)) as figure:
-        boxplots(results, figure)
+        heading = f"The {model} model's modal K, with {DESIGNS[design].title}:"
+        study.table(f"simulation_recovery_{design}_{model}", recovery, heading)
+        summary = summarise(rows).join(AUTHORS) if design == "ratio" else summarise(rows)
+        heading = (
+            "Exact modes, intervals that cover K, ARI, and the least gap between blocks in a typical draw:"
+        )
+        study.table(f"simulation_summary_{design}_{model}", summary, heading)
+    for model, rows in results[results["design"].isin(["ratio", "equal"])].groupby("model"):
+        with study.figure(f"simulation_ari_{model}", figsize=(9, 3.8)) as figure:
+            boxplots(rows, figure)
 
 
 def sweep(study: Study) -> pd.DataFrame:
-    """A row for each simulated data set. The fits stay in a folder, so a second run resumes."""
-    values, replicates = (TRUE_K[:2], 2) if study.quick else (TRUE_K, REPLICATES)
+    """A row for each simulated data set and model. The fits stay in a folder, so a second run resumes."""
     cases = {
-        f"{case[0]}-k{case[1]}-r{case[2]}": case for case in product(SPACINGS, values, range(replicates))
+        f"{name}-k{k}-r{replicate}": (name, k)
+        for name, design in DESIGNS.items()
+        for k, replicate in product(
+            design.true_k[: 2 if study.quick else None], range(1 if study.quick else REPLICATES)
+        )
     }
     truths = {
-        name: bt.simulate_design(k, n_items=40 if study.quick else 150, spacing=spacing, seed=seed)
-        for seed, (name, (spacing, k, _)) in enumerate(cases.items())
+        name: DESIGNS[design].draw(k, 40 if study.quick else 150, seed)
+        for seed, (name, (design, k)) in enumerate(cases.items())
     }
     folder = study.out / ("simulation-quick" if study.quick else "simulation-fits")
-    with expected_warnings():
-        datasets = {name: truth.data for name, truth in truths.items()}
-        paths = bt.fit_grid(datasets, folder, **RUN | study.run_options).set_index("data")["path"]
-    rows = {
-        name: {"spacing": spacing, "true_k": k, **score(bt.load(paths[name]), truths[name].labels)}
-        for name, (spacing, k, _) in cases.items()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("data")
+    datasets, rows = {name: data for name, (data, _) in truths.items()}, []
+    for model, separated in MODELS.items():
+        with expected_warnings():
+            grid = bt.fit_grid(datasets, folder, separated=separated, **RUN | study.run_options)
+        for name, path in zip(grid["data"], grid["path"], strict=True):
+            case = {"data": name, "model": model, "design": cases[name][0], "true_k": cases[name][1]}
+            rows.append(case | score(bt.load(path), truths[name][1]))
+    return pd.DataFrame(rows).set_index("data")
 
 
 def score(fit: bt.Fit, labels: np.ndarray) -> dict[str, float]:
-    k = fit.k_posterior()
+    k, gaps = fit.k_posterior(), -np.diff(fit.block_log_strength)
     return {
         "modal_k": k.mode,
         "lower": k.lower,
         "upper": k.upper,
         "ari": adjusted_rand_index(fit.partition(), labels),
+        "least_gap": float(np.median(np.fmin.reduce(gaps, axis=-1, initial=np.inf))),
         "rhat": fit.convergence().rhat,
         "ess": fit.convergence().ess,
     }
@@ -94,13 +101,15 @@ def summarise(rows: pd.DataFrame) -> pd.DataFrame:
         covered=("covered", "sum"),
         mean_ari=("ari", "mean"),
         median_ari=("ari", "median"),
+        median_modal_k=("modal_k", "median"),
+        least_gap=("least_gap", "median"),
         worst_rhat=("rhat", "max"),
     )
 
 
 def boxplots(results: pd.DataFrame, figure: Figure) -> None:
     for ax, (spacing, rows) in zip(
-        figure.subplots(1, 2, sharey=True), results.groupby("spacing", sort=False), strict=True
+        figure.subplots(1, 2, sharey=True), results.groupby("design", sort=False), strict=True
     ):
         by_k = rows.groupby("true_k")["ari"].agg(list)
         look = {"boxprops": {"facecolor": "#a9d3ee"}, "medianprops": {"color": "#08305c"}}
@@ -110,6 +119,6 @@ def boxplots(results: pd.DataFrame, figure: Figure) -> None:
             ax.plot(theirs, "D", color="#d55e00", markersize=4, zorder=3, label="the authors' mean")
             ax.set_ylabel("adjusted Rand index")
             ax.legend(frameon=False, loc="lower left")
-        ax.set_title(SPACINGS[spacing].capitalize(), loc="left", fontsize=10)
+        ax.set_title(DESIGNS[spacing].title.capitalize(), loc="left", fontsize=10)
         ax.set(xlabel="true K", ylim=(min(0, results["ari"].min() - 0.03), 1.03))
         ax.spines[["top", "right"]].set_visible(False)

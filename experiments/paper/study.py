@@ -1,6 +1,7 @@
 """What the parts share: the seasons, their fits, and where tables and figures go."""
 
 import os
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,6 +34,7 @@ class Study:
         self.out, self.quick = out, quick
         self.run_options = {"progress": False, **QUICK_RUN} if quick else {}
         self._fits: dict[str, dict[str, bt.Fit]] = {}
+        self.seconds: dict[str, float] = {}
         out.mkdir(parents=True, exist_ok=True)
 
     @cached_property
@@ -46,13 +48,15 @@ class Study:
         return {name: seasons[name] for name in QUICK_SEASONS} if self.quick else seasons
 
     def fits(self, model: str = "default") -> dict[str, bt.Fit]:
-        """Every season under one of `MODELS`, fitted when a part first asks."""
+        """Every season under one of `MODELS` or the separated model, fitted when a part first asks."""
         if model not in self._fits:
-            options = MODELS[model] | self.run_options
+            options = ({"separated": True} if model == "separated" else MODELS[model]) | self.run_options
             if self.quick:  # its fixed length takes the place of a cap
                 options.pop("max_sweeps", None)
+            seasons, started = self.seasons, time.perf_counter()
             with expected_warnings():
-                fits = bt.fit_many(self.seasons, **options)
+                fits = bt.fit_many(seasons, **options)
+            self.seconds[model] = time.perf_counter() - started
             if any(fit.settings.interrupted for fit in fits.values()):
                 raise KeyboardInterrupt
             converged = sum(fit.convergence().converged for fit in fits.values())

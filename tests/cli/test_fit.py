@@ -159,6 +159,11 @@ def test_compare_leads_with_the_fair_baselines_and_takes_saved_fits(btsbm, leagu
         ("", {"prior": bt.Gnedin(0.8, 0.5)}),
         ("--block-weight 1 --seed 0", {"prior": bt.Gnedin(0.8), "seed": 0}),
         ("--pitman-yor 1 0.2 --a 3 --b 4", {"prior": bt.PitmanYor(1, 0.2), "a": 3, "b": 4}),
+        ("--separated --gamma 0.3", {"separated": True, "prior": bt.TaperedGnedin(0.3)}),
+        (
+            "--separated --gap-shape 6 --dirichlet-process 2",
+            {"separated": True, "gap_shape": 6, "prior": bt.DirichletProcess(2)},
+        ),
         ("--dirichlet-multinomial 1 5", {"prior": bt.DirichletMultinomial(1, 5)}),
         (
             "--dirichlet-process 2 --home --ties model --tie-prior 2 3",
@@ -185,3 +190,12 @@ def test_the_compilation_cache_is_the_users_choice_and_never_needed(monkeypatch,
     assert folder() is None
     (tmp_path / "cache").unlink()
     assert folder() == str(tmp_path / "cache" / "btsbm-jax" / "compiled")
+
+
+def test_only_a_default_fit_with_a_weak_border_suggests_the_separated_model(btsbm, league):
+    assert "--separated" not in btsbm("fit", league, *SHORT).err
+    many = ["--block-weight", 8]  # a prior that splits the three tiers
+    assert re.search("not clearly apart.*--separated", btsbm("fit", league, *SHORT, *many).err)
+    done = btsbm("fit", league, *SHORT, "--block-weight", 500, "--separated")
+    assert done.status == 0 and "separated model" in done.out and "--separated" not in done.err
+    assert "Gamma prior" in btsbm("fit", league, "--separated", "--a", 2).err

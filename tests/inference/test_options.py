@@ -50,7 +50,11 @@ def test_the_defaults_that_the_command_states_are_the_real_ones(capsys, monkeypa
     monkeypatch.setenv("COLUMNS", "300")
     main(["fit", "--help"])
     stated = re.findall(r"--([\w-]+) [A-Z ]+\s+[^\n]*\(default: ([\d. ]+)\)", capsys.readouterr().out)
-    real = vars(Options()) | vars(Options.prior) | {"rows": 500}
+    real = (
+        vars(Options())
+        | vars(Options.prior)
+        | {"rows": 500, "gap_shape": Options(separated=True).plan().settings.gap_shape}
+    )
     assert len(stated) >= 7
     for flag, text in stated:
         value = real[flag.replace("-", "_")]

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from btsbm_jax.model.priors import SEPARATED_PRIOR
+from btsbm_jax.model.settings import Settings
 from btsbm_jax.sampler.driver import Batch, Chain
 from btsbm_jax.sampler.packing import pack
 from btsbm_jax.sampler.random import Key
@@ -24,11 +26,20 @@ MIXES = {
     "default": (DEFAULT, True),
     "default for other priors": (BASE._replace(visits=True, one_pass=True), True),
 }
+SEPARATED_MIXES = {
+    **{name: MIXES[name] for name in ("base", "base+mirror", "base+births", "base+visits")},
+    "base+stretches": (BASE._replace(stretches=True), False),
+    "default": (DEFAULT._replace(stretches=True), True),
+}
 SMALL_COUNTS = {"default, small counts": (DEFAULT._replace(small_counts=True), True)}
 
 
 def slow(*values):
     return pytest.param(*values, marks=pytest.mark.slow)
+
+
+def separated(prior=SEPARATED_PRIOR, gap_shape=4.0, **settings):
+    return Settings(prior, a=None, b=None, gap_shape=gap_shape, **settings)
 
 
 def new_key(rng):

@@ -1,7 +1,7 @@
 """The oracle: posteriors of a few items by listing every partition. It shares no code with the sampler."""
 
 from functools import cache
-from math import prod
+from math import factorial, prod
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -20,7 +20,7 @@ def partitions(n):
 def urn(prior, sizes):
     """The next item's weights for each block and then for a new one, from the textbook predictive rules."""
     n, k = sum(sizes), len(sizes)
-    if isinstance(prior, bt.Gnedin):
+    if isinstance(prior, bt.Gnedin | bt.TaperedGnedin):
         return [(m + 1) * (n - k + prior.gamma) for m in sizes] + [k * (k - prior.gamma)]
     if isinstance(prior, bt.DirichletProcess):
         return [*sizes, prior.alpha]
@@ -33,6 +33,7 @@ def prior_probabilities(prior, n):
     def weight(labels):
         steps = [(urn(prior, np.bincount(labels[:item])), labels[item]) for item in range(1, n)]
         tilt = getattr(prior, "block_weight", 1) ** (max(labels) + 1)
+        tilt /= factorial(max(labels) + 1) if isinstance(prior, bt.TaperedGnedin) else 1
         return tilt * prod(weights[block] / sum(weights) for weights, block in steps)
 
     weights = np.array([weight(labels) for labels in partitions(n)])
@@ -51,12 +52,36 @@ def log_likelihood(data, likelihood, log_strength, log_home, log_threshold):
     return win @ data.first_wins + loss @ data.second_wins + tie @ data.ties
 
 
+def log_separated_prior(blocks, shape):
+    """The density of the differences between (point, block) log strengths."""
+    k, gaps = blocks.shape[1], np.diff(np.sort(blocks))
+    power = 2 + shape * (k - 1)
+    constant = (
+        special.gammaln(power) + 2 * np.log(0.4) - (k - 1) * special.gammaln(shape) - np.log(factorial(k))
+    )
+    return constant + special.xlogy(shape - 1, gaps).sum(1) - power * np.log(0.4 + gaps.sum(1))
+
+
 @cache
-def _integrals(data, a, likelihood):
-    return [_integrate(np.array(labels), data, a, likelihood) for labels in partitions(data.n_items)]
+def _integrals(data, a, gap_shape, likelihood):
+    return [
+        _integrate(np.array(labels), data, a or 1.0, gap_shape, likelihood)
+        for labels in partitions(data.n_items)
+    ]
 
 
-def _integrate(labels, data, a, likelihood):
+@cache
+def standard_points(dimension, long_tails):
+    """Points and their log density. The separated prior's gaps grow together, so its points share a scale."""
+    if not long_tails:
+        points = stats.t.ppf(stats.qmc.Sobol(dimension, seed=0).random(2**14) + 2**-32, 4)
+        return points, stats.t.logpdf(points, 4).sum(1)
+    uniform = stats.qmc.Sobol(dimension + 1, seed=0).random(2**16) + 2**-32
+    points = stats.norm.ppf(uniform[:, 1:]) / np.sqrt(stats.chi2.ppf(uniform[:, :1], 1))
+    return points, stats.multivariate_t(np.zeros(dimension), df=1).logpdf(points)
+
+
+def _integrate(labels, data, a, gap_shape, likelihood):
     """The log marginal likelihood of a partition, and the means of `quantities` given it.
 
     Normalised strengths are Dirichlet(a). Their log ratios, log θ and log(ν − 1) are integrated by
@@ -73,9 +98,12 @@ def _integrate(labels, data, a, likelihood):
     def log_gamma_prior(x, shape, rate):
         return stats.loggamma.logpdf(np.minimum(x + np.log(rate), 50), shape)
 
+    def log_dirichlet(blocks):
+        return special.gammaln(k * a) - k * special.gammaln(a) + a * special.log_softmax(blocks, 1).sum(1)
+
     def log_density(points):
         blocks, log_home, log_threshold = unpack(points)
-        total = special.gammaln(k * a) - k * special.gammaln(a) + a * special.log_softmax(blocks, 1).sum(1)
+        total = log_dirichlet(blocks)
         if likelihood.home:
             total += log_gamma_prior(log_home, *likelihood.home_prior)
         if models_ties:
@@ -90,11 +118,12 @@ def _integrate(labels, data, a, likelihood):
         corners = [[mode + s * u + t * v for u in steps for v in steps] for s in (1, -1) for t in (1, -1)]
         curvature = np.array([1, -1, -1, 1]) @ np.array([log_density(np.array(c)) for c in corners]) / 4e-6
         root = np.linalg.cholesky(np.linalg.inv(-curvature.reshape(dimension, dimension)))
-        standard = stats.t.ppf(stats.qmc.Sobol(dimension, seed=0).random(2**14) + 2**-32, 4)
-        points = mode + standard @ root.T
-        log_proposal = stats.t.logpdf(standard, 4).sum(1) - np.log(np.diag(root)).sum()
+        standard, log_standard = standard_points(dimension, bool(gap_shape))
+        points, log_proposal = mode + standard @ root.T, log_standard - np.log(np.diag(root)).sum()
     log_weights = log_density(points) - log_proposal
     blocks, log_home, log_threshold = unpack(points)
+    if gap_shape:
+        log_weights += log_separated_prior(blocks, gap_shape) - log_dirichlet(blocks)
     means = special.softmax(log_weights) @ quantities(blocks[:, labels], log_home, log_threshold)
     return special.logsumexp(log_weights) - np.log(len(points)), means
 
@@ -108,7 +137,9 @@ def quantities(log_strength, log_home, log_threshold):
 
 def posterior(data, settings):
     """The probability of each of `partitions`, and the posterior means of `quantities`."""
-    log_marginals, means = map(np.array, zip(*_integrals(data, settings.a, settings.likelihood), strict=True))
+    log_marginals, means = map(
+        np.array, zip(*_integrals(data, settings.a, settings.gap_shape, settings.likelihood), strict=True)
+    )
     weights = prior_probabilities(settings.prior, data.n_items) * special.softmax(log_marginals)
     return weights / weights.sum(), weights @ means / weights.sum()
 

@@ -13,7 +13,7 @@ from btsbm_jax.model.settings import Settings
 from btsbm_jax.sampler.shapes import Shape, buckets, shape_of
 from btsbm_jax.sampler.starts import map_scores
 from btsbm_jax.sampler.sweep import Moves, run
-from tests.sampler.chains import make_chains, problem_of
+from tests.sampler.chains import make_chains, problem_of, separated
 
 LEAGUE = bt.simulate_design(3, n_items=12, seed=1).data
 
@@ -23,6 +23,7 @@ LEAGUE = bt.simulate_design(3, n_items=12, seed=1).data
     [
         (Moves(births=True, visits=True, one_pass=True), Settings(likelihood=Likelihood(True, "model"))),
         (Moves(single_site=True, published=True), Settings()),
+        (Moves(births=True, visits=True, stretches=True, one_pass=True), separated()),
     ],
 )
 def test_the_sweep_lowers_for_cuda_without_a_host_callback(moves, settings):

@@ -10,7 +10,18 @@ from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
 from btsbm_jax.sampler.packing import pack
 from tests.sampler import exact
-from tests.sampler.chains import BASE, DEFAULT, MIXES, draw, make_chains, problem_of, slow, small_batch
+from tests.sampler.chains import (
+    BASE,
+    DEFAULT,
+    MIXES,
+    SEPARATED_MIXES,
+    draw,
+    make_chains,
+    problem_of,
+    separated,
+    slow,
+    small_batch,
+)
 
 CHAINS = 48
 FIVE = bt.Comparisons.from_matrix(
@@ -145,3 +156,31 @@ def test_the_oracle_and_fit_agree_with_the_reference(shared):
         fit = bt.fit(data, prior=prior, chains=CHAINS, draws=2000, thin=3, progress=False)
         exact.assert_close((fit.n_blocks[..., None] == np.arange(1, 7)).mean(axis=1), case["n_blocks"], 0.002)
         exact.assert_close(exact.together(fit.labels).mean(axis=1), case["co_clustering"], 0.002)
+
+
+@pytest.mark.parametrize("mix", [mix if mix == "default" else slow(mix) for mix in SEPARATED_MIXES])
+def test_the_separated_model(mix):
+    moves, mirror = SEPARATED_MIXES[mix]
+    cases = [(FIVE, separated()), (FIVE, separated(bt.Gnedin(0.3), 1.5)), (VOTES, separated(gap_shape=1))]
+    cases += [(FIVE, separated(bt.PitmanYor(0.5, 0.4), 9.0))] * (not moves.births)
+    cases += [(LOPSIDED, separated())] * moves.stretches
+    check_batch(cases, moves, mirror, draws=4000)
+
+
+@pytest.mark.slow
+def test_the_separated_model_with_home_advantage_and_ties():
+    check_batch([(LEAGUE, separated(likelihood=Likelihood(True, "model")))], *SEPARATED_MIXES["default"])
+
+
+@pytest.mark.slow
+def test_the_oracle_and_fit_agree_with_the_separated_reference(shared):
+    reference = json.loads((shared / "reference" / "tiny_separated.json").read_text())
+    data, listed = bt.Comparisons.from_matrix(reference["wins"]), np.array(exact.partitions(6))
+    probabilities, _ = exact.posterior(data, separated())
+    np.testing.assert_allclose(np.bincount(listed.max(1), probabilities), reference["p_k"], atol=0.002)
+
+    fit = bt.fit(data, separated=True, chains=CHAINS, draws=2000, thin=3, progress=False)
+    exact.assert_close((fit.n_blocks[..., None] == np.arange(1, 7)).mean(axis=1), reference["p_k"], 0.001)
+    exact.assert_close(exact.together(fit.labels).mean(axis=1), reference["co_clustering"], 0.001)
+    np.testing.assert_allclose(fit.k_posterior().pmf, reference["p_k"], atol=0.01)
+    np.testing.assert_allclose(fit.co_clustering(), reference["co_clustering"], atol=0.01)

@@ -16,19 +16,24 @@ from btsbm_jax.sampler.driver import Batch, Chain
 from btsbm_jax.sampler.shapes import Shape
 from btsbm_jax.sampler.state import State
 from tests.sampler import exact
-from tests.sampler.chains import MIXES, SMALL_COUNTS, logs_of, new_key, problem_of
+from tests.sampler.chains import MIXES, SMALL_COUNTS, logs_of, new_key, problem_of, separated
 
 ITEMS, PAIRS, REPLICATES, SWEEPS = 30, 90, 2000, 60
 NAMES = tuple(map(str, range(ITEMS)))
 GNEDIN = Settings(bt.Gnedin(0.3, 0.9))
 SPARSE = Settings(bt.Gnedin(0.4, 0.9))  # its pairs meet once or twice
 WITH_CONTEXT = Settings(GNEDIN.prior, likelihood=Likelihood(True, "model"))
+SEPARATED = separated(bt.TaperedGnedin(0.3, 8), likelihood=WITH_CONTEXT.likelihood)
 
 
 def draw_joint(settings, rng):
     likelihood = settings.likelihood
     labels = settings.prior.sample(ITEMS, rng)
-    strength = rng.gamma(settings.a, 1 / settings.b, labels.max() + 1)
+    if settings.separated:
+        ladder = np.r_[0, rng.gamma(settings.gap_shape, 1 / rng.gamma(2, 1 / 0.4), labels.max()).cumsum()]
+        strength = np.exp(rng.permutation(ladder) - ladder[-1] / 2 + rng.normal())
+    else:
+        strength = rng.gamma(settings.a, 1 / settings.b, labels.max() + 1)
     home = rng.gamma(likelihood.home_prior[0]) / likelihood.home_prior[1] if likelihood.home else 1
     threshold = (
         1 + (likelihood.ties == "model") * rng.gamma(likelihood.tie_prior[0]) / likelihood.tie_prior[1]
@@ -74,6 +79,7 @@ def statistics(data, settings, state):
         "first with last": labels[0] == labels[-1],
         "mean": log_strength.mean(),
         "spread": log_strength.std(),
+        "log of the least gap": np.log(np.diff(np.unique(log_strength)).min(initial=9)),
         "range": np.ptp(log_strength),
         "log likelihood": fit,
         "home": log_home,
@@ -90,12 +96,15 @@ def statistics(data, settings, state):
         ("default", WITH_CONTEXT),
         ("base", WITH_CONTEXT),
         ("default, small counts", SPARSE),
+        ("default", SEPARATED),
+        ("default for other priors", separated(bt.PitmanYor(1.0, 0.3), 2.0)),
     ],
     ids=lambda value: value if isinstance(value, str) else value.describe(),
 )
 @pytest.mark.slow
 def test_sweeps_keep_the_joint_law(mix, settings):
     (moves, mirror), context = (MIXES | SMALL_COUNTS)[mix], settings.likelihood.home
+    moves = moves._replace(stretches=settings.separated)
     datasets, chains = zip(*replicates(settings), strict=True)
     chains = [
         chain._replace(

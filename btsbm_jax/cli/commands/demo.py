@@ -46,5 +46,5 @@ def run(arguments: Namespace) -> int:
             terminal.entry(
                 "Truth", f"{(fit.tiers() == truth).sum()} of {len(TEAMS)} teams are in their true tier"
             )
-            terminal.entry("Next", "btsbm fit YOUR_RESULTS.csv --out tiers")
+            terminal.entry("Next", "btsbm fit YOUR_RESULTS.csv --separated --out tiers")
     return INTERRUPTED if sampling.was_interrupted(fits, contents) else 0

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ...data.errors import InputError, whole_number
+from ...report import words
 from .. import inputs, inspecting, json_output, sampling, saving, showing, terminal
 from ..status import INTERRUPTED
 
@@ -30,4 +31,6 @@ def run(arguments: Namespace) -> int:
             showing.show_many(fits)
         else:
             showing.show_one(first, arguments.tiers, arguments.rows)
+        for hint in words.suggest_separated(*fits.values()):
+            terminal.note(hint)
     return INTERRUPTED if sampling.was_interrupted(fits, contents) else 0

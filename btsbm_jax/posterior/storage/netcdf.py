@@ -1,4 +1,4 @@
-"""Fits as netCDF files. docs/file-format.md describes the format, and version 1 must open for ever."""
+"""Fits as netCDF files. docs/file-format.md describes the format, whose every version must open for ever."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from ...data.files import atomic_path
 from ...data.limits import MAX_BYTES, MAX_STORED_DRAWS
 from ...data.text import printable, quoted
 from ...model.parameters import PARAMETERS, learned
+from ...model.priors import TaperedGnedin
 from ...model.settings import Settings
 from ...version import __version__
 from ..draws.access import Draws
@@ -28,7 +29,7 @@ from ..draws.pieces import pieces
 from .facts import facts_from_json, facts_to_json
 from .variables import SAMPLE, Variables, beside
 
-FORMAT, FORMAT_VERSION = "btsbm-jax", 1
+FORMAT, FORMAT_VERSION = "btsbm-jax", 2
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 ROWS = ("first", "second", "first_wins", "second_wins", "ties", "hosted")
 
@@ -44,7 +45,7 @@ def save(fit: Draws, path: str | os.PathLike[str]) -> None:
     with h5netcdf.File(image, "w") as file:
         file.attrs.update(
             format=FORMAT,
-            format_version=FORMAT_VERSION,
+            format_version=_lowest_version(fit.settings),
             package_version=__version__,
             kind=fit._KIND,
             settings=json.dumps(fit.settings.to_json(), default=_plain),
@@ -81,6 +82,11 @@ def read(path: str | os.PathLike[str], kinds: Iterable[type[Draws]]) -> Draws:
             raise
         except (OSError, RuntimeError, LookupError, ValueError, TypeError, AttributeError) as error:
             raise InputError(f"{name} is cut short or damaged: copy it again, or repeat the fit") from error
+
+
+def _lowest_version(settings: Settings) -> int:
+    """Earlier releases can open whatever format 1 can hold."""
+    return 2 if settings.separated or isinstance(settings.prior, TaperedGnedin) else 1
 
 
 def _as_path(path: Any) -> Path:

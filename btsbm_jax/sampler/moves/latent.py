@@ -41,7 +41,7 @@ class Latent(NamedTuple):
 class Evidence(NamedTuple):
     """All that a block move knows of the likelihood: (w_i, Z_i), and a Gamma law conjugate to them.
 
-    That law is the prior, except in the mirror, where it is a proposal that `log_correction` repairs.
+    In the mirror, or under another prior, that law is a proposal that `log_correction` repairs.
     """
 
     sign: Array  # position = sign · log λ
@@ -65,8 +65,10 @@ class Evidence(NamedTuple):
         """(item,) the new-block integral M_i, relative to the origin, with its large terms cancelled."""
         log_rate, shape = self.log_rate + self.origin, self.shape + self.wins
         excess = (jnp.exp(log_rate) + self.exposure - shape) / shape
-        log_ratio = jnp.where(excess > -0.5, jnp.log1p(excess), self.log_posterior_rate() - jnp.log(shape))
-        return self.log_mass + self.shape * log_rate - jnp.exp(log_rate) + shape * (excess - log_ratio)
+        log_ratio = jnp.where(
+            jnp.abs(excess) < 0.5, jnp.log1p(excess), self.log_posterior_rate() - jnp.log(shape)
+        )
+        return self.log_mass + self.shape * log_rate + (self.exposure - shape - shape * log_ratio)
 
     def draw_alone(self, key: Key) -> Array:
         """(item,) a position for each item in a block of its own: Gamma(a + w_i, b + Z_i)."""
@@ -85,16 +87,21 @@ def _log_huge(like: Array) -> float:
     return 0.9 * float(np.log(jnp.finfo(like.dtype).max))
 
 
+def is_proposal(problem: Problem, evidence: Evidence) -> Array:
+    """Whether the evidence's Gamma law is not the prior itself."""
+    return (evidence.sign < 0) | (not problem.conjugate)
+
+
 def log_correction(
     problem: Problem, evidence: Evidence, position: Array, others: Array, held: Array
 ) -> Array:
     """Log of the prior over the conjugate law, for a block at a position beside the `held` others."""
     log_prior = problem.strengths.log_density(evidence.sign * position, evidence.sign * others, held)
     log_conjugate = GammaStrengths(evidence.shape, evidence.log_rate).log_density(position)
-    return jnp.where(evidence.sign < 0, log_prior - log_conjugate, 0)
+    return jnp.where(is_proposal(problem, evidence), log_prior - log_conjugate, 0)
 
 
-def _by_term(values: Array, problem: Problem) -> tuple[Array, Array]:
+def by_term(values: Array, problem: Problem) -> tuple[Array, Array]:
     """(item,) values, for each term's first and second side."""
     stored = unfused(problem.n_items, lambda zero: values + zero, values)
     return take(stored, problem.terms.first), take(stored, problem.terms.second)
@@ -104,7 +111,7 @@ def augment(noise: Array, state: State, problem: Problem, tilt: Array | float, m
     """Turn Gamma(matches, 1) noise into Z, for the likelihood or its mirror."""
     floor = jnp.max(jnp.where(state.occupied, state.log_strength, -jnp.inf)) - _DEPTH
     log_strength = take(jnp.maximum(state.log_strength, floor), state.labels)
-    lead = jnp.subtract(*_by_term(log_strength, problem)) + tilt
+    lead = jnp.subtract(*by_term(log_strength, problem)) + tilt
     odds = jnp.exp(jnp.clip(lead, -_log_huge(lead), _log_huge(lead)))
     second_exposure = jnp.where(problem.terms.matches > 0, noise, 0) / (1 + odds)
     return Latent(
@@ -135,6 +142,6 @@ def release(state: State, problem: Problem, latent: Latent) -> State:
     """Turn Z back into noise at the new strengths. Any move that ignores Z may follow."""
     position = jnp.where(latent.mirrored, -state.log_strength, state.log_strength)
     step = take(position, state.labels) - latent.origin
-    first_growth, second_growth = _by_term(jnp.exp(jnp.minimum(step, _log_huge(step))), problem)
+    first_growth, second_growth = by_term(jnp.exp(jnp.minimum(step, _log_huge(step))), problem)
     of_first, of_second = latent.by_side()
     return state._replace(noise=of_first * first_growth + of_second * second_growth)

@@ -7,7 +7,7 @@ from ..arrays import add_at, take
 from ..problem import Problem
 from ..random import Key, uniforms
 from ..state import State, block_totals
-from .latent import Evidence, log_correction
+from .latent import Evidence, is_proposal, log_correction
 
 _PER_ITEM = ("origin", "wins", "exposure")
 
@@ -15,7 +15,7 @@ _PER_ITEM = ("origin", "wins", "exposure")
 def update_labels(key: Key, state: State, problem: Problem, evidence: Evidence) -> State:
     """One pass over the items, in O(items × capacity), for any Gibbs-type prior.
 
-    In the mirror the new block's strength is an auxiliary variable, as in Neal's (2000) algorithm 8.
+    Without conjugacy the new block's strength is an auxiliary variable, as in Neal's (2000) algorithm 8.
     """
     slots, dtype = state.slots, state.log_strength.dtype
 
@@ -25,7 +25,9 @@ def update_labels(key: Key, state: State, problem: Problem, evidence: Evidence) 
         own = evidence._replace(**dict(zip(_PER_ITEM, own_evidence, strict=True)))
         size = size - (present & (slots == label))
         occupied = size > 0
-        if_alone = jnp.where((evidence.sign < 0) & ~take(occupied, label), take(position, label), fresh)
+        if_alone = jnp.where(
+            is_proposal(problem, evidence) & ~take(occupied, label), take(position, label), fresh
+        )
         log_fit = jnp.where(occupied, own.log_likelihood(position), -jnp.inf)
         log_open = take(problem.partition.new_block, occupied.sum()) + log_marginal
         log_open += log_correction(problem, evidence, if_alone, position, occupied)

@@ -1,10 +1,11 @@
 """Moves of the block strengths."""
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 from jax.nn import logsumexp
+from jax.scipy.special import ndtri
 
-from ..arrays import take
+from ..arrays import largest, take
 from ..problem import Problem
 from ..random import GammaSampler, Key, try_log_gamma, uniforms
 from ..state import State, block_totals, tally
@@ -14,7 +15,7 @@ from .latent import Evidence, log_correction
 def update_strengths(
     key: Key, state: State, problem: Problem, evidence: Evidence, gamma: GammaSampler
 ) -> tuple[State, Array]:
-    """Draw each λ_k from Gamma(a + Σ w_i, b + Σ Z_i). In the mirror that is a Metropolis proposal."""
+    """Draw each λ_k from Gamma(a + Σ w_i, b + Σ Z_i). Without conjugacy that is a Metropolis proposal."""
     position = evidence.sign * state.log_strength
     # The lowest origin in a block is a scale on which no member's Z overflows.
     origin = (
@@ -29,16 +30,32 @@ def update_strengths(
     log_draw, drawn = gamma(key.branch(0), shape)
     proposal = origin + log_draw - log_rate
     uniform, _ = uniforms(key.branch(1), state.slots, position.dtype)
-    new, old = (
-        log_correction(problem, evidence, at, position, state.occupied) for at in (proposal, position)
-    )
-    accept = drawn & (jnp.log(uniform) < new - old)
+
+    def is_accepted(new: Array, old: Array, uniform: Array, others: Array, held: Array) -> Array:
+        log_new, log_old = (log_correction(problem, evidence, at, others, held) for at in (new, old))
+        return jnp.log(uniform) < log_new - log_old
+
+    def offer(k: Array, accept: Array) -> Array:
+        now, held = jnp.where(accept, proposal, position), state.occupied & (state.slots != k)
+        return accept | (
+            (state.slots == k) & offered & is_accepted(proposal[k], position[k], uniform[k], now, held)
+        )
+
+    offered = drawn & state.occupied
+    if problem.conjugate:
+        accept = offered & is_accepted(proposal, position, uniform, position, state.occupied)
+    else:  # the prior ties each block to the others, so they take turns
+        accept = lax.fori_loop(jnp.int32(0), largest(state.n_blocks), offer, jnp.zeros_like(offered))
     state = state._replace(log_strength=evidence.sign * jnp.where(accept, proposal, position))
     return state, tally(accept, state.occupied)
 
 
 def redraw_scale(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
-    """The data say nothing of Σλ, so draw it from its prior, Gamma(K·a, b)."""
+    """The data say nothing of the level, so draw it from its prior. Gamma strengths sum to Gamma(K·a, b)."""
+    if not problem.conjugate:
+        high, low = (jnp.where(state.occupied, sign * state.log_strength, -jnp.inf).max() for sign in (1, -1))
+        shift = ndtri(uniforms(key, jnp.int32(0), problem.dtype)[0]) - (high - low) / 2
+        return state._replace(log_strength=state.log_strength + shift), tally(jnp.array(True))
     log_draw, drawn = try_log_gamma(key, state.n_blocks * problem.records.shape[0])
     shift = log_draw - problem.records.log_rate[0] - logsumexp(state.log_strength, where=state.occupied)
     return state._replace(log_strength=state.log_strength + jnp.where(drawn, shift, 0)), tally(drawn)

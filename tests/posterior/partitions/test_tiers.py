@@ -57,3 +57,17 @@ def test_a_k_without_draws_still_gives_k_tiers_and_says_how():
 def test_an_impossible_k_is_refused(k):
     with pytest.raises(InputError, match="k must be a whole number from 1 to 12"):
         make_fit().tiers(k)
+
+
+@pytest.mark.filterwarnings("ignore:no draw has K = 1")
+@pytest.mark.parametrize("k", [1, 3, 4])
+def test_a_border_is_the_mean_over_its_pairs_and_all_draws(k, monkeypatch):
+    monkeypatch.setattr("btsbm_jax.posterior.draws.pieces.PIECE", 1000)
+    fit = make_fit(13, noise=0.5)
+    tiers, strength, borders = fit.tiers(k).to_numpy(), fit.log_strength, fit.borders(k)
+    expected = [
+        (strength[..., tiers == t, None] > strength[..., None, tiers == t + 1]).mean() for t in range(k - 1)
+    ]
+    np.testing.assert_allclose(borders["p_apart"], expected)
+    assert list(borders["weak"]) == [p < 0.8 for p in expected]
+    assert list(borders["lower"]) == list(range(1, k))
