@@ -12,7 +12,7 @@ _EXAMPLES = """examples:
   btsbm fit results.csv --separated        the tiers; --out DIR writes a report too
   btsbm fit results.csv --by season --home --ties model
   btsbm fit atp --season 2017              the paper's case study"""
-_SOURCE = "CSV, TSV, xlsx, JSON, Parquet or R data; - for standard input; atp for the paper's tennis seasons"
+_SOURCE = "CSV, Excel, JSON, Parquet, PGN or R data; - for standard input; atp for the paper's tennis seasons"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,10 +36,10 @@ def parser() -> argparse.ArgumentParser:
         line = " ".join(["btsbm", name, *usage, "[options]"])
         return commands.add_parser(name, help=does, description=f"{does[0].upper()}{does[1:]}.", usage=line)
 
-    fit = command("fit", "find the tiers in a results file", "FILE")
-    fit.add_argument("source", metavar="FILE", help=_SOURCE)
-    inspect = command("inspect", "show how a file is read, and fit nothing", "FILE")
-    inspect.add_argument("source", metavar="FILE", help=_SOURCE)
+    fit = command("fit", "find the tiers in a results file", "FILE...")
+    fit.add_argument("sources", metavar="FILE", nargs="+", help=_SOURCE)
+    inspect = command("inspect", "show how a file is read, and fit nothing", "FILE...")
+    inspect.add_argument("sources", metavar="FILE", nargs="+", help=_SOURCE)
     demo = command("demo", "fit a simulated league, and set the truth beside the result")
     compare = command(
         "compare", "score the block model against plain Bradley–Terry, or saved fits", "FILE..."
@@ -74,7 +74,13 @@ def parser() -> argparse.ArgumentParser:
 
 def _selection(group: Any) -> None:
     add = group.add_argument
-    add("--by", metavar="COLUMN", help="a data set for each value; year or year:COLUMN for a date's year")
+    add("--where", action="append", metavar="COLUMN=VALUE", help="only such rows; != for all others")
+    add("--aliases", action="append", metavar="OLD=NEW", help="another spelling of a name, or a file of them")
+    add(
+        "--by",
+        metavar="COLUMN",
+        help="a data set for each value; year or year:COLUMN for a date's year; file",
+    )
     add("--season", nargs="+", action="extend", metavar="NAME", help="only these seasons, or values of --by")
     add("--recent", action="store_true", help="with atp: add 2023–2025 to the paper's seasons")
     add("--top", type=int, metavar="N", help="keep the N items that played most (in atp, the best ranked)")
@@ -98,6 +104,8 @@ def _columns(group: Any) -> None:
         "--tie-count": "counts of ties; '' for none",
         "--count": "how many times the row happened; '' for none",
         "--neutral": "true where nobody was at home; '' for none",
+        "--venue": "home, away or neutral, for the first side or the winner; '' for none",
+        "--game": "a match's id, so that it counts once; '' if every row is a match",
         "--names": "the names of a matrix's rows",
     }.items():
         group.add_argument(flag, metavar="COL", help=holds)

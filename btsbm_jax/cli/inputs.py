@@ -15,12 +15,12 @@ from ..data.text import listed
 READING = [field.name for field in fields(Options)]
 
 
-def load(source: str, arguments: Namespace) -> Contents:
-    """A file or the ATP seasons, narrowed to the seasons that were asked for."""
+def load(sources: list[str], arguments: Namespace) -> Contents:
+    """Files or the ATP seasons, narrowed to the seasons that were asked for."""
     given = {name: value for name in READING if (value := getattr(arguments, name)) is not None}
     options = Options.checked(given)
     seasons = arguments.season and [name.strip() for names in arguments.season for name in names.split(",")]
-    if source == "atp" and not os.path.isfile(source):
+    if sources == ["atp"] and not os.path.isfile("atp"):
         if unused := sorted(given.keys() - {"top", "min_matches", "by"}):
             raise InputError(f"{flag(unused[0])} is for reading a file, and atp is not one")
         return reader.finished(
@@ -28,7 +28,7 @@ def load(source: str, arguments: Namespace) -> Contents:
         )
     if arguments.recent:
         raise InputError("--recent goes with atp, not with a file")
-    contents = reader.contents_of(source, options)
+    contents = reader.contents_of(sources, options)
     if not seasons:
         return contents
     if not isinstance(contents.data, dict):

@@ -60,7 +60,7 @@ def describe(contents: Contents, runs: int = 6) -> None:
         )
     notes = dict.fromkeys(note for data in sets.values() for note in data.reading.notes)
     for number, note in enumerate(notes):
-        if number < 6:  # each data set may have its own, on narrowing
+        if number < 10:  # each data set may have its own, on narrowing
             terminal.entry("", note)
     items = len({name for data in sets.values() for name in data.items})
     decisive, ties = (

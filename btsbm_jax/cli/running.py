@@ -1,11 +1,13 @@
 """Running a subcommand, and turning whatever stops it into one message and an exit status."""
 
+import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
 from ..data.errors import InputError
+from ..inference.interrupts import dependable_interrupts
 from . import terminal
 from .arguments import parser
 from .status import INTERRUPTED, PIPE_CLOSED, REFUSED, cause
@@ -16,6 +18,7 @@ def run(argv: Sequence[str] | None) -> int:
         _show_warnings_as_notes()
         status = _attempt(argv)
         stdout.flush()
+        sys.stderr.flush()
         if isinstance(stdout.failure, BrokenPipeError):
             return status or PIPE_CLOSED
         if stdout.failure:
@@ -30,7 +33,8 @@ def _attempt(argv: Sequence[str] | None) -> int:
         if arguments.command is None:
             parser().print_help()
             return 0
-        return import_module(f".commands.{arguments.command}", __package__).run(arguments)
+        with dependable_interrupts():
+            return import_module(f".commands.{arguments.command}", __package__).run(arguments)
     except SystemExit as done:  # --help and --version
         return int(done.code or 0)
     except KeyboardInterrupt:
@@ -51,4 +55,3 @@ def _show_warnings_as_notes() -> None:
 
     warnings.showwarning = show
     warnings.simplefilter("always", UserWarning)
-    warnings.filterwarnings("ignore", ".*compilation cache")  # it only saves time

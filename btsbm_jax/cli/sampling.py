@@ -1,13 +1,9 @@
 """From the arguments to fits: the model's options, the compilation cache, and the run."""
 
-import os
 import warnings
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
-
-import platformdirs
 
 from ..data.errors import InputError
 from ..data.reading.reader import Contents
@@ -17,6 +13,7 @@ from ..model import priors
 from ..model.likelihood import TIE_RULES
 from ..posterior.fit import Fit
 from . import inputs, inspecting, terminal
+from .cache import keep_compilations
 from .inputs import flag
 
 _GNEDIN = ["gamma", "block_weight"]
@@ -78,20 +75,3 @@ def was_interrupted(fits: dict[str, Fit], contents: Contents) -> bool:
     return len(fits) < len(inputs.data_sets(contents)) or any(
         fit.settings.interrupted for fit in fits.values()
     )
-
-
-def keep_compilations() -> None:
-    """Turn on JAX's compilation cache, so that the next run starts sooner. It is never needed."""
-    import jax
-
-    folder = os.environ.get("JAX_COMPILATION_CACHE_DIR")
-    if folder is None:
-        folder = str(Path(platformdirs.user_cache_dir("btsbm-jax")) / "compiled")
-        try:
-            os.makedirs(folder, mode=0o700, exist_ok=True)
-        except OSError:
-            return
-    if folder:
-        jax.config.update("jax_compilation_cache_dir", folder)
-        if "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS" not in os.environ:
-            jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)

@@ -6,8 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..data.errors import InputError
+from ..data.files import user_path
 from ..data.text import quoted
 from ..posterior.fit import Fit
+from ..posterior.storage.folders import INDEX, REPORT, folder_names, folders_for
+from ..report.ownership import files_of, refuse_foreign
 from . import terminal
 from .status import cause
 
@@ -19,7 +22,7 @@ def check_folder(out: str | None) -> None:
     if not out:
         raise InputError("--out needs the name of a folder")
     try:
-        folder = Path(out).expanduser().absolute()
+        folder = user_path(out).absolute()
         nearest = next(path for path in (folder, *folder.parents) if path.exists() or path.is_symlink())
         with tempfile.TemporaryDirectory(dir=nearest) as trial:
             inside = Path(trial, *(part for part in folder.relative_to(nearest).parts if part != ".."))
@@ -32,9 +35,13 @@ def check_folder(out: str | None) -> None:
             else getattr(error, "strerror", error)
         )
         raise InputError(f"--out {quoted(out, 200)} cannot be written: {why}. Name another folder") from None
-    for name in ("posterior.nc", "items.csv", "report.html"):
-        if (folder / name).is_dir():
-            raise InputError(f"--out cannot write {quoted(folder / name, 200)}: a folder is in the way")
+
+
+def check_files(out: str | None, names: list[str]) -> None:
+    """Refuse to write the results of these data sets over anything of the user's."""
+    if out is not None:
+        root = user_path(out)
+        refuse_foreign([*files_of(root, folders_for(names).values()), *[root / INDEX] * (names != [""])])
 
 
 @contextmanager
@@ -44,13 +51,13 @@ def saved_afterwards(fits: dict[str, Fit], out: str | None) -> Iterator[None]:
         yield
     finally:
         if out is not None:
-            _write(fits, Path(out).expanduser())
+            _write(fits, user_path(out))
 
 
 def _write(fits: dict[str, Fit], folder: Path) -> None:
     before = _posteriors(folder)
     try:
-        from ..report.page import REPORT, write_results
+        from ..report.page import write_results
 
         if len(fits) > 1:
             terminal.note(f"Writing the results of {len(fits):,} data sets…")
@@ -75,8 +82,6 @@ def _posteriors(folder: Path) -> set[tuple[Path, int]]:
 
 
 def _rescue(fits: dict[str, Fit]) -> str:
-    from ..report.folders import folder_names
-
     try:
         folder = Path(tempfile.mkdtemp(prefix="btsbm-"))
         for name, part in folder_names([name or "posterior" for name in fits]).items():

@@ -9,20 +9,26 @@ import numpy as np
 from .comparisons import Comparisons
 from .text import listed, quoted
 
+# Only on Latin and Greek letters. In other scripts a mark is a vowel, or makes another letter.
+_ACCENTS = re.compile("(?<=[a-zß-ω])[\u0300-\u036f]+")
+
 
 def similar_names(items: tuple[str, ...]) -> list[str]:
     """A warning, if any names differ only in case, accents, spacing or punctuation."""
     spellings = defaultdict(list)
     for name in items:
         bare = re.sub(r"^(\d+)\.0+$", r"\1", unicodedata.normalize("NFKD", name).casefold())
-        spellings["".join(filter(str.isalnum, bare)) or name].append(name)
+        bare = _ACCENTS.sub("", bare)
+        spellings[
+            "".join(c for c in bare if c.isalnum() or unicodedata.category(c)[0] == "M") or name
+        ].append(name)
     alike = [" / ".join(map(quoted, names[:4])) for names in spellings.values() if len(names) > 1]
     if not alike:
         return []
     more = f"; and {len(alike) - 8:,} more" if len(alike) > 8 else ""
     return [
         f"These names differ only in case, accents, spacing or punctuation, and are kept apart: "
-        f"{'; '.join(alike[:8])}{more}. If they are one item, spell it one way."
+        f"{'; '.join(alike[:8])}{more}. If they are one item, spell it one way, or join them with --aliases."
     ]
 
 

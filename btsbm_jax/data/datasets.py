@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .comparisons import Comparisons
 from .errors import InputError
+from .files import user_path
 from .reading.formats import rfiles
 from .text import listed
 
@@ -80,7 +81,7 @@ def _fetch(pinned: _Pinned) -> bytes:
     folder = os.environ.get("BTSBM_DATA")
     if not folder:
         return _download(pinned, url)
-    path = Path(folder).expanduser() / pinned.name
+    path = user_path(folder) / pinned.name
     if not path.is_file():
         raise InputError(f"BTSBM_DATA is set, but there is no {path}. Save {url} there, or unset BTSBM_DATA")
     content = path.read_bytes()

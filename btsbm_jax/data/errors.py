@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
+ONLY_PAIRS = "The model takes results between two sides, one pair a row"
+
 
 class InputError(ValueError):
     """Data or an option cannot be used. The message names the cause and what to change."""

@@ -1,10 +1,15 @@
-"""Writing files so that a kill or a full disk leaves the old one whole."""
+"""Paths, and writing files so that a kill or a full disk leaves the old one whole."""
 
 import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """A path as a user typed it, where ~ is the home folder."""
+    return Path(os.path.expanduser(path))
 
 
 @contextmanager

@@ -9,6 +9,10 @@ MAX_GROUPS = 10_000  # data sets that `by` may split a file into
 MAX_BYTES = 2_000_000_000  # a file, and the same file unpacked
 MAX_CELLS = 500_000_000  # rows × columns of a Parquet file, whose encodings hide its true size
 MAX_SHEET_CELLS = 50_000_000  # rows × columns of a workbook's sheet
+MAX_PGN_BYTES = 1_000_000_000_000  # streamed. Its tags alone count towards MAX_BYTES.
+MAX_NESTING = 200  # levels of lists and objects in JSON
+MAX_JSON_COLUMNS = 10_000
+MAX_SPARSE_CELLS = 5_000_000  # of a JSON or HTML table, unless its file has a byte for each
 MAX_LISTED_ROWS = 10_000  # row numbers kept for each reason to leave rows out; the counts are exact
 
 
@@ -29,4 +33,13 @@ def check_bytes(size: int, what: str) -> None:
         raise InputError(
             f"{what} is over the limit of {MAX_BYTES / 1e9:g} GB. Keep only the columns that matter, "
             "or add the rows up into counts of wins for each pair"
+        )
+
+
+def check_sparse_cells(cells: int, file_size: int) -> None:
+    """Refuse a small file that would swell into a huge table."""
+    if cells > max(MAX_SPARSE_CELLS, file_size):
+        raise InputError(
+            f"it would make a table of {cells:,} cells, nearly all empty, which is over the limit of "
+            f"{MAX_SPARSE_CELLS:,}. Give one row a match, with the same columns in each"
         )

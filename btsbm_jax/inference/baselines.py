@@ -1,5 +1,6 @@
 """Plain Bradley–Terry, in which every item has its own strength."""
 
+from contextlib import closing
 from dataclasses import fields, replace
 from typing import Any
 
@@ -72,9 +73,10 @@ def _with_learned_spread(data: Comparisons, settings: Settings, progress: bool) 
         bar.plan(settings.chains)
         bar.advance(0, "Sampling by NUTS")
         finished = []
-        for chain in sample_learned_spread(settings.likelihood.observed(data), settings):
-            finished.append(chain)
-            bar.advance(1, "Sampling by NUTS")
+        with closing(sample_learned_spread(settings.likelihood.observed(data), settings)) as chains:
+            for chain in chains:
+                finished.append(chain)
+                bar.advance(1, "Sampling by NUTS")
     found = {name: np.stack([chain[name] for chain in finished]) for name in finished[0]}
     log_strength = found["log_strength"]
     return PlainFit._of(

@@ -16,6 +16,7 @@ import pandas as pd
 
 from ..data.comparisons import Comparisons
 from ..data.errors import InputError, number_between
+from ..data.files import user_path
 from ..data.limits import MAX_STORED_DRAWS
 from ..model.priors import Prior, check_prior
 from .options import OPTIONS, Options, takes
@@ -84,7 +85,7 @@ def fit_grid(
     plans = {
         (prior, seed): replace(chosen, prior=prior, seed=seed).plan() for prior in priors for seed in seeds
     }
-    folder = Path(folder).absolute()
+    folder = user_path(folder).absolute()
     rows, batches = [], []
     planned: set[Path] = set()
     admit(datasets, chosen.plan().settings.likelihood)

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from .interrupts import dependable_interrupts
+
 
 class Bar:
     """Counts work done against work planned. The plan grows when a run extends itself."""
@@ -29,7 +31,8 @@ def progress_bar(shown: bool) -> Iterator[Bar]:
     if shown:
         display.start()
     try:
-        yield Bar(display)
+        with dependable_interrupts():  # every long run has a bar, shown or not
+            yield Bar(display)
     finally:
         if shown:
             display.stop()

@@ -16,13 +16,14 @@ from ..model.settings import Settings
 from ..posterior.draws.relabel import label_type, relabel
 from ..posterior.fit import Fit
 from ..posterior.plain import PlainFit
-from ..sampler.driver import Batch, Chain, cores
+from ..sampler.driver import Batch, Chain
 from ..sampler.packing import JUMPS, pack
 from ..sampler.problem import Problem
 from ..sampler.random import Key
 from ..sampler.shapes import Shape, buckets, extended, first_capacity, shape_of
 from ..sampler.starts import start_states
 from ..sampler.sweep import BUFFER, Moves, Trace
+from ..sampler.threads import cores
 from .plan import Plan, check_room
 from .progress import Bar, progress_bar
 

@@ -1,20 +1,22 @@
 """Writing reports, and the folder of results that holds them."""
 
 import os
+import shutil
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
 from ..data.errors import InputError
-from ..data.files import atomic_path
+from ..data.files import atomic_path, user_path
 from ..data.text import printable, write_csv
 from ..posterior.fit import Fit
 from ..posterior.loading import load
+from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, folders_for, read_index, write_index
+from . import ownership
 from .figures.seasons import checked
-from .folders import INDEX, folder_names, read_index, write_index
 from .render import page_of_many, page_of_one
 from .summaries import summary
 
-POSTERIOR, ITEMS, REPORT = "posterior.nc", "items.csv", "report.html"
 MOST_IN_FULL = 3  # with more data sets than this, each one's own report has the main figures only
 
 
@@ -34,7 +36,7 @@ def write_report(fits: Fit | Mapping[str, Fit], path: str | os.PathLike[str]) ->
     InputError
         If `fits` is anything else, or `path` is a folder.
     """
-    path, named = Path(path), _named(fits)
+    path, named = user_path(path), _named(fits)
     if path.is_dir():
         raise InputError(f"{printable(path)} is a folder. Name the file, such as {printable(path / REPORT)}")
     _make_folder(path.parent)
@@ -46,17 +48,22 @@ def write_report(fits: Fit | Mapping[str, Fit], path: str | os.PathLike[str]) ->
 
 
 def write_results(fits: Fit | Mapping[str, Fit], folder: str | os.PathLike[str]) -> None:
-    """Write posterior.nc, items.csv and report.html. Several fits get a folder each, and one report."""
-    root, named = Path(folder), _named(fits)
-    folders = folder_names(named) if len(named) > 1 else dict.fromkeys(named, ".")
-    # The draws cost the most to make, so they are all safe before anything else can fail.
-    for name, fit in named.items():
-        _make_folder(root / folders[name])
-        fit.save(root / folders[name] / POSTERIOR)
-    if isinstance(fits, Mapping):
+    """Write posterior.nc, items.csv and report.html in place of the last run's, in a folder for each fit."""
+    root, named = user_path(folder), _named(fits)
+    folders, indexed = folders_for(named), isinstance(fits, Mapping)
+    _make_folder(root)
+    ownership.refuse_foreign([*ownership.files_of(root, folders.values()), *[root / INDEX] * indexed])
+    # The draws cost the most to make, so all are saved before the last run goes or anything is drawn.
+    with tempfile.TemporaryDirectory(prefix=".btsbm-", dir=root) as staging:
+        staged = {name: Path(staging, f"{number}.nc") for number, name in enumerate(named)}
+        for name, fit in named.items():
+            fit.save(staged[name])
+        ownership.clear(root, folders.values())
+        for name, path in staged.items():
+            _make_folder(root / folders[name])
+            shutil.move(path, root / folders[name] / POSTERIOR)
+    if indexed:
         write_index(folders, root)
-    else:
-        (root / INDEX).unlink(missing_ok=True)  # an earlier run's index would hide this fit
 
     for name, fit in named.items():
         table = summary(fit)
@@ -71,7 +78,7 @@ def write_results(fits: Fit | Mapping[str, Fit], folder: str | os.PathLike[str])
 
 def read_results(folder: str | os.PathLike[str]) -> dict[str, Fit]:
     """The fits that `write_results` wrote, by name. A lone, unnamed fit takes the folder's name."""
-    root = Path(folder)
+    root = user_path(folder)
     if (root / INDEX).is_file():
         return checked({name: load(root / part / POSTERIOR) for name, part in read_index(root).items()})
     if (root / POSTERIOR).is_file():

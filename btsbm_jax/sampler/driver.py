@@ -1,10 +1,7 @@
 """Runs a batch of chains on every core and device, and grows the arrays when a chain needs more blocks."""
 
 import math
-import os
-import threading
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -16,9 +13,9 @@ from .random import Key
 from .shapes import Shape, extended, pad
 from .state import State
 from .sweep import Moves, Trace, run
+from .threads import compiling, cores, in_threads
 
 _CACHED_TERMS = 30_000  # about half a megabyte of working arrays
-_compiling = threading.Lock()
 
 
 class Chain(NamedTuple):
@@ -32,10 +29,6 @@ class Chain(NamedTuple):
 class _Slice(NamedTuple):
     rows: tuple[int, ...]
     device: jax.Device
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def workers() -> list[jax.Device]:
@@ -88,12 +81,8 @@ class Batch:
             parts = np.array_split(pending, math.ceil(len(pending) / self.width))
             slices = [_Slice(tuple(part), device) for part, device in zip(parts, cycle(self.devices))]
             self._placed = {part: self._placed[part] for part in slices if part in self._placed}
-            pool = ThreadPoolExecutor(len(self.devices))
-            try:
-                jobs = [pool.submit(self._run_slice, part, draws, thin) for part in slices]
-                results = [result for job in jobs for result in job.result()]
-            finally:
-                pool.shutdown(cancel_futures=True)
+            done = in_threads(lambda part: self._run_slice(part, draws, thin), slices, len(self.devices))
+            results = [result for part in done for result in part]
             for index, (state, trace) in zip(pending, results, strict=True):
                 if not state.overflow:
                     key, _, problem = self.chains[index]
@@ -114,7 +103,7 @@ class Batch:
                 self._placed[part] = _stack(problems, device)
             resized = [_with_capacity(state, self.capacity) for state in states]
             arguments = _stack(keys, device), _stack(resized, device), self._placed[part]
-            with _compiling:  # or every thread would compile the same program
+            with compiling:
                 if (device, self.capacity) not in self._ready:
                     run(*arguments, np.int32(0), np.int32(thin), self.moves)
                     self._ready.add((device, self.capacity))

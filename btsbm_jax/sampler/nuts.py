@@ -1,7 +1,7 @@
 """Plain Bradley–Terry with a learned spread of strengths, in NumPyro."""
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Generator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,12 +11,13 @@ import numpy as np
 import numpyro
 from jax.nn import log_sigmoid
 from numpyro import distributions
-from numpyro.infer import MCMC, NUTS
+from numpyro.infer import NUTS
 
 from ..data.comparisons import Comparisons
 from ..model.likelihood import Likelihood
 from ..model.settings import Settings
-from .driver import cores
+from .driver import workers
+from .threads import compiling, cores, in_threads
 
 _PAIRS = 512  # padding to a multiple of this lets similar data sets share a compiled program
 
@@ -29,6 +30,9 @@ class _Results(NamedTuple):
     hosted: Any
     wins: Any
     losses: Any
+
+
+Data = tuple[_Results, Any, Any]  # with each item's matches, and the number of ties
 
 
 def _model(results: _Results, matches: Any, n_ties: Any, likelihood: Likelihood) -> None:
@@ -54,31 +58,57 @@ def _model(results: _Results, matches: Any, n_ties: Any, likelihood: Likelihood)
     numpyro.factor("wins", (results.wins * win + results.losses * loss).sum())
 
 
-@partial(jax.jit, static_argnames=("likelihood", "warmup", "draws"))
-def _chain(
-    seed: Any, data: tuple[_Results, Any, Any], likelihood: Likelihood, warmup: int, draws: int
-) -> dict[str, Any]:
-    mcmc = MCMC(
-        NUTS(partial(_model, *data, likelihood)), num_warmup=warmup, num_samples=draws, progress_bar=False
-    )
-    mcmc.run(jax.random.key(seed), extra_fields=("diverging", "accept_prob"))
-    return mcmc.get_samples() | mcmc.get_extra_fields()
+def _started(seed: Any, data: Data, likelihood: Likelihood, warmup: int) -> tuple[NUTS, Any]:
+    kernel = NUTS(partial(_model, *data, likelihood))
+    return kernel, kernel.init(jax.random.key(seed), warmup, model_kwargs={})
 
 
-def sample_learned_spread(data: Comparisons, settings: Settings) -> Iterator[dict[str, np.ndarray]]:
+@partial(jax.jit, static_argnames=("likelihood", "warmup"))
+def _start(seed: Any, data: Data, likelihood: Likelihood, warmup: int) -> Any:
+    return _started(seed, data, likelihood, warmup)[1]
+
+
+@partial(jax.jit, static_argnames=("likelihood", "warmup"))
+def _step(state: Any, data: Data, likelihood: Likelihood, warmup: int) -> tuple[Any, dict[str, Any]]:
+    """One transition and its draw. A chain is a loop on the host, so that it can be stopped."""
+    kernel, _ = _started(0, data, likelihood, warmup)
+    state = kernel.sample(state, (), {})
+    return state, kernel.postprocess_fn((), {})(state.z) | {
+        "diverging": state.diverging,
+        "accept_prob": state.accept_prob,
+    }
+
+
+def sample_learned_spread(
+    data: Comparisons, settings: Settings
+) -> Generator[dict[str, np.ndarray], None, None]:
     """Each chain's draws of log_strength and the named parameters, with diverging and accept_prob."""
     columns = data.first, data.second, data.hosted, *settings.likelihood.wins(data)
     results = _Results(*(np.pad(column, (0, -len(column) % _PAIRS)) for column in columns))
     arrays = results, data.records()["matches"].to_numpy(float), np.float64(data.n_ties)
     seeds = np.random.SeedSequence(settings.seed).generate_state(settings.chains)
 
-    # In float32, a million votes leave no digits for the energy. NumPyro must be traced in one thread.
-    with jax.enable_x64(True):
-        chain = _chain.lower(seeds[0], arrays, settings.likelihood, settings.warmup, settings.draws).compile()
+    device = workers()[0]  # the caller's choice holds only in its own thread
+
+    def compile_for(seed: np.uint32) -> tuple[Any, Any, Any]:
+        # In float32, a million votes leave no digits for the energy. NumPyro must be traced in one thread.
+        with compiling, jax.enable_x64(True), jax.default_device(device):
+            placed, fixed = jax.device_put(arrays), (settings.likelihood, settings.warmup)
+            start = _start.lower(seed, placed, *fixed).compile()
+            return placed, start, _step.lower(start(seed, placed), placed, *fixed).compile()
+
+    ((placed, start, step),) = in_threads(compile_for, seeds[:1])
+    stopped = threading.Event()
 
     def run(seed: np.uint32) -> dict[str, np.ndarray]:
         with jax.enable_x64(True):
-            return jax.device_get(chain(seed, arrays))
+            state, draws = start(seed, placed), list[dict[str, np.ndarray]]()
+            while len(draws) < settings.warmup + settings.draws and not stopped.is_set():
+                state, draw = step(state, placed)
+                draws.append({name: np.array(value) for name, value in draw.items()})
+        return jax.tree.map(lambda *values: np.stack(values)[settings.warmup :], *draws)
 
-    with ThreadPoolExecutor(cores()) as pool:
-        yield from pool.map(run, seeds)
+    try:
+        yield from in_threads(run, seeds, cores())
+    finally:
+        stopped.set()

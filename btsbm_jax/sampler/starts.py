@@ -7,6 +7,7 @@ from ..model.strengths import GammaStrengths
 from .moves.terms import MOVES
 from .problem import Problem
 from .state import State
+from .threads import in_threads
 
 _MOST_BLOCKS = 12  # in a dispersed start
 
@@ -50,7 +51,7 @@ def start_states(
     """One state for each chain, without padding. `start` is a name, or (chain, item) labels."""
     n, dtype = int(problem.n_items), problem.dtype
     kind = start if isinstance(start, str) else "given"
-    scores = map_scores(problem) if kind == "map" else record_scores(problem)
+    (scores,) = in_threads(map_scores, [problem]) if kind == "map" else [record_scores(problem)]
     shape, log_rate, states = problem.records.shape[0], problem.records.log_rate[0], []
     for chain, rng in enumerate(rngs):
         own_scores = scores if kind in ("map", "given") else scores + rng.normal(0, 0.5, n)

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import btsbm_jax as bt
-from btsbm_jax.cli import sampling
+from btsbm_jax.cli import cache, sampling
 from btsbm_jax.cli.arguments import parser
 from btsbm_jax.cli.commands import demo
 
@@ -180,7 +180,7 @@ def test_the_compilation_cache_is_the_users_choice_and_never_needed(monkeypatch,
         settings = {}
         with monkeypatch.context() as patch:
             patch.setattr(jax.config, "update", settings.__setitem__)
-            sampling.keep_compilations()
+            cache.keep_compilations()
         return settings.get("jax_compilation_cache_dir")
 
     monkeypatch.setenv("JAX_COMPILATION_CACHE_DIR", "theirs")

@@ -90,7 +90,7 @@ def test_markup_and_escape_codes_stay_text(btsbm):
         ("report file", "not a saved fit"),
         ("report .", "holds no results"),
         ("report file --out posterior.nc", ".html"),
-        ("compare file other --home", "--home cannot change a saved fit"),
+        ("compare . other --home", "--home cannot change a saved fit"),
     ],
 )
 def test_bad_input_exits_2_with_one_message_and_no_result(btsbm, arguments, message):
@@ -129,3 +129,10 @@ def test_a_full_disk_is_one_message():
         done = apart("-m", "btsbm_jax", "--help", stdout=full)
     assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
     assert b"standard output" in done.stderr
+
+
+def test_several_files_are_narrowed_and_renamed(btsbm):
+    Path("more.csv").write_text("Year,winner,loser\n1,Asa,Bob\n2,Bob,Asa\n")
+    flags = ["--where", "Year!=2", "--aliases", "Asa=Åsa", "--json"]
+    found = btsbm("inspect", "-", "more.csv", *flags, stdin=CHESS).json()
+    assert (found["wins"], found["ties"], found["skipped"]) == ({"Åsa": 2, "Bob": 0}, 1, 3)

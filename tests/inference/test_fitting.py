@@ -1,6 +1,10 @@
 import re
+import signal
 import subprocess
 import sys
+import threading
+from functools import partial
+from types import SimpleNamespace
 
 import jax
 import numpy as np
@@ -9,7 +13,7 @@ import pytest
 
 import btsbm_jax as bt
 from btsbm_jax.inference import schedule
-from btsbm_jax.sampler import driver
+from btsbm_jax.sampler import driver, nuts
 from btsbm_jax.sampler.sweep import run
 
 pytestmark = pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
@@ -261,3 +265,28 @@ def test_arviz_gets_the_rate_at_which_each_move_is_accepted():
     change = np.diff(fit.n_blocks)
     assert (rates["births"][:, 1:][change > 0] > 0).all() and (rates["deaths"][:, 1:][change < 0] > 0).all()
     assert (change > 0).any() and np.nanmean(rates["births"]) < 0.5 < rates["scale"].mean()
+
+
+@pytest.mark.parametrize("slow_part", ["compiling", "NUTS"])
+def test_ctrl_c_does_not_wait_for_work_that_cannot_be_stopped(slow_part, monkeypatch, ctrl_c):
+    started, released, ended = threading.Event(), threading.Event(), threading.Event()
+
+    def stuck(*_):
+        if not started.is_set():
+            started.set()
+            signal.raise_signal(signal.SIGINT)
+        released.wait(60)
+        ended.set()
+        raise RuntimeError
+
+    monkeypatch.setattr(driver, "run", stuck)
+    for name, compiled in (("_start", lambda *_: None), ("_step", stuck)):
+        program = SimpleNamespace(compile=lambda compiled=compiled: compiled)
+        monkeypatch.setattr(nuts, name, SimpleNamespace(lower=lambda *_, program=program: program))
+    call = partial(bt.fit_baseline, spread="learned") if slow_part == "NUTS" else partial(bt.fit, chains=1)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            call(LEAGUE.data, progress=False)
+        assert started.is_set() and not ended.is_set()
+    finally:
+        released.set()

@@ -1,4 +1,5 @@
 import io
+import re
 import warnings
 from dataclasses import replace
 from itertools import pairwise
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 
 import btsbm_jax as bt
 from btsbm_jax.report.figures import names
+from btsbm_jax.report.figures import names as figure_names
 from tests.fits import fit_of, make_fit, make_plain_fit
 from tests.report.names import AWKWARD
 
@@ -240,3 +242,13 @@ def test_the_elpd_gain_is_the_fits_over_the_baselines(se, column):
 def test_bad_arguments_say_what_to_change(fit, call, message):
     with pytest.raises(bt.InputError, match=message):
         call(fit)
+
+
+def test_letters_that_no_font_has_are_warned_of_and_spelled_whole(monkeypatch):
+    monkeypatch.setattr(
+        figure_names, "_family_with", lambda c: None if "\u0900" <= c < "\u0980" else "DejaVu Sans"
+    )
+    with pytest.warns(bt.DataWarning, match="No installed font"):
+        texts, _ = figure_names.labels(["रामकृष्ण परमहंस", "रामकृष्ण परमार", "Ann"])
+    assert len(set(texts)) == 3
+    assert all(re.fullmatch(r"(\\u09[0-9a-f]{2}|[… ])+", text) for text in texts[:2])

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import btsbm_jax as bt
+from btsbm_jax.posterior.storage.folders import INDEX, folder_names
 from btsbm_jax.report import page, render
-from btsbm_jax.report.folders import INDEX, folder_names
 from btsbm_jax.report.page import read_results, write_results
 from btsbm_jax.report.picker import picker_data
 from tests.fits import fit_of, make_fit, make_plain_fit

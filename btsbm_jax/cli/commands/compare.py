@@ -2,18 +2,19 @@
 
 import warnings
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ...data.errors import ConvergenceWarning, InputError
+from ...data.files import user_path
 from ...data.text import quoted
 from ...inference.comparison import compare
 from ...posterior.fit import Fit
 from ...posterior.loading import load
 from ...posterior.storage.netcdf import HDF5_SIGNATURE
 from .. import inputs, sampling, terminal
+from ..cache import keep_compilations
 from ..status import INTERRUPTED
 
 _FAIR = 2  # baselines, which `compare` lists before the authors'
@@ -22,9 +23,9 @@ _FAIR = 2  # baselines, which `compare` lists before the authors'
 def run(arguments: Namespace) -> int:
     sources = arguments.sources
     warnings.filterwarnings("ignore", ".*Pareto k is above")  # said once below, not for every model
-    if len(sources) == 1 and not _is_saved(sources[0]):
+    if not any(map(_is_saved, sources)):
         options = sampling.fit_options(arguments)
-        contents = inputs.load(sources[0], arguments)
+        contents = inputs.load(sources, arguments)
         fits = sampling.fits_of(contents, options, arguments)
         if sampling.was_interrupted(fits, contents):
             raise KeyboardInterrupt
@@ -37,13 +38,11 @@ def run(arguments: Namespace) -> int:
     ]
     if given := given + ["recent"] * arguments.recent:
         raise InputError(
-            f"{inputs.flag(given[0])} cannot change a saved fit. Leave it out, or give one results file"
+            f"{inputs.flag(given[0])} cannot change a saved fit. Leave it out, or give only files of results"
         )
     if len(sources) == 1:
         return _against_baselines(_saved(sources[0]), arguments)
-    saved = {
-        source: load(Path(source, "posterior.nc") if Path(source).is_dir() else source) for source in sources
-    }
+    saved = {source: _one_saved(source) for source in sources}
     if len(saved) == 1:
         raise InputError("the same fit is named twice. Give different fits, or one alone")
     table = compare(saved)
@@ -58,7 +57,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _is_saved(source: str) -> bool:
-    path = Path(source)
+    path = user_path(source)
     if source == "atp" and not path.is_file():
         return False
     if not path.is_file():
@@ -68,7 +67,7 @@ def _is_saved(source: str) -> bool:
 
 
 def _saved(source: str) -> dict[str, Fit]:
-    if Path(source).is_dir():
+    if user_path(source).is_dir():
         from ...report.page import read_results
 
         return read_results(source)
@@ -78,8 +77,17 @@ def _saved(source: str) -> dict[str, Fit]:
     return {"": fit}
 
 
+def _one_saved(source: str) -> Any:
+    if not user_path(source).is_dir():
+        return load(source)
+    fit, *others = _saved(source).values()
+    if others:
+        raise InputError(f"{quoted(source, 200)} holds several data sets. Name the folder of one of them")
+    return fit
+
+
 def _against_baselines(fits: dict[str, Fit], arguments: Namespace) -> int:
-    sampling.keep_compilations()
+    keep_compilations()
     # A baseline that was cut short would lose unfairly, so Ctrl-C ends the comparison there.
     warnings.filterwarnings("error", "The run was interrupted", ConvergenceWarning)
     tables = {}

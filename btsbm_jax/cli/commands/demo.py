@@ -34,6 +34,7 @@ def league(seed: int) -> tuple[Contents, pd.Series]:
 def run(arguments: Namespace) -> int:
     options = sampling.fit_options(arguments)
     saving.check_folder(arguments.out)
+    saving.check_files(arguments.out, [""])
     contents, truth = league(options.get("seed", 0))
     fits = sampling.fits_of(contents, options, arguments)
     (fit,) = fits.values()

@@ -12,7 +12,8 @@ def run(arguments: Namespace) -> int:
     options = sampling.fit_options(arguments)
     whole_number("--rows", arguments.rows, 0)
     saving.check_folder(arguments.out)
-    contents = inputs.load(arguments.source, arguments)
+    contents = inputs.load(arguments.sources, arguments)
+    saving.check_files(arguments.out, list(inputs.data_sets(contents)))
     sets = list(inputs.data_sets(contents).values())
     if arguments.tiers is not None:
         if len(sets) > 1:

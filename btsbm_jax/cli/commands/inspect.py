@@ -11,7 +11,7 @@ from ..inspecting import at_home, caution, describe, record, suggestions
 
 
 def run(arguments: Namespace) -> int:
-    contents = inputs.load(arguments.source, arguments)
+    contents = inputs.load(arguments.sources, arguments)
     sets = inputs.data_sets(contents)
     if arguments.json:
         terminal.as_json(record(contents))

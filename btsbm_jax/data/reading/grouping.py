@@ -12,8 +12,8 @@ from ..errors import InputError
 from ..text import counted, listed, quoted
 from .layouts import headers, values
 from .layouts.headers import Header
-from .layouts.matches import Matches
 from .options import Options
+from .rows import Matches
 from .table import Column, Table
 
 OUTSIDE = "a side is outside the narrowed field"
@@ -25,7 +25,7 @@ def by_column(header: Header, by: str) -> tuple[int, bool]:
     if by.lower().startswith("year:") and by not in header.names:
         return header.position(by[5:], "--by"), True
     if by.lower() == "year" and "year" not in header.keys:
-        dates = header.among(headers.DATES) or [at for at, key in enumerate(header.keys) if "date" in key]
+        dates = header.dates()
         if not dates:
             raise InputError(
                 f"--by year needs a date among {header}. Name its column, as in --by year:COLUMN"
@@ -92,11 +92,9 @@ def too_narrow() -> InputError:
     return InputError("no match is left in the narrowed field. Lower --min-matches or raise --top")
 
 
-def data_sets(
-    table: Table, matches: Matches, groups: Column | None, options: Options
-) -> tuple[dict[str, Comparisons], Reading]:
+def data_sets(matches: Matches, options: Options) -> tuple[dict[str, Comparisons], Reading]:
     """A data set for each group (one called "" without groups), and the reading of the whole file."""
-    names, group = [""], np.zeros(len(table.numbers), np.int32)
+    names, groups, group = [""], matches.groups, np.zeros(len(matches.numbers), np.int32)
     if groups is not None:
         names = in_order(set(groups.values) - {""})
         if len(names) > limits.MAX_GROUPS or not names:
@@ -119,7 +117,9 @@ def data_sets(
             OUTSIDE: outside[-1]
         }
         source = data.reading.source + (f", {groups.header} {name}" if groups else "")
-        sets[name] = replace(data, reading=_with_skips(replace(data.reading, source=source), table, left_out))
+        sets[name] = replace(
+            data, reading=_with_skips(replace(data.reading, source=source), matches.numbers, left_out)
+        )
     if not sets:
         raise (
             too_narrow() if options.top or options.min_matches else InputError("no row has a match to count")
@@ -132,7 +132,7 @@ def data_sets(
     if empty:
         warnings.append(f"No match is left in {listed(empty)}, so no data set is made of it.")
     left_out = matches.left_out | {OUTSIDE: np.sort(np.concatenate(outside)), UNGROUPED: ungrouped}
-    return sets, _with_skips(replace(matches.reading, warnings=warnings), table, left_out)
+    return sets, _with_skips(replace(matches.reading, warnings=warnings), matches.numbers, left_out)
 
 
 def _members(group: np.ndarray, n: int) -> list[np.ndarray]:
@@ -145,7 +145,10 @@ def _data_set(matches: Matches, rows: np.ndarray, options: Options) -> tuple[Com
     """These rows added up, if any match is left, and which of them stay in the field."""
     if not len(rows):
         return None, np.ones(0, bool)
-    first, second = matches.first[rows], matches.second[rows]
+    first, second, counts = matches.first[rows], matches.second[rows], matches.counts[rows]
+    if (away := matches.venue[rows] < 0).any():  # the host comes first
+        first, second = np.where(away, second, first), np.where(away, first, second)
+        counts = np.where(away[:, None], counts[:, [1, 0, 2]], counts)
     plays = np.zeros(len(matches.items), bool)
     plays[first] = plays[second] = True
     present, position = np.flatnonzero(plays), np.cumsum(plays, dtype=np.int32) - 1
@@ -157,8 +160,9 @@ def _data_set(matches: Matches, rows: np.ndarray, options: Options) -> tuple[Com
         items,
         first,
         second,
-        matches.counts[rows],
-        matches.hosted[rows],
+        counts,
+        matches.venue[rows] != 0,
+        facts=pd.DataFrame(matches.facts).reindex(pd.Index(items, name="item")) if matches.facts else None,
         no_sides=matches.no_sides,
         reading=matches.reading,
     )
@@ -170,13 +174,12 @@ def _data_set(matches: Matches, rows: np.ndarray, options: Options) -> tuple[Com
     return narrowed(data, keep, options), stays
 
 
-def _with_skips(reading: Reading, table: Table, left_out: dict[str, np.ndarray]) -> Reading:
+def _with_skips(reading: Reading, numbers: np.ndarray, left_out: dict[str, np.ndarray]) -> Reading:
     left_out = {reason: rows for reason, rows in left_out.items() if len(rows)}
     return replace(
         reading,
         skipped={reason: len(rows) for reason, rows in left_out.items()},
         skipped_rows={
-            reason: table.numbers[rows[: limits.MAX_LISTED_ROWS]].tolist()
-            for reason, rows in left_out.items()
+            reason: numbers[rows[: limits.MAX_LISTED_ROWS]].tolist() for reason, rows in left_out.items()
         },
     )

@@ -6,8 +6,10 @@ from typing import Any
 
 from ..errors import InputError, known_options, one_of, whole_number
 from ..text import quoted
+from .aliases import Aliases
+from .conditions import Condition, conditions
 
-_NOT_TEXT = ("scores", "wins", "codes", "top", "min_matches", "header_row")
+_NOT_TEXT = ("scores", "wins", "codes", "top", "min_matches", "header_row", "where", "aliases")
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,13 @@ class Options:
     tie_count: str | None = None
     count: str | None = None
     neutral: str | None = None
+    venue: str | None = None
+    game: str | None = None
     names: str | None = None
     codes: tuple[str, ...] | None = None
     result_of: str | None = None
+    where: tuple[Condition, ...] = ()
+    aliases: Aliases | None = None
     by: str | None = None
     top: int | None = None
     min_matches: int | None = None
@@ -46,6 +52,10 @@ class Options:
                 clean[name] = whole_number(name, given[name], least)
         for name in {"scores", "wins", "codes"}.intersection(given):
             clean[name] = _several(name, given[name])
+        if "where" in given:
+            clean["where"] = conditions(given["where"])
+        if "aliases" in given:
+            clean["aliases"] = Aliases.of(given["aliases"])
         if "loser" not in clean and "winner" in clean and "first" in clean:
             clean.setdefault("outcome", clean.pop("winner"))
         if clean.get("delimiter") in ("tab", r"\t"):
@@ -64,6 +74,8 @@ class Options:
             layouts.append("first")
         if len(layouts) > 1:
             raise InputError(f"--{layouts[0]} and --{layouts[1]} belong to different layouts: give only one")
+        if self.venue and self.neutral:
+            raise InputError("--venue and --neutral both say where a match was: give only one")
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
         if self.delimiter is not None and (

@@ -1,23 +1,32 @@
 """`read`: from a results file, as it was downloaded or typed, to `Comparisons`."""
 
+import os
+import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
-import pandas as pd
+import numpy as np
 import pyarrow as pa
 
 from .. import cautions
 from ..comparisons import Comparisons, Reading
 from ..errors import DataWarning, InputError
-from ..text import counted, listed, printable, quoted
-from . import grouping
-from .formats import columnar, decoding, delimited, records, rfiles, sources, workbook
+from ..files import user_path
+from ..text import counted, listed, printable
+from . import conditions, grouping
+from .formats import sources
 from .layouts import locating, matches, matrix
+from .layouts.locating import Located
 from .layouts.roles import Roles
+from .layouts.values import NO_VALUE, folded
+from .opening import opened
 from .options import Options
-from .table import Grid
+from .repeats import counted_once
+from .rows import Matches, together
+from .table import Column, Grid, Table
 
 
 class Contents(NamedTuple):
@@ -25,6 +34,11 @@ class Contents(NamedTuple):
 
     data: Comparisons | dict[str, Comparisons]
     reading: Reading
+
+
+class _Listing(NamedTuple):
+    matches: Matches
+    tested: list[Column]  # for each condition of `where`
 
 
 def read(source: Any, **options: Any) -> Any:
@@ -36,7 +50,7 @@ def read(source: Any, **options: Any) -> Any:
     Parameters
     ----------
     source
-        A path, an open file, "-" (standard input) or a DataFrame.
+        A path, an open file, "-" (standard input) or a DataFrame; or a list of them, to read as one.
     winner, loser
         The columns of a list of wins.
     first, second
@@ -51,14 +65,22 @@ def read(source: Any, **options: Any) -> Any:
         How many times each row happened.
     neutral
         A column that is true where nobody was at home.
+    venue
+        A column that says where the first side, or the winner, played: home, away or neutral.
+    game
+        A column that identifies a match, so that it counts once. With "", every row is a match.
     names
         The column that names a matrix's rows.
     codes
         The outcome's codes, (first, second) or (first, second, tie); or "names".
     result_of
         The side whose result a bare 2-1, W or 1 gives first.
+    where
+        The rows to keep: "COLUMN=VALUE" or "COLUMN!=VALUE", a list of those, or a dict of columns and values.
+    aliases
+        Other spellings of names: a dict, "OLD=NEW", a text file of two columns, or a list of those.
     by
-        A column to split by; "year" or "year:COLUMN" for the year of a date.
+        A column to split by; "year" or "year:COLUMN" for the year of a date; "file" for each source.
     top, min_matches
         Keep the items that played most, or at least so often.
     sheet, header_row, delimiter, encoding, decimal
@@ -83,11 +105,30 @@ def read(source: Any, **options: Any) -> Any:
 
 def contents_of(source: Any, options: Options) -> Contents:
     """`read`, without raising its warnings."""
-    reading = Reading(sources.name_of(source))
+    several = list(source) if isinstance(source, list | tuple) else [source]
+    names = [sources.name_of(one) for one in several]
+    paths = [os.path.realpath(user_path(one)) for one in several if isinstance(one, str | os.PathLike)]
+    if not several or len(set(paths)) < len(paths):
+        raise InputError("give at least one file, and each only once")
+    listings = []
+    for name, one in zip(names, several, strict=True):
+        with _naming(name):
+            found = _from_source(one, options, alone=len(several) == 1)
+            if isinstance(found, Contents):
+                if len(several) > 1:
+                    raise InputError("only lists of matches can be read together. Read this one by itself")
+                return finished(found)
+            listings.append(found)
+    with _naming(names[0] if len(names) == 1 else f"{len(names):,} files"):
+        return finished(_from_listings(listings, options))
+
+
+@contextmanager
+def _naming(source: str) -> Iterator[None]:
     try:
-        return finished(_from_source(source, reading, options))
+        yield
     except InputError as error:
-        raise InputError(f"{printable(reading.source)}: {error}") from None
+        raise InputError(f"{printable(source)}: {error}") from None
 
 
 def all_warnings(contents: Contents) -> list[str]:
@@ -119,9 +160,16 @@ def of_seasons(seasons: dict[str, Comparisons], source: str, options: Options) -
     """Matrices that are data sets already, narrowed as the options ask."""
     if options.by and options.by.lower() not in ("season", "year"):
         raise InputError("these are matrices, one a season, so they have no column for --by")
+    _refuse_for_matrices(options, "where", "aliases")
     return Contents(
         {name: _narrowed(data, options) for name, data in seasons.items()}, Reading(source, matrix.LAYOUT)
     )
+
+
+def _refuse_for_matrices(options: Options, *names: str) -> None:
+    for name in names:
+        if getattr(options, name):
+            raise InputError(f"this is a matrix, so it has no rows of matches for --{name}")
 
 
 def _narrowed(data: Comparisons, options: Options) -> Comparisons:
@@ -131,74 +179,71 @@ def _narrowed(data: Comparisons, options: Options) -> Comparisons:
     return grouping.narrowed(data, keep, options)
 
 
-def _opened(source: Any, reading: Reading, options: Options) -> Grid | dict[str, Comparisons]:
-    """The source's cells, or its seasons. The content, not the name, tells the format."""
-    if isinstance(source, pd.DataFrame):
-        return Grid.of_frame(source)
-    content = sources.content_of(source)
-    if content.startswith(rfiles.MAGIC):
-        objects = rfiles.objects(content)
-        seasons = {name: value for name, value in objects.items() if rfiles.is_seasons(value)}
-        if len(seasons) == 1 and options.sheet in (None, *seasons):
-            return rfiles.seasons(seasons.popitem()[1], reading.source)
-        grids = {name: Grid.of_frame(frame) for name, frame in rfiles.frames(objects).items()}
-        return _chosen(grids, "table", reading, options)
-    if content.startswith(b"PK\3\4"):
-        return _chosen(workbook.grids(content), "sheet", reading, options)
-    if content.startswith(b"PAR1"):
-        return columnar.parquet_grid(content)
-    content, guessed = decoding.as_utf8(content, options.encoding)
-    reading.warnings.extend(guessed)
-    if records.is_json(content):
-        return records.grid(content)
-    return delimited.grid(content, options.delimiter, partial(locating.has_header, options=options))
-
-
-def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Options) -> Grid:
-    """The sheet or R object that was asked for, or the only one with results."""
-    if not grids:
-        raise InputError("it holds no data frame or matrix")
-    if options.sheet is not None:
-        names = [name for name in grids if name.casefold() == options.sheet.casefold()]
-        if not names:
-            raise InputError(f"--sheet names {quoted(options.sheet)}, but the {kind}s are {listed(grids)}")
-    else:
-        names = [name for name, grid in grids.items() if locating.has_header(grid, options)]
-        if len(names) > 1:
-            raise InputError(f"several {kind}s hold results: {listed(names)}. Choose one with --sheet")
-    name = names[0] if names else max(grids, key=lambda name: len(grids[name].head))
-    if len(grids) > 1:
-        reading.notes.append(f"Of {len(grids)} {kind}s, {quoted(name)} was read.")
-    return grids[name]
-
-
-def _from_source(source: Any, reading: Reading, options: Options) -> Contents:
-    grid = _opened(source, reading, options)
+def _from_source(source: Any, options: Options, *, alone: bool) -> Contents | _Listing:
+    """A list of matches, or data sets that are whole already."""
+    reading = Reading(sources.name_of(source))
+    grid = opened(source, reading, options)
     if isinstance(grid, dict):
         return of_seasons(grid, reading.source, options)
     found = locating.locate(grid, options)
-    header, layout, width = found.header, found.layout, len(found.header.names)
+    header, roles, width = found.header, found.layout, len(found.header.names)
     if above := sum(map(any, grid.head[: max(found.start - 1, 0)])):
         reading.notes.append(f"The header is row {found.start}, below {counted(above, 'row')} of other text.")
-    if not isinstance(layout, Roles):
-        if options.by:
-            raise InputError("this is a matrix, so it has no column for --by")
+    if not isinstance(roles, Roles):
+        _refuse_for_matrices(options, "by", "where", "aliases")
         table = locating.load(grid, found, list(range(width)))
         reading.notes.extend(grid.notes)
-        data = _narrowed(matrix.read(table, header, layout, options, reading), options)
+        data = _narrowed(matrix.read(table, header, roles, options, reading), options)
         return Contents(data, data.reading)
 
-    by, yearly = grouping.by_column(header, options.by) if options.by else (None, False)
-    table = locating.load(
-        grid, found, layout.positions() + [width] * bool(grid.delimiter) + ([] if by is None else [by])
-    )
+    by_file = options.by == "file" and "file" not in header.keys
+    by, yearly = grouping.by_column(header, options.by) if options.by and not by_file else (None, False)
+    tested = [header.position(condition.column, "--where") for condition in options.where]
+    core = roles.positions() + [width] * bool(grid.delimiter) + ([] if by is None else [by])
+    table = locating.load(grid, found, core, roles.beside() + tested)
     reading.notes.extend(grid.notes)
+    copies = None if roles.game is None else _copies(grid, found, table, roles.game, alone=alone)
     del grid  # and with it the file's bytes, before the rows are added up
     pa.default_memory_pool().release_unused()
-    listing = matches.read(table, header, layout, options, reading)
-    if by is None:
-        sets, whole = grouping.data_sets(table, listing, None, options)
-        return Contents(sets[""], whole)
-    groups = replace(grouping.years(table, by, listing.used), header="year") if yearly else table[by]
-    listing.reading.columns["year of" if yearly else "by"] = table[by].header
-    return Contents(*grouping.data_sets(table, listing, groups, options))
+    listing = matches.read(table, header, roles, options, reading)
+    listing.copies = None if copies is None else copies[listing.used]
+    if by_file:
+        listing.groups = Column(np.zeros(len(table.numbers), np.int32), [reading.source], "file")
+    elif by is not None:
+        listing.groups = (
+            replace(grouping.years(table, by, listing.used), header="year") if yearly else table[by]
+        )
+        listing.reading.columns["year of" if yearly else "by"] = table[by].header
+    return _Listing(listing, [table[at] for at in tested])
+
+
+def _copies(grid: Grid, found: Located, table: Table, game: int, *, alone: bool) -> np.ndarray | None:
+    """(row,) a hash of all the cells of each row that has an id. They are read only if need be."""
+    ids = table[game]
+    if alone and len(set(ids.values)) == len(table.numbers):
+        return None
+    keys = found.header.keys  # a column without a header holds row numbers, which a copy does not share
+    named = [at for at, key in enumerate(keys) if key and not re.fullmatch(r"unnamed\d+", key)]
+    rows = table.numbers - (1 if grid.labelled else found.start + 1)
+    columns = zip(named, grid.body(found.start, named), strict=True)
+    hashes = [column.hashed(f"{keys[at]} {keys[:at].count(keys[at])}")[rows] for at, column in columns]
+    return np.sum(hashes, axis=0, dtype=np.uint64) * ids.map(lambda text: folded(text) not in NO_VALUE)
+
+
+def _from_listings(listings: list[_Listing], options: Options) -> Contents:
+    listing = together([one.matches for one in listings])
+    tested = zip(options.where, *(one.tested for one in listings), strict=True)
+    unmet = [message for condition, *columns in tested for message in conditions.unmet(condition, columns)]
+    if not len(listing.used):
+        reason = max(listing.left_out, key=lambda reason: len(listing.left_out[reason]))
+        if reason == matches.UNPLAYED:
+            raise InputError("no row has a result: every match is blank or marked as not played")
+        advice = (
+            " ".join(unmet).rstrip(".") or f"Check the columns {listed(listing.reading.columns.values())}"
+        )
+        raise InputError(f"no row can be used: {reason}. {advice}")
+    listing.reading.warnings.extend(
+        unmet + (options.aliases.unused(listing.spellings) if options.aliases else [])
+    )
+    sets, whole = grouping.data_sets(counted_once(listing), options)
+    return Contents(sets[""] if listing.groups is None else sets, whole)

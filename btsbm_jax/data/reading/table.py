@@ -25,7 +25,9 @@ def cell(value: Any) -> str:
     """A value as trimmed text, with accents composed and no-break spaces plain. A missing value is ""."""
     if type(value) is not str:
         if isinstance(value, list | tuple | np.ndarray):  # a score may be stored as [2, 1]
-            return "-".join(map(cell, value)) if len(value) == 2 else str(list(value)) * bool(len(value))
+            parts = [cell(part) for part in value]
+            is_score = len(parts) == 2 and not any(part[:1].isalpha() for part in parts)
+            return "-".join(parts) if is_score else str(parts) * bool(parts)
         value = "" if pd.isna(value) is True else label(value)
     value = value.strip(_PADDING)
     if value.isascii():
@@ -64,6 +66,24 @@ class Column:
         used = np.bincount(codes, minlength=len(self.values)) > 0
         values = [value for value, keep in zip(self.values, used.tolist(), strict=True) if keep]
         return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], values, self.header)
+
+    def renamed(self, function: Callable[[str], str]) -> Column:
+        return Column(self.codes, list(map(function, self.values)), self.header)
+
+    def distinct(self) -> np.ndarray:
+        """(row,) codes that are equal just where the cells are."""
+        return pd.factorize(np.array(self.values, object))[0][self.codes]
+
+    def hashed(self, salt: str) -> np.ndarray:
+        """(row,) 64 bits that stand for the cell in any file. A blank has 0."""
+        texts = np.array([f"{salt}\n{value}" for value in self.values], object)
+        return pd.util.hash_array(texts, categorize=False)[self.codes] * self.map(bool)
+
+    @classmethod
+    def stacked(cls, columns: Sequence[Column]) -> Column:
+        starts = np.cumsum([0, *(len(column.values) for column in columns)])
+        codes = np.concatenate([column.codes + start for column, start in zip(columns, starts, strict=False)])
+        return cls(codes, [value for column in columns for value in column.values], columns[0].header)
 
     def __getitem__(self, row: Any) -> str:
         return self.values[self.codes[row]]

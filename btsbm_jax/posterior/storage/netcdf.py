@@ -17,7 +17,7 @@ import numpy as np
 
 from ...data.comparisons import Comparisons, Reading
 from ...data.errors import InputError
-from ...data.files import atomic_path
+from ...data.files import atomic_path, user_path
 from ...data.limits import MAX_BYTES, MAX_STORED_DRAWS
 from ...data.text import printable, quoted
 from ...model.parameters import PARAMETERS, learned
@@ -84,6 +84,14 @@ def read(path: str | os.PathLike[str], kinds: Iterable[type[Draws]]) -> Draws:
             raise InputError(f"{name} is cut short or damaged: copy it again, or repeat the fit") from error
 
 
+def is_saved_fit(path: Path) -> bool:
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            return file.attrs.get("format") in (FORMAT, FORMAT.encode())
+    except (OSError, ValueError):
+        return False
+
+
 def _lowest_version(settings: Settings) -> int:
     """Earlier releases can open whatever format 1 can hold."""
     return 2 if settings.separated or isinstance(settings.prior, TaperedGnedin) else 1
@@ -92,7 +100,7 @@ def _lowest_version(settings: Settings) -> int:
 def _as_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name, not a {type(path).__name__}")
-    return Path(path).expanduser()
+    return user_path(path)
 
 
 def _plain(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """Users' names on an axis: as plain text, short, distinct, in a font that has them, and never overlapping."""
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
@@ -11,6 +12,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ft2font import FT2Font
 
+from ...data.errors import DataWarning
 from ...data.text import printable
 from .style import size_in_points
 
@@ -38,14 +40,13 @@ def _family_with(character: str) -> str | None:
     return None
 
 
-def _width(text: str) -> int:
-    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)
-
-
-def _drawable(name: object) -> str:
+def _drawable(text: str) -> str:
     """Characters that no font has are spelled as code points, since empty boxes would all look alike."""
-    text = printable(normalize("NFC", str(name)))
     return "".join(c if _family_with(c) or category(c) == "Zs" else ascii(c)[1:-1] for c in text)
+
+
+def _width(text: str) -> int:
+    return sum(2 if east_asian_width(character) in "WF" else 1 for character in _drawable(text))
 
 
 def _shorten(text: str, longest: int) -> str:
@@ -64,7 +65,13 @@ def _first_difference(texts: list[str]) -> int:
 
 def labels(names: Iterable[object], longest: int = LONGEST) -> tuple[list[str], dict[str, Any]]:
     """The names as they are drawn, and the text properties to draw them with."""
-    full = [_drawable(name) for name in names]
+    full = [printable(normalize("NFC", str(name))) for name in names]
+    if any(_drawable(text) != text for text in full):
+        message = (
+            "No installed font has all the letters of some names, so figures show code points for them. "
+            "Install a font for their script, such as a Noto font, and delete Matplotlib's font cache"
+        )
+        warnings.warn(message, DataWarning, stacklevel=2)
     short = [_shorten(text, longest) for text in full]
     alike = defaultdict(list)
     for place, text in enumerate(short):
@@ -74,6 +81,7 @@ def labels(names: Iterable[object], longest: int = LONGEST) -> tuple[list[str], 
             start = max(_first_difference([full[place] for place in places]) - 4, 0)
             for place in places:
                 short[place] = _shorten("…" * (start > 0) + full[place][start:], longest)
+    short = list(map(_drawable, short))  # after shortening, which would cut through a code point
     others = {_family_with(character) or MAIN_FONT for character in set("".join(short))} - {MAIN_FONT}
     return short, {"fontfamily": [MAIN_FONT, *sorted(others)], "parse_math": False, "usetex": False}
 

@@ -9,6 +9,7 @@ import zipfile
 import pandas as pd
 import pytest
 import rdata
+import xlwt
 
 import btsbm_jax as bt
 from btsbm_jax.data import limits
@@ -38,7 +39,19 @@ def workbook(startrow=0, **sheets):
     return held.getvalue()
 
 
+def old_workbook():
+    book, held = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("results")
+    for row, cells in enumerate([FRAME.columns, *FRAME.to_numpy()]):
+        for column, value in enumerate(cells):
+            sheet.write(row, column, value)
+    book.save(held)
+    return held.getvalue()
+
+
 SAME = {
+    "xls": old_workbook,
+    "html": lambda: FRAME.to_html(index=False),
     "byte-order mark": lambda: CLEAN.encode("utf-8-sig"),
     "utf-16": lambda: CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 unmarked": lambda: CLEAN.encode("utf-16-le"),
@@ -100,7 +113,8 @@ def test_a_frame_may_be_a_matrix_and_its_ids_may_be_floats():
 
 
 def test_json_is_not_cut_inside_a_name_and_long_ids_are_not_rounded(monkeypatch):
-    monkeypatch.setattr("btsbm_jax.data.reading.formats.records._RUN_BYTES", 1)
+    monkeypatch.setattr("btsbm_jax.data.reading.formats.json_bytes._RUN_BYTES", 1)
+    monkeypatch.setattr("btsbm_jax.data.reading.formats.records._SAMPLE", 2)
     for one, other in [("A", "B"), ("A},{B", "C"), (2**64 - 1, 2**64 - 2)]:
         records = [{"winner": one, "loser": other}] * 2 + [{"winner": one, "loser": other, "tie": True}]
         assert sorted(results(read(json.dumps(records))).values()) == [1, 2]
@@ -160,6 +174,7 @@ def test_another_script_is_never_read_as_western(names, encoding):
         (zipped(one=CLEAN, two=CLEAN), "'one', 'two'"),
         (zipped(**{"[Content_Types].xml": "<"}), "no readable workbook"),
         ("<!DOCTYPE html><html>", "web page"),
+        (old_workbook()[:700], "no readable workbook"),
         (bytes(range(256)), "not a table"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 25 else "",

@@ -1,4 +1,4 @@
-"""Parquet files, and Arrow tables from any source."""
+"""Parquet files, and Arrow columns from any source."""
 
 from dataclasses import replace
 
@@ -25,25 +25,26 @@ def parquet_grid(content: bytes) -> Grid:
             )
         # Text stays coded by its distinct values, as the file has it, so it cannot swell in memory.
         paths = [file.schema.column(at).path for at in range(about.num_columns)]
-        return arrow_grid(pyarrow.parquet.ParquetFile(pa.BufferReader(content), read_dictionary=paths).read())
+        return _grid(pyarrow.parquet.ParquetFile(pa.BufferReader(content), read_dictionary=paths).read())
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"the Parquet file is cut short or damaged ({printable(error)})") from None
 
 
-def flattened(table: pa.Table) -> pa.Table:
+def _flattened(table: pa.Table) -> pa.Table:
     """With a column for each field of a nested object."""
     while any(pa.types.is_struct(field.type) for field in table.schema):
         table = table.flatten()
     return table
 
 
-def arrow_grid(table: pa.Table) -> Grid:
-    table = flattened(table)
+def series(column: pa.ChunkedArray) -> pd.Series:
+    if pa.types.is_integer(column.type) and column.null_count:  # pandas would round long ids to floats
+        column = column.cast(pa.string())
+    return (column.dictionary_encode() if pa.types.is_string(column.type) else column).to_pandas()
 
-    def series(column: pa.ChunkedArray) -> pd.Series:
-        if pa.types.is_integer(column.type) and column.null_count:  # pandas would round long ids to floats
-            column = column.cast(pa.string())
-        return (column.dictionary_encode() if pa.types.is_string(column.type) else column).to_pandas()
+
+def _grid(table: pa.Table) -> Grid:
+    table = _flattened(table)
 
     def body(start: int, positions: list[int]) -> list[Column]:
         columns = [Column.of(series(table.column(at)[start - 1 :])) for at in positions]

@@ -1,25 +1,28 @@
-"""JSON and JSON Lines."""
+"""JSON and JSON Lines. Only the columns that are asked for are kept."""
 
 import json
 import re
-from collections.abc import Iterator
-from itertools import chain, islice
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.json
 
+from ... import limits
 from ...errors import InputError
 from ...text import listed
-from ..table import Column, Grid
-from . import columnar
+from ..table import HEAD_ROWS, Column, Grid, cell
+from . import json_bytes
+from .json_bytes import Path
+
+Records = Callable[[], Iterable[Any]]  # which may be gone through more than once
 
 _GAP = re.compile(r"(?:[\s,]+|//[^\n]*|```\w*)*")  # between records: also comments and code fences
-_BETWEEN = re.compile(rb"\}\s*,\s*\{")
-_BATCH, _RUN_BYTES = 50_000, 1 << 23
+_MATCH_LISTS = ("matches", "games", "results", "data")
+_MOST_FIELDS = 200  # a nested object with more keys is a map of values, not a group of columns
+_SAMPLE = 1000  # records that are parsed before Arrow is trusted with the rest
 
 
 def is_json(content: bytes) -> bool:
@@ -28,50 +31,39 @@ def is_json(content: bytes) -> bool:
 
 
 def grid(content: bytes) -> Grid:
-    if (table := _by_arrow(content)) is not None:
-        return columnar.arrow_grid(table)
+    depth, keys = json_bytes.depth_and_keys(content)
+    if depth > limits.MAX_NESTING:
+        raise _too_deep()
     text = content.decode()
+    with _refusing():
+        start = list(islice(_values(text), 2))
+        if len(start) == 1 and isinstance(start[0], dict) and not _is_one_record(text, start[0]):
+            return _document(start[0], len(content))
+        return _rows(lambda: _values(text), len(content), content, keys)
+
+
+def _is_one_record(text: str, value: dict[str, Any]) -> bool:
+    """An array's only object is a match, unless it wraps a list of them."""
+    return text[_after_gap(text, 0)] == "[" and not any(map(_is_objects, value.values()))
+
+
+def _too_deep() -> InputError:
+    return InputError(
+        f"the JSON is nested too deeply, over the limit of {limits.MAX_NESTING} levels. "
+        "Give one flat object a match"
+    )
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
     try:
-        values = _values(text)
-        start = list(islice(values, 2))
-        if len(start) == 1 and isinstance(start[0], dict):
-            return _document(start[0])
-        return _rows(chain(start, values))
+        yield
     except json.JSONDecodeError as error:
         raise InputError(
             f"the JSON breaks at line {error.lineno}, column {error.colno}: {error.msg}"
         ) from None
     except RecursionError:
-        raise InputError(
-            "the JSON is nested too deeply to be a table: give one flat object a match"
-        ) from None
-
-
-def _by_arrow(content: bytes) -> pa.Table | None:
-    """The fast way, for records of even types. On anything else the slower parser has the last word."""
-    options = pyarrow.json.ParseOptions(newlines_in_values=True)
-    try:
-        parts = [
-            pyarrow.json.read_json(pa.BufferReader(part), parse_options=options) for part in _runs(content)
-        ]
-        table = columnar.flattened(pa.concat_tables(parts, promote_options="permissive")) if parts else None
-    except pa.ArrowException:
-        return None
-    floats = [column for column in table.columns if pa.types.is_floating(column.type)] if table else []
-    rounded = any((pc.max(pc.abs(column)).as_py() or 0) >= 2**53 for column in floats)  # long ids, perhaps
-    return None if rounded else table
-
-
-def _runs(content: bytes) -> Iterator[bytes]:
-    """Objects with no commas between them. A comma cut from a string or a nested list leaves invalid JSON."""
-    if re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", content):
-        yield content
-    elif re.match(rb"\s*\[\s*\{", content) and content[-100:].rstrip().endswith(b"]"):
-        start, end = content.index(b"{"), content.rindex(b"]")
-        while start < end:
-            comma = _BETWEEN.search(content, start + _RUN_BYTES)
-            yield _BETWEEN.sub(b"}\n{", content[start : comma.start() + 1 if comma else end])
-            start = comma.end() - 1 if comma else end
+        raise _too_deep() from None
 
 
 def _after_gap(text: str, at: int) -> int:
@@ -79,9 +71,13 @@ def _after_gap(text: str, at: int) -> int:
     return gap.end() if gap else at
 
 
+def _whole(digits: str) -> int | str:
+    return int(digits) if len(digits) < 19 else digits
+
+
 def _values(text: str) -> Iterator[Any]:
     """The members of an array, or values in a row, one at a time so that they are never all held."""
-    decode = json.JSONDecoder(parse_int=str, strict=False).raw_decode
+    decode = json.JSONDecoder(parse_int=_whole, strict=False).raw_decode
     at = _after_gap(text, 0)
     in_array = text[at] == "[" and text[_after_gap(text, at + 1) :][:1] in "[{]"
     at = _after_gap(text, at + in_array)
@@ -96,19 +92,20 @@ def _values(text: str) -> Iterator[Any]:
         raise json.JSONDecodeError("the array never closes, so the file may be cut short", text, at)
 
 
-def _document(document: dict[str, Any]) -> Grid:
+def _document(document: dict[str, Any], size: int) -> Grid:
     """One object: a table as pandas writes it, a wrapper round a list of matches, or a single match."""
     values = list(document.values())
     lists = [key for key, value in document.items() if value and isinstance(value, list)]
     tables = [key for key in lists if isinstance(document[key][0], dict)]
     if len(tables) > 1:
-        tables = [key for key in tables if key in ("matches", "games", "results", "data")] or tables
+        tables = [key for key in tables if key in (*_MATCH_LISTS, "rounds")] or tables
     try:
         if {"columns", "data"} <= set(lists):
+            limits.check_sparse_cells(len(document["data"]) * len(document["columns"]), size)
             frame = pd.DataFrame(document["data"], columns=document["columns"], dtype=object)
             return Grid.of_frame(frame.set_axis(document.get("index", frame.index)))
         if len(tables) == 1:
-            return _rows(iter(document[tables[0]]))
+            return _rows(lambda: _matches_in(document[tables[0]]), size)
         if tables:
             raise InputError(
                 f"the JSON holds several lists, {listed(tables)}. Save the matches by themselves"
@@ -116,6 +113,7 @@ def _document(document: dict[str, Any]) -> Grid:
         if values and all(isinstance(value, dict) for value in values):
             if set(values[0]) <= set(document):
                 raise InputError("nested JSON does not say which key beats which. Save the matrix as CSV")
+            limits.check_sparse_cells(len(values) * len(set().union(*values)), size)
             return Grid.of_frame(pd.DataFrame(document, dtype=object).reset_index(drop=True))
         if len(lists) == len(values):
             return Grid.of_frame(pd.DataFrame(document, dtype=object))
@@ -125,32 +123,108 @@ def _document(document: dict[str, Any]) -> Grid:
         raise InputError(
             "the JSON's lists differ in length, so it is no table. Give one object a match"
         ) from None
-    return _rows(iter([document]))
+    return _rows(lambda: [document], size)
 
 
-def _rows(values: Iterator[Any]) -> Grid:
-    frames, done = [], 0
-    while batch := list(islice(values, _BATCH)):
-        if not done and isinstance(batch[0], list):
-            batch += values
-            if all(isinstance(row, list) for row in batch):
-                return Grid.of_rows(batch)
-        for number, record in enumerate(batch, done + 1):
-            if not isinstance(record, dict):
-                raise InputError(f"JSON record {number} is not an object. Give one object a match")
-        frames.append(pd.DataFrame(dict(_flat(batch)), index=range(len(batch)), dtype=object))
-        done += len(batch)
-    return Grid.of_frame(pd.concat(frames, ignore_index=True) if frames else pd.DataFrame())
+def _matches_in(records: list[Any]) -> list[Any]:
+    """The records, or the matches of each if they are rounds."""
+    if all(isinstance(one, dict) and isinstance(one.get("matches"), list) for one in records):
+        return [match for one in records for match in one["matches"]]
+    return records
 
 
-def _flat(batch: list[dict[str, Any]], prefix: str = "") -> Iterator[tuple[str, np.ndarray]]:
-    """A column for each key, and for each key of a nested object. Equal cells share one string."""
-    for key in dict.fromkeys(chain.from_iterable(batch)):
-        cells = [record.get(key) for record in batch]
-        if dict in set(map(type, cells)):
-            yield from _flat([value if isinstance(value, dict) else {} for value in cells], f"{prefix}{key}.")
-            cells = [None if isinstance(value, dict) else value for value in cells]
-            if not any(cells):
-                continue
-        column = Column.of(np.fromiter(cells, object, len(cells)))
-        yield prefix + key, np.array(column.values, object)[column.codes]
+class _Fields:
+    """The keys that objects at one place have had, in order."""
+
+    def __init__(self) -> None:
+        self.keys: dict[str, bool] = {}  # whether each has held anything but objects
+        self.nested: dict[str, _Fields] = {}
+
+    def add(self, record: dict[str, Any]) -> None:
+        for key, value in record.items():
+            if isinstance(value, dict):
+                self.keys.setdefault(key, False)
+                inner = self.nested.get(key) or self.nested.setdefault(key, _Fields())
+                if len(inner.keys) <= _MOST_FIELDS:
+                    inner.add(value)
+            elif not self.keys.get(key):
+                if _is_objects(value):  # such as a match's scorers, which are no column
+                    self.nested.setdefault(key, _Fields())
+                self.keys[key] = not (value is None or value == [] or _is_objects(value))
+
+    def paths(self, *prefix: str) -> Iterator[Path]:
+        for key, plain in self.keys.items():
+            if key in self.nested and len(self.nested[key].keys) <= _MOST_FIELDS:
+                yield from self.nested[key].paths(*prefix, key)
+            if plain or key not in self.nested:
+                yield (*prefix, key)
+
+
+def _at(record: Any, path: Path) -> Any:
+    """The value there, unless it is an object or a list of them."""
+    for key in path:
+        record = record.get(key) if isinstance(record, dict) else None
+    return None if isinstance(record, dict) or _is_objects(record) else record
+
+
+def _is_objects(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _objects(records: Iterable[Any]) -> Iterator[dict[str, Any]]:
+    for number, record in enumerate(records, 1):
+        if not isinstance(record, dict):
+            raise InputError(f"JSON record {number} is not an object. Give one object a match")
+        yield record
+
+
+def _survey(records: Iterable[Any]) -> tuple[list[Path], int]:
+    """Every column's path, and the number of records."""
+    fields, count = _Fields(), 0
+    for record in _objects(records):
+        fields.add(record)
+        count += 1
+    paths = list(islice(fields.paths(), limits.MAX_JSON_COLUMNS + 1))
+    if len(paths) > limits.MAX_JSON_COLUMNS:
+        raise InputError(
+            f"its records have over the limit of {limits.MAX_JSON_COLUMNS:,} different keys. "
+            "Give each the same keys"
+        )
+    return paths, count
+
+
+def _rows(records: Records, size: int, content: bytes = b"", keys: int = 0) -> Grid:
+    sample = list(islice(records(), _SAMPLE))
+    if sample and isinstance(sample[0], list) and all(isinstance(row, list) for row in records()):
+        return Grid.of_rows(list(records()))
+    paths, count = _survey(sample)
+    if count == _SAMPLE:
+        names = {json.dumps(key) for path in paths for key in path}
+        # Counting is far quicker than parsing, and shows whether a later record has a key of its own.
+        if (
+            not content
+            or len(names) > _MOST_FIELDS
+            or sum(content.count(f"{name}:".encode()) for name in names) != keys
+        ):
+            paths, count = _survey(records())
+
+    def body(start: int, positions: list[int]) -> list[Column]:
+        limits.check_sparse_cells(len(positions) * count, size)
+        wanted = [paths[at] for at in positions]
+        examples = {path: [_at(record, path) for record in sample] for path in wanted}
+        if content and len(sample) == _SAMPLE and (found := json_bytes.columns(content, examples)):
+            return found
+        with _refusing():
+            return _columns(records(), wanted)
+
+    head = [[cell(_at(record, path)) for path in paths] for record in sample[:HEAD_ROWS]]
+    return Grid([[cell(".".join(path)) for path in paths], *head], body, labelled=True)
+
+
+def _columns(records: Iterable[Any], paths: list[Path]) -> list[Column]:
+    codes: list[list[int]] = [[] for _ in paths]
+    values: list[dict[str, int]] = [{} for _ in paths]
+    for record in _objects(records):
+        for path, coded, seen in zip(paths, codes, values, strict=True):
+            coded.append(seen.setdefault(cell(_at(record, path)), len(seen)))
+    return [Column(np.array(coded, np.int32), list(seen)) for coded, seen in zip(codes, values, strict=True)]

@@ -22,10 +22,15 @@ WINNER_MARKS = [
     ("winner", "loser"), ("winning", "losing"), ("winners", "losers"), ("win", "lose"), ("won", "lost"),
     ("w", "l"), ("chosen", "rejected"), ("preferred", "other"), ("winner", "looser"),
 ]
+OPPONENTS = ("own", "opponent")  # the marks of sides that are a team and whoever it met
+TEAMS = ["team", "teamname", "teamabbreviation", "teamabbrev", "squad", "club", "school", "tm",
+         "player", "name", "teamid"]
+THEIR_OPPONENTS = ["opponent", "opp", "opponentname", "opponentteam", "opposition", "opposingteam",
+                   "oppname", "oppteam", "opponentid", "opponentteamid", "oppid"]
 OUTCOMES = [
     "winner", "winnername", "winningteam", "winnerteam", "winnerid", "outcome", "ftr", "result", "res", "ft",
     "score", "finalscore", "fulltime", "scoreft", "scorefulltime", "won", "win", "wl", "preference",
-    "preferred", "choice", "vote", "verdict", "label",
+    "preferred", "choice", "vote", "verdict", "label", "matchresult", "gameresult", "selection", "selected",
 ]
 TIES = ["ties", "draws", "nties", "ndraws", "numties", "numdraws", "tiecount", "drawcount", "tie", "draw",
         "tied", "drawn", "istie", "isdraw", "winnertie", "bothbad", "tiebothbad", "tiesbothbad"]
@@ -33,11 +38,17 @@ COUNTS = ["count", "counts", "freq", "frequency", "nwins", "numwins", "wincount"
 LOOSE_COUNTS = ["n", "times", "wins", "games", "matches", "votes", "weight"]  # only in narrow tables
 NEUTRAL = ["neutral", "isneutral", "neutralsite", "neutralvenue", "neutralground", "neutralfield"]
 DATES = ["date", "matchdate", "gamedate", "tourneydate", "utcdate", "datetime", "timestamp", "tstamp"]
+ROUNDS = ["season", "year", "week", "round", "matchday", "gameweek"]
+GAMES = ["gameid", "idgame", "gamepk", "matchid", "idmatch", "matchapiid", "fixtureid", "fightid", "boutid"]
+VENUES = ["wloc", "winnerlocation", "homeaway", "homeoraway", "homeroad", "hoa", "ha", "ishome",
+          "venue", "location", "loc", "site", "gamelocation"]
+VALID = {"valid": True, "isvalid": True, "invalid": False, "isinvalid": False}  # the flag if a row counts
+EXTRA_TIME = ["scoreet", "scorep", "score1et", "score1p", "et", "aet", "extratime", "penalties"]
 # fmt: on
 
 _NOUN = (
     "(?:team|player|model|item|side|club|fighter|option|system|competitor|contestant|candidate|opponent"
-    "|country|agent|engine|bot|method|name|id|p|t)?"
+    "|country|agent|engine|bot|method|condition|name|id|p|t)?"
 )
 _MARK = "|".join(
     sorted({mark for pair in SIDE_MARKS + WINNER_MARKS for mark in pair}, key=lambda m: (-len(m), m))
@@ -110,6 +121,11 @@ class Header:
             for rest in rests:
                 if (one, rest) in marked and (other, rest) in marked:
                     yield Pair(marked[one, rest], marked[other, rest], (one, other))
+
+    def dates(self) -> list[int]:
+        return self.among(DATES) or [
+            at for at, name in enumerate(self.keys) if "date" in name.replace("candidate", "")
+        ]
 
     def named_pairs(self, names: list[tuple[str, str]], marks: tuple[str, str]) -> Iterator[Pair]:
         for one, other in names:

@@ -1,5 +1,6 @@
 """Finding the header in a grid, and loading the columns under it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ..options import Options
 from ..table import Grid, Table
-from . import matrix, roles
+from . import matrix, roles, values
 from .headers import Header
 from .roles import Roles
 
@@ -41,18 +42,29 @@ def locate(grid: Grid, options: Options) -> Located:
     # A row as full as most is the header or a result, and a result must never be passed over as a title.
     sizes = [sum(map(bool, grid.head[at])) for at in filled]
     usual = max(2, int(np.median(sizes)))
-    errors = []
+    errors, passed = [], 0
     for at, size in zip(filled[:_SEARCHED], sizes, strict=False):
+        if size < 2 or (passed and _is_data(grid.head[at], grid.head[at + 1 :])):
+            continue
         try:
-            if size >= 2:
-                return _under(grid, grid.head[at], at + 1, options)
+            return _under(grid, grid.head[at], at + 1, options)
         except InputError as error:
             errors.append((str(error).startswith("no known layout"), size < usual, at, error))
-            if usual > 2 and sum(not short for _, short, _, _ in errors) > 3:
-                break
+        passed += size >= usual
+        if usual > 2 and passed > 3:
+            break
     if errors:
         raise min(errors, key=lambda entry: entry[:3])[3]
     raise InputError("it has only one column. If its fields have an unusual separator, pass --delimiter")
+
+
+def _is_data(row: list[str], below: list[list[str]]) -> bool:
+    """Under a row that could be the header: whether this one has numbers, bare codes or cells that recur."""
+    others = [other for other in below if any(other) and other != row]
+    recurring = any(text and other[at : at + 1] == [text] for other in others for at, text in enumerate(row))
+    return (
+        not others or recurring or any(map(values.is_number, row)) or sum(len(text) > 3 for text in row) < 2
+    )
 
 
 def _under(grid: Grid, names: list[str], start: int, options: Options) -> Located:
@@ -100,14 +112,14 @@ def has_header(grid: Grid, options: Options) -> bool:
     return True
 
 
-def load(grid: Grid, found: Located, positions: list[int]) -> Table:
-    """Those columns, without the rows that are blank in all of them."""
-    names, positions = found.header.names, sorted(set(positions))
+def load(grid: Grid, found: Located, positions: list[int], beside: Iterable[int] = ()) -> Table:
+    """Those columns and some `beside` them, without the rows that are blank in all of the first."""
+    names, wanted = found.header.names, sorted({*positions, *beside})
     columns = {
         at: replace(column, header=(names[at] if at < len(names) else "") or str(at + 1))
-        for at, column in zip(positions, grid.body(found.start, positions), strict=True)
+        for at, column in zip(wanted, grid.body(found.start, wanted), strict=True)
     }
-    filled = np.logical_or.reduce([column.map(bool) for column in columns.values()])
+    filled = np.logical_or.reduce([columns[at].map(bool) for at in positions])
     first = 1 if grid.labelled else found.start + 1
     table = Table(columns, np.arange(first, first + len(filled)), grid.delimiter).take(filled)
     if not len(table.numbers):

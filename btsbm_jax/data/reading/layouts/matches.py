@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,99 +11,178 @@ import pandas as pd
 from ...checks import in_order
 from ...comparisons import Reading
 from ...errors import InputError
-from ...text import listed, row_list
+from ...text import counted, quoted, row_list
+from ..conditions import passing
 from ..options import Options
+from ..rows import Matches
 from ..table import Column, Table
-from . import values
-from .headers import HOME_MARKS, Header
+from . import opponents, unsupported, values, venues
+from .headers import HOME_MARKS, OPPONENTS, VALID, Header, Pair
 from .results import results
-from .roles import OPPONENTS, Roles
+from .roles import Roles
 
 UNPLAYED = "not played, or no result given"
 UNNAMED = "a side has no name"
 ITSELF = "an item is set against itself"
 HEADER = "the header again"
+UNWANTED = "does not meet --where"
+INVALID = "marked invalid"
 
 
-@dataclass
-class Matches:
-    """The usable rows. Sides are positions in `items`."""
+class _Sieve:
+    """The rows of a table that are still in, and why the others are not."""
 
-    items: list[str]
-    first: np.ndarray
-    second: np.ndarray
-    counts: np.ndarray  # (row, 3)
-    hosted: np.ndarray
-    used: np.ndarray  # (row,) positions in the table that was read
-    left_out: dict[str, np.ndarray]  # reason -> positions in that table
-    no_sides: str | None
-    reading: Reading
+    def __init__(self, table: Table) -> None:
+        self.table, self.used = table, np.arange(len(table.numbers))
+        self.left_out: dict[str, np.ndarray] = {}
+
+    def drop(self, reason: str, rows: np.ndarray) -> None:
+        self.left_out[reason], self.used = self.used[rows], self.used[~rows]
+        self.table = self.table.take(~rows)
 
 
 def read(table: Table, header: Header, roles: Roles, options: Options, reading: Reading) -> Matches:
+    """The matches of one table. There may be none."""
+    raw_sides = table[roles.sides.first], table[roles.sides.second]
+    _check_names(table, raw_sides)
+    _check_overflow(table, len(header.names), {*raw_sides[0].values, *raw_sides[1].values} - {""}, reading)
+    named = dict(
+        zip(("winner", "loser") if roles.winner_first else ("first", "second"), roles.sides[:2], strict=True)
+    )
+    sieve = _Sieve(table)
+    _drop_unwanted(sieve, header, roles, options, reading)
+    if roles.sides.first == roles.sides.second:
+        header, roles = _with_opponents(sieve, header, roles)
+    spellings = {name for at in roles.sides[:2] for name in sieve.table[at].values}
+    if options.aliases:
+        renamed = {at: sieve.table[at].renamed(options.aliases) for at in roles.sides[:2]}
+        sieve.table = replace(sieve.table, columns=sieve.table.columns | renamed)
+
+    sieve.drop(
+        UNNAMED, ~(sieve.table[roles.sides.first].map(bool) & sieve.table[roles.sides.second].map(bool))
+    )
+    if len(unnamed := sieve.left_out[UNNAMED]):
+        reading.warnings.append(f"Left out because {UNNAMED}: {row_list(table.numbers[unnamed])}.")
+    sieve.drop(ITSELF, np.equal(*_sides(sieve.table, roles)[1:]))
+    counts, layout = np.empty((0, 3), np.int32), ""
+    if len(sieve.used):
+        found = results(sieve.table, header, roles, options)
+        sieve.drop(UNPLAYED, ~found.played)
+        counts, layout, named = found.counts[found.played], found.layout, named | found.columns
+        reading.notes.extend(roles.notes + found.notes + _extra_time(sieve.table, roles))
+        reading.warnings.extend(found.warnings)
+
+    kept = sieve.table
+    items, first, second = _sides(kept, roles)
+    no_sides = _why_no_sides(roles, items, first, second)
+    venue = np.full(len(first), no_sides is None, np.int8)
+    if roles.venue is not None:
+        venue, named["venue"] = venues.read(kept, kept[roles.venue]), roles.venue
+    if roles.neutral is not None and no_sides is None:
+        venue, named["neutral"] = venue * ~values.flags(kept, kept[roles.neutral], "--neutral"), roles.neutral
+    columns = {role: kept[at].header for role, at in named.items()}
+    is_log = roles.sides.marks == OPPONENTS and options.game != ""
+    return Matches(
+        items, first, second, counts, venue, sieve.used, sieve.left_out, table.numbers, no_sides,
+        replace(reading, layout=layout, columns=columns),
+        games=_games(kept, roles) if is_log or (options.game and not roles.winner_first) else None,
+        has_ids=roles.game is not None,
+        facts=_facts(kept, roles),
+        spellings=spellings,
+    )  # fmt: skip
+
+
+def _drop_unwanted(sieve: _Sieve, header: Header, roles: Roles, options: Options, reading: Reading) -> None:
+    if options.header_row != 0:
+        same = [sieve.table[at].map(sieve.table[at].header.__eq__) for at in set(roles.positions())]
+        sieve.drop(HEADER, np.logical_and.reduce(same))
+    if options.where:
+        places = [(condition, header.position(condition.column, "--where")) for condition in options.where]
+        sieve.drop(UNWANTED, ~passing([(c, at, sieve.table[at]) for c, at in places], len(sieve.used)))
+    if roles.valid is not None:
+        column = sieve.table[roles.valid]
+        flags = column.map(lambda text: values.FLAGS.get(values.folded(text), -1), np.int8)
+        sieve.table.refuse(
+            flags < 0, column, "is neither true nor false. Correct it, or choose the rows with --where"
+        )
+        marked = column.map(lambda text: values.folded(text) not in values.NO_VALUE)
+        sieve.drop(INVALID, marked & (flags != VALID[header.keys[roles.valid]]))
+        if invalid := len(sieve.left_out[INVALID]):
+            reading.notes.append(f"Column {quoted(column.header)} marks {counted(invalid, 'row')} invalid.")
+
+
+def _with_opponents(sieve: _Sieve, header: Header, roles: Roles) -> tuple[Header, Roles]:
+    """Give the table a column for each side, where the file has one for both."""
+    table, at, new = sieve.table, roles.sides.first, len(header.names) + 1
+    if header.keys[at] == "matchup":
+        *sides, venue = opponents.from_matchup(
+            table, table[at], None if roles.team is None else table[roles.team]
+        )
+        columns = [*sides, Column(venue + 1, ["away", "neutral", "home"], table[at].header)]
+        roles = replace(roles, venue=new + 2)
+    elif roles.game is None:
+        raise InputError(
+            "each row has one team, so only a game's id can tell its opponent. Name it with --game"
+        )
+    else:
+        columns = [table[at], opponents.from_game(table, table[at], table[roles.game])]
+    sieve.table = replace(table, columns=table.columns | dict(enumerate(columns, new)))
+    return Header([*header.names, "", "team", "opponent"]), replace(
+        roles, sides=Pair(new, new + 1, OPPONENTS)
+    )
+
+
+def _sides(table: Table, roles: Roles) -> tuple[list[str], np.ndarray, np.ndarray]:
+    """The names, and each row's two sides as positions in them."""
     sides = table[roles.sides.first], table[roles.sides.second]
     items = in_order({*sides[0].values, *sides[1].values})
     index = pd.Index(items, dtype=object)
     first, second = (index.get_indexer(side.values).astype(np.int32)[side.codes] for side in sides)
-    _check_quotes(table, sides)
-    _check_overflow(table, len(header.names), set(items) - {""}, reading)
+    return items, first, second
 
-    faults = {
-        UNNAMED: ~(sides[0].map(bool) & sides[1].map(bool)),
-        HEADER: np.logical_and.reduce(
-            [table[at].map(table[at].header.__eq__) for at in set(roles.positions())]
-        ),
-        ITSELF: first == second,
-    }
-    if options.header_row == 0:
-        del faults[HEADER]
-    usable, left_out = np.ones(len(first), bool), {}
-    for reason, rows in faults.items():
-        left_out[reason] = np.flatnonzero(rows & usable)
-        usable &= ~rows
-    if len(left_out[UNNAMED]):
-        reading.warnings.append(f"Left out because {UNNAMED}: {row_list(table.numbers[left_out[UNNAMED]])}.")
-    if not usable.any():
-        reason = max(left_out, key=lambda reason: len(left_out[reason]))
-        raise InputError(
-            f"no row can be used: {reason}. Check the columns {listed(side.header for side in sides)}"
-        )
 
-    table = table.take(usable)
-    found = results(table, header, roles, options)
-    left_out[UNPLAYED] = np.flatnonzero(usable)[~found.played]
-    used = np.flatnonzero(usable)[found.played]
-    if not len(used):
-        raise InputError("no row has a result: every match is blank or marked as not played")
-    first, second, counts = first[used], second[used], found.counts[found.played]
-
-    no_sides = _why_no_sides(roles, items, first, second)
-    hosted = np.full(len(used), no_sides is None)
-    named = dict(
-        zip(("winner", "loser") if roles.winner_first else ("first", "second"), roles.sides[:2], strict=True)
+def _games(table: Table, roles: Roles) -> np.ndarray:
+    """(row,) a hash of the game's id or its date. It is 0 where neither is known."""
+    columns = [table[at] for at in (roles.game, *roles.when) if at is not None]
+    games = sum(
+        (column.hashed(str(place)) for place, column in enumerate(columns)),
+        np.zeros(len(table.numbers), np.uint64),
     )
-    named |= found.columns
-    if roles.neutral is not None and no_sides is None:
-        played = Table({0: table[roles.neutral].take(found.played)}, table.numbers[found.played])
-        hosted = ~values.flags(played, played[0], "--neutral")
-        named["neutral"] = roles.neutral
-    if roles.sides.marks == OPPONENTS and _is_mirrored(first, second, counts):
-        reading.warnings.append(
-            "Every match seems to be listed twice, once for each side. If so, keep one of each."
-        )
-    reading.notes.extend(roles.notes + found.notes)
-    reading.warnings.extend(found.warnings)
-    columns = {role: table[at].header for role, at in named.items()}
-    reading = Reading(reading.source, found.layout, columns, notes=reading.notes, warnings=reading.warnings)
-    return Matches(items, first, second, counts, hosted, used, left_out, no_sides, reading)
+    return games * columns[0].map(bool) if columns else games
 
 
-def _check_quotes(table: Table, sides: tuple[Column, Column]) -> None:
+def _facts(table: Table, roles: Roles) -> dict[str, dict[str, str]]:
+    if not (roles.dialect and roles.facts):
+        return {}
+    found: dict[str, str] = {}
+    for side, at in zip(roles.sides[:2], roles.facts, strict=True):
+        _, rows = np.unique(table[side].codes, return_index=True)
+        found |= {table[side][row]: table[at][row] for row in rows}
+    return {roles.dialect.facts[0]: found}
+
+
+def _extra_time(table: Table, roles: Roles) -> list[str]:
+    given = {
+        table[at].header: int(table[at].map(lambda text: values.folded(text) not in values.NO_VALUE).sum())
+        for at in roles.extra_time
+    }
+    return [
+        f"Column {quoted(name)} gives extra time or penalties in {counted(rows, 'row')}, and is not used."
+        for name, rows in given.items()
+        if rows
+    ]
+
+
+def _check_names(table: Table, sides: tuple[Column, Column]) -> None:
     for side in sides:
         swallowed = side.map(
             lambda name: "\n" in name and re.search(r"[,;\t].*\n|\n.*[,;\t]", name) is not None
         )
         table.refuse(swallowed, side, 'runs over several rows. Close or remove its opening quote (")')
+        lists = side.map(
+            lambda name: name[:1] == "[" and re.fullmatch(r"\[['\"].*['\"], ?['\"].*\]", name) is not None
+        )
+        table.refuse(lists, side, f"is a team of several players. {unsupported.TEAMS}")
 
 
 def _check_overflow(table: Table, width: int, names: set[str], reading: Reading) -> None:
@@ -117,17 +196,15 @@ def _check_overflow(table: Table, width: int, names: set[str], reading: Reading)
         )
 
 
-def _is_mirrored(first: np.ndarray, second: np.ndarray, counts: np.ndarray) -> bool:
-    there = pd.DataFrame(counts).groupby([first, second]).sum()
-    back = pd.DataFrame(counts[:, [1, 0, 2]]).groupby([second, first]).sum()
-    return there.equals(back)
-
-
 def _natural(name: str) -> list[tuple[int, str]]:
     return [(len(part) if at % 2 else 0, part) for at, part in enumerate(re.split(r"(\d+)", name.casefold()))]
 
 
 def _why_no_sides(roles: Roles, items: list[str], first: np.ndarray, second: np.ndarray) -> str | None:
+    if roles.venue is not None:
+        return None
+    if roles.dialect and roles.dialect.no_home:
+        return roles.dialect.no_home
     if roles.winner_first:
         return "winner and loser columns do not say who was at home"
     if roles.sides.marks == OPPONENTS:

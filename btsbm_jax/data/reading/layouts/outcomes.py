@@ -1,20 +1,35 @@
 """What the values of an outcome column mean. One vocabulary must explain the whole column."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ...text import quoted
+from ..options import Options
 from ..table import Column, Table
 from . import headers
+from .dialects import Dialect
 from .headers import HOME_MARKS, Header, key
 from .roles import Roles
 from .values import UNPLAYED, folded, score
 
 FIRST, SECOND, TIE, NO_RESULT, UNKNOWN = range(5)
 TIE_WORDS = frozenset(
-    {"tie", "tied", "draw", "drawn", "tiebothbad", "bothbad", "bothgood", "equal", "remis", "unentschieden"}
+    {
+        "tie",
+        "tied",
+        "draw",
+        "drawn",
+        "tiebothbad",
+        "tieinconsistent",
+        "bothbad",
+        "bothgood",
+        "equal",
+        "remis",
+        "unentschieden",
+    }
 )
 _SCORE, _OWN = "a score", "the winning side"
 _POINTS = "1 for a win, 0 for a loss and 0.5 for a tie"
@@ -29,6 +44,7 @@ _TWO_SIDED = {
     "A or B": ("a modela", "b modelb", ""),
     "left or right": ("left", "right", ""),
 }
+_RESULTS = ("result", "outcome", "score")
 _HOME_AWAY = ("h home homewin hometeam", "a away awaywin awayteam", "d")
 
 
@@ -44,16 +60,20 @@ class Meaning(NamedTuple):
         return int((self.results == UNKNOWN).sum())
 
 
-def likeliest(table: Table, header: Header, roles: Roles, at: int, codes: tuple[str, ...] | None) -> Meaning:
+def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Options) -> Meaning:
     """The reading that explains the most rows. It may leave some UNKNOWN."""
     column, sides = table[at], (table[roles.sides.first], table[roles.sides.second])
-    texts = [folded(value) for value in column.values]
+    texts, codes = [folded(value) for value in column.values], options.codes
     if codes and codes != ("names",):
         given = {folded(code): result for result, code in enumerate(codes)}
         return Meaning(f"the codes {', '.join(map(quoted, codes))}", _coded(column, texts, given))
-    by_name = Meaning("the winner's name", _named(column, texts, sides))
+    by_name = Meaning("the winner's name", _named(column.renamed(options.aliases or str), sides))
     if codes:
         return by_name
+    if roles.dialect and roles.dialect.codes:
+        own = _in_dialect(roles.dialect, column, texts)
+        if own.unknown <= by_name.unknown:
+            return own
 
     marks = roles.sides.marks
     away_first = marks[::-1] in HOME_MARKS
@@ -69,7 +89,7 @@ def likeliest(table: Table, header: Header, roles: Roles, at: int, codes: tuple[
         for words, vocabulary in vocabularies.items()
     ]
     # Beside player1 and player2, a result of 1 is a win before it is a side.
-    is_result = header.keys[at] in ("result", "outcome", "score") or header.mark(at, headers.RESULTS)
+    is_result = header.keys[at] in _RESULTS or header.mark(at, headers.RESULTS)
     favoured = _POINTS if is_result and marks != ("0", "1") else _OWN
     best = min(meanings, key=lambda meaning: (meaning.unknown, meaning.words != favoured))
     if by_name.unknown <= best.unknown:
@@ -80,7 +100,51 @@ def likeliest(table: Table, header: Header, roles: Roles, at: int, codes: tuple[
                 "Say which with --codes names or --codes FIRST,SECOND"
             )
         return by_name
-    return _oriented(best, header, roles, at) if best.one_sided else best
+    best = _oriented(best, header, roles, at) if best.one_sided else best
+    if not (best.unknown or options.result_of or header.mark(at, headers.RESULTS)):
+        _refuse_crossed(best, column, marks, header, roles)
+    return best
+
+
+def _in_dialect(dialect: Dialect, column: Column, texts: list[str]) -> Meaning:
+    vocabulary, words = _vocabulary(dialect.codes), f"the winner in the codes of {dialect.site}"
+    if dialect.scale:
+        low, high = dialect.scale
+        for text in texts:
+            if re.fullmatch(r"\d+\.\d+", text) and low < float(text) < high:
+                vocabulary[text] = _higher((low + high) / 2, float(text))
+                words = f"a preference from {low:g} to {high:g}, which is cut at {(low + high) / 2:g}"
+    return Meaning(words, _coded(column, texts, vocabulary))
+
+
+def _refuse_crossed(
+    meaning: Meaning, column: Column, marks: tuple[str, str], header: Header, roles: Roles
+) -> None:
+    """Refuse a reading in which a side's own mark stands for anything but that side."""
+    for side, mark in enumerate(marks):
+        marked = np.array([folded(text) == mark for text in column.values])[column.codes]
+        if mark and (meaning.results[marked] != side).any():
+            name = quoted(header.names[roles.sides[:2][side]])
+            raise InputError(
+                f"the codes in column {quoted(column.header)} are unclear: {quoted(mark)} may stand for "
+                f"{name}, or the column may give {meaning.words}. Say which with --codes FIRST,SECOND,TIE"
+            )
+
+
+def doubt(meaning: Meaning, column: Column, header: Header, roles: Roles, at: int) -> str | None:
+    """How else bare numbers may be meant, unless the header says whose result they are."""
+    values = {folded(value) for value in column.values} - UNPLAYED
+    by_place = roles.sides.marks == ("0", "1")
+    is_result = header.keys[at] in (*_RESULTS, "won", "win", "wins", "wl", "res", "matchresult", "gameresult")
+    if header.mark(at, headers.RESULTS) or (roles.dialect and roles.dialect.codes):
+        return None
+    if meaning.one_sided and not is_result and values and values <= {"0", "1"}:
+        return "If 0 stands for the first side, pass --codes 0,1; if for a tie, --codes 1,2,0."
+    if meaning.one_sided and not is_result and "-1" in values:
+        return "If -1 stands for the first side, pass --codes=-1,1,0."
+    if by_place and is_result and not meaning.one_sided and values <= {"0", "1"}:
+        return "If 1 is a win for the first side, pass --codes 1,0."
+    return None
 
 
 def _oriented(meaning: Meaning, header: Header, roles: Roles, at: int) -> Meaning:
@@ -106,7 +170,7 @@ def _higher(first: float, second: float) -> int:
     return FIRST if first > second else SECOND if second > first else TIE
 
 
-def _vocabulary(spellings: tuple[str, str, str]) -> dict[str, int]:
+def _vocabulary(spellings: tuple[str, ...]) -> dict[str, int]:
     return {code: result for result, codes in enumerate(spellings) for code in codes.split()}
 
 
@@ -138,8 +202,9 @@ def _coded(column: Column, texts: list[str], vocabulary: dict[str, int]) -> np.n
     return np.array([meaning(text) for text in texts], np.int8)[column.codes]
 
 
-def _named(column: Column, texts: list[str], sides: tuple[Column, Column]) -> np.ndarray:
+def _named(column: Column, sides: tuple[Column, Column]) -> np.ndarray:
     """Match each outcome with its own row's sides: as written, or else apart from case."""
+    texts = [folded(value) for value in column.values]
     names = {name for side in sides for name in side.values}
     # An item that is called Draw or NA is no tie and no blank in other items' matches.
     common = [

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...limits import MAX_COUNT
-from ...text import counted, quoted, row_list
+from ...text import counted, listed, quoted, row_list
 from ..options import Options
 from ..table import Column, Table
 from . import outcomes, values
@@ -29,7 +29,7 @@ def results(table: Table, header: Header, roles: Roles, options: Options) -> Res
     """Read the rows of `table`, each of which has two sides."""
     if roles.winner_first:
         found = _winners(table, roles, options)
-    elif roles.wins:
+    elif roles.wins and not _counts_are_of_other_matches(table, header, roles, roles.wins, options):
         found = _tallies(table, header, roles, roles.wins, options)
     else:
         found = _matches(table, header, roles, options)
@@ -138,7 +138,8 @@ def _tallies(table: Table, header: Header, roles: Roles, wins: Pair, options: Op
         names = [quoted(header.names[at]) for at in (*wins[:2], others[0])]  # type: ignore[index]
         raise InputError(
             f"the results may be the counts in {names[0]} and {names[1]}, or one match a row in {names[2]}. "
-            "Say which with --wins, --outcome or --scores"
+            "Say which with --wins, --outcome or --scores. "
+            "Wins over other opponents, such as a career's, are no counts"
         )
     tallies = np.column_stack([counts[:, :2] // 1, counts[:, 2:].sum(axis=1) + halves[:, 0]]).astype(np.int64)
     named = {"first wins": wins.first, "second wins": wins.second} | dict(
@@ -148,20 +149,19 @@ def _tallies(table: Table, header: Header, roles: Roles, wins: Pair, options: Op
 
 
 def _flags_as_counts(column: Column) -> Column:
-    digits = {"true": "1", "false": "0"}
-    return Column(column.codes, [digits.get(value.lower(), value) for value in column.values], column.header)
+    return column.renamed(lambda value: {"true": "1", "false": "0"}.get(value.lower(), value))
 
 
 def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Results:
     """One match a row. An outcome that can be understood comes before the scores."""
-    meanings = {at: outcomes.likeliest(table, header, roles, at, options.codes) for at in roles.outcomes}
+    meanings = {at: outcomes.likeliest(table, header, roles, at, options) for at in roles.outcomes}
     understood = [at for at, meaning in meanings.items() if _is_understood(meaning, table[at], roles)]
     if roles.scores and not understood:
         named = {"first score": roles.scores.first, "second score": roles.scores.second}
         return _of_results("two sides and two scores", named, _by_scores(table, roles.scores, options))
 
     at = (understood or roles.outcomes)[0]
-    column, each = table[at], meanings[at].results
+    column, each = table[at], _without_idle_flags(table, roles, table[at], meanings[at])
     known = f"The other rows give {meanings[at].words}. " if understood else ""
     if (
         meanings[at].unknown
@@ -172,13 +172,24 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
     table.refuse(
         each == UNKNOWN,
         column,
-        f"is not a known outcome. {known}Correct it, blank it if the match was not played, or give the "
-        "column's codes with --codes FIRST,SECOND,TIE",
+        f"is not a known outcome. {known}{_remedy(column, each, understood=bool(understood))}",
     )
     notes, warnings = [f"Column {quoted(column.header)} gives {meanings[at].words}."], []
-    binary = meanings[at].one_sided and set(column.values) == {"0", "1"}
-    if binary and header.keys[at] in ("winner", "label", "choice"):
-        warnings.append(f"{notes.pop()} If 0 stands for the first side, pass --codes 0,1.")
+    if not (options.codes or roles.scores) and (
+        doubt := outcomes.doubt(meanings[at], column, header, roles, at)
+    ):
+        warnings.append(f"{notes.pop()} {doubt}")
+    if roles.dialect and roles.dialect.unanimous and len(roles.outcomes) > 1:
+        for place in roles.outcomes[1:]:
+            account = meanings[place].results
+            table.refuse(account == UNKNOWN, table[place], "is not a known outcome. Correct it or blank it")
+            each = np.select(
+                [np.maximum(each, account) == NO_RESULT, each != account], [NO_RESULT, TIE], each
+            )
+        notes.append(
+            f"Where {listed(table[other].header for other in roles.outcomes)} disagree, it is a tie."
+        )
+        understood = []
 
     # A second account of the same matches fills this one's blanks, and must not contradict it.
     others = [(table[other], meanings[other].results) for other in understood[1:]]
@@ -193,6 +204,45 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
     found = _of_results("two sides and an outcome", {"outcome": at}, each)
     found.notes, found.warnings = notes, warnings
     return found
+
+
+def _without_idle_flags(table: Table, roles: Roles, column: Column, meaning: Meaning) -> np.ndarray:
+    """A flag for "this side won" is 0 before a match too. Blank scores show which it is."""
+    scores = roles.scores or roles.unused_scores
+    if not (scores and meaning.one_sided):
+        return meaning.results
+    blank = [table[at].map(lambda text: values.folded(text) in values.UNPLAYED) for at in scores[:2]]
+    idle = blank[0] & blank[1] & column.map(lambda text: values.folded(text) in ("0", "false", "no"))
+    return meaning.results if blank[0].all() else np.where(idle, NO_RESULT, meaning.results)
+
+
+def _remedy(column: Column, each: np.ndarray, *, understood: bool) -> str:
+    """Codes are offered only where they could explain the whole column."""
+    codes = {values.folded(value) for value in column.values} - values.UNPLAYED
+    if not understood and (len(codes) > 3 or len(column[(each == UNKNOWN).argmax()].split()) > 2):
+        return "Give the file a column 'winner' that holds just the winner's name, or 'draw'"
+    return (
+        "Correct it, blank it if the match was not played, or give the column's codes with "
+        "--codes FIRST,SECOND,TIE"
+    )
+
+
+def _counts_are_of_other_matches(
+    table: Table, header: Header, roles: Roles, wins: Pair, options: Options
+) -> bool:
+    """Whether an outcome often goes against the counts of wins, as it does against two career records."""
+    columns = [
+        table[at].map(lambda text: float(text) if text.isdecimal() else np.nan, float) for at in wins[:2]
+    ]
+    for at in roles.outcomes[:1] if np.nansum(columns, axis=0).max() > 1 else ():
+        each = outcomes.likeliest(table, header, roles, at, options).results
+        if (np.where(each == FIRST, 1, -1) * np.subtract(*columns) < 0)[each <= SECOND].sum() > 0.1 * len(
+            each
+        ):
+            names = listed(header.names[position] for position in wins[:2])
+            roles.notes.append(f"The counts in {names} are not of these matches, and are not used.")
+            return True
+    return False
 
 
 def _is_understood(meaning: Meaning, column: Column, roles: Roles) -> bool:

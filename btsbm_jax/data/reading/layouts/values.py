@@ -13,7 +13,7 @@ from ..table import Column, Table
 NO_VALUE = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "--"})
 UNPLAYED = NO_VALUE | {
     "*", "-:-", "v", "vs", "p-p", "ppd", "tbd", "tba", "postponed", "cancelled", "canceled", "abandoned",
-    "scheduled", "unplayed", "not played", "no result",
+    "scheduled", "unplayed", "not played", "no result", "invalid", "void", "no contest",
 }
 FLAGS = {
     **dict.fromkeys(["1", "true", "t", "yes", "y", "neutral", "wahr", "vrai", "verdadero"], 1),
@@ -70,6 +70,7 @@ def _spelled(text: str, decimal: str) -> float:
     """NaN for no value, and infinity for text that is no number."""
     if folded(text) in UNPLAYED:
         return np.nan
+    text = re.sub(r"^(\d+) ?\(\d+\)$", r"\1", text)  # a shoot-out, after the goals
     if "½" in text or text == "1/2":
         text, decimal = folded(text), "."
     text = unicodedata.normalize("NFKC", text).replace("−", "-").lower()

@@ -1,16 +1,16 @@
-"""Safe folder names for data sets, and the index that ties them to the names that users gave."""
+"""A folder of results: its files, a safe subfolder for each data set, and the index of their names."""
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from unicodedata import normalize
 
-from ..data.errors import InputError
-from ..data.files import atomic_path
-from ..data.text import printable
+from ...data.errors import InputError
+from ...data.files import atomic_path
+from ...data.text import printable
 
-INDEX = "btsbm-results.json"
+POSTERIOR, ITEMS, REPORT, INDEX = "posterior.nc", "items.csv", "report.html", "btsbm-results.json"
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # Windows reserves these
 
 
@@ -26,6 +26,11 @@ def folder_names(names: Iterable[str]) -> dict[str, str]:
         taken.add(_key(folder))
         folders[name] = folder
     return folders
+
+
+def folders_for(names: Collection[str]) -> dict[str, str]:
+    """Where each data set of a run goes. One alone has the folder itself."""
+    return folder_names(names) if len(names) > 1 else dict.fromkeys(names, ".")
 
 
 def write_index(folders: dict[str, str], root: Path) -> None:

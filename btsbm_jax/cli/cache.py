@@ -1,0 +1,59 @@
+"""JAX's compilation cache, so that the next run starts sooner. No fault in it can stop a run."""
+
+import os
+import re
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+MOST_BYTES = 500_000_000  # in our own folder, at the start of a run
+
+
+def keep_compilations() -> None:
+    import jax
+
+    folder = os.environ.get("JAX_COMPILATION_CACHE_DIR")
+    if folder is None:
+        folder = str(Path(platformdirs.user_cache_dir("btsbm-jax")) / "compiled")
+        try:
+            os.makedirs(folder, mode=0o700, exist_ok=True)
+        except OSError:
+            return
+        _trim(Path(folder))
+    if folder:
+        jax.config.update("jax_compilation_cache_dir", folder)
+        if "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS" not in os.environ:
+            jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)
+        _repair_on_warning(Path(folder))
+
+
+def _trim(folder: Path) -> None:
+    """Remove the entries used longest ago. JAX's own cap fails on entries that were written without it."""
+    with suppress(OSError):  # another run may be trimming too
+        entries = {path: path.stat() for path in folder.glob("*-cache")}
+        total = 0
+        for path in sorted(entries, key=lambda path: -max(entries[path].st_atime, entries[path].st_mtime)):
+            total += entries[path].st_size
+            if total > MOST_BYTES:
+                path.unlink()
+
+
+def _repair_on_warning(folder: Path) -> None:
+    """JAX warns of an entry that it cannot read, and then writes a new one only if the old one has gone.
+
+    The warning names the program but not the entry, so all that program's entries go.
+    """
+    show = warnings.showwarning
+
+    def repair(message: Warning | str, *where: Any, **more: Any) -> None:
+        if unread := re.match(r"Error reading persistent compilation cache entry for '(\w+)'", str(message)):
+            for path in folder.glob(f"{unread[1]}-*-cache"):
+                with suppress(OSError):
+                    path.unlink()
+        elif "compilation cache" not in str(message):
+            show(message, *where, **more)
+
+    warnings.showwarning = repair

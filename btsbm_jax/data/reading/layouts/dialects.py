@@ -1,0 +1,81 @@
+"""What we know of each site's files, a row each. docs/data.md lists them.
+
+Columns are patterns for a header's key, which has no case, spaces or punctuation. A file is in a dialect if
+it has the sides and, where the row names any, one column of the result.
+"""
+
+import re
+from dataclasses import dataclass
+
+from .headers import HOME_MARKS, OPPONENTS, WINNER_MARKS, Header
+
+HOME_FIRST, WINNER_FIRST = HOME_MARKS[0], WINNER_MARKS[0]
+_WORK = "(candidate|script|item)?"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    site: str
+    sides: tuple[str, ...]  # one alone is a matchup such as "A @ B", or a team that shares a game's id
+    marks: tuple[str, str]  # what the two sides are, which says whose side is home
+    outcomes: tuple[str, ...] = ()
+    scores: tuple[str, ...] = ()
+    codes: tuple[str, ...] = ()  # the spellings of a first side's win, a second side's, a tie and no result
+    scale: tuple[float, float] | None = None  # an outcome between these goes to the nearer end
+    unanimous: bool = False  # outcomes that disagree are a tie
+    no_home: str | None = None  # why the first side has no advantage of place
+    facts: tuple[str, ...] = ()  # a fact's name, and its column for each side
+
+
+# fmt: off
+DIALECTS = (
+    Dialect("football-data.co.uk", ("home(team)?", "away(team)?"), HOME_FIRST, ("ftr", "res"),
+            ("(ft)?hg", "(ft)?ag")),
+    Dialect("openfootball", ("team1(name)?", "team2(name)?"), ("1", "2"), ("scoreft",)),
+    Dialect("Sports Reference", ("winnertie", "losertie"), WINNER_FIRST, scores=("ptsw?", r"pts(l|\d*)")),
+    Dialect("March Madness", ("wteam(id)?", "lteam(id)?"), WINNER_FIRST, scores=("wscore", "lscore")),
+    Dialect("FBref", ("team|squad", "opponent"), OPPONENTS, ("result",), ("gf", "ga")),
+    Dialect("nba_api", ("matchup",), OPPONENTS, ("wl",)),
+    Dialect("NHL", ("teamfullname|teamabbrev", "opponentteamabbrev"), OPPONENTS, ("wins",), codes=("1", "0")),
+    Dialect("NHL on Kaggle", ("teamid",), OPPONENTS, ("won",)),
+    Dialect("MoneyPuck", ("playerteam", "opposingteam"), OPPONENTS, scores=("goalsfor", "goalsagainst")),
+    Dialect("UFC", ("(r|red)fighter", "(b|blue)fighter"), ("red", "blue"), ("winner",),
+            codes=("red r", "blue b", "d", "nc")),
+    Dialect("AlpacaEval", ("generator1", "generator2"), ("1", "2"), ("preference",),
+            codes=("1", "2", "0"), scale=(1, 2),
+            no_home="AlpacaEval shuffles the answers, so the first generator was not shown first"),
+    Dialect("MT-Bench", ("model1", "model2"), ("1", "2"), ("g1winner", "g2winner"),
+            codes=("model1", "model2", "", "error"), unanimous=True,
+            no_home="MT-Bench judges each pair in both orders, so neither model is first"),
+    Dialect("pwcmp", ("conditiona", "conditionb"), ("a", "b"), ("isaselected",),
+            codes=("1 true", "0 false", "0.5")),
+    Dialect("Comparative judgement", (f"{_WORK}chosen", f"{_WORK}notchosen"), WINNER_FIRST),
+    Dialect("All Our Ideas", ("winnerid", "loserid"), WINNER_FIRST,
+            facts=("text", "winnertext", "losertext")),
+)
+# fmt: on
+
+
+def positions(header: Header, patterns: tuple[str, ...]) -> list[int]:
+    """The first column of its own for each pattern that has one."""
+    found: list[int] = []
+    for pattern in patterns:
+        fitting = (at for at, key in enumerate(header.keys) if at not in found and re.fullmatch(pattern, key))
+        if (at := next(fitting, None)) is not None:
+            found.append(at)
+    return found
+
+
+def recognise(header: Header) -> Dialect | None:
+    for dialect in DIALECTS:
+        needed = (
+            dialect.sides,
+            dialect.scores,
+            dialect.facts[1:],
+            dialect.outcomes[: None if dialect.unanimous else 0],
+        )
+        if all(len(positions(header, group)) == len(group) for group in needed) and (
+            not dialect.outcomes or positions(header, dialect.outcomes)
+        ):
+            return dialect
+    return None

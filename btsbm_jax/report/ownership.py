@@ -1,0 +1,66 @@
+"""Which files are results of ours. Only those are replaced or removed by `--out`."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from ..data.errors import InputError
+from ..data.text import quoted
+from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, read_index
+from ..posterior.storage.netcdf import is_saved_fit
+
+_ITEMS_HEADER = (
+    b'"item","tier","p_tier","vi_block","log_strength","lower","upper","rank","rank_lower","rank_upper",'
+    b'"p_top","wins","losses","ties"'
+)
+_FOOTER = b'<footer class="small">Made by btsbm-jax '
+_TAIL = 100_000  # bytes of a report, which hold its footer and its script
+
+
+def is_ours(path: Path) -> bool:
+    """By its content, so that every release's results count, and a file that only has the name does not."""
+    if not path.is_file():
+        return False
+    try:
+        if path.name == POSTERIOR:
+            return is_saved_fit(path)
+        if path.name == INDEX:
+            return bool(read_index(path.parent))
+        with path.open("rb") as file:
+            if path.name == ITEMS:
+                return file.readline(1000).removeprefix(b"\xef\xbb\xbf").rstrip() == _ITEMS_HEADER
+            file.seek(max(path.stat().st_size - _TAIL, 0))
+            return _FOOTER in file.read()
+    except (InputError, OSError):
+        return False
+
+
+def refuse_foreign(paths: Iterable[Path]) -> None:
+    for path in paths:
+        if os.path.lexists(path) and not is_ours(path):
+            why = "a folder is in the way" if path.is_dir() else "it is not a result of btsbm"
+            raise InputError(
+                f"--out will not replace {quoted(path, 200)}: {why}. Move it, or name another place"
+            )
+        if path.parent.is_file():
+            raise InputError(
+                f"{quoted(path.parent, 200)} cannot be a folder: a file is in the way. Name another"
+            )
+
+
+def files_of(root: Path, folders: Iterable[str]) -> list[Path]:
+    """What a run with these subfolders writes."""
+    return [*(root / part / name for part in folders for name in (POSTERIOR, ITEMS, REPORT)), root / REPORT]
+
+
+def clear(root: Path, coming: Iterable[str]) -> None:
+    """Remove the run that the folder holds, and any in the subfolders that the coming run takes."""
+    listed = read_index(root).values() if is_ours(root / INDEX) else ()
+    for part in {".", *listed, *coming}:
+        for name in (POSTERIOR, ITEMS, REPORT, INDEX):
+            if is_ours(root / part / name):
+                (root / part / name).unlink()
+        if part != ".":
+            with suppress(OSError):  # it stays if the user keeps anything in it
+                (root / part).rmdir()

@@ -1,0 +1,92 @@
+"""What `--out` may replace. No sampler runs."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+import btsbm_jax as bt
+from btsbm_jax.report import render
+from btsbm_jax.report.page import read_results, write_results
+from tests.fits import make_fit
+
+MATCHES = "season,winner,loser\n1,A,B\n2,B,A\n"
+
+
+@pytest.fixture(autouse=True)
+def cheap(monkeypatch, apart):
+    def fit_many(sets, seed=0, **_):
+        return {name: make_fit(3, draws=8, seed=seed) for name in sets}
+
+    monkeypatch.setattr("btsbm_jax.inference.fitting.fit_many", fit_many)
+    for name in ("pictures_of_one", "pictures_of_many"):
+        monkeypatch.setattr(render, name, lambda *_, **__: [])
+    Path("matches.csv").write_text(MATCHES)
+
+
+def files(folder="out"):
+    return {path.relative_to(folder).as_posix() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize(
+    "name", ["items.csv", "report.html", "posterior.nc", "2/items.csv", "btsbm-results.json"]
+)
+def test_a_file_of_the_users_is_never_replaced(btsbm, name):
+    Path("out", name).parent.mkdir(parents=True)
+    Path("out", name).write_text(MATCHES)
+    by = ["--by", "season"] * (name not in ("items.csv", "posterior.nc"))
+    done = btsbm("fit", Path("out", name), *by, "--out", "out")
+    assert (done.status, done.out) == (2, "") and "will not replace" in done.err
+    assert files() == {name} and Path("out", name).read_text() == MATCHES
+
+
+def test_a_folder_holds_one_run_and_keeps_what_is_not_that_runs(btsbm):
+    one = {"posterior.nc", "items.csv", "report.html"}
+    several = {f"{season}/{name}" for season in "12" for name in one} | {"report.html", "btsbm-results.json"}
+    assert btsbm("fit", "matches.csv", "--out", "out").status == 0
+    assert btsbm("fit", "matches.csv", "--out", "out/other").status == 0
+    kept = {f"other/{name}" for name in one}
+    assert btsbm("fit", "matches.csv", "--by", "season", "--out", "out").status == 0
+    assert files() == several | kept
+    Path("out/1/notes.txt").touch()
+    assert btsbm("fit", "matches.csv", "--seed", 7, "--out", "out").status == 0
+    assert files() == one | kept | {"1/notes.txt"} and not Path("out/2").exists()
+    assert bt.load("out/posterior.nc").settings.seed == 7
+
+
+def test_a_released_folder_with_a_stale_fit_is_read_by_its_index_and_can_be_used_again(btsbm):
+    write_results({"1": make_fit(3), "2": make_fit(3)}, "out")
+    for path in ("out/posterior.nc", "alone.nc"):
+        make_fit(3).save(path)
+    assert "several data sets" in btsbm("compare", "out", "alone.nc").err
+    assert btsbm("fit", "matches.csv", "--by", "season", "--out", "out").status == 0
+    assert "posterior.nc" not in files()
+
+
+def test_the_last_run_outlives_a_save_that_fails(monkeypatch):
+    write_results(make_fit(3, draws=8), "out")
+    before = files()
+    monkeypatch.setattr(bt.Fit, "save", lambda *_: os.write(-1, b""))
+    with pytest.raises(OSError):
+        write_results({"a": make_fit(4), "b": make_fit(4)}, "out")
+    assert files() == before and len(read_results("out")["out"].items) == 3
+
+
+def test_only_the_python_functions_overwrite_any_path(btsbm):
+    fit = make_fit(3, draws=8)
+    for path in (Path("mine.nc"), Path("mine.html")):
+        path.write_text("mine")
+    fit.save("mine.nc")
+    assert "will not replace" in btsbm("report", "mine.nc", "--out", "mine.html").err
+    bt.write_report(fit, "mine.html")
+    assert btsbm("report", "mine.nc", "--out", "mine.html").status == 0
+
+
+def test_a_tilde_is_the_home_folder_everywhere(btsbm, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    assert btsbm("fit", "matches.csv", "--out", "~/x").status == 0
+    for arguments in (["~/x/posterior.nc"], ["~/x"], ["~/x", "--out", "~/y"]):
+        assert btsbm("report", *arguments).status == 0
+    assert btsbm("compare", "~/x", "~/x/posterior.nc").status == 0
+    bt.write_report(bt.load("~/x/posterior.nc"), "~/z.html")
+    assert {"y/report.html", "z.html"} < files("home") and not Path("~").exists()
