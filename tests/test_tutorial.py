@@ -1,4 +1,8 @@
 import re
+import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import matplotlib
@@ -31,3 +35,40 @@ def test_links_between_pages_lead_somewhere(page):
         target = page.parent / name if name else page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), anchor
+
+
+def commands(page, heading):
+    section = (ROOT / page).read_text("utf-8").split(f"## {heading}\n")[1].split("\n## ")[0]
+    blocks = re.findall(r"```(sh|python)\n(.*?)```", section, re.S)
+    assert blocks
+    return blocks
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("page", "heading"),
+    [
+        ("README.md", "From results to a leaderboard"),
+        *(
+            ("docs/recipes.md", name)
+            for name in ("A league", "Votes between models", "Tennis through the years")
+        ),
+    ],
+)
+def test_the_recipes_run_as_written(page, heading, tmp_path, monkeypatch, request):
+    if "Tennis" in heading:
+        request.getfixturevalue("atp")
+    shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
+    monkeypatch.chdir(tmp_path)
+    for language, block in commands(page, heading):
+        if language == "python":
+            exec(block, {})
+            continue
+        for line in block.splitlines():
+            done = subprocess.run(
+                [sys.executable, "-m", "btsbm_jax", *shlex.split(line, comments=True)[1:]],
+                capture_output=True,
+                text=True,
+            )
+            assert done.returncode == 0 and "Not converged" not in done.stderr, (line, done.stderr)
+    assert list(tmp_path.glob("*/report.html"))

@@ -11,6 +11,8 @@ _EXAMPLES = """examples:
   btsbm inspect results.csv                how the file is read
   btsbm fit results.csv --separated        the tiers; --out DIR writes a report too
   btsbm fit results.csv --by season --home --ties model
+  btsbm leaderboard DIR --scale elo        the ranking of a saved fit
+  btsbm predict DIR Ann Bob                the odds; or --fixtures FILE
   btsbm fit atp --season 2017              the paper's case study"""
 _SOURCE = "CSV, Excel, JSON, Parquet, PGN or R data; - for standard input; atp for the paper's tennis seasons"
 
@@ -18,6 +20,15 @@ _SOURCE = "CSV, Excel, JSON, Parquet, PGN or R data; - for standard input; atp f
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """A list of files or names may stand after a flag too, which argparse alone does not allow."""
+        found, rest = super().parse_known_args(args, namespace)
+        for name in ("sources", "sides"):
+            if hasattr(found, name) and not any(word.startswith("-") for word in rest):
+                setattr(found, name, getattr(found, name) + rest)
+                rest = []
+        return found, rest
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`")
@@ -53,11 +64,21 @@ def parser() -> argparse.ArgumentParser:
         "--out", metavar="FILE", help="where to write it (default: report.html beside the fit)"
     )
 
-    for one in (fit, inspect, demo, compare):
+    board = command("leaderboard", "print a saved fit's ranking and tiers", "FIT")
+    predict = command("predict", "give the odds for two names, or for fixtures", "FIT", "[A B]")
+    following = command("next", "choose the comparisons that would tell most", "FIT")
+    _questions(board, predict, following)
+
+    for one in (fit, report):
+        one.add_argument("--title", metavar="TEXT", help="the report's title")
+    for one in (fit, report, board):
+        one.add_argument(
+            "--tiers", type=int, metavar="K", help="show exactly K tiers (default: the likeliest K)"
+        )
+    for one in (fit, inspect, demo, compare, predict, following):
         one.add_argument("--json", action="store_true", help="print the result as JSON")
     for one in (fit, demo):
         one.add_argument("--out", metavar="DIR", help="write posterior.nc, items.csv and report.html there")
-    fit.add_argument("--tiers", type=int, metavar="K", help="show exactly K tiers (default: the likeliest K)")
     fit.add_argument("--rows", type=int, default=500, metavar="N", help="items to print (default: 500)")
     for one in (fit, inspect, compare):
         _selection(one.add_argument_group("which matches"))
@@ -66,16 +87,39 @@ def parser() -> argparse.ArgumentParser:
     _separated(demo)
     for one in (fit, demo, compare):
         _run(one.add_argument_group("run"))
-    for one in (fit, inspect, compare):
+    for one in (fit, inspect, compare, predict, following):
         _columns(one.add_argument_group("columns, by header or by number (the usual names need no flag)"))
         _format(one.add_argument_group("where a file is unclear"))
     return top
 
 
-def _selection(group: Any) -> None:
+def _questions(board: Any, predict: Any, following: Any) -> None:
+    """The commands that ask something of a saved fit."""
+    for one in (board, predict, following):
+        one.add_argument("source", metavar="FIT", help="a posterior.nc, or a folder that --out wrote")
+        one.add_argument("--season", metavar="NAME", help="which fit, in a folder of several")
+    board.add_argument("--format", choices=["text", "markdown", "csv", "json"], default="text")
+    board.add_argument("--scale", choices=["log", "elo"], default="log", help="of the strengths")
+    predict.add_argument("sides", metavar="A B", nargs="*", help="two names")
+    predict.add_argument("--home", metavar="NAME", help="which of the two is at home (default: neither)")
+    predict.add_argument(
+        "--fixtures", metavar="FILE", help="forecast its rows that have no result, or else all"
+    )
+    following.add_argument("-n", type=int, default=20, help="how many (default: 20)")
+    following.add_argument("--fixtures", metavar="FILE", help="choose only among its unplayed pairs")
+    for one in (predict, following):
+        _rows(one.add_argument_group("which fixtures"))
+
+
+def _rows(group: Any) -> None:
     add = group.add_argument
     add("--where", action="append", metavar="COLUMN=VALUE", help="only such rows; != for all others")
     add("--aliases", action="append", metavar="OLD=NEW", help="another spelling of a name, or a file of them")
+
+
+def _selection(group: Any) -> None:
+    _rows(group)
+    add = group.add_argument
     add(
         "--by",
         metavar="COLUMN",

@@ -3,11 +3,15 @@
 import os
 from argparse import Namespace
 from dataclasses import fields
+from typing import Any
+
+import pandas as pd
 
 from ..data import datasets
-from ..data.comparisons import Comparisons
+from ..data.comparisons import Comparisons, Reading
 from ..data.errors import InputError
 from ..data.reading import reader
+from ..data.reading.fixtures import read_fixtures
 from ..data.reading.options import Options
 from ..data.reading.reader import Contents
 from ..data.text import listed
@@ -17,7 +21,7 @@ READING = [field.name for field in fields(Options)]
 
 def load(sources: list[str], arguments: Namespace) -> Contents:
     """Files or the ATP seasons, narrowed to the seasons that were asked for."""
-    given = {name: value for name in READING if (value := getattr(arguments, name)) is not None}
+    given = _reading_options(arguments)
     options = Options.checked(given)
     seasons = arguments.season and [name.strip() for names in arguments.season for name in names.split(",")]
     if sources == ["atp"] and not os.path.isfile("atp"):
@@ -38,6 +42,20 @@ def load(sources: list[str], arguments: Namespace) -> Contents:
             f"--season names {listed(unknown)}, but the data sets are {listed(contents.data, 30)}"
         )
     return Contents({name: contents.data[name] for name in seasons}, contents.reading)
+
+
+def fixtures(like: Reading, arguments: Namespace) -> pd.DataFrame | None:
+    """The rows of --fixtures that have no result, or all of them if all have one."""
+    given = _reading_options(arguments)
+    if arguments.fixtures is not None:
+        return read_fixtures(arguments.fixtures, like, given, unplayed_only=True)
+    if given:
+        raise InputError(f"{flag(min(given))} is for reading --fixtures FILE")
+    return None
+
+
+def _reading_options(arguments: Namespace) -> dict[str, Any]:
+    return {name: value for name in READING if (value := getattr(arguments, name, None)) is not None}
 
 
 def data_sets(contents: Contents) -> dict[str, Comparisons]:

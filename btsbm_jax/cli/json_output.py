@@ -21,6 +21,11 @@ def of_many(fits: Mapping[str, Fit]) -> dict[str, Any]:
     return {"datasets": {name: _brief(fit, None) for name, fit in fits.items()}}
 
 
+def borders(fit: Fit, k: int | None) -> list[Any]:
+    table = fit.borders(k)
+    return table.assign(upper=table["upper"] + 1, lower=table["lower"] + 1).to_dict("records")
+
+
 def _brief(fit: Fit, k: int | None) -> dict[str, Any]:
     posterior, convergence = fit.k_posterior(), fit.convergence()
     tiers = summaries.strongest_first(fit, k)
@@ -29,6 +34,7 @@ def _brief(fit: Fit, k: int | None) -> dict[str, Any]:
         "settings": fit.settings.to_json(),
         "k": vars(posterior) | {"pmf": posterior.pmf.to_dict()},
         "tiers": [list(members.index) for _, members in tiers.groupby(tiers)],
+        "borders": borders(fit, k),
         "top_block_size": fit.top_block_size().to_dict(),
         "parameters": fit.parameters().to_dict("index"),
         "convergence": {name: getattr(convergence, name) for name in ("converged", "rhat", "ess", "message")},

@@ -45,23 +45,23 @@ def check_files(out: str | None, names: list[str]) -> None:
 
 
 @contextmanager
-def saved_afterwards(fits: dict[str, Fit], out: str | None) -> Iterator[None]:
+def saved_afterwards(fits: dict[str, Fit], out: str | None, title: str | None = None) -> Iterator[None]:
     """Write the results once they have been shown, even if showing them fails or is interrupted."""
     try:
         yield
     finally:
         if out is not None:
-            _write(fits, user_path(out))
+            _write(fits, user_path(out), title)
 
 
-def _write(fits: dict[str, Fit], folder: Path) -> None:
+def _write(fits: dict[str, Fit], folder: Path, title: str | None) -> None:
     before = _posteriors(folder)
     try:
         from ..report.page import write_results
 
         if len(fits) > 1:
             terminal.note(f"Writing the results of {len(fits):,} data sets…")
-        write_results(fits.get("", fits), folder)
+        write_results(fits.get("", fits), folder, title)
     except BaseException as error:
         safe = len(_posteriors(folder) - before) >= len(fits)
         kept = f"The draws are safe in {quoted(folder, 200)}" if safe else _rescue(fits)

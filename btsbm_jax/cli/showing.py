@@ -9,23 +9,22 @@ from ..data.text import counted, percent
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..report import summaries, words
-from . import terminal
+from ..report.leaderboard import leaderboard
+from . import ranking, terminal
 
 
 def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = None) -> None:
     """The number of tiers, the tiers, and under them what else the posterior says."""
     posterior = fit.k_posterior()
-    table = summaries.summary(fit) if k is None else fit.summary(k)
+    table = leaderboard(fit, k)
     mode = counted(posterior.mode, "tier")
     terminal.heading(f"Most likely {mode} (95% interval {posterior.lower} to {posterior.upper})")
     if most_rows:
-        _tiers(table.head(most_rows), truth, ties=bool(fit.data.n_ties))
+        ranking.as_text(table.head(most_rows), truth=truth)
         if len(table) > most_rows:
             terminal.say(f"… and {len(table) - most_rows:,} more, which --rows, --json or --out gives.")
         terminal.say()
-        terminal.entry(
-            "P(tier)", f"the chance of being in that tier, given {counted(k or posterior.mode, 'tier')}"
-        )
+        ranking.explain(k or posterior.mode)
     likeliest = posterior.pmf[posterior.pmf > 0].nlargest(6).sort_index()
     terminal.entry("P(K tiers)", ",  ".join(f"{size}: {percent(p)}" for size, p in likeliest.items()))
 
@@ -34,7 +33,10 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     blocks = f"{counted(len(sizes), 'block')} of {words.some([f'{size:,}' for size in sizes], 12)} items"
     terminal.entry("VI estimate", f"{blocks}; 95% credible ball {ball}, of radius {ball.radius:.2f} bits")
 
-    size, chances = fit.top_block_size(), table["p_top"].sort_values(ascending=False, kind="stable")
+    size, chances = (
+        fit.top_block_size(),
+        fit.top_block_probability().loc[table.index].sort_values(ascending=False, kind="stable"),
+    )
     likely = chances.iloc[: max(1, (chances >= 0.25).sum())]
     members = words.some([f"{name} {percent(p)}" for name, p in likely.items()], 8)
     terminal.entry(
@@ -46,28 +48,6 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     worst = f"R-hat {_number(convergence.rhat, '.3f')} and ESS {_number(convergence.ess, ',.0f')} at worst"
     run = f"{settings.chains} × {settings.draws:,} draws (seed {settings.seed})"
     terminal.entry("Chains", f"{_verdict(fit)}: {worst}, from {run}")
-
-
-def _tiers(table: pd.DataFrame, truth: pd.Series | None, *, ties: bool) -> None:
-    counts = ["wins", "losses", "ties"][: 2 + ties]
-    header = [
-        "Tier",
-        "Item",
-        "P(tier)",
-        "Log strength",
-        "95% interval",
-        *["Won", "Lost", "Tied"][: len(counts)],
-    ]
-    rows: list[list[object]] = []
-    for tier, members in table.groupby("tier"):
-        for name, row in members.to_dict("index").items():
-            chance = "–" if math.isnan(row["p_tier"]) else percent(row["p_tier"])
-            strength = [f"{row['log_strength']:z.2f}", f"{row['lower']:z.2f} to {row['upper']:z5.2f}"]
-            known = [] if truth is None else [truth[name] + 1]
-            rows.append([tier + 1, name, chance, *strength, *(f"{row[count]:,}" for count in counts), *known])
-        rows.append([])
-    header += [] if truth is None else ["True tier"]
-    terminal.table(header, rows[:-1], "><" + ">" * (len(header) - 2))
 
 
 def show_many(fits: Mapping[str, Fit]) -> None:
@@ -82,13 +62,14 @@ def show_many(fits: Mapping[str, Fit]) -> None:
             *(f"{mean:.2f}" for mean in parameters[name]),
             _number(row["rhat"], ".3f"),
             _number(row["ess"], ",.0f") + (" " if row["converged"] else "!"),
-            _within(row["top_tier"], terminal.width() - 40 - 8 * len(parameters[name])),
+            "weak" * words.top_is_weak(fits[name]),
+            _within(row["top_tier"], terminal.width() - 48 - 8 * len(parameters[name])),
         ]
         for name, row in table.to_dict("index").items()
     ]
     extra = list(words.headings(fits).values())
     terminal.heading("The most likely number of tiers, K, in each data set")
-    header = ["Data set", "K", "95%", *extra, "R-hat", "ESS ", "Top block"]
+    header = ["Data set", "K", "95%", *extra, "R-hat", "ESS ", "Border", "Top tier"]
     terminal.table(header, rows, "<" + ">" * (len(header) - 2) + "<")
     terminal.say()
     verdict = f"converged in {table['converged'].sum():,} of {counted(len(table), 'data set')}"

@@ -113,10 +113,10 @@ def error(text: str) -> None:
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]], align: str) -> None:
-    """Columns aligned left (<) or right (>). An empty row leaves a gap."""
+    """Columns aligned left (<) or right (>). An empty row leaves a gap, and a string is a line of its own."""
     from rich.cells import cell_len
 
-    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
+    lines = [[] if isinstance(row, str) else [printable(cell) for cell in row] for row in (header, *rows)]
     widths = [min(48, max(cell_len(line[at]) for line in lines if line)) for at in range(len(header))]
     lines.insert(1, ["─" * size for size in widths])
     for number, line in enumerate(lines):
@@ -124,11 +124,12 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]], align: str) -
         for text, size, side in zip(line, widths, align, strict=False):
             gap = " " * (size - cell_len(text))
             cells.append(text + gap if side == "<" else gap + text)
-        text = "  ".join(cells).rstrip()
+        own = rows[number - 2] if number > 1 else None
+        text = printable(own) if isinstance(own, str) else "  ".join(cells).rstrip()
         print(text if number else _bold(text, sys.stdout))
 
 
-def as_json(result: dict[str, Any]) -> None:
+def as_json(result: dict[str, Any] | list[Any]) -> None:
     """Strict JSON in ASCII, so that no name can act on a terminal. What is not finite is null."""
     print(json.dumps(_plain(result), indent=2, allow_nan=False))
 

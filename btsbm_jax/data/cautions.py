@@ -18,7 +18,7 @@ def similar_names(items: tuple[str, ...]) -> list[str]:
     spellings = defaultdict(list)
     for name in items:
         bare = re.sub(r"^(\d+)\.0+$", r"\1", unicodedata.normalize("NFKD", name).casefold())
-        bare = _ACCENTS.sub("", bare)
+        bare = _ACCENTS.sub("", re.sub(r"^\(\d+\) ", "", bare))  # a rank before a name is no part of it
         spellings[
             "".join(c for c in bare if c.isalnum() or unicodedata.category(c)[0] == "M") or name
         ].append(name)

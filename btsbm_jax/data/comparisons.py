@@ -14,6 +14,8 @@ from . import checks
 from .errors import InputError
 from .text import listed, quoted
 
+Fixture = list[Any]  # two names, and whether the first is at home
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -26,6 +28,7 @@ class Reading:
     skipped_rows: dict[str, list[int]] = field(default_factory=dict)  # reason -> their row numbers
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    fixtures: list[Fixture] = field(default_factory=list)  # unplayed, between these items
 
 
 @dataclass(frozen=True, eq=False, repr=False)

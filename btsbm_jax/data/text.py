@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import difflib
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from .files import atomic_path
@@ -37,6 +38,14 @@ def listed(values: Iterable[object], most: int = 8) -> str:
     return ", ".join(map(quoted, values[:most])) + more
 
 
+def unknown_name(name: object, items: Sequence[str]) -> str:
+    """What to say of a name that is not among the items: those nearest to it."""
+    text, folded = str(name).casefold(), {item.casefold(): item for item in items}
+    within = [item for key, item in folded.items() if text and text in key][:3]
+    near = within + [folded[key] for key in difflib.get_close_matches(text, folded, 3, 0.6 * bool(within))]
+    return f"no item is named {quoted(name)}. The nearest names are {listed(list(dict.fromkeys(near))[:3])}"
+
+
 def counted(n: int, noun: str, plural: str = "") -> str:
     """'1 row', '2,000 rows'."""
     return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
@@ -62,16 +71,19 @@ def row_list(numbers: Iterable[int], most: int = 6) -> str:
     )
 
 
-def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write `frame` with its index, atomically. Text that could run as a formula gets a leading `'`."""
+def as_csv(frame: pd.DataFrame) -> str:
+    """`frame` with its index. Text that could run as a formula gets a leading `'`."""
     import csv
 
     def inert(value: Any) -> Any:
         return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
     table = frame.reset_index(allow_duplicates=True).map(inert).rename(columns=inert)
+    # Quotes keep a name whole where a spreadsheet splits on semicolons.
+    return table.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+
+
+def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    """Write `as_csv` atomically, with the mark that tells a spreadsheet the encoding."""
     with atomic_path(path) as temporary:
-        # Quotes keep a name whole where a spreadsheet splits on semicolons; the mark tells it the encoding.
-        table.to_csv(
-            temporary, index=False, encoding="utf-8-sig", quoting=csv.QUOTE_NONNUMERIC, compression=None
-        )
+        temporary.write_bytes(as_csv(frame).encode("utf-8-sig"))

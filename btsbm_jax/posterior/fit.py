@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from ..model.likelihood import win_chance
 from .draws.access import ALL, Selection
 from .draws.intervals import central, shortest, summarise
 from .draws.pieces import pieces, require_room
+from .draws.planning import next_pairs
 from .draws.prediction import item_by_item
 from .notebook import as_html
 from .partitions.ball import CredibleBall, credible_ball
@@ -25,6 +26,7 @@ from .partitions.search import least_loss_partition
 from .partitions.tiers import fewest_misplaced, least_squares
 from .result import Result
 
+MOST_PAIRS = 100_000  # in a batch of `next_pairs`
 FEWEST_GIVEN_K = 20  # draws that a summary given K needs, unless that K is the mode
 
 
@@ -159,6 +161,30 @@ class Fit(Result):
         apart = self._once(("borders", k), lambda: chances_apart(self._labels, tiers))
         columns = {"upper": range(k - 1), "lower": range(1, k), "p_apart": apart, "weak": apart < CLEAR}
         return pd.DataFrame(columns, pd.RangeIndex(k - 1, name="border"))
+
+    def next_pairs(self, n: int = 20, *, allowed: Any = None) -> pd.DataFrame:
+        """The comparisons that would tell most about the tiers, as a varied batch.
+
+        Parameters
+        ----------
+        n
+            How many. A pair comes twice only if fewer than `n` are allowed.
+        allowed
+            An (item, item) mask in the order of `items`, or a DataFrame labelled by names. A pair may be
+            chosen if either of its two cells is true. By default, any may.
+
+        Returns
+        -------
+        DataFrame
+            `first`, `second` and `gain`, best first. The gain is the information about the tiers that the
+            result is expected to bring, in bits, after the rows above it.
+
+        Raises
+        ------
+        InputError
+            If the mask does not suit the items or allows no pair, or there are over 5,000 items.
+        """
+        return next_pairs(self, whole_number("n", n, 1, MOST_PAIRS), allowed)
 
     def partition(self, loss: str = "vi") -> pd.Series:
         """The partition of least expected loss.
@@ -449,6 +475,15 @@ class Fit(Result):
         ranks = (sizes.cumsum(axis=1) - (sizes - 1) / 2).astype(np.float32)
         for items in pieces(len(self.items), self._samples):
             yield np.ascontiguousarray(self._by_label(ranks, ALL, items).T)
+
+    def _places(self) -> pd.DataFrame:
+        """The `best` and `worst` place that each item could hold, with 95% probability, from 1."""
+        sizes = self._block_sizes()
+        last, found = sizes.cumsum(axis=1), {}
+        for end, (name, places) in enumerate({"best": last - sizes + 1, "worst": last}.items()):
+            rows = (self._by_label(places, ALL, items).T for items in pieces(len(self.items), self._samples))
+            found[name] = np.concatenate([central(np.sort(piece, axis=1), 0.95)[end] for piece in rows])
+        return pd.DataFrame(found, self._index)
 
     def _block_sizes(self) -> np.ndarray:
         """(sample, block) m_k."""

@@ -3,9 +3,13 @@
 import os
 from typing import Any
 
+from ..data.errors import InputError
+from ..data.files import user_path
+from ..data.text import printable
 from .fit import Fit
 from .plain import PlainFit
 from .storage import netcdf
+from .storage.folders import INDEX, POSTERIOR, read_index
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -14,16 +18,28 @@ def load(path: str | os.PathLike[str]) -> Any:
     Parameters
     ----------
     path
-        The file, such as posterior.nc.
+        The file, such as posterior.nc, or a folder of results.
 
     Returns
     -------
     Fit
-        Or a `PlainFit`, if it was a baseline.
+        Or a `PlainFit`, if it was a baseline; or a dict of fits by name, from a folder of several.
 
     Raises
     ------
     InputError
         If the file is missing, damaged, foreign or of a newer format.
     """
-    return netcdf.read(path, (Fit, PlainFit))
+    if not (isinstance(path, str | os.PathLike) and user_path(path).is_dir()):
+        return netcdf.read(path, (Fit, PlainFit))
+    fits = load_folder(path)
+    return fits if len(fits) > 1 else next(iter(fits.values()))
+
+
+def load_folder(folder: str | os.PathLike[str]) -> dict[str, Any]:
+    """A folder's fits by name. A lone, unnamed fit takes the folder's name."""
+    root = user_path(folder)
+    if not ((root / INDEX).is_file() or (root / POSTERIOR).is_file()):
+        raise InputError(f"{printable(root)} holds no results. Name a folder that `btsbm fit --out` wrote")
+    parts = read_index(root) if (root / INDEX).is_file() else {root.resolve().name: "."}
+    return {name: netcdf.read(root / part / POSTERIOR, (Fit, PlainFit)) for name, part in parts.items()}

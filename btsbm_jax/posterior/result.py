@@ -94,6 +94,31 @@ class Result(Draws):
         """
         return prediction.predict(self, a, b, home)
 
+    def forecast(self, fixtures: Any, **options: Any) -> pd.DataFrame:
+        """The chances of a win, a tie and a loss in each of a table's matches.
+
+        Parameters
+        ----------
+        fixtures
+            A path or a DataFrame with the data's columns. It needs no result, and any that it has is
+            ignored: winner and loser columns are just two sides. Venues count if the fit has `home=True`.
+        **options
+            Those of `read` that name columns, choose rows or give aliases.
+
+        Returns
+        -------
+        DataFrame
+            A row for each, in order: `first`, `second`, and the first side's `win`, `tie` and `loss`.
+
+        Raises
+        ------
+        InputError
+            If the table cannot be read, or a name is unknown.
+        """
+        from ..data.reading.fixtures import read_fixtures
+
+        return prediction.forecast(self, read_fixtures(fixtures, self.data.reading, options))
+
     def order_probability(self, a: Names, b: Names) -> Any:
         """The chances that `a` is stronger than `b`, in its block, and weaker.
 

@@ -10,17 +10,23 @@ from ..data.errors import InputError
 from ..data.files import atomic_path, user_path
 from ..data.text import printable, write_csv
 from ..posterior.fit import Fit
-from ..posterior.loading import load
+from ..posterior.loading import load_folder
 from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, folders_for, read_index, write_index
-from . import ownership
+from . import ownership, words
 from .figures.seasons import checked
-from .render import page_of_many, page_of_one
+from .render import Link, page_of_many, page_of_one
 from .summaries import summary
 
 MOST_IN_FULL = 3  # with more data sets than this, each one's own report has the main figures only
 
 
-def write_report(fits: Fit | Mapping[str, Fit], path: str | os.PathLike[str]) -> None:
+def write_report(
+    fits: Fit | Mapping[str, Fit],
+    path: str | os.PathLike[str],
+    *,
+    title: str | None = None,
+    k: int | None = None,
+) -> None:
     """Write one HTML file that needs no network.
 
     Parameters
@@ -30,11 +36,15 @@ def write_report(fits: Fit | Mapping[str, Fit], path: str | os.PathLike[str]) ->
         `--out` has left one beside it.
     path
         The file. One that is there already is replaced.
+    title
+        The page's title. By default it comes from the name of the data's source.
+    k
+        The number of tiers to show, for one fit; the most likely one by default.
 
     Raises
     ------
     InputError
-        If `fits` is anything else, or `path` is a folder.
+        If `fits` is anything else, `path` is a folder, or `k` does not suit the fit.
     """
     path, named = user_path(path), _named(fits)
     if path.is_dir():
@@ -42,12 +52,16 @@ def write_report(fits: Fit | Mapping[str, Fit], path: str | os.PathLike[str]) ->
     _make_folder(path.parent)
     if len(named) == 1:
         ((name, fit),) = named.items()
-        _write(page_of_one(fit, name), path)
+        _write(page_of_one(fit, title or words.title({name: fit}), k, _neighbours(path)), path)
+    elif k is not None:
+        raise InputError("k (--tiers) is for one fit, and these are several. Name one data set's own")
     else:
-        _write(page_of_many(named, _links(path.parent)), path)
+        _write(page_of_many(named, title or words.title(named), _links(path.parent)), path)
 
 
-def write_results(fits: Fit | Mapping[str, Fit], folder: str | os.PathLike[str]) -> None:
+def write_results(
+    fits: Fit | Mapping[str, Fit], folder: str | os.PathLike[str], title: str | None = None
+) -> None:
     """Write posterior.nc, items.csv and report.html in place of the last run's, in a folder for each fit."""
     root, named = user_path(folder), _named(fits)
     folders, indexed = folders_for(named), isinstance(fits, Mapping)
@@ -70,20 +84,16 @@ def write_results(fits: Fit | Mapping[str, Fit], folder: str | os.PathLike[str])
         table = table.assign(tier=table["tier"] + 1, vi_block=table["vi_block"] + 1)
         write_csv(table.astype(float).round(4).astype(table.dtypes), root / folders[name] / ITEMS)
     for name, fit in named.items():
-        page = page_of_one(fit, name, brief=len(named) > MOST_IN_FULL)
-        _write(page, root / folders[name] / REPORT)
+        path, own = root / folders[name] / REPORT, f"{title}: {name}" if len(named) > 1 else title
+        heading = own if title and own else words.title({name: fit})
+        _write(page_of_one(fit, heading, None, _neighbours(path), brief=len(named) > MOST_IN_FULL), path)
     if len(named) > 1:
-        write_report(named, root / REPORT)
+        write_report(named, root / REPORT, title=title)
 
 
 def read_results(folder: str | os.PathLike[str]) -> dict[str, Fit]:
-    """The fits that `write_results` wrote, by name. A lone, unnamed fit takes the folder's name."""
-    root = user_path(folder)
-    if (root / INDEX).is_file():
-        return checked({name: load(root / part / POSTERIOR) for name, part in read_index(root).items()})
-    if (root / POSTERIOR).is_file():
-        return checked({root.resolve().name: load(root / POSTERIOR)})
-    raise InputError(f"{printable(root)} holds no results. Name a folder that `btsbm fit --out` wrote")
+    """The fits that `write_results` wrote, by name."""
+    return checked(load_folder(folder))
 
 
 def _named(fits: Fit | Mapping[str, Fit]) -> dict[str, Fit]:
@@ -93,6 +103,19 @@ def _named(fits: Fit | Mapping[str, Fit]) -> dict[str, Fit]:
 def _links(root: Path) -> dict[str, str]:
     folders = read_index(root) if (root / INDEX).is_file() else {}
     return {name: f"{part}/{REPORT}" for name, part in folders.items() if (root / part / REPORT).is_file()}
+
+
+def _neighbours(path: Path) -> dict[str, Link]:
+    """Links from one data set's report to the report over all, and to those before and after it."""
+    own = path.absolute().parent
+    if path.name != REPORT or not ownership.is_ours(own.parent / INDEX):
+        return {}
+    pages = [(name, f"../{part}/{REPORT}") for name, part in read_index(own.parent).items()]
+    for at, (_, address) in enumerate(pages):
+        if address == f"../{own.name}/{REPORT}":
+            beside = {"prev": pages[:at][-1:], "up": [("All", f"../{REPORT}")], "next": pages[at + 1 :][:1]}
+            return {kind: found[0] for kind, found in beside.items() if found}
+    return {}
 
 
 def _make_folder(folder: Path) -> None:

@@ -2,72 +2,105 @@
 
 import base64
 import hashlib
-from collections import Counter
+import warnings
 from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.colors import to_hex
 
+from ..data.errors import DataWarning
 from ..data.text import counted, percent, printable
+from ..posterior.draws.prediction import forecast
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..version import __version__
 from . import words
-from .figures.style import tier_colours
+from .figures.style import TIERS
 from .gallery import pictures_of_many, pictures_of_one
+from .leaderboard import leaderboard, places
+from .paths import paths
 from .picker import picker_data
-from .summaries import summary
+from .summaries import top_tier_chances
+
+Link = tuple[str, str]  # its text and its address
+
+MOST_FIXTURES = 500
+LEADERS = 25  # in the chart of the top tier
 
 
-def page_of_one(fit: Fit, name: str, *, brief: bool = False) -> str:
-    table, tiers = summary(fit), words.members(fit)
+def page_of_one(
+    fit: Fit,
+    title: str,
+    k: int | None = None,
+    links: Mapping[str, Link] | None = None,
+    *,
+    brief: bool = False,
+) -> str:
+    table = leaderboard(fit, k, "elo")
+    low, high = table["lower"].min(), table["upper"].max()
+    along = 100 * (table[["lower", "strength", "upper"]] - low + 1) / (high - low + 2)
+    table = table.join(along.add_prefix("at_")).rename_axis("name").reset_index()
+    fixtures = pd.DataFrame(fit.data.reading.fixtures[:MOST_FIXTURES], columns=["first", "second", "venue"])
+    with warnings.catch_warnings(action="ignore", category=DataWarning):  # the page has its own cautions
+        odds = (
+            forecast(fit, fixtures).assign(hosted=fixtures["venue"]).to_dict("records")
+            if len(fixtures)
+            else []
+        )
     return _fill(
         "one.html",
-        name=name,
-        headline=words.headline(fit),
-        how_many=words.how_many(fit),
-        cautions=words.run_cautions(fit) + words.data_cautions(fit),
-        tiers=tiers,
-        colours=[to_hex(colour) for colour in tier_colours(len(tiers))],
-        notes=words.notes(fit),
-        rows=list(table.itertuples()),
+        title=title,
+        sentence=words.sentence(fit, k),
+        links=links or {},
+        cautions=words.run_cautions(fit),
+        warnings=words.data_cautions(fit),
+        tiers=[rows.to_dict("records") for _, rows in table.groupby("tier")],
         has_ties=fit.data.n_ties > 0,
         picker=picker_data(fit),
-        chosen=[fit.items.index(item) for item in table.index[:2]],
+        chosen=[fit.items.index(item) for item in table["name"][:2]],
+        fixtures=odds,
+        unplayed=len(fit.data.reading.fixtures),
+        notes=words.notes(fit),
         pictures=pictures_of_one(fit, brief=brief),
         brief=brief,
     )
 
 
-def page_of_many(fits: Mapping[str, Fit], links: Mapping[str, str]) -> str:
+def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) -> str:
     table = overview(fits)
     rows = [
         {
             **row,
             "name": name,
             "link": links.get(str(name)),
-            "top_tier": words.some(list(map(printable, row["top_tier"])), 4),
-            "parameters": fit.parameters().to_dict("index"),
+            "top_tier": list(map(printable, row["top_tier"])),
+            "weak": words.top_is_weak(fit),
         }
         for (name, fit), row in zip(fits.items(), table.to_dict("records"), strict=True)
     ]
     low, high = table["k_mode"].min(), table["k_mode"].max()
     tiers = counted(low, "tier") if low == high else f"{low} to {high} tiers"
-    modes = sorted(Counter(table["k_mode"]).items())
-    how_many = words.some([f"{counted(k, 'tier')} in {count:,} of them" for k, count in modes], 5)
+    chances = top_tier_chances(fits, LEADERS)
+    leader = chances.sum(axis=1).idxmax()
     return _fill(
         "many.html",
-        name="",
-        headline=f"The {len(fits):,} data sets most likely have {tiers} each.",
-        how_many=f"The best estimate is {how_many}.",
+        title=title,
+        sentence=f"The {len(fits):,} data sets most likely have {tiers} each, "
+        f"and {printable(leader)} is in the top one most often.",
+        links={},
         cautions=words.cautions_across(fits),
-        notes=words.notes_across(fits),
+        warnings=[],
+        chances=dict(zip(chances.index, chances.fillna(-1).to_numpy().tolist(), strict=True)),
+        paths=paths(fits, links) | {"first": printable(leader)},
         rows=rows,
-        symbols=list(words.headings(fits).items()),
+        headings=words.headings(fits),
+        learned={name: fit.parameters().to_dict("index") for name, fit in fits.items()},
+        notes=words.notes_across(fits),
         pictures=pictures_of_many(fits),
+        brief=False,
     )
 
 
@@ -86,10 +119,12 @@ def _environment() -> Environment:
     )
     environment.filters.update(printable=printable, percent=percent)
     folder = files(__package__) / "templates"
-    script = "".join((folder / name).read_text("utf-8") for name in ("page.js", "picker.js"))
+    script = "".join((folder / name).read_text("utf-8") for name in ("page.js", "picker.js", "paths.js"))
     environment.globals.update(
         counted=counted,
         some=words.some,
+        places=places,
+        colours=TIERS,
         version=__version__,
         style=(folder / "page.css").read_text("utf-8"),
         script=script,

@@ -1,5 +1,6 @@
 """The answer in plain words. Names come out printable, but not escaped for any markup."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 
@@ -9,21 +10,9 @@ from ..data.cautions import unconnected
 from ..data.text import counted, percent, printable
 from ..model.likelihood import TIE_RULES
 from ..posterior.fit import Fit
-from .summaries import summary
+from .summaries import strongest_first, summary
 
 SURE = 0.8  # an item is settled in its tier from this probability up
-
-
-def answer(fit: Fit) -> list[str]:
-    """How many tiers, who is in them, how sure, whether the chains converged, the model and the data."""
-    tiers = list(members(fit).items())
-    lines = [f"{headline(fit)} {how_many(fit)}"]
-    for number, names in tiers[:8]:
-        lines.append(f"Tier {number} ({counted(len(names), 'item')}): {some(names, 6)}.")
-    if len(tiers) > 8:
-        rest = sum(len(names) for _, names in tiers[8:])
-        lines.append(f"Below them: {counted(rest, 'item')} in {counted(len(tiers) - 8, 'more tier')}.")
-    return lines + list(notes(fit).values()) + data_cautions(fit)
 
 
 def some(names: list[str], most: int) -> str:
@@ -34,10 +23,7 @@ def some(names: list[str], most: int) -> str:
 
 
 def headline(fit: Fit) -> str:
-    k, n = fit.k_posterior().mode, len(fit.items)
-    if k == 1:
-        return f"The {n:,} items most likely form a single tier."
-    return f"The {n:,} items most likely fall into {k:,} tiers."
+    return f"The most likely number of tiers is {fit.k_posterior().mode:,}."
 
 
 def how_many(fit: Fit) -> str:
@@ -46,16 +32,46 @@ def how_many(fit: Fit) -> str:
     return f"That number has probability {percent(k.pmf[k.mode])}, and the 95% interval {interval}."
 
 
-def members(fit: Fit) -> dict[int, list[str]]:
-    """Each tier's names, strongest first, by the tier's number as people see it."""
-    by_tier = summary(fit).groupby("tier")
-    return {int(label) + 1: list(map(printable, rows.index)) for label, rows in by_tier}  # type: ignore[arg-type]
+def sentence(fit: Fit, k: int | None = None) -> str:
+    """The whole answer, for the top of a leaderboard."""
+    tiers, n = strongest_first(fit, k), len(fit.items)
+    count, top = tiers.max() + 1, [printable(name) for name in tiers.index[tiers == 0]]
+    chance = percent(fit.k_posterior().pmf.get(count, 0))
+    if count == 1 and k is None:
+        return f"The {n:,} items most likely form a single tier ({chance}): the results cannot part them."
+    verb = "most likely fall into" if k is None else "are cut into"
+    split = f"The {n:,} items {verb} {counted(count, 'tier')} (probability {chance})"
+    who = f"{top[0]} alone" if len(top) == 1 else some(top, 2)
+    return f"{split}, with {who} at the top" + ", above a weak border" * top_is_weak(fit, k) + "."
+
+
+def top_is_weak(fit: Fit, k: int | None = None) -> bool:
+    return bool(fit.borders(k)["weak"].iloc[:1].any())
+
+
+def weak_borders(fit: Fit, k: int | None = None) -> str:
+    """For a figure's small print. It is empty if there are none."""
+    borders = fit.borders(k)
+    weak = [f"{lower}|{lower + 1}" for lower in borders["lower"][borders["weak"]]]
+    return f"Weak border{'s' * (len(weak) > 1)}: {some(weak, 4)}." if weak else ""
+
+
+def title(fits: Mapping[str, Fit]) -> str:
+    """From the source's name, where it has one."""
+    (name, fit), *others = fits.items()
+    source = re.sub(r"(\.[A-Za-z]\w{0,6}){1,2}\b", "", fit.data.reading.source).replace("_", " ")
+    source = re.sub(r"^(a DataFrame|a stream|standard input)(, )?", "", source)
+    if others:
+        source, span = source.rpartition(", ")[0], f"{name} to {others[-1][0]}"
+        return f"{source}: tiers from {span}" if source else f"Tiers from {span}"
+    subject = source if str(name) in source else ", ".join(filter(None, [source, str(name)]))
+    return f"Leaderboard: {subject}" if subject else "Leaderboard"
 
 
 def notes(fit: Fit) -> dict[str, str]:
     """A sentence or two under each heading."""
     return {
-        "How sure": " ".join([_how_sure(fit), *suggest_separated(fit)]),
+        "How sure": " ".join([headline(fit), how_many(fit), _how_sure(fit), *suggest_separated(fit)]),
         **parameters(fit),
         "Convergence": fit.convergence().message.replace("`", ""),
         "Model": f"The fit used the {fit.settings.describe()}.",
@@ -80,8 +96,8 @@ def suggest_separated(*fits: Fit) -> list[str]:
 def run_cautions(fit: Fit) -> list[str]:
     """Short forms of what the convergence message explains."""
     if not fit.convergence().converged:
-        return ["The chains have not converged, so these results may mislead. See Convergence below."]
-    return ["The run was interrupted, after its chains had converged."] * fit.settings.interrupted
+        return ["The fit has not converged, so these results may mislead. See the checks below."]
+    return ["The run was interrupted, after it had converged."] * fit.settings.interrupted
 
 
 def data_cautions(fit: Fit) -> list[str]:
@@ -144,9 +160,7 @@ def cautions_across(fits: Mapping[str, Fit]) -> list[str]:
     """What needs care, with the data sets that it concerns."""
     kinds = {
         "The run was interrupted": lambda fit: fit.settings.interrupted,
-        "The chains have not converged, so the figures may mislead,": lambda fit: (
-            not fit.convergence().converged
-        ),
+        "The fit has not converged, so the figures may mislead,": lambda fit: not fit.convergence().converged,
         "Some items never met the rest, so only the prior places them,": lambda fit: groups(fit).any(),
         "Reading the data gave a warning, which its own report shows,": lambda fit: (
             set(fit.data.reading.warnings) - set(unconnected(fit.data))
@@ -160,7 +174,7 @@ def cautions_across(fits: Mapping[str, Fit]) -> list[str]:
 
 def _how_sure(fit: Fit) -> str:
     table, k = summary(fit), fit.k_posterior().mode
-    blocks = counted(table["vi_block"].nunique(), "block")
+    blocks = counted(table["vi_block"].nunique(), "group")
     estimate = f"Over all numbers of tiers, the grouping of least expected error (VI) has {blocks}."
     if k == 1:
         return f"These results do not show that any item is stronger than another. {estimate}"

@@ -44,7 +44,7 @@ def no_figures(monkeypatch):
 def test_the_demo_finds_the_true_tiers_and_shows_them_first(btsbm):
     done = btsbm("demo")
     assert done.status == 0 and "warning" not in done.err
-    rows = re.findall(r"^ +(\d)  (\w+ \w+) .*%.* (\d)$", done.out, re.M)
+    rows = re.findall(r"^ ?\d+ +(\d)  (\w+ \w+) .*%.* (\d)$", done.out, re.M)
     assert {name: (int(tier), int(true)) for tier, name, true in rows} == {
         name: (label + 1, label + 1) for name, label in TRUTH.items()
     }

@@ -102,7 +102,7 @@ def test_bad_input_exits_2_with_one_message_and_no_result(btsbm, arguments, mess
 
 def test_version_and_help(btsbm):
     assert btsbm("--version").out == f"btsbm {bt.__version__}\n"
-    for command in ("fit", "inspect", "demo", "compare", "report"):
+    for command in ("fit", "inspect", "demo", "compare", "report", "leaderboard", "predict", "next"):
         assert command in btsbm().out
         assert btsbm(command, "--help").out.startswith(f"usage: btsbm {command}")
 

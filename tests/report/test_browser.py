@@ -1,5 +1,6 @@
 """The report as people use it, in headless Chromium."""
 
+import re
 import shutil
 from contextlib import contextmanager
 from dataclasses import replace
@@ -50,7 +51,9 @@ def opened(browser, path, width=DESKTOP, **options):
 
 @pytest.fixture(scope="module")
 def fit():
-    return make_fit([*AWKWARD, *(f"Team {i}" for i in range(1, 19))], home=True, ties=True, draws=60)
+    fit = make_fit([*AWKWARD, *(f"Team {i}" for i in range(1, 19))], home=True, ties=True, draws=60)
+    fixtures = [[AWKWARD[0], AWKWARD[8], True], ["Team 2", AWKWARD[1], False]] * 6
+    return replace(fit, data=replace(fit.data, reading=replace(fit.data.reading, fixtures=fixtures)))
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +74,7 @@ def write_without_figures(tmp_path, monkeypatch):
 
 
 def names(page):
-    return page.locator("tbody th:visible").all_text_contents()
+    return page.locator("#board tbody th:visible bdi").all_text_contents()
 
 
 def pick(page, first, second, venue=None):
@@ -94,24 +97,26 @@ def test_the_table_shows_searches_and_sorts(browser, report, fit, width):
         page.fill("#search", " KRAJINOVIC")
         assert names(page) == ["Filip Krajinović"]
         row = table.loc["Filip Krajinović"]
-        cells = page.locator("tbody td").all_text_contents()
-        assert cells[0] == str(int(row["tier"]) + 1)
-        assert cells[2].replace("−", "-") == "{log_strength:.2f} {lower:.2f} to {upper:.2f}".format(**row)
+        cells = page.locator("#board tbody td").all_text_contents()
+        expect(page.locator("#board .own")).to_have_text(f"Tier {int(row['tier']) + 1}")
+        rating, lower, upper = 1500 + 400 * row[["log_strength", "lower", "upper"]] / np.log(10)
+        position = table.index.get_loc("Filip Krajinović") + 1
+        assert cells[:3] == [str(position), f"{rating:.0f}", f"{lower:.0f}–{upper:.0f}"]
         assert cells[-3:] == [str(int(row[count])) for count in ("wins", "losses", "ties")]
         page.fill("#search", "nobody")
         expect(page.locator("#count")).to_have_text("Nothing matches.")
 
         page.fill("#search", "team")
-        page.get_by_role("button", name="Item").click()
+        page.get_by_role("button", name="Name").click()
         assert names(page) == [f"Team {i}" for i in range(1, 19)]
         page.fill("#search", "")
-        assert page.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+        assert page.locator("#board .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
         if width == PHONE:
             page.get_by_label("All columns").check()
         for ascending in (True, False):
-            page.get_by_role("button", name="Wins").click()
+            page.get_by_role("button", name="Won").click()
             assert names(page) == list(table.sort_values("wins", ascending=ascending, kind="stable").index)
-        page.get_by_role("button", name="Log strength").click()
+        page.get_by_role("button", name="Rating").click()
         assert table.loc[names(page), "log_strength"].is_monotonic_increasing
 
 
@@ -125,16 +130,39 @@ def test_the_picker_agrees_with_predict_at_every_venue(browser, report, fit, wid
             expect(page.locator("#tie")).to_have_text(f"{expected['tie']:.1%}")
             expect(page.locator("#winner")).to_have_text(printable(first))
         expect(page.locator("#apart")).to_be_hidden()
-        expect(page.locator("#method")).to_contain_text("all 240 draws")
+        expect(page.locator("#basis")).to_contain_text("all 240 draws")
         pick(page, "007", "007")
         expect(page.locator("#outcome")).to_be_hidden()
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+def test_the_page_opens_on_the_ranking_and_keeps_jargon_folded(browser, report, fit, width):
+    with opened(browser, report, width) as page:
+        assert page.locator("#board .range").nth(1).bounding_box()["y"] < 800
+        assert not re.search("[α-ωΑ-Ω]|R-hat|Gnedin|Gamma", page.locator("body").inner_text())
+        page.click("#more")
+        assert page.locator(".divider .chip").all_text_contents() == ["Tier 1", "Tier 2", "Tier 3"]
+        for first, second, home in [(AWKWARD[0], AWKWARD[8], AWKWARD[0]), ("Team 2", AWKWARD[1], None)]:
+            row = page.locator("#fixtures li").nth(int(home is None))
+            assert row.locator("bdi").all_text_contents() == [first, second]
+            expect(row.locator("b.win")).to_have_text(f"{fit.predict(first, second, home)['win']:.0%}")
+
+
+def test_a_weak_border_is_marked(browser, write_without_figures):
+    data = bt.Comparisons.from_edges(list("ab"), list("bc"))
+    with opened(browser, write_without_figures(fit_of(data, [[0, 1, 2]] * 56 + [[0, 0, 1]] * 44))) as page:
+        said = ["Weak border: 56% likely below tier 1", "Clear border: >99% likely below tier 2"]
+        assert page.locator(".divider small").all_text_contents() == said
+        expect(page.locator(".divider.weak")).to_have_count(1)
 
 
 def test_figures_load_and_enlarge_inside_their_frames(browser, report):
     with opened(browser, report, PHONE) as page:
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-        assert len(widths) >= 12 and min(widths) > 500
+        assert len(widths) >= 10 and min(widths) > 500
         image = page.locator("img").first
+        expect(image).to_be_hidden()
+        page.click("#sure summary")
         assert image.bounding_box()["width"] < PHONE
         image.click()
         assert image.bounding_box()["width"] > 2 * PHONE
@@ -169,7 +197,7 @@ def test_past_its_limit_the_picker_thins_wide_labels_and_says_so(browser, write_
     with opened(browser, write_without_figures(fit_of(data, labels, blocks, home_advantage=theta))) as page:
         expected = list(kept.predict("p290", "p3", "p290"))
         assert pick(page, "p290", "p3", "at home") == pytest.approx(expected, abs=1e-6)
-        expect(page.locator("#method")).to_contain_text("20 evenly spaced draws of 40")
+        expect(page.locator("#basis")).to_contain_text("20 evenly spaced draws of 40")
 
 
 def test_the_report_over_many_links_to_each_own_report(browser, tmp_path, monkeypatch):
@@ -183,5 +211,16 @@ def test_the_report_over_many_links_to_each_own_report(browser, tmp_path, monkey
             expect(page.locator(".caution").first).to_have_text("The run was interrupted in stopped.")
             page.get_by_role("button", name="Tiers").click()
             assert names(page) == sorted(fits, key=lambda name: fits[name].k_posterior().mode)
-            page.get_by_role("link", name="../é #1").click()
-            expect(page.locator(".kicker bdi")).to_have_text("../é #1")
+            assert page.locator("#top").bounding_box()["y"] < 400
+            for item in AWKWARD:
+                page.fill("#who", printable(item).upper())
+                expect(page.locator("#shown")).to_have_text(printable(item))
+                tiers = [f"Tier {fit.tiers()[item] + 1}" for fit in fits.values()]
+                assert page.locator("#path .chip").all_text_contents() == tiers
+            page.locator("#path").get_by_role("link", name="../é #1").click()
+            expect(page.locator("h1")).to_contain_text("../é #1")
+            page.click("a[rel=next]")
+            expect(page.locator("h1")).to_contain_text("stopped")
+            page.click("a[rel=up]")
+            page.locator("#board").get_by_role("link", name="stopped").click()
+            expect(page.locator("a[rel=prev]")).to_contain_text("../é #1")

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 import btsbm_jax as bt
 from btsbm_jax.report.figures import names
 from btsbm_jax.report.figures import names as figure_names
+from btsbm_jax.report.figures.style import tier_colours
 from tests.fits import fit_of, make_fit, make_plain_fit
 from tests.report.names import AWKWARD
 
@@ -233,9 +234,12 @@ def test_the_elpd_gain_is_the_fits_over_the_baselines(se, column):
         (lambda fit: bt.plot.strengths({"a": fit}), "expected a Fit"),
         (lambda fit: bt.plot.strengths(fit, ax="left"), "ax must be"),
         (lambda fit: bt.plot.trace(fit, "spread"), "'home_advantage'"),
-        (lambda fit: bt.plot.trace(fit, item="nobody"), "no item 'nobody'"),
+        (lambda fit: bt.plot.trace(fit, item="nobody"), "no item is named 'nobody'. The nearest names are"),
         (lambda fit: bt.plot.balance(fit), "dict of one or more fits"),
-        (lambda fit: bt.plot.item_tier({"a": fit}, "nobody"), "no item 'nobody'"),
+        (
+            lambda fit: bt.plot.item_tier({"a": fit}, "nobody"),
+            "no item is named 'nobody'. The nearest names are",
+        ),
         (lambda fit: bt.plot.elpd_gain({"a": fit}, {}), "no baseline for 'a'"),
     ],
 )
@@ -252,3 +256,19 @@ def test_letters_that_no_font_has_are_warned_of_and_spelled_whole(monkeypatch):
         texts, _ = figure_names.labels(["रामकृष्ण परमहंस", "रामकृष्ण परमार", "Ann"])
     assert len(set(texts)) == 3
     assert all(re.fullmatch(r"(\\u09[0-9a-f]{2}|[… ])+", text) for text in texts[:2])
+
+
+def test_neighbouring_tiers_differ_in_lightness():
+    colours = tier_colours(13)[:, :3]
+    light = (colours**2.2 @ [0.2126, 0.7152, 0.0722]) + 0.05
+    assert np.maximum(light[1:] / light[:-1], light[:-1] / light[1:]).min() > 2.5
+
+
+@pytest.mark.parametrize(
+    "name", ["strengths", "ranks", "membership", "co_clustering", "block_win_probabilities"]
+)
+def test_a_figure_of_tiers_marks_a_weak_border(name):
+    data = bt.Comparisons.from_edges(list("ab"), list("bc"))
+    for level, marked in ((44, True), (4, False)):
+        ax = getattr(bt.plot, name)(fit_of(data, [[0, 1, 2]] * 56 + [[0, 0, 1]] * level), ax=Figure())
+        assert any("weak border" in text.get_text().lower() for text in ax.texts) == marked

@@ -80,7 +80,7 @@ def test_among_many_each_own_report_is_brief_and_says_how_to_get_the_rest(tmp_pa
     monkeypatch.setattr(page, "MOST_IN_FULL", 1)
     write_results({year: make_fit(6, draws=8) for year in (2001, 2002)}, tmp_path)
     html = (tmp_path / "2002" / "report.html").read_text("utf-8")
-    assert html.count("<img") == 3 and "btsbm report posterior.nc" in html
+    assert html.count("<img") == 2 and "btsbm report posterior.nc" in html
     assert 'href="2002/report.html"' in (tmp_path / "report.html").read_text("utf-8")
 
 
@@ -121,7 +121,7 @@ def test_the_draws_are_saved_before_anything_is_drawn_and_an_old_report_survives
 def test_a_report_on_one_draw_of_two_items_that_never_met(tmp_path):
     bt.write_report(fit_of(bt.Comparisons.from_matrix(np.zeros((2, 2))), [[0, 0]]), tmp_path / "r.html")
     html = (tmp_path / "r.html").read_text("utf-8")
-    assert "single tier" in html and "have not converged" in html and "2 groups that never meet" in html
+    assert "single tier" in html and "has not converged" in html and "2 groups that never meet" in html
 
 
 def test_a_report_leaves_pyplot_rcparams_and_jax_alone(tmp_path):

@@ -11,6 +11,8 @@ from ..status import INTERRUPTED
 def run(arguments: Namespace) -> int:
     options = sampling.fit_options(arguments)
     whole_number("--rows", arguments.rows, 0)
+    if arguments.title and arguments.out is None:
+        raise InputError("--title is for the report, so it needs --out DIR")
     saving.check_folder(arguments.out)
     contents = inputs.load(arguments.sources, arguments)
     saving.check_files(arguments.out, list(inputs.data_sets(contents)))
@@ -22,7 +24,7 @@ def run(arguments: Namespace) -> int:
 
     fits = sampling.fits_of(contents, options, arguments)
     first = next(iter(fits.values()))
-    with saving.saved_afterwards(fits, arguments.out):
+    with saving.saved_afterwards(fits, arguments.out, arguments.title):
         if arguments.json:
             result = (
                 json_output.of_many(fits) if len(sets) > 1 else json_output.of_one(first, arguments.tiers)

@@ -1,5 +1,6 @@
 """Splitting matches into data sets, narrowing each one's field, and keeping count of what is left out."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from .. import limits
 from ..checks import in_order
-from ..comparisons import Comparisons, Reading
+from ..comparisons import Comparisons, Fixture, Reading
 from ..errors import InputError
 from ..text import counted, listed, quoted
 from .layouts import headers, values
@@ -106,6 +107,9 @@ def data_sets(matches: Matches, options: Options) -> tuple[dict[str, Comparisons
     members = _members(group[matches.used], len(names))
     skips = {reason: (rows, _members(group[rows], len(names))) for reason, rows in matches.left_out.items()}
 
+    to_come = defaultdict(list)
+    for row, fixture in matches.fixtures.items():
+        to_come[group[row]].append(fixture)
     sets, outside, empty = {}, [], []
     for at, name in enumerate(names):
         data, stays = _data_set(matches, members[at], options)
@@ -117,9 +121,8 @@ def data_sets(matches: Matches, options: Options) -> tuple[dict[str, Comparisons
             OUTSIDE: outside[-1]
         }
         source = data.reading.source + (f", {groups.header} {name}" if groups else "")
-        sets[name] = replace(
-            data, reading=_with_skips(replace(data.reading, source=source), matches.numbers, left_out)
-        )
+        reading = replace(data.reading, source=source, fixtures=_between(data, to_come[at], matches))
+        sets[name] = replace(data, reading=_with_skips(reading, matches.numbers, left_out))
     if not sets:
         raise (
             too_narrow() if options.top or options.min_matches else InputError("no row has a match to count")
@@ -133,6 +136,15 @@ def data_sets(matches: Matches, options: Options) -> tuple[dict[str, Comparisons
         warnings.append(f"No match is left in {listed(empty)}, so no data set is made of it.")
     left_out = matches.left_out | {OUTSIDE: np.sort(np.concatenate(outside)), UNGROUPED: ungrouped}
     return sets, _with_skips(replace(matches.reading, warnings=warnings), matches.numbers, left_out)
+
+
+def _between(data: Comparisons, fixtures: list[Fixture], matches: Matches) -> list[Fixture]:
+    known = set(data.items)
+    found = [fixture for fixture in fixtures if known.issuperset(fixture[:2])]
+    if matches.games is None:
+        return found
+    # A log may have a fixture from each side.
+    return list({(*(one[:2] if one[2] else sorted(one[:2])), one[2]): one for one in found}.values())
 
 
 def _members(group: np.ndarray, n: int) -> list[np.ndarray]:

@@ -2,7 +2,7 @@
 
 import codecs
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, ClassVar, Self
 
 from ..errors import InputError, known_options, one_of, whole_number
 from ..text import quoted
@@ -42,8 +42,10 @@ class Options:
     encoding: str | None = None
     decimal: str | None = None
 
+    needs_result: ClassVar[bool] = True
+
     @classmethod
-    def checked(cls, given: dict[str, Any]) -> "Options":
+    def checked(cls, given: dict[str, Any]) -> Self:
         known_options("read", given, [field.name for field in fields(cls)])
         given = {name: value for name, value in given.items() if value is not None}
         clean: dict[str, Any] = {name: str(value) for name, value in given.items() if name not in _NOT_TEXT}

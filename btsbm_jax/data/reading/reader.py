@@ -206,7 +206,8 @@ def _from_source(source: Any, options: Options, *, alone: bool) -> Contents | _L
     del grid  # and with it the file's bytes, before the rows are added up
     pa.default_memory_pool().release_unused()
     listing = matches.read(table, header, roles, options, reading)
-    listing.copies = None if copies is None else copies[listing.used]
+    if copies is not None and roles.game is not None:
+        listing.copies, listing.ids = copies[listing.used], table[roles.game].hashed("")[listing.used]
     if by_file:
         listing.groups = Column(np.zeros(len(table.numbers), np.int32), [reading.source], "file")
     elif by is not None:
@@ -239,7 +240,8 @@ def _from_listings(listings: list[_Listing], options: Options) -> Contents:
         if reason == matches.UNPLAYED:
             raise InputError("no row has a result: every match is blank or marked as not played")
         advice = (
-            " ".join(unmet).rstrip(".") or f"Check the columns {listed(listing.reading.columns.values())}"
+            " ".join(unmet).rstrip(".")
+            or f"Check the columns {listed(dict.fromkeys(listing.reading.columns.values()))}"
         )
         raise InputError(f"no row can be used: {reason}. {advice}")
     listing.reading.warnings.extend(

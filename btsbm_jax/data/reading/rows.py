@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..checks import in_order
-from ..comparisons import Reading
+from ..comparisons import Fixture, Reading
 from ..text import listed, printable, quoted
 from .table import Column
 
-_BY_ROW = ("first", "second", "counts", "venue", "used", "games", "copies")
+_BY_ROW = ("first", "second", "counts", "venue", "used", "games", "copies", "ids")
 
 
 @dataclass
@@ -32,9 +32,11 @@ class Matches:
     reading: Reading
     games: np.ndarray | None = None  # in a team's log, a hash of the game's id or date; 0 if unknown
     has_ids: bool = False
-    copies: np.ndarray | None = None  # where rows have ids, a hash of every cell; 0 if it has no copy
+    copies: np.ndarray | None = None  # where ids may repeat, a hash of every cell; 0 if the row has no id
+    ids: np.ndarray | None = None  # and a hash of the id
     groups: Column | None = None  # for all that table's rows
     facts: dict[str, dict[str, str]] = field(default_factory=dict)  # a fact -> item -> value
+    fixtures: dict[int, Fixture] = field(default_factory=dict)  # by position in the table
     spellings: set[str] = field(default_factory=set)  # the names before any alias
 
     def without(self, rows: np.ndarray, reason: str) -> Matches:
@@ -61,6 +63,7 @@ def together(parts: Sequence[Matches]) -> Matches:
             used=part.used + start,
             left_out={reason: rows + start for reason, rows in part.left_out.items()},
             numbers=part.numbers + offset,
+            fixtures={row + start: fixture for row, fixture in part.fixtures.items()},
         )
         for part, start, offset in zip(parts, starts, offsets, strict=True)
     ]
@@ -93,6 +96,7 @@ def together(parts: Sequence[Matches]) -> Matches:
             for q in parts
             for fact in q.facts
         },
+        fixtures={row: fixture for part in moved for row, fixture in part.fixtures.items()},
         spellings=set().union(*(part.spellings for part in parts)),
     )
 

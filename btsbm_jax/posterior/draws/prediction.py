@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -13,7 +12,7 @@ from scipy.sparse import csr_array
 
 from ...data.checks import label
 from ...data.errors import DataWarning, InputError
-from ...data.text import listed, quoted
+from ...data.text import quoted, unknown_name
 from ...model.likelihood import log_chances, win_chance
 from .access import ALL, Draws
 from .pieces import pieces, require_room
@@ -31,6 +30,14 @@ def predict(fit: Draws, a: Names, b: Names, home: Any) -> pd.Series | pd.DataFra
         lead = leads(fit, first[rows], second[rows])
         chances[rows] = np.exp(log_chances(lead, fit._parameters_in(), venue[rows, None])).mean(axis=2).T
     return _labelled(fit, chances, ["win", "tie", "loss"], first, second, _is_one(a) and _is_one(b))
+
+
+def forecast(fit: Draws, fixtures: pd.DataFrame) -> pd.DataFrame:
+    """`win`, `tie` and `loss` beside each row's `first` and `second`, at its `venue` if the fit has any."""
+    first, second = (fixtures[side].to_numpy(object) for side in ("first", "second"))
+    venue = fixtures["venue"].to_numpy() * fit.settings.likelihood.home
+    chances = predict(fit, first, second, np.where(venue > 0, first, np.where(venue < 0, second, None)))  # type: ignore[call-overload]
+    return chances.rename_axis(["first", "second"]).reset_index()
 
 
 def order_probability(fit: Draws, a: Names, b: Names) -> pd.Series | pd.DataFrame:
@@ -96,9 +103,7 @@ def _positions(fit: Draws, names: list[Any]) -> np.ndarray:
     known = fit._once("positions", lambda: {name: place for place, name in enumerate(fit.items)})
     for name in map(label, names):
         if name not in known:
-            near = difflib.get_close_matches(name, fit.items, 3)
-            hint = f"The nearest names are {listed(near)}" if near else f"The items are {listed(fit.items)}"
-            raise InputError(f"no item is named {quoted(name)}. {hint}")
+            raise InputError(unknown_name(name, fit.items))
     return np.array([known[label(name)] for name in names], int)
 
 

@@ -45,7 +45,7 @@ def save(fit: Draws, path: str | os.PathLike[str]) -> None:
     with h5netcdf.File(image, "w") as file:
         file.attrs.update(
             format=FORMAT,
-            format_version=_lowest_version(fit.settings),
+            format_version=_lowest_version(fit),
             package_version=__version__,
             kind=fit._KIND,
             settings=json.dumps(fit.settings.to_json(), default=_plain),
@@ -63,8 +63,6 @@ def read(path: str | os.PathLike[str], kinds: Iterable[type[Draws]]) -> Draws:
     source = _as_path(path)
     name = quoted(source, 200)
     foreign = f"{name} is not a saved fit: give a file that fit.save or --out wrote, such as posterior.nc"
-    if source.is_dir():
-        raise InputError(f"{name} is a folder: give the posterior.nc in it")
     try:
         stream = source.open("rb")
     except OSError as error:
@@ -92,9 +90,10 @@ def is_saved_fit(path: Path) -> bool:
         return False
 
 
-def _lowest_version(settings: Settings) -> int:
+def _lowest_version(fit: Draws) -> int:
     """Earlier releases can open whatever format 1 can hold."""
-    return 2 if settings.separated or isinstance(settings.prior, TaperedGnedin) else 1
+    newer = fit.settings.separated, isinstance(fit.settings.prior, TaperedGnedin), fit.data.reading.fixtures
+    return 2 if any(newer) else 1
 
 
 def _as_path(path: Any) -> Path:
@@ -119,7 +118,7 @@ def _groups(fit: Draws) -> dict[str, Variables]:
         "items": data.items,
         "facts": facts_to_json(data.facts),
         "no_sides": data.no_sides,
-        "reading": asdict(data.reading),
+        "reading": {key: value for key, value in asdict(data.reading).items() if value or key != "fixtures"},
     }
     text = json.dumps(record, default=_plain).encode("ascii")
     return {

@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.sparse import csr_array
 
 from ...data.errors import InputError
+from ...data.text import unknown_name
 from ...posterior.fit import Fit
 from . import style
 from .names import labels
@@ -94,7 +95,7 @@ def trace(fit: Fit, quantity: str = "K", *, item: str | None = None, ax: Target 
 def _traced(fit: Fit, quantity: str, item: str | None) -> tuple[str, np.ndarray]:
     if item is not None:
         if item not in fit.items:
-            raise InputError(f"there is no item {item!r} in this fit; fit.items lists them")
+            raise InputError(unknown_name(item, fit.items))
         strength = fit.log_strength
         return f"Log strength of {item}", strength[..., fit.items.index(item)] - strength.mean(axis=-1)
     learned = {

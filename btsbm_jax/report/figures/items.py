@@ -77,7 +77,7 @@ def ranks(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     ax.update_datalim([(1, 0), (len(tiers), 0)])
     ax.set_xlabel("rank")
-    style.title(ax, "Rank", "Median and 95% interval.", notes)
+    style.title(ax, "Rank", "Median and 95% interval. A tier shares the mean of its places.", notes)
     return ax
 
 
@@ -111,8 +111,6 @@ def membership(fit: Fit, k: int | None = None, *, top: int = MOST_ITEMS, ax: Tar
     image = ax.imshow(shares, cmap=style.AMOUNT, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
     if len(shares) <= 40 and k <= 12:
         style.write_cells(ax, np.where(shares > 0.005, shares, np.nan), shares > 0.6)
-    for _, start, _ in style.runs(tiers.to_numpy())[1:]:
-        ax.axhline(start - 0.5, color=style.MUTED, linewidth=0.4)
     columns = np.arange(0, k, math.ceil(k / 13))
     ax.set_xticks(columns, map(str, columns + 1))
     ax.set_xlabel("tier (1 is the strongest)")
@@ -134,7 +132,13 @@ def _rows(fit: Fit, k: int | None, top: int, target: Target) -> tuple[Axes, pd.S
     ax = style.axes(target, room / 72 + 1.5)
     ax.tick_params(labeltop=bool(style.size_in_points(ax)[1] > 450))  # a long list needs its scale twice
     thinned = name_rows(ax, tiers.index, room if ours else None)
-    return ax, tiers, f"{left_out(len(tiers), len(fit.items))} {thinned}".strip()
+    weak = fit.borders(k)["weak"]
+    for tier, start, _ in style.runs(tiers.to_numpy())[1:]:
+        ax.axhline(
+            start - 0.5, color=style.MUTED, linewidth=0.7, linestyle=(0, (3, 3)) if weak[tier - 1] else "-"
+        )
+    dashed = "Dashed: a weak border." * bool(weak[: tiers.max()].any())
+    return ax, tiers, " ".join(filter(None, [left_out(len(tiers), len(fit.items)), thinned, dashed]))
 
 
 def _intervals(ax: Axes, table: pd.DataFrame, centre: str, tiers: pd.Series) -> None:

@@ -17,6 +17,7 @@ from ...data.comparisons import Comparisons
 from ...data.errors import InputError, one_of, whole_number
 from ...posterior.fit import Fit
 from ..summaries import credible_ball, strongest_first
+from ..words import weak_borders
 from . import style
 from .items import left_out
 from .names import labels, name_columns, name_rows
@@ -135,7 +136,13 @@ def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS
     for across in (ax.hlines, ax.vlines) if len(cuts) < 16 else ():
         across(cuts, -0.5, len(shown) - 0.5, colors=style.MUTED, linewidth=0.5)
     style.colour_bar(ax, image, "share that the row won")
-    style.title(ax, PARTITIONS[which], f"K = {blocks.nunique()}. White: never met.", notes)
+    style.title(
+        ax,
+        PARTITIONS[which],
+        f"K = {blocks.nunique()}. White: never met.",
+        notes,
+        weak_borders(fit) * (which == "tiers"),
+    )
     return ax
 
 
@@ -165,7 +172,7 @@ def co_clustering(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes
     image = _show(ax, fit.co_clustering().loc[shown, shown].to_numpy(), cmap=style.AMOUNT, vmin=0, vmax=1)
     _box(ax, tiers.loc[shown].to_numpy(), style.ORANGE)
     style.colour_bar(ax, image, "probability")
-    style.title(ax, "Who shares a tier", "Over all K. Boxes mark the tiers.", notes)
+    style.title(ax, "Who shares a tier", "Over all K. Boxes mark the tiers.", notes, weak_borders(fit))
     return ax
 
 
@@ -204,7 +211,11 @@ def block_win_probabilities(fit: Fit, k: int | None = None, *, ax: Target = None
     ax.set(xlabel="opponent's tier", ylabel="tier")
     style.colour_bar(ax, image, "probability of a win")
     style.title(
-        ax, "Tier against tier", f"The row beats the column, given K = {k}.", "A tie is not a win." * ties
+        ax,
+        "Tier against tier",
+        f"The row beats the column, given K = {k}.",
+        "A tie is not a win." * ties,
+        weak_borders(fit, k),
     )
     return ax
 

@@ -10,9 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...data.errors import InputError, one_of, whole_number
+from ...data.text import unknown_name
 from ...inference.comparison import compare
 from ...posterior.fit import Fit
 from ...posterior.plain import PlainFit
+from ..summaries import top_tier_chances
 from . import style
 from .names import labels, name_columns, name_rows
 from .style import Target
@@ -139,10 +141,7 @@ def top_block_probability(fits: Fits, *, top: int | None = 30, ax: Target = None
     chances = [fit.top_block_probability() for fit in checked(fits).values()]
     if top is None:
         return _dots(_axes(fits, ax, 3.8), chances)
-    leaders = pd.concat(chances).groupby(level=0).sum().nlargest(whole_number("top", top, 1)).index
-    table = pd.concat([season.reindex(leaders) for season in chances], axis=1, ignore_index=True)
-    when = table.fillna(0) @ table.columns / table.sum(axis=1)
-    table = table.loc[when.sort_values(kind="stable").index]  # so that eras run down the diagonal
+    table = top_tier_chances(fits, whole_number("top", top, 1))
 
     room = max(len(table) * 13.0, 110)
     ours = not isinstance(ax, Axes)
@@ -179,7 +178,7 @@ def item_tier(fits: Fits, item: str, *, ax: Target = None) -> Axes:
     """
     present = {place: fit for place, fit in enumerate(checked(fits).values()) if item in fit.items}
     if not present:
-        raise InputError(f"there is no item {item!r} in any of these fits; each fit's .items lists its names")
+        raise InputError(unknown_name(item, [name for fit in fits.values() for name in fit.items]))
     modes = {place: fit.k_posterior().mode for place, fit in present.items()}
     shares = np.full((max(modes.values()), len(fits)), np.nan)
     tiers = np.full(len(fits), np.nan)
@@ -193,7 +192,11 @@ def item_tier(fits: Fits, item: str, *, ax: Target = None) -> Axes:
     ax.set_ylabel("tier (1 is the strongest)")
     style.colour_bar(ax, image, "probability")
     (name,), font = labels([item], 44)
-    style.title(ax, f"Tier of {name}", "Given each modal K. Hatched: absent, or no such tier.", **font)
+    for place, fit in present.items():
+        weak = np.flatnonzero(fit.borders()["weak"]) + 0.5
+        ax.hlines(weak, place - 0.5, place + 0.5, colors=style.RED, linestyles=":", linewidth=1.2)
+    notes = "Given each modal K. Hatched: absent, or no such tier.", "Dotted: a weak border."
+    style.title(ax, f"Tier of {name}", *notes, **font)
     return ax
 
 

@@ -4,10 +4,9 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation, Transform
@@ -20,6 +19,8 @@ Target = Axes | Figure | None
 # Okabe and Ito's colours, and ramps that differ in lightness, so that no reading rests on red against green.
 BLUE, ORANGE, GREEN, RED, PINK, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED)
+# Dark and light in turn, so that neighbouring tiers differ whatever hues a reader can see.
+TIERS = ("#0b4f8a", ORANGE, "#00614a", SKY, "#8f3300", "#d996bd")
 INK, MUTED, RULE, WASH = "#1d2733", "#5b6775", "#d5dae0", "#f1f3f6"
 AMOUNT = LinearSegmentedColormap.from_list("amount", ["#ffffff", "#a9d3ee", "#2b86c0", "#08305c"])
 CONTEST = LinearSegmentedColormap.from_list(
@@ -94,8 +95,8 @@ def colour_bar(
 
 
 def tier_colours(k: int) -> np.ndarray:
-    """(k, RGBA), from dark for the strongest tier to light for the weakest."""
-    return colormaps["viridis"](np.linspace(0.08, 0.76, k))
+    """(k, RGBA). They come round again after six."""
+    return to_rgba_array(TIERS)[np.arange(k) % len(TIERS)]
 
 
 def runs(labels: np.ndarray) -> list[tuple[int, int, int]]:

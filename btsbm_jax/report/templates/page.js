@@ -7,8 +7,10 @@ const folded = (text) => text.normalize("NFKD").replace(/\p{Diacritic}/gu, "").t
 function enableTable(table) {
   const body = table.tBodies[0];
   const headings = [...table.tHead.rows[0].cells];
-  const given = [...body.rows];
-  const names = (row) => [...row.querySelectorAll("th, .text")].map((cell) => cell.textContent).join("\n");
+  const isDivider = (row) => row.classList.contains("divider");
+  const given = [...body.rows].filter((row) => !isDivider(row));
+  const dividers = new Map([...body.rows].filter(isDivider).map((row) => [row.nextElementSibling, row]));
+  const names = (row) => [...row.querySelectorAll("th bdi, .text")].map((cell) => cell.textContent).join("\n");
   const searchable = new Map(given.map((row) => [row, folded(names(row))]));
   let rows = given;
   let limit = given.filter((row) => !row.hidden).length;
@@ -18,7 +20,13 @@ function enableTable(table) {
     const found = rows.filter((row) => searchable.get(row).includes(query));
     const shown = found.slice(0, limit);
     body.replaceChildren();
-    for (const row of shown) body.appendChild(row).hidden = false;
+    // Dividers mean something only in the whole ranking. Elsewhere each row names its tier.
+    const ranked = !query && rows.every((row, at) => row === given[at]);
+    table.classList.toggle("mixed", !ranked);
+    for (const row of shown) {
+      if (ranked && dividers.has(row)) body.appendChild(dividers.get(row)).hidden = false;
+      body.appendChild(row).hidden = false;
+    }
     byId("count").textContent = found.length
       ? `Showing ${shown.length.toLocaleString("en")} of ${found.length.toLocaleString("en")}`
       : "Nothing matches.";
@@ -30,14 +38,14 @@ function enableTable(table) {
     for (const other of headings) other.removeAttribute("aria-sort");
     heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
     const isText = heading.classList.contains("text");
-    const key = (cell) => (isText ? cell.textContent : Number(cell.dataset.value));
+    const key = (cell) => (isText ? (cell.querySelector("bdi") ?? cell).textContent : Number(cell.dataset.value));
     const keys = new Map(given.map((row) => [row, key(row.cells[column])]));
     const compare = isText ? collator.compare : (a, b) => a - b;
     rows = [...given].sort((a, b) => sign * compare(keys.get(a), keys.get(b)));
     show();
   }
 
-  headings.forEach((heading, column) => heading.addEventListener("click", () => sortBy(heading, column)));
+  headings.forEach((heading, at) => heading.querySelector("button")?.addEventListener("click", () => sortBy(heading, at)));
   byId("search").addEventListener("input", show);
   byId("more").addEventListener("click", () => {
     limit += 500;
@@ -46,7 +54,7 @@ function enableTable(table) {
   show();
 }
 
-enableTable(document.querySelector("table"));
+enableTable(document.querySelector("#board table"));
 
 for (const frame of document.querySelectorAll(".frame")) {
   frame.addEventListener("click", () => frame.classList.toggle("large"));

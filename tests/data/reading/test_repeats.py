@@ -151,3 +151,20 @@ def test_files_that_overlap_count_each_id_once(tmp_path):
     data = bt.read([tmp_path / "early.csv", tmp_path / "late.json"])
     assert_same(data, games)
     assert list(data.reading.skipped.values()) == [50]
+
+
+def test_repeats_that_cannot_be_proved_are_never_silent():
+    games = season(0)
+    table = logs(games, ["date"])
+    respelt = table.assign(
+        date=table["date"].mask((table["Venue"] == "Away") & (table.index % 2 == 0), table["date"] + "!")
+    )
+    for doubtful, message in [
+        (respelt, "cannot be paired"),
+        (logs(games, []).assign(match_id=range(len(table))), "cannot be paired"),
+        (pd.concat([table, table[:3]]), "cannot be paired"),
+        (pd.concat([games.assign(crowd=1), games[:1].assign(crowd=2)]), "same id and sides.*row 241"),
+    ]:
+        with pytest.warns(bt.DataWarning, match=message):
+            bt.read(doubtful)
+    assert bt.read(table).reading.warnings == bt.read(table.query("Venue == 'Home'")).reading.warnings == []

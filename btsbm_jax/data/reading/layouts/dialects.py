@@ -24,6 +24,11 @@ class Dialect:
     scale: tuple[float, float] | None = None  # an outcome between these goes to the nearer end
     unanimous: bool = False  # outcomes that disagree are a tie
     no_home: str | None = None  # why the first side has no advantage of place
+    marker: tuple[str, ...] = ()  # other columns that tell the site
+    tie: tuple[str, ...] = ()  # a flag that overrules the outcome
+    skip: tuple[str, str] | None = None  # a column, and a pattern for the cells whose rows are no games
+    prefix: str = ""  # a pattern for what stands before a name, but is no part of it
+    scored: bool = False  # a row without scores is unplayed, though it has a "winner"
     facts: tuple[str, ...] = ()  # a fact's name, and its column for each side
 
 
@@ -32,13 +37,17 @@ DIALECTS = (
     Dialect("football-data.co.uk", ("home(team)?", "away(team)?"), HOME_FIRST, ("ftr", "res"),
             ("(ft)?hg", "(ft)?ag")),
     Dialect("openfootball", ("team1(name)?", "team2(name)?"), ("1", "2"), ("scoreft",)),
-    Dialect("Sports Reference", ("winnertie", "losertie"), WINNER_FIRST, scores=("ptsw?", r"pts(l|\d*)")),
+    Dialect("Sports Reference", ("winner(tie)?", "loser(tie)?"), WINNER_FIRST,
+            scores=("ptsw?", r"pts(l|\d*)"), scored=True, prefix=r"\(\d+\) "),
+    Dialect("tennis-data.co.uk", ("winner", "loser"), WINNER_FIRST, marker=("wrank", "wpts")),
     Dialect("March Madness", ("wteam(id)?", "lteam(id)?"), WINNER_FIRST, scores=("wscore", "lscore")),
     Dialect("FBref", ("team|squad", "opponent"), OPPONENTS, ("result",), ("gf", "ga")),
     Dialect("nba_api", ("matchup",), OPPONENTS, ("wl",)),
-    Dialect("NHL", ("teamfullname|teamabbrev", "opponentteamabbrev"), OPPONENTS, ("wins",), codes=("1", "0")),
-    Dialect("NHL on Kaggle", ("teamid",), OPPONENTS, ("won",)),
-    Dialect("MoneyPuck", ("playerteam", "opposingteam"), OPPONENTS, scores=("goalsfor", "goalsagainst")),
+    Dialect("NHL", ("teamfullname|teamabbrev", "opponentteamabbrev"), OPPONENTS, ("wins",),
+            codes=("1", "0"), tie=("ties",)),
+    Dialect("NHL on Kaggle", ("teamid",), OPPONENTS, ("won",), skip=("settledin", "tbc")),
+    Dialect("MoneyPuck", ("playerteam", "opposingteam"), OPPONENTS, scores=("goalsfor", "goalsagainst"),
+            skip=("situation", "(?!all$).+")),
     Dialect("UFC", ("(r|red)fighter", "(b|blue)fighter"), ("red", "blue"), ("winner",),
             codes=("red r", "blue b", "d", "nc")),
     Dialect("AlpacaEval", ("generator1", "generator2"), ("1", "2"), ("preference",),
@@ -66,16 +75,12 @@ def positions(header: Header, patterns: tuple[str, ...]) -> list[int]:
     return found
 
 
-def recognise(header: Header) -> Dialect | None:
-    for dialect in DIALECTS:
-        needed = (
-            dialect.sides,
-            dialect.scores,
-            dialect.facts[1:],
-            dialect.outcomes[: None if dialect.unanimous else 0],
-        )
-        if all(len(positions(header, group)) == len(group) for group in needed) and (
-            not dialect.outcomes or positions(header, dialect.outcomes)
-        ):
-            return dialect
-    return None
+def recognise(header: Header, *, sides_only: bool = False) -> Dialect | None:
+    def has(patterns: tuple[str, ...]) -> bool:
+        return len(positions(header, patterns)) == len(patterns)
+
+    def has_result(row: Dialect) -> bool:
+        outcome = has(row.outcomes) or (not row.unanimous and bool(positions(header, row.outcomes)))
+        return outcome and all(map(has, (row.scores, row.marker, row.facts[1:])))
+
+    return next((row for row in DIALECTS if has(row.sides) and (sides_only or has_result(row))), None)

@@ -24,9 +24,9 @@ WINNER_MARKS = [
 ]
 OPPONENTS = ("own", "opponent")  # the marks of sides that are a team and whoever it met
 TEAMS = ["team", "teamname", "teamabbreviation", "teamabbrev", "squad", "club", "school", "tm",
-         "player", "name", "teamid"]
+         "teamfullname",  "player", "name", "teamid"]
 THEIR_OPPONENTS = ["opponent", "opp", "opponentname", "opponentteam", "opposition", "opposingteam",
-                   "oppname", "oppteam", "opponentid", "opponentteamid", "oppid"]
+                   "oppname", "oppteam", "opponentid", "opponentteamid", "oppid", "opponentteamabbrev"]
 OUTCOMES = [
     "winner", "winnername", "winningteam", "winnerteam", "winnerid", "outcome", "ftr", "result", "res", "ft",
     "score", "finalscore", "fulltime", "scoreft", "scorefulltime", "won", "win", "wl", "preference",

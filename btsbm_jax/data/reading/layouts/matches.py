@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...checks import in_order
-from ...comparisons import Reading
+from ...comparisons import Fixture, Reading
 from ...errors import InputError
+from ...limits import MAX_LISTED_ROWS
 from ...text import counted, quoted, row_list
 from ..conditions import passing
 from ..options import Options
@@ -49,24 +50,17 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
     named = dict(
         zip(("winner", "loser") if roles.winner_first else ("first", "second"), roles.sides[:2], strict=True)
     )
-    sieve = _Sieve(table)
-    _drop_unwanted(sieve, header, roles, options, reading)
-    if roles.sides.first == roles.sides.second:
-        header, roles = _with_opponents(sieve, header, roles)
-    spellings = {name for at in roles.sides[:2] for name in sieve.table[at].values}
-    if options.aliases:
-        renamed = {at: sieve.table[at].renamed(options.aliases) for at in roles.sides[:2]}
-        sieve.table = replace(sieve.table, columns=sieve.table.columns | renamed)
-
+    sieve, header, roles, spellings = _wanted(table, header, roles, options, reading)
     sieve.drop(
         UNNAMED, ~(sieve.table[roles.sides.first].map(bool) & sieve.table[roles.sides.second].map(bool))
     )
     if len(unnamed := sieve.left_out[UNNAMED]):
         reading.warnings.append(f"Left out because {UNNAMED}: {row_list(table.numbers[unnamed])}.")
     sieve.drop(ITSELF, np.equal(*_sides(sieve.table, roles)[1:]))
-    counts, layout = np.empty((0, 3), np.int32), ""
+    counts, layout, unplayed = np.empty((0, 3), np.int32), "", sieve.table
     if len(sieve.used):
         found = results(sieve.table, header, roles, options)
+        unplayed = sieve.table.take(~found.played)
         sieve.drop(UNPLAYED, ~found.played)
         counts, layout, named = found.counts[found.played], found.layout, named | found.columns
         reading.notes.extend(roles.notes + found.notes + _extra_time(sieve.table, roles))
@@ -75,12 +69,11 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
     kept = sieve.table
     items, first, second = _sides(kept, roles)
     no_sides = _why_no_sides(roles, items, first, second)
-    venue = np.full(len(first), no_sides is None, np.int8)
-    if roles.venue is not None:
-        venue, named["venue"] = venues.read(kept, kept[roles.venue]), roles.venue
-    if roles.neutral is not None and no_sides is None:
-        venue, named["neutral"] = venue * ~values.flags(kept, kept[roles.neutral], "--neutral"), roles.neutral
+    venue = _venues(kept, roles, first_hosts=no_sides is None)
+    places = {"venue": roles.venue, "neutral": None if no_sides else roles.neutral}
+    named |= {role: at for role, at in places.items() if at is not None}
     columns = {role: kept[at].header for role, at in named.items()}
+    to_come = _to_come(unplayed, roles, first_hosts=no_sides is None)
     is_log = roles.sides.marks == OPPONENTS and options.game != ""
     return Matches(
         items, first, second, counts, venue, sieve.used, sieve.left_out, table.numbers, no_sides,
@@ -89,16 +82,95 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
         has_ids=roles.game is not None,
         facts=_facts(kept, roles),
         spellings=spellings,
+        fixtures=dict(zip(sieve.left_out.get(UNPLAYED, ()), to_come, strict=False)),
     )  # fmt: skip
+
+
+def fixtures(
+    table: Table, header: Header, roles: Roles, options: Options, *, unplayed_only: bool
+) -> pd.DataFrame:
+    """The `first` and `second` side and the `venue` of each row, by its number."""
+    sieve, header, roles, _ = _wanted(table, header, replace(roles, valid=None), options, Reading())
+    if not len(sieve.used):
+        raise InputError("no row is left to forecast")
+    if unplayed_only and (roles.outcomes or roles.scores or roles.wins):
+        played = results(sieve.table, header, roles, options).played
+        sieve.drop("played", played & ~played.all())
+    table = sieve.table
+    for at in roles.sides[:2]:
+        table.refuse(~table[at].map(bool), table[at], "is no name. A fixture needs both its sides")
+    table.refuse(np.equal(*_sides(table, roles)[1:]), table[roles.sides.first], "is set against itself")
+    unplaced = roles.winner_first or roles.sides.marks == OPPONENTS
+    found = _listed(table, roles, first_hosts=not unplaced)
+    return found.set_axis(pd.Index(table.numbers, name="row"))
+
+
+def _listed(table: Table, roles: Roles, *, first_hosts: bool) -> pd.DataFrame:
+    first, second = (table[at].map(str, object) for at in roles.sides[:2])
+    return pd.DataFrame(
+        {"first": first, "second": second, "venue": _venues(table, roles, first_hosts=first_hosts)}
+    )
+
+
+def _to_come(unplayed: Table, roles: Roles, *, first_hosts: bool) -> list[Fixture]:
+    """The first unplayed rows, for the report. They are no results, so a fault in them stops nothing."""
+    try:
+        rows = _listed(
+            unplayed.take(np.arange(len(unplayed.numbers)) < MAX_LISTED_ROWS), roles, first_hosts=first_hosts
+        )
+    except InputError:
+        return []
+    return [
+        [b, a, True] if venue < 0 else [a, b, bool(venue)] for a, b, venue in rows.itertuples(index=False)
+    ]
+
+
+def _venues(table: Table, roles: Roles, *, first_hosts: bool) -> np.ndarray:
+    venue = np.full(len(table.numbers), first_hosts, np.int8)
+    if roles.venue is not None:
+        venue = venues.read(table, table[roles.venue])
+    if roles.neutral is not None and venue.any():
+        venue = venue * ~values.flags(table, table[roles.neutral], "--neutral")
+    return venue
+
+
+def _wanted(
+    table: Table, header: Header, roles: Roles, options: Options, reading: Reading
+) -> tuple[_Sieve, Header, Roles, set[str]]:
+    """The rows that the user wants, with a column of names for each side; and the names before aliases."""
+    sieve = _Sieve(table)
+    _drop_unwanted(sieve, header, roles, options, reading)
+    if roles.sides.first == roles.sides.second:
+        header, roles = _with_opponents(sieve, header, roles)
+    if roles.dialect and roles.dialect.prefix:
+        prefix = re.compile(f"^{roles.dialect.prefix}")
+        _rename(sieve, roles, lambda name: prefix.sub("", name))
+    spellings = {name for at in roles.sides[:2] for name in sieve.table[at].values}
+    if options.aliases:
+        _rename(sieve, roles, options.aliases)
+    return sieve, header, roles, spellings
+
+
+def _rename(sieve: _Sieve, roles: Roles, rename: Callable[[str], str]) -> None:
+    renamed = {at: sieve.table[at].renamed(rename) for at in roles.sides[:2]}
+    sieve.table = replace(sieve.table, columns=sieve.table.columns | renamed)
 
 
 def _drop_unwanted(sieve: _Sieve, header: Header, roles: Roles, options: Options, reading: Reading) -> None:
     if options.header_row != 0:
-        same = [sieve.table[at].map(sieve.table[at].header.__eq__) for at in set(roles.positions())]
+        columns = [sieve.table[at] for at in set(roles.positions())]
+        # pandas numbers the second Pts in the header, but not where the header comes again.
+        same = [c.map({c.header, re.sub(r"\.\d+$", "", c.header)}.__contains__) for c in columns]
         sieve.drop(HEADER, np.logical_and.reduce(same))
     if options.where:
         places = [(condition, header.position(condition.column, "--where")) for condition in options.where]
         sieve.drop(UNWANTED, ~passing([(c, at, sieve.table[at]) for c, at in places], len(sieve.used)))
+    if roles.skip is not None and roles.dialect and roles.dialect.skip:
+        column, pattern = sieve.table[roles.skip], re.compile(roles.dialect.skip[1])
+        sieve.drop(
+            f"no whole game, by column {quoted(column.header)}",
+            column.map(lambda text: bool(pattern.fullmatch(text))),
+        )
     if roles.valid is not None:
         column = sieve.table[roles.valid]
         flags = column.map(lambda text: values.FLAGS.get(values.folded(text), -1), np.int8)
@@ -127,7 +199,7 @@ def _with_opponents(sieve: _Sieve, header: Header, roles: Roles) -> tuple[Header
     else:
         columns = [table[at], opponents.from_game(table, table[at], table[roles.game])]
     sieve.table = replace(table, columns=table.columns | dict(enumerate(columns, new)))
-    return Header([*header.names, "", "team", "opponent"]), replace(
+    return Header([*header.names, "", "the row's team", "its opponent"]), replace(
         roles, sides=Pair(new, new + 1, OPPONENTS)
     )
 
@@ -143,12 +215,19 @@ def _sides(table: Table, roles: Roles) -> tuple[list[str], np.ndarray, np.ndarra
 
 def _games(table: Table, roles: Roles) -> np.ndarray:
     """(row,) a hash of the game's id or its date. It is 0 where neither is known."""
-    columns = [table[at] for at in (roles.game, *roles.when) if at is not None]
+    columns = [table[at].renamed(_as_key) for at in (roles.game, *roles.when) if at is not None]
     games = sum(
         (column.hashed(str(place)) for place, column in enumerate(columns)),
         np.zeros(len(table.numbers), np.uint64),
     )
     return games * columns[0].map(bool) if columns else games
+
+
+def _as_key(text: str) -> str:
+    """Without what a spreadsheet adds to a date, or takes from an id."""
+    if text.isdecimal():
+        return text.lstrip("0") or "0"
+    return "" if values.folded(text) in values.NO_VALUE else re.sub(r"[ T]00:00(:00)?$", "", text)
 
 
 def _facts(table: Table, roles: Roles) -> dict[str, dict[str, str]]:

@@ -37,7 +37,7 @@ _POINTS = "1 for a win, 0 for a loss and 0.5 for a tie"
 _ONE_SIDED = {
     _POINTS: ("1", "0", "0.5"),
     "1 for a win, -1 for a loss and 0 for a tie": ("1", "-1", "0"),
-    "a win or a loss": ("w win won true yes", "l loss lose lost false no", "d t"),
+    "a win or a loss": ("w wwo win won true yes", "l lwo loss lose lost false no", "d t"),
 }
 _TWO_SIDED = {
     "1, X or 2": ("1 first", "2 second", "x"),
@@ -83,6 +83,8 @@ def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Opti
     vocabularies[_SCORE] = {
         text: _higher(*points) for text in texts if not text.isalpha() and (points := score(text))
     }
+    if marks == ("white", "black") and "0-0" in texts:  # both players forfeited
+        vocabularies[_SCORE]["0-0"] = NO_RESULT
     vocabularies |= {words: _vocabulary(spellings) for words, spellings in _TWO_SIDED.items()}
     meanings = [
         Meaning(words, _coded(column, texts, vocabulary), words in (*_ONE_SIDED, *_TWO_SIDED, _SCORE))
@@ -136,6 +138,8 @@ def doubt(meaning: Meaning, column: Column, header: Header, roles: Roles, at: in
     values = {folded(value) for value in column.values} - UNPLAYED
     by_place = roles.sides.marks == ("0", "1")
     is_result = header.keys[at] in (*_RESULTS, "won", "win", "wins", "wl", "res", "matchresult", "gameresult")
+    if roles.dialect and roles.dialect.scale and values == {"0", "1"}:
+        return "It has no 2, and 0 is read as a tie. If not, give its codes with --codes FIRST,SECOND."
     if header.mark(at, headers.RESULTS) or (roles.dialect and roles.dialect.codes):
         return None
     if meaning.one_sided and not is_result and values and values <= {"0", "1"}:

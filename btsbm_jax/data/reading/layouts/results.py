@@ -10,6 +10,7 @@ from ...text import counted, listed, quoted, row_list
 from ..options import Options
 from ..table import Column, Table
 from . import outcomes, values
+from .dialects import positions
 from .headers import Header, Pair, key
 from .outcomes import FIRST, NO_RESULT, SECOND, TIE, TIE_WORDS, UNKNOWN, Meaning
 from .roles import Roles
@@ -103,6 +104,8 @@ def _winners(table: Table, roles: Roles, options: Options) -> Results:
             notes.append(
                 f"Column {quoted(table[at].header)} shows a tie in {counted(int(tied.sum()), 'row')}."
             )
+    if roles.scores and roles.dialect and roles.dialect.scored:
+        each[_unscored(table, roles.scores)] = NO_RESULT
     found = _of_results("winner and loser", {}, each)
     found.notes = notes
     found.warnings = [
@@ -179,6 +182,17 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
         doubt := outcomes.doubt(meanings[at], column, header, roles, at)
     ):
         warnings.append(f"{notes.pop()} {doubt}")
+    if (idle := each != meanings[at].results).any():
+        rows = row_list(table.numbers[idle])
+        said = f"In {rows} it is 0 beside blank scores, so the match is taken as unplayed."
+        also_won = (
+            _unscored(table, roles.scores or roles.unused_scores or roles.sides) & (each <= TIE)
+        ).any()
+        (warnings if also_won else notes).append(
+            said if not also_won else f"{said} Others without scores count."
+        )
+    for flag in positions(header, roles.dialect.tie) if roles.dialect else ():
+        each = np.where(values.flags(table, table[flag], "--tie-count"), TIE, each)
     if roles.dialect and roles.dialect.unanimous and len(roles.outcomes) > 1:
         for place in roles.outcomes[1:]:
             account = meanings[place].results
@@ -206,14 +220,19 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
     return found
 
 
+def _unscored(table: Table, scores: Pair) -> np.ndarray:
+    first, second = (table[at].map(lambda text: values.folded(text) in values.UNPLAYED) for at in scores[:2])
+    return first & second
+
+
 def _without_idle_flags(table: Table, roles: Roles, column: Column, meaning: Meaning) -> np.ndarray:
     """A flag for "this side won" is 0 before a match too. Blank scores show which it is."""
     scores = roles.scores or roles.unused_scores
     if not (scores and meaning.one_sided):
         return meaning.results
-    blank = [table[at].map(lambda text: values.folded(text) in values.UNPLAYED) for at in scores[:2]]
-    idle = blank[0] & blank[1] & column.map(lambda text: values.folded(text) in ("0", "false", "no"))
-    return meaning.results if blank[0].all() else np.where(idle, NO_RESULT, meaning.results)
+    blank = _unscored(table, scores)
+    idle = blank & column.map(lambda text: values.folded(text) in ("0", "false", "no"))
+    return meaning.results if blank.all() else np.where(idle, NO_RESULT, meaning.results)
 
 
 def _remedy(column: Column, each: np.ndarray, *, understood: bool) -> str:

@@ -37,6 +37,7 @@ class Roles:
     when: list[int] = field(default_factory=list)  # what else tells a team's games apart
     team: int | None = None  # whose row it is, where the sides are a matchup's text
     valid: int | None = None
+    skip: int | None = None  # the column that the dialect skips rows by
     extra_time: list[int] = field(default_factory=list)
     facts: list[int] = field(default_factory=list)  # one for each side
     notes: list[str] = field(default_factory=list)
@@ -48,7 +49,11 @@ class Roles:
     def beside(self) -> list[int]:
         """The columns that qualify a row, but do not make it one."""
         several = *(self.unused_scores or ())[:2], *self.when, *self.extra_time, *self.facts
-        return [at for at in (*several, self.venue, self.game, self.team, self.valid) if isinstance(at, int)]
+        return [
+            at
+            for at in (*several, self.venue, self.game, self.team, self.valid, self.skip)
+            if isinstance(at, int)
+        ]
 
 
 def find(header: Header, sample: list[list[str]], options: Options) -> Roles:
@@ -57,6 +62,7 @@ def find(header: Header, sample: list[list[str]], options: Options) -> Roles:
         _in_dialect(header, options)
         or _two_sides(header, sample, options)
         or _winner_and_loser(header, sample, options)
+        or (None if options.needs_result else _in_dialect(header, options, sides_only=True))
     )
     if roles is None:
         unsupported.refuse_without_sides(header)
@@ -81,9 +87,9 @@ def find(header: Header, sample: list[list[str]], options: Options) -> Roles:
     return roles
 
 
-def _in_dialect(header: Header, options: Options) -> Roles | None:
+def _in_dialect(header: Header, options: Options, *, sides_only: bool = False) -> Roles | None:
     """The roles that a known site gives its columns, unless the options choose others."""
-    dialect = dialects.recognise(header)
+    dialect = dialects.recognise(header, sides_only=sides_only)
     if dialect is None or options.winner or options.scores or options.wins or options.result_of:
         return None
     sides, outcomes, scores = (
@@ -148,6 +154,9 @@ def _find_qualifiers(header: Header, sample: list[list[str]], options: Options, 
         at for at in header.among(list(headers.VALID)) if {*map(folded, _cells(sample, at))} <= FLAGS.keys()
     ]
     roles.valid = next((at for at in flags if at not in chosen), None)
+    if roles.dialect and roles.dialect.skip:
+        found = dialects.positions(header, roles.dialect.skip[:1])
+        roles.skip = next((at for at in found if at not in chosen), None)
     roles.extra_time = [at for at in header.among(headers.EXTRA_TIME) if at not in roles.positions()]
 
 
@@ -233,7 +242,7 @@ def _two_sides(header: Header, sample: list[list[str]], options: Options) -> Rol
         roles.outcomes = [header.position(outcome, "--outcome")]
     else:
         _find_results(header, roles, swapped)
-    if roles.outcomes or roles.scores or roles.wins:
+    if roles.outcomes or roles.scores or roles.wins or not options.needs_result:
         return roles
     if not options.first and any(header.pairs(headers.SIDES, WINNER_MARKS[:3])):
         return None

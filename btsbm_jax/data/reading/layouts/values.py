@@ -23,7 +23,8 @@ FLAGS = {
 _PLAIN = re.compile(r"[+-]?\d+(?:[.,]\d+)?(?:e[+-]\d+)?")
 _PART = r"(1/2|\d+(?:[.,]\d+)?)"
 _SCORE = re.compile(
-    rf"{_PART} ?[-‐‒–—−:x] ?{_PART}(?: ?\([^()]*\)| ?\[[^][]*\]| ?(?:a\.?e\.?t\.?|\d?ot|so|ft))*"
+    rf"(?:\(\d+\) ?)?{_PART} ?[-‐‒–—−:x] ?{_PART}"
+    r"(?: ?\([^()]*\)| ?\[[^][]*\]| ?(?:a\.?e\.?t\.?|\d?ot|so|ft))*"
 )
 _THOUSANDS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # or three decimals: the value alone cannot say
 

@@ -1,0 +1,23 @@
+"""`btsbm next`."""
+
+from argparse import Namespace
+
+import pandas as pd
+
+from ...data.errors import whole_number
+from .. import inputs, saved, terminal
+
+
+def run(arguments: Namespace) -> int:
+    count, fit = whole_number("-n", arguments.n, 1), saved.one_fit(arguments)
+    fixtures = inputs.fixtures(fit.data.reading, arguments)
+    allowed = None if fixtures is None else pd.crosstab(fixtures["first"], fixtures["second"]) > 0
+    table = fit.next_pairs(count, allowed=allowed)
+    if arguments.json:
+        terminal.as_json(table.to_dict("records"))
+        return 0
+    rows = [[first, second, f"{gain:.4f}"] for first, second, gain in table.itertuples(index=False)]
+    terminal.table(["First", "Second", "Gain"], rows, "<<>")
+    terminal.say()
+    terminal.entry("Gain", "bits that the result is expected to tell about the tiers, after the rows above")
+    return 0

@@ -1,0 +1,69 @@
+"""`btsbm predict`."""
+
+from argparse import Namespace
+
+import pandas as pd
+
+from ...data.errors import InputError
+from ...data.text import counted, percent
+from ...posterior.draws.prediction import forecast
+from ...posterior.result import Result
+from .. import inputs, saved, terminal
+
+
+def run(arguments: Namespace) -> int:
+    names, from_file = arguments.sides, arguments.fixtures is not None
+    if len(names) != (0 if from_file else 2):
+        raise InputError("give two names, or --fixtures FILE. Put a name with spaces in quotes")
+    if from_file and arguments.home:
+        raise InputError("--home goes with two names. A file of fixtures says who is at home by its columns")
+    fit = saved.one_fit(arguments, tiered=False)
+    fixtures = inputs.fixtures(fit.data.reading, arguments)
+    if fixtures is None:
+        _one(fit, names[0], names[1], arguments)
+    else:
+        _many(fit, fixtures, arguments)
+    if fit.data.n_ties and not fit.settings.likelihood.models_ties:
+        terminal.note("This fit does not predict ties. Fit with --ties model for that.")
+    return 0
+
+
+def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
+    if first == second:
+        raise InputError("give two different names")
+    chances, order = fit.predict(first, second, arguments.home), fit.order_probability(first, second)
+    if arguments.json:
+        terminal.as_json([{"first": first, "second": second, **chances, **order}])
+        return
+    where = f", with {arguments.home} at home" if arguments.home else ""
+    if fit.settings.likelihood.home and not arguments.home:
+        where = ", on neutral ground (--home NAME sets a host)"
+    terminal.say(f"{first} against {second}{where}")
+    terminal.say()
+    outcomes = {"win": f"{first} wins", "tie": "A tie", "loss": f"{second} wins"}
+    shown = [key for key in outcomes if key != "tie" or fit.settings.likelihood.models_ties]
+    terminal.table(["Result", "Chance"], [[outcomes[key], percent(chances[key])] for key in shown], "<>")
+    terminal.say()
+    level = f"; they share a tier with {percent(order['level'])}" * (fit.settings.prior is not None)
+    terminal.say(
+        f"{first} is really the stronger with probability {percent(order['above'])}, and the weaker with "
+        f"{percent(order['below'])}{level}."
+    )
+
+
+def _many(fit: Result, fixtures: pd.DataFrame, arguments: Namespace) -> None:
+    table = forecast(fit, fixtures).assign(row=fixtures.index)
+    if arguments.json:
+        terminal.as_json(table.to_dict("records"))
+        return
+    likelihood = fit.settings.likelihood
+    outcomes = ["win", "tie", "loss"] if likelihood.models_ties else ["win", "loss"]
+    venues = [[{1: "home", -1: "away", 0: "neutral"}[venue]] * likelihood.home for venue in fixtures["venue"]]
+    rows = [
+        [row["row"], row["first"], row["second"], *venue, *(percent(row[key]) for key in outcomes)]
+        for row, venue in zip(table.to_dict("records"), venues, strict=True)
+    ]
+    header = ["Row", "First", "Second", *["Venue"] * likelihood.home, *map(str.capitalize, outcomes)]
+    terminal.table(header, rows, "><<" + "<" * likelihood.home + ">" * len(outcomes))
+    terminal.say()
+    terminal.say(f"{counted(len(rows), 'fixture')}. The chances are the first side's.")

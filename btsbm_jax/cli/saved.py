@@ -1,0 +1,30 @@
+"""From the arguments to a saved fit. Nothing here imports JAX."""
+
+from argparse import Namespace
+from typing import Any
+
+from ..data.errors import InputError
+from ..data.files import user_path
+from ..data.text import listed, quoted
+from ..posterior.fit import Fit
+from ..posterior.loading import load, load_folder
+from . import terminal
+
+
+def one_fit(arguments: Namespace, *, tiered: bool = True) -> Any:
+    """The fit, or the one that --season picks from a folder. Says so if it has not converged."""
+    source, season = arguments.source, arguments.season
+    fits = load_folder(source) if user_path(source).is_dir() else {"": load(source)}
+    if season is None and len(fits) > 1:
+        raise InputError(
+            f"{quoted(source, 200)} holds several fits. Pick one with --season: {listed(fits, 30)}"
+        )
+    if season is not None and season not in fits:
+        held = "one fit" if "" in fits else listed(fits, 30)
+        raise InputError(f"--season names {quoted(season)}, but {quoted(source, 200)} holds {held}")
+    fit = fits[next(iter(fits)) if season is None else season]
+    if tiered and not isinstance(fit, Fit):
+        raise InputError(f"{quoted(source, 200)} is a plain Bradley–Terry fit, which has no tiers")
+    if not fit.convergence().converged:
+        terminal.warn("This fit has not converged, so its answers may mislead.")
+    return fit
