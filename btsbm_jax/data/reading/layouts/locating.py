@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ..options import Options
 from ..table import Grid, Table
-from . import matrix, roles, values
+from . import finding, matrix, values
 from .headers import Header
 from .roles import Roles
 
@@ -83,7 +83,7 @@ def _under(grid: Grid, names: list[str], start: int, options: Options) -> Locate
     if options.names and names_at is not None:
         return Located(header, start, names_at)
     try:
-        found = roles.find(header, sample, options)
+        found = finding.find(header, sample, options)
     except InputError:
         if names_at is not None:
             return Located(header, start, names_at)

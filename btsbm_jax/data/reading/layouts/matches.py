@@ -13,33 +13,18 @@ from ...comparisons import Fixture, Reading
 from ...errors import InputError
 from ...limits import MAX_LISTED_ROWS
 from ...text import counted, quoted, row_list
-from ..conditions import passing
 from ..options import Options
 from ..rows import Matches
 from ..table import Column, Table
-from . import opponents, unsupported, values, venues
-from .headers import HOME_MARKS, OPPONENTS, VALID, Header, Pair
+from . import unsupported, values, venues
+from .headers import HOME_MARKS, OPPONENTS, Header
 from .results import results
 from .roles import Roles
+from .sieve import wanted
 
 UNPLAYED = "not played, or no result given"
 UNNAMED = "a side has no name"
 ITSELF = "an item is set against itself"
-HEADER = "the header again"
-UNWANTED = "does not meet --where"
-INVALID = "marked invalid"
-
-
-class _Sieve:
-    """The rows of a table that are still in, and why the others are not."""
-
-    def __init__(self, table: Table) -> None:
-        self.table, self.used = table, np.arange(len(table.numbers))
-        self.left_out: dict[str, np.ndarray] = {}
-
-    def drop(self, reason: str, rows: np.ndarray) -> None:
-        self.left_out[reason], self.used = self.used[rows], self.used[~rows]
-        self.table = self.table.take(~rows)
 
 
 def read(table: Table, header: Header, roles: Roles, options: Options, reading: Reading) -> Matches:
@@ -50,7 +35,7 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
     named = dict(
         zip(("winner", "loser") if roles.winner_first else ("first", "second"), roles.sides[:2], strict=True)
     )
-    sieve, header, roles, spellings = _wanted(table, header, roles, options, reading)
+    sieve, header, roles, spellings = wanted(table, header, roles, options, reading)
     sieve.drop(
         UNNAMED, ~(sieve.table[roles.sides.first].map(bool) & sieve.table[roles.sides.second].map(bool))
     )
@@ -90,7 +75,7 @@ def fixtures(
     table: Table, header: Header, roles: Roles, options: Options, *, unplayed_only: bool
 ) -> pd.DataFrame:
     """The `first` and `second` side and the `venue` of each row, by its number."""
-    sieve, header, roles, _ = _wanted(table, header, replace(roles, valid=None), options, Reading())
+    sieve, header, roles, _ = wanted(table, header, replace(roles, valid=None), options, Reading())
     if not len(sieve.used):
         raise InputError("no row is left to forecast")
     if unplayed_only and (roles.outcomes or roles.scores or roles.wins):
@@ -132,76 +117,6 @@ def _venues(table: Table, roles: Roles, *, first_hosts: bool) -> np.ndarray:
     if roles.neutral is not None and venue.any():
         venue = venue * ~values.flags(table, table[roles.neutral], "--neutral")
     return venue
-
-
-def _wanted(
-    table: Table, header: Header, roles: Roles, options: Options, reading: Reading
-) -> tuple[_Sieve, Header, Roles, set[str]]:
-    """The rows that the user wants, with a column of names for each side; and the names before aliases."""
-    sieve = _Sieve(table)
-    _drop_unwanted(sieve, header, roles, options, reading)
-    if roles.sides.first == roles.sides.second:
-        header, roles = _with_opponents(sieve, header, roles)
-    if roles.dialect and roles.dialect.prefix:
-        prefix = re.compile(f"^{roles.dialect.prefix}")
-        _rename(sieve, roles, lambda name: prefix.sub("", name))
-    spellings = {name for at in roles.sides[:2] for name in sieve.table[at].values}
-    if options.aliases:
-        _rename(sieve, roles, options.aliases)
-    return sieve, header, roles, spellings
-
-
-def _rename(sieve: _Sieve, roles: Roles, rename: Callable[[str], str]) -> None:
-    renamed = {at: sieve.table[at].renamed(rename) for at in roles.sides[:2]}
-    sieve.table = replace(sieve.table, columns=sieve.table.columns | renamed)
-
-
-def _drop_unwanted(sieve: _Sieve, header: Header, roles: Roles, options: Options, reading: Reading) -> None:
-    if options.header_row != 0:
-        columns = [sieve.table[at] for at in set(roles.positions())]
-        # pandas numbers the second Pts in the header, but not where the header comes again.
-        same = [c.map({c.header, re.sub(r"\.\d+$", "", c.header)}.__contains__) for c in columns]
-        sieve.drop(HEADER, np.logical_and.reduce(same))
-    if options.where:
-        places = [(condition, header.position(condition.column, "--where")) for condition in options.where]
-        sieve.drop(UNWANTED, ~passing([(c, at, sieve.table[at]) for c, at in places], len(sieve.used)))
-    if roles.skip is not None and roles.dialect and roles.dialect.skip:
-        column, pattern = sieve.table[roles.skip], re.compile(roles.dialect.skip[1])
-        sieve.drop(
-            f"no whole game, by column {quoted(column.header)}",
-            column.map(lambda text: bool(pattern.fullmatch(text))),
-        )
-    if roles.valid is not None:
-        column = sieve.table[roles.valid]
-        flags = column.map(lambda text: values.FLAGS.get(values.folded(text), -1), np.int8)
-        sieve.table.refuse(
-            flags < 0, column, "is neither true nor false. Correct it, or choose the rows with --where"
-        )
-        marked = column.map(lambda text: values.folded(text) not in values.NO_VALUE)
-        sieve.drop(INVALID, marked & (flags != VALID[header.keys[roles.valid]]))
-        if invalid := len(sieve.left_out[INVALID]):
-            reading.notes.append(f"Column {quoted(column.header)} marks {counted(invalid, 'row')} invalid.")
-
-
-def _with_opponents(sieve: _Sieve, header: Header, roles: Roles) -> tuple[Header, Roles]:
-    """Give the table a column for each side, where the file has one for both."""
-    table, at, new = sieve.table, roles.sides.first, len(header.names) + 1
-    if header.keys[at] == "matchup":
-        *sides, venue = opponents.from_matchup(
-            table, table[at], None if roles.team is None else table[roles.team]
-        )
-        columns = [*sides, Column(venue + 1, ["away", "neutral", "home"], table[at].header)]
-        roles = replace(roles, venue=new + 2)
-    elif roles.game is None:
-        raise InputError(
-            "each row has one team, so only a game's id can tell its opponent. Name it with --game"
-        )
-    else:
-        columns = [table[at], opponents.from_game(table, table[at], table[roles.game])]
-    sieve.table = replace(table, columns=table.columns | dict(enumerate(columns, new)))
-    return Header([*header.names, "", "the row's team", "its opponent"]), replace(
-        roles, sides=Pair(new, new + 1, OPPONENTS)
-    )
 
 
 def _sides(table: Table, roles: Roles) -> tuple[list[str], np.ndarray, np.ndarray]:

@@ -1,0 +1,343 @@
+"""Summaries that average over drawn blocks, and need no point estimate of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import entr
+
+from ..data.errors import InputError, whole_number
+from ..model.likelihood import win_chance
+from .draws.access import ALL, Selection
+from .draws.intervals import central, shortest, summarise
+from .draws.pieces import pieces, require_room
+from .draws.prediction import item_by_item
+from .result import Result
+
+FEWEST_GIVEN_K = 20  # draws that a summary given K needs, unless that K is the mode
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class KPosterior:
+    """The posterior of the number of blocks, with an equal-tailed interval."""
+
+    pmf: pd.Series  # by K, from 1 to the largest drawn
+    mode: int
+    lower: int
+    upper: int
+
+    def __repr__(self) -> str:
+        return f"KPosterior(mode={self.mode}, lower={self.lower}, upper={self.upper})"
+
+
+class Blocks(Result):
+    """Draws of labels and block strengths. Block 0 is the strongest."""
+
+    labels: np.ndarray
+    block_log_strength: np.ndarray
+
+    @property
+    def n_blocks(self) -> np.ndarray:
+        """K: (chain, draw)."""
+        return (~np.isnan(self.block_log_strength)).sum(axis=-1)
+
+    @property
+    def log_strength(self) -> np.ndarray:
+        """(chain, draw, item) log strength of each item's block. It is built anew at each use."""
+        return np.take_along_axis(self.block_log_strength, self.labels, axis=-1)
+
+    def co_clustering(self) -> pd.DataFrame:
+        """P(two items share a block).
+
+        Returns
+        -------
+        DataFrame
+            Item by item.
+
+        Raises
+        ------
+        InputError
+            If the table would take over 1 GB.
+        """
+        blocks = np.arange(self._blocks.shape[1], dtype=self.labels.dtype)[:, None]
+
+        def block_holds_item(samples: slice, items: slice) -> np.ndarray:
+            return (self._labels[samples, None, items] == blocks).astype(np.float32)
+
+        return item_by_item(self, block_holds_item, "Ask order_probability(a, b) for the pairs that you need")
+
+    def k_posterior(self, *, prob: float = 0.95) -> KPosterior:
+        """The posterior of the number of blocks.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        KPosterior
+            `pmf`, `mode`, and an equal-tailed interval.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
+        _, lower, upper = summarise([self.n_blocks.reshape(1, -1)], pd.Index(["k"]), central, prob).iloc[0]
+        counts = self._k_counts()
+        pmf = pd.Series(
+            counts[1:] / self._samples, pd.RangeIndex(1, len(counts), name="k"), name="probability"
+        )
+        return KPosterior(pmf, int(counts.argmax()), int(lower), int(upper))
+
+    def block_strengths(self, k: int | None = None, *, prob: float = 0.95) -> pd.DataFrame:
+        """Each block's log strength, given K.
+
+        Parameters
+        ----------
+        k
+            The number of tiers to condition on; the most likely one by default.
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `mean`, `lower` and `upper` by block. The interval is of highest density.
+
+        Raises
+        ------
+        InputError
+            If too few draws have K = k.
+        """
+        k = self._k_or_mode(k)
+        return summarise([self._blocks[self._samples_with(k), :k].T], _block_index(k), shortest, prob)
+
+    def block_win_probabilities(self, k: int | None = None) -> pd.DataFrame:
+        """P(the row's block beats the column's) on neutral ground, given K.
+
+        Parameters
+        ----------
+        k
+            The number of tiers to condition on; the most likely one by default.
+
+        Returns
+        -------
+        DataFrame
+            Block by block.
+
+        Raises
+        ------
+        InputError
+            If too few draws have K = k.
+        """
+        k = self._k_or_mode(k)
+        samples = self._samples_with(k)
+        require_room(f"a table of {k:,} × {k:,} blocks", 24 * k * k, "Ask predict(a, b) instead")
+        samples, total = np.arange(self._samples)[samples], np.zeros((k, k))
+        for rows in pieces(len(samples), k * k):
+            blocks = self._blocks[samples[rows], :k]
+            total += win_chance(blocks, blocks, self._parameters_in(samples[rows])).sum(axis=0, dtype=float)
+        return pd.DataFrame(total / len(samples), _block_index(k), _block_index(k))
+
+    def membership(self, k: int | None = None) -> pd.DataFrame:
+        """P(the item is in the block).
+
+        Parameters
+        ----------
+        k
+            Use only the draws with K = k. By default, all the draws count.
+
+        Returns
+        -------
+        DataFrame
+            Item by block.
+
+        Raises
+        ------
+        InputError
+            If too few draws have K = k, or the table would take over 1 GB.
+        """
+        samples, n = self._samples_with(k), len(self.items)
+        blocks = int(self.n_blocks.ravel()[samples].max())
+        require_room(f"a table of {n:,} items × {blocks:,} blocks", 8 * n * blocks, "Give a smaller k")
+        table = np.empty((n, blocks))
+        for items in pieces(n, max(self._samples, blocks)):
+            labels = self._labels[:, items][samples].T
+            table[items] = _tally(labels, blocks) / labels.shape[1]
+        return pd.DataFrame(table, self._index, _block_index(blocks), copy=False)
+
+    def strengths(self, k: int | None = None, log: bool = True, *, prob: float = 0.95) -> pd.DataFrame:
+        """Each item's strength.
+
+        Parameters
+        ----------
+        k
+            Use only the draws with K = k. By default, all the draws count.
+        log
+            False gives the paper's λ̃, whose blocks have a geometric mean of 1 in each draw.
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `mean`, `lower` and `upper` by item. The interval is of highest density.
+
+        Raises
+        ------
+        InputError
+            If too few draws have K = k.
+        """
+        return self._strength_table(self._samples_with(k), log, prob)
+
+    def top_block_probability(self) -> pd.Series:
+        """P(the item is in the strongest block).
+
+        Returns
+        -------
+        Series
+            By item.
+        """
+        counts = sum(np.count_nonzero(labels == 0, axis=0) for labels in self._label_pieces())
+        return pd.Series(counts / self._samples, self._index, name="p_top")
+
+    def top_block_size(self, *, prob: float = 0.95) -> pd.Series:
+        """The number of items in the strongest block.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        Series
+            `mean`, `lower` and `upper`. The interval is equal-tailed.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
+        return summarise([self._top_sizes()[None]], pd.Index(["top_block_size"]), central, prob).iloc[0]
+
+    def balance(self, *, prob: float = 0.95) -> pd.DataFrame:
+        """Competitive balance, from 0 to 1, with equal-tailed intervals. Both measures are 0 at K = 1.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `blocks` is the entropy of the block sizes over log K, and `top_share` is the binary entropy
+            of the top block's share of the items, in bits.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
+        shares = self._block_sizes() / len(self.items)
+        blocks = entr(shares).sum(axis=1) / np.log(np.maximum(self.n_blocks.ravel(), 2))
+        top_share = (entr(shares[:, 0]) + entr(1 - shares[:, 0])) / np.log(2)
+        index = pd.Index(["blocks", "top_share"], name="measure")
+        return summarise([np.clip([blocks, top_share], 0, 1) + 0.0], index, central, prob)
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        return self.labels.shape[0], self.labels.shape[1]
+
+    @property
+    def _labels(self) -> np.ndarray:
+        return self.labels.reshape(self._samples, -1)
+
+    @property
+    def _blocks(self) -> np.ndarray:
+        return self.block_log_strength.reshape(self._samples, -1)
+
+    def _is_whole(self) -> bool:
+        return super()._is_whole() and np.array_equal(self.labels.max(axis=2) + 1, self.n_blocks)
+
+    def _label_pieces(self) -> Iterator[np.ndarray]:
+        return (self._labels[samples] for samples in pieces(*self._labels.shape))
+
+    def _by_label(self, values: np.ndarray, samples: Selection, items: Selection) -> np.ndarray:
+        """(sample, item) from (sample, block) `values`."""
+        starts = values.shape[1] * np.arange(self._samples)[samples, None]
+        return values.take(self._labels[:, items][samples] + starts)
+
+    def _strengths(self, samples: Selection = ALL, items: Selection = ALL) -> np.ndarray:
+        return self._by_label(self._blocks, samples, items)
+
+    def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
+        return self._labels[samples], self._blocks[samples]
+
+    def _ranks(self) -> Iterator[np.ndarray]:
+        sizes = self._block_sizes()
+        ranks = (sizes.cumsum(axis=1) - (sizes - 1) / 2).astype(np.float32)
+        for items in pieces(len(self.items), self._samples):
+            yield np.ascontiguousarray(self._by_label(ranks, ALL, items).T)
+
+    def _places(self) -> pd.DataFrame:
+        """The `best` and `worst` place that each item could hold, with 95% probability, from 1."""
+        sizes = self._block_sizes()
+        last, found = sizes.cumsum(axis=1), {}
+        for end, (name, places) in enumerate({"best": last - sizes + 1, "worst": last}.items()):
+            rows = (self._by_label(places, ALL, items).T for items in pieces(len(self.items), self._samples))
+            found[name] = np.concatenate([central(np.sort(piece, axis=1), 0.95)[end] for piece in rows])
+        return pd.DataFrame(found, self._index)
+
+    def _block_sizes(self) -> np.ndarray:
+        """(sample, block) m_k."""
+        return np.concatenate([_tally(labels, self._blocks.shape[1]) for labels in self._label_pieces()])
+
+    def _top_sizes(self) -> np.ndarray:
+        return np.concatenate([np.count_nonzero(labels == 0, axis=1) for labels in self._label_pieces()])
+
+    def _derived(self) -> dict[str, np.ndarray]:
+        return {"n_blocks": self.n_blocks, "top_block_size": self._top_sizes().reshape(self._shape)}
+
+    def _k_counts(self) -> np.ndarray:
+        """How many draws have K = 0, 1, 2, …"""
+        return self._once("k counts", lambda: np.bincount(self.n_blocks.ravel()))
+
+    def _k_or_mode(self, k: int | None) -> int:
+        return int(self._k_counts().argmax()) if k is None else whole_number("k", k, 1, len(self.items))
+
+    def _shortage(self, k: int) -> str | None:
+        """Why nothing can be said given K = k, if that is so."""
+        counts = self._k_counts()
+        count = counts[k] if k < len(counts) else 0
+        if count >= min(FEWEST_GIVEN_K, counts.max()):
+            return None
+        found = f"only {count} of the {self._samples:,} draws" if count else "no draw"
+        return f"{found} {'have' if count > 1 else 'has'} K = {k} (the most likely K is {counts.argmax()})"
+
+    def _samples_with(self, k: int | None) -> Selection:
+        """The samples with K = k, or all of them."""
+        if k is None:
+            return ALL
+        if shortage := self._shortage(self._k_or_mode(k)):
+            raise InputError(
+                f"{shortage}, and a summary given K needs {FEWEST_GIVEN_K}. "
+                "Choose a k that k_posterior().pmf supports, or fit with more `draws`"
+            )
+        return np.flatnonzero(self.n_blocks == k)
+
+
+def _block_index(k: int) -> pd.Index:
+    return pd.RangeIndex(k, name="block")
+
+
+def _tally(labels: np.ndarray, blocks: int) -> np.ndarray:
+    """(row, block) how often each label occurs in each row."""
+    entries = labels + blocks * np.arange(len(labels))[:, None]
+    return np.bincount(entries.ravel("K"), minlength=blocks * len(labels)).reshape(-1, blocks)
