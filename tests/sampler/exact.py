@@ -93,7 +93,9 @@ def _integrate(labels, data, a, gap_shape, likelihood):
     def unpack(points):
         blocks = np.column_stack([np.zeros(len(points)), points[:, : k - 1]])
         log_home = points[:, k - 1] if likelihood.home else np.zeros(len(points))
-        return blocks, log_home, np.logaddexp(0, points[:, -1]) if models_ties else np.zeros(len(points))
+        # Far in the tail, where points have no weight, log ν would underflow to 0.
+        log_threshold = np.logaddexp(0, points[:, -1].clip(-700)) if models_ties else np.zeros(len(points))
+        return blocks, log_home, log_threshold
 
     def log_gamma_prior(x, shape, rate):
         return stats.loggamma.logpdf(np.minimum(x + np.log(rate), 50), shape)
