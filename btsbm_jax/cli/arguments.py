@@ -82,6 +82,8 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument("--rows", type=int, default=500, metavar="N", help="items to print (default: 500)")
     for one in (fit, inspect, compare):
         _selection(one.add_argument_group("which matches"))
+    for one in (fit, inspect, compare, predict):
+        _effects(one.add_argument_group("covariates and contexts"), facts=one is not predict)
     for one in (fit, compare):
         _model(one.add_argument_group("model"))
     _separated(demo)
@@ -104,6 +106,9 @@ def _questions(board: Any, predict: Any, following: Any) -> None:
     predict.add_argument("--home", metavar="NAME", help="which of the two is at home (default: neither)")
     predict.add_argument(
         "--fixtures", metavar="FILE", help="forecast its rows that have no result, or else all"
+    )
+    predict.add_argument(
+        "--at", action="append", metavar="NAME=VALUE", help="for two names: age=25,30 or surface=Clay"
     )
     following.add_argument("-n", type=int, default=20, help="how many (default: 20)")
     following.add_argument("--fixtures", metavar="FILE", help="choose only among its unplayed pairs")
@@ -153,6 +158,21 @@ def _columns(group: Any) -> None:
         "--names": "the names of a matrix's rows",
     }.items():
         group.add_argument(flag, metavar="COL", help=holds)
+
+
+def _effects(group: Any, *, facts: bool) -> None:
+    add = group.add_argument
+    add(
+        "--covariate",
+        dest="covariates",
+        action="append",
+        metavar="NAME[=COL[,COL]]",
+        help="a pair of columns, one that favours the first side, or a fact about items. "
+        "NAME may end in :quadratic, :relative or :categories",
+    )
+    if facts:
+        add("--item-table", metavar="FILE", help="facts about items, which --covariate may name")
+    add("--context", metavar="COL", help="a column, such as the surface, in whose values items differ")
 
 
 def _format(group: Any) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..data import datasets
-from ..data.comparisons import Comparisons, Reading
+from ..data.comparisons import Comparisons
 from ..data.errors import InputError
 from ..data.reading import reader
 from ..data.reading.fixtures import read_fixtures
@@ -25,7 +25,7 @@ def load(sources: list[str], arguments: Namespace) -> Contents:
     options = Options.checked(given)
     seasons = arguments.season and [name.strip() for names in arguments.season for name in names.split(",")]
     if sources == ["atp"] and not os.path.isfile("atp"):
-        if unused := sorted(given.keys() - {"top", "min_matches", "by"}):
+        if unused := sorted(given.keys() - {"top", "min_matches", "by", "covariates", "item_table"}):
             raise InputError(f"{flag(unused[0])} is for reading a file, and atp is not one")
         return reader.finished(
             reader.of_seasons(datasets.atp(seasons, recent=arguments.recent), "ATP", options)
@@ -44,11 +44,11 @@ def load(sources: list[str], arguments: Namespace) -> Contents:
     return Contents({name: contents.data[name] for name in seasons}, contents.reading)
 
 
-def fixtures(like: Reading, arguments: Namespace) -> pd.DataFrame | None:
+def fixtures(like: Comparisons, arguments: Namespace, *, timed: bool = False) -> pd.DataFrame | None:
     """The rows of --fixtures that have no result, or all of them if all have one."""
     given = _reading_options(arguments)
     if arguments.fixtures is not None:
-        return read_fixtures(arguments.fixtures, like, given, unplayed_only=True)
+        return read_fixtures(arguments.fixtures, like, given, unplayed_only=True, timed=timed)
     if given:
         raise InputError(f"{flag(min(given))} is for reading --fixtures FILE")
     return None
@@ -64,4 +64,4 @@ def data_sets(contents: Contents) -> dict[str, Comparisons]:
 
 
 def flag(option: str) -> str:
-    return f"--{option.replace('_', '-')}"
+    return "--" + option.replace("_", "-").replace("covariates", "covariate")

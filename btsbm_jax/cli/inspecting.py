@@ -43,6 +43,17 @@ def _record(sets: list[Comparisons], reading: Reading) -> dict[str, Any]:
         "skipped": sum(reading.skipped.values()),
         "skipped_by_reason": reading.skipped,
         "skipped_rows": reading.skipped_rows,
+        "covariates": {
+            one.name: {
+                "form": one.form,
+                "columns": one.columns,
+                "blanks": sum(
+                    c.blanks or 0 for data in sets for c in data._rows.covariates if c.name == one.name
+                ),
+            }
+            for one in sets[0]._rows.covariates
+        },
+        "contexts": sorted({context for data in sets for context in data._rows.contexts}),
         "notes": reading.notes,
         "warnings": reading.warnings,
         "wins": dict(wins.most_common()),
@@ -60,7 +71,7 @@ def describe(contents: Contents, runs: int = 6) -> None:
         )
     notes = dict.fromkeys(note for data in sets.values() for note in data.reading.notes)
     for number, note in enumerate(notes):
-        if number < 10:  # each data set may have its own, on narrowing
+        if number < 10 or len(sets) == 1:  # each data set may have its own
             terminal.entry("", note)
     items = len({name for data in sets.values() for name in data.items})
     decisive, ties = (

@@ -11,10 +11,22 @@ def of_one(fit: Fit, k: int | None = None) -> dict[str, Any]:
     table, ball = summaries.summary(fit) if k is None else fit.summary(k), summaries.credible_ball(fit)
     table = table.assign(tier=table["tier"] + 1, vi_block=table["vi_block"] + 1)
     blocks = {name: getattr(ball, name).nunique() for name in ("estimate", "upper", "lower", "horizontal")}
-    return _brief(fit, k) | {
-        "vi": blocks | {"radius": ball.radius},
-        "items": table.reset_index().to_dict("records"),
-    }
+    return (
+        _brief(fit, k)
+        | contexts(fit)
+        | {
+            "vi": blocks | {"radius": ball.radius},
+            "items": table.reset_index().to_dict("records"),
+        }
+    )
+
+
+def contexts(fit: Any) -> dict[str, Any]:
+    return (
+        {"contexts": fit.context_strengths().reset_index().to_dict("records")}
+        if fit.data._rows.contexts
+        else {}
+    )
 
 
 def of_many(fits: Mapping[str, Fit]) -> dict[str, Any]:

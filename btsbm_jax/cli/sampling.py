@@ -50,7 +50,7 @@ def fit_options(arguments: Namespace) -> dict[str, Any]:
 def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -> dict[str, Fit]:
     """Say what is about to run, and run it. Whatever can be refused is refused before a word is printed."""
     sets, settings = inputs.data_sets(contents), Options.given(options).plan().settings
-    check_room(settings, sum(data.n_items for data in sets.values()))
+    check_room(settings, sets.values())
     check_fittable(sets, settings.likelihood)
     if not arguments.json:
         inspecting.describe(contents)

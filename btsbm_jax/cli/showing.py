@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -9,6 +10,7 @@ from ..data.text import counted, percent
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..report import summaries, words
+from ..report.effects import Listing, listings
 from ..report.leaderboard import leaderboard
 from . import ranking, terminal
 
@@ -42,24 +44,41 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     terminal.entry(
         "Top block", f"{size['mean']:.1f} items ({size['lower']:.0f} to {size['upper']:.0f}): {members}"
     )
+    show_the_rest(fit, k)
+
+
+def show_the_rest(fit: Any, k: int | None = None) -> None:
+    """The named parameters, the chains, and what any covariates and context do."""
     for label, text in words.parameters(fit).items():
-        terminal.entry(label.split()[0], text)
+        if "[" not in label:  # a vector has its table
+            terminal.entry(label.split()[0], text)
     settings, convergence = fit.settings, fit.convergence()
     worst = f"R-hat {_number(convergence.rhat, '.3f')} and ESS {_number(convergence.ess, ',.0f')} at worst"
     run = f"{settings.chains} × {settings.draws:,} draws (seed {settings.seed})"
     terminal.entry("Chains", f"{_verdict(fit)}: {worst}, from {run}")
+    for listing in listings(fit, k):
+        show_listing(listing)
+
+
+def show_listing(listing: Listing) -> None:
+    terminal.heading(listing.title)
+    if listing.rows:
+        terminal.table(listing.header, listing.rows, listing.align)
+        terminal.say()
+    terminal.say(listing.note)
 
 
 def show_many(fits: Mapping[str, Fit]) -> None:
     """A line for each data set. It needs no search for the VI estimate."""
     table = overview(fits)
-    parameters = {name: fit.parameters()["mean"] for name, fit in fits.items()}
+    headings = words.headings(fits)
+    parameters = {name: fit.parameters()["mean"].reindex(list(headings)) for name, fit in fits.items()}
     rows = [
         [
             name,
             row["k_mode"],
             f"{row['k_lower']}–{row['k_upper']}",
-            *(f"{mean:.2f}" for mean in parameters[name]),
+            *(_number(mean, "#.3g") for mean in parameters[name]),
             _number(row["rhat"], ".3f"),
             _number(row["ess"], ",.0f") + (" " if row["converged"] else "!"),
             "weak" * words.top_is_weak(fits[name]),
@@ -67,7 +86,7 @@ def show_many(fits: Mapping[str, Fit]) -> None:
         ]
         for name, row in table.to_dict("index").items()
     ]
-    extra = list(words.headings(fits).values())
+    extra = list(headings.values())
     terminal.heading("The most likely number of tiers, K, in each data set")
     header = ["Data set", "K", "95%", *extra, "R-hat", "ESS ", "Border", "Top tier"]
     terminal.table(header, rows, "<" + ">" * (len(header) - 2) + "<")

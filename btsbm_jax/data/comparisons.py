@@ -11,6 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from . import checks
+from .details import Details
 from .errors import InputError
 from .text import listed, quoted
 
@@ -64,6 +65,7 @@ class Comparisons:
     facts: pd.DataFrame
     no_sides: str | None = None
     reading: Reading = field(default_factory=Reading)
+    _details: Details | None = field(default=None, kw_only=True)  # where `read` was given more than results
 
     @classmethod
     def from_matrix(cls, wins: Any, items: Any = None, *, facts: Any = None) -> Comparisons:
@@ -201,6 +203,13 @@ class Comparisons:
             no_sides,
             reading or Reading(),
         )
+
+    @property
+    def _rows(self) -> Details:
+        """The rows that a likelihood needs: match by match only if covariates or contexts tell them apart."""
+        if self._details and self._details.has_effects:
+            return self._details
+        return Details(self.first, self.second, self.first_wins, self.second_wins, self.ties, self.hosted)
 
     @property
     def n_items(self) -> int:

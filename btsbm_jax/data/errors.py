@@ -2,9 +2,12 @@
 
 import difflib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
+
+from .text import printable
 
 ONLY_PAIRS = "The model takes results between two sides, one pair a row"
 
@@ -23,6 +26,15 @@ class DataWarning(UserWarning):
 
 class ConvergenceWarning(UserWarning):
     """The draws cannot be trusted yet."""
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the source's name, if it has one, before any refusal."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{printable(source)}: {error}" if source != "" else str(error)) from None
 
 
 def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:

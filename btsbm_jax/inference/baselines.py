@@ -68,7 +68,7 @@ def fit_baseline(data: Comparisons, *, spread: str = "fixed", **options: Any) ->
 def _with_learned_spread(data: Comparisons, settings: Settings, progress: bool) -> PlainFit:
     from ..sampler.nuts import sample_learned_spread  # NumPyro is slow to import
 
-    check_room(settings, data.n_items)
+    check_room(settings, [data])
     with progress_bar(progress) as bar:
         bar.plan(settings.chains)
         bar.advance(0, "Sampling by NUTS")
@@ -85,5 +85,5 @@ def _with_learned_spread(data: Comparisons, settings: Settings, progress: bool) 
         log_strength=(log_strength - log_strength.mean(axis=-1, keepdims=True)).astype(np.float32),
         divergences=int(found["diverging"].sum()),
         _acceptance={"nuts": found["accept_prob"]},
-        **{name: found[name] for name in learned(settings)},
+        **{name: found[name] for name in learned(settings, data)},
     )

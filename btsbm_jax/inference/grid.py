@@ -20,7 +20,7 @@ from ..data.files import user_path
 from ..data.limits import MAX_STORED_DRAWS
 from ..model.priors import Prior, check_prior
 from .options import OPTIONS, Options, takes
-from .plan import Plan, admit, check_datasets, check_room
+from .plan import Plan, admit, check_datasets, check_room, stored_values
 from .progress import progress_bar
 from .schedule import run_all
 
@@ -120,12 +120,16 @@ def _prepare(folder: Path) -> None:
 
 
 def _file_name(name: Any, data: Comparisons, plan: Plan) -> str:
-    check_room(plan.settings, data.n_items)
+    check_room(plan.settings, [data])
     start = plan.start_for(name, data)
     described = [repr(name), data.items, plan.settings.to_json(), plan.max_sweeps, np.asarray(start).tolist()]
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
     results = [data.first, data.second, data.first_wins, data.second_wins, data.ties, data.hosted]
     digest.update(np.array(results, "<i8").tobytes())
+    if data._rows.has_effects:
+        digest.update(repr([data._rows.covariates, data._rows.contexts]).encode())
+        for values in data._rows.arrays().values():
+            digest.update(values.astype("<f8").tobytes())
     stem = re.sub(r"[^A-Za-z0-9]+", "_", str(name))[:40]
     return f"{stem}-seed{plan.settings.seed}-{digest.hexdigest()[:16]}.nc"
 
@@ -135,7 +139,9 @@ def _batches(cells: list[_Cell], plan: Plan, memory: float) -> Iterator[list[_Ce
     settings = plan.settings
 
     def size(cell: _Cell) -> int:  # generous: the draws in three forms, and the sampler's working arrays
-        return settings.chains * (12 * settings.draws * cell.data.n_items + 200 * len(cell.data.first))
+        return settings.chains * (
+            12 * settings.draws * stored_values(cell.data) + 200 * len(cell.data._rows.first)
+        )
 
     batch: list[_Cell] = []
     for cell in sorted(cells, key=size):

@@ -14,7 +14,7 @@ from ..model.likelihood import Likelihood
 from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_prior
 from ..model.settings import Settings
 from ..model.strengths import aligned_rate, check_gap_shape
-from .plan import Plan
+from .plan import FIRST_THIN, Plan
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -56,12 +56,12 @@ class Options:
     chains
         Independent chains.
     draws
-        Draws kept in each chain. Left unset, the run keeps 1,000 (more for a large `ess`) and doubles
-        its length until it has converged.
+        Draws kept in each chain. Left unset, the run keeps 1,000 (more for a large `ess`) and spaces
+        them further apart until it has converged.
     warmup
         Sweeps thrown away first; 1,000 by default.
     thin
-        Sweeps for each kept draw; 8 by default.
+        Sweeps for each kept draw. By default 8 if `draws` is set, and else as few as converge.
     ess
         A run has converged when R-hat ≤ 1.01 and ESS ≥ `ess`, for K and every strength.
     max_sweeps
@@ -136,7 +136,9 @@ class Options:
             start=self.start if isinstance(self.start, str) else "given",
             ess=ess,
         )
-        return Plan(settings, self.start, self._longest(settings.warmup + settings.draws * settings.thin))
+        is_free = self.draws is None and self.thin is None
+        longest = self._longest(settings.warmup + settings.draws * (FIRST_THIN if is_free else settings.thin))
+        return Plan(settings, self.start, longest, is_free)
 
     def _model(self, plain: bool) -> dict[str, Any]:
         """The fields of `Settings` that say what is sampled, and by which sweep."""

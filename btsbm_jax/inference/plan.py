@@ -1,7 +1,7 @@
 """A run as it will be made, and the checks on its data. They all come before anything compiles."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,25 +9,31 @@ import numpy as np
 import pandas as pd
 
 from ..data.comparisons import Comparisons
-from ..data.errors import DataWarning, InputError, one_of
+from ..data.errors import DataWarning, InputError, naming, one_of
 from ..data.limits import MAX_STORED_DRAWS
 from ..model.likelihood import Likelihood
 from ..model.settings import Settings
 
+FIRST_THIN = 2
 STARTS = ("dispersed", "singletons", "map")
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Checked options. `settings` holds the first stretch of the run, which may double up to `max_sweeps`."""
+    """Checked options. `settings` holds the first stretch of the run, which may grow up to `max_sweeps`."""
 
     settings: Settings
     start: Any
     max_sweeps: int
+    is_thin_free: bool = False  # so that the run may start with a lower one
 
     def start_for(self, name: str, data: Comparisons) -> str | np.ndarray:
         """One of STARTS, or (chain, item) labels."""
         start, prior = self.start, self.settings.prior
+        if self.settings.published and data._rows.has_effects:
+            raise InputError(
+                "the published model is the authors' chain, which has no covariates and no context"
+            )
         if isinstance(start, Mapping):
             if name not in start:
                 raise InputError(f"start has no labels for {name!r}. To start from names, pass a Series")
@@ -60,8 +66,13 @@ def check_datasets(datasets: Any) -> dict[Any, Comparisons]:
     return {name: check_data(data) for name, data in datasets.items()}
 
 
-def check_room(settings: Settings, items: int) -> None:
-    stored = settings.chains * settings.draws * items
+def stored_values(data: Comparisons) -> int:
+    """In one draw: a label for each item, and any offsets."""
+    return data.n_items + (len(data._rows.cells.item) if data._rows.contexts else 0)
+
+
+def check_room(settings: Settings, datasets: Iterable[Comparisons]) -> None:
+    stored = settings.chains * settings.draws * sum(map(stored_values, datasets))
     if stored > MAX_STORED_DRAWS:
         raise InputError(
             f"chains × draws × items is {stored:,}, over the limit of {MAX_STORED_DRAWS:,} stored values. "
@@ -72,10 +83,8 @@ def check_room(settings: Settings, items: int) -> None:
 def check_fittable(datasets: Mapping[Any, Comparisons], likelihood: Likelihood) -> None:
     """Refuse data in which the likelihood would see nothing to learn from."""
     for name, data in datasets.items():
-        try:
+        with naming(name):
             likelihood.check(data)
-        except InputError as error:
-            raise InputError(f"{_where(name)}{error}") from None
         if not data.n_decisive and (likelihood.ties == "drop" or not data.n_ties):
             why = " once ties are dropped" if data.n_ties else ""
             raise InputError(f"{_where(name)}there is no match to fit{why}")

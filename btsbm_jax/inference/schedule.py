@@ -1,29 +1,18 @@
 """A run from start to finish: warm up, draw, check, and extend the data sets that have not converged."""
 
-import hashlib
 import time
-from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
 from typing import Any
 
-import jax
 import numpy as np
 
 from ..data.comparisons import Comparisons
-from ..model.parameters import from_sampler
-from ..model.settings import Settings
-from ..posterior.draws.relabel import label_type, relabel
-from ..posterior.fit import Fit
-from ..posterior.plain import PlainFit
-from ..sampler.driver import Batch, Chain
-from ..sampler.packing import JUMPS, pack
-from ..sampler.problem import Problem
-from ..sampler.random import Key
-from ..sampler.shapes import Shape, buckets, extended, first_capacity, shape_of
-from ..sampler.starts import start_states
-from ..sampler.sweep import BUFFER, Moves, Trace
-from ..sampler.threads import cores
+from ..sampler.driver import Batch
+from ..sampler.packing import JUMPS
+from ..sampler.shapes import Shape, buckets, first_capacity, shape_of
+from ..sampler.sweep import BUFFER, Trace
+from ..sampler.threads import cores, in_threads
+from .job import Job
 from .plan import Plan, check_room
 from .progress import Bar, progress_bar
 
@@ -32,83 +21,10 @@ _FEWEST_SWEEPS = 32  # between pauses, since a call on large data costs as much 
 _CHECKPOINTS = 8  # in warm-up, at which the number of jumps follows K
 
 
-@dataclass(eq=False)
-class _Job:
-    """One data set and its draws so far."""
-
-    data: Comparisons
-    problem: Problem
-    moves: Moves
-    start: str | np.ndarray
-    settings: Settings
-    rows: range = range(0)  # its chains in the batch
-    pieces: list[Trace] = field(default_factory=list)  # (chain, draw, …)
-    result: Fit | PlainFit | None = None
-
-    def chains(self) -> list[Chain]:
-        # The stream follows the data, not their place in a batch.
-        matches = np.array(self.problem.terms[:3], "<i8")
-        wins = np.asarray(self.problem.records.wins, "<f8")
-        digest = hashlib.sha256(matches.tobytes() + wins.tobytes()).digest()
-        entropy = [int.from_bytes(digest[:8]), self.settings.seed]
-        rngs = [
-            np.random.default_rng(seed)
-            for seed in np.random.SeedSequence(entropy).spawn(self.settings.chains)
-        ]
-        keys = [Key._make([*rng.integers(2**32, size=2, dtype=np.uint32), np.uint32(0)]) for rng in rngs]
-        states = start_states(self.problem, self.settings.prior, self.start, rngs)
-        return [Chain(key, state, self.problem) for key, state in zip(keys, states, strict=True)]
-
-    def keep(self, traces: Sequence[Trace]) -> None:
-        piece: Any = jax.tree.map(lambda *chains: np.stack(chains), *traces)
-        labels = piece.labels[..., : self.data.n_items]
-        used = int(labels.max()) + 1
-        kept = piece._replace(
-            labels=labels.astype(label_type(used)), log_strength=piece.log_strength[..., :used].copy()
-        )
-        self.pieces, self.result = [*self.pieces, kept], None
-
-    def trace(self) -> Trace:
-        width = max(piece.log_strength.shape[-1] for piece in self.pieces)
-        widened = [piece._replace(log_strength=extended(piece.log_strength, width)) for piece in self.pieces]
-        return jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), *widened)
-
-    def stretch(self, settings: Settings, kept: int) -> None:
-        """Move to a larger `thin`, keeping the last draws that lie on its grid."""
-        step = settings.thin // self.settings.thin
-        draws = self.settings.draws - 1 - step * np.arange(kept)[::-1]
-        pieces = [jax.tree.map(lambda values: values[:, draws], self.trace())]
-        self.pieces, self.settings = pieces, settings
-
-    def assemble(self, interrupted: bool = False) -> Fit | PlainFit:
-        trace: Any = self.trace()
-        settings = replace(self.settings, draws=trace.labels.shape[1], interrupted=interrupted)
-        accepted, proposed = np.moveaxis(trace.tallies, (3, 2), (0, 1))
-        with np.errstate(invalid="ignore"):  # NaN where a draw had no such proposal
-            rates = dict(
-                zip(
-                    self.moves.tallied(trace.parameters),
-                    (accepted / proposed).astype(np.float32),
-                    strict=True,
-                )
-            )
-        values: dict[str, Any] = from_sampler(trace.parameters) | {"_acceptance": rates}
-        result: Fit | PlainFit
-        if settings.prior is None:
-            centred = trace.log_strength - trace.log_strength.mean(axis=-1, keepdims=True)
-            result = PlainFit._of(self.data, settings, log_strength=np.asarray(centred, np.float32), **values)
-        else:
-            labels, blocks = relabel(trace.labels, trace.log_strength)
-            result = Fit._of(self.data, settings, labels=labels, block_log_strength=blocks, **values)
-        result.convergence()
-        self.result = result
-        return result
-
-
 class _Run:
     """The data sets of one batch, advanced together."""
 
-    def __init__(self, jobs: list[_Job], shape: Shape, plan: Plan, bar: Bar) -> None:
+    def __init__(self, jobs: list[Job], shape: Shape, plan: Plan, bar: Bar) -> None:
         self.jobs, self.plan, self.bar = jobs, plan, bar
         chains = plan.settings.chains
         for number, job in enumerate(jobs):
@@ -123,22 +39,15 @@ class _Run:
         self.pace = _FEWEST_SWEEPS  # sweeps between pauses. It follows the clock, and changes no draw.
 
     def complete(self) -> None:
-        settings, jobs = self.plan.settings, self.jobs
-        self._warm_up(settings.warmup)
-        self._draw(jobs, settings.draws, settings.thin, "Sampling")
-        while True:
-            with ThreadPoolExecutor(cores()) as pool:
-                results = list(pool.map(_Job.assemble, jobs))
-            jobs = [
-                job for job, result in zip(jobs, results, strict=True) if not result.convergence().converged
-            ]
-            settings, kept = _doubled(settings)
-            if not jobs or settings.warmup + settings.draws * settings.thin > self.plan.max_sweeps:
-                return
-            self.bar.plan(len(jobs) * (settings.draws - kept) * settings.thin)
-            for job in jobs:
-                job.stretch(settings, kept)
-            self._draw(jobs, settings.draws - kept, settings.thin, "Extending")
+        jobs, stage = self.jobs, "Sampling"
+        self._warm_up(self.plan.settings.warmup)
+        while jobs:
+            for step in sorted({job.step for job in jobs}):
+                self._draw([job for job in jobs if job.step == step], step, stage)
+            for _ in in_threads(Job.assemble, jobs, cores()):
+                pass
+            jobs, stage = [job for job in jobs if job.extend(self.plan.max_sweeps)], "Extending"
+            self.bar.plan(sum(job.owed * job.step for job in jobs))
 
     def _warm_up(self, sweeps: int) -> None:
         """More blocks need more jumps. Their number is settled here, so that kept draws have one kernel."""
@@ -152,22 +61,22 @@ class _Run:
                 for job, blocks in zip(self.jobs, np.mean(seen[len(seen) // 2 :], axis=0), strict=True):
                     self.batch.set_jumps(job.rows, JUMPS * int(np.clip(blocks // JUMPS, 1, 8)))
 
-    def _skip(self, jobs: list[_Job], sweeps: int, stage: str) -> None:
+    def _skip(self, jobs: list[Job], sweeps: int, stage: str) -> None:
         while sweeps > 0:
             step = min(sweeps, self.pace)
             self._advance(jobs, 1, step, stage)
             sweeps -= step
 
-    def _draw(self, jobs: list[_Job], draws: int, thin: int, stage: str) -> None:
-        while draws > 0:
-            step, last_stretch = min(draws, BUFFER, max(1, self.pace // thin)), min(thin, self.pace)
-            self._skip(jobs, thin - last_stretch, stage)
-            traces = iter(self._advance(jobs, step, last_stretch, stage))
+    def _draw(self, jobs: list[Job], apart: int, stage: str) -> None:
+        while jobs := [job for job in jobs if job.owed]:
+            draws = min(*(job.owed for job in jobs), BUFFER, max(1, self.pace // apart))
+            last_stretch = min(apart, self.pace)
+            self._skip(jobs, apart - last_stretch, stage)
+            traces = iter(self._advance(jobs, draws, last_stretch, stage))
             for job in jobs:
                 job.keep([next(traces) for _ in job.rows])
-            draws -= step
 
-    def _advance(self, jobs: list[_Job], draws: int, thin: int, stage: str) -> list[Trace]:
+    def _advance(self, jobs: list[Job], draws: int, thin: int, stage: str) -> list[Trace]:
         started = time.perf_counter()
         traces = self.batch.advance([row for job in jobs for row in job.rows], draws, thin)
         in_time = int(draws * thin * _PAUSE / (time.perf_counter() - started))
@@ -176,30 +85,20 @@ class _Run:
         return traces
 
 
-def _doubled(settings: Settings) -> tuple[Settings, int]:
-    """Settings for a run of as many draws twice as far apart, and how many of the old draws it keeps.
-
-    The oldest fifth joins the warm-up, which may have been what fell short.
-    """
-    kept = 2 * settings.draws // 5
-    warmup = settings.warmup + (settings.draws - 2 * kept) * settings.thin
-    return replace(settings, warmup=warmup, thin=2 * settings.thin), kept
-
-
 def run_all(datasets: Mapping[Any, Comparisons], plan: Plan, progress: bool) -> dict[Any, Any]:
     """Fit each data set. After Ctrl-C, return those that have draws; with none, let it go on up."""
-    settings = plan.settings
-    check_room(settings, sum(data.n_items for data in datasets.values()))
-    jobs = {}
-    for name, data in datasets.items():
-        problem, moves = pack(settings.likelihood.observed(data), settings)
-        jobs[name] = _Job(data, problem, moves, plan.start_for(name, data), settings)
+    check_room(plan.settings, datasets.values())
+    return run_jobs({name: Job(name, data, plan) for name, data in datasets.items()}, plan, progress)
+
+
+def run_jobs(jobs: Mapping[Any, Job], plan: Plan, progress: bool) -> dict[Any, Any]:
     try:
         with progress_bar(progress) as bar:
-            bar.plan(len(jobs) * (settings.warmup + settings.draws * settings.thin))
-            kinds: dict[tuple, list[_Job]] = {}
+            bar.plan(sum(job.settings.warmup + job.owed * job.step for job in jobs.values()))
+            kinds: dict[tuple, list[Job]] = {}
             for job in jobs.values():
-                kinds.setdefault((job.problem.dtype, job.moves), []).append(job)
+                kind = job.problem.dtype, job.moves, *job.problem.parameters, len(job.data._rows.entries)
+                kinds.setdefault(kind, []).append(job)
             for alike in kinds.values():
                 for shape, members in buckets([shape_of(job.problem) for job in alike]):
                     _Run([alike[member] for member in members], shape, plan, bar).complete()

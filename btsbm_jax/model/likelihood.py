@@ -1,8 +1,9 @@
-"""The Bradley–Terry likelihood, with or without home advantage and ties.
+"""The Bradley–Terry likelihood, and the terms that it may have.
 
 With d the first side's log strength less the second's, plus log θ where the first side is at home,
 the first side wins with probability expit(d − log ν) and loses with expit(−d − log ν). The rest is
-a tie (Rao and Kupper, 1967). The paper's model has θ = ν = 1.
+a tie (Rao and Kupper, 1967). The paper's model has θ = ν = 1. Where the data carry covariates or a
+context, d also has β · (u_first − u_second), and the two sides' offsets δ in that context.
 """
 
 from collections.abc import Mapping
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.special import log_expit
 
 from ..data.comparisons import Comparisons
+from ..data.details import Details
 from ..data.errors import InputError, number_between, one_of
 
 TIE_RULES = {
@@ -23,6 +25,8 @@ TIE_RULES = {
 }
 HOME_PRIOR = (2.0, 1.526)  # log θ has mean 0 and SD 0.8
 TIE_PRIOR = (1.0, 1.0)  # equal sides tie 1% to 65% of the time
+COEFFICIENT_SD = 2.5  # of the normal prior on β times its difference's root mean square
+CONTEXT_SD = 0.5  # of the half-normal prior on α^−½, where exp δ is Gamma(α, α)
 
 
 @dataclass(frozen=True)
@@ -55,17 +59,22 @@ class Likelihood:
         if self.home and not data.hosted.any():
             reason = data.no_sides or "every match is marked neutral"
             raise InputError(f"home advantage cannot be learned: {reason}. Fit without home=True (--home)")
+        if data._rows.covariates:
+            self._seen(data._rows).check()
 
     def observed(self, data: Comparisons) -> Comparisons:
         """The data as this likelihood sees them: no venues unless it has θ, no ties if it drops them."""
-        self.check(data)
         ties = data.ties * (self.ties != "drop")
         counts = np.column_stack([data.first_wins, data.second_wins, ties])
         seen = Comparisons._tally(data.items, data.first, data.second, counts, data.hosted & self.home)
-        return replace(seen, facts=data.facts, no_sides=data.no_sides, reading=data.reading)
+        details = data._details and self._seen(data._details)
+        return replace(seen, facts=data.facts, no_sides=data.no_sides, reading=data.reading, _details=details)
 
-    def wins(self, observed: Comparisons) -> tuple[np.ndarray, np.ndarray]:
-        """(pair,) each side's wins. A modelled tie has the likelihood of a win for both."""
+    def _seen(self, rows: Details) -> Details:
+        return replace(rows, ties=rows.ties * (self.ties != "drop"), hosted=rows.hosted & self.home)
+
+    def wins(self, observed: Details) -> tuple[np.ndarray, np.ndarray]:
+        """(row,) each side's wins. A modelled tie has the likelihood of a win for both."""
         ties = observed.ties * (1.0 if self.models_ties else 0.5)
         return observed.first_wins + ties, observed.second_wins + ties
 
@@ -83,6 +92,21 @@ def log_chances(
     win, loss = log_expit(lead - log_threshold), log_expit(-lead - log_threshold)
     with np.errstate(divide="ignore"):
         return win, np.log(np.expm1(2 * log_threshold)) + win + loss, loss
+
+
+def coefficient_prior(rows: Details, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(entry,) the prior precision of β; and R, where R·Rᵀ is its covariance were all (row,) trials even."""
+    assert rows.values is not None
+    scales = rows.scales()
+    design = rows.values / scales
+    information = design.T @ (design * trials[:, None]) / 4 + np.eye(len(scales)) / COEFFICIENT_SD**2
+    return (scales / COEFFICIENT_SD) ** 2, np.linalg.inv(np.linalg.cholesky(information)).T / scales[:, None]
+
+
+def draw_offsets(spread: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """One δ from the prior for each spread."""
+    shape = np.asarray(spread, float) ** -2
+    return np.log(rng.gamma(shape + 1) / shape) - rng.exponential(size=shape.shape) / shape
 
 
 def win_chance(rows: np.ndarray, columns: np.ndarray, parameters: Mapping[str, Any]) -> np.ndarray:

@@ -24,10 +24,11 @@ class Parameter:
     topic: str  # the heading of its explanation
     title: str
     symbol: str
-    learned: Callable[[Settings], bool]
+    learned: Callable[[Settings, Comparisons], bool]
     explain: Callable[[str, Values], str]  # in words, from its estimate as text and every parameter's draws
     positive: bool = True  # so the sampler carries its logarithm
     entries: Callable[[Comparisons], Sequence[str]] | None = None  # their names, if it is a vector
+    listed: bool = True  # in tables of parameters and in the diagnostics; a long vector has its own summary
 
     @property
     def heading(self) -> str:
@@ -60,6 +61,18 @@ def _explain_spread(estimate: str, values: Values) -> str:
     return f"Log strengths have a standard deviation of {estimate}."
 
 
+def _has_context(settings: Settings, data: Comparisons) -> bool:
+    return bool(data._rows.contexts)
+
+
+def _cell_names(data: Comparisons) -> list[str]:
+    rows = data._rows
+    return [
+        f"{data.items[i]} | {rows.contexts[c]}"
+        for i, c in zip(rows.cells.item, rows.cells.context, strict=True)
+    ]
+
+
 PARAMETERS = {
     row.name: row
     for row in (
@@ -68,30 +81,59 @@ PARAMETERS = {
             "Home advantage",
             "Home advantage",
             "θ",
-            lambda s: s.likelihood.home,
+            lambda s, _: s.likelihood.home,
             _explain_home,
         ),
         Parameter(
-            "tie_threshold", "Ties", "Tie threshold", "ν", lambda s: s.likelihood.models_ties, _explain_ties
+            "tie_threshold",
+            "Ties",
+            "Tie threshold",
+            "ν",
+            lambda s, _: s.likelihood.models_ties,
+            _explain_ties,
         ),
         Parameter(
-            "spread", "Spread", "Spread", "τ", lambda s: s.prior is None and s.a is None, _explain_spread
+            "spread", "Spread", "Spread", "τ", lambda s, _: s.prior is None and s.a is None, _explain_spread
         ),
+        Parameter(
+            "coefficient",
+            "Covariate",
+            "Coefficient",
+            "β",
+            lambda _, data: bool(data._rows.covariates),
+            lambda estimate, _: f"Each unit by which a side is ahead adds {estimate} to its log odds.",
+            positive=False,
+            entries=lambda data: data._rows.entries,
+        ),
+        Parameter(
+            "context_spread",
+            "Context",
+            "Context spread",
+            "σ",
+            _has_context,
+            lambda estimate, _: (
+                f"From one context to another, an item's log strength has a spread of {estimate}."
+            ),
+        ),
+        Parameter("offset", "", "Offset", "δ", _has_context, lambda *_: "", False, _cell_names, listed=False),
     )
 }
 
 
-def learned(settings: Settings) -> list[str]:
-    """The names of the parameters that a fit with these settings has."""
-    return [name for name, row in PARAMETERS.items() if row.learned(settings)]
+def learned(settings: Settings, data: Comparisons) -> list[str]:
+    """The names of the parameters that a fit of these data with these settings has."""
+    return [name for name, row in PARAMETERS.items() if row.learned(settings, data)]
 
 
-def from_sampler(carried: Values) -> dict[str, np.ndarray]:
-    """Draws on the scale that users see."""
-    return {
-        name: np.exp(values, dtype=float) if PARAMETERS[name].positive else values.astype(float)
-        for name, values in carried.items()
-    }
+def from_sampler(carried: Values, data: Comparisons) -> dict[str, np.ndarray]:
+    """Draws on the scale that users see, without padding."""
+    found = {}
+    for name, row in PARAMETERS.items():
+        if name in carried:
+            values = carried[name][..., : len(row.entries(data))] if row.entries else carried[name]
+            values = values.astype(float if row.listed else np.float32, copy=False)
+            found[name] = np.exp(values) if row.positive else values
+    return found
 
 
 def scalars(values: Values, data: Comparisons) -> dict[str, tuple[Parameter, np.ndarray]]:
@@ -101,6 +143,6 @@ def scalars(values: Values, data: Comparisons) -> dict[str, tuple[Parameter, np.
         row = PARAMETERS[name]
         if row.entries is None:
             found[name] = row, draws
-        else:
+        elif row.listed:
             found |= {f"{name}[{entry}]": (row, draws[..., at]) for at, entry in enumerate(row.entries(data))}
     return found

@@ -1,19 +1,24 @@
 """Data with known blocks: from the prior, or by the paper's simulation design."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ..data.comparisons import Comparisons, Reading
+from ..data.covariates import CONTEXT, Covariate
+from ..data.details import Details
 from ..data.errors import InputError, number_between, one_of, whole_number
 from ..data.limits import MAX_ITEMS
-from .likelihood import log_chances
+from .likelihood import draw_offsets, log_chances
 from .priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Prior, check_prior
 from .strengths import GammaStrengths, SeparatedStrengths, StrengthPrior, check_gap_shape
 
 NEIGHBOUR_RATIO = 2.3  # between the strengths of neighbouring blocks, in the authors' script
 EQUAL_RANGE = (3.0, 0.1)  # of the strengths, as the paper prints it
 MOST_PAIRS = 20_000_000
+CONTEXTS = ("A", "B", "C")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +41,8 @@ def simulate(
     matches: float = 5.0,
     home_advantage: float | None = None,
     tie_threshold: float | None = None,
+    coefficients: Mapping[str, float] | None = None,
+    context_spread: float | None = None,
     seed: int = 0,
 ) -> Simulation:
     """Draw blocks and their strengths from the prior, then play matches.
@@ -58,6 +65,10 @@ def simulate(
         θ. With it, each match has a random host.
     tie_threshold
         ν, above 1. With it, a match can end in a tie.
+    coefficients
+        β by name. In each match, a side's value is its item's own standard normal plus a fresh one.
+    context_spread
+        With it, each match is in one of three contexts, and each item has an offset in each.
     seed
         The same seed gives the same result.
 
@@ -71,7 +82,9 @@ def simulate(
     InputError
         If a value is out of range, or too many pairs would meet.
     """
-    schedule = _Schedule(n_items, density, matches, home_advantage, tie_threshold)
+    schedule = _Schedule(
+        n_items, density, matches, home_advantage, tie_threshold, coefficients or {}, context_spread
+    )
     own: Prior
     strengths: StrengthPrior
     if separated:
@@ -98,6 +111,8 @@ def simulate_design(
     matches: float = 5.0,
     home_advantage: float | None = None,
     tie_threshold: float | None = None,
+    coefficients: Mapping[str, float] | None = None,
+    context_spread: float | None = None,
     seed: int = 0,
 ) -> Simulation:
     """The paper's design: blocks of equal size, to which the items are dealt in turn.
@@ -119,6 +134,10 @@ def simulate_design(
         θ. With it, each match has a random host.
     tie_threshold
         ν, above 1. With it, a match can end in a tie.
+    coefficients
+        β by name. In each match, a side's value is its item's own standard normal plus a fresh one.
+    context_spread
+        With it, each match is in one of three contexts, and each item has an offset in each.
     seed
         The same seed gives the same result.
 
@@ -132,7 +151,9 @@ def simulate_design(
     InputError
         If a value is out of range, or too many pairs would meet.
     """
-    schedule = _Schedule(n_items, density, matches, home_advantage, tie_threshold)
+    schedule = _Schedule(
+        n_items, density, matches, home_advantage, tie_threshold, coefficients or {}, context_spread
+    )
     k = whole_number("n_blocks", n_blocks, 1, n_items)
     if one_of("spacing", spacing, ("ratio", "equal")) == "ratio":
         log_strength = -np.log(NEIGHBOUR_RATIO) * np.arange(k)
@@ -151,16 +172,24 @@ class _Schedule:
     matches: float
     home_advantage: float | None
     tie_threshold: float | None
+    coefficients: Mapping[str, float]
+    context_spread: float | None
 
     def __post_init__(self) -> None:
         n = whole_number("n_items", self.n_items, 2, MAX_ITEMS)
         if number_between("density", self.density, 0) > 1:
             raise InputError(f"density is the share of pairs that meet, at most 1, not {self.density!r}")
         number_between("matches", self.matches, 0, 1e9)
-        for name, low in (("home_advantage", 0), ("tie_threshold", 1)):
+        for name, low in (("home_advantage", 0), ("tie_threshold", 1), ("context_spread", 0)):
             if getattr(self, name) is not None:
                 number_between(name, getattr(self, name), low)
+        if not isinstance(self.coefficients, Mapping):
+            raise InputError(f"coefficients must be a dict of names and numbers, not {self.coefficients!r}")
+        for name, value in self.coefficients.items():
+            number_between(f"the coefficient of {name!r}", value, -100, 100)
         pairs = self.density * n * (n - 1) / 2
+        if pairs * self.matches > MOST_PAIRS and (self.coefficients or self.context_spread):
+            raise InputError(f"with covariates or contexts, at most {MOST_PAIRS:,} matches can be simulated")
         if pairs > MOST_PAIRS:
             raise InputError(
                 f"about {pairs:,.0f} pairs would meet, over the limit of {MOST_PAIRS:,}. "
@@ -186,8 +215,13 @@ class _Schedule:
         if home:  # a Poisson count split by a fair coin is two Poisson counts
             first, second = np.r_[first, second], np.r_[second, first]
         played = rng.poisson(self.matches / (1 + home), len(first))
+        lead, known = log_strength[first] - log_strength[second], dict[str, Any]()
+        if self.coefficients or self.context_spread:
+            first, second, lead = (np.repeat(values, played) for values in (first, second, lead))
+            played, (edge, known) = np.ones(len(first), int), self._circumstances(first, second, rng)
+            lead = lead + edge
         terms = {"home_advantage": self.home_advantage or 1, "tie_threshold": self.tie_threshold or 1}
-        win, tie, loss = np.exp(log_chances(log_strength[first] - log_strength[second], terms, venue=1))
+        win, tie, loss = np.exp(log_chances(lead, terms, venue=1))
         ties = rng.binomial(played, np.minimum(tie, 1))
         wins = rng.binomial(played - ties, win / (win + loss))
         width = len(str(self.n_items))
@@ -198,6 +232,29 @@ class _Schedule:
             np.column_stack([wins, played - ties - wins, ties]),
             np.full(len(first), home),
             no_sides=None if home else "the data were simulated without home_advantage",
-            reading=Reading(source="a simulation"),
+            reading=Reading("a simulation", columns={CONTEXT: CONTEXT} if self.context_spread else {}),
         )
+        if known:
+            rows = Details(
+                first, second, wins, played - ties - wins, ties, np.full(len(first), home), **known
+            )
+            data = replace(data, _details=rows.merged())
         return Simulation(data, labels, log_strength)
+
+    def _circumstances(
+        self, first: np.ndarray, second: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        """(match,) what they add to the first side's lead, and the fields that record them."""
+        edge, known = np.zeros(len(first)), dict[str, Any]()
+        if names := list(map(str, self.coefficients)):
+            own = rng.normal(size=(self.n_items, len(names)))
+            known["values"] = own[first] - own[second] + rng.normal(0, np.sqrt(2), (len(first), len(names)))
+            known["covariates"] = tuple(
+                Covariate(n, columns=(f"first_{n}", f"second_{n}"), blanks=0) for n in names
+            )
+            edge += known["values"] @ list(self.coefficients.values())
+        if self.context_spread:
+            offsets = draw_offsets(np.full((self.n_items, len(CONTEXTS)), self.context_spread), rng)
+            known |= {"contexts": CONTEXTS, "context": rng.integers(len(CONTEXTS), size=len(first))}
+            edge += offsets[first, known["context"]] - offsets[second, known["context"]]
+        return edge, known

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..data.errors import DataWarning
 from ..data.text import counted
 from .diagnostics.convergence import Convergence, diagnose
 from .diagnostics.loo import Loo, cross_validate
-from .draws import prediction
+from .draws import effects, prediction
 from .draws.access import ALL, Draws, Selection
 from .draws.intervals import central, shortest, summarise
 from .draws.prediction import Names
@@ -71,7 +71,42 @@ class Result(Draws):
         rows = (draws.reshape(1, -1) for _, draws in learned.values())
         return summarise(rows, pd.Index(list(learned), name="parameter"), central, prob)
 
-    def predict(self, a: Names, b: Names, home: str | Iterable[str | None] | None = None) -> Any:
+    @property
+    def coefficients(self) -> dict[str, np.ndarray]:
+        """By covariate: (chain, draw) log odds for one unit of it."""
+        return {
+            name: self._further["coefficient"][..., at] for at, name in enumerate(self.data._rows.entries)
+        }
+
+    def context_strengths(self, *, prob: float = 0.95) -> pd.DataFrame:
+        """Each item's strength in each context, with the largest gains first.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            By item and context: `log_strength`, which is the tier's plus the offset; `gain`, which is the
+            offset less the item's mean over the contexts; their equal-tailed intervals; and `matches`.
+
+        Raises
+        ------
+        InputError
+            If the fit has no context, or `prob` is not between 0 and 1.
+        """
+        return effects.context_table(self, lambda item: self._strengths(ALL, np.array([item]))[:, 0], prob)
+
+    def predict(
+        self,
+        a: Names,
+        b: Names,
+        home: str | Iterable[str | None] | None = None,
+        *,
+        at: Mapping[str, Any] | None = None,
+    ) -> Any:
         """The chances that `a` wins, ties and loses a match with `b`.
 
         Parameters
@@ -80,6 +115,9 @@ class Result(Draws):
             A name each, or lists of names.
         home
             The name of the side at home, or one for each pair. None is neutral ground.
+        at
+            Values of covariates and the context, such as `{"age": (25, 30), "surface": "Clay"}`. Facts
+            about the items are known. Any other covariate is else level, and there are no offsets.
 
         Returns
         -------
@@ -90,9 +128,9 @@ class Result(Draws):
         Raises
         ------
         InputError
-            If a name is unknown, or the lists differ in length, or `home` does not suit the fit.
+            If a name is unknown, or the lists differ in length, or `home` or `at` does not suit the fit.
         """
-        return prediction.predict(self, a, b, home)
+        return prediction.predict(self, a, b, home, at)
 
     def forecast(self, fixtures: Any, **options: Any) -> pd.DataFrame:
         """The chances of a win, a tie and a loss in each of a table's matches.
@@ -102,6 +140,7 @@ class Result(Draws):
         fixtures
             A path or a DataFrame with the data's columns. It needs no result, and any that it has is
             ignored: winner and loser columns are just two sides. Venues count if the fit has `home=True`.
+            It needs the columns of any covariates and context.
         **options
             Those of `read` that name columns, choose rows or give aliases.
 
@@ -113,11 +152,11 @@ class Result(Draws):
         Raises
         ------
         InputError
-            If the table cannot be read, or a name is unknown.
+            If the table cannot be read, a name is unknown, or a needed value is missing.
         """
         from ..data.reading.fixtures import read_fixtures
 
-        return prediction.forecast(self, read_fixtures(fixtures, self.data.reading, options))
+        return prediction.forecast(self, read_fixtures(fixtures, self.data, options))
 
     def order_probability(self, a: Names, b: Names) -> Any:
         """The chances that `a` is stronger than `b`, in its block, and weaker.

@@ -18,6 +18,7 @@ from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..version import __version__
 from . import words
+from .effects import held_level, listings
 from .figures.style import TIERS
 from .gallery import pictures_of_many, pictures_of_one
 from .leaderboard import leaderboard, places
@@ -60,6 +61,8 @@ def page_of_one(
         tiers=[rows.to_dict("records") for _, rows in table.groupby("tier")],
         has_ties=fit.data.n_ties > 0,
         picker=picker_data(fit),
+        effects=listings(fit, k),
+        level=held_level(fit),
         chosen=[fit.items.index(item) for item in table["name"][:2]],
         fixtures=odds,
         unplayed=len(fit.data.reading.fixtures),

@@ -115,7 +115,8 @@ def parameters(fit: Fit) -> dict[str, str]:
     table, values, said = fit.parameters(), fit._parameters(), {}
     for name, (row, _) in fit._scalar_parameters().items():
         mean, lower, upper = table.loc[name, ["mean", "lower", "upper"]]
-        estimate = f"{mean:.2f} (95% interval {lower:.2f} to {upper:.2f})"
+        form = ".2f" if row.positive else "#.3g"  # a coefficient's units are the user's
+        estimate = f"{mean:{form}} (95% interval {lower:{form}} to {upper:{form}})"
         said[row.topic + printable(name.removeprefix(row.name))] = row.explain(estimate, values)
     return said
 

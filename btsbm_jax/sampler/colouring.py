@@ -9,6 +9,7 @@ from .moves.visits import window
 from .problem import Classes, Ends, Terms
 
 _SWEEPS_PER_VISIT = 8  # to each item
+_CHEAP = 32_768  # ends that a sweep may always read
 
 
 def colour_items(n: int, terms: Terms) -> Classes:
@@ -16,7 +17,7 @@ def colour_items(n: int, terms: Terms) -> Classes:
 
     An item with more terms than a class may hold gets no colour, and only the other moves update it.
     """
-    first, second, count, host = map(np.asarray, terms)
+    first, second, count = map(np.asarray, terms[:3])
     owners, others = np.column_stack([first, second]).ravel(), np.column_stack([second, first]).ravel()
     graph = coo_array((np.ones(len(owners), bool), (owners, others)), (n, n)).tocsr()
     degree, room = np.bincount(owners, minlength=n), window(n, len(first))
@@ -30,10 +31,22 @@ def colour_items(n: int, terms: Terms) -> Classes:
             load[chosen] += degree[item]
             n_colours = max(n_colours, chosen + 1)
     side = np.tile(np.array([1, -1], np.int8), len(first))
-    ends: tuple[Any, ...] = owners, others, count.repeat(2), side, host.repeat(2).astype(np.int8)
+    ends: tuple[Any, ...] = (
+        owners,
+        others,
+        count.repeat(2),
+        side,
+        np.arange(len(first), dtype=np.int32).repeat(2),
+    )
     order = np.argsort(colour[owners], kind="stable")
     n_colours = max(n_colours, 1)
-    numbers = -(-n_colours // _SWEEPS_PER_VISIT), n_colours, colour, np.r_[0, np.cumsum(load[:n])]
+    affordable = max(len(first) // 2, _CHEAP) // room
+    numbers = (
+        max(min(-(-n_colours // _SWEEPS_PER_VISIT), affordable), 1),
+        n_colours,
+        colour,
+        np.r_[0, np.cumsum(load[:n])],
+    )
     return Classes._make(
         [*(np.asarray(each, np.int32) for each in numbers), Ends._make(c[order] for c in ends)]
     )

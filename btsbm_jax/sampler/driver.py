@@ -132,8 +132,13 @@ def _row(arrays: Any, index: Any) -> Any:
 
 
 def _pad_state(state: State, shape: Shape) -> State:
+    padded = {
+        name: extended(v, shape.cells) if name == "offset" else v for name, v in state.parameters.items()
+    }
     return state._replace(
-        labels=extended(state.labels, shape.items), noise=extended(state.noise, shape.terms)
+        labels=extended(state.labels, shape.items),
+        noise=extended(state.noise, shape.terms),
+        parameters=padded,
     )
 
 

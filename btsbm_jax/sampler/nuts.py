@@ -14,9 +14,10 @@ from numpyro import distributions
 from numpyro.infer import NUTS
 
 from ..data.comparisons import Comparisons
-from ..model.likelihood import Likelihood
+from ..model.likelihood import CONTEXT_SD, Likelihood, coefficient_prior
 from ..model.settings import Settings
 from .driver import workers
+from .shapes import extended
 from .threads import compiling, cores, in_threads
 
 _PAIRS = 512  # padding to a multiple of this lets similar data sets share a compiled program
@@ -30,12 +31,17 @@ class _Results(NamedTuple):
     hosted: Any
     wins: Any
     losses: Any
+    values: Any  # (entry, pair), or None
+    cells: Any  # (2, pair), or None
 
 
-Data = tuple[_Results, Any, Any]  # with each item's matches, and the number of ties
+# With each item's matches, the number of ties, the coefficients' prior and each offset's matches.
+Data = tuple[_Results, Any, Any, Any, Any]
 
 
-def _model(results: _Results, matches: Any, n_ties: Any, likelihood: Likelihood) -> None:
+def _model(
+    results: _Results, matches: Any, n_ties: Any, prior: Any, cells: Any, likelihood: Likelihood
+) -> None:
     spread = numpyro.sample("spread", distributions.HalfNormal(2.0))
     # Items with few matches are drawn in units of the spread, which avoids the funnel.
     centring = matches / (matches + 16)
@@ -43,6 +49,16 @@ def _model(results: _Results, matches: Any, n_ties: Any, likelihood: Likelihood)
     log_strength = jnp.asarray(numpyro.deterministic("log_strength", unit * spread ** (1 - centring)))
 
     lead = log_strength[results.first] - log_strength[results.second]
+    if results.values is not None:
+        precision, root = prior
+        free = distributions.ImproperUniform(distributions.constraints.real, (), precision.shape)
+        coefficient = jnp.asarray(
+            numpyro.deterministic("coefficient", root @ numpyro.sample("whitened", free))
+        )
+        numpyro.factor("coefficient prior", -(precision * coefficient**2).sum() / 2)
+        lead += coefficient @ results.values
+    if results.cells is not None:
+        lead += jnp.subtract(*_offsets(cells)[results.cells])
     if likelihood.home:
         lead += results.hosted * jnp.log(
             numpyro.sample("home_advantage", distributions.Gamma(*likelihood.home_prior))
@@ -56,6 +72,17 @@ def _model(results: _Results, matches: Any, n_ties: Any, likelihood: Likelihood)
         win = log_sigmoid(lead)
         loss = win - lead
     numpyro.factor("wins", (results.wins * win + results.losses * loss).sum())
+
+
+def _offsets(matches: Any) -> Any:
+    """Those with few matches are drawn in units of their spread, as the strengths are."""
+    spread = jnp.asarray(numpyro.sample("context_spread", distributions.HalfNormal(CONTEXT_SD)))
+    scale, shape = spread ** (64 / (matches + 64)), spread**-2
+    free = distributions.ImproperUniform(distributions.constraints.real, (), matches.shape)
+    offset = jnp.asarray(numpyro.deterministic("offset", scale * numpyro.sample("unscaled", free)))
+    log_density = shape * (offset - jnp.expm1(offset) + jnp.log(shape) - 1) - jax.lax.lgamma(shape)
+    numpyro.factor("offset prior", (log_density + jnp.log(scale)).sum())
+    return offset
 
 
 def _started(seed: Any, data: Data, likelihood: Likelihood, warmup: int) -> tuple[NUTS, Any]:
@@ -83,9 +110,20 @@ def sample_learned_spread(
     data: Comparisons, settings: Settings
 ) -> Generator[dict[str, np.ndarray], None, None]:
     """Each chain's draws of log_strength and the named parameters, with diverging and accept_prob."""
-    columns = data.first, data.second, data.hosted, *settings.likelihood.wins(data)
-    results = _Results(*(np.pad(column, (0, -len(column) % _PAIRS)) for column in columns))
-    arrays = results, data.records()["matches"].to_numpy(float), np.float64(data.n_ties)
+    rows = data._rows
+    wins = settings.likelihood.wins(rows)
+    values, cells = (
+        None if rows.values is None else rows.values.T,
+        rows.cells.of_sides if rows.contexts else None,
+    )
+    results = _Results(rows.first, rows.second, rows.hosted, *wins, values, cells)
+    arrays = (
+        jax.tree.map(lambda column: extended(column, len(rows.first) + -len(rows.first) % _PAIRS), results),
+        data.records()["matches"].to_numpy(float),
+        np.float64(data.n_ties),
+        None if values is None else coefficient_prior(rows, np.add(*wins)),
+        None if cells is None else np.bincount(cells.ravel(), np.tile(rows.matches, 2)),
+    )
     seeds = np.random.SeedSequence(settings.seed).generate_state(settings.chains)
 
     device = workers()[0]  # the caller's choice holds only in its own thread

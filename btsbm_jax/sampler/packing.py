@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..data.comparisons import Comparisons
+from ..data.details import Details
 from ..model.likelihood import Likelihood
 from ..model.parameters import learned
 from ..model.priors import Gnedin
@@ -28,17 +29,19 @@ def pack(data: Comparisons, settings: Settings, moves: Moves | None = None) -> t
     """One data set, as the likelihood sees it, in NumPy arrays without padding, and its moves."""
     n, strengths = data.n_items, settings._strength_prior
     proposal = strengths if isinstance(strengths, GammaStrengths) else _FLAT
-    terms, wins = _terms(data, settings.likelihood)
-    moves = moves or _choose_moves(terms, settings)
-    parameters = {name: MOVES[name].given(data, settings.likelihood) for name in learned(settings)}
-    shapes = [proposal.shape, *(given.prior_shape for given in parameters.values())]
+    terms, wins = _terms(data._rows, n, settings.likelihood)
+    moves = moves or _choose_moves(terms, n, settings)
+    names = [name for name in learned(settings, data) if name in MOVES]
+    parameters = {name: MOVES[name].given(data, settings.likelihood) for name in names}
+    shapes = [proposal.shape, *(getattr(given, "prior_shape", 1) for given in parameters.values())]
     dtype = np.float64 if min(shapes) < _VAGUE or wins[0].sum() > _MANY_MATCHES else np.float32
 
     def real(group: Any) -> Any:
-        return jax.tree.map(lambda values: np.asarray(values, dtype), group)
+        """All but positions, which are int32."""
+        return jax.tree.map(lambda x: x if np.result_type(x) == np.int32 else np.asarray(x, dtype), group)
 
     mirror = np.asarray(settings.sweep == "fast" and proposal.shape >= _VAGUE)
-    terms = terms._replace(matches=real(terms.matches), host=real(terms.host))
+    terms = real(terms)
     partition = settings.prior.discount if settings.prior else 0, _new_block_weights(settings, n)
     groups = (
         np.int32(n),
@@ -53,7 +56,7 @@ def pack(data: Comparisons, settings: Settings, moves: Moves | None = None) -> t
     return Problem._make(groups), moves
 
 
-def _choose_moves(terms: Terms, settings: Settings) -> Moves:
+def _choose_moves(terms: Terms, n: int, settings: Settings) -> Moves:
     fast = settings.sweep == "fast"
     births = fast and settings.prior is not None and settings.prior.discount == -1
     return Moves(
@@ -61,34 +64,58 @@ def _choose_moves(terms: Terms, settings: Settings) -> Moves:
         births=births,
         visits=fast and settings.prior is not None,
         stretches=fast and settings.separated,
+        trades=fast and terms.values is not None,
         one_pass=fast,
         small_counts=bool(np.all(terms.matches <= 2)),
         published=settings.published,
+        rounds=max(
+            r for r in (1, 4, 16, 64) if r == 1 or (births and r * (4000 + 15 * n) <= len(terms.first))
+        ),
     )
 
 
-def _terms(data: Comparisons, likelihood: Likelihood) -> tuple[Terms, np.ndarray]:
+def _terms(rows: Details, n: int, likelihood: Likelihood) -> tuple[Terms, np.ndarray]:
     """The terms, and (2, item) wins and losses."""
-    first, second, host, n = data.first, data.second, data.hosted.astype(float), data.n_items
-    won, lost = likelihood.wins(data)
+    won, lost = likelihood.wins(rows)
+    wins = [
+        np.bincount(rows.first, x, n) + np.bincount(rows.second, y, n) for x, y in ((won, lost), (lost, won))
+    ]
+    source, sign = np.arange(len(won)), np.ones(len(won), np.int8)
     if likelihood.models_ties:  # each side's wins then have a term of their own
-        columns = np.r_[first, second], np.r_[second, first], np.r_[host, -host], np.r_[won, lost]
-        first, second, host, won = (column[columns[-1] > 0] for column in columns)
-        lost = np.zeros_like(won)
-    wins = [np.bincount(first, x, n) + np.bincount(second, y, n) for x, y in ((won, lost), (lost, won))]
-    return _arranged(first.astype(np.int32), second.astype(np.int32), won + lost, host), np.array(wins)
+        source, sign, won, lost = (
+            np.r_[source, source],
+            np.r_[sign, -sign],
+            np.r_[won, lost],
+            np.zeros(2 * len(won)),
+        )
+    term, count = _arranged(won + lost)
+
+    def sided(pair: np.ndarray) -> np.ndarray:
+        by_term = pair[:, source[term]].astype(np.int32)
+        return np.where(sign[term] > 0, by_term, by_term[::-1])
+
+    sides = sided(np.array([rows.first, rows.second]))
+    order = np.argsort(
+        sides[1] - sides[0], kind="stable"
+    )  # so that successive sums seldom wait for the same item
+    term, count, extras = term[order], count[order], dict[str, Any]()
+    if rows.values is not None:
+        extras["values"] = np.array([column[source[term]] * sign[term] for column in rows.values.T])
+        extras["margin"] = count * (won - lost)[term] / (won + lost)[term] / 2
+    if rows.contexts:
+        extras["cells"] = sided(rows.cells.of_sides)
+    columns: tuple[Any, ...] = *sides[:, order], count, rows.hosted[source[term]] * sign[term]
+    return Terms(*columns, **extras), np.array(wins)
 
 
-def _arranged(first: np.ndarray, second: np.ndarray, count: np.ndarray, host: np.ndarray) -> Terms:
-    """Put terms in the form that is quickest to sweep. The likelihood stays the same."""
-    parts = np.ceil(count / 2)
-    if parts.sum() <= 1.5 * len(count):  # counts of 1 and 2 have a much cheaper draw
-        source = np.repeat(np.arange(len(count)), parts.astype(int))
-        is_last = np.diff(source, append=len(count)) > 0
-        first, second, host = first[source], second[source], host[source]
-        count = np.where(is_last, 2 - count[source] % 2, 2)
-    order = np.argsort(second - first, kind="stable")  # so that successive sums seldom wait for the same item
-    return Terms._make(column[order] for column in (first, second, count, host))
+def _arranged(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each term's row and count, in the form that is quickest to sweep. The likelihood stays the same."""
+    parts = np.ceil(count / 2).astype(np.int64)
+    if parts.sum() > 1.5 * np.count_nonzero(count):
+        return np.flatnonzero(count), count[count > 0]
+    source = np.repeat(np.arange(len(count)), parts)  # counts of 1 and 2 have a much cheaper draw
+    is_last = np.diff(source, append=len(count)) > 0
+    return source, np.where(is_last, 2 - count[source] % 2, 2)
 
 
 def _records(wins: np.ndarray, proposal: GammaStrengths) -> tuple[np.ndarray, ...]:

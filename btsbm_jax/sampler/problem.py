@@ -20,6 +20,9 @@ class Terms(NamedTuple):
     second: Array
     matches: Array
     host: Array  # +1 where the first side is at home, −1 the second, 0 neither
+    values: Array | None = None  # (entry, term) the covariates' differences
+    margin: Array | None = None  # beside them, half of the first side's wins less the second's
+    cells: Array | None = None  # (2, term) each side's offset, as a position among them
 
 
 class Records(NamedTuple):
@@ -56,7 +59,7 @@ class Ends(NamedTuple):
     other: Array
     matches: Array
     side: Array  # +1 where the owner is the first side, −1 the second
-    host: Array  # the term's
+    term: Array  # its position
 
 
 class Classes(NamedTuple):

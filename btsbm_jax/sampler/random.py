@@ -60,6 +60,11 @@ def uniforms(key: Key, index: Array, dtype: np.dtype) -> tuple[Array, Array]:
     return unfused(key.chain, lambda zero: _fused_uniforms(key, index + zero, dtype), (blank, blank))
 
 
+def normals_and_uniforms(key: Key, count: int, dtype: np.dtype) -> tuple[Array, Array]:
+    for_normal, uniform = uniforms(key, jnp.arange(count, dtype=jnp.int32), dtype)
+    return np.sqrt(2).item() * lax.erf_inv(2 * for_normal - 1), uniform
+
+
 def _places(values: Array) -> Array:
     return jnp.arange(values.size, dtype=jnp.int32).reshape(values.shape)
 

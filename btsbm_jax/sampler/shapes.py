@@ -11,10 +11,12 @@ from .problem import Ends, Problem, Terms
 class Shape(NamedTuple):
     items: int
     terms: int
+    cells: int = 0  # offsets
 
 
 def shape_of(problem: Problem) -> Shape:
-    return Shape(problem.records.wins.shape[-1], len(problem.terms.matches))
+    cells = problem.parameters.get("context_spread")
+    return Shape(problem.records.wins.shape[-1], len(problem.terms.matches), len(cells.wins) if cells else 0)
 
 
 def first_capacity(problem: Problem, shape: Shape) -> int:
@@ -36,7 +38,13 @@ def pad(problem: Problem, shape: Shape) -> Problem:
     """Add items and terms that no move can see."""
 
     def grown(group: Any, size: int, *names: str, fill: float = 0) -> Any:
-        return group._replace(**{name: extended(getattr(group, name), size, fill) for name in names})
+        held = {name: values for name in names if (values := getattr(group, name)) is not None}
+        return group._replace(**{name: extended(values, size, fill) for name, values in held.items()})
+
+    padding: dict[str, Any] = {
+        "coefficient": (shape.items, "usual"),
+        "context_spread": (shape.cells, "wins", "item", "real"),
+    }
 
     if classes := problem.classes:
         classes = grown(grown(classes, shape.items, "colour"), shape.items + 1, "starts")
@@ -47,6 +55,7 @@ def pad(problem: Problem, shape: Shape) -> Problem:
         partition=grown(problem.partition, shape.items + 1, "new_block", fill=-np.inf),
         founders=problem.founders and grown(problem.founders, shape.items, "by_record", "standing"),
         classes=classes,
+        parameters={name: grown(one, *padding.get(name, (0,))) for name, one in problem.parameters.items()},
     )
 
 
@@ -69,7 +78,8 @@ def buckets(shapes: Sequence[Shape]) -> list[tuple[Shape, list[int]]]:
                 continue
         groups.append((shapes[index], [index]))
     return [
-        (Shape(_round_up(shape.items, 16), _round_up(shape.terms, 128)), members) for shape, members in groups
+        (Shape(_round_up(items, 16), _round_up(terms, 128), cells and _round_up(cells, 64)), members)
+        for (items, terms, cells), members in groups
     ]
 
 

@@ -31,7 +31,7 @@ def map_scores(problem: Problem, steps: int = 300) -> np.ndarray:
         prior = GammaStrengths(problem.records.shape[0], problem.records.log_rate[0])
 
         def loss(scores: jax.Array) -> jax.Array:
-            first, second, matches, _ = problem.terms
+            first, second, matches = problem.terms[:3]
             fit = problem.records.wins[0] @ scores - matches @ jnp.logaddexp(scores[first], scores[second])
             return -fit - prior.log_density(scores).sum()
 
@@ -73,7 +73,11 @@ def start_states(
             "labels": labels.astype(np.int32),
             "log_strength": log_strength.astype(dtype),
             "n_blocks": np.int32(len(sizes)),
-            "parameters": {name: np.asarray(MOVES[name].start, dtype) for name in problem.parameters},
+            "parameters": {
+                name: np.asarray(value, dtype)
+                for move, given in problem.parameters.items()
+                for name, value in MOVES[move].start(given).items()
+            },
             "noise": rng.gamma(problem.terms.matches).astype(dtype),
             "overflow": np.False_,
         }

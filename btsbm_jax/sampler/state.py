@@ -7,6 +7,8 @@ from jax import Array
 
 from .arrays import add_at
 
+Parameters = dict[str, Array]  # by their names in the table; a positive one as its logarithm
+
 
 class State(NamedTuple):
     """A chain between moves. The K blocks fill the first K slots, in no particular order."""
@@ -14,7 +16,7 @@ class State(NamedTuple):
     labels: Array  # (item,) x_i, a slot
     log_strength: Array  # (capacity,) log λ_k
     n_blocks: Array  # K
-    parameters: dict[str, Array]  # by their names in the table; a positive one as its logarithm
+    parameters: Parameters
     noise: Array  # (term,) Z times its rate: Gamma(matches, 1), whatever the rest of the state
     overflow: Array  # a block found no free slot, so this run must be repeated with more
 

@@ -9,12 +9,13 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from .arrays import CHAINS
+from .moves import contexts
 from .moves.births import births_and_deaths
-from .moves.latent import augment, gather_evidence, release
+from .moves.latent import Evidence, augment, gather_evidence, release
 from .moves.mixture import Anchoring, draw_anchors, draw_anchors_for_any_prior, draw_labels, drop_labels
 from .moves.single_site import update_labels
 from .moves.strengths import redraw_scale, rescale, update_strengths
-from .moves.stretches import stretch_gaps
+from .moves.stretches import stretch_gaps, trade_coefficient
 from .moves.terms import MOVES, log_tilt
 from .moves.visits import visit_classes
 from .problem import Problem
@@ -31,14 +32,16 @@ class Moves(NamedTuple):
     births: bool = False  # the anchored mixture, with births and deaths
     visits: bool = False  # label moves without Z
     stretches: bool = False  # moves of the gaps without Z
+    trades: bool = False  # moves of the coefficients without Z
     one_pass: bool = False  # a Gamma draw that fails keeps the old value
     small_counts: bool = False  # no term has a count over 2, so Z needs only exponentials
     published: bool = False  # the authors' rescaling
+    rounds: int = 1  # of the block moves for each draw of Z, which on large data costs far more than they do
 
     def tallied(self, parameters: Iterable[str]) -> list[str]:
         """The moves that can be refused, in the order of a trace's tallies. Draws of labels never are."""
         used = {"births": self.births, "deaths": self.births, "strengths": True, "visits": self.visits}
-        used |= {"stretches": self.stretches, "scale": not self.published}
+        used |= {"stretches": self.stretches, "trades": self.trades, "scale": not self.published}
         return [*sorted(parameters), *filter(used.get, used)]
 
 
@@ -61,38 +64,70 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State
     else:
         noise = jnp.exp(log_gamma(key.branch(0), jnp.maximum(matches, 1))[0])
     mirrored = problem.records.mirror & (key.sweep % 2 == 1)
-    latent = augment(noise, state, problem, log_tilt(state.parameters, problem.terms.host), mirrored)
+    latent = augment(noise, state, problem, log_tilt(state.parameters, problem.terms), mirrored)
     for number, (name, given) in enumerate(problem.parameters.items()):
         own_key = key.branch(1).branch(number)
-        value, latent, tallies[name] = MOVES[name].update(
-            own_key, state.parameters[name], given, problem.terms, latent
+        changes, latent, tallies[name] = MOVES[name].update(
+            own_key, state.parameters, given, problem.terms, latent
         )
-        state = state._replace(parameters=state.parameters | {name: value})
-    evidence = gather_evidence(latent, problem)
-    if moves.births:
-        mixture = drop_labels(state, draw_anchors(key.branch(3), state, problem), evidence)
-        mixture, tallies["births"], tallies["deaths"] = births_and_deaths(
-            key.branch(4), mixture, problem, evidence
-        )
-        state = draw_labels(key.branch(5), state, mixture, evidence)
-    if moves.single_site:
-        state = update_labels(key.branch(6), state, problem, evidence)
-    gamma = try_log_gamma if moves.one_pass else log_gamma
-    state, tallies["strengths"] = update_strengths(key.branch(7), state, problem, evidence, gamma)
+        state = state._replace(parameters=state.parameters | changes)
+    evidence, has_offsets = gather_evidence(latent, problem), "offset" in state.parameters
+    if has_offsets:
+        held = contexts.holds_totals(key, state, problem)
+        evidence = contexts.evidence_if(held, evidence, state, problem)
+    state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
+    tallies |= counted
+    if has_offsets:
+        state, latent = contexts.follow(held, evidence, state, problem, latent)
     if moves.one_pass and not moves.small_counts:
         state = release(state, problem, latent)
     if moves.visits:
-        if moves.births and not moves.single_site:
-            anchoring = Anchoring(mixture.weight, mixture.anchor, mixture.free)
-        else:
-            anchoring = draw_anchors_for_any_prior(key.branch(9), state, problem)
+        anchoring = anchoring or draw_anchors_for_any_prior(key.branch(9), state, problem)
         state, tallies["visits"] = visit_classes(key.branch(10), state, problem, anchoring)
     if moves.stretches:
         state, tallies["stretches"] = stretch_gaps(key.branch(11), state, problem)
+    if moves.trades:
+        state, tallies["trades"] = trade_coefficient(key.branch(12), state, problem)
     if moves.published:
         return rescale(state), tallies
     state, tallies["scale"] = redraw_scale(key.branch(8), state, problem)
     return state, tallies
+
+
+Round = tuple[State, Anchoring | None, dict[str, Array]]  # with any anchors that still hold, and the tallies
+
+
+def _rounds(key: Key, state: State, problem: Problem, evidence: Evidence, moves: Moves) -> Round:
+    """The block moves given the evidence, `moves.rounds` times."""
+
+    def once(key: Key, state: State) -> Round:
+        anchoring, tallies = None, {}
+        if moves.births:
+            mixture = drop_labels(state, draw_anchors(key.branch(3), state, problem), evidence)
+            mixture, tallies["births"], tallies["deaths"] = births_and_deaths(
+                key.branch(4), mixture, problem, evidence
+            )
+            state = draw_labels(key.branch(5), state, mixture, evidence)
+            anchoring = Anchoring(mixture.weight, mixture.anchor, mixture.free)
+        if moves.single_site:
+            state, anchoring = update_labels(key.branch(6), state, problem, evidence), None
+        gamma = try_log_gamma if moves.one_pass else log_gamma
+        state, tallies["strengths"] = update_strengths(key.branch(7), state, problem, evidence, gamma)
+        return state, anchoring, tallies
+
+    def again(number: Array, carry: Round) -> Round:
+        state, anchoring, tallies = once(key.branch(2).branch(number), carry[0])
+        return state, anchoring, jax.tree.map(jnp.add, carry[2], tallies)
+
+    if moves.rounds == 1:
+        return once(key, state)
+    anchoring = (
+        Anchoring(state.log_strength, state.slots, problem.present)
+        if moves.births and not moves.single_site
+        else None
+    )
+    none = dict.fromkeys(["strengths"] + ["births", "deaths"] * moves.births, jnp.zeros(2, jnp.int32))
+    return lax.fori_loop(jnp.int32(0), jnp.int32(moves.rounds), again, (state, anchoring, none))
 
 
 @partial(jax.jit, static_argnames="moves")

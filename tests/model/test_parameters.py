@@ -20,14 +20,14 @@ def fit(monkeypatch):
         "Slope",
         "Slope",
         "β",
-        lambda _: True,
+        lambda *_: True,
         lambda text, _: f"It is {text}.",
         False,
         lambda _: ["age", "size"],
     )
     monkeypatch.setitem(PARAMETERS, row.name, row)
     base = make_fit(home=True)
-    draws = from_sampler({"slope": DRAWS, "home_advantage": np.log(base.home_advantage)})
+    draws = from_sampler({"slope": DRAWS, "home_advantage": np.log(base.home_advantage)}, base.data)
     return bt.Fit._of(
         base.data, base.settings, labels=base.labels, block_log_strength=base.block_log_strength, **draws
     )

@@ -1,6 +1,7 @@
 """`btsbm next`."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from .. import inputs, saved, terminal
 
 def run(arguments: Namespace) -> int:
     count, fit = whole_number("-n", arguments.n, 1), saved.one_fit(arguments)
-    fixtures = inputs.fixtures(fit.data.reading, arguments)
+    fixtures = inputs.fixtures(replace(fit.data, _details=None), arguments)
     allowed = None if fixtures is None else pd.crosstab(fixtures["first"], fixtures["second"]) > 0
     table = fit.next_pairs(count, allowed=allowed)
     if arguments.json:

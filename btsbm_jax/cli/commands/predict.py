@@ -1,6 +1,7 @@
 """`btsbm predict`."""
 
 from argparse import Namespace
+from typing import Any
 
 import pandas as pd
 
@@ -8,6 +9,7 @@ from ...data.errors import InputError
 from ...data.text import counted, percent
 from ...posterior.draws.prediction import forecast
 from ...posterior.result import Result
+from ...report.effects import held_level
 from .. import inputs, saved, terminal
 
 
@@ -15,10 +17,11 @@ def run(arguments: Namespace) -> int:
     names, from_file = arguments.sides, arguments.fixtures is not None
     if len(names) != (0 if from_file else 2):
         raise InputError("give two names, or --fixtures FILE. Put a name with spaces in quotes")
-    if from_file and arguments.home:
-        raise InputError("--home goes with two names. A file of fixtures says who is at home by its columns")
+    if from_file and (arguments.home or arguments.at):
+        flag = "--home" if arguments.home else "--at"
+        raise InputError(f"{flag} goes with two names. A file of fixtures says such things by its columns")
     fit = saved.one_fit(arguments, tiered=False)
-    fixtures = inputs.fixtures(fit.data.reading, arguments)
+    fixtures = inputs.fixtures(fit.data, arguments)
     if fixtures is None:
         _one(fit, names[0], names[1], arguments)
     else:
@@ -31,7 +34,10 @@ def run(arguments: Namespace) -> int:
 def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     if first == second:
         raise InputError("give two different names")
-    chances, order = fit.predict(first, second, arguments.home), fit.order_probability(first, second)
+    at = _values(fit, arguments.at or [])
+    chances, order = fit.predict(first, second, arguments.home, at=at), fit.order_probability(first, second)
+    if assumed := held_level(fit, at):
+        terminal.note(f"{assumed} Give values with --at NAME=VALUE or --at NAME=FIRST,SECOND.")
     if arguments.json:
         terminal.as_json([{"first": first, "second": second, **chances, **order}])
         return
@@ -49,6 +55,14 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
         f"{first} is really the stronger with probability {percent(order['above'])}, and the weaker with "
         f"{percent(order['below'])}{level}."
     )
+
+
+def _values(fit: Result, written: list[str]) -> dict[str, Any]:
+    pairs = {one.name for one in fit.data._rows.covariates if one.is_fact or len(one.columns) == 2}
+    parts = [text.partition("=") for text in written]
+    if not all(value for _, _, value in parts):
+        raise InputError("--at takes NAME=VALUE, or NAME=FIRST,SECOND")
+    return {name: value.split(",") if name in pairs else value for name, _, value in parts}
 
 
 def _many(fit: Result, fixtures: pd.DataFrame, arguments: Namespace) -> None:

@@ -9,8 +9,11 @@ import pandas as pd
 from .. import limits
 from ..checks import in_order
 from ..comparisons import Comparisons, Fixture, Reading
-from ..errors import InputError
+from ..details import Details
+from ..errors import InputError, naming
 from ..text import counted, listed, quoted
+from .detailing import detailed
+from .items import ItemTable
 from .layouts import headers, values
 from .layouts.headers import Header
 from .options import Options
@@ -93,7 +96,9 @@ def too_narrow() -> InputError:
     return InputError("no match is left in the narrowed field. Lower --min-matches or raise --top")
 
 
-def data_sets(matches: Matches, options: Options) -> tuple[dict[str, Comparisons], Reading]:
+def data_sets(
+    matches: Matches, options: Options, items: ItemTable | None
+) -> tuple[dict[str, Comparisons], Reading]:
     """A data set for each group (one called "" without groups), and the reading of the whole file."""
     names, groups, group = [""], matches.groups, np.zeros(len(matches.numbers), np.int32)
     if groups is not None:
@@ -117,6 +122,9 @@ def data_sets(matches: Matches, options: Options) -> tuple[dict[str, Comparisons
         if data is None:
             empty.append(name)
             continue
+        if matches.raw or matches.covariates or items:
+            with naming(f"{groups.header} {name}" if groups else ""):
+                data = _with_details(data, matches, members[at][stays], items, options)
         left_out = {reason: rows[split[at]] for reason, (rows, split) in skips.items()} | {
             OUTSIDE: outside[-1]
         }
@@ -136,6 +144,16 @@ def data_sets(matches: Matches, options: Options) -> tuple[dict[str, Comparisons
         warnings.append(f"No match is left in {listed(empty)}, so no data set is made of it.")
     left_out = matches.left_out | {OUTSIDE: np.sort(np.concatenate(outside)), UNGROUPED: ungrouped}
     return sets, _with_skips(replace(matches.reading, warnings=warnings), matches.numbers, left_out)
+
+
+def _with_details(
+    data: Comparisons, matches: Matches, rows: np.ndarray, items: ItemTable | None, options: Options
+) -> Comparisons:
+    position, venue = pd.Index(data.items, dtype=object).get_indexer(matches.items), matches.venue[rows]
+    won, lost, tied = matches.counts[rows].T
+    read = Details(position[matches.first[rows]], position[matches.second[rows]], won, lost, tied, venue != 0)
+    raw = {name: values[rows] for name, values in matches.raw.items()}
+    return detailed(data, read, raw, matches.covariates, items, options.decimal, venue < 0)
 
 
 def _between(data: Comparisons, fixtures: list[Fixture], matches: Matches) -> list[Fixture]:

@@ -4,12 +4,24 @@ import codecs
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
+from ..covariates import Covariate, asked_for
 from ..errors import InputError, known_options, one_of, whole_number
 from ..text import quoted
 from .aliases import Aliases
 from .conditions import Condition, conditions
 
-_NOT_TEXT = ("scores", "wins", "codes", "top", "min_matches", "header_row", "where", "aliases")
+_NOT_TEXT = (
+    "scores",
+    "wins",
+    "codes",
+    "top",
+    "min_matches",
+    "header_row",
+    "where",
+    "aliases",
+    "covariates",
+    "item_table",
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +45,11 @@ class Options:
     result_of: str | None = None
     where: tuple[Condition, ...] = ()
     aliases: Aliases | None = None
+    covariates: tuple[Covariate, ...] = ()
+    item_table: Any = None
+    context: str | None = None
+    time: str | None = None
+    date_order: str | None = None
     by: str | None = None
     top: int | None = None
     min_matches: int | None = None
@@ -58,6 +75,7 @@ class Options:
             clean["where"] = conditions(given["where"])
         if "aliases" in given:
             clean["aliases"] = Aliases.of(given["aliases"])
+        clean |= {"covariates": asked_for(given.get("covariates", ())), "item_table": given.get("item_table")}
         if "loser" not in clean and "winner" in clean and "first" in clean:
             clean.setdefault("outcome", clean.pop("winner"))
         if clean.get("delimiter") in ("tab", r"\t"):
@@ -78,6 +96,8 @@ class Options:
             raise InputError(f"--{layouts[0]} and --{layouts[1]} belong to different layouts: give only one")
         if self.venue and self.neutral:
             raise InputError("--venue and --neutral both say where a match was: give only one")
+        if self.date_order is not None:
+            one_of("date_order", self.date_order, ("dmy", "mdy"))
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
         if self.delimiter is not None and (

@@ -3,8 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,11 +12,13 @@ import pyarrow as pa
 
 from .. import cautions
 from ..comparisons import Comparisons, Reading
-from ..errors import DataWarning, InputError
+from ..errors import DataWarning, InputError, naming
 from ..files import user_path
 from ..text import counted, listed, printable
-from . import conditions, grouping
+from . import conditions, grouping, measures
+from .detailing import detailed
 from .formats import sources
+from .items import ItemTable
 from .layouts import locating, matches, matrix
 from .layouts.locating import Located
 from .layouts.roles import Roles
@@ -50,7 +51,8 @@ def read(source: Any, **options: Any) -> Any:
     Parameters
     ----------
     source
-        A path, an open file, "-" (standard input) or a DataFrame; or a list of them, to read as one.
+        A path, an open file, "-" (standard input) or a DataFrame; or a list of them, to read as one. Or
+        `Comparisons`, or a dict of them, to give them covariates from facts.
     winner, loser
         The columns of a list of wins.
     first, second
@@ -79,6 +81,18 @@ def read(source: Any, **options: Any) -> Any:
         The rows to keep: "COLUMN=VALUE" or "COLUMN!=VALUE", a list of those, or a dict of columns and values.
     aliases
         Other spellings of names: a dict, "OLD=NEW", a text file of two columns, or a list of those.
+    covariates
+        A list of names, or a dict from a name to its two columns, or to one that favours the first side. A
+        bare name finds its pair, a column or a fact. It may end in ":quadratic", ":relative" or
+        ":categories".
+    item_table
+        A table with a row for each item, whose columns covariates may name.
+    context
+        A column, such as the surface, in each of whose values an item has its own offset.
+    time
+        A column of dates, or of periods such as seasons, for `fit_timeline`.
+    date_order
+        "dmy" or "mdy", where the dates leave that unclear.
     by
         A column to split by; "year" or "year:COLUMN" for the year of a date; "file" for each source.
     top, min_matches
@@ -105,6 +119,11 @@ def read(source: Any, **options: Any) -> Any:
 
 def contents_of(source: Any, options: Options) -> Contents:
     """`read`, without raising its warnings."""
+    if isinstance(source, Comparisons):
+        data = _as_asked({"": source}, options)[""]
+        return Contents(data, data.reading)
+    if isinstance(source, Mapping) and all(isinstance(data, Comparisons) for data in source.values()):
+        return of_seasons(dict(source), "", options)
     several = list(source) if isinstance(source, list | tuple) else [source]
     names = [sources.name_of(one) for one in several]
     paths = [os.path.realpath(user_path(one)) for one in several if isinstance(one, str | os.PathLike)]
@@ -112,23 +131,15 @@ def contents_of(source: Any, options: Options) -> Contents:
         raise InputError("give at least one file, and each only once")
     listings = []
     for name, one in zip(names, several, strict=True):
-        with _naming(name):
+        with naming(name):
             found = _from_source(one, options, alone=len(several) == 1)
             if isinstance(found, Contents):
                 if len(several) > 1:
                     raise InputError("only lists of matches can be read together. Read this one by itself")
                 return finished(found)
             listings.append(found)
-    with _naming(names[0] if len(names) == 1 else f"{len(names):,} files"):
+    with naming(names[0] if len(names) == 1 else f"{len(names):,} files"):
         return finished(_from_listings(listings, options))
-
-
-@contextmanager
-def _naming(source: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{printable(source)}: {error}") from None
 
 
 def all_warnings(contents: Contents) -> list[str]:
@@ -160,10 +171,27 @@ def of_seasons(seasons: dict[str, Comparisons], source: str, options: Options) -
     """Matrices that are data sets already, narrowed as the options ask."""
     if options.by and options.by.lower() not in ("season", "year"):
         raise InputError("these are matrices, one a season, so they have no column for --by")
-    _refuse_for_matrices(options, "where", "aliases")
-    return Contents(
-        {name: _narrowed(data, options) for name, data in seasons.items()}, Reading(source, matrix.LAYOUT)
-    )
+    return Contents(_as_asked(seasons, options), Reading(source, matrix.LAYOUT))
+
+
+def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Comparisons]:
+    """Data that are added up already, narrowed and with the facts that covariates name."""
+    _refuse_for_matrices(options, "where", "aliases", "context", "time")
+    items, covariates, found = _item_table(options), tuple(map(measures.as_fact, options.covariates)), {}
+    for name, data in sets.items():
+        with naming(name):
+            if data._details:
+                raise InputError(
+                    "these data have covariates, a context or times already. Read their source again"
+                )
+            found[name] = data = _narrowed(data, options)
+            if covariates or items:
+                found[name] = detailed(data, data._rows, {}, covariates, items, options.decimal)
+    return found
+
+
+def _item_table(options: Options) -> ItemTable | None:
+    return None if options.item_table is None else ItemTable(options.item_table, options)
 
 
 def _refuse_for_matrices(options: Options, *names: str) -> None:
@@ -190,10 +218,10 @@ def _from_source(source: Any, options: Options, *, alone: bool) -> Contents | _L
     if above := sum(map(any, grid.head[: max(found.start - 1, 0)])):
         reading.notes.append(f"The header is row {found.start}, below {counted(above, 'row')} of other text.")
     if not isinstance(roles, Roles):
-        _refuse_for_matrices(options, "by", "where", "aliases")
+        _refuse_for_matrices(options, "by")
         table = locating.load(grid, found, list(range(width)))
         reading.notes.extend(grid.notes)
-        data = _narrowed(matrix.read(table, header, roles, options, reading), options)
+        data = _as_asked({"": matrix.read(table, header, roles, options, reading)}, options)[""]
         return Contents(data, data.reading)
 
     by_file = options.by == "file" and "file" not in header.keys
@@ -203,9 +231,16 @@ def _from_source(source: Any, options: Options, *, alone: bool) -> Contents | _L
     table = locating.load(grid, found, core, roles.beside() + tested)
     reading.notes.extend(grid.notes)
     copies = None if roles.game is None else _copies(grid, found, table, roles.game, alone=alone)
+    cells = grid if options.covariates or options.context or options.time else None
     del grid  # and with it the file's bytes, before the rows are added up
     pa.default_memory_pool().release_unused()
     listing = matches.read(table, header, roles, options, reading)
+    if cells:
+        sides = [header.names[at] for at in roles.sides[:2]]
+        more = measures.read(cells, found, table.numbers[listing.used], sides, options)
+        listing.covariates, listing.raw = more.covariates, more.raw
+        listing.reading.columns.update(more.columns)
+        listing.reading.notes.extend(more.notes)
     if copies is not None and roles.game is not None:
         listing.copies, listing.ids = copies[listing.used], table[roles.game].hashed("")[listing.used]
     if by_file:
@@ -247,5 +282,5 @@ def _from_listings(listings: list[_Listing], options: Options) -> Contents:
     listing.reading.warnings.extend(
         unmet + (options.aliases.unused(listing.spellings) if options.aliases else [])
     )
-    sets, whole = grouping.data_sets(counted_once(listing), options)
+    sets, whole = grouping.data_sets(counted_once(listing), options, _item_table(options))
     return Contents(sets[""] if listing.groups is None else sets, whole)

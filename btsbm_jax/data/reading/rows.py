@@ -10,6 +10,8 @@ import pandas as pd
 
 from ..checks import in_order
 from ..comparisons import Fixture, Reading
+from ..covariates import Covariate
+from ..errors import InputError
 from ..text import listed, printable, quoted
 from .table import Column
 
@@ -38,10 +40,13 @@ class Matches:
     facts: dict[str, dict[str, str]] = field(default_factory=dict)  # a fact -> item -> value
     fixtures: dict[int, Fixture] = field(default_factory=dict)  # by position in the table
     spellings: set[str] = field(default_factory=set)  # the names before any alias
+    covariates: tuple[Covariate, ...] = ()
+    raw: dict[str, np.ndarray] = field(default_factory=dict)  # their values, the context and the time, by row
 
     def without(self, rows: np.ndarray, reason: str) -> Matches:
         kept = {name: values[~rows] for name in _BY_ROW if (values := getattr(self, name)) is not None}
-        return replace(self, **kept, left_out=self.left_out | {reason: self.used[rows]})
+        raw = {name: values[~rows] for name, values in self.raw.items()}
+        return replace(self, **kept, raw=raw, left_out=self.left_out | {reason: self.used[rows]})
 
     def row_numbers(self, rows: np.ndarray) -> np.ndarray:
         return self.numbers[self.used[rows]]
@@ -51,6 +56,12 @@ def together(parts: Sequence[Matches]) -> Matches:
     """Several files as one, with their rows numbered on from each to the next."""
     if len(parts) == 1:
         return parts[0]
+    kinds = [{name: values.dtype for name, values in part.raw.items()} for part in parts if len(part.used)]
+    if odd := {name for one in kinds for other in kinds for name in one if one[name] != other.get(name, "S")}:
+        names = listed(sorted({name.split(" ", 1)[-1] for name in odd}))
+        raise InputError(
+            f"the files disagree on {names}: one lacks a column, or has text where another has not"
+        )
     items = in_order({name for part in parts for name in part.items})
     index = pd.Index(items, dtype=object)
     starts = np.cumsum([0, *(len(part.numbers) for part in parts[:-1])])
@@ -97,6 +108,9 @@ def together(parts: Sequence[Matches]) -> Matches:
             for fact in q.facts
         },
         fixtures={row: fixture for part in moved for row, fixture in part.fixtures.items()},
+        raw={
+            name: np.concatenate([p.raw[name] for p in parts if len(p.used)]) for name in (kinds or [{}])[0]
+        },
         spellings=set().union(*(part.spellings for part in parts)),
     )
 

@@ -21,8 +21,8 @@ ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Draws(ABC):
-    """What the summaries need from either kind of fit. Nothing as large as the draws is kept."""
+class Sampled(ABC):
+    """What the summaries need from any kind of fit. Nothing as large as the draws is kept."""
 
     data: Comparisons
     settings: Settings
@@ -60,18 +60,13 @@ class Draws(ABC):
     def _shape(self) -> tuple[int, int]:
         """(chains, draws in each)."""
 
-    @abstractmethod
-    def _strengths(self, samples: Selection = ALL, items: Selection = ALL) -> np.ndarray:
-        """(sample, item) log strengths."""
-
-    @abstractmethod
-    def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
-        """(sample, item) labels, and the (sample, block) log strengths that they point to."""
-
     def _is_whole(self) -> bool:
         """Whether the arrays agree with the data and with each other."""
         by_item = [name for name, last in self._ARRAYS.items() if last == "item"]
-        return all(getattr(self, name).shape[2:] == (len(self.items),) for name in by_item)
+        vectors = [(draws, PARAMETERS[name].entries) for name, draws in self._parameters().items()]
+        return all(getattr(self, name).shape[2:] == (len(self.items),) for name in by_item) and all(
+            draws.shape[2:] == (len(entries(self.data)),) for draws, entries in vectors if entries
+        )
 
     @property
     def _samples(self) -> int:
@@ -97,6 +92,25 @@ class Draws(ABC):
         """(chain, draw) functions of the draws, which are diagnosed and exported beside them."""
         return {}
 
+    def _once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        # On Python 3.11 cached_property has one lock for all instances, so threads would take turns.
+        cache = self.__dict__.setdefault("_cache", {})
+        if key not in cache:
+            cache[key] = compute()
+        return cache[key]
+
+
+class Draws(Sampled):
+    """With one strength for each item."""
+
+    @abstractmethod
+    def _strengths(self, samples: Selection = ALL, items: Selection = ALL) -> np.ndarray:
+        """(sample, item) log strengths."""
+
+    @abstractmethod
+    def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
+        """(sample, item) labels, and the (sample, block) log strengths that they point to."""
+
     def _by_sample(self) -> Iterator[np.ndarray]:
         """(sample, item) log strengths, a few samples at a time."""
         return (self._strengths(rows) for rows in pieces(self._samples, len(self.items)))
@@ -114,10 +128,3 @@ class Draws(ABC):
 
     def _strongest_first(self) -> np.ndarray:
         return np.argsort(-self._mean_strengths(), kind="stable")
-
-    def _once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        # On Python 3.11 cached_property has one lock for all instances, so threads would take turns.
-        cache = self.__dict__.setdefault("_cache", {})
-        if key not in cache:
-            cache[key] = compute()
-        return cache[key]

@@ -10,56 +10,66 @@ from scipy.special import gammaln
 
 from ...model.likelihood import log_chances
 from .access import ALL, Draws, Selection
+from .effects import Circumstances, edge
 from .pieces import pieces
 from .prediction import leads
-
-VENUES = (0, 1, -1)  # the power of θ on the first side: neutral, at home, away
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """One observation is an unordered pair that met, with `first` < `second`."""
+    """One observation is an unordered pair that met, with `first` < `second`.
+
+    A pair has a *row* for each venue, and for each value of any covariates and context. Rows are sorted by
+    pair.
+    """
 
     fit: Draws
     first: np.ndarray
     second: np.ndarray
-    counts: np.ndarray  # (venue, outcome, pair): the first side's wins, ties and losses, as fitted
+    starts: np.ndarray  # (pair + 1,) where its rows begin
+    counts: np.ndarray  # (outcome, row): the first side's wins, ties and losses, as fitted
+    venue: np.ndarray  # (row,) the power of θ on the first side
+    given: Circumstances
 
     @classmethod
     def of(cls, fit: Draws) -> Observations:
-        seen, n = fit.settings.likelihood.observed(fit.data), len(fit.items)
-        swapped = seen.first > seen.second
-        keys = np.minimum(seen.first, seen.second).astype(np.int64) * n + np.maximum(seen.first, seen.second)
-        keys, pair = np.unique(keys, return_inverse=True)
-        results = np.array([seen.first_wins, seen.ties, seen.second_wins], float)
+        rows, n = fit.settings.likelihood.observed(fit.data)._rows, len(fit.items)
+        keys = np.minimum(rows.first, rows.second).astype(np.int64) * n + np.maximum(rows.first, rows.second)
+        order = np.argsort(keys, kind="stable")
+        order = order[rows.matches[order] > 0]
+        swapped = (rows.first > rows.second)[order]
+        rows = rows.take(order).turned(swapped)
+        keys, starts = np.unique(keys[order], return_index=True)
+        counts = np.array([rows.first_wins, rows.ties, rows.second_wins], float)
         if not fit.settings.likelihood.models_ties:
-            results += np.outer([0.5, -1, 0.5], seen.ties)
-        counts = np.zeros((3 if fit.settings.likelihood.home else 1, 3, len(keys)))
-        counts[seen.hosted * (1 + swapped), :, pair] = np.where(swapped, results[::-1], results).T
-        return cls(fit, keys // n, keys % n, counts)
+            counts += np.outer([0.5, -1, 0.5], rows.ties)
+        context = None if rows.context is None else np.array(rows.contexts, object)[rows.context]
+        venue, given = rows.hosted * np.where(swapped, -1, 1), Circumstances(rows.values, context)
+        return cls(fit, keys // n, keys % n, np.r_[starts, len(order)], counts, venue, given)
 
     def __len__(self) -> int:
         return len(self.first)
 
     @property
     def totals(self) -> np.ndarray:
-        """(outcome, pair) counts over all venues."""
-        return self.counts.sum(axis=0)
+        """(outcome, pair) counts over all its rows."""
+        return np.add.reduceat(self.counts, self.starts[:-1], axis=1)
 
     def log_likelihood(self) -> Iterator[tuple[slice, np.ndarray]]:
         """Pieces of the (pair, sample) log-likelihood.
 
-        The coefficient is that of the pair's totals, wherever it met, so that it is the same with
-        and without home advantage.
+        The coefficient is that of the pair's totals, however they came about, so that it is the same with
+        and without home advantage, covariates and contexts.
         """
         totals = self.totals
         coefficient = gammaln(totals.sum(axis=0) + 1) - gammaln(totals + 1).sum(axis=0)
         for pairs in pieces(len(self), self.fit._samples):
             values = np.repeat(coefficient[pairs, None], self.fit._samples, axis=1)
-            for met, counts, (win, tie, loss) in self._by_venue(pairs, ALL):
-                values[met] += counts[0] * win + counts[2] * loss
+            for pair, counts, (win, tie, loss) in self._by_row(pairs, ALL):
+                by_row = counts[0] * win + counts[2] * loss
                 if counts[1].any():
-                    values[met] += counts[1] * np.where(counts[1] > 0, tie, 0)
+                    by_row += counts[1] * np.where(counts[1] > 0, tie, 0)
+                _add_by_pair(values, pair - pairs.start, by_row)
             yield pairs, values
 
     def replicate(self, samples: np.ndarray, rng: np.random.Generator) -> dict[str, np.ndarray]:
@@ -67,22 +77,34 @@ class Observations:
         kind = np.int32 if self.totals.sum(axis=0).max(initial=0) < 2**31 else np.int64
         names = ["wins", "ties"] if self.fit.settings.likelihood.models_ties else ["wins"]
         replicates = {name: np.zeros((len(self), len(samples)), kind) for name in names}
-        for pairs in pieces(len(self), max(len(samples), self.fit._samples)):
-            for met, counts, (win, tie, loss) in self._by_venue(pairs, samples):
-                matches = counts.sum(axis=0).astype(np.int64)
-                if "ties" in replicates:
-                    ties = rng.binomial(matches, np.exp(np.minimum(tie, 0)))
-                    replicates["ties"][pairs][met] += ties
-                    matches = matches - ties
-                replicates["wins"][pairs][met] += rng.binomial(matches, np.exp(win - np.logaddexp(win, loss)))
+        for pair, counts, (win, tie, loss) in self._by_row(slice(0, len(self)), samples):
+            matches = counts.sum(axis=0).astype(np.int64)
+            if "ties" in replicates:
+                ties = rng.binomial(matches, np.exp(np.minimum(tie, 0)))
+                _add_by_pair(replicates["ties"], pair, ties)
+                matches = matches - ties
+            _add_by_pair(
+                replicates["wins"], pair, rng.binomial(matches, np.exp(win - np.logaddexp(win, loss)))
+            )
         return {name: values.T for name, values in replicates.items()}
 
-    def _by_venue(
+    def _by_row(
         self, pairs: slice, samples: Selection
-    ) -> Iterator[tuple[np.ndarray, np.ndarray, tuple[np.ndarray, np.ndarray, np.ndarray]]]:
-        """For each venue: which pairs met there, their counts, and (pair, sample) log probabilities."""
-        lead = leads(self.fit, self.first[pairs], self.second[pairs], samples)
-        parameters = self.fit._parameters_in(samples)
-        for venue, counts in zip(VENUES, self.counts[:, :, pairs], strict=False):
-            met = counts.any(axis=0)
-            yield met, counts[:, met, None], log_chances(lead[met], parameters, venue)
+    ) -> Iterator[tuple[np.ndarray, np.ndarray, tuple[np.ndarray, ...]]]:
+        """For a few rows at a time: their pairs, their counts, and (row, sample) log probabilities."""
+        parameters, everyone = (
+            self.fit._parameters_in(samples),
+            np.arange(self.starts[pairs.start], self.starts[pairs.stop]),
+        )
+        for piece in pieces(len(everyone), self.fit._samples):
+            rows = everyone[piece]
+            pair = np.searchsorted(self.starts, rows, "right") - 1
+            sides = self.first[pair], self.second[pair]
+            lead = leads(self.fit, *sides, samples) + edge(self.fit, *sides, self.given.take(rows), samples)
+            yield pair, self.counts[:, rows, None], log_chances(lead, parameters, self.venue[rows, None])
+
+
+def _add_by_pair(totals: np.ndarray, pair: np.ndarray, values: np.ndarray) -> None:
+    """`pair` is sorted, and skips none."""
+    starts = np.flatnonzero(np.diff(pair, prepend=-1))
+    totals[pair[0] : pair[-1] + 1] += values if len(starts) == len(pair) else np.add.reduceat(values, starts)

@@ -11,43 +11,61 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from ...data.checks import label
+from ...data.covariates import Raw
 from ...data.errors import DataWarning, InputError
 from ...data.text import quoted, unknown_name
 from ...model.likelihood import log_chances, win_chance
-from .access import ALL, Draws
+from . import effects
+from .access import ALL, Draws, Sampled
 from .pieces import pieces, require_room
 
 Names = str | Iterable[str]
+OUTCOMES = ["win", "tie", "loss"]
 STRIP = 256  # columns of an item × item table that are summed together
 
 
-def predict(fit: Draws, a: Names, b: Names, home: Any) -> pd.Series | pd.DataFrame:
-    first, second = _sides(fit, a, b)
-    venue = _venues(fit, first, second, home)
-    _warn_across_groups(fit, first, second)
-    chances = np.empty((len(first), 3))
-    for rows in pieces(len(first), fit._samples):
-        lead = leads(fit, first[rows], second[rows])
-        chances[rows] = np.exp(log_chances(lead, fit._parameters_in(), venue[rows, None])).mean(axis=2).T
-    return _labelled(fit, chances, ["win", "tie", "loss"], first, second, _is_one(a) and _is_one(b))
+def predict(fit: Draws, a: Names, b: Names, home: Any, at: Any = None) -> pd.Series | pd.DataFrame:
+    first, second = sides(fit, a, b)
+    chances = _chances(
+        fit, first, second, venues(fit, first, second, home), effects.typed_in(fit, at, len(first))
+    )
+    return labelled(fit, chances, OUTCOMES, first, second, is_one(a) and is_one(b))
 
 
 def forecast(fit: Draws, fixtures: pd.DataFrame) -> pd.DataFrame:
     """`win`, `tie` and `loss` beside each row's `first` and `second`, at its `venue` if the fit has any."""
-    first, second = (fixtures[side].to_numpy(object) for side in ("first", "second"))
-    venue = fixtures["venue"].to_numpy() * fit.settings.likelihood.home
-    chances = predict(fit, first, second, np.where(venue > 0, first, np.where(venue < 0, second, None)))  # type: ignore[call-overload]
-    return chances.rename_axis(["first", "second"]).reset_index()
+    first, second = sides(fit, fixtures["first"], fixtures["second"])
+    chances = _chances(fit, first, second, fixtures["venue"].to_numpy(), raw_values(fixtures))
+    return pd.DataFrame(chances, pair_index(fit, first, second, ("first", "second")), OUTCOMES).reset_index()
+
+
+def raw_values(fixtures: pd.DataFrame) -> dict[str, np.ndarray]:
+    return {
+        str(name): column.to_numpy(float if column.dtype.kind == "f" else object)
+        for name, column in fixtures.items()
+    }
+
+
+def _chances(fit: Draws, first: np.ndarray, second: np.ndarray, venue: np.ndarray, raw: Raw) -> np.ndarray:
+    """(row, outcome)."""
+    given, chances = effects.circumstances(fit, first, second, raw), np.empty((len(first), 3))
+    warn_across_groups(fit, first, second)
+    for rows in pieces(len(first), fit._samples):
+        lead = leads(fit, first[rows], second[rows]) + effects.edge(
+            fit, first[rows], second[rows], given.take(rows)
+        )
+        chances[rows] = np.exp(log_chances(lead, fit._parameters_in(), venue[rows, None])).mean(axis=2).T
+    return chances
 
 
 def order_probability(fit: Draws, a: Names, b: Names) -> pd.Series | pd.DataFrame:
-    first, second = _sides(fit, a, b)
-    _warn_across_groups(fit, first, second)
+    first, second = sides(fit, a, b)
+    warn_across_groups(fit, first, second)
     chances = np.empty((len(first), 3))
     for rows in pieces(len(first), fit._samples):
         lead = leads(fit, first[rows], second[rows])
         chances[rows] = np.mean([lead > 0, lead == 0, lead < 0], axis=2).T
-    return _labelled(fit, chances, ["above", "level", "below"], first, second, _is_one(a) and _is_one(b))
+    return labelled(fit, chances, ["above", "level", "below"], first, second, is_one(a) and is_one(b))
 
 
 def win_probabilities(fit: Draws) -> pd.DataFrame:
@@ -55,8 +73,13 @@ def win_probabilities(fit: Draws) -> pd.DataFrame:
         _, blocks = fit._grouped(samples)
         return win_chance(blocks, fit._strengths(samples, items), fit._parameters_in(samples))
 
-    table = item_by_item(fit, block_beats_item, "Ask predict(a, b) for the pairs that you need")
-    _warn_across_groups(fit, np.zeros(len(fit.items), int), np.arange(len(fit.items)))
+    n, advice = len(fit.items), "Ask predict(a, b) for the pairs that you need"
+    if any(covariate.is_fact for covariate in fit.data._rows.covariates):  # then a block does not settle it
+        require_room(f"a table of {n:,} × {n:,} items", 100 * n * n, advice)
+        wins = _chances(fit, *np.divmod(np.arange(n * n), n), np.zeros(n * n), {})[:, 0]
+        return pd.DataFrame(wins.reshape(n, n), fit._index, fit._index)
+    table = item_by_item(fit, block_beats_item, advice)
+    warn_across_groups(fit, np.zeros(len(fit.items), int), np.arange(len(fit.items)))
     return table
 
 
@@ -89,17 +112,17 @@ def item_by_item(fit: Draws, by_block: Callable[[slice, slice], np.ndarray], adv
     return pd.DataFrame(total, fit._index, fit._index, copy=False)
 
 
-def _is_one(names: Any) -> bool:
+def is_one(names: Any) -> bool:
     return not pd.api.types.is_list_like(names)
 
 
 def _as_list(names: Any) -> list[Any]:
     if isinstance(names, set | frozenset | dict):
         raise InputError(f"give names in a list, since their order matters, not in a {type(names).__name__}")
-    return [names] if _is_one(names) else list(names)
+    return [names] if is_one(names) else list(names)
 
 
-def _positions(fit: Draws, names: list[Any]) -> np.ndarray:
+def _positions(fit: Sampled, names: list[Any]) -> np.ndarray:
     known = fit._once("positions", lambda: {name: place for place, name in enumerate(fit.items)})
     for name in map(label, names):
         if name not in known:
@@ -107,17 +130,17 @@ def _positions(fit: Draws, names: list[Any]) -> np.ndarray:
     return np.array([known[label(name)] for name in names], int)
 
 
-def _sides(fit: Draws, a: Names, b: Names) -> tuple[np.ndarray, np.ndarray]:
+def sides(fit: Sampled, a: Names, b: Names) -> tuple[np.ndarray, np.ndarray]:
     first, second = _positions(fit, _as_list(a)), _positions(fit, _as_list(b))
-    if len(first) != len(second) and not (_is_one(a) or _is_one(b)):
+    if len(first) != len(second) and not (is_one(a) or is_one(b)):
         raise InputError(f"a and b must be equally long, but have {len(first):,} and {len(second):,} names")
     first, second = np.broadcast_arrays(first, second)
     return first, second
 
 
-def _venues(fit: Draws, first: np.ndarray, second: np.ndarray, home: Any) -> np.ndarray:
+def venues(fit: Sampled, first: np.ndarray, second: np.ndarray, home: Any) -> np.ndarray:
     """1 where the first side is at home, −1 where the second is, and 0 on neutral ground."""
-    hosts = _as_list(home) * (len(first) if _is_one(home) else 1)
+    hosts = _as_list(home) * (len(first) if is_one(home) else 1)
     if len(hosts) != len(first):
         raise InputError(f"home must have one entry for each of the {len(first):,} pairs, not {len(hosts):,}")
     if any(isinstance(host, bool | np.bool_) for host in hosts):
@@ -134,22 +157,22 @@ def _venues(fit: Draws, first: np.ndarray, second: np.ndarray, home: Any) -> np.
     return np.where(host == first, 1, -1) * hosted
 
 
-def _warn_across_groups(fit: Draws, first: np.ndarray, second: np.ndarray) -> None:
+def warn_across_groups(fit: Sampled, first: np.ndarray, second: np.ndarray) -> None:
     groups = fit._once("groups", lambda: fit.settings.likelihood.observed(fit.data).groups())
     across = np.flatnonzero(groups[first] != groups[second])
     if len(across):
         a, b = (quoted(fit.items[side[across[0]]]) for side in (first, second))
         others = ", nor some of the other pairs" if len(across) > 1 else ""
         message = f"no chain of matches links {a} and {b}{others}: only the prior orders them"
-        warnings.warn(message, DataWarning, stacklevel=4)
+        warnings.warn(message, DataWarning, stacklevel=5)
 
 
-def pair_index(fit: Draws, first: np.ndarray, second: np.ndarray, names: tuple[str, str]) -> pd.MultiIndex:
+def pair_index(fit: Sampled, first: np.ndarray, second: np.ndarray, names: tuple[str, str]) -> pd.MultiIndex:
     return pd.MultiIndex.from_arrays([fit._index[first], fit._index[second]], names=names)
 
 
-def _labelled(
-    fit: Draws, chances: np.ndarray, columns: list[str], first: np.ndarray, second: np.ndarray, one: bool
+def labelled(
+    fit: Sampled, chances: np.ndarray, columns: list[str], first: np.ndarray, second: np.ndarray, one: bool
 ) -> pd.Series | pd.DataFrame:
     if one:
         return pd.Series(chances[0], columns, name="probability")

@@ -16,6 +16,8 @@ import h5py
 import numpy as np
 
 from ...data.comparisons import Comparisons, Reading
+from ...data.covariates import Covariate
+from ...data.details import Details
 from ...data.errors import InputError
 from ...data.files import atomic_path, user_path
 from ...data.limits import MAX_BYTES, MAX_STORED_DRAWS
@@ -93,7 +95,7 @@ def is_saved_fit(path: Path) -> bool:
 def _lowest_version(fit: Draws) -> int:
     """Earlier releases can open whatever format 1 can hold."""
     newer = fit.settings.separated, isinstance(fit.settings.prior, TaperedGnedin), fit.data.reading.fixtures
-    return 2 if any(newer) else 1
+    return 2 if any(newer) or fit.data._details else 1
 
 
 def _as_path(path: Any) -> Path:
@@ -114,14 +116,22 @@ def _groups(fit: Draws) -> dict[str, Variables]:
     posterior["item"] = (("item",), np.array([printable(name) for name in data.items], object))
     posterior |= {name: ((*SAMPLE, last), getattr(fit, name)) for name, last in fit._ARRAYS.items()}
     posterior |= beside(fit)
-    record = {
+    record: dict[str, Any] = {
         "items": data.items,
         "facts": facts_to_json(data.facts),
         "no_sides": data.no_sides,
         "reading": {key: value for key, value in asdict(data.reading).items() if value or key != "fixtures"},
     }
+    groups: dict[str, Variables] = {}
+    if details := data._details:
+        named = {"contexts": details.contexts, "periods": details.periods}
+        record["details"] = {"covariates": list(map(asdict, details.covariates)), **named}
+        groups["matches"] = {
+            name: (("row", "entry")[: values.ndim], values if name == "values" else values.astype(np.int64))
+            for name, values in details.arrays().items()
+        }
     text = json.dumps(record, default=_plain).encode("ascii")
-    return {
+    return groups | {
         "posterior": posterior,
         "observed_data": {name: (("row",), getattr(data, name).astype(np.int64)) for name in ROWS},
         "constant_data": {"record": (("byte",), np.frombuffer(text, np.uint8))},
@@ -168,24 +178,38 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Draws]) -> Draws:
     record = json.loads(array("constant_data", "record").tobytes())
     items = tuple(record["items"])
     rows = {column: array("observed_data", column) for column in ROWS}
+    details = None
+    if described := record.get("details"):
+        by_row: dict[str, Any] = {each: array("matches", each) for each in file["matches"].variables}
+        covariates: list[Any] = [
+            {k: tuple(v) if isinstance(v, list) else v for k, v in one.items()}
+            for one in described["covariates"]
+        ]
+        details = Details(
+            **by_row | {"hosted": by_row["hosted"].astype(bool)},
+            covariates=tuple(Covariate(**one) for one in covariates),
+            contexts=tuple(described["contexts"]),
+            periods=tuple(described["periods"]),
+        )
     data = Comparisons(
         items,
         **rows | {"hosted": rows["hosted"].astype(bool)},
         facts=facts_from_json(record["facts"], items),
         no_sides=record["no_sides"],
         reading=Reading(**record["reading"]),
+        _details=details,
     )
     stored = [each for each in (*kind._ARRAYS, *PARAMETERS) if each in file["posterior"].variables]
     values: dict[str, Any] = {each: array("posterior", each) for each in stored}
     if "divergences" in file.attrs:
         values["divergences"] = int(file.attrs["divergences"])
     fit = kind._of(data, settings, **values)
-    sides = np.r_[data.first, data.second]
+    sides = np.r_[data.first, data.second, data._rows.first, data._rows.second]
     # Another tool may have cut the file down, such as to some of the items.
     if not (
         fit._is_whole()
         and np.all((sides >= 0) & (sides < len(items)))
-        and list(fit._parameters()) == learned(settings)
+        and list(fit._parameters()) == learned(settings, data)
     ):
         raise ValueError("its arrays do not agree with each other")
     return fit

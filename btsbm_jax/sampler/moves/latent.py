@@ -101,10 +101,16 @@ def log_correction(
     return jnp.where(is_proposal(problem, evidence), log_prior - log_conjugate, 0)
 
 
+def stored(values: Array | float, problem: Problem) -> Array:
+    """The same values, worked out once however often they are gathered."""
+    array = jnp.asarray(values, problem.dtype)
+    return unfused(problem.n_items, lambda zero: array + zero, jnp.zeros_like(array))
+
+
 def by_term(values: Array, problem: Problem) -> tuple[Array, Array]:
     """(item,) values, for each term's first and second side."""
-    stored = unfused(problem.n_items, lambda zero: values + zero, values)
-    return take(stored, problem.terms.first), take(stored, problem.terms.second)
+    values = stored(values, problem)
+    return take(values, problem.terms.first), take(values, problem.terms.second)
 
 
 def augment(noise: Array, state: State, problem: Problem, tilt: Array | float, mirrored: Array) -> Latent:

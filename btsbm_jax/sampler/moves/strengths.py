@@ -1,10 +1,12 @@
 """Moves of the block strengths."""
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.nn import logsumexp
 from jax.scipy.special import ndtri
 
+from ...model.strengths import StrengthPrior
 from ..arrays import largest, take
 from ..problem import Problem
 from ..random import GammaSampler, Key, try_log_gamma, uniforms
@@ -64,3 +66,11 @@ def redraw_scale(key: Key, state: State, problem: Problem) -> tuple[State, Array
 def rescale(state: State) -> State:
     """The paper's step that sets the mean of log λ to zero. It does not leave the posterior invariant."""
     return state._replace(log_strength=state.log_strength - state.log_strength.mean(where=state.occupied))
+
+
+def log_joint_density(prior: StrengthPrior, log_strength: Array, occupied: Array) -> Array:
+    """Built up one block at a time, less a constant that depends on their number."""
+    earlier = occupied & jnp.tri(len(occupied), k=-1, dtype=bool)
+    return jnp.where(
+        occupied, jax.vmap(prior.log_density, (0, None, 0))(log_strength, log_strength, earlier), 0
+    ).sum()

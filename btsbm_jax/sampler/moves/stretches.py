@@ -1,8 +1,14 @@
-"""A move of the strengths without Z.
+"""Moves of the strengths, and of the coefficients with them, without Z.
 
 Where one block nearly always beats the next, only the prior bounds the gap between them, and Z lets it
 change by a little at a time. A *stretch* multiplies every gap between two random blocks by one factor.
+
+Z likewise holds back the coefficient of a covariate that nearly decides its matches, and the strengths hold
+back one that goes with the items. A *trade* moves one coefficient, and the blocks so as to make up for it.
 """
+
+from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -11,53 +17,96 @@ from jax import Array, lax
 from ..arrays import largest, take
 from ..problem import Problem
 from ..random import Key, uniforms
-from ..state import State, tally
+from ..state import Parameters, State, block_totals, tally
+from .covariates import effect
 from .latent import by_term
+from .strengths import log_joint_density
 from .terms import log_tilt
 
 _EVERY = 4  # sweeps, since a stretch reads every term
 _LONGEST_STEP = 40.0  # a longer one could overflow. The limit is the same both ways, so the move stays exact.
 
 
-def stretch_gaps(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
-    """One Metropolis proposal, in the sweeps where it is due."""
-    due = (key.sweep % _EVERY == 0) & (state.n_blocks > 1)
-    old = state.log_strength
+Proposal = tuple[State, Array]  # and the log of its Jacobian and of any prior ratio but the strengths'
 
-    def propose(zero: Array, _: tuple[Array, Array]) -> tuple[Array, Array]:
-        uniform = jnp.concatenate(uniforms(key, jnp.arange(3, dtype=jnp.int32) + zero, old.dtype))
-        one = (uniform[0] * state.n_blocks).astype(jnp.int32)
+
+def stretch_gaps(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
+    def propose(uniform: Array) -> Proposal:
+        old, one = state.log_strength, (uniform[0] * state.n_blocks).astype(jnp.int32)
         other = one + 1 + (uniform[1] * (state.n_blocks - 1)).astype(jnp.int32)
         ends = take(old, jnp.stack([one, other]) % state.n_blocks)
         low, high = ends.min(), ends.max()
         log_factor = 3 * (2 * uniform[2] - 1) * uniform[3]  # of every size, so that nothing needs tuning
-        growth = jnp.expm1(log_factor)
-        new = old + growth * (jnp.clip(old, low, high) - (low + high) / 2)
-
+        new = old + jnp.expm1(log_factor) * (jnp.clip(old, low, high) - (low + high) / 2)
         gaps = (state.occupied & (old > low) & (old <= high)).sum()
-        log_ratio = gaps * log_factor + _log_prior(new, state, problem) - _log_prior(old, state, problem)
-        log_ratio += _log_gain(new - old, state, problem)
-        accept = due & (jnp.abs(growth * (high - low)) < _LONGEST_STEP) & (jnp.log(uniform[4]) < log_ratio)
-        return jnp.where(accept, new, old), accept
+        return state._replace(log_strength=new), gaps * log_factor
 
-    new, accept = lax.fori_loop(jnp.int32(0), largest(due.astype(jnp.int32)), propose, (old, due & False))
-    return state._replace(log_strength=new), tally(accept, due)
+    return _offer(key, (key.sweep % _EVERY == 0) & (state.n_blocks > 1), propose, state, problem)
 
 
-def _log_prior(log_strength: Array, state: State, problem: Problem) -> Array:
-    """The joint log density, built up one block at a time."""
-    earlier = state.slots < state.slots[:, None]
-    each = jax.vmap(problem.strengths.log_density, (0, None, 0))(log_strength, log_strength, earlier)
-    return jnp.where(state.occupied, each, 0).sum()
+def trade_coefficient(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
+    design, old = problem.parameters["coefficient"], state.parameters["coefficient"]
+
+    def propose(uniform: Array) -> Proposal:
+        entry = jnp.minimum(uniform[0] * len(old), len(old) - 1).astype(jnp.int32)
+        precision, least = take(design.precision, entry), jnp.sqrt((design.root[entry] ** 2).sum())
+        # From the data's scale up to the prior's, so that nothing needs tuning.
+        change = 4 * (2 * uniform[1] - 1) * least * (least * jnp.sqrt(precision)) ** -(uniform[2] ** 2)
+        weight = jnp.where(problem.present, problem.records.wins.sum(axis=0) + 1, 0)
+        usual = block_totals(state, weight * design.usual[entry]) / jnp.maximum(
+            block_totals(state, weight), 1
+        )
+        new = state._replace(
+            log_strength=state.log_strength - change * usual,
+            parameters=state.parameters | {"coefficient": old + change * (jnp.arange(len(old)) == entry)},
+        )
+        return new, -precision * change * (take(old, entry) + change / 2)
+
+    return _offer(key, key.sweep % _EVERY == 2, propose, state, problem)
 
 
-def _log_gain(step: Array, state: State, problem: Problem) -> Array:
-    """The change in the log likelihood when the blocks take these steps."""
-    step = take(step, state.labels)
-    lead = jnp.subtract(*by_term(take(state.log_strength, state.labels), problem))
-    lead += log_tilt(state.parameters, problem.terms.host)
+def _offer(
+    key: Key, due: Array, propose: Callable[[Array], Proposal], state: State, problem: Problem
+) -> tuple[State, Array]:
+    """One Metropolis proposal from four uniforms, in the sweeps where it is due."""
+
+    def attempt(zero: Array, _: Any) -> Any:
+        uniform = jnp.concatenate(uniforms(key, jnp.arange(3, dtype=jnp.int32) + zero, problem.dtype))
+        new, log_ratio = propose(uniform)
+        log_ratio += _log_prior(new, problem) - _log_prior(state, problem) + _log_gain(new, state, problem)
+        accept = due & (jnp.log(uniform[4]) < log_ratio)
+        return jax.tree.map(lambda a, b: jnp.where(accept, a, b), moving(new), moving(state)), accept
+
+    def moving(one: State) -> tuple[Array, Parameters]:
+        return one.log_strength, {name: v for name, v in one.parameters.items() if name == "coefficient"}
+
+    turns = largest(due.astype(jnp.int32))
+    (log_strength, changes), accept = lax.fori_loop(
+        jnp.int32(0), turns, attempt, (moving(state), due & False)
+    )
+    return state._replace(log_strength=log_strength, parameters=state.parameters | changes), tally(
+        accept, due
+    )
+
+
+def _log_prior(state: State, problem: Problem) -> Array:
+    return log_joint_density(problem.strengths, state.log_strength, state.occupied)
+
+
+def _log_gain(new: State, old: State, problem: Problem) -> Array:
+    """The change in the log likelihood."""
+    terms, step = problem.terms, take(new.log_strength - old.log_strength, old.labels)
+    lead = jnp.subtract(*by_term(take(old.log_strength, old.labels), problem)) + log_tilt(
+        old.parameters, terms
+    )
     first, second = by_term(step, problem)
+    gain = (problem.records.wins[0] * step).sum()
+    if new.parameters is not old.parameters:
+        assert terms.values is not None and terms.margin is not None
+        edge = effect(new.parameters["coefficient"] - old.parameters["coefficient"], terms.values)
+        first, second, gain = first + edge / 2, second - edge / 2, gain + (terms.margin * edge).sum()
     # Seen from the favourite, nothing cancels.
     favourite, underdog = jnp.where(lead > 0, first, second), jnp.where(lead > 0, second, first)
     growth = favourite + jnp.log1p(jnp.expm1(underdog - favourite) / (1 + jnp.exp(jnp.abs(lead))))
-    return (problem.records.wins[0] * step).sum() - (problem.terms.matches * growth).sum()
+    growth = jnp.where(jnp.abs(first - second) < _LONGEST_STEP, terms.matches * growth, jnp.inf)
+    return gain - jnp.where(terms.matches > 0, growth, 0).sum()

@@ -11,9 +11,11 @@ from jax import Array
 
 from ...data.comparisons import Comparisons
 from ...model.likelihood import Likelihood
+from ..arrays import take
 from ..problem import Terms
 from ..random import Key, try_log_gamma, uniforms
-from ..state import tally
+from ..state import Parameters, tally
+from . import contexts, covariates
 from .latent import Latent
 
 
@@ -26,25 +28,34 @@ class Given(NamedTuple):
 
 
 class Move(NamedTuple):
-    given: Callable[[Comparisons, Likelihood], Given]  # on the host, once
-    update: Callable[[Key, Array, Given, Terms, Latent], tuple[Array, Latent, Array]]  # value, Z and tally
-    start: float = 0.0
+    given: Callable[[Comparisons, Likelihood], Any]  # on the host, once
+    update: Callable[
+        [Key, Parameters, Any, Terms, Latent], tuple[Parameters, Latent, Array]
+    ]  # changes, Z, tally
+    start: Callable[[Any], dict[str, Any]]  # from what it is given
 
 
-def log_tilt(parameters: dict[str, Array], host: Array) -> Array | float:
-    """log(c₁ / c₂) of terms with these hosts."""
-    tilt = host * parameters["home_advantage"] if "home_advantage" in parameters else 0.0
-    return tilt - parameters.get("tie_threshold", 0.0)
+def log_tilt(parameters: Parameters, terms: Terms) -> Array | float:
+    """(term,) log(c₁ / c₂)."""
+    tilt = -parameters.get("tie_threshold", 0.0)
+    if "home_advantage" in parameters:
+        tilt += terms.host * parameters["home_advantage"]
+    if terms.values is not None:
+        tilt += covariates.effect(parameters["coefficient"], terms.values)
+    if terms.cells is not None:
+        tilt += jnp.subtract(*(take(parameters["offset"], side) for side in terms.cells))
+    return tilt
 
 
 def _for_home(data: Comparisons, likelihood: Likelihood) -> Given:
-    return Given(*likelihood.home_prior, likelihood.wins(data)[0][data.hosted].sum())
+    return Given(*likelihood.home_prior, likelihood.wins(data._rows)[0][data._rows.hosted].sum())
 
 
 def _update_home(
-    key: Key, log_home: Array, given: Given, terms: Terms, latent: Latent
-) -> tuple[Array, Latent, Array]:
+    key: Key, parameters: Parameters, given: Given, terms: Terms, latent: Latent
+) -> tuple[Parameters, Latent, Array]:
     """Draw θ from its Gamma conditional."""
+    log_home = parameters["home_advantage"]
     first_hosts, second_hosts = terms.host > 0, terms.host < 0
     at_home = jnp.where(
         first_hosts, latent.first_exposure, jnp.where(second_hosts, latent.second_exposure, 0)
@@ -57,7 +68,7 @@ def _update_home(
         first_exposure=latent.first_exposure * jnp.where(first_hosts, growth, 1),
         second_exposure=latent.second_exposure * jnp.where(second_hosts, growth, 1),
     )
-    return log_home + log_growth, latent, tally(drawn)
+    return {"home_advantage": log_home + log_growth}, latent, tally(drawn)
 
 
 def _for_threshold(data: Comparisons, likelihood: Likelihood) -> Given:
@@ -65,14 +76,14 @@ def _for_threshold(data: Comparisons, likelihood: Likelihood) -> Given:
 
 
 def _update_threshold(
-    key: Key, old: Array, given: Given, terms: Terms, latent: Latent
-) -> tuple[Array, Latent, Array]:
+    key: Key, parameters: Parameters, given: Given, terms: Terms, latent: Latent
+) -> tuple[Parameters, Latent, Array]:
     """A Metropolis step on η = ν − 1, whose conditional is η^(shape − 1) · (η + 2)^ties · exp(−rate·η).
 
     The proposal is the Gamma law that replaces log(η + 2) by its tangent at the mode. That bounds the
     target from above, so no start can trap the chain, and nearly every proposal is accepted.
     """
-    ties, shape = given.count, given.count + given.prior_shape
+    old, ties, shape = parameters["tie_threshold"], given.count, given.count + given.prior_shape
     rate = given.prior_rate + latent.second_exposure.sum() * jnp.exp(-old)
     slope = 2 * rate - shape - ties
     root = jnp.sqrt(slope**2 + 8 * rate * shape)
@@ -87,10 +98,16 @@ def _update_threshold(
     uniform, _ = uniforms(key.branch(1), jnp.int32(0), rate.dtype)
     accept = drawn & (jnp.log(uniform) < log_weight(proposal) - log_weight(jnp.expm1(old)))
     new = jnp.where(accept, jnp.log1p(proposal), old)
-    return new, latent._replace(second_exposure=latent.second_exposure * jnp.exp(new - old)), tally(accept)
+    return (
+        {"tie_threshold": new},
+        latent._replace(second_exposure=latent.second_exposure * jnp.exp(new - old)),
+        tally(accept),
+    )
 
 
 MOVES = {
-    "home_advantage": Move(_for_home, _update_home),
-    "tie_threshold": Move(_for_threshold, _update_threshold),
+    "home_advantage": Move(_for_home, _update_home, lambda _: {"home_advantage": 0}),
+    "tie_threshold": Move(_for_threshold, _update_threshold, lambda _: {"tie_threshold": 0}),
+    "coefficient": Move(covariates.given, covariates.update, covariates.start),
+    "context_spread": Move(contexts.given, contexts.update, contexts.start),  # and the offsets
 }

@@ -13,6 +13,7 @@ from ..arrays import add_at, largest, take
 from ..problem import Ends, Problem
 from ..random import Key, uniforms
 from ..state import State, tally
+from .latent import stored
 from .mixture import Anchoring
 from .terms import log_tilt
 
@@ -22,7 +23,7 @@ _LONGEST_STEP = 5.0
 
 def window(items: int, terms: int) -> int:
     """The most ends of terms that a class may hold."""
-    return min(2 * terms, max(terms // 8, items))
+    return min(2 * terms, max(min(terms // 8, max(4096, 8 * terms // items)), items))
 
 
 def visit_classes(key: Key, state: State, problem: Problem, anchoring: Anchoring) -> tuple[State, Array]:
@@ -47,14 +48,16 @@ def visit_classes(key: Key, state: State, problem: Problem, anchoring: Anchoring
         anchoring.free, log_odds + problem.records.wins[0] * step - jnp.log(uniform), -jnp.inf
     )
 
+    tilt = stored(log_tilt(state.parameters, problem.terms), problem) if problem.parameters else None
+
     def visit(number: Array, moved: Array) -> Array:
         colour = (first_colour + number) % classes.n_colours
         start = take(classes.starts, colour)
         ends = Ends(*(lax.dynamic_slice_in_dim(column, start, size) for column in classes.ends))
         now = jnp.where(moved, strength + rise, strength)
         theirs = take(now, ends.other)
-        if state.parameters:
-            theirs *= jnp.exp(-ends.side * log_tilt(state.parameters, ends.host))
+        if tilt is not None:
+            theirs *= jnp.exp(-ends.side * (take(tilt, ends.term) if tilt.ndim else tilt))
         loss = ends.matches * jnp.log1p(take(rise, ends.owner) / (take(strength, ends.owner) + theirs))
         offered = (classes.colour == colour) & (number < classes.visits)
         return moved | (offered & (add_at(jnp.zeros_like(step), ends.owner, loss) < allowance))

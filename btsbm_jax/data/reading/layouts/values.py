@@ -51,7 +51,14 @@ def score(text: str) -> tuple[float, float] | None:
     return found and (float(folded(found[1])), float(folded(found[2])))  # type: ignore[return-value]
 
 
-def numbers(table: Table, columns: list[Column], decimal: str | None, *, counts: bool = False) -> np.ndarray:
+def numbers(
+    table: Table,
+    columns: list[Column],
+    decimal: str | None,
+    *,
+    counts: bool = False,
+    hint: str = ". If that match was not played, leave the cell blank",
+) -> np.ndarray:
     """(row, column) numbers, NaN where there is none. The columns share one decimal mark."""
     texts = [pd.Series(column.values, dtype="string") for column in columns]
     decimal = decimal or _decimal_mark(table, columns, texts, counts)
@@ -62,7 +69,6 @@ def numbers(table: Table, columns: list[Column], decimal: str | None, *, counts:
         values[plain] = text[plain].astype(float)
         values[~plain] = [_spelled(value, decimal) for value in text[~plain]]
         result[:, at] = values[column.codes]
-        hint = ". If that match was not played, leave the cell blank"
         table.refuse(np.isinf(result[:, at]), column, "is not a number" + hint)
     return result
 

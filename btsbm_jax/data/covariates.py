@@ -1,0 +1,167 @@
+"""A covariate: where its values come from, and how two sides' values become differences."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .errors import InputError
+from .text import counted, listed, quoted
+
+FORMS = ("quadratic", "relative", "categories")
+MOST_CATEGORIES = 50
+CONTEXT, TIME = "context", "time"
+
+# By row: numbers with NaN for a blank, or text with "". Keyed by CONTEXT, TIME and each covariate's `keys`.
+Raw = Mapping[str, np.ndarray]
+Sides = tuple[np.ndarray, np.ndarray | None]  # the second is None where one column favours the first side
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """Every field is plain JSON, since saved fits keep it."""
+
+    name: str
+    form: str = "linear"
+    columns: tuple[str, ...] = ()  # a pair, or one that favours the first side, or a fact's
+    is_fact: bool = False
+    categories: tuple[str, ...] = ()  # the others are set against the first
+    centre: float = 0.0  # about which a quadratic is squared
+    blanks: int | None = None  # matches in which a value is blank
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether a data set has fixed its form, so that other values must follow it."""
+        return self.blanks is not None
+
+    @property
+    def keys(self) -> tuple[str, str]:
+        return f"first {self.name}", f"second {self.name}"
+
+    @property
+    def entries(self) -> list[str]:
+        """The names of its coefficients."""
+        if self.form == "categories":
+            return [f"{self.name}={category}" for category in self.categories[1:]]
+        return [self.name, f"{self.name}^2"][: 1 + (self.form == "quadratic")]
+
+    def sides(self, raw: Raw, facts: pd.DataFrame, first: np.ndarray, second: np.ndarray) -> Sides | None:
+        """Its values in some matches, if they are known. An item at position −1 has blank facts."""
+        if self.keys[0] in raw:
+            return raw[self.keys[0]], raw.get(self.keys[1])
+        if not self.is_fact:
+            return None
+        fact = facts[self.columns[0]]
+        values = (
+            np.append(fact.to_numpy(float), np.nan)
+            if fact.dtype.kind == "f"
+            else np.array([*fact, ""], object)
+        )
+        return values[first], values[second]
+
+    def fitted(self, sides: Sides, matches: np.ndarray) -> Covariate:
+        """With the categories, centre and blanks of these rows, which have so many matches each."""
+        given = [side for side in sides if side is not None]
+        found = replace(self, blanks=int(matches[is_blank(sides)].sum()))
+        if found.blanks == matches.sum():
+            raise InputError(f"the covariate {quoted(self.name)} is blank in every match")
+        values, weights = np.concatenate(given), np.tile(matches, len(given))
+        if values.dtype == object:
+            counts = pd.Series(weights).groupby(values).sum().drop("", errors="ignore")
+            if len(counts) > MOST_CATEGORIES:
+                raise InputError(
+                    f"the covariate {quoted(self.name)} has {len(counts):,} categories, such as "
+                    f"{listed(counts.index, 3)}. The limit is {MOST_CATEGORIES}: join some, or give numbers"
+                )
+            commonest = counts.idxmax()
+            return replace(found, form="categories", categories=(commonest, *counts.index.drop(commonest)))
+        if self.form == "quadratic" and len(given) == 2:
+            known = ~np.isnan(values)
+            return replace(found, centre=float(np.average(values[known], weights=weights[known])))
+        return found
+
+    def differences(self, sides: Sides) -> np.ndarray:
+        """(row, entry) the first side's value less the second's. Where either is blank, it is 0."""
+        first, second = sides
+        if second is None:
+            second = np.full_like(first, self.categories[0] if self.categories else 0)
+        if self.form == "categories":
+            known = pd.Index(["", *self.categories], dtype=object)
+            codes = np.array([known.get_indexer(side) for side in (first, second)])
+            if (codes < 0).any():
+                raise InputError(
+                    f"the covariate {quoted(self.name)} has no category "
+                    f"{quoted(np.array([first, second])[codes < 0][0])}. It has {listed(self.categories)}"
+                )
+            found = np.subtract(*(codes[..., None] == np.arange(2, len(known))), dtype=float)
+        elif self.form == "relative":
+            if (first < 0).any() or (second < 0).any():
+                raise InputError(
+                    f"{quoted(self.name)} has a negative value, so it has no relative difference"
+                )
+            found = ((first - second) / np.where(first + second > 0, first + second, 1))[:, None]
+        else:
+            gap = first - second
+            found = np.column_stack([gap, gap * (first + second - 2 * self.centre)][: len(self.entries)])
+        found[is_blank(sides)] = 0
+        return found
+
+    def describe(self) -> str:
+        """What it is, and what was done with its blanks."""
+        source = f"{quoted(self.columns[0])}, which favours the first side"
+        if self.is_fact or len(self.columns) == 2:
+            source = (
+                f"the items' {quoted(self.columns[0])}"
+                if self.is_fact
+                else " less ".join(map(quoted, self.columns))
+            )
+        form = {
+            "quadratic": f", with its square about {self.centre:.4g}",
+            "relative": ", over their sum",
+            "categories": f", with each category set against {listed(self.categories[:1])}",
+        }
+        blanks = (
+            f" A value is blank in {counted(self.blanks or 0, 'match', 'matches')}, where it favours "
+            "neither side."
+        )
+        return (
+            f"Covariate {quoted(self.name)} is {source}{form.get(self.form, '')}.{blanks * bool(self.blanks)}"
+        )
+
+
+def is_blank(sides: Sides) -> np.ndarray:
+    """(row,) whether either side's value is."""
+    return np.any([s == "" if s.dtype == object else np.isnan(s) for s in sides if s is not None], axis=0)
+
+
+def asked_for(given: Any) -> tuple[Covariate, ...]:
+    """From "NAME", "NAME:FORM" or either with "=COLUMN[,COLUMN]"; a list of those; or a dict of columns."""
+    usage = "a covariate is NAME, NAME=COLUMN or NAME=FIRST_COLUMN,SECOND_COLUMN"
+    pairs: list[tuple[Any, Any]] = []
+    for part in given if isinstance(given, list | tuple | pd.Index) else [given]:
+        if isinstance(part, Mapping):
+            pairs += part.items()
+        elif isinstance(part, str):
+            name, equals, columns = part.partition("=")
+            pairs.append((name, columns.split(",") if equals else None))
+        else:
+            raise InputError(f"{usage}, not {quoted(part)}")
+    found: dict[str, Covariate] = {}
+    for written, columns in pairs:
+        name, _, form = str(written).strip().rpartition(":")
+        if form not in FORMS:
+            name, form = str(written).strip(), "linear"
+        several = columns if isinstance(columns, list | tuple) else [columns] * (columns is not None)
+        headers = tuple(str(column).strip() for column in several)
+        if not name or len(headers) > 2 or not all(headers):
+            raise InputError(f"{usage}, not {quoted(written)} with {listed(headers) or 'no column'}")
+        if name in found:
+            raise InputError(
+                f"two covariates are named {quoted(name)}. {name}:quadratic has both terms; else rename one"
+            )
+        found[name] = Covariate(name, form, headers)
+    return tuple(found.values())

@@ -1,0 +1,101 @@
+"""Giving a data set its matches' covariates, contexts and times."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..checks import in_order
+from ..comparisons import Comparisons
+from ..covariates import CONTEXT, TIME, Covariate, Raw
+from ..details import Details
+from ..errors import InputError
+from ..text import counted, listed, quoted
+from . import dates
+from .items import ItemTable, with_facts
+
+BLANK = "(blank)"  # the context of matches that name none
+
+
+def detailed(
+    data: Comparisons,
+    rows: Details,
+    raw: Raw,
+    covariates: tuple[Covariate, ...],
+    items: ItemTable | None,
+    decimal: str | None,
+    away: np.ndarray | None = None,
+) -> Comparisons:
+    """`rows` and `raw` have the sides as they were read. Where `away`, the second was at home."""
+    data, covariates = with_facts(data, covariates, items, decimal)
+    if not (covariates or raw):
+        return data
+    notes, warnings, fitted, differences = [], list[str](), [], []
+    for asked in covariates:
+        sides = asked.sides(raw, data.facts, rows.first, rows.second)
+        assert sides is not None
+        if asked.form == "relative" and sides[1] is None:
+            raise InputError(
+                f"a relative difference needs a value for each side, but {quoted(asked.name)} has one"
+            )
+        covariate = asked.fitted(sides, rows.matches)
+        fitted.append(covariate)
+        differences.append(covariate.differences(sides))
+        _check(
+            covariate, differences[-1], is_lone=sides[1] is None, winner_first="loser" in data.reading.columns
+        )
+        notes.append(covariate.describe())
+    if fitted:
+        rows = replace(rows, covariates=tuple(fitted), values=np.hstack(differences))
+        if repeated := {entry for entry in rows.entries if rows.entries.count(entry) > 1}:
+            raise InputError(f"two coefficients would be named {listed(repeated)}. Rename a covariate")
+    if CONTEXT in raw:
+        labels, column = (
+            np.where(raw[CONTEXT] == "", BLANK, raw[CONTEXT]),
+            quoted(data.reading.columns[CONTEXT]),
+        )
+        contexts = in_order(pd.unique(labels))
+        if len(contexts) < 2:
+            raise InputError(
+                f"the context is constant: {column} is {quoted(contexts[0])} in every match. Leave it out"
+            )
+        rows = replace(rows, contexts=tuple(contexts), context=pd.Index(contexts).get_indexer(labels))
+        blanks = int(rows.matches[raw[CONTEXT] == ""].sum())
+        said = f" It is blank in {counted(blanks, 'match', 'matches')}, which make the context {BLANK}."
+        notes.append(
+            f"The context {column} has {len(contexts):,} values: {listed(contexts, 6)}.{said * bool(blanks)}"
+        )
+    if TIME in raw and raw[TIME].dtype == object:
+        periods, warnings = dates.in_time_order(raw[TIME])
+        rows = replace(rows, periods=tuple(periods), time=pd.Index(periods).get_indexer(raw[TIME]))
+        notes.append(f"The periods run from {quoted(periods[0])} to {quoted(periods[-1])}.")
+    elif TIME in raw:
+        rows = replace(rows, time=raw[TIME].astype(np.int64))
+        first, last = (np.datetime64(int(day), "D") for day in (raw[TIME].min(), raw[TIME].max()))
+        notes.append(f"The dates run from {first} to {last}.")
+    rows = (rows if away is None else rows.turned(away)).take(rows.matches > 0).merged()
+    replace(rows, hosted=rows.hosted & False).check()  # venues count only in a fit with home advantage
+    reading = replace(
+        data.reading, notes=data.reading.notes + notes, warnings=data.reading.warnings + warnings
+    )
+    return replace(data, _details=rows, reading=reading)
+
+
+def _check(covariate: Covariate, differences: np.ndarray, *, is_lone: bool, winner_first: bool) -> None:
+    """The faults that show only while the sides are in the file's order."""
+    name = quoted(covariate.name)
+    if not differences.size:
+        raise InputError(
+            f"the covariate {name} is constant: its only value is {quoted(covariate.categories[0])}"
+        )
+    low, high = differences.min(axis=0), differences.max(axis=0)
+    if is_lone and winner_first and ((low >= 0) != (high <= 0)).any():
+        raise InputError(
+            f"the covariate {name} is one column, so it is taken as the winner's edge, and since it never "
+            "changes sign it would give the result away. Name a column for each side, or use --context"
+        )
+    if len(differences) > 1 and ((low == high) & (low != 0)).any():
+        raise InputError(
+            f"the covariate {name} is constant: it gives the first side the same edge in every match. "
+            "Leave it out; --home learns such an edge"
+        )

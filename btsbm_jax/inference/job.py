@@ -1,0 +1,137 @@
+"""One data set in a run: its chains, its draws so far, and how much longer it must go on."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import jax
+import numpy as np
+
+from ..data.comparisons import Comparisons
+from ..model.parameters import from_sampler
+from ..model.settings import Settings
+from ..posterior.diagnostics.convergence import LARGEST_RHAT
+from ..posterior.draws.relabel import label_type, relabel
+from ..posterior.fit import Fit
+from ..posterior.plain import PlainFit
+from ..sampler.driver import Chain
+from ..sampler.packing import pack
+from ..sampler.random import Key
+from ..sampler.shapes import extended
+from ..sampler.starts import start_states
+from ..sampler.sweep import Trace
+from .plan import FIRST_THIN, Plan, stored_values
+
+_MANY_TERMS = 50_000  # beyond which a run starts by keeping every sweep
+_SPARE_VALUES = 100_000_000  # that a data set may hold for the sake of a finer choice of `thin`
+_FINEST = 6  # held draws for each kept one
+
+
+class Job:
+    """It holds a draw every `step` sweeps, and `settings.thin` is a multiple of that.
+
+    Holding more than it keeps lets a run grow by a part of its length, and still keep evenly spaced draws.
+    """
+
+    def __init__(self, name: Any, data: Comparisons, plan: Plan) -> None:
+        self.data, self.settings, self.start = data, plan.settings, plan.start_for(name, data)
+        self.problem, self.moves = pack(plan.settings.likelihood.observed(data), plan.settings)
+        if plan.is_thin_free:
+            thin = FIRST_THIN if len(self.problem.terms.matches) < _MANY_TERMS else 1
+            self.settings = replace(self.settings, thin=thin)
+        self.step = self.settings.thin
+        self.rows = range(0)  # its chains in the batch
+        self.pieces: list[Trace] = []  # (chain, draw, …)
+        self.result: Any = None
+
+    @property
+    def held(self) -> int:
+        return sum(piece.labels.shape[1] for piece in self.pieces)
+
+    @property
+    def owed(self) -> int:
+        """Draws, `step` sweeps apart, before the next check."""
+        return self.settings.draws * (self.settings.thin // self.step) - self.held
+
+    def chains(self) -> list[Chain]:
+        # The stream follows the data, not their place in a batch.
+        matches = np.array(self.problem.terms[:3], "<i8")
+        wins = np.asarray(self.problem.records.wins, "<f8")
+        digest = hashlib.sha256(matches.tobytes() + wins.tobytes()).digest()
+        entropy = [int.from_bytes(digest[:8]), self.settings.seed]
+        rngs = [
+            np.random.default_rng(seed)
+            for seed in np.random.SeedSequence(entropy).spawn(self.settings.chains)
+        ]
+        keys = [Key._make([*rng.integers(2**32, size=2, dtype=np.uint32), np.uint32(0)]) for rng in rngs]
+        states = start_states(self.problem, self.settings.prior, self.start, rngs)
+        return [Chain(key, state, self.problem) for key, state in zip(keys, states, strict=True)]
+
+    def keep(self, traces: Sequence[Trace]) -> None:
+        piece: Any = jax.tree.map(lambda *chains: np.stack(chains), *traces)
+        labels = piece.labels[..., : self.problem.n_items]
+        used = int(labels.max()) + 1
+        kept = piece._replace(
+            labels=labels.astype(label_type(used)), log_strength=piece.log_strength[..., :used].copy()
+        )
+        self.pieces, self.result = [*self.pieces, kept], None
+
+    def extend(self, max_sweeps: int) -> bool:
+        """Plan for what the last check found lacking, if it found any and there is room."""
+        found, old = self.result.convergence(), self.settings
+        if found.converged:
+            return False
+        lack = max(old.ess / found.ess, (max(found.rhat - 1, 0) / (LARGEST_RHAT - 1)) ** 0.75)
+        wanted, step = old.thin * np.clip(1.1 * lack, 1.2, 3), self.step
+        finest = np.clip(_SPARE_VALUES // (old.chains * old.draws * stored_values(self.data)), 1, _FINEST)
+        while wanted > finest * step:
+            step *= 2
+        for thin in range(step * math.ceil(wanted / step), old.thin, -step):
+            # The oldest draws join the warm-up, which may have been what fell short.
+            made = old.warmup + old.draws * old.thin
+            kept = max(made - max(old.warmup, old.draws * thin // 16), 0) // step
+            if made - kept * step + old.draws * thin <= max_sweeps:
+                self.pieces = [self._latest(kept, step // self.step)] if kept else []
+                self.settings, self.step = replace(old, warmup=made - kept * step, thin=thin), step
+                return True
+        return False
+
+    def assemble(self, interrupted: bool = False) -> Any:
+        held, planned = self.held, self.settings
+        apart = max(1, held // planned.draws)
+        draws = min(planned.draws, held)
+        warmup = planned.warmup + (held - draws * apart) * self.step
+        settings = replace(
+            planned, draws=draws, thin=apart * self.step, warmup=warmup, interrupted=interrupted
+        )
+        trace: Any = self._latest(draws, apart)
+        accepted, proposed = np.moveaxis(trace.tallies, (3, 2), (0, 1))
+        with np.errstate(invalid="ignore"):  # NaN where a draw had no such proposal
+            shares = (accepted / proposed).astype(np.float32)
+        rates = dict(zip(self.moves.tallied(self.problem.parameters), shares, strict=True))
+        result = self.built(
+            settings, trace, from_sampler(trace.parameters, self.data) | {"_acceptance": rates}
+        )
+        result.convergence()
+        self.result = result
+        return result
+
+    def built(self, settings: Settings, trace: Any, values: dict[str, Any]) -> Any:
+        if settings.prior is None:
+            centred = trace.log_strength - trace.log_strength.mean(axis=-1, keepdims=True)
+            return PlainFit._of(self.data, settings, log_strength=np.asarray(centred, np.float32), **values)
+        labels, blocks = relabel(trace.labels, trace.log_strength)
+        return Fit._of(self.data, settings, labels=labels, block_log_strength=blocks, **values)
+
+    def _latest(self, count: int, apart: int) -> Trace:
+        """So many of the held draws, so far apart and ending with the last."""
+        wanted = np.zeros(self.held, bool)
+        wanted[::-apart][:count] = True
+        width, parts = max(piece.log_strength.shape[-1] for piece in self.pieces), []
+        ends = np.cumsum([piece.labels.shape[1] for piece in self.pieces])
+        for piece, own in zip(self.pieces, np.split(wanted, ends[:-1]), strict=True):
+            part = piece if own.all() else Trace._make(jax.tree.map(lambda x, own=own: x[:, own], piece))
+            parts.append(part._replace(log_strength=extended(part.log_strength, width)))
+        return jax.tree.map(lambda *arrays: np.concatenate(arrays, axis=1), *parts)

@@ -1,0 +1,129 @@
+"""What covariates and contexts add to a side's lead, draw by draw."""
+
+import warnings
+import zlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...data.checks import label
+from ...data.covariates import CONTEXT, Raw
+from ...data.errors import DataWarning, InputError
+from ...data.reading import measures
+from ...data.reading.table import Column, Table, cell
+from ...data.text import listed, quoted
+from ...model.likelihood import draw_offsets
+from .access import ALL, Sampled, Selection
+from .intervals import central, summarise
+
+
+class Circumstances(NamedTuple):
+    """(row, …) of some matches. None stands for no effect."""
+
+    values: np.ndarray | None = None  # the covariates' differences
+    context: np.ndarray | None = None  # names
+
+    def take(self, rows: Selection) -> "Circumstances":
+        return Circumstances(*(None if field is None else field[rows] for field in self))
+
+
+def circumstances(fit: Sampled, first: np.ndarray, second: np.ndarray, raw: Raw) -> Circumstances:
+    """From raw values. Facts are the items' own, and any other covariate that is not given is level."""
+    rows, differences = fit.data._rows, []
+    for covariate in rows.covariates:
+        sides = covariate.sides(raw, fit.data.facts, first, second)
+        level = np.zeros((len(first), len(covariate.entries)))
+        differences.append(level if sides is None else covariate.differences(sides))
+    if CONTEXT in raw and (unseen := sorted(set(raw[CONTEXT]).difference(rows.contexts))):
+        message = f"the data have no context {listed(unseen)}, so its offsets come from the prior"
+        warnings.warn(f"{message}. They have {listed(rows.contexts)}", DataWarning, stacklevel=4)
+    return Circumstances(np.hstack(differences) if differences else None, raw.get(CONTEXT))
+
+
+def typed_in(fit: Sampled, at: Mapping[str, Any] | None, rows: int) -> dict[str, np.ndarray]:
+    """Raw values for so many matches, from a dict of each covariate's one or two, and the context's name."""
+    covariates = {covariate.name: covariate for covariate in fit.data._rows.covariates}
+    contexts = [CONTEXT, fit.data.reading.columns.get(CONTEXT)] if fit.data._rows.contexts else []
+    if not isinstance(at, Mapping | None):
+        raise InputError(
+            f'at must be a dict, such as {{"age": (25, 30), "surface": "Clay"}}, not {quoted(at)}'
+        )
+    raw = {}
+    for name, given in (at or {}).items():
+        if name not in covariates and name in contexts:
+            raw[CONTEXT] = np.full(rows, cell(given), object)
+            continue
+        if name not in covariates:
+            known = listed([*covariates, *contexts[1:]]) or "neither covariates nor a context"
+            raise InputError(f"a value is given for {quoted(name)}, but the fit has {known}")
+        covariate, texts = (
+            covariates[name],
+            list(map(cell, given if isinstance(given, list | tuple) else [given])),
+        )
+        if len(texts) != (2 if covariate.is_fact else len(covariate.columns)) or not all(texts):
+            needs = (
+                "one value"
+                if len(covariate.columns) == 1 and not covariate.is_fact
+                else "a value for each side"
+            )
+            raise InputError(f"the covariate {quoted(name)} needs {needs}, not {listed(texts)}")
+        columns = [Column(np.zeros(1, int), [text], label(name)) for text in texts]
+        values = measures.typed(Table({}, np.ones(1, int)), columns, covariate, ".")
+        raw |= {key: np.repeat(value, rows) for key, value in zip(covariate.keys, values, strict=False)}
+    return raw
+
+
+def edge(
+    fit: Sampled, first: np.ndarray, second: np.ndarray, given: Circumstances, samples: Selection = ALL
+) -> Any:
+    """(row, sample) for the first side, or 0."""
+    total: Any = 0.0
+    if given.values is not None:
+        total = given.values @ _by_sample(fit, "coefficient")[samples].T
+    if given.context is not None:
+        total = total + (offsets(fit, first, given.context) - offsets(fit, second, given.context))[:, samples]
+    return total
+
+
+def offsets(fit: Sampled, items: np.ndarray, contexts: np.ndarray) -> np.ndarray:
+    """(row, sample) δ. One that the data lack is drawn from the prior, the same each time."""
+    rows = fit.data._rows
+    played = fit._once("cells", lambda: pd.MultiIndex.from_arrays([rows.cells.item, rows.cells.context]))
+    cells = played.get_indexer(
+        pd.MultiIndex.from_arrays([items, pd.Index(rows.contexts).get_indexer(contexts)])
+    )
+    found = fit._once("offsets", lambda: np.ascontiguousarray(_by_sample(fit, "offset").T))[cells]
+    for row in np.flatnonzero(cells < 0):
+        rng = np.random.default_rng(
+            [fit.settings.seed, abs(items[row]), zlib.crc32(ascii(contexts[row]).encode())]
+        )
+        found[row] = draw_offsets(_by_sample(fit, "context_spread"), rng)
+    return found
+
+
+def context_table(fit: Sampled, strengths: Any, prob: float) -> pd.DataFrame:
+    """By item and context. `strengths(item)` gives (sample,) log strengths."""
+    rows, n = fit.data._rows, len(fit.items)
+    if not rows.contexts:
+        raise InputError("this fit has no context. Read the data with context=COLUMN (--context)")
+    names = np.array(rows.contexts, object)
+    index = pd.MultiIndex.from_product([fit.items, rows.contexts], names=["item", "context"])
+
+    def pieces(gain: bool) -> Any:
+        for item in range(n):
+            own = offsets(fit, np.full(len(names), item), names)
+            yield own - own.mean(axis=0) if gain else own + strengths(item)
+
+    table = summarise(pieces(False), index, central, prob).rename(columns={"mean": "log_strength"})
+    gains = summarise(pieces(True), index, central, prob).set_axis(
+        ["gain", "gain_lower", "gain_upper"], axis=1
+    )
+    places = np.r_[rows.first, rows.second] * len(names) + np.tile(rows.context, 2)  # type: ignore[arg-type]
+    matches = np.bincount(places, np.tile(rows.matches, 2), len(index)).astype(int)
+    return table.join(gains).assign(matches=matches).sort_values("gain", ascending=False, kind="stable")
+
+
+def _by_sample(fit: Sampled, name: str) -> np.ndarray:
+    return fit._parameters_in()[name]

@@ -1,0 +1,101 @@
+"""What covariates and contexts do, as tables for the terminal and the page."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..data.text import percent, printable
+from ..posterior.fit import Fit
+
+MOST_ROWS = 15
+GAINERS = 3  # in each context
+
+
+class Listing(NamedTuple):
+    title: str
+    header: list[str]
+    align: str  # < or > for each column
+    rows: list[list[str]]
+    note: str
+
+
+def listings(fit: Any, k: int | None = None) -> list[Listing]:
+    found, is_tiered = [], isinstance(fit, Fit) and fit._k_or_mode(k) > 1
+    if fit.data._rows.covariates:
+        found += [_coefficients(fit), *([_changes(fit, k)] if is_tiered else [])]
+    return found + ([_gains(fit)] if fit.data._rows.contexts else [])
+
+
+def _coefficients(fit: Any) -> Listing:
+    table, rows = fit.parameters(), []
+    for (name, draws), scale in zip(fit.coefficients.items(), fit.data._rows.scales(), strict=True):
+        mean, lower, upper = table.loc[f"coefficient[{name}]"]
+        factor = np.exp(min(mean * scale, 700))
+        typical = f"{scale:.3g} ahead: odds × {factor:.3g}"
+        rows.append(
+            [
+                printable(name),
+                f"{mean:.3g}",
+                f"{lower:.3g} to {upper:.3g}",
+                percent((draws > 0).mean()),
+                typical,
+            ]
+        )
+    header = ["Covariate", "Effect", "95% interval", "P(helps)", "A typical difference"]
+    note = (
+        "An effect is the log odds that a side gains for each unit by which it is ahead. Tiers are of "
+        "what remains."
+    )
+    return Listing("What the covariates do", header, "<>>><", rows, note)
+
+
+def _changes(fit: Fit, k: int | None) -> Listing:
+    """Each tier stands for its members' mean strength. An item's usual edge is added to its tier's."""
+    tiers = fit._tiers(k)[0].to_numpy()
+    levels = np.bincount(tiers, fit._mean_strengths()) / np.bincount(tiers)
+    usual = fit._once("usual values", lambda: fit.data._rows.usual_values(len(fit.items)))
+    edge = np.array([draws.mean() for draws in fit.coefficients.values()]) @ usual
+    before = np.abs((levels[tiers] + edge)[:, None] - levels).argmin(axis=1)
+    moved = [item for item in np.argsort(-np.abs(edge), kind="stable") if before[item] != tiers[item]]
+    rows = [
+        [printable(fit.items[i]), f"{edge[i]:+.2f}", str(before[i] + 1), str(tiers[i] + 1)]
+        for i in moved[:MOST_ROWS]
+    ]
+    note = (
+        f"{len(moved):,} of the {len(tiers):,} items change tier. The usual edge is what the covariates "
+        "give an item over an average one, in log odds. With it left in, the item plays like the tier shown."
+    )
+    header = ["Item", "Usual edge", "Plays like tier", "Accounted for, tier"]
+    return Listing("Who changes tier when they are accounted for", header, "<>>>", rows, note)
+
+
+def _gains(fit: Any) -> Listing:
+    table = fit._once("context strengths", fit.context_strengths)
+    played = table[table["matches"] > 0].reset_index()
+    busiest = played.groupby("context")["matches"].sum().nlargest(MOST_ROWS // GAINERS).index
+    rows = [
+        [
+            printable(context),
+            printable(row.item),
+            f"{row.gain:+.2f}",
+            f"{row.gain_lower:z.2f} to {row.gain_upper:z.2f}",
+            f"{row.matches:,}",
+        ]
+        for context in busiest
+        for row in played[played["context"] == context].head(GAINERS).itertuples()
+    ]
+    note = "A gain is the log odds by which an item does better there than in its own average context."
+    return Listing(
+        "Who gains most where", ["Context", "Item", "Gain", "95% interval", "Matches"], "<<>>>", rows, note
+    )
+
+
+def held_level(fit: Any, given: Any = ()) -> str:
+    """What odds for two names leave out, as a sentence. It is empty if they leave out nothing."""
+    rows = fit.data._rows
+    level = [printable(one.name) for one in rows.covariates if not one.is_fact and one.name not in given]
+    has_context = rows.contexts and {"context", fit.data.reading.columns.get("context")}.isdisjoint(given)
+    parts = [f"the sides are level in {', '.join(level)}"] * bool(level) + [
+        "no context favours either"
+    ] * bool(has_context)
+    return f"This assumes that {' and '.join(parts)}." if parts else ""

@@ -1,0 +1,113 @@
+"""Answers from a fit with covariates and a context, against sums worked out here."""
+
+import json
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import comb, expit
+
+import btsbm_jax as bt
+from btsbm_jax.cli import main
+from btsbm_jax.model.settings import Settings
+from btsbm_jax.report.effects import listings
+
+MATCHES = pd.DataFrame(
+    [["Ann", "Bob", 20, 30, "Clay"], ["Bob", "Ann", 31, 21, "Grass"], ["Cy", "Bob", 26, 32, "Clay"]],
+    columns=["winner", "loser", "winner_age", "loser_age", "surface"],
+)
+SIZES = pd.DataFrame({"name": ["Ann", "Bob", "Cy"], "size": [1, 2, 6]})
+CELLS = ["Ann Clay", "Ann Grass", "Bob Clay", "Bob Grass", "Cy Clay"]
+RNG = np.random.default_rng(0)
+BETA = RNG.normal([0.1, -0.4], 0.02, (2, 500, 2))
+OFFSET = dict(zip(CELLS, RNG.normal([1, -1, 0, 0.3, 0.2], 0.1, (2, 500, 5)).transpose(2, 0, 1), strict=True))
+STRENGTH, SIZE = {"Ann": 0.5, "Bob": -0.5, "Cy": -0.5}, dict(SIZES.to_numpy())
+
+
+@pytest.fixture(scope="module")
+def fit():
+    data = bt.read(MATCHES, covariates=["age", "size"], item_table=SIZES, context="surface")
+    return bt.Fit._of(
+        data,
+        Settings(chains=2, draws=500),
+        labels=np.broadcast_to(np.int16([0, 1, 1]), (2, 500, 3)),
+        block_log_strength=np.broadcast_to(np.float32([0.5, -0.5]), (2, 500, 2)),
+        coefficient=BETA,
+        context_spread=np.full((2, 500), 0.8),
+        offset=np.dstack(list(OFFSET.values())).astype(np.float32),
+    )
+
+
+def chance(a, b, age_a, age_b, surface):
+    lead = STRENGTH[a] - STRENGTH[b] + BETA @ [age_a - age_b, SIZE[a] - SIZE[b]]
+    return expit(lead + OFFSET.get(f"{a} {surface}", 0) - OFFSET.get(f"{b} {surface}", 0))
+
+
+def test_forecasts_use_each_rows_values(fit):
+    expected = [chance(*row).mean() for row in MATCHES.to_numpy()]
+    np.testing.assert_allclose(fit.forecast(MATCHES)["win"], expected, rtol=1e-6)
+    turned = MATCHES[["loser_age", "surface", "loser", "winner", "winner_age"]]
+    np.testing.assert_allclose(fit.forecast(turned)["win"], expected, rtol=1e-6)
+    assert fit.predict("Ann", "Bob", at={"age": (20, 30), "surface": "Clay"})["win"] == pytest.approx(
+        expected[0]
+    )
+
+
+def test_without_values_only_the_facts_count(fit):
+    expected = chance("Cy", "Ann", 0, 0, None).mean()
+    assert fit.predict("Cy", "Ann")["win"] == pytest.approx(expected)
+    assert fit.win_probabilities().loc["Cy", "Ann"] == pytest.approx(expected)
+
+
+def test_an_unseen_context_draws_from_the_prior(fit):
+    with pytest.warns(bt.DataWarning, match="no context 'Ice'"):
+        found = fit.predict("Ann", "Bob", at={"surface": "Ice"})["win"]
+    drawn = expit(1.4 + np.subtract(*np.log(RNG.gamma(0.8**-2, size=(2, 100_000)))))
+    assert found == pytest.approx(drawn.mean(), abs=4 * drawn.std() / np.sqrt(1000))
+    assert abs(found - expit(1.4)) > 0.03
+
+
+@pytest.mark.parametrize(
+    ("fixtures", "message"),
+    [
+        (MATCHES.drop(columns="surface"), "each fixture needs its 'surface'"),
+        (MATCHES.drop(columns="loser_age"), "has the covariate 'age', so each fixture needs"),
+        (MATCHES.assign(loser_age=[1, None, 2]), "'age' is blank in row"),
+        (MATCHES.assign(loser_age="old"), "is not a number"),
+    ],
+)
+def test_a_fixture_without_a_needed_value_is_named(fit, fixtures, message):
+    with pytest.raises(bt.InputError, match=message):
+        fit.forecast(fixtures)
+
+
+def test_a_pairs_likelihood_is_that_of_all_its_matches(fit):
+    each = [np.log(chance(*row)) for row in MATCHES.to_numpy()]
+    found = fit.to_arviz().log_likelihood["wins"].to_numpy()
+    np.testing.assert_allclose(found, np.dstack([np.log(comb(2, 1)) + each[0] + each[1], each[2]]), atol=1e-6)
+
+
+def test_who_gains_most_where(fit):
+    table = fit.context_strengths()
+    assert table.index[0] == ("Ann", "Clay")
+    assert table.iloc[0][["log_strength", "gain", "matches"]].tolist() == pytest.approx([1.5, 1, 1], abs=0.02)
+    assert table.loc[("Cy", "Grass"), "matches"] == 0
+
+
+def test_an_item_whose_usual_edge_spans_a_gap_changes_tier(fit):
+    changes = next(one for one in listings(fit) if one.title.startswith("Who changes"))
+    assert [(row[0], *row[2:]) for row in changes.rows] == [("Bob", "1", "2")]
+
+
+def test_a_saved_fit_answers_as_it_did(fit, tmp_path, capsys):
+    fit.save(path := tmp_path / "posterior.nc")
+    with h5py.File(path) as file:
+        assert file.attrs["format_version"] == 2
+    loaded = bt.load(path)
+    pd.testing.assert_frame_equal(loaded.forecast(MATCHES), fit.forecast(MATCHES))
+    np.testing.assert_array_equal(loaded.coefficients["size"], BETA[..., 1])
+    assert (
+        main(["predict", str(path), "Ann", "Bob", "--at", "age=20,30", "--at", "surface=Clay", "--json"]) == 0
+    )
+    assert json.loads(capsys.readouterr().out)[0]["win"] == pytest.approx(chance(*MATCHES.iloc[0]).mean())
