@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from .inference.comparison import compare
     from .inference.fitting import fit, fit_many
     from .inference.grid import fit_grid
+    from .inference.timeline import fit_timeline
     from .model.priors import DirichletMultinomial, DirichletProcess, Gnedin, PitmanYor, TaperedGnedin
     from .model.simulation import simulate, simulate_design
     from .model.strengths import shape_for_spread
     from .posterior.fit import Fit
     from .posterior.loading import load
     from .posterior.overview import overview
+    from .posterior.timeline.result import Timeline
     from .report import plot
     from .report.page import write_report
 
@@ -32,12 +34,14 @@ _HOMES = {
     "inference.comparison": ["compare"],
     "inference.fitting": ["fit", "fit_many"],
     "inference.grid": ["fit_grid"],
+    "inference.timeline": ["fit_timeline"],
     "model.priors": ["DirichletMultinomial", "DirichletProcess", "Gnedin", "PitmanYor", "TaperedGnedin"],
     "model.simulation": ["simulate", "simulate_design"],
     "model.strengths": ["shape_for_spread"],
     "posterior.fit": ["Fit"],
     "posterior.loading": ["load"],
     "posterior.overview": ["overview"],
+    "posterior.timeline.result": ["Timeline"],
     "report.page": ["write_report"],
 }
 _MODULES = {"datasets": "data.datasets", "plot": "report.plot"}
@@ -53,6 +57,7 @@ __all__ = [
     "InputError",
     "PitmanYor",
     "TaperedGnedin",
+    "Timeline",
     "__version__",
     "compare",
     "datasets",
@@ -60,6 +65,7 @@ __all__ = [
     "fit_baseline",
     "fit_grid",
     "fit_many",
+    "fit_timeline",
     "load",
     "overview",
     "plot",

@@ -11,6 +11,7 @@ _EXAMPLES = """examples:
   btsbm inspect results.csv                how the file is read
   btsbm fit results.csv --separated        the tiers; --out DIR writes a report too
   btsbm fit results.csv --by season --home --ties model
+  btsbm fit results.csv --time date        tiers through time
   btsbm leaderboard DIR --scale elo        the ranking of a saved fit
   btsbm predict DIR Ann Bob                the odds; or --fixtures FILE
   btsbm fit atp --season 2017              the paper's case study"""
@@ -79,11 +80,12 @@ def parser() -> argparse.ArgumentParser:
         one.add_argument("--json", action="store_true", help="print the result as JSON")
     for one in (fit, demo):
         one.add_argument("--out", metavar="DIR", help="write posterior.nc, items.csv and report.html there")
-    fit.add_argument("--rows", type=int, default=500, metavar="N", help="items to print (default: 500)")
+    fit.add_argument("--rows", type=int, metavar="N", help="items to print (default: 500; 20 of a timeline)")
     for one in (fit, inspect, compare):
         _selection(one.add_argument_group("which matches"))
     for one in (fit, inspect, compare, predict):
         _effects(one.add_argument_group("covariates and contexts"), facts=one is not predict)
+    _time(fit, inspect, predict, board)
     for one in (fit, compare):
         _model(one.add_argument_group("model"))
     _separated(demo)
@@ -173,6 +175,21 @@ def _effects(group: Any, *, facts: bool) -> None:
     if facts:
         add("--item-table", metavar="FILE", help="facts about items, which --covariate may name")
     add("--context", metavar="COL", help="a column, such as the surface, in whose values items differ")
+
+
+def _time(fit: Any, inspect: Any, predict: Any, board: Any) -> None:
+    fit, inspect, predict = (one.add_argument_group("time") for one in (fit, inspect, predict))
+    for group in (fit, inspect, predict):
+        group.add_argument("--time", metavar="COL", help="dates, or periods such as seasons, for a timeline")
+        group.add_argument("--date-order", choices=["dmy", "mdy"], help="where the dates leave it unclear")
+    add = fit.add_argument
+    add("--period", choices=["year", "half", "quarter", "month", "week"], help="of dates (default: year)")
+    add("--timeline", action="store_true", help="link the seasons of atp, or the data sets of --by, in order")
+    add("--rungs", type=int, metavar="K", help="of the timeline's ladder (default: the data choose)")
+    predict.add_argument(
+        "--period", metavar="NAME", help="of a timeline, or a date in it (default: the next)"
+    )
+    board.add_argument("--period", metavar="NAME", help="of a timeline, or a date in it (default: the last)")
 
 
 def _format(group: Any) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..posterior.fit import Fit
+from ..posterior.fitted import Fitted
 from ..report import summaries
 
 
@@ -38,16 +39,23 @@ def borders(fit: Fit, k: int | None) -> list[Any]:
     return table.assign(upper=table["upper"] + 1, lower=table["lower"] + 1).to_dict("records")
 
 
-def _brief(fit: Fit, k: int | None) -> dict[str, Any]:
-    posterior, convergence = fit.k_posterior(), fit.convergence()
-    tiers = summaries.strongest_first(fit, k)
+def of_any(fit: Fitted, **own: Any) -> dict[str, Any]:
+    convergence = fit.convergence()
     return {
         "model": fit.settings.model,
         "settings": fit.settings.to_json(),
-        "k": vars(posterior) | {"pmf": posterior.pmf.to_dict()},
-        "tiers": [list(members.index) for _, members in tiers.groupby(tiers)],
-        "borders": borders(fit, k),
-        "top_block_size": fit.top_block_size().to_dict(),
+        **own,
         "parameters": fit.parameters().to_dict("index"),
         "convergence": {name: getattr(convergence, name) for name in ("converged", "rhat", "ess", "message")},
     }
+
+
+def _brief(fit: Fit, k: int | None) -> dict[str, Any]:
+    posterior, tiers = fit.k_posterior(), summaries.strongest_first(fit, k)
+    return of_any(
+        fit,
+        k=vars(posterior) | {"pmf": posterior.pmf.to_dict()},
+        tiers=[list(members.index) for _, members in tiers.groupby(tiers)],
+        borders=borders(fit, k),
+        top_block_size=fit.top_block_size().to_dict(),
+    )

@@ -2,6 +2,8 @@
 
 import warnings
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +13,7 @@ from ..inference.options import OPTIONS, Options
 from ..inference.plan import check_fittable, check_room
 from ..model import priors
 from ..model.likelihood import TIE_RULES
+from ..model.settings import Settings
 from ..posterior.fit import Fit
 from . import inputs, inspecting, terminal
 from .cache import keep_compilations
@@ -52,23 +55,31 @@ def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -
     sets, settings = inputs.data_sets(contents), Options.given(options).plan().settings
     check_room(settings, sets.values())
     check_fittable(sets, settings.likelihood)
+    with announced(contents, settings, options, arguments):
+        from ..inference.fitting import fit_many
+
+        return fit_many(sets, progress=arguments.progress, **options)
+
+
+@contextmanager
+def announced(
+    contents: Contents, settings: Settings, options: dict[str, Any], arguments: Namespace
+) -> Iterator[None]:
+    """The reading and the model before a run, and after it the options that the data call for."""
+    sets = inputs.data_sets(contents).values()
     if not arguments.json:
         inspecting.describe(contents)
         terminal.entry("Model", settings.describe())
-        if settings.likelihood.ties == "half" and any(data.n_ties for data in sets.values()):
+        if settings.likelihood.ties == "half" and any(data.n_ties for data in sets):
             terminal.entry("", TIE_RULES["half"])
     inspecting.caution(contents)
     if settings.likelihood.ties != "drop":  # the reader has said so already
         warnings.filterwarnings("ignore", ".*the items fall into .* groups that never meet")
-
     keep_compilations()
-    from ..inference.fitting import fit_many
-
-    fits = fit_many(sets, progress=arguments.progress, **options)
+    yield
     if not settings.published:
-        for hint in inspecting.suggestions(sets.values(), home="home" in options, ties=options.get("ties")):
+        for hint in inspecting.suggestions(sets, home="home" in options, ties=options.get("ties")):
             terminal.note(hint)
-    return fits
 
 
 def was_interrupted(fits: dict[str, Fit], contents: Contents) -> bool:

@@ -6,7 +6,6 @@ from typing import Any
 from ..data.errors import InputError
 from ..data.files import user_path
 from ..data.text import listed, quoted
-from ..posterior.fit import Fit
 from ..posterior.loading import load, load_folder
 from . import terminal
 
@@ -23,7 +22,9 @@ def one_fit(arguments: Namespace, *, tiered: bool = True) -> Any:
         held = "one fit" if "" in fits else listed(fits, 30)
         raise InputError(f"--season names {quoted(season)}, but {quoted(source, 200)} holds {held}")
     fit = fits[next(iter(fits)) if season is None else season]
-    if tiered and not isinstance(fit, Fit):
+    if getattr(arguments, "period", None) is not None and not fit.settings.period:
+        raise InputError(f"--period is for a timeline, and {quoted(source, 200)} is not one. Try --season")
+    if tiered and fit.settings.model == "plain":
         raise InputError(f"{quoted(source, 200)} is a plain Bradley–Terry fit, which has no tiers")
     if not fit.convergence().converged:
         terminal.warn("This fit has not converged, so its answers may mislead.")

@@ -4,11 +4,11 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ..data.errors import InputError
 from ..data.files import user_path
 from ..data.text import quoted
-from ..posterior.fit import Fit
 from ..posterior.storage.folders import INDEX, REPORT, folder_names, folders_for
 from ..report.ownership import files_of, refuse_foreign
 from . import terminal
@@ -45,7 +45,7 @@ def check_files(out: str | None, names: list[str]) -> None:
 
 
 @contextmanager
-def saved_afterwards(fits: dict[str, Fit], out: str | None, title: str | None = None) -> Iterator[None]:
+def saved_afterwards(fits: dict[str, Any], out: str | None, title: str | None = None) -> Iterator[None]:
     """Write the results once they have been shown, even if showing them fails or is interrupted."""
     try:
         yield
@@ -54,7 +54,7 @@ def saved_afterwards(fits: dict[str, Fit], out: str | None, title: str | None = 
             _write(fits, user_path(out), title)
 
 
-def _write(fits: dict[str, Fit], folder: Path, title: str | None) -> None:
+def _write(fits: dict[str, Any], folder: Path, title: str | None) -> None:
     before = _posteriors(folder)
     try:
         from ..report.page import write_results
@@ -81,7 +81,7 @@ def _posteriors(folder: Path) -> set[tuple[Path, int]]:
     return {(path, path.stat().st_mtime_ns) for path in paths if path.is_file()}
 
 
-def _rescue(fits: dict[str, Fit]) -> str:
+def _rescue(fits: dict[str, Any]) -> str:
     try:
         folder = Path(tempfile.mkdtemp(prefix="btsbm-"))
         for name, part in folder_names([name or "posterior" for name in fits]).items():

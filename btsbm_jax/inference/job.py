@@ -16,16 +16,18 @@ from ..posterior.diagnostics.convergence import LARGEST_RHAT
 from ..posterior.draws.relabel import label_type, relabel
 from ..posterior.fit import Fit
 from ..posterior.plain import PlainFit
-from ..sampler.driver import Chain
-from ..sampler.packing import pack
+from ..sampler.driver import Batch, Chain
+from ..sampler.packing import JUMPS, pack
+from ..sampler.problem import Problem
 from ..sampler.random import Key
 from ..sampler.shapes import extended
 from ..sampler.starts import start_states
-from ..sampler.sweep import Trace
+from ..sampler.state import State
+from ..sampler.sweep import Moves, Trace
 from .plan import FIRST_THIN, Plan, stored_values
 
 _MANY_TERMS = 50_000  # beyond which a run starts by keeping every sweep
-_SPARE_VALUES = 100_000_000  # that a data set may hold for the sake of a finer choice of `thin`
+_SPARE_BYTES = 250_000_000  # that a data set may hold for the sake of a finer choice of `thin`
 _FINEST = 6  # held draws for each kept one
 
 
@@ -35,9 +37,12 @@ class Job:
     Holding more than it keeps lets a run grow by a part of its length, and still keep evenly spaced draws.
     """
 
+    CHECKPOINTS, WATCHES = 8, False  # in warm-up: how often it tunes, and whether it sees every sweep
+
     def __init__(self, name: Any, data: Comparisons, plan: Plan) -> None:
         self.data, self.settings, self.start = data, plan.settings, plan.start_for(name, data)
-        self.problem, self.moves = pack(plan.settings.likelihood.observed(data), plan.settings)
+        self.problem, self.moves = self.packed()
+        self.seen: list[Any] = []  # in warm-up
         if plan.is_thin_free:
             thin = FIRST_THIN if len(self.problem.terms.matches) < _MANY_TERMS else 1
             self.settings = replace(self.settings, thin=thin)
@@ -55,6 +60,23 @@ class Job:
         """Draws, `step` sweeps apart, before the next check."""
         return self.settings.draws * (self.settings.thin // self.step) - self.held
 
+    def packed(self) -> tuple[Problem, Moves]:
+        return pack(self.settings.likelihood.observed(self.data), self.settings)
+
+    def starts(self, rngs: list[np.random.Generator]) -> list[State]:
+        return start_states(self.problem, self.settings.prior, self.start, rngs)
+
+    def tune(self, batch: Batch, share: float) -> None:
+        """After a share of the warm-up. More blocks need more jumps."""
+        self.seen.append(np.mean([batch.chains[row].state.n_blocks for row in self.rows]))
+        if founders := batch.chains[self.rows[0]].problem.founders:
+            batch.reserve(
+                jumps := JUMPS * int(np.clip(np.mean(self.seen[len(self.seen) // 2 :]) // JUMPS, 1, 8))
+            )
+            count: Any = np.int32(min(jumps, batch.capacity))
+            if count != founders.jumps:
+                batch.revise(self.rows, founders=founders._replace(jumps=count))
+
     def chains(self) -> list[Chain]:
         # The stream follows the data, not their place in a batch.
         matches = np.array(self.problem.terms[:3], "<i8")
@@ -66,17 +88,18 @@ class Job:
             for seed in np.random.SeedSequence(entropy).spawn(self.settings.chains)
         ]
         keys = [Key._make([*rng.integers(2**32, size=2, dtype=np.uint32), np.uint32(0)]) for rng in rngs]
-        states = start_states(self.problem, self.settings.prior, self.start, rngs)
-        return [Chain(key, state, self.problem) for key, state in zip(keys, states, strict=True)]
+        return [Chain(key, state, self.problem) for key, state in zip(keys, self.starts(rngs), strict=True)]
 
     def keep(self, traces: Sequence[Trace]) -> None:
-        piece: Any = jax.tree.map(lambda *chains: np.stack(chains), *traces)
+        piece = self.trimmed(jax.tree.map(lambda *chains: np.stack(chains), *traces))
+        self.pieces, self.result = [*self.pieces, piece], None
+
+    def trimmed(self, piece: Any) -> Trace:
         labels = piece.labels[..., : self.problem.n_items]
         used = int(labels.max()) + 1
-        kept = piece._replace(
+        return piece._replace(
             labels=labels.astype(label_type(used)), log_strength=piece.log_strength[..., :used].copy()
         )
-        self.pieces, self.result = [*self.pieces, kept], None
 
     def extend(self, max_sweeps: int) -> bool:
         """Plan for what the last check found lacking, if it found any and there is room."""
@@ -85,7 +108,8 @@ class Job:
             return False
         lack = max(old.ess / found.ess, (max(found.rhat - 1, 0) / (LARGEST_RHAT - 1)) ** 0.75)
         wanted, step = old.thin * np.clip(1.1 * lack, 1.2, 3), self.step
-        finest = np.clip(_SPARE_VALUES // (old.chains * old.draws * stored_values(self.data)), 1, _FINEST)
+        each = self.pieces[0].labels[0, 0].nbytes + 4 * (stored_values(self.data) - self.data.n_items)
+        finest = np.clip(_SPARE_BYTES // (old.chains * old.draws * each), 1, _FINEST)
         while wanted > finest * step:
             step *= 2
         for thin in range(step * math.ceil(wanted / step), old.thin, -step):

@@ -102,10 +102,10 @@ class Options:
         self.plan()
 
     @classmethod
-    def of(cls, function: Callable[..., Any], given: Mapping[str, Any]) -> Self:
+    def of(cls, function: Callable[..., Any], given: Mapping[str, Any], **fixed: Any) -> Self:
         """From the keywords that a function marked by `takes` was called with."""
         known_options(function.__name__, given, list(inspect.signature(function).parameters))
-        return cls.given(given)
+        return cls.given({**given, **fixed})
 
     @classmethod
     def given(cls, options: Mapping[str, Any]) -> Self:

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..data.comparisons import Comparisons
 from ..sampler.driver import Batch
-from ..sampler.packing import JUMPS
 from ..sampler.shapes import Shape, buckets, first_capacity, shape_of
 from ..sampler.sweep import BUFFER, Trace
 from ..sampler.threads import cores, in_threads
@@ -18,7 +17,6 @@ from .progress import Bar, progress_bar
 
 _PAUSE = 0.5  # seconds between chances to show progress or to stop
 _FEWEST_SWEEPS = 32  # between pauses, since a call on large data costs as much as a sweep or two
-_CHECKPOINTS = 8  # in warm-up, at which the number of jumps follows K
 
 
 class _Run:
@@ -30,36 +28,31 @@ class _Run:
         for number, job in enumerate(jobs):
             job.rows = range(number * chains, (number + 1) * chains)
         capacity = max(first_capacity(job.problem, shape) for job in jobs)
-        self.batch = Batch(
-            [chain for job in jobs for chain in job.chains()],
-            shape,
-            jobs[0].moves,
-            capacity,
-        )
-        self.pace = _FEWEST_SWEEPS  # sweeps between pauses. It follows the clock, and changes no draw.
+        self.batch = Batch([chain for job in jobs for chain in job.chains()], shape, jobs[0].moves, capacity)
+        self.fewest = 2 if jobs[0].moves.periods else _FEWEST_SWEEPS  # a timeline's sweeps are long
+        self.pace = self.fewest  # sweeps between pauses. It follows the clock, and changes no draw.
 
     def complete(self) -> None:
         jobs, stage = self.jobs, "Sampling"
         self._warm_up(self.plan.settings.warmup)
         while jobs:
             for step in sorted({job.step for job in jobs}):
-                self._draw([job for job in jobs if job.step == step], step, stage)
-            for _ in in_threads(Job.assemble, jobs, cores()):
+                self._draw({job: job.owed for job in jobs if job.step == step}, step, stage)
+            for _ in in_threads(lambda job: job.assemble(), jobs, cores()):
                 pass
             jobs, stage = [job for job in jobs if job.extend(self.plan.max_sweeps)], "Extending"
             self.bar.plan(sum(job.owed * job.step for job in jobs))
 
     def _warm_up(self, sweeps: int) -> None:
-        """More blocks need more jumps. Their number is settled here, so that kept draws have one kernel."""
-        seen = []
-        for stretch in np.diff(np.linspace(0, sweeps, _CHECKPOINTS + 1).astype(int)):
-            self._skip(self.jobs, int(stretch), "Warming up")
-            seen.append(
-                [np.mean([self.batch.chains[row].state.n_blocks for row in job.rows]) for job in self.jobs]
-            )
-            if self.batch.moves.births:
-                for job, blocks in zip(self.jobs, np.mean(seen[len(seen) // 2 :], axis=0), strict=True):
-                    self.batch.set_jumps(job.rows, JUMPS * int(np.clip(blocks // JUMPS, 1, 8)))
+        """Each job tunes its moves between stretches, so that kept draws have one kernel."""
+        checkpoints, watches = self.jobs[0].CHECKPOINTS, self.jobs[0].WATCHES
+        for number, stretch in enumerate(np.diff(np.linspace(0, sweeps, checkpoints + 1).astype(int)), 1):
+            if watches:
+                self._draw(dict.fromkeys(self.jobs, int(stretch)), 1, "Warming up", "watch")
+            else:
+                self._skip(self.jobs, int(stretch), "Warming up")
+            for job in self.jobs:
+                job.tune(self.batch, number / checkpoints)
 
     def _skip(self, jobs: list[Job], sweeps: int, stage: str) -> None:
         while sweeps > 0:
@@ -67,20 +60,21 @@ class _Run:
             self._advance(jobs, 1, step, stage)
             sweeps -= step
 
-    def _draw(self, jobs: list[Job], apart: int, stage: str) -> None:
-        while jobs := [job for job in jobs if job.owed]:
-            draws = min(*(job.owed for job in jobs), BUFFER, max(1, self.pace // apart))
+    def _draw(self, owed: dict[Job, int], apart: int, stage: str, use: str = "keep") -> None:
+        while owed := {job: count for job, count in owed.items() if count}:
+            jobs, draws = list(owed), min(*owed.values(), BUFFER, max(1, self.pace // apart))
             last_stretch = min(apart, self.pace)
             self._skip(jobs, apart - last_stretch, stage)
             traces = iter(self._advance(jobs, draws, last_stretch, stage))
             for job in jobs:
-                job.keep([next(traces) for _ in job.rows])
+                getattr(job, use)([next(traces) for _ in job.rows])
+                owed[job] -= draws
 
     def _advance(self, jobs: list[Job], draws: int, thin: int, stage: str) -> list[Trace]:
         started = time.perf_counter()
         traces = self.batch.advance([row for job in jobs for row in job.rows], draws, thin)
         in_time = int(draws * thin * _PAUSE / (time.perf_counter() - started))
-        self.pace = max(_FEWEST_SWEEPS, min(in_time, 8 * self.pace))
+        self.pace = max(self.fewest, min(in_time, 8 * self.pace))
         self.bar.advance(len(jobs) * draws * thin, stage)
         return traces
 

@@ -93,7 +93,22 @@ PARAMETERS = {
             _explain_ties,
         ),
         Parameter(
-            "spread", "Spread", "Spread", "τ", lambda s, _: s.prior is None and s.a is None, _explain_spread
+            "spread",
+            "Spread",
+            "Spread",
+            "τ",
+            lambda s, _: s.model == "plain" and s.a is None,
+            _explain_spread,
+        ),
+        Parameter(
+            "reach",
+            "Steps",
+            "Reach",
+            "ρ",
+            lambda s, _: s.period is not None,
+            lambda estimate, _: (
+                f"A period's step seldom goes further than the reach, {estimate} in log odds."
+            ),
         ),
         Parameter(
             "coefficient",

@@ -14,7 +14,7 @@ from .strengths import GammaStrengths, SeparatedStrengths, StrengthPrior, aligne
 class Settings:
     """The model and the run. `draws`, `warmup` and `thin` are those of the draws that were kept."""
 
-    prior: Prior | None = DEFAULT_PRIOR  # None for plain Bradley–Terry
+    prior: Prior | None = DEFAULT_PRIOR  # None for plain Bradley–Terry, and in a timeline
     a: float | None = 2.0  # None where the strengths have no Gamma prior
     b: float | None = aligned_rate(2.0)
     published: bool = False
@@ -28,7 +28,9 @@ class Settings:
     sweep: str = "fast"
     ess: int = 400  # the effective sample size that counts as converged
     interrupted: bool = False
-    gap_shape: float | None = None  # only in the separated model
+    gap_shape: float | None = None  # only in the separated model and in a timeline
+    period: str | None = None  # only in a timeline
+    rungs: int | None = None  # of its ladder, unless their number is learned
 
     @property
     def separated(self) -> bool:
@@ -36,9 +38,9 @@ class Settings:
 
     @property
     def model(self) -> str:
-        """'default', 'printed', 'published', 'separated', 'custom' (any other block model) or 'plain'."""
+        """'default', 'printed', 'published', 'separated', 'custom' (other blocks), 'timeline' or 'plain'."""
         if self.prior is None:
-            return "plain"
+            return "timeline" if self.period else "plain"
         if self.published or self.separated:
             return "published" if self.published else "separated"
         names: dict[Prior, str] = {DEFAULT_PRIOR: "default", Gnedin(0.8): "printed"}
@@ -57,7 +59,10 @@ class Settings:
         strengths = "a learned spread" if self.a is None else f"Gamma({self.a:g}, {self.b:.4g}) strengths"
         if self.separated:
             strengths = f"gaps of shape {self.gap_shape:g}"
-        if self.prior is None:
+        if self.period:
+            rungs = f"is held at {self.rungs}" if self.rungs else "is learned"
+            parts = [f"timeline model: a ladder with {strengths}, whose number of rungs {rungs}"]
+        elif self.prior is None:
             parts = [f"plain Bradley–Terry with {strengths}"]
         elif self.published and isinstance(self.prior, Gnedin):
             chain = "the authors' chain, for replication only"
@@ -72,8 +77,9 @@ class Settings:
 
     def to_json(self) -> dict[str, Any]:
         record = asdict(self)
-        if not self.separated:  # so that the record, and a grid's hash of it, are those of format 1
-            del record["gap_shape"]
+        for name in ("gap_shape", "period", "rungs"):
+            if record[name] is None:  # so that the record, and a grid's hash of it, are those of format 1
+                del record[name]
         if self.prior is not None:
             record["prior"]["kind"] = type(self.prior).__name__
         return record

@@ -87,6 +87,14 @@ class SeparatedStrengths(NamedTuple):
         log_level = -shift * (low + high + shift) / 2
         return xp.where(count > 0, log_gaps - log_total + log_level, -(value**2) / 2)
 
+    def log_sorted_density(self, values: Any, held: Any) -> Any:
+        """The same law, of all the values at once. They fill the first slots, from the strongest down."""
+        xp, shape = values.__array_namespace__(), self.gap_shape
+        gaps = xp.where(held[1:], values[:-1] - values[1:], 1)
+        total, count = xp.sum(gaps * held[1:]), xp.sum(held[1:]).astype(values.dtype)
+        log_total = (_RATE_SHAPE + shape * count) * xp.log(_RATE_RATE + total)
+        return (shape - 1) * xp.sum(xp.log(gaps)) - log_total - (values[0] - total / 2) ** 2 / 2
+
     def log_constants(self, n: int) -> np.ndarray:
         k, shape = np.arange(1, n + 1), float(self.gap_shape)
         rate = np.diff(gammaln(_RATE_SHAPE + shape * np.arange(n + 1)))

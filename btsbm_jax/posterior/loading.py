@@ -10,6 +10,9 @@ from .fit import Fit
 from .plain import PlainFit
 from .storage import netcdf
 from .storage.folders import INDEX, POSTERIOR, read_index
+from .timeline.result import Timeline
+
+_KINDS = Fit, PlainFit, Timeline
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -23,7 +26,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     Returns
     -------
     Fit
-        Or a `PlainFit`, if it was a baseline; or a dict of fits by name, from a folder of several.
+        Or a `Timeline`; a baseline's `PlainFit`; or a dict of fits by name, from a folder of several.
 
     Raises
     ------
@@ -31,7 +34,7 @@ def load(path: str | os.PathLike[str]) -> Any:
         If the file is missing, damaged, foreign or of a newer format.
     """
     if not (isinstance(path, str | os.PathLike) and user_path(path).is_dir()):
-        return netcdf.read(path, (Fit, PlainFit))
+        return netcdf.read(path, _KINDS)
     fits = load_folder(path)
     return fits if len(fits) > 1 else next(iter(fits.values()))
 
@@ -42,4 +45,4 @@ def load_folder(folder: str | os.PathLike[str]) -> dict[str, Any]:
     if not ((root / INDEX).is_file() or (root / POSTERIOR).is_file()):
         raise InputError(f"{printable(root)} holds no results. Name a folder that `btsbm fit --out` wrote")
     parts = read_index(root) if (root / INDEX).is_file() else {root.resolve().name: "."}
-    return {name: netcdf.read(root / part / POSTERIOR, (Fit, PlainFit)) for name, part in parts.items()}
+    return {name: netcdf.read(root / part / POSTERIOR, _KINDS) for name, part in parts.items()}

@@ -5,12 +5,12 @@ from html import escape
 import pandas as pd
 
 from ..data.text import printable
-from .result import Result
+from .fitted import Fitted
 
 ROWS = 10
 
 
-def as_html(fit: Result, finding: str, table: pd.DataFrame) -> str:
+def as_html(fit: Fitted, finding: str, table: pd.DataFrame) -> str:
     lines = [f"{fit!r}. {finding}", fit.settings.describe(), fit.convergence().message]
     if len(table) > ROWS:
         lines.append(f"The {ROWS} strongest items; summary() has them all.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,19 +11,19 @@ import numpy as np
 import pandas as pd
 
 from ..data.errors import DataWarning
-from ..data.text import counted
 from .diagnostics.convergence import Convergence, diagnose
 from .diagnostics.loo import Loo, cross_validate
-from .draws import effects, prediction
+from .draws import prediction
 from .draws.access import ALL, Draws, Selection
 from .draws.intervals import central, shortest, summarise
 from .draws.prediction import Names
+from .fitted import Fitted
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-class Result(Draws):
+class Result(Fitted, Draws):
     """Posterior draws of item strengths, with the data and settings that gave them."""
 
     def ranks(self, *, prob: float = 0.95) -> pd.DataFrame:
@@ -48,56 +47,6 @@ class Result(Draws):
             If `prob` is not between 0 and 1.
         """
         return summarise(self._ranks(), self._index, central, prob, "median")
-
-    def parameters(self, *, prob: float = 0.95) -> pd.DataFrame:
-        """What was learned beside the strengths, such as the home advantage.
-
-        Parameters
-        ----------
-        prob
-            The probability that an interval holds.
-
-        Returns
-        -------
-        DataFrame
-            `mean`, `lower` and `upper` by parameter. The interval is equal-tailed.
-
-        Raises
-        ------
-        InputError
-            If `prob` is not between 0 and 1.
-        """
-        learned = self._scalar_parameters()
-        rows = (draws.reshape(1, -1) for _, draws in learned.values())
-        return summarise(rows, pd.Index(list(learned), name="parameter"), central, prob)
-
-    @property
-    def coefficients(self) -> dict[str, np.ndarray]:
-        """By covariate: (chain, draw) log odds for one unit of it."""
-        return {
-            name: self._further["coefficient"][..., at] for at, name in enumerate(self.data._rows.entries)
-        }
-
-    def context_strengths(self, *, prob: float = 0.95) -> pd.DataFrame:
-        """Each item's strength in each context, with the largest gains first.
-
-        Parameters
-        ----------
-        prob
-            The probability that an interval holds.
-
-        Returns
-        -------
-        DataFrame
-            By item and context: `log_strength`, which is the tier's plus the offset; `gain`, which is the
-            offset less the item's mean over the contexts; their equal-tailed intervals; and `matches`.
-
-        Raises
-        ------
-        InputError
-            If the fit has no context, or `prob` is not between 0 and 1.
-        """
-        return effects.context_table(self, lambda item: self._strengths(ALL, np.array([item]))[:, 0], prob)
 
     def predict(
         self,
@@ -193,16 +142,6 @@ class Result(Draws):
         """
         return prediction.win_probabilities(self)
 
-    def convergence(self) -> Convergence:
-        """R-hat and ESS of quantities that do not depend on labels.
-
-        Returns
-        -------
-        Convergence
-            Their table, the worst of each, a verdict and advice.
-        """
-        return self._once("convergence", self._diagnose)
-
     def loo(self) -> Loo:
         """PSIS-LOO, where one observation is an unordered pair that met. Warns of a high Pareto k.
 
@@ -265,28 +204,6 @@ class Result(Draws):
 
         return export.to_arviz(self, by_pair, seed)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the draws, data and settings to one netCDF file, atomically. `load` reads it.
-
-        Parameters
-        ----------
-        path
-            The file. One that is there already is replaced.
-
-        Raises
-        ------
-        InputError
-            If `path` is a folder, or its folder is missing.
-        """
-        from .storage import netcdf
-
-        netcdf.save(self, path)
-
-    def __repr__(self) -> str:
-        chains, draws = self._shape
-        size = f"{counted(len(self.items), 'item')}, {counted(chains, 'chain')} × {counted(draws, 'draw')}"
-        return f"{type(self).__name__}({self.settings.model} model, {size})"
-
     @abstractmethod
     def _ranks(self) -> Iterator[np.ndarray]:
         """(item, sample) ranks, a few items at a time."""
@@ -301,6 +218,9 @@ class Result(Draws):
         ranks = self.ranks(prob=prob).set_axis(["rank", "rank_lower", "rank_upper"], axis=1)
         records = self.data.records()[["wins", "losses", "ties"]].set_axis(self._index)
         return pd.concat([strengths, ranks, records], axis=1)
+
+    def _strength_of(self, item: int) -> np.ndarray:
+        return self._strengths(ALL, np.array([item]))[:, 0]
 
     def _diagnose(self) -> Convergence:
         scalars = self._derived() | {name: draws for name, (_, draws) in self._scalar_parameters().items()}

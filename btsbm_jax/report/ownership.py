@@ -10,9 +10,10 @@ from ..data.text import quoted
 from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, read_index
 from ..posterior.storage.netcdf import is_saved_fit
 
-_ITEMS_HEADER = (
+_ITEMS_HEADERS = (
     b'"item","tier","p_tier","vi_block","log_strength","lower","upper","rank","rank_lower","rank_upper",'
-    b'"p_top","wins","losses","ties"'
+    b'"p_top","wins","losses","ties"',
+    b'"item","period","tier","p_tier","log_strength","lower","upper","p_rise","p_fall","wins","losses","ties"',
 )
 _FOOTER = b'<footer class="small">Made by btsbm-jax '
 _TAIL = 100_000  # bytes of a report, which hold its footer and its script
@@ -29,7 +30,7 @@ def is_ours(path: Path) -> bool:
             return bool(read_index(path.parent))
         with path.open("rb") as file:
             if path.name == ITEMS:
-                return file.readline(1000).removeprefix(b"\xef\xbb\xbf").rstrip() == _ITEMS_HEADER
+                return file.readline(1000).removeprefix(b"\xef\xbb\xbf").rstrip() in _ITEMS_HEADERS
             file.seek(max(path.stat().st_size - _TAIL, 0))
             return _FOOTER in file.read()
     except (InputError, OSError):

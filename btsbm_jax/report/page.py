@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from ..data.errors import InputError
 from ..data.files import atomic_path, user_path
@@ -12,16 +13,18 @@ from ..data.text import printable, write_csv
 from ..posterior.fit import Fit
 from ..posterior.loading import load_folder
 from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, folders_for, read_index, write_index
+from ..posterior.timeline.result import Timeline
 from . import ownership, words
+from .careers import OWN_TIERS
 from .figures.seasons import checked
-from .render import Link, page_of_many, page_of_one
+from .render import Link, page_of_many, page_of_one, page_of_timeline
 from .summaries import summary
 
 MOST_IN_FULL = 3  # with more data sets than this, each one's own report has the main figures only
 
 
 def write_report(
-    fits: Fit | Mapping[str, Fit],
+    fits: Fit | Timeline | Mapping[str, Fit],
     path: str | os.PathLike[str],
     *,
     title: str | None = None,
@@ -32,8 +35,8 @@ def write_report(
     Parameters
     ----------
     fits
-        A fit, or a dict of fits for a report across them. That links to each data set's own report, where
-        `--out` has left one beside it.
+        A fit, a timeline, or a dict of fits for a report across them. That links to each data set's own
+        report, where `--out` has left one beside it.
     path
         The file. One that is there already is replaced.
     title
@@ -52,7 +55,7 @@ def write_report(
     _make_folder(path.parent)
     if len(named) == 1:
         ((name, fit),) = named.items()
-        _write(page_of_one(fit, title or words.title({name: fit}), k, _neighbours(path)), path)
+        _write(_page(fit, title or words.title({name: fit}), path, k), path)
     elif k is not None:
         raise InputError("k (--tiers) is for one fit, and these are several. Name one data set's own")
     else:
@@ -60,7 +63,7 @@ def write_report(
 
 
 def write_results(
-    fits: Fit | Mapping[str, Fit], folder: str | os.PathLike[str], title: str | None = None
+    fits: Fit | Timeline | Mapping[str, Fit], folder: str | os.PathLike[str], title: str | None = None
 ) -> None:
     """Write posterior.nc, items.csv and report.html in place of the last run's, in a folder for each fit."""
     root, named = user_path(folder), _named(fits)
@@ -80,13 +83,13 @@ def write_results(
         write_index(folders, root)
 
     for name, fit in named.items():
-        table = summary(fit)
-        table = table.assign(tier=table["tier"] + 1, vi_block=table["vi_block"] + 1)
+        table = fit.summary().set_index(["item", "period"]) if isinstance(fit, Timeline) else summary(fit)
+        table = table.assign(**{name: table[name] + 1 for name in ("tier", "vi_block") if name in table})
         write_csv(table.astype(float).round(4).astype(table.dtypes), root / folders[name] / ITEMS)
     for name, fit in named.items():
         path, own = root / folders[name] / REPORT, f"{title}: {name}" if len(named) > 1 else title
         heading = own if title and own else words.title({name: fit})
-        _write(page_of_one(fit, heading, None, _neighbours(path), brief=len(named) > MOST_IN_FULL), path)
+        _write(_page(fit, heading, path, brief=len(named) > MOST_IN_FULL), path)
     if len(named) > 1:
         write_report(named, root / REPORT, title=title)
 
@@ -96,7 +99,17 @@ def read_results(folder: str | os.PathLike[str]) -> dict[str, Fit]:
     return checked(load_folder(folder))
 
 
-def _named(fits: Fit | Mapping[str, Fit]) -> dict[str, Fit]:
+def _page(fit: Fit | Timeline, title: str, path: Path, k: int | None = None, *, brief: bool = False) -> str:
+    if isinstance(fit, Fit):
+        return page_of_one(fit, title, k, _neighbours(path), brief=brief)
+    if k is not None:
+        raise InputError(OWN_TIERS)
+    return page_of_timeline(fit, title)
+
+
+def _named(fits: Fit | Timeline | Mapping[str, Fit]) -> dict[str, Any]:
+    if isinstance(fits, Timeline):
+        return {"": fits}
     return checked(fits if isinstance(fits, Mapping) else {"": fits})
 
 

@@ -16,8 +16,9 @@ from ..data.text import counted, percent, printable
 from ..posterior.draws.prediction import forecast
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
+from ..posterior.timeline.result import Timeline
 from ..version import __version__
-from . import words
+from . import careers, words
 from .effects import held_level, listings
 from .figures.style import TIERS
 from .gallery import pictures_of_many, pictures_of_one
@@ -41,9 +42,6 @@ def page_of_one(
     brief: bool = False,
 ) -> str:
     table = leaderboard(fit, k, "elo")
-    low, high = table["lower"].min(), table["upper"].max()
-    along = 100 * (table[["lower", "strength", "upper"]] - low + 1) / (high - low + 2)
-    table = table.join(along.add_prefix("at_")).rename_axis("name").reset_index()
     fixtures = pd.DataFrame(fit.data.reading.fixtures[:MOST_FIXTURES], columns=["first", "second", "venue"])
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the page has its own cautions
         odds = (
@@ -58,18 +56,46 @@ def page_of_one(
         links=links or {},
         cautions=words.run_cautions(fit),
         warnings=words.data_cautions(fit),
-        tiers=[rows.to_dict("records") for _, rows in table.groupby("tier")],
+        tiers=_by_tier(table),
         has_ties=fit.data.n_ties > 0,
         picker=picker_data(fit),
         effects=listings(fit, k),
         level=held_level(fit),
-        chosen=[fit.items.index(item) for item in table["name"][:2]],
+        chosen=[fit.items.index(item) for item in table.index[:2]],
         fixtures=odds,
         unplayed=len(fit.data.reading.fixtures),
         notes=words.notes(fit),
         pictures=pictures_of_one(fit, brief=brief),
         brief=brief,
     )
+
+
+def page_of_timeline(fit: Timeline, title: str) -> str:
+    period = careers.period_of(fit, None)
+    return _fill(
+        "timeline.html",
+        title=title,
+        sentence=careers.sentence(fit),
+        links={},
+        cautions=words.run_cautions(fit),
+        warnings=words.data_cautions(fit),
+        careers=careers.careers(fit),
+        period=period,
+        tiers=_by_tier(careers.leaderboard(fit, period, "elo")),
+        has_ties=fit.data.n_ties > 0,
+        effects=[careers.by_period(fit), careers.rises_and_falls(fit), *listings(fit)],
+        notes=words.method(fit),
+        pictures=[],
+        brief=False,
+    )
+
+
+def _by_tier(table: pd.DataFrame) -> list[list[dict[Any, Any]]]:
+    """A leaderboard's rows, with where each interval lies along the column."""
+    low, high = table["lower"].min(), table["upper"].max()
+    along = 100 * (table[["lower", "strength", "upper"]] - low + 1) / (high - low + 2)
+    table = table.join(along.add_prefix("at_")).rename_axis("name").reset_index()
+    return [rows.to_dict("records") for _, rows in table.groupby("tier")]
 
 
 def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) -> str:
@@ -122,7 +148,9 @@ def _environment() -> Environment:
     )
     environment.filters.update(printable=printable, percent=percent)
     folder = files(__package__) / "templates"
-    script = "".join((folder / name).read_text("utf-8") for name in ("page.js", "picker.js", "paths.js"))
+    script = "".join(
+        (folder / name).read_text("utf-8") for name in ("page.js", "picker.js", "paths.js", "careers.js")
+    )
     environment.globals.update(
         counted=counted,
         some=words.some,

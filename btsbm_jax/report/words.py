@@ -10,6 +10,7 @@ from ..data.cautions import unconnected
 from ..data.text import counted, percent, printable
 from ..model.likelihood import TIE_RULES
 from ..posterior.fit import Fit
+from ..posterior.fitted import Fitted
 from .summaries import strongest_first, summary
 
 SURE = 0.8  # an item is settled in its tier from this probability up
@@ -56,7 +57,7 @@ def weak_borders(fit: Fit, k: int | None = None) -> str:
     return f"Weak border{'s' * (len(weak) > 1)}: {some(weak, 4)}." if weak else ""
 
 
-def title(fits: Mapping[str, Fit]) -> str:
+def title(fits: Mapping[str, Fitted]) -> str:
     """From the source's name, where it has one."""
     (name, fit), *others = fits.items()
     source = re.sub(r"(\.[A-Za-z]\w{0,6}){1,2}\b", "", fit.data.reading.source).replace("_", " ")
@@ -65,13 +66,19 @@ def title(fits: Mapping[str, Fit]) -> str:
         source, span = source.rpartition(", ")[0], f"{name} to {others[-1][0]}"
         return f"{source}: tiers from {span}" if source else f"Tiers from {span}"
     subject = source if str(name) in source else ", ".join(filter(None, [source, str(name)]))
-    return f"Leaderboard: {subject}" if subject else "Leaderboard"
+    kind = "Tiers through time" if fit.settings.period else "Leaderboard"
+    return f"{kind}: {subject}" if subject else kind
 
 
 def notes(fit: Fit) -> dict[str, str]:
     """A sentence or two under each heading."""
     return {
-        "How sure": " ".join([headline(fit), how_many(fit), _how_sure(fit), *suggest_separated(fit)]),
+        "How sure": " ".join([headline(fit), how_many(fit), _how_sure(fit), *suggest_separated(fit)])
+    } | method(fit)
+
+
+def method(fit: Fitted) -> dict[str, str]:
+    return {
         **parameters(fit),
         "Convergence": fit.convergence().message.replace("`", ""),
         "Model": f"The fit used the {fit.settings.describe()}.",
@@ -93,24 +100,24 @@ def suggest_separated(*fits: Fit) -> list[str]:
     return [f"{found}. This model lets two tiers coincide; fit with --separated to keep them apart."]
 
 
-def run_cautions(fit: Fit) -> list[str]:
+def run_cautions(fit: Fitted) -> list[str]:
     """Short forms of what the convergence message explains."""
     if not fit.convergence().converged:
         return ["The fit has not converged, so these results may mislead. See the checks below."]
     return ["The run was interrupted, after it had converged."] * fit.settings.interrupted
 
 
-def data_cautions(fit: Fit) -> list[str]:
+def data_cautions(fit: Fitted) -> list[str]:
     apart = unconnected(fit.data, count_ties=fit.settings.likelihood.ties != "drop")
     return list(dict.fromkeys(map(printable, [*fit.data.reading.warnings, *apart])))
 
 
-def groups(fit: Fit) -> np.ndarray:
+def groups(fit: Fitted) -> np.ndarray:
     """(item,) labels of the groups that the fitted matches connect."""
     return fit.data.groups(count_ties=fit.settings.likelihood.ties != "drop")
 
 
-def parameters(fit: Fit) -> dict[str, str]:
+def parameters(fit: Fitted) -> dict[str, str]:
     """What was learned beside the strengths, and what it means."""
     table, values, said = fit.parameters(), fit._parameters(), {}
     for name, (row, _) in fit._scalar_parameters().items():
@@ -130,7 +137,7 @@ def headings(fits: Mapping[str, Fit]) -> dict[str, str]:
     }
 
 
-def left_out(*fits: Fit) -> str:
+def left_out(*fits: Fitted) -> str:
     skipped = sum((Counter(fit.data.reading.skipped) for fit in fits), Counter())
     parts = [f"{counted(rows, 'row')} ({printable(why)})" for why, rows in skipped.items()]
     if dropped := sum(fit.data.n_ties for fit in fits if fit.settings.likelihood.ties == "drop"):
@@ -186,7 +193,7 @@ def _how_sure(fit: Fit) -> str:
     )
 
 
-def _data(fit: Fit) -> str:
+def _data(fit: Fitted) -> str:
     data = fit.data
     source = f", read from {printable(data.reading.source)}" if data.reading.source else ""
     matches = counted(data.n_decisive + data.n_ties, "match", "matches")
@@ -194,7 +201,7 @@ def _data(fit: Fit) -> str:
     return " ".join(filter(None, said + [_sentence(note) for note in data.reading.notes]))
 
 
-def _ties(*fits: Fit) -> str:
+def _ties(*fits: Fitted) -> str:
     tied = [fit for fit in fits if fit.data.n_ties]
     rules = ", or ".join(dict.fromkeys(TIE_RULES[fit.settings.likelihood.ties] for fit in tied))
     return f"They include {counted(sum(fit.data.n_ties for fit in tied), 'tie')}; {rules}." if tied else ""

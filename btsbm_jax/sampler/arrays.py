@@ -7,6 +7,7 @@ stop at the largest K on that axis, so spare capacity costs little.
 from collections.abc import Callable
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.custom_batching import custom_vmap
@@ -35,6 +36,17 @@ _UNCHECKED: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indice
 take = _flat_under_vmap(lambda vector, index: vector.at[index].get(**_UNCHECKED))
 add_at = _flat_under_vmap(lambda vector, index, values: vector.at[index].add(values, **_UNCHECKED))
 max_at = _flat_under_vmap(lambda vector, index, values: vector.at[index].max(values, **_UNCHECKED))
+
+
+def either(condition: Array, one: Any, other: Any) -> Any:
+    """`where`, for whole records."""
+    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), one, other)
+
+
+def when(due: Array, compute: Callable[[Array], Any], otherwise: Any) -> Any:
+    """`compute(0)` where it is due. Unlike `cond` under `vmap`, it costs nothing if no chain needs it."""
+    turns = largest(due.astype(jnp.int32))
+    return lax.fori_loop(jnp.int32(0), turns, lambda zero, old: either(due, compute(zero), old), otherwise)
 
 
 def largest(value: Array) -> Array:

@@ -9,11 +9,12 @@ import jax
 import numpy as np
 
 from .problem import Problem
+from .programs import call
 from .random import Key
 from .shapes import Shape, extended, pad
 from .state import State
-from .sweep import Moves, Trace, run
-from .threads import compiling, cores, in_threads
+from .sweep import Moves, Trace
+from .threads import cores, in_threads
 
 _CACHED_TERMS = 30_000  # about half a megabyte of working arrays
 
@@ -52,23 +53,24 @@ class Batch:
         self.reserve(max(int(chain.state.n_blocks) for chain in chains))
         self.devices = workers()[: len(chains)]
         self.width = _slice_width(len(chains), shape, self.devices)
-        self._ready: set[tuple[jax.Device, int]] = set()
         self._placed: dict[_Slice, Problem] = {}  # for large data, a copy a call would outweigh the sweeps
 
     def reserve(self, blocks: int) -> None:
-        """Double the capacity until it holds this many blocks. No chain ever needs more than n."""
+        """Raise the capacity until it holds this many blocks. No chain ever needs more than n."""
+        if self.moves.periods:  # a ladder pays for its spare rungs, and may have more rungs than stays
+            self.capacity = max(self.capacity, -(-blocks // 4) * 4 * (blocks > self.capacity))
         while self.capacity < min(blocks, self.shape.items):
             self.capacity = min(2 * self.capacity, self.shape.items)
 
-    def set_jumps(self, which: Sequence[int], jumps: int) -> None:
-        self.reserve(jumps)
+    def revise(self, which: Sequence[int], **groups: Any) -> None:
+        """Give some chains other groups in their problem, as warm-up tunes them."""
         for index in which:
-            key, state, problem = self.chains[index]
-            count: Any = np.int32(min(jumps, self.capacity))
-            if problem.founders and problem.founders.jumps != count:
-                problem = problem._replace(founders=problem.founders._replace(jumps=count))
-                self.chains[index] = Chain(key, state, problem)
-                self._placed.clear()
+            chain = self.chains[index]
+            self.chains[index] = chain._replace(problem=chain.problem._replace(**groups))
+        self._placed.clear()
+
+    def restart(self, index: int, state: State) -> None:
+        self.chains[index] = self.chains[index]._replace(state=_pad_state(state, self.shape))
 
     def advance(self, which: Sequence[int], draws: int, thin: int) -> list[Trace]:
         """Make draws × thin sweeps of some chains, and return each one's draws.
@@ -103,11 +105,9 @@ class Batch:
                 self._placed[part] = _stack(problems, device)
             resized = [_with_capacity(state, self.capacity) for state in states]
             arguments = _stack(keys, device), _stack(resized, device), self._placed[part]
-            with compiling:
-                if (device, self.capacity) not in self._ready:
-                    run(*arguments, np.int32(0), np.int32(thin), self.moves)
-                    self._ready.add((device, self.capacity))
-            states, traces = jax.device_get(run(*arguments, np.int32(draws), np.int32(thin), self.moves))
+            states, traces = jax.device_get(
+                call((*arguments, np.int32(draws), np.int32(thin)), self.moves, device)
+            )
         return [(_row(states, row), _row(traces, (row, slice(draws)))) for row in range(len(rows))]
 
 

@@ -22,19 +22,30 @@ from .sweep import Moves
 _FLAT = GammaStrengths.of(1.0, 0.02)  # as a proposal, it suits strong and weak blocks alike
 _VAGUE = 0.5  # below this shape, log strengths range too widely for float32 or the mirror
 _MANY_MATCHES = 2**24  # up to here float32 counts a block's wins without rounding
+_MANY_IN_A_STAY = 20_000  # and up to here it keeps two decimals of a stay's log likelihood
 JUMPS = 8
 
 
-def pack(data: Comparisons, settings: Settings, moves: Moves | None = None) -> tuple[Problem, Moves]:
-    """One data set, as the likelihood sees it, in NumPy arrays without padding, and its moves."""
-    n, strengths = data.n_items, settings._strength_prior
+def pack(
+    data: Comparisons, settings: Settings, moves: Moves | None = None, sides: np.ndarray | None = None
+) -> tuple[Problem, Moves]:
+    """One data set, as the likelihood sees it, in NumPy arrays without padding, and its moves.
+
+    In a timeline, `sides` has the (2, row) stays that met, and these take the place of items.
+    """
+    rows, n, strengths = data._rows, data.n_items, settings._strength_prior
+    if sides is None:
+        sides = np.array([rows.first, rows.second])
+    else:
+        rows, n = data._details or rows, int(sides.max()) + 1
     proposal = strengths if isinstance(strengths, GammaStrengths) else _FLAT
-    terms, wins = _terms(data._rows, n, settings.likelihood)
+    terms, wins = _terms(rows, sides, n, settings.likelihood)
     moves = moves or _choose_moves(terms, n, settings)
     names = [name for name in learned(settings, data) if name in MOVES]
     parameters = {name: MOVES[name].given(data, settings.likelihood) for name in names}
     shapes = [proposal.shape, *(getattr(given, "prior_shape", 1) for given in parameters.values())]
-    dtype = np.float64 if min(shapes) < _VAGUE or wins[0].sum() > _MANY_MATCHES else np.float32
+    is_large = wins[0].sum() > _MANY_MATCHES or (settings.period and wins.max() > _MANY_IN_A_STAY)
+    dtype = np.float64 if min(shapes) < _VAGUE or is_large else np.float32
 
     def real(group: Any) -> Any:
         """All but positions, which are int32."""
@@ -53,7 +64,7 @@ def pack(data: Comparisons, settings: Settings, moves: Moves | None = None) -> t
         _founders(wins) if moves.births else None,
         colour_items(n, terms) if moves.visits else None,
     )
-    return Problem._make(groups), moves
+    return Problem._make([*groups, None]), moves
 
 
 def _choose_moves(terms: Terms, n: int, settings: Settings) -> Moves:
@@ -63,8 +74,8 @@ def _choose_moves(terms: Terms, n: int, settings: Settings) -> Moves:
         single_site=settings.prior is not None and not births,
         births=births,
         visits=fast and settings.prior is not None,
-        stretches=fast and settings.separated,
-        trades=fast and terms.values is not None,
+        stretches=fast and settings.model == "separated",
+        trades=fast and terms.values is not None and not settings.period,
         one_pass=fast,
         small_counts=bool(np.all(terms.matches <= 2)),
         published=settings.published,
@@ -74,12 +85,10 @@ def _choose_moves(terms: Terms, n: int, settings: Settings) -> Moves:
     )
 
 
-def _terms(rows: Details, n: int, likelihood: Likelihood) -> tuple[Terms, np.ndarray]:
+def _terms(rows: Details, sides: np.ndarray, n: int, likelihood: Likelihood) -> tuple[Terms, np.ndarray]:
     """The terms, and (2, item) wins and losses."""
     won, lost = likelihood.wins(rows)
-    wins = [
-        np.bincount(rows.first, x, n) + np.bincount(rows.second, y, n) for x, y in ((won, lost), (lost, won))
-    ]
+    wins = [np.bincount(sides[0], x, n) + np.bincount(sides[1], y, n) for x, y in ((won, lost), (lost, won))]
     source, sign = np.arange(len(won)), np.ones(len(won), np.int8)
     if likelihood.models_ties:  # each side's wins then have a term of their own
         source, sign, won, lost = (
@@ -94,7 +103,7 @@ def _terms(rows: Details, n: int, likelihood: Likelihood) -> tuple[Terms, np.nda
         by_term = pair[:, source[term]].astype(np.int32)
         return np.where(sign[term] > 0, by_term, by_term[::-1])
 
-    sides = sided(np.array([rows.first, rows.second]))
+    sides = sided(sides)
     order = np.argsort(
         sides[1] - sides[0], kind="stable"
     )  # so that successive sums seldom wait for the same item

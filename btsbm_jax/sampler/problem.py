@@ -72,6 +72,18 @@ class Classes(NamedTuple):
     ends: Ends
 
 
+class Lanes(NamedTuple):
+    """For a timeline, whose "items" are stays. Whole spans lie end to end in lanes of `Moves.periods`."""
+
+    follows: Array  # (item,) whether the stay before it is the same item's
+    log_prior: Array  # (K,) of the number of rungs
+    root: (
+        Array  # (2, K, entry, entry) R, where R·Rᵀ is about the ladder's covariance given Z, then its mirror
+    )
+    jumps: Array  # proposals to change K in each sweep
+    leaps: Array  # of the Hamiltonian move
+
+
 class Problem(NamedTuple):
     """One data set and its priors. A group that no move of the sweep needs is None."""
 
@@ -83,6 +95,7 @@ class Problem(NamedTuple):
     parameters: dict[str, Any]  # by name, what each one's own move needs
     founders: Founders | None
     classes: Classes | None
+    lanes: Lanes | None = None
 
     @property
     def dtype(self) -> np.dtype:

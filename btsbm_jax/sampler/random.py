@@ -104,21 +104,13 @@ def log_gamma(key: Key, shape: Array) -> tuple[Array, Array]:
     return lax.while_loop(lambda carry: largest((~carry[2]).any().astype(jnp.int32)) > 0, attempt, start)[1:]
 
 
-def refresh_gamma(key: Key, shape: Array, current: Array) -> Array:
+def refresh_gamma(key: Key, shape: Array, current: Array, zero: Array | int = 0) -> Array:
     """Redraw Gamma(shape ≥ 1, 1) variables in one pass. Those that fail keep their value."""
-
-    def refresh(zero: Array) -> Array:
-        candidate, margin = _gamma_candidate(shape, *_fused_uniforms(key, _places(shape) + zero, shape.dtype))
-        return jnp.where(margin < 0, candidate, current)
-
-    return unfused(key.chain, refresh, jnp.zeros_like(current))
+    candidate, margin = _gamma_candidate(shape, *_fused_uniforms(key, _places(shape) + zero, shape.dtype))
+    return jnp.where(margin < 0, candidate, current)
 
 
-def small_gamma(key: Key, shape: Array) -> Array:
+def small_gamma(key: Key, shape: Array, zero: Array | int = 0) -> Array:
     """Gamma draws of shape 1 or 2, as sums of exponentials."""
-
-    def draw(zero: Array) -> Array:
-        first, second = _fused_uniforms(key, _places(shape) + zero, shape.dtype)
-        return -jnp.log(jnp.where(shape > 1, first * second, first))
-
-    return unfused(key.chain, draw, jnp.zeros_like(shape))
+    first, second = _fused_uniforms(key, _places(shape) + zero, shape.dtype)
+    return -jnp.log(jnp.where(shape > 1, first * second, first))

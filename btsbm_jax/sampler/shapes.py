@@ -15,12 +15,17 @@ class Shape(NamedTuple):
 
 
 def shape_of(problem: Problem) -> Shape:
-    cells = problem.parameters.get("context_spread")
-    return Shape(problem.records.wins.shape[-1], len(problem.terms.matches), len(cells.wins) if cells else 0)
+    cells, by_item = (
+        problem.parameters.get("context_spread"),
+        problem.lanes.follows if problem.lanes else problem.records.wins,
+    )
+    return Shape(by_item.shape[-1], len(problem.terms.matches), len(cells.wins) if cells else 0)
 
 
 def first_capacity(problem: Problem, shape: Shape) -> int:
     """A guess at the slots needed: more matches tell more blocks apart. A low one costs a compilation."""
+    if problem.lanes:
+        return 12
     return min(shape.items, 32 if problem.terms.matches.sum() < 100 * problem.n_items else 96)
 
 
@@ -55,6 +60,7 @@ def pad(problem: Problem, shape: Shape) -> Problem:
         partition=grown(problem.partition, shape.items + 1, "new_block", fill=-np.inf),
         founders=problem.founders and grown(problem.founders, shape.items, "by_record", "standing"),
         classes=classes,
+        lanes=problem.lanes and grown(problem.lanes, shape.items, "follows"),
         parameters={name: grown(one, *padding.get(name, (0,))) for name, one in problem.parameters.items()},
     )
 

@@ -49,7 +49,7 @@ def start_states(
     problem: Problem, prior: Prior | None, start: str | np.ndarray, rngs: list[np.random.Generator]
 ) -> list[State]:
     """One state for each chain, without padding. `start` is a name, or (chain, item) labels."""
-    n, dtype = int(problem.n_items), problem.dtype
+    n = int(problem.n_items)
     kind = start if isinstance(start, str) else "given"
     (scores,) = in_threads(map_scores, [problem]) if kind == "map" else [record_scores(problem)]
     shape, log_rate, states = problem.records.shape[0], problem.records.log_rate[0], []
@@ -69,17 +69,19 @@ def start_states(
             log_strength = np.log(rng.gamma(float(shape), size=n) + 1e-30) - log_rate
         else:
             log_strength = np.bincount(labels, own_scores) / sizes
-        values = {
-            "labels": labels.astype(np.int32),
-            "log_strength": log_strength.astype(dtype),
-            "n_blocks": np.int32(len(sizes)),
-            "parameters": {
-                name: np.asarray(value, dtype)
-                for move, given in problem.parameters.items()
-                for name, value in MOVES[move].start(given).items()
-            },
-            "noise": rng.gamma(problem.terms.matches).astype(dtype),
-            "overflow": np.False_,
-        }
-        states.append(State(**values))  # type: ignore[arg-type]
+        states.append(state_of(problem, labels, log_strength, rng))
     return states
+
+
+def state_of(
+    problem: Problem, labels: np.ndarray, log_strength: np.ndarray, rng: np.random.Generator
+) -> State:
+    parameters = {
+        name: np.asarray(value, problem.dtype)
+        for move, given in problem.parameters.items()
+        for name, value in MOVES[move].start(given).items()
+    }
+    blocks = labels.astype(np.int32), log_strength.astype(problem.dtype), np.int32(len(log_strength))
+    return State._make(
+        [*blocks, parameters, rng.gamma(problem.terms.matches).astype(problem.dtype), np.False_]
+    )

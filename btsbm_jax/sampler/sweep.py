@@ -8,9 +8,10 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .arrays import CHAINS
+from .arrays import CHAINS, when
 from .moves import contexts
 from .moves.births import births_and_deaths
+from .moves.ladder import climb
 from .moves.latent import Evidence, augment, gather_evidence, release
 from .moves.mixture import Anchoring, draw_anchors, draw_anchors_for_any_prior, draw_labels, drop_labels
 from .moves.single_site import update_labels
@@ -22,6 +23,7 @@ from .problem import Problem
 from .random import Key, log_gamma, refresh_gamma, small_gamma, try_log_gamma
 from .state import State
 
+_REUSES = 4  # sweeps for each draw of the noise in Z
 BUFFER = 100  # draws that one call can return
 
 
@@ -37,10 +39,12 @@ class Moves(NamedTuple):
     small_counts: bool = False  # no term has a count over 2, so Z needs only exponentials
     published: bool = False  # the authors' rescaling
     rounds: int = 1  # of the block moves for each draw of Z, which on large data costs far more than they do
+    periods: int = 0  # in a lane of a timeline, whose ladder takes the place of the blocks
 
     def tallied(self, parameters: Iterable[str]) -> list[str]:
         """The moves that can be refused, in the order of a trace's tallies. Draws of labels never are."""
-        used = {"births": self.births, "deaths": self.births, "strengths": True, "visits": self.visits}
+        used = {"births": self.births, "deaths": self.births, "strengths": not self.periods}
+        used |= {"ladder": self.periods > 0, "rungs": self.periods > 0, "visits": self.visits}
         used |= {"stretches": self.stretches, "trades": self.trades, "scale": not self.published}
         return [*sorted(parameters), *filter(used.get, used)]
 
@@ -56,13 +60,18 @@ class Trace(NamedTuple):
 
 def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State, dict[str, Array]]:
     """Update Z, then the named parameters, the labels, the strengths and their scale. Tally each move."""
-    matches, tallies = problem.terms.matches, {}
-    if moves.small_counts:
-        noise = small_gamma(key.branch(0), matches)
-    elif moves.one_pass:
-        noise = refresh_gamma(key.branch(0), jnp.maximum(matches, 1), state.noise)
-    else:
-        noise = jnp.exp(log_gamma(key.branch(0), jnp.maximum(matches, 1))[0])
+    matches, tallies = jnp.maximum(problem.terms.matches, 1), {}
+
+    def redrawn(zero: Array) -> Array:
+        if moves.small_counts:
+            return small_gamma(key.branch(0), matches, zero)
+        if moves.one_pass:
+            return refresh_gamma(key.branch(0), matches, state.noise, zero)
+        return jnp.exp(log_gamma(key.branch(0).branch(zero), matches)[0])
+
+    # Noise that pushed a strength up pushes it down in the mirror, so it serves as well as fresh noise.
+    is_reused = problem.records.mirror & moves.one_pass & (key.sweep % _REUSES > 0)
+    noise = when(~is_reused, redrawn, state.noise)
     mirrored = problem.records.mirror & (key.sweep % 2 == 1)
     latent = augment(noise, state, problem, log_tilt(state.parameters, problem.terms), mirrored)
     for number, (name, given) in enumerate(problem.parameters.items()):
@@ -71,15 +80,15 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State
             own_key, state.parameters, given, problem.terms, latent
         )
         state = state._replace(parameters=state.parameters | changes)
-    evidence, has_offsets = gather_evidence(latent, problem), "offset" in state.parameters
-    if has_offsets:
+    evidence = gather_evidence(latent, problem)
+    if has_offsets := "offset" in state.parameters and not moves.periods:
         held = contexts.holds_totals(key, state, problem)
         evidence = contexts.evidence_if(held, evidence, state, problem)
     state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
     tallies |= counted
     if has_offsets:
         state, latent = contexts.follow(held, evidence, state, problem, latent)
-    if moves.one_pass and not moves.small_counts:
+    if moves.one_pass:
         state = release(state, problem, latent)
     if moves.visits:
         anchoring = anchoring or draw_anchors_for_any_prior(key.branch(9), state, problem)
@@ -119,6 +128,9 @@ def _rounds(key: Key, state: State, problem: Problem, evidence: Evidence, moves:
         state, anchoring, tallies = once(key.branch(2).branch(number), carry[0])
         return state, anchoring, jax.tree.map(jnp.add, carry[2], tallies)
 
+    if moves.periods:
+        state, tallies = climb(key.branch(13), state, problem, evidence, moves.periods)
+        return state, None, tallies
     if moves.rounds == 1:
         return once(key, state)
     anchoring = (
@@ -130,9 +142,8 @@ def _rounds(key: Key, state: State, problem: Problem, evidence: Evidence, moves:
     return lax.fori_loop(jnp.int32(0), jnp.int32(moves.rounds), again, (state, anchoring, none))
 
 
-@partial(jax.jit, static_argnames="moves")
 def run(
-    keys: Key, states: State, problems: Problem, draws: Array, thin: Array, moves: Moves
+    keys: Key, states: State, problems: Problem, draws: Array, thin: Array, *, moves: Moves
 ) -> tuple[State, Trace]:
     """Make draws × thin sweeps of each chain, from sweep number `keys.sweep`. Keep every thin-th.
 

@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> int:
     given = [
         name
         for name in (*inputs.READING, *sampling.FITTING, "season")
-        if getattr(arguments, name) is not None
+        if getattr(arguments, name, None) is not None
     ]
     if given := given + ["recent"] * arguments.recent:
         raise InputError(
@@ -71,16 +71,18 @@ def _saved(source: str) -> dict[str, Fit]:
         from ...report.page import read_results
 
         return read_results(source)
-    fit = load(source)
+    fit = _one_saved(source)
     if not isinstance(fit, Fit):
         raise InputError(f"{quoted(source, 200)} is a baseline itself. Name another saved fit beside it")
     return {"": fit}
 
 
 def _one_saved(source: str) -> Any:
-    if not user_path(source).is_dir():
-        return load(source)
-    fit, *others = _saved(source).values()
+    fit, *others = _saved(source).values() if user_path(source).is_dir() else [load(source)]
+    if fit.settings.period:
+        raise InputError(
+            f"{quoted(source, 200)} is a timeline, which has no LOO. Score its forecasts instead"
+        )
     if others:
         raise InputError(f"{quoted(source, 200)} holds several data sets. Name the folder of one of them")
     return fit

@@ -3,19 +3,26 @@
 from argparse import Namespace
 
 from ...data.errors import InputError, whole_number
+from ...data.reading.reader import Contents
 from ...report import words
-from .. import inputs, inspecting, json_output, sampling, saving, showing, terminal
+from .. import inputs, inspecting, json_output, sampling, saving, showing, terminal, timelines
 from ..status import INTERRUPTED
+
+ROWS = 500
 
 
 def run(arguments: Namespace) -> int:
-    options = sampling.fit_options(arguments)
-    whole_number("--rows", arguments.rows, 0)
+    is_timeline = timelines.is_asked_for(arguments)
+    options = {} if is_timeline else sampling.fit_options(arguments)
+    usual = timelines.ROWS if is_timeline else ROWS
+    rows = whole_number("--rows", usual if arguments.rows is None else arguments.rows, 0)
     if arguments.title and arguments.out is None:
         raise InputError("--title is for the report, so it needs --out DIR")
     saving.check_folder(arguments.out)
     contents = inputs.load(arguments.sources, arguments)
-    saving.check_files(arguments.out, list(inputs.data_sets(contents)))
+    saving.check_files(arguments.out, [""] if is_timeline else list(inputs.data_sets(contents)))
+    if is_timeline:
+        return _timeline(contents, rows, arguments)
     sets = list(inputs.data_sets(contents).values())
     if arguments.tiers is not None:
         if len(sets) > 1:
@@ -33,7 +40,17 @@ def run(arguments: Namespace) -> int:
         elif len(sets) > 1:
             showing.show_many(fits)
         else:
-            showing.show_one(first, arguments.tiers, arguments.rows)
+            showing.show_one(first, arguments.tiers, rows)
         for hint in words.suggest_separated(*fits.values()):
             terminal.note(hint)
     return INTERRUPTED if sampling.was_interrupted(fits, contents) else 0
+
+
+def _timeline(contents: Contents, rows: int, arguments: Namespace) -> int:
+    fit = timelines.fitted(contents, arguments)
+    with saving.saved_afterwards({"": fit}, arguments.out, arguments.title):
+        if arguments.json:
+            terminal.as_json(timelines.as_json(fit) | {"data": inspecting.record(contents)})
+        else:
+            timelines.show(fit, rows)
+    return INTERRUPTED if fit.settings.interrupted else 0

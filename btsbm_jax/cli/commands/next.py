@@ -5,12 +5,16 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ...data.errors import whole_number
+from ...data.errors import InputError, whole_number
 from .. import inputs, saved, terminal
 
 
 def run(arguments: Namespace) -> int:
     count, fit = whole_number("-n", arguments.n, 1), saved.one_fit(arguments)
+    if fit.settings.period:
+        raise InputError(
+            "next needs a fit of one period, and this is a timeline. Fit the latest matches alone"
+        )
     fixtures = inputs.fixtures(replace(fit.data, _details=None), arguments)
     allowed = None if fixtures is None else pd.crosstab(fixtures["first"], fixtures["second"]) > 0
     table = fit.next_pairs(count, allowed=allowed)

@@ -9,6 +9,8 @@ from ...data.errors import InputError
 from ...data.text import counted, percent
 from ...posterior.draws.prediction import forecast
 from ...posterior.result import Result
+from ...posterior.timeline import forecasts
+from ...posterior.timeline.result import Timeline
 from ...report.effects import held_level
 from .. import inputs, saved, terminal
 
@@ -21,7 +23,9 @@ def run(arguments: Namespace) -> int:
         flag = "--home" if arguments.home else "--at"
         raise InputError(f"{flag} goes with two names. A file of fixtures says such things by its columns")
     fit = saved.one_fit(arguments, tiered=False)
-    fixtures = inputs.fixtures(fit.data, arguments)
+    if arguments.time and not isinstance(fit, Timeline):
+        raise InputError("--time is for a timeline, and this fit is not one")
+    fixtures = inputs.fixtures(fit.data, arguments, timed=isinstance(fit, Timeline))
     if fixtures is None:
         _one(fit, names[0], names[1], arguments)
     else:
@@ -31,33 +35,38 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
+def _one(fit: Result | Timeline, first: str, second: str, arguments: Namespace) -> None:
     if first == second:
         raise InputError("give two different names")
     at = _values(fit, arguments.at or [])
-    chances, order = fit.predict(first, second, arguments.home, at=at), fit.order_probability(first, second)
+    if isinstance(fit, Timeline):
+        period = forecasts.period_name(fit, forecasts.period_number(fit, arguments.period))
+        found = {**fit._between(first, second, arguments.home, arguments.period, at), "period": period}
+    else:
+        found = {**fit.predict(first, second, arguments.home, at=at), **fit.order_probability(first, second)}
     if assumed := held_level(fit, at):
         terminal.note(f"{assumed} Give values with --at NAME=VALUE or --at NAME=FIRST,SECOND.")
     if arguments.json:
-        terminal.as_json([{"first": first, "second": second, **chances, **order}])
+        terminal.as_json([{"first": first, "second": second, **found}])
         return
     where = f", with {arguments.home} at home" if arguments.home else ""
     if fit.settings.likelihood.home and not arguments.home:
         where = ", on neutral ground (--home NAME sets a host)"
-    terminal.say(f"{first} against {second}{where}")
+    when = f" in {found['period']}" if "period" in found else ""
+    terminal.say(f"{first} against {second}{when}{where}")
     terminal.say()
     outcomes = {"win": f"{first} wins", "tie": "A tie", "loss": f"{second} wins"}
     shown = [key for key in outcomes if key != "tie" or fit.settings.likelihood.models_ties]
-    terminal.table(["Result", "Chance"], [[outcomes[key], percent(chances[key])] for key in shown], "<>")
+    terminal.table(["Result", "Chance"], [[outcomes[key], percent(found[key])] for key in shown], "<>")
     terminal.say()
-    level = f"; they share a tier with {percent(order['level'])}" * (fit.settings.prior is not None)
+    level = f"; they share a tier with {percent(found['level'])}" * (fit.settings.model != "plain")
     terminal.say(
-        f"{first} is really the stronger with probability {percent(order['above'])}, and the weaker with "
-        f"{percent(order['below'])}{level}."
+        f"{first} is really the stronger with probability {percent(found['above'])}, and the weaker with "
+        f"{percent(found['below'])}{level}."
     )
 
 
-def _values(fit: Result, written: list[str]) -> dict[str, Any]:
+def _values(fit: Result | Timeline, written: list[str]) -> dict[str, Any]:
     pairs = {one.name for one in fit.data._rows.covariates if one.is_fact or len(one.columns) == 2}
     parts = [text.partition("=") for text in written]
     if not all(value for _, _, value in parts):
@@ -65,19 +74,22 @@ def _values(fit: Result, written: list[str]) -> dict[str, Any]:
     return {name: value.split(",") if name in pairs else value for name, _, value in parts}
 
 
-def _many(fit: Result, fixtures: pd.DataFrame, arguments: Namespace) -> None:
-    table = forecast(fit, fixtures).assign(row=fixtures.index)
+def _many(fit: Result | Timeline, fixtures: pd.DataFrame, arguments: Namespace) -> None:
+    if isinstance(fit, Timeline):
+        periods = forecasts.periods_of(fit, fixtures, arguments.period)
+        table = forecasts.forecast(fit, fixtures, arguments.period)
+        table = table.assign(row=fixtures.index, period=[forecasts.period_name(fit, at) for at in periods])
+    else:
+        table = forecast(fit, fixtures).assign(row=fixtures.index)
     if arguments.json:
         terminal.as_json(table.to_dict("records"))
         return
     likelihood = fit.settings.likelihood
     outcomes = ["win", "tie", "loss"] if likelihood.models_ties else ["win", "loss"]
-    venues = [[{1: "home", -1: "away", 0: "neutral"}[venue]] * likelihood.home for venue in fixtures["venue"]]
-    rows = [
-        [row["row"], row["first"], row["second"], *venue, *(percent(row[key]) for key in outcomes)]
-        for row, venue in zip(table.to_dict("records"), venues, strict=True)
-    ]
-    header = ["Row", "First", "Second", *["Venue"] * likelihood.home, *map(str.capitalize, outcomes)]
-    terminal.table(header, rows, "><<" + "<" * likelihood.home + ">" * len(outcomes))
+    table["venue"] = fixtures["venue"].map({1: "home", -1: "away", 0: "neutral"}).to_numpy()
+    texts = ["first", "second", *["period"] * ("period" in table), *["venue"] * likelihood.home]
+    rows = table[["row", *texts]].join(table[outcomes].map(percent)).to_numpy().tolist()
+    header = [name.capitalize() for name in ("row", *texts, *outcomes)]
+    terminal.table(header, rows, ">" + "<" * len(texts) + ">" * len(outcomes))
     terminal.say()
     terminal.say(f"{counted(len(rows), 'fixture')}. The chances are the first side's.")

@@ -32,10 +32,18 @@ class Convergence:
 
 
 def diagnose(
-    names: list[str], traces: Iterable[np.ndarray], settings: Settings, divergences: int = 0
+    names: list[str],
+    traces: Iterable[np.ndarray],
+    settings: Settings,
+    divergences: int = 0,
+    unranked: Iterable[np.ndarray] = (),
 ) -> Convergence:
-    """Judge the quantities `names`, whose traces come in pieces of (quantity, chain, draw)."""
-    values = np.concatenate([np.column_stack(rhat_and_ess(piece)) for piece in traces])
+    """Judge the quantities `names`, whose traces come in pieces of (quantity, chain, draw).
+
+    Those that follow in `unranked` are judged on their own scale.
+    """
+    judged = [*map(rhat_and_ess, traces), *(rhat_and_ess(piece, ranked=False) for piece in unranked)]
+    values = np.concatenate(list(map(np.column_stack, judged)))
     table = pd.DataFrame(values, pd.Index(names, name="quantity"), ["rhat", "ess"])
     rhat, ess = float(values[:, 0].max()), float(values[:, 1].min())
     converged = rhat <= LARGEST_RHAT and ess >= settings.ess
@@ -64,7 +72,7 @@ def _verdict(rhat: float, ess: float, converged: bool, settings: Settings) -> st
 def _advice(rhat: float, settings: Settings) -> str:
     if settings.interrupted:
         return "Run it again and let it finish."
-    if settings.prior is None:
+    if settings.model == "plain":
         return "Raise `draws` and `warmup` in fit_baseline."
     advice = (
         "Run for longer: raise `draws` (--draws) or `thin` (--thin), or leave `draws` unset and raise "
@@ -73,7 +81,7 @@ def _advice(rhat: float, settings: Settings) -> str:
     return advice + (" Raise `warmup` (--warmup) too." if rhat > LARGEST_RHAT else "")
 
 
-def rhat_and_ess(traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def rhat_and_ess(traces: np.ndarray, *, ranked: bool = True) -> tuple[np.ndarray, np.ndarray]:
     """R-hat and bulk ESS of (quantity, chain, draw) traces. Both are NaN only for too few draws.
 
     A constant has an R-hat of 1, and all its draws are effective. One chain is judged by its halves.
@@ -84,6 +92,9 @@ def rhat_and_ess(traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     half = draws // 2
     rows = np.concatenate([traces[..., :half], traces[..., -half:]], axis=2).reshape(quantities, -1)
     split = (quantities, 2 * chains, half)
+    if not ranked:
+        values = (rows - rows[:, :1]).astype(np.float32, copy=False).reshape(split)
+        return _rhat(values), _ess(values)
     bulk, median = _normal_scores(rows)
     folded, _ = _normal_scores(np.abs(rows - median))
     bulk, folded = bulk.reshape(split), folded.reshape(split)

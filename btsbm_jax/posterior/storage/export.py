@@ -9,9 +9,10 @@ import xarray as xr
 from ...data.errors import whole_number
 from ...version import __version__
 from ..diagnostics.psis import SHORTEST_TAIL
-from ..draws.access import Draws
+from ..draws.access import Draws, Sampled
 from ..draws.observations import Observations
 from ..draws.pieces import pieces, require_room
+from ..timeline.ladder import Ladder
 from .variables import SAMPLE, beside
 
 NUDGE = 1e-9
@@ -39,30 +40,66 @@ def to_arviz(fit: Draws, by_pair: bool, seed: int) -> Any:
         advice = "Call to_arviz(by_pair=False); loo() works at any size"
         require_room(what, 16 * fit._samples * len(pairs), advice)
 
-    def group(variables: dict[str, np.ndarray], last: str, coordinates: dict[str, Any]) -> xr.Dataset:
-        return xr.Dataset(
-            {name: ((*SAMPLE, last), v.reshape(*fit._shape, v.shape[1])) for name, v in variables.items()},
-            dict(zip(SAMPLE, map(np.arange, fit._shape), strict=True)) | coordinates,
-            {"inference_library": "btsbm-jax", "inference_library_version": __version__},
-        )
-
     log_strength = np.empty((fit._samples, n), np.float32)
     for samples in pieces(fit._samples, n):
         log_strength[samples] = fit._strengths(samples)
-    posterior = group({"log_strength": log_strength}, "item", {"item": np.array(fit.items, object)})
+    posterior = _group(fit, {"log_strength": log_strength}, "item", {"item": np.array(fit.items, object)})
     coordinates = _pair_coordinates(pairs)
+    groups = _sampled(fit, posterior) | {"observed_data": xr.Dataset(_observed(pairs), coordinates)}
+    if by_pair:
+        replicates = pairs.replicate(np.arange(fit._samples), rng)
+        groups["posterior_predictive"] = _group(fit, replicates, "pair", coordinates)
+        groups["log_likelihood"] = _group(fit, {"wins": _log_likelihood(pairs, rng)}, "pair", coordinates)
+    return _for_installed_arviz(groups)
+
+
+def timeline_to_arviz(fit: Ladder) -> Any:
+    spans = fit._spans
+    what = f"{fit._samples:,} draws of {len(spans):,} strengths and tiers"
+    require_room(what, 5 * fit._samples * len(spans), "Fit with fewer `draws`")
+    by_stay = {
+        name: np.empty(fit._flat("labels").shape, kind)
+        for name, kind in (("log_strength", "f4"), ("tier", "i1"))
+    }
+    for stays in fit._pieces():
+        by_stay["log_strength"][:, stays], by_stay["tier"][:, stays] = (
+            fit._strengths(stays).T,
+            fit._tiers(stays).T,
+        )
+    coordinates = {
+        "item": ("stay", np.array(fit.items, object)[spans.item]),
+        "period": ("stay", np.array(spans.names, object)[spans.period]),
+    }
+    ladder = {
+        name: ((*SAMPLE, last), getattr(fit, name).copy())
+        for name, last in fit._ARRAYS.items()
+        if last == "rung"
+    }
+    records = {
+        name: ("stay", row) for name, row in zip(("wins", "losses", "ties"), spans.records, strict=True)
+    }
+    groups = _sampled(fit, _group(fit, by_stay, "stay", coordinates).assign(ladder))
+    return _for_installed_arviz(groups | {"observed_data": xr.Dataset(records, coordinates)})
+
+
+def _group(
+    fit: Sampled, variables: dict[str, np.ndarray], last: str, coordinates: dict[str, Any]
+) -> xr.Dataset:
+    return xr.Dataset(
+        {name: ((*SAMPLE, last), v.reshape(*fit._shape, v.shape[1])) for name, v in variables.items()},
+        dict(zip(SAMPLE, map(np.arange, fit._shape), strict=True)) | coordinates,
+        {"inference_library": "btsbm-jax", "inference_library_version": __version__},
+    )
+
+
+def _sampled(fit: Sampled, strengths: xr.Dataset) -> dict[str, xr.Dataset]:
     groups = {
-        "posterior": posterior.assign({name: (axes, v.copy()) for name, (axes, v) in beside(fit).items()}),
-        "observed_data": xr.Dataset(_observed(pairs), coordinates),
+        "posterior": strengths.assign({name: (axes, v.copy()) for name, (axes, v) in beside(fit).items()})
     }
     if fit._acceptance:
         rates = {f"acceptance_{move}": (SAMPLE, rate.copy()) for move, rate in fit._acceptance.items()}
-        groups["sample_stats"] = group({}, "", {}).assign(rates)
-    if by_pair:
-        replicates = pairs.replicate(np.arange(fit._samples), rng)
-        groups["posterior_predictive"] = group(replicates, "pair", coordinates)
-        groups["log_likelihood"] = group({"wins": _log_likelihood(pairs, rng)}, "pair", coordinates)
-    return _for_installed_arviz(groups)
+        groups["sample_stats"] = _group(fit, {}, "", {}).assign(rates)
+    return groups
 
 
 def _pair_coordinates(pairs: Observations) -> dict[str, Any]:

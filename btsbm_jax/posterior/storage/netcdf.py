@@ -26,7 +26,7 @@ from ...model.parameters import PARAMETERS, learned
 from ...model.priors import TaperedGnedin
 from ...model.settings import Settings
 from ...version import __version__
-from ..draws.access import Draws
+from ..draws.access import Sampled
 from ..draws.pieces import pieces
 from .facts import facts_from_json, facts_to_json
 from .variables import SAMPLE, Variables, beside
@@ -36,7 +36,7 @@ HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 ROWS = ("first", "second", "first_wins", "second_wins", "ties", "hosted")
 
 
-def save(fit: Draws, path: str | os.PathLike[str]) -> None:
+def save(fit: Sampled, path: str | os.PathLike[str]) -> None:
     target = _as_path(path)
     if target.is_dir():
         raise InputError(f"{quoted(target, 200)} is a folder: name a file in it, such as posterior.nc")
@@ -60,7 +60,7 @@ def save(fit: Draws, path: str | os.PathLike[str]) -> None:
         temporary.write_bytes(image.getbuffer())
 
 
-def read(path: str | os.PathLike[str], kinds: Iterable[type[Draws]]) -> Draws:
+def read(path: str | os.PathLike[str], kinds: Iterable[type[Sampled]]) -> Sampled:
     """The fit that `save` wrote, as whichever of these kinds it is."""
     source = _as_path(path)
     name = quoted(source, 200)
@@ -92,7 +92,7 @@ def is_saved_fit(path: Path) -> bool:
         return False
 
 
-def _lowest_version(fit: Draws) -> int:
+def _lowest_version(fit: Sampled) -> int:
     """Earlier releases can open whatever format 1 can hold."""
     newer = fit.settings.separated, isinstance(fit.settings.prior, TaperedGnedin), fit.data.reading.fixtures
     return 2 if any(newer) or fit.data._details else 1
@@ -109,7 +109,7 @@ def _plain(value: Any) -> Any:
     return value.tolist()
 
 
-def _groups(fit: Draws) -> dict[str, Variables]:
+def _groups(fit: Sampled) -> dict[str, Variables]:
     data = fit.data
     posterior: Variables = {name: ((name,), np.arange(n)) for name, n in zip(SAMPLE, fit._shape, strict=True)}
     # netCDF text cannot hold every character. These names are for display, and the record has the true ones.
@@ -163,7 +163,7 @@ def _check_version(attributes: dict[str, Any], name: str) -> None:
         )
 
 
-def _contents(file: h5netcdf.File, name: str, kind: type[Draws]) -> Draws:
+def _contents(file: h5netcdf.File, name: str, kind: type[Sampled]) -> Sampled:
     def array(group: str, variable: str) -> np.ndarray:
         stored = file[group][variable]
         limit = MAX_STORED_DRAWS if group == "posterior" else MAX_BYTES // stored.dtype.itemsize

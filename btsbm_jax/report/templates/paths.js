@@ -4,10 +4,23 @@ function element(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
 
+function enableSearch(names, show) {
+  const keys = names.map((name) => [folded(name), name]);
+  byId("who").addEventListener("input", () => {
+    const query = folded(byId("who").value.trim());
+    const found = query ? keys.filter(([key]) => key.includes(query)) : [];
+    found.sort(([a], [b]) => (b === query) - (a === query));
+    const buttons = found.slice(0, 8).map(([, name]) => element("button", name));
+    for (const button of buttons) button.addEventListener("click", () => show(button.textContent));
+    const rest = found.length > 8 ? ` and ${found.length - 8} more` : query && !found.length ? "Nothing matches." : "";
+    byId("found").replaceChildren(...buttons, rest);
+    if (found.length) show(found[0][1]);
+  });
+}
+
 function enablePaths() {
   const data = JSON.parse(byId("steps").textContent);
   const paths = new Map(data.items);
-  const keys = data.items.map(([name]) => [folded(name), name]);
 
   function step([number, tier, position, chance]) {
     const set = data.sets[number];
@@ -29,16 +42,7 @@ function enablePaths() {
     byId("path").replaceChildren(...paths.get(name).map(step));
   }
 
-  byId("who").addEventListener("input", () => {
-    const query = folded(byId("who").value.trim());
-    const found = query ? keys.filter(([key]) => key.includes(query)) : [];
-    found.sort(([a], [b]) => (b === query) - (a === query));
-    const buttons = found.slice(0, 8).map(([, name]) => element("button", name));
-    for (const button of buttons) button.addEventListener("click", () => show(button.textContent));
-    const rest = found.length > 8 ? ` and ${found.length - 8} more` : query && !found.length ? "Nothing matches." : "";
-    byId("found").replaceChildren(...buttons, rest);
-    if (found.length) show(found[0][1]);
-  });
+  enableSearch([...paths.keys()], show);
   for (const link of document.querySelectorAll(".heat a")) link.addEventListener("click", () => show(link.textContent));
   show(data.first);
 }

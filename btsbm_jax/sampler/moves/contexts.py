@@ -7,14 +7,13 @@ sweeps therefore hold each λ·exp δ still, and with it the likelihood. The off
 
 from typing import Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
 from ...data.comparisons import Comparisons
 from ...model.likelihood import CONTEXT_SD, Likelihood
-from ..arrays import add_at, take
+from ..arrays import add_at, either, take
 from ..problem import Problem, Terms
 from ..random import Key, log_gamma, normals_and_uniforms
 from ..state import Parameters, State, tally
@@ -129,7 +128,7 @@ def evidence_if(held: Array, otherwise: Evidence, state: State, problem: Problem
         records.shape[1],
         records.log_rate[1],
     )
-    return jax.tree.map(lambda one, other: jnp.where(held, one, other), own, otherwise)
+    return either(held, own, otherwise)
 
 
 def follow(

@@ -21,7 +21,7 @@ from .latent import Evidence
 
 # At equilibrium an item prefers another block by this many nats with probability e⁻³⁰. Far from it,
 # the ceiling keeps sums finite.
-_CEILING = 30.0
+CEILING = 30.0
 ROUNDING = 1e-6  # a smaller share of S_j may be rounding error
 
 
@@ -45,7 +45,7 @@ class Mixture(NamedTuple):
 
 def likelihood(evidence: Evidence, position: Array) -> Array:
     """(item,) f_j at a position."""
-    return jnp.exp(jnp.minimum(evidence.log_likelihood(position), _CEILING))
+    return jnp.exp(jnp.minimum(evidence.log_likelihood(position), CEILING))
 
 
 def draw_anchors(key: Key, state: State, problem: Problem) -> Anchoring:

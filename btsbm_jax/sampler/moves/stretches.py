@@ -10,11 +10,10 @@ back one that goes with the items. A *trade* moves one coefficient, and the bloc
 from collections.abc import Callable
 from typing import Any
 
-import jax
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
-from ..arrays import largest, take
+from ..arrays import either, take, when
 from ..problem import Problem
 from ..random import Key, uniforms
 from ..state import Parameters, State, block_totals, tally
@@ -70,20 +69,17 @@ def _offer(
 ) -> tuple[State, Array]:
     """One Metropolis proposal from four uniforms, in the sweeps where it is due."""
 
-    def attempt(zero: Array, _: Any) -> Any:
+    def attempt(zero: Array) -> Any:
         uniform = jnp.concatenate(uniforms(key, jnp.arange(3, dtype=jnp.int32) + zero, problem.dtype))
         new, log_ratio = propose(uniform)
         log_ratio += _log_prior(new, problem) - _log_prior(state, problem) + _log_gain(new, state, problem)
-        accept = due & (jnp.log(uniform[4]) < log_ratio)
-        return jax.tree.map(lambda a, b: jnp.where(accept, a, b), moving(new), moving(state)), accept
+        accept = jnp.log(uniform[4]) < log_ratio
+        return either(accept, moving(new), moving(state)), accept
 
     def moving(one: State) -> tuple[Array, Parameters]:
         return one.log_strength, {name: v for name, v in one.parameters.items() if name == "coefficient"}
 
-    turns = largest(due.astype(jnp.int32))
-    (log_strength, changes), accept = lax.fori_loop(
-        jnp.int32(0), turns, attempt, (moving(state), due & False)
-    )
+    (log_strength, changes), accept = when(due, attempt, (moving(state), due & False))
     return state._replace(log_strength=log_strength, parameters=state.parameters | changes), tally(
         accept, due
     )

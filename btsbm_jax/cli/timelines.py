@@ -1,0 +1,82 @@
+"""`btsbm fit --time` and `--timeline`: from the arguments to a timeline, and from that to text."""
+
+from argparse import Namespace
+from typing import Any
+
+from ..data.errors import InputError
+from ..data.reading.reader import Contents
+from ..inference.options import Options
+from ..inference.periods import TIMELINE_OPTIONS, plan_timeline
+from ..posterior.timeline.result import Timeline
+from ..posterior.timeline.tables import modal_tiers
+from ..report import careers
+from . import inputs, json_output, ranking, sampling, showing, terminal
+
+ROWS = 20  # of the last period's leaderboard, unless --rows says otherwise
+
+
+def is_asked_for(arguments: Namespace) -> bool:
+    """Flags that would do nothing are refused."""
+    if not (arguments.timeline or arguments.time):
+        if given := [
+            name for name in ("period", "rungs", "date_order") if getattr(arguments, name) is not None
+        ]:
+            raise InputError(f"{inputs.flag(given[0])} is for a timeline, so it needs --time COLUMN")
+        return False
+    if arguments.tiers is not None:
+        raise InputError(careers.OWN_TIERS)
+    for name in sampling.FITTING:
+        if name not in (*TIMELINE_OPTIONS, "separated") and getattr(arguments, name) is not None:
+            raise InputError(f"{inputs.flag(name)} is of the block model, and a timeline has a ladder")
+    if arguments.time and arguments.by:
+        raise InputError("--time follows one data set, and --by makes several. Pick one with --where")
+    return True
+
+
+def fitted(contents: Contents, arguments: Namespace) -> Timeline:
+    given = sampling.fit_options(Namespace(**vars(arguments) | {"separated": True}))
+    options, period = (
+        {name: given[name] for name in TIMELINE_OPTIONS if name in given},
+        arguments.period or "year",
+    )
+    _, plan = plan_timeline(contents.data, period, arguments.rungs, Options.given(given))
+    with sampling.announced(contents, plan.settings, options, arguments):
+        from ..inference.timeline import fit_timeline
+
+        fit = fit_timeline(
+            contents.data, period, rungs=arguments.rungs, progress=arguments.progress, **options
+        )
+    if fit.settings.rungs and not arguments.rungs:
+        terminal.note(
+            f"The chains were slow to agree on the number of rungs, so it was held at {fit.settings.rungs}, "
+            "the fewest that one of them needed. --rungs sets another."
+        )
+    return fit
+
+
+def show(fit: Timeline, most_rows: int) -> None:
+    terminal.say()
+    terminal.say(careers.sentence(fit))
+    showing.show_listing(careers.by_period(fit))
+    showing.show_listing(careers.rises_and_falls(fit))
+    if most_rows:
+        table = careers.leaderboard(fit, period := careers.period_of(fit, None))
+        terminal.heading(f"Leaderboard of {period}")
+        ranking.as_text(table.head(most_rows))
+        if len(table) > most_rows:
+            terminal.say(f"… and {len(table) - most_rows:,} more, which --rows, --json or --out gives.")
+    terminal.say()
+    showing.show_the_rest(fit)
+
+
+def as_json(fit: Timeline) -> dict[str, Any]:
+    table = fit.summary()
+    return (
+        json_output.of_any(fit)
+        | json_output.contexts(fit)
+        | {
+            "n_tiers": modal_tiers(fit),
+            "periods": fit.periods().reset_index().to_dict("records"),
+            "items": table.assign(tier=table["tier"] + 1).to_dict("records"),
+        }
+    )

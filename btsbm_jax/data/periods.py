@@ -1,0 +1,146 @@
+"""Matches in periods, and each item's span of them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .checks import label
+from .comparisons import Comparisons, Reading
+from .details import COUNTS, Details
+from .errors import InputError, one_of
+from .text import listed, quoted
+
+UNITS = ("year", "half", "quarter", "month", "week")
+_MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
+_FORMS = {"year": "{}", "half": "{}-H{}", "quarter": "{}-Q{}", "month": "{}-{:02}"}
+
+
+def count_of(days: Any, unit: str) -> Any:
+    """Periods since the one that holds 1 January 1970. A week opens on Monday."""
+    days = np.asarray(days).astype(np.int64)
+    if unit == "week":
+        return (days + 3) // 7
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) // _MONTHS[unit]
+
+
+def name_of(count: int, unit: str) -> str:
+    if unit == "week":
+        return "{}-W{:02}".format(*np.datetime64(7 * int(count) - 3, "D").item().isocalendar())
+    year, part = divmod(count, 12 // _MONTHS[unit])
+    return _FORMS[unit].format(1970 + year, part + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """A *stay* is an item in a period, from that of its first match to that of its last. They go by item."""
+
+    unit: str | None  # None where periods are only labels
+    origin: int  # the first period's count
+    names: tuple[str, ...]
+    rows: Details  # with each one's period as its time
+    first: np.ndarray  # (item,) period
+    length: np.ndarray  # (item,) 0 for an item with no match
+
+    @classmethod
+    def of(cls, data: Comparisons, period: str) -> Spans:
+        rows = data._details or data._rows
+        labels = rows.periods
+        unit: str | None = one_of("period", period, UNITS)
+        if rows.time is None:
+            raise InputError("a timeline needs each match's time: read the data with time=COLUMN (--time)")
+        if labels and period != "year":
+            raise InputError(f"a period of a {period} needs dates, but the times are {listed(labels)}")
+        if not labels:
+            counts = count_of(rows.time, period)
+        elif all(re.fullmatch(r"[12]\d{3}", name) for name in labels) and list(labels) == sorted(labels):
+            counts = np.array(labels, int)[rows.time] - 1970
+        else:
+            unit, counts = None, rows.time
+        origin, last = (int(counts.min()), int(counts.max())) if unit else (0, len(labels) - 1)
+        names = tuple(name_of(count, unit) for count in range(origin, last + 1)) if unit else labels
+        rows = replace(rows, time=counts - origin, periods=names).merged()
+        sides, times = np.r_[rows.first, rows.second], np.tile(rows.time, 2)  # type: ignore[arg-type]
+        first, end = np.full(data.n_items, len(names)), np.zeros(data.n_items, int)
+        np.minimum.at(first, sides, times)
+        np.maximum.at(end, sides, times + 1)
+        return cls(unit, origin, names, rows, first, np.maximum(end - first, 0))
+
+    def __len__(self) -> int:
+        return int(self.length.sum())
+
+    @cached_property
+    def opening(self) -> np.ndarray:
+        """(item,) its first stay."""
+        return np.cumsum(self.length) - self.length
+
+    @cached_property
+    def item(self) -> np.ndarray:
+        """(stay,)"""
+        return np.repeat(np.arange(len(self.length)), self.length)
+
+    @cached_property
+    def period(self) -> np.ndarray:
+        """(stay,)"""
+        return np.arange(len(self)) + (self.first - self.opening)[self.item]
+
+    @cached_property
+    def sides(self) -> np.ndarray:
+        """(2, row) the stays that met."""
+        return (self.opening - self.first)[np.array([self.rows.first, self.rows.second])] + self.rows.time
+
+    @cached_property
+    def records(self) -> np.ndarray:
+        """(3, stay) wins, losses and ties."""
+        won, lost, tied = self.rows.first_wins, self.rows.second_wins, self.rows.ties
+        counts = np.r_[won, lost], np.r_[lost, won], np.r_[tied, tied]
+        return np.array([np.bincount(self.sides.ravel(), each, len(self)) for each in counts], np.int64)
+
+
+def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
+    """One data set from several in order of time, whose items are joined by name."""
+    names, sets = tuple(map(label, periods)), list(periods.values())
+    if len(set(names)) < len(names):
+        raise InputError(f"two periods have the same name, among {listed(names)}")
+    items = pd.Index(list(dict.fromkeys(item for data in sets for item in data.items)))
+    contexts = pd.Index(list(dict.fromkeys(name for data in sets for name in data._rows.contexts)))
+    like, parts = sets[0]._rows, []
+
+    def effects(rows: Details) -> Any:
+        return [replace(covariate, blanks=0) for covariate in rows.covariates], bool(rows.contexts)
+
+    for number, data in enumerate(sets):
+        rows, place = data._rows, items.get_indexer(data.items)
+        if effects(rows) != effects(like):
+            raise InputError(
+                f"{quoted(names[number])} and {quoted(names[0])} differ in their covariates or context, or "
+                "in a covariate's centre or categories. Read them as one table, with time=COLUMN (--time)"
+            )
+        part = {
+            "first": place[rows.first],
+            "second": place[rows.second],
+            "time": np.full(len(rows.first), number),
+        }
+        if rows.contexts:
+            part["context"] = contexts.get_indexer(rows.contexts)[rows.context]
+        parts.append(rows.arrays() | part)
+    arrays: dict[str, Any] = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    rows = Details(**arrays, covariates=like.covariates, contexts=tuple(contexts), periods=names)
+    counts = np.column_stack([arrays[name] for name in COUNTS])
+    data = Comparisons._tally(tuple(items), rows.first, rows.second, counts, rows.hosted)
+    facts = pd.concat([one.facts for one in sets])
+    return replace(
+        data,
+        facts=facts[~facts.index.duplicated(keep="last")].reindex(data.facts.index),
+        no_sides=None if rows.hosted.any() else sets[0].no_sides,
+        reading=Reading(
+            sets[0].reading.source.removesuffix(names[0]).strip(" ,:"), columns=sets[0].reading.columns
+        ),
+        _details=rows.take(rows.matches > 0).merged(),
+    )

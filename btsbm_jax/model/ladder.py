@@ -1,0 +1,38 @@
+"""The ladder of tiers through time: its priors, and how items enter it and step along it.
+
+The functions take NumPy or JAX arrays, with rungs on the last axis and the top one first.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaln
+
+from .strengths import SeparatedStrengths
+
+MOST_RUNGS = 24
+GAP_SHAPE = 10.0  # under the separated model's 4, an end rung strays far off and takes long to return
+MEAN_GAPS = 5.0  # K − 1 is Poisson
+PULL_SD = 1.4  # of each log π, whose mean is 0
+LOG_REACH = -1.0  # its prior mean. Its SD is 1.
+
+
+def log_rung_prior(strengths: SeparatedStrengths) -> np.ndarray:
+    """(MOST_RUNGS + 1,) log P(K), with the constants of the gaps' density."""
+    k = np.arange(1, MOST_RUNGS + 1)
+    sorted_gaps = np.cumsum(strengths.log_constants(MOST_RUNGS - 1)) + gammaln(k + 1)
+    return np.r_[-np.inf, sorted_gaps + (k - 1) * np.log(MEAN_GAPS) - gammaln(k)]
+
+
+def log_shares(log_weight: Any, held: Any) -> Any:
+    """Normalised over the rungs that are `held`, and very low on the others."""
+    xp = log_weight.__array_namespace__()
+    log_weight = xp.where(held, log_weight, -1e30)
+    log_weight = log_weight - xp.max(log_weight, axis=-1, keepdims=True)
+    return log_weight - xp.log(xp.sum(xp.exp(log_weight), axis=-1, keepdims=True))
+
+
+def log_steps(log_strength: Any, log_pull: Any, reach: Any, held: Any) -> Any:
+    """(…, from, to) log probabilities of one period's step."""
+    distance = (log_strength[..., None, :] - log_strength[..., None]) / reach[..., None, None]
+    return log_shares(log_pull[..., None, :] - distance**2, held[..., None, :])

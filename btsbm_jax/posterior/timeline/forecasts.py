@@ -1,0 +1,143 @@
+"""Odds in any period. Outside its span an item's rung is drawn from the ladder's law, the same each time."""
+
+import re
+import warnings
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...data.checks import label
+from ...data.covariates import TIME, Raw
+from ...data.errors import DataWarning, InputError
+from ...data.periods import count_of, name_of
+from ...data.reading.dates import as_days
+from ...data.text import counted, listed, quoted, unknown_name
+from ...model.ladder import log_steps
+from ...model.likelihood import log_chances
+from ..draws import effects
+from ..draws.pieces import pieces
+from ..draws.prediction import OUTCOMES, raw_values
+from .ladder import Ladder
+
+
+def period_number(fit: Ladder, given: Any) -> int:
+    """From a period's name or a date in it. None is the period after the last."""
+    spans, text = fit._spans, "" if given is None else label(given)
+    if given is None or text in spans.names:
+        return len(spans.names) if given is None else spans.names.index(text)
+    if spans.unit and re.match(r"[12]\d{3}", text):
+        near = count_of(np.datetime64(text[:4], "D"), spans.unit) + np.arange(-1, 54)
+        if named := [count for count in near if name_of(count, spans.unit) == text.upper()]:
+            return int(named[0]) - spans.origin
+    if spans.unit and (days := as_days(text)) is not None:
+        return int(count_of(days, spans.unit)) - spans.origin
+    hint = (
+        f"Name one like {spans.names[-1]}, or a date" if spans.unit else f"They are {listed(spans.names, 30)}"
+    )
+    raise InputError(f"there is no period {quoted(text)}. {hint}")
+
+
+def period_name(fit: Ladder, number: int) -> str:
+    spans = fit._spans
+    if spans.unit:
+        return name_of(number + spans.origin, spans.unit)
+    return spans.names[number] if number < len(spans.names) else f"the period after {spans.names[-1]}"
+
+
+def periods_of(fit: Ladder, fixtures: pd.DataFrame, otherwise: Any = None) -> np.ndarray:
+    """(row,) by each one's time, if they have times. A new label is the next period."""
+    spans = fit._spans
+    if TIME not in fixtures:
+        return np.full(len(fixtures), period_number(fit, otherwise))
+    if otherwise is not None:
+        raise InputError("these fixtures have their own times, so leave out the period (--period)")
+    if fixtures[TIME].dtype.kind != "f":
+        is_next = {text: not spans.unit and text not in spans.names for text in fixtures[TIME].unique()}
+        return (
+            fixtures[TIME]
+            .map({t: period_number(fit, None if new else t) for t, new in is_next.items()})
+            .to_numpy(int)
+        )
+    if not spans.unit:
+        raise InputError(f"the fixtures have dates, but the fit's periods are {listed(spans.names)}")
+    return count_of(fixtures[TIME], spans.unit) - spans.origin
+
+
+def positions(fit: Ladder, names: Sequence[str]) -> np.ndarray:
+    """Among the items. Each newcomer has a negative number of its own, and they get a warning."""
+    found = fit._index.get_indexer(list(names))
+    if new := list(dict.fromkeys(name for name, place in zip(names, found, strict=True) if place < 0)):
+        message = f"{counted(len(new), 'newcomer')} forecast from the entry weights: {listed(new)}"
+        warnings.warn(
+            f"{message}. Check the spelling: {unknown_name(new[0], fit.items)}", DataWarning, stacklevel=4
+        )
+    return np.array(
+        [at if at >= 0 else -1 - zlib.crc32(ascii(n).encode()) for n, at in zip(names, found, strict=True)],
+        int,
+    )
+
+
+def strengths_at(fit: Ladder, items: np.ndarray, periods: np.ndarray) -> np.ndarray:
+    """(row, sample) log strengths on the ladder's own scale."""
+    spans, ladder, everyone = fit._spans, fit._flat("rung_log_strength"), np.arange(fit._samples)
+    distinct, rows = np.unique([items, periods], axis=1, return_inverse=True)
+    found = np.empty((distinct.shape[1], fit._samples), np.float32)
+    for row, (item, period) in enumerate(distinct.T):
+        if item >= 0 and spans.length[item] and (since := period - spans.first[item]) >= 0:
+            known = min(since, spans.length[item] - 1)
+            rung = fit._flat("labels")[:, spans.opening[item] + known]
+            weights = _carried(fit, int(since - known))[everyone, rung] if since > known else None
+        else:
+            weights = np.nan_to_num(fit._flat("entry_weight"))
+        if weights is not None:
+            uniform = np.random.default_rng([fit.settings.seed, abs(item), int(item < 0)]).random(
+                fit._samples
+            )
+            through = weights.cumsum(axis=1)
+            rung = (through < (uniform * through[:, -1])[:, None]).sum(axis=1)
+        found[row] = ladder[everyone, rung]
+    return found[rows.ravel()]
+
+
+def _carried(fit: Ladder, wait: int) -> np.ndarray:
+    """(sample, from, to) the chances after so many steps."""
+
+    def steps() -> np.ndarray:
+        ladder, pull = (fit._flat(name).astype(float) for name in ("rung_log_strength", "pull"))
+        reach, held = fit._parameters_in()["reach"], ~np.isnan(ladder)
+        return np.exp(log_steps(np.nan_to_num(ladder), np.log(np.fmax(pull, 1e-300)), reach, held))
+
+    def power() -> np.ndarray:
+        return np.linalg.matrix_power(fit._once("steps", steps), wait).astype(np.float32)
+
+    return fit._once(("carried", wait), power) if wait <= 32 else power()
+
+
+def chances(fit: Ladder, sides: np.ndarray, periods: np.ndarray, venue: np.ndarray, raw: Raw) -> np.ndarray:
+    """(row, 6) of a win, a tie and a loss; and that the first side is above, level and below."""
+    known, found = np.maximum(sides, -1), np.empty((len(periods), 6))
+    given = effects.circumstances(fit, known[0], known[1], raw)
+    for rows in pieces(len(periods), fit._samples // 4):
+        first, second = sides[:, rows]
+        lead = np.subtract(
+            *strengths_at(fit, np.r_[first, second], np.tile(periods[rows], 2)).reshape(2, len(first), -1)
+        )
+        edge = effects.edge(fit, first, second, given.take(rows))
+        outcomes = np.exp(log_chances(lead + edge, fit._parameters_in(), venue[rows, None])).mean(axis=2)
+        found[rows] = np.r_[outcomes, np.mean([lead > 0, lead == 0, lead < 0], axis=2)].T
+    return found
+
+
+def forecast(fit: Ladder, fixtures: pd.DataFrame, period: Any = None) -> pd.DataFrame:
+    sides = positions(fit, [*fixtures["first"], *fixtures["second"]]).reshape(2, -1)
+    found = chances(
+        fit, sides, periods_of(fit, fixtures, period), fixtures["venue"].to_numpy(), raw_values(fixtures)
+    )
+    return (
+        fixtures[["first", "second"]]
+        .reset_index(drop=True)
+        .join(pd.DataFrame(found[:, :3], columns=OUTCOMES))
+    )

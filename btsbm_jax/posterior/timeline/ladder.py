@@ -1,0 +1,125 @@
+"""A timeline's draws: the ladder, and each stay's rung on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ...data.periods import Spans
+from ..diagnostics.convergence import Convergence, diagnose
+from ..draws.access import ALL, Selection
+from ..draws.pieces import pieces
+from ..fitted import Fitted
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ladder(Fitted):
+    labels: np.ndarray
+    rung_log_strength: np.ndarray
+    entry_weight: np.ndarray
+    pull: np.ndarray
+
+    _KIND = "timeline"
+    _ARRAYS: ClassVar = {
+        "labels": "stay",
+        "rung_log_strength": "rung",
+        "entry_weight": "rung",
+        "pull": "rung",
+    }
+
+    @property
+    def n_tiers(self) -> np.ndarray:
+        """(chain, draw) how many rungs some item holds in some period."""
+        return self._held.sum(axis=1).reshape(self._shape)
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        return self.labels.shape[0], self.labels.shape[1]
+
+    @property
+    def _spans(self) -> Spans:
+        return self._once("spans", lambda: Spans.of(self.data, self.settings.period or ""))
+
+    def _flat(self, name: str) -> np.ndarray:
+        """(sample, …) one of its arrays."""
+        return getattr(self, name).reshape(self._samples, -1)
+
+    @property
+    def _counts(self) -> np.ndarray:
+        """(2, period, sample, rung) how many items stand there, and how many matches those played."""
+
+        def count() -> np.ndarray:
+            spans, rungs = self._spans, self.pull.shape[2]
+            found = np.zeros((2, len(spans.names), self._samples, rungs), np.float32)
+            for period in range(len(spans.names)):
+                stays = np.flatnonzero(spans.period == period)
+                labels = self._flat("labels").take(stays, axis=1)
+                weights = np.array([np.ones(len(stays)), spans.records[:, stays].sum(axis=0)], np.float32)
+                for samples in pieces(*labels.shape):
+                    for rung in range(rungs):
+                        found[:, period, samples, rung] = weights @ (labels[samples] == rung).T
+            return found
+
+        return self._once("counts", count)
+
+    @property
+    def _held(self) -> np.ndarray:
+        """(sample, rung)"""
+        return self._once("held", lambda: self._counts[0].any(axis=0))
+
+    @property
+    def _centres(self) -> np.ndarray:
+        """(period, sample) the mean log strength of the sides in its matches, or else of its items."""
+
+        def centres() -> np.ndarray:
+            weights = self._counts[1] + 1e-6 * self._counts[0] + 1e-12 * self._held
+            return (weights * np.nan_to_num(self._flat("rung_log_strength"))).sum(axis=2) / weights.sum(
+                axis=2
+            )
+
+        return self._once("centres", centres)
+
+    def _on_rungs(self, values: np.ndarray, stays: Selection) -> np.ndarray:
+        """(stay, sample) from (sample, rung) values."""
+        starts = values.shape[1] * np.arange(self._samples, dtype=np.int32)
+        return values.take(np.add(self._flat("labels")[:, stays].T, starts, order="C"))
+
+    def _strengths(self, stays: Selection = ALL) -> np.ndarray:
+        """(stay, sample) log strengths, centred within each period."""
+        return (
+            self._on_rungs(self._flat("rung_log_strength"), stays) - self._centres[self._spans.period[stays]]
+        )
+
+    def _tiers(self, stays: Selection = ALL) -> np.ndarray:
+        """(stay, sample) how many rungs above it anyone holds."""
+        return self._on_rungs(
+            self._once("tiers", lambda: self._held.cumsum(axis=1, dtype=np.int8) - 1), stays
+        )
+
+    def _pieces(self) -> Iterator[slice]:
+        return pieces(len(self._spans), self._samples)
+
+    def _derived(self) -> dict[str, np.ndarray]:
+        return {"n_tiers": self.n_tiers}
+
+    def _is_whole(self) -> bool:
+        rungs = (~np.isnan(self.rung_log_strength)).sum(axis=2)
+        fits = self.labels.shape[2] == len(self._spans) and self.labels.min() >= 0
+        return super()._is_whole() and fits and bool((self.labels.max(axis=2) < rungs).all())
+
+    def _top_sizes(self) -> np.ndarray:
+        """(period, sample) how many items are on the highest rung that anyone ever holds."""
+        return self._counts[0][:, np.arange(self._samples), self._held.argmax(axis=1)]
+
+    def _diagnose(self) -> Convergence:
+        """Strengths are not ranked. Ranks would follow the second decimal of a rung, and not who is on it."""
+        scalars = self._derived() | {name: draws for name, (_, draws) in self._scalar_parameters().items()}
+        spans, sizes = self._spans, self._top_sizes().reshape(-1, *self._shape)
+        scalars |= {f"top_size[{name}]": draws for name, draws in zip(spans.names, sizes, strict=True)}
+        stays = zip(spans.item, spans.period, strict=True)
+        names = [*scalars, *(f"log_strength[{self.items[i]}, {spans.names[t]}]" for i, t in stays)]
+        traces = (self._strengths(stays).reshape(-1, *self._shape) for stays in self._pieces())
+        return diagnose(names, [np.array(list(scalars.values()), float)], self.settings, unranked=traces)

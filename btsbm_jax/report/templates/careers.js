@@ -1,0 +1,67 @@
+// The careers are laid out by report/careers.py. This file runs after paths.js, in the same module.
+
+function enableCareers() {
+  const data = JSON.parse(byId("steps").textContent);
+  const chart = byId("chart");
+  // Each line keeps its colour, and its own height within a tier, until it is taken off.
+  const lines = Array.from({ length: data.opening }, (_, at) => data.items[at]);
+  let oldest = lines.length - 1;
+
+  function mark(parent, tag, attributes, text = "") {
+    const node = parent.appendChild(document.createElementNS(chart.namespaceURI, tag));
+    for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+    node.textContent = text;
+    return node;
+  }
+
+  function draw() {
+    const shown = lines.filter(Boolean);
+    const tiers = Math.min(data.tiers, Math.max(1, ...shown.flatMap(([, , steps]) => steps.map(([tier]) => tier))) + 1);
+    const [width, left, band] = [chart.clientWidth, 46, Math.min(84, Math.max(34, 340 / tiers))];
+    const step = (width - left) / data.periods.length;
+    const x = (period) => left + step * (period + 0.5);
+    chart.replaceChildren();
+    chart.style.height = `${tiers * band + 22}px`;
+    for (let tier = 0; tier < tiers; tier++) {
+      mark(chart, "rect", { x: left, y: tier * band, width: width - left, height: band - 2 });
+      mark(chart, "text", { x: 0, y: (tier + 0.5) * band + 3 }, `Tier ${tier + 1}`);
+    }
+    const room = 7 * Math.min(14, Math.max(...data.periods.map((name) => name.length))) + 14;
+    const every = Math.ceil(room / step);
+    for (let at = Math.floor(every / 2); x(at) + room / 2 - 7 < width && at < data.periods.length; at += every) {
+      mark(chart, "text", { x: x(at), y: tiers * band + 15, "text-anchor": "middle" }, data.periods[at].slice(0, 14));
+    }
+    byId("chosen").replaceChildren();
+    lines.forEach((line, slot) => {
+      if (!line) return;
+      const [name, first, steps] = line;
+      const y = (tier) => band * (tier - 0.85 + (0.66 * slot) / (lines.length - 1));
+      const group = mark(chart, "g", { class: `t${slot}` });
+      mark(group, "polyline", { points: steps.map(([tier], at) => `${x(first + at)},${y(tier)}`).join(" ") });
+      steps.forEach(([tier, sure, won, lost, tied], at) => {
+        if (won + lost + tied === 0) return;
+        const dot = mark(group, "circle", { cx: x(first + at), cy: y(tier), r: Math.max(1.5, Math.min(4.5, step / 4)), "fill-opacity": (sure / 100) ** 2 });
+        const record = `won ${won}, lost ${lost}${tied ? `, tied ${tied}` : ""}`;
+        mark(dot, "title", {}, `${name}, ${data.periods[first + at]}: tier ${tier} (${sure > 99 ? ">99" : sure}% sure); ${record}`);
+      });
+      byId("chosen").appendChild(element("button", name, `chip t${slot}`)).addEventListener("click", () => {
+        lines[slot] = undefined;
+        draw();
+      });
+    });
+  }
+
+  let trial; // the line that follows the search as it is typed
+  const careers = new Map(data.items.map((career) => [career[0], career]));
+  enableSearch([...careers.keys()], (name) => {
+    if (lines.includes(careers.get(name))) return;
+    trial ??= lines.includes(undefined) ? lines.indexOf(undefined) : (oldest-- + 1e6 * lines.length) % lines.length;
+    lines[trial] = careers.get(name);
+    draw();
+  });
+  byId("who").addEventListener("input", () => byId("who").value || (trial = undefined));
+  addEventListener("resize", draw);
+  draw();
+}
+
+if (byId("careers")) enableCareers();

@@ -1,0 +1,88 @@
+"""A timeline as a chain is given it: spans packed into lanes, a start, and the scale of its moves."""
+
+from bisect import bisect_right
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..data.comparisons import Comparisons
+from ..data.periods import Spans
+from ..model.ladder import MOST_RUNGS, log_rung_prior
+from ..model.settings import Settings
+from ..model.strengths import SeparatedStrengths
+from .moves.ladder import ENTRIES
+from .packing import pack
+from .problem import Lanes, Problem
+from .starts import record_scores, state_of
+from .state import State
+from .sweep import Moves
+
+LEAPS, JUMPS = 5, 3
+
+
+def pack_spans(data: Comparisons, settings: Settings) -> tuple[Problem, Moves, np.ndarray]:
+    """As `pack`, and with each stay's place in the lanes."""
+    spans = Spans.of(data, settings.period or "")
+    periods = int(spans.length.max())
+    places = np.arange(len(spans)) + (_openings(spans.length, periods) - spans.opening)[spans.item]
+    seen = settings.likelihood.observed(replace(data, _details=spans.rows))
+    problem, moves = pack(seen, settings, sides=places[spans.sides])
+    follows = np.zeros((places.max() // periods + 1) * periods, bool)
+    follows[places] = spans.period > spans.first[spans.item]
+    cautious = np.array([root_of(np.zeros((0, ENTRIES)), k, problem) for k in range(MOST_RUNGS + 1)])
+    log_prior = log_rung_prior(SeparatedStrengths(settings.gap_shape)).astype(problem.dtype)
+    lanes = (
+        follows,
+        log_prior,
+        np.array([cautious] * 2),
+        np.int32(JUMPS),
+        np.int32(LEAPS),
+    )
+    return problem._replace(lanes=Lanes._make(lanes)), moves._replace(periods=periods), places
+
+
+def _openings(lengths: np.ndarray, periods: int) -> np.ndarray:
+    """(item,) where each span begins, when each lane in turn takes the longest spans that still fit."""
+    waiting = np.argsort(lengths, kind="stable").tolist()
+    openings, end = np.zeros(len(lengths), int), 0
+    while waiting:
+        room = periods - end % periods
+        if fitting := bisect_right(waiting, room, key=lengths.__getitem__):
+            item = waiting.pop(fitting - 1)
+            openings[item], end = end, end + lengths[item]
+        else:
+            end += room
+    return openings
+
+
+def root_of(slopes: np.ndarray, k: int, problem: Problem) -> np.ndarray:
+    """`Lanes.root` for K rungs, from (draw, entry) slopes. Their mean square is the mean curvature.
+
+    With too few slopes for that, it has only their sizes, and with none it is a cautious guess.
+    """
+    size, root = 1 + 3 * k, np.zeros((ENTRIES, ENTRIES), problem.dtype)
+    seen = slopes[np.isfinite(slopes).all(axis=1), :size].astype(float)
+    if len(seen) < 5:
+        by_rung = np.array([problem.records.wins[0].sum(), *[problem.n_items / 10] * 2]) / max(k, 1)
+        curvature = np.diag(np.r_[problem.n_items / 10, np.tile(by_rung, k)])
+    else:
+        curvature = seen.T @ seen / len(seen)
+        curvature += np.diag(curvature.diagonal()) * np.exp(-len(seen) / size * 2)
+    root[:size, :size] = np.linalg.inv(np.linalg.cholesky(curvature + np.eye(size) / 4)).T
+    return root
+
+
+def start_ladder(problem: Problem, k: int, rng: np.random.Generator) -> State:
+    """K even rungs over the range of the records."""
+    scores = record_scores(problem) + rng.normal(0, 0.3, problem.n_items)
+    edges = np.linspace(np.quantile(scores, 0.999), np.quantile(scores, 0.001), k + 1)
+    state = state_of(problem, np.digitize(scores, edges[1:-1]), (edges[1:] + edges[:-1]) / 2, rng)
+    own: dict[str, Any] = {
+        "reach": 0,
+        "rungs": k,
+        "weights": rng.normal(0, 0.3, (2, MOST_RUNGS)),
+        "slope": np.zeros(ENTRIES),
+    }
+    own = {name: np.asarray(value, problem.dtype) for name, value in own.items()}
+    return state._replace(parameters=state.parameters | own)

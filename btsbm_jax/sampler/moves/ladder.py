@@ -1,0 +1,182 @@
+"""The moves of a ladder given Z, with the paths summed out; and then of the paths.
+
+Most stays have few matches, so drawn paths would pin the ladder far more tightly than the data do. Its
+parameters are one *point*: the log reach, then each rung's log strength, log entry weight and log pull, from
+the top down. The entry weights are unnormalised exponentials, so that a birth changes no other entry.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from ...model.ladder import LOG_REACH, MOST_RUNGS, PULL_SD, log_shares, log_steps
+from ..arrays import either, largest, take, when
+from ..problem import Problem
+from ..random import Key, normals_and_uniforms, uniforms
+from ..state import State, tally
+from .latent import Evidence
+from .paths import Laned, Law, draw_paths, forward, slopes
+
+EVERY = 5  # sweeps, of which one moves the ladder. That costs five times what Z and the paths do.
+ENTRIES = 1 + 3 * MOST_RUNGS
+_LOG_RAREST = -60.0  # of an entry or a step, so that no sum underflows
+_NEWBORN = np.array([[0, -1.5, -0.7], [0.7, 1.5, 1.4]], np.float32)  # normal means and SDs. Any are exact.
+_LOG_ROOT_TAU = float(np.log(2 * np.pi) / 2)
+
+
+class _Target(NamedTuple):
+    problem: Problem
+    stays: Laned
+    sign: Array
+
+    def law(self, point: Array, k: Array) -> Law:
+        strength, entry, pull = point[1:].reshape(-1, 3).T
+        held = jnp.arange(len(strength)) < k
+        logs = log_shares(entry, held), log_steps(strength, pull, jnp.exp(point[0]), held)
+        return Law(self.sign * strength, *(held * jnp.exp(jnp.maximum(log, _LOG_RAREST)) for log in logs))
+
+    def log_prior(self, point: Array, k: Array) -> Array:
+        """NaN where the rungs are out of order, which no move accepts."""
+        strength, entry, pull = point[1:].reshape(-1, 3).T
+        held = jnp.arange(len(strength)) < k
+        each = entry - jnp.exp(entry) - (pull / PULL_SD) ** 2 / 2 - float(np.log(PULL_SD)) - _LOG_ROOT_TAU
+        gaps = self.problem.strengths.log_sorted_density(strength, held)  # type: ignore[attr-defined]
+        return gaps + (each * held).sum() - (point[0] - LOG_REACH) ** 2 / 2
+
+
+class _Place(NamedTuple):
+    point: Array
+    k: Array
+    by_lane: Array  # the log likelihood, whose changes keep their digits lane by lane
+
+
+def climb(key: Key, state: State, problem: Problem, evidence: Evidence, periods: int) -> tuple[State, dict]:
+    """Move the ladder, add or remove a rung, and draw the paths."""
+    assert problem.lanes is not None
+    target = _Target(problem, Laned.of(evidence, problem.lanes.follows, periods), evidence.sign)
+    capacity, own = len(state.log_strength), state.parameters
+    by_rung = jnp.concatenate([state.log_strength[None], own["weights"][:, :capacity]])
+    point = jnp.concatenate([own["reach"][None], jnp.where(state.occupied, by_rung, 0).T.ravel()])
+
+    def move(zero: Array) -> tuple:
+        place, slope, glided = _glide(key.branch(zero), point, state.n_blocks, target)
+        return *_jump(key.branch(1), place, target), slope, glided
+
+    due, none = key.sweep % EVERY == 0, jnp.zeros(2, jnp.int32)
+    stand = (
+        _Place(point, state.n_blocks, target.stays.wins[0]),
+        state.overflow,
+        none,
+        jnp.zeros_like(point),
+        none,
+    )
+    place, overflow, jumped, slope, glided = when(due, move, stand)
+
+    law, stays = target.law(place.point, place.k), jnp.arange(target.stays.wins.size, dtype=jnp.int32)
+    uniform = uniforms(key.branch(2), stays.reshape(-1, periods).T, problem.dtype)[0]
+    labels = draw_paths(uniform, law, target.stays, forward(law, target.stays).belief).T.ravel()
+    by_rung = place.point[1:].reshape(-1, 3).T
+    changes = {
+        "reach": place.point[0],
+        "rungs": place.k.astype(problem.dtype),
+        "weights": jnp.pad(by_rung[1:], [(0, 0), (0, MOST_RUNGS - capacity)]),
+        "slope": jnp.pad(slope, (0, ENTRIES - len(slope))),  # from which warm-up learns `root`
+    }
+    state = state._replace(
+        labels=jnp.pad(labels, (0, len(state.labels) - len(labels))),
+        log_strength=by_rung[0],
+        n_blocks=place.k,
+        parameters=own | changes,
+        overflow=state.overflow | overflow,
+    )
+    return state, {"ladder": glided, "rungs": jumped}
+
+
+def _glide(key: Key, point: Array, k: Array, target: _Target) -> tuple[_Place, Array, Array]:
+    """Hamiltonian Monte Carlo. Also gives the slope at the start, and the tally."""
+    lanes, size = target.problem.lanes, len(point)
+    assert lanes is not None
+    root = lanes.root[(target.sign < 0).astype(jnp.int32), k, :size, :size]
+    momentum, uniform = normals_and_uniforms(key, size, point.dtype)
+    momentum *= jnp.arange(size) <= 3 * k
+    stride = 0.85 * uniform[0] ** 0.45  # of many sizes, since the curvature varies
+
+    def leap(number: Array, carry: tuple) -> tuple:
+        point, momentum, first, _ = carry
+        law, back = jax.vjp(lambda at: target.law(at, k), point)
+        log_prior, slope = jax.value_and_grad(target.log_prior)(point, k)
+        filtered = forward(law, target.stays)
+        slope += back(slopes(law, target.stays, filtered))[0]
+        kick = stride / 2 * (root * slope[:, None]).sum(axis=0)
+        momentum += kick * (number > 0)
+        now = _Place(point, k, filtered.log_likelihood), log_prior - (momentum**2).sum() / 2, slope
+        first = either(number == 0, now, first)
+        return point + stride * (root * (momentum + kick)).sum(axis=1), momentum + kick, first, now
+
+    blank = _Place(point, k, jnp.zeros_like(target.stays.wins[0])), point[0], point
+    first, last = lax.fori_loop(
+        jnp.int32(0), largest(lanes.leaps) + 1, leap, (point, momentum, blank, blank)
+    )[2:]
+    accept = jnp.log(uniform[1]) < (last[0].by_lane - first[0].by_lane).sum() + last[1] - first[1]
+    return either(accept, last[0], first[0]), first[2], tally(accept)
+
+
+def _jump(key: Key, place: _Place, target: _Target) -> tuple[_Place, Array, Array]:
+    """Births of a rung in a random gap or beyond an end, and deaths of a random rung (Green, 1995)."""
+    lanes, slots = target.problem.lanes, jnp.arange(len(place.point) // 3, dtype=jnp.int32)
+    assert lanes is not None
+
+    def attempt(number: Array, carry: tuple[_Place, Array, Array]) -> tuple[_Place, Array, Array]:
+        old, overflow, tallied = carry
+        normal, uniform = normals_and_uniforms(key.branch(number), 6, old.point.dtype)
+        birth, rungs = uniform[3] < 0.5, old.point[1:].reshape(-1, 3)
+        fewer = old.k - ~birth
+        slot = jnp.minimum((uniform[4] * (fewer + 1)).astype(jnp.int32), fewer)
+        rest = jnp.where((birth | (slots < slot))[:, None], rungs, jnp.roll(rungs, -1, axis=0))
+        drawn = _NEWBORN[0] + _NEWBORN[1] * normal[:3]
+        rung, log_offer = _newborn(rest[:, 0], fewer, slot, birth, drawn, rungs[slot])
+        grown = jnp.where((slots < slot)[:, None], rest, jnp.roll(rest, 1, axis=0)).at[slot].set(rung)
+        k = fewer + birth
+        point = old.point.at[1:].set(
+            jnp.where((slots < k)[:, None], jnp.where(birth, grown, rest), 0).ravel()
+        )
+        new = _Place(point, k, forward(target.law(point, k), target.stays).log_likelihood)
+
+        def log_prior(at: _Place) -> Array:
+            return target.log_prior(at.point, at.k) + take(lanes.log_prior, jnp.minimum(at.k, MOST_RUNGS))
+
+        log_ratio = (new.by_lane - old.by_lane).sum() + log_prior(new) - log_prior(old)
+        made = (number < lanes.jumps) & (k > 0) & (k <= MOST_RUNGS)
+        full = made & (k > len(slots))
+        accept = made & ~full & (jnp.log(uniform[5]) < log_ratio + jnp.where(birth, -log_offer, log_offer))
+        return either(accept, new, old), overflow | full, tallied + tally(accept, made)
+
+    return lax.fori_loop(
+        jnp.int32(0), largest(lanes.jumps), attempt, (place, jnp.array(False), jnp.zeros(2, jnp.int32))
+    )
+
+
+def _newborn(
+    others: Array, k: Array, slot: Array, birth: Array, drawn: Array, dying: Array
+) -> tuple[Array, Array]:
+    """The rung that is born or dies at a slot among K others, and the log density of its proposal.
+
+    Its strength comes from a normal: the log odds of its place in a gap, or its log distance from an end.
+    """
+    above, below = (
+        take(others, jnp.maximum(slot - 1, 0)),
+        take(others, jnp.clip(slot, 0, jnp.maximum(k - 1, 0))),
+    )
+    usual = (others[0] - take(others, jnp.maximum(k - 1, 0)) + 1) / k
+    inside, odds = (slot > 0) & (slot < k), jnp.exp(drawn[0])
+    born = jnp.where(
+        inside, (above * odds + below) / (1 + odds), above + jnp.where(slot > 0, -usual, usual) * odds
+    )
+    rung = jnp.where(birth, drawn.at[0].set(born), dying)
+    up, down = jnp.abs(above - rung[0]), jnp.abs(rung[0] - below)
+    normal = (rung.at[0].set(jnp.log(down / jnp.where(inside, up, usual))) - _NEWBORN[0]) / _NEWBORN[1]
+    log_density = -(normal**2 / 2 + np.log(_NEWBORN[1]) + _LOG_ROOT_TAU).sum()
+    return rung, log_density + jnp.log(1 / down + jnp.where(inside, 1 / up, 0))

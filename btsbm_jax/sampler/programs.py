@@ -1,0 +1,80 @@
+"""Compiled programs: one for each shape, kept for the process and, where JAX has a cache, between processes.
+
+JAX's cache spares the compilation but not the tracing, so the traced program is stored beside its entries.
+"""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jax
+
+from ..data.files import atomic_path
+from .sweep import Moves, Trace, run
+from .threads import compiling
+
+# That library's kernels take longer to start than these small arrays take to sum.
+_ON_CPU = {"xla_cpu_experimental_ynn_fusion_type": ""}
+_CHECKSUM = 32  # bytes
+
+_compiled: dict[tuple, Callable[..., Any]] = {}
+
+
+def call(arguments: tuple, moves: Moves, device: jax.Device) -> Any:
+    """`run(*arguments, moves)`, with its arrays on this device."""
+    leaves, structure = jax.tree.flatten(arguments)
+    signature = structure, moves, *((leaf.shape, leaf.dtype.name) for leaf in leaves)
+    with compiling:
+        if (signature, device) not in _compiled:
+            flat = jax.jit(
+                lambda *given: jax.tree.leaves(run(*jax.tree.unflatten(structure, given), moves=moves))
+            )
+            lowered = _stored(flat, leaves, f"{signature} {device.platform}", device.platform).lower(*leaves)
+            _compiled[signature, device] = _compile(lowered, _ON_CPU if device.platform == "cpu" else {})
+    state = arguments[1]
+    returned = state, Trace(state.labels, state.log_strength, state.parameters, state.labels)
+    return jax.tree.unflatten(jax.tree.structure(returned), _compiled[signature, device](*leaves))
+
+
+def _compile(lowered: Any, options: dict[str, Any]) -> Callable[..., Any]:
+    with suppress(jax.errors.JaxRuntimeError):  # another release of XLA may not know an option
+        return lowered.compile(options)
+    return lowered.compile()
+
+
+def _stored(function: Any, leaves: list[Any], signature: str, platform: str) -> Any:
+    """The same function, traced at most once for all processes. No fault in the cache can stop a run."""
+    folder = jax.config.jax_compilation_cache_dir  # type: ignore[attr-defined]
+    if not folder or "://" in str(folder) or not jax.config.jax_enable_compilation_cache:  # type: ignore[attr-defined]
+        return function
+    path = Path(folder, f"btsbm-{_digest(signature.encode() + _edition()).hex()}-cache")
+    content = b""
+    with suppress(OSError):
+        content = path.read_bytes()
+    program = content[_CHECKSUM:]
+    if content[:_CHECKSUM] != _digest(program):
+        program = bytes(jax.export.export(function, platforms=[platform])(*leaves).serialize())
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with atomic_path(path) as temporary:
+                temporary.write_bytes(_digest(program) + program)
+
+    def btsbm_sweeps(*given: Any) -> Any:
+        return jax.export.deserialize(bytearray(program)).call(*given)
+
+    return jax.jit(btsbm_sweeps)
+
+
+@cache
+def _edition() -> bytes:
+    """All else that a traced program depends on."""
+    package = Path(__file__).parents[1]
+    files = sorted(path for room in ("sampler", "model") for path in (package / room).rglob("*.py"))
+    return b"".join([jax.__version__.encode(), *(path.read_bytes() for path in files)])
+
+
+def _digest(content: bytes) -> bytes:
+    return hashlib.sha256(content).digest()
