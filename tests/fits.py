@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+import btsbm_jax as bt
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
 from btsbm_jax.model.simulation import simulate_design
@@ -79,4 +80,36 @@ def fit_of(data, labels, block_log_strength=None, **parameters):
         Settings(likelihood=likelihood, chains=1, draws=labels.shape[1]),
         *relabel(labels, np.asarray(block_log_strength)[None]),
         **{name: np.asarray(values, float)[None] for name, values in parameters.items()},
+    )
+
+
+LADDER = np.array([3.0, 1, 0, -1])  # nobody holds its second rung
+PATHS = {"Ann": [0, 0, 2], "Bob": [2, 2, 3], "Cy": [3, 2]}  # from 2019, and Cy from 2020
+
+
+def make_timeline(names=tuple(PATHS), draws=2000):
+    """Every draw has LADDER and PATHS, but that in a fifth of them Bob does not fall. He pauses in 2020."""
+    ann, bob, cy = names
+    rows = [
+        ["2019-05-01", ann, bob],
+        ["2020-05-01", ann, cy],
+        ["2021-05-01", cy, bob],
+        ["2021-06-01", ann, cy],
+    ]
+    data = bt.read(pd.DataFrame(rows, columns=["date", "winner", "loser"]), time="date")
+    paths = dict(zip(names, PATHS.values(), strict=True))
+    labels = np.tile(np.concatenate([paths[name] for name in data.items]).astype(np.int8), (2, draws, 1))
+    stay = sum(len(paths[name]) for name in data.items[: data.items.index(bob) + 1]) - 1
+    labels[:, ::5, stay] = 2
+    by_rung = {
+        "rung_log_strength": LADDER,
+        "entry_weight": [0.1, 0.2, 0.3, 0.4],
+        "pull": [0.4, 0.2, 0.2, 0.2],
+    }
+    return bt.Timeline._of(
+        data,
+        Settings(None, None, None, chains=2, draws=draws, gap_shape=10.0, period="year"),
+        labels=labels,
+        reach=np.full((2, draws), 1.2),
+        **{name: np.tile(np.float32(values), (2, draws, 1)) for name, values in by_rung.items()},
     )

@@ -63,7 +63,7 @@ def test_experiments_use_only_the_public_interface():
 def public_functions():
     found = [getattr(bt, name) for name in bt.__all__]
     found += [getattr(module, name) for module in (bt.plot, bt.datasets) for name in module.__all__]
-    for kind in (bt.Fit, PlainFit, bt.Comparisons, bt.Gnedin):
+    for kind in (bt.Fit, bt.Timeline, PlainFit, bt.Comparisons, bt.Gnedin):
         found += [getattr(kind, name) for name in dir(kind) if not name.startswith("_")]
     return list({one.__qualname__: one for one in found if inspect.isroutine(one)}.values())
 

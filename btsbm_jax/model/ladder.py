@@ -12,7 +12,7 @@ from .strengths import SeparatedStrengths
 
 MOST_RUNGS = 24
 GAP_SHAPE = 10.0  # under the separated model's 4, an end rung strays far off and takes long to return
-MEAN_GAPS = 5.0  # K − 1 is Poisson
+MEAN_GAPS = 1.0  # K − 1 is Poisson. A spare rung costs the likelihood little, so the prior must be sparing.
 PULL_SD = 1.4  # of each log π, whose mean is 0
 LOG_REACH = -1.0  # its prior mean. Its SD is 1.
 

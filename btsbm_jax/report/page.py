@@ -11,7 +11,6 @@ from ..data.errors import InputError
 from ..data.files import atomic_path, user_path
 from ..data.text import printable, write_csv
 from ..posterior.fit import Fit
-from ..posterior.loading import load_folder
 from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, folders_for, read_index, write_index
 from ..posterior.timeline.result import Timeline
 from . import ownership, words
@@ -92,11 +91,6 @@ def write_results(
         _write(_page(fit, heading, path, brief=len(named) > MOST_IN_FULL), path)
     if len(named) > 1:
         write_report(named, root / REPORT, title=title)
-
-
-def read_results(folder: str | os.PathLike[str]) -> dict[str, Fit]:
-    """The fits that `write_results` wrote, by name."""
-    return checked(load_folder(folder))
 
 
 def _page(fit: Fit | Timeline, title: str, path: Path, k: int | None = None, *, brief: bool = False) -> str:

@@ -18,7 +18,7 @@ from .starts import record_scores, state_of
 from .state import State
 from .sweep import Moves
 
-LEAPS, JUMPS = 5, 3
+LEAPS = 5
 
 
 def pack_spans(data: Comparisons, settings: Settings) -> tuple[Problem, Moves, np.ndarray]:
@@ -32,11 +32,12 @@ def pack_spans(data: Comparisons, settings: Settings) -> tuple[Problem, Moves, n
     follows[places] = spans.period > spans.first[spans.item]
     cautious = np.array([root_of(np.zeros((0, ENTRIES)), k, problem) for k in range(MOST_RUNGS + 1)])
     log_prior = log_rung_prior(SeparatedStrengths(settings.gap_shape)).astype(problem.dtype)
+    jumps = 8 if len(spans) < 2000 else 3  # on large data they serve only to find the number of rungs
     lanes = (
         follows,
         log_prior,
         np.array([cautious] * 2),
-        np.int32(JUMPS),
+        np.int32(jumps),
         np.int32(LEAPS),
     )
     return problem._replace(lanes=Lanes._make(lanes)), moves._replace(periods=periods), places
@@ -65,10 +66,10 @@ def root_of(slopes: np.ndarray, k: int, problem: Problem) -> np.ndarray:
     seen = slopes[np.isfinite(slopes).all(axis=1), :size].astype(float)
     if len(seen) < 5:
         by_rung = np.array([problem.records.wins[0].sum(), *[problem.n_items / 10] * 2]) / max(k, 1)
-        curvature = np.diag(np.r_[problem.n_items / 10, np.tile(by_rung, k)])
-    else:
-        curvature = seen.T @ seen / len(seen)
-        curvature += np.diag(curvature.diagonal()) * np.exp(-len(seen) / size * 2)
+        root[:size, :size] = np.diag((np.r_[problem.n_items / 10, np.tile(by_rung, k)] + 1) ** -0.5)
+        return root
+    curvature = seen.T @ seen / len(seen)
+    curvature += np.diag(curvature.diagonal()) * np.exp(-len(seen) / size * 2)
     root[:size, :size] = np.linalg.inv(np.linalg.cholesky(curvature + np.eye(size) / 4)).T
     return root
 

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 import btsbm_jax as bt
+from btsbm_jax.posterior.loading import load_folder
 from btsbm_jax.report import render
-from btsbm_jax.report.page import read_results, write_results
+from btsbm_jax.report.page import write_results
 from tests.fits import make_fit
 
 MATCHES = "season,winner,loser\n1,A,B\n2,B,A\n"
@@ -69,7 +70,7 @@ def test_the_last_run_outlives_a_save_that_fails(monkeypatch):
     monkeypatch.setattr(bt.Fit, "save", lambda *_: os.write(-1, b""))
     with pytest.raises(OSError):
         write_results({"a": make_fit(4), "b": make_fit(4)}, "out")
-    assert files() == before and len(read_results("out")["out"].items) == 3
+    assert files() == before and len(load_folder("out")["out"].items) == 3
 
 
 def test_only_the_python_functions_overwrite_any_path(btsbm):

@@ -12,7 +12,7 @@ import btsbm_jax as bt
 from btsbm_jax.data.text import printable
 from btsbm_jax.report import picker, render
 from btsbm_jax.report.page import write_results
-from tests.fits import fit_of, make_fit
+from tests.fits import fit_of, make_fit, make_timeline
 from tests.report.names import AWKWARD
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
@@ -224,3 +224,22 @@ def test_the_report_over_many_links_to_each_own_report(browser, tmp_path, monkey
             page.click("a[rel=up]")
             page.locator("#board").get_by_role("link", name="stopped").click()
             expect(page.locator("a[rel=prev]")).to_contain_text("../é #1")
+
+
+@pytest.mark.parametrize("width", [DESKTOP, PHONE])
+def test_a_timeline_opens_on_careers_and_finds_anyone(browser, tmp_path, monkeypatch, width):
+    monkeypatch.setattr("btsbm_jax.report.careers.LEADERS", 2)
+    names = AWKWARD[0], "Bob Krajinović", AWKWARD[1]
+    bt.write_report(make_timeline(names), tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html", width) as page:
+        assert page.locator("#chart").bounding_box()["y"] < 400
+        expect(page.locator("#chosen button")).to_have_text([printable(names[0]), names[1]])
+        page.get_by_role("button", name=names[1]).click()
+        expect(page.locator("#chart polyline")).to_have_count(1)
+        page.fill("#who", "krajinovic")
+        expect(page.locator("#chart g").last.locator("title")).to_have_text(
+            [
+                f"{names[1]}, 2019: tier 2 (>99% sure); won 0, lost 1",
+                f"{names[1]}, 2021: tier 3 (80% sure); won 0, lost 1",
+            ]
+        )

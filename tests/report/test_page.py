@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 
 import btsbm_jax as bt
+from btsbm_jax.posterior.loading import load_folder
 from btsbm_jax.posterior.storage.folders import INDEX, folder_names
 from btsbm_jax.report import page, render
-from btsbm_jax.report.page import read_results, write_results
+from btsbm_jax.report.page import write_results
 from btsbm_jax.report.picker import picker_data
 from tests.fits import fit_of, make_fit, make_plain_fit
 from tests.report.names import AWKWARD
@@ -52,7 +53,7 @@ def test_one_fit_gives_three_files_and_tiers_from_one(tmp_path, no_figures):
     expected[["tier", "vi_block"]] += 1
     assert list(table.index) == list(expected.index) and list(table.columns) == list(expected.columns)
     np.testing.assert_allclose(table, expected, atol=1e-4)
-    assert read_results(tmp_path / "new/out")["out"].items == fit.items
+    assert load_folder(tmp_path / "new/out")["out"].items == fit.items
 
 
 def test_names_are_escaped_in_the_markup_and_the_json(tmp_path, no_figures):
@@ -69,7 +70,7 @@ def test_every_group_gets_its_own_folder_inside_and_keeps_its_name(tmp_path, no_
     write_results(fits, tmp_path / "out")
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
     assert len(files(tmp_path)) == 3 * len(fits) + 2
-    loaded = read_results(tmp_path / "out")
+    loaded = load_folder(tmp_path / "out")
     assert [(name, fit.settings.seed) for name, fit in loaded.items()] == list(
         zip(fits, range(6), strict=True)
     )
@@ -96,7 +97,7 @@ def test_a_folder_used_again_gives_the_latest_results(tmp_path, no_figures):
     fit = make_fit(3, draws=8)
     for fits, names in [({"a": fit, "b": fit}, "ab"), (fit, [tmp_path.name]), ({"c": fit}, "c")]:
         write_results(fits, tmp_path)
-        assert list(read_results(tmp_path)) == list(names)
+        assert list(load_folder(tmp_path)) == list(names)
 
 
 def test_the_draws_are_saved_before_anything_is_drawn_and_an_old_report_survives(tmp_path, monkeypatch):
@@ -106,7 +107,7 @@ def test_the_draws_are_saved_before_anything_is_drawn_and_an_old_report_survives
     monkeypatch.setattr(page, "summary", fail)
     with pytest.raises(MemoryError):
         write_results({"a": make_fit(3, draws=8), "b": make_fit(4, draws=8)}, tmp_path)
-    assert [len(fit.items) for fit in read_results(tmp_path).values()] == [3, 4]
+    assert [len(fit.items) for fit in load_folder(tmp_path).values()] == [3, 4]
 
     (tmp_path / "report.html").write_text("old")
     before = files(tmp_path)
@@ -152,7 +153,7 @@ def test_bad_input_says_what_to_change(tmp_path):
         (lambda: bt.write_report({}, tmp_path / "r.html"), "one or more fits"),
         (lambda: bt.write_report(make_plain_fit(3, draws=8), tmp_path / "r.html"), "not a PlainFit"),
         (lambda: write_results(fit, tmp_path / "file" / "out"), "a file is in the way"),
-        (lambda: read_results(tmp_path), "holds no results"),
+        (lambda: load_folder(tmp_path), "holds no results"),
     ]:
         with pytest.raises(bt.InputError, match=message):
             call()
@@ -162,4 +163,4 @@ def test_bad_input_says_what_to_change(tmp_path):
 def test_a_damaged_index_is_refused(tmp_path, index):
     (tmp_path / INDEX).write_text(index)
     with pytest.raises(bt.InputError, match="damaged"):
-        read_results(tmp_path)
+        load_folder(tmp_path)

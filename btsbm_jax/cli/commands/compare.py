@@ -11,7 +11,7 @@ from ...data.files import user_path
 from ...data.text import quoted
 from ...inference.comparison import compare
 from ...posterior.fit import Fit
-from ...posterior.loading import load
+from ...posterior.loading import load, load_folder
 from ...posterior.storage.netcdf import HDF5_SIGNATURE
 from .. import inputs, sampling, terminal
 from ..cache import keep_compilations
@@ -67,22 +67,23 @@ def _is_saved(source: str) -> bool:
 
 
 def _saved(source: str) -> dict[str, Fit]:
-    if user_path(source).is_dir():
-        from ...report.page import read_results
-
-        return read_results(source)
-    fit = _one_saved(source)
-    if not isinstance(fit, Fit):
+    fits = _loaded(source)
+    if not all(isinstance(fit, Fit) for fit in fits.values()):
         raise InputError(f"{quoted(source, 200)} is a baseline itself. Name another saved fit beside it")
-    return {"": fit}
+    return fits
 
 
-def _one_saved(source: str) -> Any:
-    fit, *others = _saved(source).values() if user_path(source).is_dir() else [load(source)]
-    if fit.settings.period:
+def _loaded(source: str) -> dict[str, Any]:
+    fits = load_folder(source) if user_path(source).is_dir() else {"": load(source)}
+    if any(fit.settings.period for fit in fits.values()):
         raise InputError(
             f"{quoted(source, 200)} is a timeline, which has no LOO. Score its forecasts instead"
         )
+    return fits
+
+
+def _one_saved(source: str) -> Any:
+    fit, *others = _loaded(source).values()
     if others:
         raise InputError(f"{quoted(source, 200)} holds several data sets. Name the folder of one of them")
     return fit
