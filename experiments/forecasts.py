@@ -3,8 +3,8 @@
 python -m experiments.forecasts DATA_FOLDER [--sport tennis|football] [--models NAME ...]
 
 For each year from 2014 to 2019, train on the matches from 2010 up to it. Then forecast its January to June
-with no updating, where both sides have ten training matches. Each peer's settings, and a factor on its log
-odds, are chosen on 2012 and 2013. Our models have their default priors, no factor, and short chains.
+with no updating, where both sides have ten training matches. Each peer's settings are chosen on 2012 and
+2013. Our models have their default priors, and short chains.
 """
 
 import argparse
@@ -99,7 +99,7 @@ def ours(train: pd.DataFrame, test: pd.DataFrame, linked: bool, reading: dict[st
     )
     if linked:
         fit = bt.fit_timeline(
-            bt.read(train, time="date", venue="venue", **reading), home=home, warmup=1500, **RUN
+            bt.read(train, time="date", venue="venue", **reading), home=home, warmup=1200, **RUN
         )
     else:
         recent = train[train["date"].dt.year >= train["date"].dt.year.max() - 1]
@@ -123,15 +123,11 @@ def losses(odds: np.ndarray) -> np.ndarray:
 def tuned(
     peer: Callable[..., np.ndarray], folds: list[Fold], **grid: list[float]
 ) -> Callable[..., np.ndarray]:
-    trials = []
-    for values in itertools.product(*grid.values()):
-        odds = np.concatenate([peer(*one, *values) for one in folds])
-        best = optimize.minimize_scalar(
-            lambda factor, odds=odds: losses(factor * odds).mean(), bounds=(0.2, 5)
-        )
-        trials.append((best.fun, best.x, values))
-    _, factor, values = min(trials)
-    return lambda train, test: factor * peer(train, test, *values)
+    def loss(values: tuple[float, ...]) -> float:
+        return losses(np.concatenate([peer(*one, *values) for one in folds])).mean()
+
+    best = min(itertools.product(*grid.values()), key=loss)
+    return lambda train, test: peer(train, test, *best)
 
 
 def calibration(odds: np.ndarray) -> pd.DataFrame:

@@ -49,7 +49,7 @@ def fitted(contents: Contents, arguments: Namespace) -> Timeline:
     if fit.settings.rungs and not arguments.rungs:
         terminal.note(
             f"The chains were slow to agree on the number of rungs, so it was held at {fit.settings.rungs}, "
-            "the fewest that one of them needed. --rungs sets another."
+            "their median in warm-up. --rungs sets another."
         )
     return fit
 

@@ -23,8 +23,9 @@ from .periods import TIMELINE_OPTIONS, plan_timeline
 from .plan import admit
 from .schedule import run_jobs
 
+_STARTS = 7, 9, 5, 2  # rungs, so that R-hat can see a number that is stuck
 _JUDGED = 1 / 3  # the share of the warm-up after which the number of rungs is judged
-_AFFORDABLE = 3e7  # moves of a ladder times stays: about a minute and a half
+_AFFORDABLE = 2.5e7  # moves of a ladder times their cost in stays: about two minutes
 
 
 @takes(TIMELINE_OPTIONS)
@@ -47,7 +48,7 @@ def fit_timeline(
         "year", "half", "quarter", "month" or "week", where the times are dates.
     rungs
         How many the ladder has. By default that is learned. Where the chains could not agree on it in
-        good time, it is held at the fewest that one of them needed, which `settings.rungs` then gives.
+        good time, it is held at their median in warm-up, which `settings.rungs` then gives.
     **options
 
     Returns
@@ -79,9 +80,9 @@ class _LadderJob(Job):
         return problem, moves
 
     def starts(self, rngs: list[np.random.Generator]) -> list[State]:
-        """From few rungs, since one that is needed is born much sooner than a spare one dies."""
         return [
-            start_ladder(self.problem, self.settings.rungs or 2 + at % 4, rng) for at, rng in enumerate(rngs)
+            start_ladder(self.problem, self.settings.rungs or _STARTS[at % 4], rng)
+            for at, rng in enumerate(rngs)
         ]
 
     def watch(self, traces: Sequence[Trace]) -> None:
@@ -98,7 +99,7 @@ class _LadderJob(Job):
             ]
             lanes = lanes._replace(root=np.array(roots))
             if share == _JUDGED and not self.settings.rungs and self._is_slow(rungs):
-                self.settings = replace(self.settings, rungs=int(np.median(rungs, axis=0).min()))
+                self.settings = replace(self.settings, rungs=int(np.median(rungs)))
         if self.settings.rungs and share > _JUDGED and lanes.jumps:
             lanes = self._held(batch, lanes, self.settings.rungs, last=share == 1)
         batch.revise(self.rows, lanes=lanes)
@@ -106,8 +107,8 @@ class _LadderJob(Job):
     def _is_slow(self, rungs: np.ndarray) -> bool:
         """Whether (move, chain) numbers of rungs would take too long to converge, at the best."""
         changes = np.sum(np.diff(rungs, axis=0) ** 2) + 1
-        moves = 4 * rungs.var() * rungs.size / changes * 1.5 * self.settings.ess
-        return len(rungs) >= 50 and moves > _AFFORDABLE / (len(self.places) + 300)
+        moves = 4 * rungs.var() * rungs.size / changes * 3 * self.settings.ess
+        return len(rungs) >= 50 and moves > _AFFORDABLE / (len(self.places) + 1100)
 
     def _held(self, batch: Batch, lanes: Any, rungs: int, *, last: bool) -> Any:
         """Press each chain towards so many rungs. By degrees, so that it loses those that it needs least."""

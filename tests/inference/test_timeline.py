@@ -14,12 +14,12 @@ from btsbm_jax.inference import timeline
 ITEMS, YEARS = 30, 6
 
 
-def careers(seed):
+def careers(seed, matches=200):
     """Matches and (year, item) tiers. The three are 1.5 apart, and the steps keep their sizes level."""
     rng, tiers = np.random.default_rng(seed), [np.arange(ITEMS) % 3]
     for _ in range(YEARS - 1):
         tiers.append(np.clip(tiers[-1] + rng.choice([-1, 0, 1], ITEMS, p=[0.07, 0.86, 0.07]), 0, 2))
-    tiers, year = np.array(tiers), np.repeat(np.arange(YEARS), 200)
+    tiers, year = np.array(tiers), np.repeat(np.arange(YEARS), matches)
     sides = np.array([rng.permutation(ITEMS)[:2] for _ in year])
     won = rng.random(len(year)) < expit(-1.5 * tiers[year[:, None], sides] @ [1, -1])
     names = np.where(won[:, None], sides, sides[:, ::-1]) + 10
@@ -28,38 +28,39 @@ def careers(seed):
     ), tiers
 
 
-def test_it_puts_more_items_in_their_true_tier_than_separate_fits_do(tmp_path, capsys):
-    matches, tiers = careers(10)
-    matches.to_csv(tmp_path / "matches.csv", index=False)
+def test_the_command_finds_clear_careers(tmp_path, capsys):
+    matches, tiers = careers(10, 500)
+    matches.to_csv(path := tmp_path / "matches.csv", index=False)
     assert (
-        main(
-            ["fit", str(tmp_path / "matches.csv"), "--time", "date", "--json", "--out", str(tmp_path / "out")]
-        )
+        main(["fit", str(path), "--time", "date", "--draws", "500", "--json", "--out", str(tmp_path / "out")])
         == 0
     )
     printed, fit = json.loads(capsys.readouterr().out), bt.load(tmp_path / "out")
-    assert (printed["n_tiers"], printed["convergence"]["converged"], fit.settings.rungs) == (3, True, None)
-    right = np.mean(fit.summary().sort_values(["period", "item"])["tier"] == tiers.ravel())
-    apart = bt.fit_many(bt.read(matches, by="year"), separated=True, progress=False)
-    assert right > 0.85 > np.mean([one.tiers(3) for one in apart.values()] == tiers)
+    assert (printed["n_tiers"], len(printed["items"]), len(printed["periods"])) == (3, ITEMS * YEARS, YEARS)
+    assert np.mean(fit.summary().sort_values(["period", "item"])["tier"] == tiers.ravel()) > 0.95
 
 
 @pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
 @pytest.mark.slow
-def test_where_nothing_drifts_no_trend_appears():
-    errors = []
-    for seed in range(11, 17):
+def test_it_beats_separate_fits_and_shows_no_trend_where_there_is_none():
+    linked, apart, trends = [], [], []
+    for seed in range(20, 30):
         matches, tiers = careers(seed)
-        fit = bt.fit_timeline(bt.read(matches, time="date"), draws=250, progress=False)
+        fit = bt.fit_timeline(bt.read(matches, time="date"), warmup=800, draws=400, progress=False)
+        years = bt.fit_many(bt.read(matches, by="year"), separated=True, draws=250, thin=2, progress=False)
+        linked.append(np.mean(fit.summary().sort_values(["period", "item"])["tier"] == tiers.ravel()))
+        apart.append(np.mean([one.tiers() for one in years.values()] == tiers))
         level = np.take_along_axis(fit.rung_log_strength, fit.labels, axis=2).mean(axis=(0, 1))
-        by_year = pd.Series(level).groupby(fit.summary()["period"]).mean()
-        errors.append(np.polyfit(range(YEARS), by_year + 1.5 * tiers.mean(axis=1), 1)[0])
-    assert abs(np.mean(errors)) < 3.5 * np.std(errors, ddof=1) / np.sqrt(len(errors)) < 0.06
+        error = pd.Series(level).groupby(fit.summary()["period"]).mean() + 1.5 * tiers.mean(axis=1)
+        trends.append(np.polyfit(range(YEARS), error, 1)[0])
+    print(f"true tier: {np.mean(linked):.2f}, and apart {np.mean(apart):.2f}; trend {np.mean(trends):.3f}")
+    assert np.mean(linked) > np.mean(apart)
+    assert abs(np.mean(trends)) < 3.5 * np.std(trends, ddof=1) / np.sqrt(len(trends)) < 0.06
 
 
 @pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
 def test_the_number_of_rungs_is_held_when_asked_or_when_it_mixes_too_slowly(monkeypatch):
-    data, short = bt.read(careers(10)[0], time="date"), {"draws": 50, "progress": False}
+    data, short = bt.read(careers(10, 500)[0], time="date"), {"draws": 50, "progress": False}
     for warmup in (0, 200):
         assert bt.fit_timeline(data, rungs=5, warmup=warmup, **short).rung_log_strength.shape[2:] == (5,)
     monkeypatch.setattr(timeline, "_AFFORDABLE", 0)

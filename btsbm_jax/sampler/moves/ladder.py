@@ -2,7 +2,7 @@
 
 Most stays have few matches, so drawn paths would pin the ladder far more tightly than the data do. Its
 parameters are one *point*: the log reach, then each rung's log strength, log entry weight and log pull, from
-the top down. The entry weights are unnormalised exponentials, so that a birth changes no other entry.
+the top down. The entry weights are unnormalised exponentials, so that a split changes no other rung.
 """
 
 from typing import NamedTuple
@@ -23,7 +23,7 @@ from .paths import Laned, Law, draw_paths, forward, slopes
 EVERY = 5  # sweeps, of which one moves the ladder. That costs five times what Z and the paths do.
 ENTRIES = 1 + 3 * MOST_RUNGS
 _LOG_RAREST = -60.0  # of an entry or a step, so that no sum underflows
-_NEWBORN = np.array([[0, -1.5, -0.7], [0.7, 1.5, 1.4]], np.float32)  # normal means and SDs. Any are exact.
+_SPLIT_SD = np.float32([0.45, 1.5, 0.7])  # of the three normals that make a split. Any are exact.
 _LOG_ROOT_TAU = float(np.log(2 * np.pi) / 2)
 
 
@@ -54,7 +54,7 @@ class _Place(NamedTuple):
 
 
 def climb(key: Key, state: State, problem: Problem, evidence: Evidence, periods: int) -> tuple[State, dict]:
-    """Move the ladder, add or remove a rung, and draw the paths."""
+    """Move the ladder, split or merge rungs, and draw the paths."""
     assert problem.lanes is not None
     target = _Target(problem, Laned.of(evidence, problem.lanes.follows, periods), evidence.sign)
     capacity, own = len(state.log_strength), state.parameters
@@ -125,24 +125,18 @@ def _glide(key: Key, point: Array, k: Array, target: _Target) -> tuple[_Place, A
 
 
 def _jump(key: Key, place: _Place, target: _Target) -> tuple[_Place, Array, Array]:
-    """Births of a rung in a random gap or beyond an end, and deaths of a random rung (Green, 1995)."""
+    """Splits of a random rung, and merges of two neighbours (Richardson and Green, 1997)."""
     lanes, slots = target.problem.lanes, jnp.arange(len(place.point) // 3, dtype=jnp.int32)
     assert lanes is not None
 
     def attempt(number: Array, carry: tuple[_Place, Array, Array]) -> tuple[_Place, Array, Array]:
         old, overflow, tallied = carry
         normal, uniform = normals_and_uniforms(key.branch(number), 6, old.point.dtype)
-        birth, rungs = uniform[3] < 0.5, old.point[1:].reshape(-1, 3)
-        fewer = old.k - ~birth
-        slot = jnp.minimum((uniform[4] * (fewer + 1)).astype(jnp.int32), fewer)
-        rest = jnp.where((birth | (slots < slot))[:, None], rungs, jnp.roll(rungs, -1, axis=0))
-        drawn = _NEWBORN[0] + _NEWBORN[1] * normal[:3]
-        rung, log_offer = _newborn(rest[:, 0], fewer, slot, birth, drawn, rungs[slot])
-        grown = jnp.where((slots < slot)[:, None], rest, jnp.roll(rest, 1, axis=0)).at[slot].set(rung)
-        k = fewer + birth
-        point = old.point.at[1:].set(
-            jnp.where((slots < k)[:, None], jnp.where(birth, grown, rest), 0).ravel()
-        )
+        splits = uniform[3] < 0.5
+        fewer = jnp.maximum(old.k - ~splits, 1)
+        slot, k = jnp.minimum((uniform[4] * fewer).astype(jnp.int32), fewer - 1), old.k + 2 * splits - 1
+        rungs, log_offer = _divided(old.point[1:].reshape(-1, 3), slot, fewer, splits, normal[:3])
+        point = old.point.at[1:].set(jnp.where((slots < k)[:, None], rungs, 0).ravel())
         new = _Place(point, k, forward(target.law(point, k), target.stays).log_likelihood)
 
         def log_prior(at: _Place) -> Array:
@@ -151,7 +145,7 @@ def _jump(key: Key, place: _Place, target: _Target) -> tuple[_Place, Array, Arra
         log_ratio = (new.by_lane - old.by_lane).sum() + log_prior(new) - log_prior(old)
         made = (number < lanes.jumps) & (k > 0) & (k <= MOST_RUNGS)
         full = made & (k > len(slots))
-        accept = made & ~full & (jnp.log(uniform[5]) < log_ratio + jnp.where(birth, -log_offer, log_offer))
+        accept = made & ~full & (jnp.log(uniform[5]) < log_ratio + jnp.where(splits, -log_offer, log_offer))
         return either(accept, new, old), overflow | full, tallied + tally(accept, made)
 
     return lax.fori_loop(
@@ -159,24 +153,25 @@ def _jump(key: Key, place: _Place, target: _Target) -> tuple[_Place, Array, Arra
     )
 
 
-def _newborn(
-    others: Array, k: Array, slot: Array, birth: Array, drawn: Array, dying: Array
-) -> tuple[Array, Array]:
-    """The rung that is born or dies at a slot among K others, and the log density of its proposal.
+def _divided(rungs: Array, slot: Array, fewer: Array, splits: Array, normal: Array) -> tuple[Array, Array]:
+    """(slot, 3) with one rung split, or merged with the next; and the log density of proposing that split.
 
-    Its strength comes from a normal: the log odds of its place in a gap, or its log distance from an end.
+    The two halves share its entry weight and its pull, and keep its strength as their mean. One normal sets
+    the gap between them, one the log odds of their shares, and one how far those differ for the two weights.
     """
-    above, below = (
-        take(others, jnp.maximum(slot - 1, 0)),
-        take(others, jnp.clip(slot, 0, jnp.maximum(k - 1, 0))),
-    )
-    usual = (others[0] - take(others, jnp.maximum(k - 1, 0)) + 1) / k
-    inside, odds = (slot > 0) & (slot < k), jnp.exp(drawn[0])
-    born = jnp.where(
-        inside, (above * odds + below) / (1 + odds), above + jnp.where(slot > 0, -usual, usual) * odds
-    )
-    rung = jnp.where(birth, drawn.at[0].set(born), dying)
-    up, down = jnp.abs(above - rung[0]), jnp.abs(rung[0] - below)
-    normal = (rung.at[0].set(jnp.log(down / jnp.where(inside, up, usual))) - _NEWBORN[0]) / _NEWBORN[1]
-    log_density = -(normal**2 / 2 + np.log(_NEWBORN[1]) + _LOG_ROOT_TAU).sum()
-    return rung, log_density + jnp.log(1 / down + jnp.where(inside, 1 / up, 0))
+    slots, upper, lower = jnp.arange(len(rungs))[:, None], rungs[slot], rungs[slot + 1]
+    apart = upper - lower
+    tilt = (apart[1] + apart[2]) / 2
+    joined = jnp.logaddexp(upper, lower).at[0].set(lower[0] + apart[0] * jax.nn.sigmoid(tilt))
+    merged = jnp.where(slots < slot, rungs, jnp.where(slots == slot, joined, jnp.roll(rungs, -1, axis=0)))
+    strengths = jnp.where(splits, rungs, merged)[:, 0]
+    usual = 0.8 * (strengths[0] - take(strengths, fewer - 1) + 1.5) / fewer
+    undone = jnp.stack([jnp.log(apart[0] / usual), tilt, (apart[1] - apart[2]) / 2])
+    drawn = jnp.where(splits, _SPLIT_SD * normal, undone)
+
+    gap, odds = usual * jnp.exp(drawn[0]), drawn[1] + np.float32([0, 1, -1]) * drawn[2]
+    high = (upper + jax.nn.log_sigmoid(odds)).at[0].set(upper[0] + gap * jax.nn.sigmoid(-drawn[1]))
+    split = jnp.where(slots == slot + 1, high - odds.at[0].set(gap), jnp.roll(rungs, 1, axis=0))
+    split = jnp.where(slots < slot, rungs, jnp.where(slots == slot, high, split))
+    log_density = -((drawn / _SPLIT_SD) ** 2 / 2 + np.log(_SPLIT_SD) + _LOG_ROOT_TAU).sum()
+    return jnp.where(splits, split, merged), log_density - jnp.log(2 * gap)
