@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .data.errors import ConvergenceWarning, DataWarning, InputError
     from .data.reading.reader import read
     from .inference.baselines import fit_baseline
+    from .inference.cache import keep_compilations
     from .inference.comparison import compare
     from .inference.fitting import fit, fit_many
     from .inference.grid import fit_grid
@@ -31,6 +32,7 @@ _HOMES = {
     "data.errors": ["ConvergenceWarning", "DataWarning", "InputError"],
     "data.reading.reader": ["read"],
     "inference.baselines": ["fit_baseline"],
+    "inference.cache": ["keep_compilations"],
     "inference.comparison": ["compare"],
     "inference.fitting": ["fit", "fit_many"],
     "inference.grid": ["fit_grid"],
@@ -66,6 +68,7 @@ __all__ = [
     "fit_grid",
     "fit_many",
     "fit_timeline",
+    "keep_compilations",
     "load",
     "overview",
     "plot",

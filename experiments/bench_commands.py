@@ -15,14 +15,26 @@ import pandas as pd
 
 from .measure import BYTES_IN_MAXRSS
 
-COMMANDS = ("--help", "demo", "fit atp", "fit chatbot_arena_pairs.csv", "fit international_results.csv")
+YARDSTICK, LEAGUE = "import jax, pandas", "fit footballcsv_eng3_2019-20.csv"
+COMMANDS = (
+    YARDSTICK,
+    LEAGUE,
+    f"{LEAGUE} --out OUT",
+    "fit atp",
+    "fit chatbot_arena_pairs.csv",
+    "fit international_results.csv",
+)
 
 
 def measure(command: str, data: Path, cache: str) -> dict[str, float | bool]:
     environment = os.environ | {"BTSBM_DATA": str(data), "JAX_COMPILATION_CACHE_DIR": cache}
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         started = time.perf_counter()
-        arguments = [sys.executable, "-m", "btsbm_jax", *command.split()]
+        words = [os.path.join(cache, "out") if word == "OUT" else word for word in command.split()]
+        arguments = [
+            sys.executable,
+            *(["-c", command] if command == YARDSTICK else ["-m", "btsbm_jax", *words]),
+        ]
         process = subprocess.Popen(arguments, cwd=data, env=environment, stdout=output, stderr=output)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
@@ -41,13 +53,20 @@ def measure(command: str, data: Path, cache: str) -> dict[str, float | bool]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path, help="the folder with the ATP, Arena and football files")
+    parser.add_argument("--first", type=int, help="run only so many of the commands")
     data, rows = parser.parse_args().data.resolve(), {}
-    for command in COMMANDS:
+    for command in COMMANDS[: parser.parse_args().first]:
         with tempfile.TemporaryDirectory() as cache:
             rows[command] = measure(command, data, cache) | {
                 "seconds_cached": measure(command, data, cache)["seconds"]
             }
-    print(pd.DataFrame.from_dict(rows, orient="index").round(2).to_string())
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    times = table[["seconds", "seconds_cached"]]
+    print(
+        table.join((times / times.iloc[0].mean()).set_axis(["ratio", "ratio_cached"], axis=1))
+        .round(2)
+        .to_string()
+    )
 
 
 if __name__ == "__main__":

@@ -4,14 +4,14 @@ python -m experiments.forecasts DATA_FOLDER [--sport tennis|football] [--models 
 
 For each year from 2014 to 2019, train on the matches from 2010 up to it. Then forecast its January to June
 with no updating, where both sides have ten training matches. Each peer's settings are chosen on 2012 and
-2013. Our models have their default priors, and short chains.
+2013. Our models have their default settings, but keep only 150 draws a chain.
 """
 
 import argparse
 import itertools
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ import btsbm_jax as bt
 Fold = tuple[pd.DataFrame, pd.DataFrame]  # to train on, and to forecast
 
 # Mean forecasts need far fewer draws than the slowest strength does.
-RUN = {"chains": 2, "draws": 300, "progress": False}
+RUN = {"draws": 150, "progress": False}
 EFFECTS = {"covariates": ["age:quadratic"], "context": "surface"}
 
 
@@ -98,12 +98,12 @@ def ours(train: pd.DataFrame, test: pd.DataFrame, linked: bool, reading: dict[st
         rows.assign(venue=rows["venue"].map({1: "home", 0: "neutral", -1: "away"})) for rows in (train, test)
     )
     if linked:
-        fit = bt.fit_timeline(
-            bt.read(train, time="date", venue="venue", **reading), home=home, warmup=1200, **RUN
-        )
+        fit = bt.fit_timeline(bt.read(train, time="date", venue="venue", **reading), home=home, **RUN)
     else:
         recent = train[train["date"].dt.year >= train["date"].dt.year.max() - 1]
-        fit = bt.fit(bt.read(recent, venue="venue", **reading), separated=True, home=home, thin=4, **RUN)
+        fit = bt.fit(
+            bt.read(recent, venue="venue", **reading), separated=True, home=home, warmup=400, thin=4, **RUN
+        )
     print(
         f"  {len(train):,} matches: rungs {fit.settings.rungs}, R-hat {fit.convergence().rhat:.2f}",
         flush=True,
@@ -126,8 +126,8 @@ def tuned(
     def loss(values: tuple[float, ...]) -> float:
         return losses(np.concatenate([peer(*one, *values) for one in folds])).mean()
 
-    best = min(itertools.product(*grid.values()), key=loss)
-    return lambda train, test: peer(train, test, *best)
+    best = cache(lambda: min(itertools.product(*grid.values()), key=loss))
+    return lambda train, test: peer(train, test, *best())
 
 
 def calibration(odds: np.ndarray) -> pd.DataFrame:
@@ -142,7 +142,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     parser.add_argument("--sport", choices=["tennis", "football"], default="tennis")
-    parser.add_argument("--models", nargs="+", help="only those whose names start so")
+    parser.add_argument("--models", nargs="+", help="only these")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     matches, tennis = load(arguments.data, arguments.sport), arguments.sport == "tennis"
@@ -167,7 +167,7 @@ def main() -> None:
         }
     found: dict[str, np.ndarray] = {}
     for name, model in models.items():
-        if name.startswith(tuple(arguments.models or [""])):
+        if name in (arguments.models or models):
             found[name] = odds = np.concatenate([model(*fold(matches, year)) for year in range(2014, 2020)])
             bins = calibration(odds)
             error = np.average(np.abs(bins["forecast"] - bins["won"]), weights=bins["matches"])

@@ -52,7 +52,7 @@ def test_no_import_runs_in_a_circle():
 def test_only_the_sampler_and_the_compilation_cache_need_jax():
     users = {name for name, others in GRAPH.items() if any(o.split(".")[0] == "jax" for o in others)}
     outside = {name for name in users if not name.startswith("btsbm_jax.sampler")}
-    assert outside == {"btsbm_jax.inference.job", "btsbm_jax.cli.cache"}
+    assert outside == {"btsbm_jax.inference.job", "btsbm_jax.inference.cache"}
 
 
 def test_experiments_use_only_the_public_interface():

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..data.errors import InputError
 from ..data.reading.reader import Contents
+from ..inference.cache import keep_compilations
 from ..inference.options import OPTIONS, Options
 from ..inference.plan import check_fittable, check_room
 from ..model import priors
@@ -16,7 +17,6 @@ from ..model.likelihood import TIE_RULES
 from ..model.settings import Settings
 from ..posterior.fit import Fit
 from . import inputs, inspecting, terminal
-from .cache import keep_compilations
 from .inputs import flag
 
 _GNEDIN = ["gamma", "block_weight"]

@@ -10,7 +10,6 @@ from ..data.errors import InputError
 from ..data.files import user_path
 from ..data.text import quoted
 from ..posterior.storage.folders import INDEX, REPORT, folder_names, folders_for
-from ..report.ownership import files_of, refuse_foreign
 from . import terminal
 from .status import cause
 
@@ -40,6 +39,8 @@ def check_folder(out: str | None) -> None:
 def check_files(out: str | None, names: list[str]) -> None:
     """Refuse to write the results of these data sets over anything of the user's."""
     if out is not None:
+        from ..report.ownership import files_of, refuse_foreign
+
         root = user_path(out)
         refuse_foreign([*files_of(root, folders_for(names).values()), *[root / INDEX] * (names != [""])])
 

@@ -115,7 +115,9 @@ class Job:
         for thin in range(step * math.ceil(wanted / step), old.thin, -step):
             # The oldest draws join the warm-up, which may have been what fell short.
             made = old.warmup + old.draws * old.thin
-            kept = max(made - max(old.warmup, old.draws * thin // 16), 0) // step
+            kept = (
+                max(made - max(old.warmup, old.draws * thin // (6 if found.rhat > 1.05 else 16)), 0) // step
+            )
             if made - kept * step + old.draws * thin <= max_sweeps:
                 self.pieces = [self._latest(kept, step // self.step)] if kept else []
                 self.settings, self.step = replace(old, warmup=made - kept * step, thin=thin), step

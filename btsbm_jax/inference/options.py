@@ -14,7 +14,7 @@ from ..model.likelihood import Likelihood
 from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_prior
 from ..model.settings import Settings
 from ..model.strengths import aligned_rate, check_gap_shape
-from .plan import FIRST_THIN, Plan
+from .plan import FIRST_THIN, FIRST_WARMUP, Plan
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -59,7 +59,7 @@ class Options:
         Draws kept in each chain. Left unset, the run keeps 1,000 (more for a large `ess`) and spaces
         them further apart until it has converged.
     warmup
-        Sweeps thrown away first; 1,000 by default.
+        Sweeps thrown away first. By default 1,000 if `draws` is set, and else 400, or more if it extends.
     thin
         Sweeps for each kept draw. By default 8 if `draws` is set, and else as few as converge.
     ess
@@ -130,7 +130,7 @@ class Options:
             **self._model(plain),
             chains=chains,
             draws=self._count("draws", max(Settings.draws, 3 * ess // chains), 1),
-            warmup=self._count("warmup", Settings.warmup, 0),
+            warmup=self._count("warmup", FIRST_WARMUP if self.draws is None else Settings.warmup, 0),
             thin=self._count("thin", PLAIN_THIN if plain else THIN, 1),
             seed=whole_number("seed", self.seed, 0),
             start=self.start if isinstance(self.start, str) else "given",

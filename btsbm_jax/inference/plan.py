@@ -14,7 +14,7 @@ from ..data.limits import MAX_STORED_DRAWS
 from ..model.likelihood import Likelihood
 from ..model.settings import Settings
 
-FIRST_THIN = 2
+FIRST_THIN, FIRST_WARMUP = 2, 400
 STARTS = ("dispersed", "singletons", "map")
 
 

@@ -108,7 +108,7 @@ class _LadderJob(Job):
         """Whether (move, chain) numbers of rungs would take too long to converge, at the best."""
         changes = np.sum(np.diff(rungs, axis=0) ** 2) + 1
         moves = 4 * rungs.var() * rungs.size / changes * 3 * self.settings.ess
-        return len(rungs) >= 50 and moves > _AFFORDABLE / (len(self.places) + 1100)
+        return len(rungs) >= 20 and moves > _AFFORDABLE / (len(self.places) + 1100)
 
     def _held(self, batch: Batch, lanes: Any, rungs: int, *, last: bool) -> Any:
         """Press each chain towards so many rungs. By degrees, so that it loses those that it needs least."""
@@ -121,7 +121,9 @@ class _LadderJob(Job):
             batch.restart(
                 row, start_ladder(self.problem, rungs, np.random.default_rng([self.settings.seed, row]))
             )
-        if len(self.places) > 1500:  # spare slots then cost more than a compilation
+        if (
+            len(self.places) * self.settings.draws * self.settings.thin > 6e6
+        ):  # spare slots then cost more than a compilation
             batch.capacity = max(rungs, 2)
         return lanes._replace(jumps=np.int32(0))
 

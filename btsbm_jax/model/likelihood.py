@@ -86,12 +86,20 @@ def log_chances(
 
     `venue` is 1 at home, −1 away and 0 on neutral ground. The values in `parameters` broadcast with both.
     """
-    lead, log_threshold = np.asarray(lead, float), _log_of(parameters, "tie_threshold")
+    lead = np.asarray(lead, np.result_type(lead, np.float32) if isinstance(lead, np.ndarray) else float)
     if "home_advantage" in parameters:
-        lead = lead + np.multiply(venue, _log_of(parameters, "home_advantage"))
-    win, loss = log_expit(lead - log_threshold), log_expit(-lead - log_threshold)
+        lead = lead + np.multiply(venue, _log_of(parameters, "home_advantage")).astype(lead.dtype)
+    if "tie_threshold" not in parameters:
+        return (win := _log_expit(lead)), np.broadcast_to(-np.inf, win.shape), win - lead
+    log_threshold = _log_of(parameters, "tie_threshold").astype(lead.dtype)
+    win, loss = _log_expit(lead - log_threshold), _log_expit(-lead - log_threshold)
     with np.errstate(divide="ignore"):
         return win, np.log(np.expm1(2 * log_threshold)) + win + loss, loss
+
+
+def _log_expit(x: np.ndarray) -> np.ndarray:
+    """In float32, NumPy's vectorised functions are ten times as quick."""
+    return np.minimum(x, 0) - np.log(1 + np.exp(-np.abs(x))) if x.dtype == np.float32 else log_expit(x)
 
 
 def coefficient_prior(rows: Details, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

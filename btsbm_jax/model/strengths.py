@@ -9,7 +9,6 @@ from __future__ import annotations
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import digamma, gammaln, polygamma
 
 from ..data.errors import InputError, number_between
@@ -138,6 +137,8 @@ def shape_for_spread(tau: float) -> float:
     InputError
         If `tau` is not from 1e-6 to 1e6.
     """
+    from scipy.optimize import brentq  # which takes long to load
+
     if not 1e-6 <= number_between("tau", tau, 0) <= 1e6:
         raise InputError(f"tau must be from 1e-6 to 1e6, not {tau!r}")
     return float(np.exp(brentq(lambda log_a: np.log(polygamma(1, np.exp(log_a)) / tau**2), -20, 30)))

@@ -14,7 +14,7 @@ from ..model.likelihood import win_chance
 from .draws.access import ALL, Selection
 from .draws.intervals import central, shortest, summarise
 from .draws.pieces import pieces, require_room
-from .draws.prediction import item_by_item
+from .draws.tables import item_by_item
 from .result import Result
 
 FEWEST_GIVEN_K = 20  # draws that a summary given K needs, unless that K is the mode

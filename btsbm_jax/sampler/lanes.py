@@ -25,16 +25,22 @@ def pack_spans(data: Comparisons, settings: Settings) -> tuple[Problem, Moves, n
     """As `pack`, and with each stay's place in the lanes."""
     spans = Spans.of(data, settings.period or "")
     periods = int(spans.length.max())
-    places = np.arange(len(spans)) + (_openings(spans.length, periods) - spans.opening)[spans.item]
+    openings = _openings(spans.length, periods)
+    places = np.arange(len(spans)) + (openings - spans.opening)[spans.item]
     seen = settings.likelihood.observed(replace(data, _details=spans.rows))
     problem, moves = pack(seen, settings, sides=places[spans.sides])
     follows = np.zeros((places.max() // periods + 1) * periods, bool)
     follows[places] = spans.period > spans.first[spans.item]
+    opening = np.arange(len(follows), dtype=np.int32)
+    opening[places] = openings[spans.item]
+    if cells := problem.parameters.get("context_spread"):
+        problem.parameters["context_spread"] = cells._replace(item=openings[cells.item].astype(np.int32))
     cautious = np.array([root_of(np.zeros((0, ENTRIES)), k, problem) for k in range(MOST_RUNGS + 1)])
     log_prior = log_rung_prior(SeparatedStrengths(settings.gap_shape)).astype(problem.dtype)
     jumps = 8 if len(spans) < 2000 else 3  # on large data they serve only to find the number of rungs
     lanes = (
         follows,
+        opening,
         log_prior,
         np.array([cautious] * 2),
         np.int32(jumps),

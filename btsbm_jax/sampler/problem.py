@@ -76,6 +76,7 @@ class Lanes(NamedTuple):
     """For a timeline, whose "items" are stays. Whole spans lie end to end in lanes of `Moves.periods`."""
 
     follows: Array  # (item,) whether the stay before it is the same item's
+    opening: Array  # (item,) that item's first stay. Padding is its own.
     log_prior: Array  # (K,) of the number of rungs
     root: (
         Array  # (2, K, entry, entry) R, where R·Rᵀ is about the ladder's covariance given Z, then its mirror

@@ -51,6 +51,11 @@ def pad(problem: Problem, shape: Shape) -> Problem:
         "context_spread": (shape.cells, "wins", "item", "real"),
     }
 
+    if lanes := problem.lanes:
+        lanes = grown(lanes, shape.items, "follows")
+        lanes = lanes._replace(
+            opening=np.r_[lanes.opening, len(lanes.opening) : shape.items].astype(np.int32)
+        )
     if classes := problem.classes:
         classes = grown(grown(classes, shape.items, "colour"), shape.items + 1, "starts")
         classes = classes._replace(ends=grown(classes.ends, 2 * shape.terms, *Ends._fields))
@@ -60,7 +65,7 @@ def pad(problem: Problem, shape: Shape) -> Problem:
         partition=grown(problem.partition, shape.items + 1, "new_block", fill=-np.inf),
         founders=problem.founders and grown(problem.founders, shape.items, "by_record", "standing"),
         classes=classes,
-        lanes=problem.lanes and grown(problem.lanes, shape.items, "follows"),
+        lanes=lanes,
         parameters={name: grown(one, *padding.get(name, (0,))) for name, one in problem.parameters.items()},
     )
 
@@ -84,7 +89,14 @@ def buckets(shapes: Sequence[Shape]) -> list[tuple[Shape, list[int]]]:
                 continue
         groups.append((shapes[index], [index]))
     return [
-        (Shape(_round_up(items, 16), _round_up(terms, 128), cells and _round_up(cells, 64)), members)
+        (
+            Shape(
+                _round_up(max(items, 32), 16),
+                _round_up(terms, 256 if terms > 512 else 512),
+                cells and _round_up(cells, 64),
+            ),
+            members,
+        )
         for (items, terms, cells), members in groups
     ]
 

@@ -38,4 +38,4 @@ def block_totals(state: State, values: Array) -> Array:
 def tally(accepted: Array, proposed: Array | bool = True) -> Array:
     """(2,) how many of a move's proposals were accepted, and how many it made."""
     proposed = jnp.broadcast_to(proposed, accepted.shape)
-    return jnp.stack([accepted & proposed, proposed]).reshape(2, -1).sum(axis=1, dtype=jnp.int32)
+    return jnp.stack([each.sum(dtype=jnp.int32) for each in (accepted & proposed, proposed)])

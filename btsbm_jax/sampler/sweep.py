@@ -81,13 +81,17 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State
         )
         state = state._replace(parameters=state.parameters | changes)
     evidence = gather_evidence(latent, problem)
-    if has_offsets := "offset" in state.parameters and not moves.periods:
+    if moves.periods:
+        state, origin, counted = climb(key.branch(13), state, problem, evidence, moves.periods)
+        latent, anchoring = latent._replace(origin=origin), None
+    elif "offset" in state.parameters:
         held = contexts.holds_totals(key, state, problem)
         evidence = contexts.evidence_if(held, evidence, state, problem)
-    state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
-    tallies |= counted
-    if has_offsets:
+        state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
         state, latent = contexts.follow(held, evidence, state, problem, latent)
+    else:
+        state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
+    tallies |= counted
     if moves.one_pass:
         state = release(state, problem, latent)
     if moves.visits:
@@ -128,9 +132,6 @@ def _rounds(key: Key, state: State, problem: Problem, evidence: Evidence, moves:
         state, anchoring, tallies = once(key.branch(2).branch(number), carry[0])
         return state, anchoring, jax.tree.map(jnp.add, carry[2], tallies)
 
-    if moves.periods:
-        state, tallies = climb(key.branch(13), state, problem, evidence, moves.periods)
-        return state, None, tallies
     if moves.rounds == 1:
         return once(key, state)
     anchoring = (

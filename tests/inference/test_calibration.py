@@ -20,7 +20,13 @@ def test_intervals_cover_the_truth_at_their_stated_rate():
         )
         for seed, (home, threshold) in enumerate(zip(homes, thresholds, strict=True))
     ]
-    options = {"home": True, "ties": "model", "chains": 1, "draws": 399, "thin": 3, "warmup": 200}
+    options = {
+        "home": True,
+        "ties": "model",
+        "chains": 2,
+        "ess": 200,
+        "thin": 1,
+    }  # each stops when it has converged
     fits = bt.fit_many(
         dict(enumerate(t.data for t in truths)), prior=prior, progress=False, **options
     ).values()

@@ -111,7 +111,7 @@ def test_a_run_extends_itself_to_the_ess_asked_for_or_to_its_cap():
     assert fit.labels.shape[1] == fit.settings.draws == 1000
     assert fit.convergence().ess >= 1200
     with pytest.warns(bt.ConvergenceWarning, match="max_sweeps"):
-        assert bt.fit(close, ess=1200, thin=1, max_sweeps=2100, progress=False).settings.thin == 1
+        assert bt.fit(close, ess=1200, thin=1, max_sweeps=1500, progress=False).settings.thin == 1
 
 
 def test_an_extended_run_is_the_run_that_its_settings_describe():

@@ -2,6 +2,8 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
+from functools import partial
 
 import jax
 import numpy as np
@@ -10,10 +12,12 @@ import pytest
 import btsbm_jax as bt
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
+from btsbm_jax.sampler.driver import Batch, Chain
+from btsbm_jax.sampler.lanes import pack_spans, start_ladder
 from btsbm_jax.sampler.shapes import Shape, buckets, shape_of
 from btsbm_jax.sampler.starts import map_scores
 from btsbm_jax.sampler.sweep import Moves, run
-from tests.sampler.chains import make_chains, problem_of, separated
+from tests.sampler.chains import DEFAULT, make_chains, new_key, problem_of, separated
 
 LEAGUE = bt.simulate_design(3, n_items=12, seed=1).data
 
@@ -29,7 +33,27 @@ LEAGUE = bt.simulate_design(3, n_items=12, seed=1).data
 def test_the_sweep_lowers_for_cuda_without_a_host_callback(moves, settings):
     data = bt.simulate_design(3, n_items=12, home_advantage=1.2, tie_threshold=1.2).data
     arguments = jax.tree.map(lambda *rows: np.stack(rows), *make_chains(data, settings, 1))
-    exported = jax.export.export(run, platforms=["cuda"])(*arguments, np.int32(1), np.int32(1), moves)
+    assert_lowers_for_cuda(arguments, moves)
+
+
+@pytest.mark.slow
+def test_so_do_the_sweeps_with_effects_and_through_time():
+    data = bt.simulate_design(3, n_items=12, coefficients={"u": 1}, context_spread=0.5).data
+    timed = replace(data, _details=replace(data._details, time=data._details.context, periods=tuple("abc")))
+    problem, moves, _ = pack_spans(timed, Settings(None, None, None, gap_shape=4.0, period="year"))
+    chain = Chain(new_key(rng := np.random.default_rng(0)), start_ladder(problem, 3, rng), problem)
+    for chains, own in [
+        (make_chains(data, Settings(), 1), DEFAULT._replace(trades=True, rounds=4)),
+        ([chain], moves),
+    ]:
+        padded = Batch(chains, shape_of(chains[0].problem), own, 12).chains
+        assert_lowers_for_cuda(jax.tree.map(lambda *rows: np.stack(rows), *padded), own)
+
+
+def assert_lowers_for_cuda(arguments, moves):
+    exported = jax.export.export(jax.jit(partial(run, moves=moves)), platforms=["cuda"])(
+        *arguments, np.int32(1), np.int32(1)
+    )
     assert exported.platforms == ("cuda",)
     assert "stablehlo.while" in exported.mlir_module()
     assert "custom_call" not in exported.mlir_module()  # which is how any host callback lowers
@@ -41,12 +65,12 @@ def test_chains_spread_unevenly_over_three_devices_and_keep_their_draws():
     script = """
 import jax, json, btsbm_jax as bt
 from btsbm_jax.sampler import driver
-run, used = driver.run, set()
+run, used = driver.call, set()
 def spy(*arguments):
     states, trace = run(*arguments)
     used.update(device.id for device in trace.labels.devices())
     return states, trace
-driver.run = spy
+driver.call = spy
 data = {seed: bt.simulate_design(3, n_items=12, seed=seed).data for seed in (1, 2)}
 fits = bt.fit_many(data, draws=20, warmup=10, progress=False)
 chosen = []
@@ -67,7 +91,7 @@ print(json.dumps([sorted(used), fits[1].labels.tolist(), chosen]))
 def test_a_large_data_set_gets_its_own_batch():
     found = buckets([Shape(20, 150), Shape(5000, 250_000), Shape(8, 20)])
     assert [sorted(members) for _, members in found] == [[0, 2], [1]]
-    assert found[0][0] == Shape(32, 256)
+    assert found[0][0] == Shape(32, 512)
 
 
 def test_the_atp_seasons_are_one_batch(atp):

@@ -44,7 +44,11 @@ def test_the_passes_agree_with_a_list_of_all_paths():
     def passes(law, stays, uniform):
         filtered = paths.forward(law, stays)
         slopes = paths.slopes(law, stays, filtered)
-        return filtered.log_likelihood, slopes, paths.draw_paths(uniform, law, stays, filtered.belief)
+        return (
+            filtered.log_likelihood.sum(axis=0),
+            slopes,
+            paths.draw_paths(uniform, law, stays, filtered.belief),
+        )
 
     lanes, law = 50_000, jax.tree.map(jnp.float32, law)
     columns = follows, *np.float32([origin, wins, exposure, np.exp(-origin / 2)])

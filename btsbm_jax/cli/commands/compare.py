@@ -9,12 +9,12 @@ import pandas as pd
 from ...data.errors import ConvergenceWarning, InputError
 from ...data.files import user_path
 from ...data.text import quoted
+from ...inference.cache import keep_compilations
 from ...inference.comparison import compare
 from ...posterior.fit import Fit
 from ...posterior.loading import load, load_folder
 from ...posterior.storage.netcdf import HDF5_SIGNATURE
 from .. import inputs, sampling, terminal
-from ..cache import keep_compilations
 from ..status import INTERRUPTED
 
 _FAIR = 2  # baselines, which `compare` lists before the authors'

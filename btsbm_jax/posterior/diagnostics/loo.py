@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...data.text import counted
+from ...sampler.threads import cores, in_threads
 from ..draws.access import Draws
 from ..draws.observations import Observations
+from ..draws.pieces import pieces
 from ..draws.prediction import pair_index
 from .psis import effective_share, largest_good_k, leave_one_out
 
@@ -43,10 +45,14 @@ def cross_validate(fit: Draws) -> tuple[Loo, str | None]:
     def compute() -> tuple[pd.MultiIndex, np.ndarray]:
         observations = Observations.of(fit)
         values = np.ones((3, len(observations)))
-        for pairs, log_likelihood in observations.log_likelihood():
+
+        def score(pairs: slice) -> None:
+            log_likelihood = observations.log_likelihood_of(pairs)
             values[:2, pairs] = leave_one_out(log_likelihood)
             bad = values[1, pairs] > limit
             values[2, pairs][bad] = effective_share(log_likelihood[bad])
+
+        list(in_threads(score, pieces(len(observations), fit._samples), cores()))
         return pair_index(fit, observations.first, observations.second, ("first", "second")), values
 
     index, (elpd, k, share) = fit._once("loo", compute)

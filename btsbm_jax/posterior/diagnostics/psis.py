@@ -32,9 +32,9 @@ def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     worst = log_likelihood.min(axis=1)
     log_ratios = np.partition(worst[:, None] - log_likelihood, samples - length - 1, axis=1)
     body = np.exp(log_ratios[:, : samples - length])
-    log_tail = np.sort(log_ratios[:, samples - length :], axis=1)
-    tail, cutoff = np.exp(log_tail), body[:, -1:]
-    body_weight = body.sum(axis=1)
+    log_tail = np.sort(log_ratios[:, samples - length :], axis=1).astype(float)
+    tail, cutoff = np.exp(log_tail), np.exp(log_ratios[:, [samples - length - 1]], dtype=float)
+    body_weight = body.sum(axis=1).astype(float)
 
     exceeding = (tail > cutoff).sum(axis=1)
     slight = (tail * (tail > cutoff)).sum(axis=1) < SLIGHT_WEIGHT * body_weight
@@ -46,7 +46,8 @@ def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         k[rows], log_smoothed[rows] = _smooth(log_tail[rows], cutoff[rows])
 
     # Outside the tail, weight times likelihood is the same for every draw.
-    gain = np.logaddexp.reduce(log_smoothed - log_tail, axis=1, initial=np.log(samples - length))
+    most = (rises := log_smoothed - log_tail).max(axis=1, initial=0)
+    gain = most + np.log((samples - length) * np.exp(-most) + np.exp(rises - most[:, None]).sum(axis=1))
     return worst + gain - np.log(body_weight + np.exp(log_smoothed).sum(axis=1)), k
 
 
@@ -69,7 +70,15 @@ def _fit_pareto(excess: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.n
     quartile = np.take_along_axis(excess, length - count + (count + 2) // 4 - 1, axis=1)
     points = 30 + int(np.sqrt(length))
     grid = (np.sqrt(points / (np.arange(points) + 0.5)) - 1) / (3 * quartile) - 1 / excess[:, -1:]
-    shapes = np.log1p(grid[:, :, None] * excess[:, None, :]).sum(axis=2) / count
+    # The sum of log(1 + grid · excess), with one logarithm for four factors, multiplied out as a polynomial.
+    a, b, c, d = np.pad(excess, [(0, 0), (-length % 4, 0)]).reshape(len(excess), 4, -1).swapaxes(0, 1)
+    powers = [
+        a + b + c + d,
+        a * b + c * d + (a + b) * (c + d),
+        a * b * (c + d) + c * d * (a + b),
+        a * b * c * d,
+    ]
+    shapes = np.log1p(grid[:, :, None] ** np.arange(1, 5) @ np.stack(powers, axis=1)).sum(axis=2) / count
     profile = count * (np.log(grid / shapes) - shapes - 1)
     rate = (softmax(np.where(grid == 0, -np.inf, profile), axis=1) * grid).sum(axis=1, keepdims=True)
     shape = np.log1p(rate * excess).sum(axis=1, keepdims=True) / count

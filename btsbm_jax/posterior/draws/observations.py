@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import gammaln
@@ -13,6 +14,8 @@ from .access import ALL, Draws, Selection
 from .effects import Circumstances, edge
 from .pieces import pieces
 from .prediction import leads
+
+_MANY_VALUES, _FEW_MATCHES = 50_000_000, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,21 +59,40 @@ class Observations:
         return np.add.reduceat(self.counts, self.starts[:-1], axis=1)
 
     def log_likelihood(self) -> Iterator[tuple[slice, np.ndarray]]:
-        """Pieces of the (pair, sample) log-likelihood.
+        """Pieces of the (pair, sample) log-likelihood."""
+        return ((pairs, self.log_likelihood_of(pairs)) for pairs in pieces(len(self), self.fit._samples))
 
-        The coefficient is that of the pair's totals, however they came about, so that it is the same with
-        and without home advantage, covariates and contexts.
+    def log_likelihood_of(self, pairs: slice) -> np.ndarray:
+        """The coefficient is that of the pair's totals, however they came about.
+
+        So it is the same with and without home advantage, covariates and contexts.
         """
-        totals = self.totals
-        coefficient = gammaln(totals.sum(axis=0) + 1) - gammaln(totals + 1).sum(axis=0)
-        for pairs in pieces(len(self), self.fit._samples):
-            values = np.repeat(coefficient[pairs, None], self.fit._samples, axis=1)
-            for pair, counts, (win, tie, loss) in self._by_row(pairs, ALL):
-                by_row = counts[0] * win + counts[2] * loss
-                if counts[1].any():
-                    by_row += counts[1] * np.where(counts[1] > 0, tie, 0)
-                _add_by_pair(values, pair - pairs.start, by_row)
-            yield pairs, values
+        values = np.repeat(self._coefficients[pairs, None].astype(self.dtype), self.fit._samples, axis=1)
+        for pair, counts, (win, tie, loss) in self._by_row(pairs, ALL):
+            by_row = counts[0] * win + counts[2] * loss
+            if counts[1].any():
+                by_row += counts[1] * np.where(counts[1] > 0, tie, 0)
+            _add_by_pair(values, pair - pairs.start, by_row)
+        return values
+
+    @cached_property
+    def _coefficients(self) -> np.ndarray:
+        return gammaln((totals := self.totals).sum(axis=0) + 1) - gammaln(totals + 1).sum(axis=0)
+
+    @cached_property
+    def dtype(self) -> np.dtype:
+        """float32 where there is much to do, and no pair met often enough to need more digits."""
+        is_long = len(self) * self.fit._samples > _MANY_VALUES
+        return np.dtype("f4" if is_long and self.totals.sum(axis=0).max() < _FEW_MATCHES else "f8")
+
+    @cached_property
+    def _strengths(self) -> np.ndarray | None:
+        """(item, sample), if there is room. Rows are much quicker to gather than labels."""
+        return (
+            np.concatenate(list(self.fit._by_item()))
+            if len(self.fit.items) * self.fit._samples < _MANY_VALUES
+            else None
+        )
 
     def replicate(self, samples: np.ndarray, rng: np.random.Generator) -> dict[str, np.ndarray]:
         """(sample, pair) wins of the first side, and ties if modelled, were each match played again."""
@@ -78,9 +100,9 @@ class Observations:
         names = ["wins", "ties"] if self.fit.settings.likelihood.models_ties else ["wins"]
         replicates = {name: np.zeros((len(self), len(samples)), kind) for name in names}
         for pair, counts, (win, tie, loss) in self._by_row(slice(0, len(self)), samples):
-            matches = counts.sum(axis=0).astype(np.int64)
+            matches = counts.sum(axis=0, dtype=float).astype(np.int64)
             if "ties" in replicates:
-                ties = rng.binomial(matches, np.exp(np.minimum(tie, 0)))
+                ties = rng.binomial(matches, np.exp(np.minimum(tie, 0), dtype=float))
                 _add_by_pair(replicates["ties"], pair, ties)
                 matches = matches - ties
             _add_by_pair(
@@ -100,8 +122,14 @@ class Observations:
             rows = everyone[piece]
             pair = np.searchsorted(self.starts, rows, "right") - 1
             sides = self.first[pair], self.second[pair]
-            lead = leads(self.fit, *sides, samples) + edge(self.fit, *sides, self.given.take(rows), samples)
-            yield pair, self.counts[:, rows, None], log_chances(lead, parameters, self.venue[rows, None])
+            if self._strengths is None or samples is not ALL:
+                lead = leads(self.fit, *sides, samples).astype(self.dtype, copy=False)
+            else:
+                lead = np.subtract(self._strengths[sides[0]], self._strengths[sides[1]], dtype=self.dtype)
+            if self.fit.data._rows.has_effects:
+                lead += edge(self.fit, *sides, self.given.take(rows), samples)
+            counts = self.counts[:, rows, None].astype(self.dtype)
+            yield pair, counts, log_chances(lead, parameters, self.venue[rows, None])
 
 
 def _add_by_pair(totals: np.ndarray, pair: np.ndarray, values: np.ndarray) -> None:

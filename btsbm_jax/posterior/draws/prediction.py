@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from ...data.checks import label
 from ...data.covariates import Raw
@@ -18,10 +17,10 @@ from ...model.likelihood import log_chances, win_chance
 from . import effects
 from .access import ALL, Draws, Sampled
 from .pieces import pieces, require_room
+from .tables import item_by_item
 
 Names = str | Iterable[str]
 OUTCOMES = ["win", "tie", "loss"]
-STRIP = 256  # columns of an item × item table that are summed together
 
 
 def predict(fit: Draws, a: Names, b: Names, home: Any, at: Any = None) -> pd.Series | pd.DataFrame:
@@ -88,28 +87,6 @@ def leads(fit: Draws, first: np.ndarray, second: np.ndarray, samples: Any = ALL)
     return np.subtract(
         fit._strengths(samples, first).T, fit._strengths(samples, second).T, dtype=float, order="C"
     )
-
-
-def item_by_item(fit: Draws, by_block: Callable[[slice, slice], np.ndarray], advice: str) -> pd.DataFrame:
-    """The posterior mean of a quantity of two items, which depends on the first only through its block.
-
-    `by_block(samples, items)` gives it as (sample, block, item).
-    """
-    n, blocks = len(fit.items), fit._grouped(slice(1))[1].shape[1]
-    require_room(f"a table of {n:,} × {n:,} items", 8 * n * n, advice)
-    total = np.zeros((n, n))
-    for samples in pieces(fit._samples, max(n, blocks * min(n, STRIP))):
-        labels, _ = fit._grouped(samples)
-        cells = (labels + blocks * np.arange(len(labels))[:, None]).T.ravel()
-        member = csr_array(
-            (np.ones(cells.size, np.float32), cells, len(labels) * np.arange(n + 1)),
-            (n, len(labels) * blocks),
-        )
-        for start in range(0, n, STRIP):
-            strip = slice(start, start + STRIP)
-            total[:, strip] += member @ by_block(samples, strip).reshape(member.shape[1], -1)
-    total /= fit._samples
-    return pd.DataFrame(total, fit._index, fit._index, copy=False)
 
 
 def is_one(names: Any) -> bool:

@@ -126,7 +126,9 @@ def chances(fit: Ladder, sides: np.ndarray, periods: np.ndarray, venue: np.ndarr
             *strengths_at(fit, np.r_[first, second], np.tile(periods[rows], 2)).reshape(2, len(first), -1)
         )
         edge = effects.edge(fit, first, second, given.take(rows))
-        outcomes = np.exp(log_chances(lead + edge, fit._parameters_in(), venue[rows, None])).mean(axis=2)
+        outcomes = np.exp(
+            log_chances(lead.astype(float) + edge, fit._parameters_in(), venue[rows, None])
+        ).mean(axis=2)
         found[rows] = np.r_[outcomes, np.mean([lead > 0, lead == 0, lead < 0], axis=2)].T
     return found
 

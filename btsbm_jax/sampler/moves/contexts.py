@@ -18,6 +18,7 @@ from ..problem import Problem, Terms
 from ..random import Key, log_gamma, normals_and_uniforms
 from ..state import Parameters, State, tally
 from .latent import Evidence, Latent
+from .paths import Filtered, Laned, Law, forward
 
 _EVERY = 3  # sweeps, one of which holds the totals still
 _LEAST_SPREAD = 0.01  # for such a sweep. Below it the offsets do not matter, and float32 would lose them.
@@ -140,3 +141,32 @@ def follow(
     offset = state.parameters["offset"] + take(fall, problem.parameters["context_spread"].item)
     origin = jnp.where(held, jnp.where(latent.mirrored, -log_strength, log_strength), latent.origin)
     return state._replace(parameters=state.parameters | {"offset": offset}), latent._replace(origin=origin)
+
+
+def shift_offsets(
+    key: Key, parameters: Parameters, problem: Problem, evidence: Evidence, law: Law, filtered: Filtered
+) -> tuple[Array, Array, Array]:
+    """In a timeline: Metropolis on each item's mean offset, with its path summed out.
+
+    Gives the offsets, the beliefs from which to draw the paths, and Z's origin.
+    """
+    lanes, cells, offset = problem.lanes, problem.parameters["context_spread"], parameters["offset"]
+    assert lanes is not None
+    periods, size, none = len(filtered.belief), filtered.log_likelihood.size, jnp.zeros_like(evidence.origin)
+    normal, uniform = normals_and_uniforms(key, len(none), none.dtype)
+    spread = jnp.exp(parameters["context_spread"])
+    shift = (
+        jnp.where(key.sweep % 4 < 2, 0.7, 2.0).astype(none.dtype) * spread * normal
+    )  # by an item's first stay
+    origin = evidence.origin - evidence.sign * take(shift, lanes.opening)
+    shifted = forward(law, Laned.of(evidence._replace(origin=origin), lanes.follows, periods))
+    gain = add_at(none, lanes.opening[:size], (shifted.log_likelihood - filtered.log_likelihood).T.ravel())
+    own = take(shift, cells.item)
+    gain = add_at(gain, cells.item, cells.real * (own - jnp.exp(offset) * jnp.expm1(own)) / spread**2)
+    accept = (jnp.log(uniform) < gain) & (spread > _LEAST_SPREAD)
+    by_stay = take(accept, lanes.opening)
+    return (
+        offset + jnp.where(take(accept, cells.item), own, 0),
+        jnp.where(by_stay[:size].reshape(-1, periods).T[:, None], shifted.belief, filtered.belief),
+        jnp.where(by_stay, origin, evidence.origin),
+    )

@@ -17,13 +17,14 @@ from ..arrays import either, largest, take, when
 from ..problem import Problem
 from ..random import Key, normals_and_uniforms, uniforms
 from ..state import State, tally
+from .contexts import shift_offsets
 from .latent import Evidence
 from .paths import Laned, Law, draw_paths, forward, slopes
 
 EVERY = 5  # sweeps, of which one moves the ladder. That costs five times what Z and the paths do.
 ENTRIES = 1 + 3 * MOST_RUNGS
 _LOG_RAREST = -60.0  # of an entry or a step, so that no sum underflows
-_SPLIT_SD = np.float32([0.45, 1.5, 0.7])  # of the three normals that make a split. Any are exact.
+_SPLIT_SD = np.array([0.45, 1.5, 0.7], np.float32)  # of the three normals that make a split. Any are exact.
 _LOG_ROOT_TAU = float(np.log(2 * np.pi) / 2)
 
 
@@ -50,11 +51,13 @@ class _Target(NamedTuple):
 class _Place(NamedTuple):
     point: Array
     k: Array
-    by_lane: Array  # the log likelihood, whose changes keep their digits lane by lane
+    by_stay: Array  # the log likelihood, whose changes keep their digits stay by stay
 
 
-def climb(key: Key, state: State, problem: Problem, evidence: Evidence, periods: int) -> tuple[State, dict]:
-    """Move the ladder, split or merge rungs, and draw the paths."""
+def climb(
+    key: Key, state: State, problem: Problem, evidence: Evidence, periods: int
+) -> tuple[State, Array, dict]:
+    """Move the ladder, and draw the paths. Also gives Z's origin, which follows the offsets."""
     assert problem.lanes is not None
     target = _Target(problem, Laned.of(evidence, problem.lanes.follows, periods), evidence.sign)
     capacity, own = len(state.log_strength), state.parameters
@@ -67,7 +70,7 @@ def climb(key: Key, state: State, problem: Problem, evidence: Evidence, periods:
 
     due, none = key.sweep % EVERY == 0, jnp.zeros(2, jnp.int32)
     stand = (
-        _Place(point, state.n_blocks, target.stays.wins[0]),
+        _Place(point, state.n_blocks, target.stays.wins),
         state.overflow,
         none,
         jnp.zeros_like(point),
@@ -77,7 +80,12 @@ def climb(key: Key, state: State, problem: Problem, evidence: Evidence, periods:
 
     law, stays = target.law(place.point, place.k), jnp.arange(target.stays.wins.size, dtype=jnp.int32)
     uniform = uniforms(key.branch(2), stays.reshape(-1, periods).T, problem.dtype)[0]
-    labels = draw_paths(uniform, law, target.stays, forward(law, target.stays).belief).T.ravel()
+    filtered, tallies = forward(law, target.stays), {"ladder": glided, "rungs": jumped}
+    belief, origin = filtered.belief, evidence.origin
+    if "offset" in own:
+        offset, belief, origin = shift_offsets(key.branch(3), own, problem, evidence, law, filtered)
+        own = own | {"offset": offset}
+    labels = draw_paths(uniform, law, target.stays, belief).T.ravel()
     by_rung = place.point[1:].reshape(-1, 3).T
     changes = {
         "reach": place.point[0],
@@ -92,7 +100,7 @@ def climb(key: Key, state: State, problem: Problem, evidence: Evidence, periods:
         parameters=own | changes,
         overflow=state.overflow | overflow,
     )
-    return state, {"ladder": glided, "rungs": jumped}
+    return state, origin, tallies
 
 
 def _glide(key: Key, point: Array, k: Array, target: _Target) -> tuple[_Place, Array, Array]:
@@ -116,11 +124,11 @@ def _glide(key: Key, point: Array, k: Array, target: _Target) -> tuple[_Place, A
         first = either(number == 0, now, first)
         return point + stride * (root * (momentum + kick)).sum(axis=1), momentum + kick, first, now
 
-    blank = _Place(point, k, jnp.zeros_like(target.stays.wins[0])), point[0], point
+    blank = _Place(point, k, jnp.zeros_like(target.stays.wins)), point[0], point
     first, last = lax.fori_loop(
         jnp.int32(0), largest(lanes.leaps) + 1, leap, (point, momentum, blank, blank)
     )[2:]
-    accept = jnp.log(uniform[1]) < (last[0].by_lane - first[0].by_lane).sum() + last[1] - first[1]
+    accept = jnp.log(uniform[1]) < (last[0].by_stay - first[0].by_stay).sum() + last[1] - first[1]
     return either(accept, last[0], first[0]), first[2], tally(accept)
 
 
@@ -142,7 +150,7 @@ def _jump(key: Key, place: _Place, target: _Target) -> tuple[_Place, Array, Arra
         def log_prior(at: _Place) -> Array:
             return target.log_prior(at.point, at.k) + take(lanes.log_prior, jnp.minimum(at.k, MOST_RUNGS))
 
-        log_ratio = (new.by_lane - old.by_lane).sum() + log_prior(new) - log_prior(old)
+        log_ratio = (new.by_stay - old.by_stay).sum() + log_prior(new) - log_prior(old)
         made = (number < lanes.jumps) & (k > 0) & (k <= MOST_RUNGS)
         full = made & (k > len(slots))
         accept = made & ~full & (jnp.log(uniform[5]) < log_ratio + jnp.where(splits, -log_offer, log_offer))
@@ -169,7 +177,7 @@ def _divided(rungs: Array, slot: Array, fewer: Array, splits: Array, normal: Arr
     undone = jnp.stack([jnp.log(apart[0] / usual), tilt, (apart[1] - apart[2]) / 2])
     drawn = jnp.where(splits, _SPLIT_SD * normal, undone)
 
-    gap, odds = usual * jnp.exp(drawn[0]), drawn[1] + np.float32([0, 1, -1]) * drawn[2]
+    gap, odds = usual * jnp.exp(drawn[0]), drawn[1] + np.array([0, 1, -1], np.float32) * drawn[2]
     high = (upper + jax.nn.log_sigmoid(odds)).at[0].set(upper[0] + gap * jax.nn.sigmoid(-drawn[1]))
     split = jnp.where(slots == slot + 1, high - odds.at[0].set(gap), jnp.roll(rungs, 1, axis=0))
     split = jnp.where(slots < slot, rungs, jnp.where(slots == slot, high, split))

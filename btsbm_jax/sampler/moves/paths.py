@@ -40,7 +40,7 @@ class Law(NamedTuple):
 
 
 class Filtered(NamedTuple):
-    log_likelihood: Array  # (lane,) with the paths summed out
+    log_likelihood: Array  # (period, lane) of each stay given those before, with the paths summed out
     belief: Array  # (period, rung, lane) P(rung | the evidence so far)
     surprise: Array  # (period, rung, lane) that over P(rung | the evidence before)
 
@@ -64,7 +64,7 @@ def forward(law: Law, stays: Laned) -> Filtered:
 
     start = jnp.zeros((len(law.entry), stays.wins.shape[1]), law.entry.dtype)
     totals, belief, surprise = lax.scan(step, start, stays)[1]
-    return Filtered(jnp.log(totals).sum(axis=0), belief, surprise)
+    return Filtered(jnp.log(totals), belief, surprise)
 
 
 def slopes(law: Law, stays: Laned, filtered: Filtered) -> Law:

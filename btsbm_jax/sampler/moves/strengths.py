@@ -4,12 +4,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.nn import logsumexp
-from jax.scipy.special import ndtri
 
 from ...model.strengths import StrengthPrior
 from ..arrays import largest, take
 from ..problem import Problem
-from ..random import GammaSampler, Key, try_log_gamma, uniforms
+from ..random import GammaSampler, Key, normals_and_uniforms, try_log_gamma, uniforms
 from ..state import State, block_totals, tally
 from .latent import Evidence, log_correction
 
@@ -56,7 +55,7 @@ def redraw_scale(key: Key, state: State, problem: Problem) -> tuple[State, Array
     """The data say nothing of the level, so draw it from its prior. Gamma strengths sum to Gamma(K·a, b)."""
     if not problem.conjugate:
         high, low = (jnp.where(state.occupied, sign * state.log_strength, -jnp.inf).max() for sign in (1, -1))
-        shift = ndtri(uniforms(key, jnp.int32(0), problem.dtype)[0]) - (high - low) / 2
+        shift = normals_and_uniforms(key, 1, problem.dtype)[0][0] - (high - low) / 2
         return state._replace(log_strength=state.log_strength + shift), tally(jnp.array(True))
     log_draw, drawn = try_log_gamma(key, state.n_blocks * problem.records.shape[0])
     shift = log_draw - problem.records.log_rate[0] - logsumexp(state.log_strength, where=state.occupied)

@@ -40,9 +40,8 @@ def visit_classes(key: Key, state: State, problem: Problem, anchoring: Anchoring
     log_odds = jnp.log(take(anchoring.weight, partner) / anchoring.weight)
     strength, representable = _strengths(state)
     log_odds = jnp.where(representable & (jnp.abs(step) < _LONGEST_STEP), log_odds, -jnp.inf)
-    log_odds, step, rise, strength = (
-        take(by_block, state.labels) for by_block in (log_odds, step, strength * jnp.expm1(step), strength)
-    )
+    by_block = stored(jnp.stack([log_odds, step, strength * jnp.expm1(step), strength]), problem)
+    log_odds, step, rise, strength = (take(row, state.labels) for row in by_block)
     uniform, _ = uniforms(key, items, step.dtype)
     allowance = jnp.where(
         anchoring.free, log_odds + problem.records.wins[0] * step - jnp.log(uniform), -jnp.inf

@@ -13,7 +13,13 @@ MOST_BYTES = 500_000_000  # in our own folder, at the start of a run
 
 
 def keep_compilations() -> None:
+    """Keep compiled programs on disk, so that later processes skip the wait. The command always does.
+
+    This turns on JAX's compilation cache for the whole process. Its folder is `JAX_COMPILATION_CACHE_DIR`, or
+    else our own in the user's cache folder.
+    """
     import jax
+    from jax.experimental.compilation_cache import compilation_cache
 
     folder = os.environ.get("JAX_COMPILATION_CACHE_DIR")
     if folder is None:
@@ -25,6 +31,7 @@ def keep_compilations() -> None:
         _trim(Path(folder))
     if folder:
         jax.config.update("jax_compilation_cache_dir", folder)
+        compilation_cache.reset_cache()  # which may have been found to be off
         if "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS" not in os.environ:
             jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)
         _repair_on_warning(Path(folder))

@@ -1,0 +1,63 @@
+"""Time and peak memory to convergence on large data, with compilation.
+
+python -m experiments.bench_large games|covariates|timeline|tenfold [DATA_FOLDER]
+"""
+
+import argparse
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import btsbm_jax as bt
+
+from .measure import in_new_process, peak_gigabytes
+
+
+def simulated(case: str) -> "bt.Comparisons":
+    if case == "games":  # 300,000 between random pairs of 1,000 items
+        return bt.simulate_design(4, n_items=1000, density=1, matches=300_000 / 499_500).data
+    coefficients = dict(zip("abcde", [0.5, -0.3, 0.2, 0.1, 0], strict=True))
+    return bt.simulate_design(4, n_items=100, density=1, matches=1e6 / 4950, coefficients=coefficients).data
+
+
+def tennis(folder: Path, copies: int) -> "bt.Comparisons":
+    """Each copy has players of its own."""
+    matches = pd.read_csv(folder / "atp_dated.csv.gz", usecols=["date", "winner", "loser"])
+    tours = [
+        matches.assign(winner=matches["winner"] + "'" * at, loser=matches["loser"] + "'" * at)
+        for at in range(copies)
+    ]
+    return bt.read(pd.concat(tours), time="date")
+
+
+def fixed_length(folder: Path, copies: int) -> tuple[float, float]:
+    """Seconds for 150 more sweeps of two chains, and the peak."""
+    warnings.simplefilter("ignore")
+    data, seconds = tennis(folder, copies), []
+    for thin in (1, 1, 6):
+        started = time.perf_counter()
+        bt.fit_timeline(data, rungs=8, chains=2, warmup=20, draws=30, thin=thin, progress=False)
+        seconds.append(time.perf_counter() - started)
+    return seconds[2] - seconds[1], peak_gigabytes()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("case", choices=["games", "covariates", "timeline", "tenfold"])
+    parser.add_argument("data", type=Path, nargs="?")
+    arguments = parser.parse_args()
+    if arguments.case == "tenfold":
+        one, ten = (np.array(in_new_process(fixed_length, arguments.data, copies)) for copies in (1, 10))
+        print(f"seconds and GB: {one.round(2)}, then {ten.round(2)}; ratios {(ten / one).round(1)}")
+        return
+    is_timed, started = arguments.case == "timeline", time.perf_counter()
+    fit = bt.fit_timeline(tennis(arguments.data, 1)) if is_timed else bt.fit(simulated(arguments.case))
+    print(f"{time.perf_counter() - started:.0f} s, {peak_gigabytes():.2f} GB, {fit.settings}")
+    print(fit.convergence(), fit.convergence().table.nsmallest(3, "ess"), fit.parameters(), sep="\n")
+
+
+if __name__ == "__main__":
+    main()
