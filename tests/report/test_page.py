@@ -112,7 +112,7 @@ def test_the_draws_are_saved_before_anything_is_drawn_and_an_old_report_survives
     (tmp_path / "report.html").write_text("old")
     before = files(tmp_path)
     monkeypatch.setattr(
-        page, "page_of_one", lambda *_: "half a page, then text that cannot be written \ud800"
+        page, "page_of_one", lambda *_, **__: "half a page, then text that cannot be written \ud800"
     )
     with pytest.raises(UnicodeError):
         bt.write_report(make_fit(3, draws=8), tmp_path / "report.html")

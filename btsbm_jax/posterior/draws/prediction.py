@@ -48,7 +48,7 @@ def raw_values(fixtures: pd.DataFrame) -> dict[str, np.ndarray]:
 def _chances(fit: Draws, first: np.ndarray, second: np.ndarray, venue: np.ndarray, raw: Raw) -> np.ndarray:
     """(row, outcome)."""
     given, chances = effects.circumstances(fit, first, second, raw), np.empty((len(first), 3))
-    warn_across_groups(fit, first, second)
+    warn_across_groups(fit, first, second, depth=5)
     for rows in pieces(len(first), fit._samples):
         lead = leads(fit, first[rows], second[rows]) + effects.edge(
             fit, first[rows], second[rows], given.take(rows)
@@ -134,14 +134,14 @@ def venues(fit: Sampled, first: np.ndarray, second: np.ndarray, home: Any) -> np
     return np.where(host == first, 1, -1) * hosted
 
 
-def warn_across_groups(fit: Sampled, first: np.ndarray, second: np.ndarray) -> None:
+def warn_across_groups(fit: Sampled, first: np.ndarray, second: np.ndarray, depth: int = 4) -> None:
     groups = fit._once("groups", lambda: fit.settings.likelihood.observed(fit.data).groups())
     across = np.flatnonzero(groups[first] != groups[second])
     if len(across):
         a, b = (quoted(fit.items[side[across[0]]]) for side in (first, second))
         others = ", nor some of the other pairs" if len(across) > 1 else ""
         message = f"no chain of matches links {a} and {b}{others}: only the prior orders them"
-        warnings.warn(message, DataWarning, stacklevel=5)
+        warnings.warn(message, DataWarning, stacklevel=depth)
 
 
 def pair_index(fit: Sampled, first: np.ndarray, second: np.ndarray, names: tuple[str, str]) -> pd.MultiIndex:

@@ -107,3 +107,11 @@ def test_a_pair_that_decides_the_fit_gets_a_warning():
 def test_one_draw_is_too_few():
     with pytest.warns(bt.DataWarning, match="too few draws"):
         assert np.isfinite(make_fit(chains=1, draws=1).loo().elpd)
+
+
+def test_float32_on_long_work_changes_only_the_last_digits(monkeypatch):
+    exact = make_fit(home=True, ties=True).loo()
+    monkeypatch.setattr("btsbm_jax.posterior.draws.observations._MANY_VALUES", 0)
+    quick = make_fit(home=True, ties=True).loo()
+    assert 0 < np.abs(quick.pointwise - exact.pointwise).max() < 1e-4
+    np.testing.assert_allclose(quick.pareto_k, exact.pareto_k, atol=0.01)

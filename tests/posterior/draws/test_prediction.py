@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import btsbm_jax as bt
-from btsbm_jax.posterior.draws import pieces, prediction
+from btsbm_jax.posterior.draws import pieces
 from tests.fits import fit_of, make_fit, make_plain_fit
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -33,7 +33,7 @@ def test_lists_of_names_give_a_table(monkeypatch):
 @pytest.mark.parametrize("make", [make_fit, make_plain_fit])
 def test_the_table_of_win_probabilities_equals_single_predictions(make, monkeypatch):
     monkeypatch.setattr(pieces, "PIECE", 500)
-    monkeypatch.setattr(prediction, "STRIP", 3)
+    monkeypatch.setattr("btsbm_jax.posterior.draws.tables.STRIP", 3)
     fit = make(7, ties=True, home=True)
     first, second = np.repeat(fit.items, 7), np.tile(fit.items, 7)
     np.testing.assert_allclose(fit.win_probabilities().stack(), fit.predict(first, second)["win"], atol=1e-5)
