@@ -13,9 +13,10 @@ import pandas as pd
 import pytest
 
 import btsbm_jax as bt
-from btsbm_jax.cli import cache, sampling
+from btsbm_jax.cli import sampling
 from btsbm_jax.cli.arguments import parser
 from btsbm_jax.cli.commands import demo
+from btsbm_jax.inference import cache
 
 SHORT = ["--draws", 100, "--warmup", 200, "--thin", 4, "--no-progress"]
 ODD = "=[b]\x1b[31m"

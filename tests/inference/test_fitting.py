@@ -13,8 +13,7 @@ import pytest
 
 import btsbm_jax as bt
 from btsbm_jax.inference import schedule
-from btsbm_jax.sampler import driver, nuts
-from btsbm_jax.sampler.sweep import run
+from btsbm_jax.sampler import driver, nuts, programs
 
 pytestmark = pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
 
@@ -151,7 +150,7 @@ def test_an_interrupt_in_warm_up_goes_on_up(monkeypatch):
 
 def test_a_new_seed_length_or_hyperparameter_does_not_recompile():
     bt.fit(LEAGUE.data, **SHORT)
-    compiled = run._cache_size()
+    compiled = len(programs._compiled)
     bt.fit(
         LEAGUE.data,
         prior=bt.Gnedin(0.4, 0.9),
@@ -163,7 +162,7 @@ def test_a_new_seed_length_or_hyperparameter_does_not_recompile():
         thin=3,
         progress=False,
     )
-    assert run._cache_size() == compiled
+    assert len(programs._compiled) == compiled
 
 
 def test_groups_that_never_meet_get_a_warning():
@@ -279,7 +278,7 @@ def test_ctrl_c_does_not_wait_for_work_that_cannot_be_stopped(slow_part, monkeyp
         ended.set()
         raise RuntimeError
 
-    monkeypatch.setattr(driver, "run", stuck)
+    monkeypatch.setattr(driver, "call", stuck)
     for name, compiled in (("_start", lambda *_: None), ("_step", stuck)):
         program = SimpleNamespace(compile=lambda compiled=compiled: compiled)
         monkeypatch.setattr(nuts, name, SimpleNamespace(lower=lambda *_, program=program: program))
