@@ -40,7 +40,7 @@ def colour_items(n: int, terms: Terms) -> Classes:
     )
     order = np.argsort(colour[owners], kind="stable")
     n_colours = max(n_colours, 1)
-    affordable = max(len(first) // 2, _CHEAP) // room
+    affordable = max(len(first) // (2 if terms.values is None else 8), _CHEAP) // room
     numbers = (
         max(min(-(-n_colours // _SWEEPS_PER_VISIT), affordable), 1),
         n_colours,

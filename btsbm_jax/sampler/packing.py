@@ -79,9 +79,7 @@ def _choose_moves(terms: Terms, n: int, settings: Settings) -> Moves:
         one_pass=fast,
         small_counts=bool(np.all(terms.matches <= 2)),
         published=settings.published,
-        rounds=max(
-            r for r in (1, 4, 16, 64) if r == 1 or (births and r * (4000 + 15 * n) <= len(terms.first))
-        ),
+        rounds=max(r for r in (1, 4, 16) if r == 1 or (births and r * (4000 + 15 * n) <= len(terms.first))),
     )
 
 
@@ -104,9 +102,9 @@ def _terms(rows: Details, sides: np.ndarray, n: int, likelihood: Likelihood) -> 
         return np.where(sign[term] > 0, by_term, by_term[::-1])
 
     sides = sided(sides)
-    order = np.argsort(
-        sides[1] - sides[0], kind="stable"
-    )  # so that successive sums seldom wait for the same item
+    # In these orders, successive sums seldom wait for the same item.
+    turn = np.arange(len(term)) * 0.6180339887 % 1 if rows.has_effects else sides[1] - sides[0]
+    order = np.argsort(turn, kind="stable")
     term, count, extras = term[order], count[order], dict[str, Any]()
     if rows.values is not None:
         extras["values"] = np.array([column[source[term]] * sign[term] for column in rows.values.T])

@@ -50,7 +50,8 @@ def update(
     normal, uniform = normals_and_uniforms(key, len(old) + 1, old.dtype)
 
     def pull(coefficients: Array, first: Array, second: Array) -> Array:
-        gradient = (values * (margin - (first - second) / 2)).sum(axis=1) - design.precision * coefficients
+        surplus = margin - (first - second) / 2
+        gradient = jnp.matmul(values, surplus, precision="highest") - design.precision * coefficients
         return (design.root * gradient[:, None]).sum(axis=0)
 
     share = jnp.exp(jnp.minimum(16 * uniform[0] - 4, 0))
