@@ -33,7 +33,9 @@ def main() -> None:
     for tier, colour in enumerate(["#0b4f8a", "#e69f00", "#c5ccd4"]):
         stays = table[table["item"].isin(leaders) & (table["tier"] == tier)]
         rows = leaders.get_indexer(stays["item"])
-        careers.scatter(stays["period"].astype(int), rows, 130, colour, "s", label=f"Tier {tier + 1}")
+        careers.scatter(
+            stays["period"].astype(int), rows, s=130, c=colour, marker="s", label=f"Tier {tier + 1}"
+        )
     careers.set_yticks(np.arange(LEADERS), leaders)
     careers.invert_yaxis()
     careers.legend(ncols=3, frameon=False, loc="lower left", bbox_to_anchor=(0, 1))
