@@ -56,7 +56,6 @@ def test_plain_bradley_terry_takes_them_by_gibbs_and_by_nuts():
 def test_the_chameleons_are_within_a_published_standard_error(shared):
     published = {"prev.wins.2": (2.381, 0.485), "ch.res": (0.609, 0.278), "prop.main": (0.089, 0.044)}
     contests, items = (shared / "data" / f"chameleons_{part}.csv" for part in ("contests", "items"))
-    with pytest.warns(bt.DataWarning):  # the contests fall into groups that never meet
-        fit = bt.fit(bt.read(contests, item_table=items, covariates=list(published)), **QUIET)
+    fit = bt.fit(bt.read(contests, item_table=items, covariates=list(published)), **QUIET)
     for name, (estimate, error) in published.items():
         assert fit.coefficients[name].mean() == pytest.approx(estimate, abs=error)

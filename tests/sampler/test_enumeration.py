@@ -167,6 +167,20 @@ def test_the_separated_model(mix):
     check_batch(cases, moves, mirror, draws=4000)
 
 
+def test_a_ladder_too_long_for_float32_keeps_its_order_and_shrinks():
+    """Only the prior bounds the gaps of a perfect hierarchy, and its tail is heavy."""
+    far = {
+        "labels": np.int32([0, 1, 2, 1]),
+        "log_strength": np.float32([700, 0, -700]),
+        "n_blocks": np.int32(3),
+    }
+    chains = make_chains(LOPSIDED, separated(), 4 * CHAINS)
+    chains = [chain._replace(state=chain.state._replace(**far)) for chain in chains]
+    strength = draw(small_batch(chains, SEPARATED_MIXES["default"][0]), 400, warmup=1).log_strength[..., :3]
+    assert np.diff(strength).max() < 10
+    assert np.median(np.ptp(strength[:, -1], axis=1)) < 20
+
+
 @pytest.mark.slow
 def test_the_separated_model_with_home_advantage_and_ties():
     check_batch([(LEAGUE, separated(likelihood=Likelihood(True, "model")))], *SEPARATED_MIXES["default"])

@@ -115,10 +115,13 @@ def by_term(values: Array, problem: Problem) -> tuple[Array, Array]:
 
 def augment(noise: Array, state: State, problem: Problem, tilt: Array | float, mirrored: Array) -> Latent:
     """Turn Gamma(matches, 1) noise into Z, for the likelihood or its mirror."""
-    floor = jnp.max(jnp.where(state.occupied, state.log_strength, -jnp.inf)) - _DEPTH
-    log_strength = take(jnp.maximum(state.log_strength, floor), state.labels)
+    by_block = state.log_strength
+    if problem.conjugate:  # a ladder can be longer than this, with matches that count at every depth
+        by_block = jnp.maximum(by_block, jnp.where(state.occupied, by_block, -jnp.inf).max() - _DEPTH)
+    log_strength = take(by_block, state.labels)
     lead = jnp.subtract(*by_term(log_strength, problem)) + tilt
-    odds = jnp.exp(jnp.clip(lead, -_log_huge(lead), _log_huge(lead)))
+    longest = _log_huge(lead) - 10  # so that a step that is cut to the huge size still meets a large Z
+    odds = jnp.exp(jnp.clip(lead, -longest, longest))
     second_exposure = jnp.where(problem.terms.matches > 0, noise, 0) / (1 + odds)
     return Latent(
         mirrored, jnp.where(mirrored, -log_strength, log_strength), second_exposure * odds, second_exposure

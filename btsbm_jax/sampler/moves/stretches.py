@@ -23,7 +23,6 @@ from .strengths import log_joint_density
 from .terms import log_tilt
 
 _EVERY = 4  # sweeps, since a stretch reads every term
-_LONGEST_STEP = 40.0  # a longer one could overflow. The limit is the same both ways, so the move stays exact.
 
 
 Proposal = tuple[State, Array]  # and the log of its Jacobian and of any prior ratio but the strengths'
@@ -103,6 +102,7 @@ def _log_gain(new: State, old: State, problem: Problem) -> Array:
         first, second, gain = first + edge / 2, second - edge / 2, gain + (terms.margin * edge).sum()
     # Seen from the favourite, nothing cancels.
     favourite, underdog = jnp.where(lead > 0, first, second), jnp.where(lead > 0, second, first)
-    growth = favourite + jnp.log1p(jnp.expm1(underdog - favourite) / (1 + jnp.exp(jnp.abs(lead))))
-    growth = jnp.where(jnp.abs(first - second) < _LONGEST_STEP, terms.matches * growth, jnp.inf)
-    return gain - jnp.where(terms.matches > 0, growth, 0).sum()
+    catch_up = underdog - favourite
+    excess = jnp.maximum(catch_up - 40, 0)  # taken out of both parts of the ratio, or they would overflow
+    ratio = jnp.expm1(catch_up - excess) / (jnp.exp(-excess) + jnp.exp(jnp.abs(lead) - excess))
+    return gain - jnp.where(terms.matches > 0, terms.matches * (favourite + jnp.log1p(ratio)), 0).sum()
