@@ -16,7 +16,7 @@ from .state import State
 from .sweep import Moves, Trace
 from .threads import cores, in_threads
 
-_CACHED_TERMS = 30_000  # about half a megabyte of working arrays
+_SLICE_TERMS = 10_000  # enough work to hide the fixed cost of a sweep's many small steps
 
 
 class Chain(NamedTuple):
@@ -112,14 +112,14 @@ class Batch:
 
 
 def _slice_width(chains: int, shape: Shape, devices: list[jax.Device]) -> int:
-    """The chains in one call. An accelerator takes its whole share, and a core what its cache holds.
+    """The chains in one call. An accelerator takes its whole share, and a core as few as keep it busy.
 
-    Narrow slices also waste less when only a few data sets need a longer run.
+    Narrow slices waste less when only a few data sets need a longer run.
     """
     share = math.ceil(chains / len(devices))
     if devices[0].platform != "cpu":
         return share
-    most = max(2, _CACHED_TERMS // (shape.terms + 4 * shape.items))
+    most = max(2, _SLICE_TERMS // (shape.terms + 4 * shape.items))
     return math.ceil(share / math.ceil(share / most))
 
 
