@@ -1,5 +1,6 @@
 """The `btsbm` command: arguments in, text out. Each subcommand imports only what it needs."""
 
+import gc
 import os
 from collections.abc import Sequence
 
@@ -11,7 +12,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     from .running import run
     from .status import INTERRUPTED
 
-    status = run(argv)
-    if status == INTERRUPTED and argv is None:  # all is written, so do not wait for a compilation under way
+    if argv is not None:  # the process is the caller's
+        return run(argv)
+    gc.set_threshold(50_000)  # collections during the imports and at exit take a tenth of a short run
+    status = run(None)
+    if status == INTERRUPTED:  # all is written, so do not wait for a compilation under way
         os._exit(status)
+    gc.freeze()
     return status
