@@ -35,6 +35,15 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See `{self.prog} --help`")
 
 
+class _Once(argparse.Action):
+    """Beside flags that repeat, a second use must not replace the first in silence."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        if getattr(namespace, self.dest) is not None:
+            parser.error(f"{option_string} can be given only once")
+        setattr(namespace, self.dest, values)
+
+
 def parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="btsbm",
@@ -173,15 +182,26 @@ def _effects(group: Any, *, facts: bool) -> None:
         "NAME may end in :quadratic, :relative or :categories",
     )
     if facts:
-        add("--item-table", metavar="FILE", help="facts about items, which --covariate may name")
-    add("--context", metavar="COL", help="a column, such as the surface, in whose values items differ")
+        add(
+            "--item-table", action=_Once, metavar="FILE", help="facts about items, which --covariate may name"
+        )
+    add(
+        "--context",
+        action=_Once,
+        metavar="COL",
+        help="a column, such as the surface, in whose values items differ",
+    )
 
 
 def _time(fit: Any, inspect: Any, predict: Any, board: Any) -> None:
     fit, inspect, predict = (one.add_argument_group("time") for one in (fit, inspect, predict))
     for group in (fit, inspect, predict):
-        group.add_argument("--time", metavar="COL", help="dates, or periods such as seasons, for a timeline")
-        group.add_argument("--date-order", choices=["dmy", "mdy"], help="where the dates leave it unclear")
+        group.add_argument(
+            "--time", action=_Once, metavar="COL", help="dates, or periods such as seasons, for a timeline"
+        )
+        group.add_argument(
+            "--date-order", choices=["dmy", "mdy", "ymd"], help="where the dates leave it unclear"
+        )
     add = fit.add_argument
     add("--period", choices=["year", "half", "quarter", "month", "week"], help="of dates (default: year)")
     add("--timeline", action="store_true", help="link the seasons of atp, or the data sets of --by, in order")

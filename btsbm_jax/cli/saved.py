@@ -20,6 +20,8 @@ def one_fit(arguments: Namespace, *, tiered: bool = True) -> Any:
         )
     if season is not None and season not in fits:
         held = "one fit" if "" in fits else listed(fits, 30)
+        if any(one.settings.period for one in fits.values()):
+            held = "a timeline, which takes --period"
         raise InputError(f"--season names {quoted(season)}, but {quoted(source, 200)} holds {held}")
     fit = fits[next(iter(fits)) if season is None else season]
     if getattr(arguments, "period", None) is not None and not fit.settings.period:

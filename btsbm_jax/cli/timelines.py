@@ -5,6 +5,7 @@ from typing import Any
 
 from ..data.errors import InputError
 from ..data.reading.reader import Contents
+from ..data.reading.seasons import in_time_order
 from ..inference.options import Options
 from ..inference.periods import TIMELINE_OPTIONS, plan_timeline
 from ..posterior.timeline.result import Timeline
@@ -39,6 +40,11 @@ def fitted(contents: Contents, arguments: Namespace) -> Timeline:
         {name: given[name] for name in TIMELINE_OPTIONS if name in given},
         arguments.period or "year",
     )
+    if isinstance(sets := contents.data, dict):
+        names, doubts = in_time_order(list(sets), "the order of the alphabet, unlike those of --time")
+        contents = contents._replace(data={name: sets[name] for name in names})
+        for doubt in doubts:
+            terminal.warn(doubt)
     _, plan = plan_timeline(contents.data, period, arguments.rungs, Options.given(given))
     with sampling.announced(contents, plan.settings, options, arguments):
         from ..inference.timeline import fit_timeline

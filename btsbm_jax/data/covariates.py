@@ -122,7 +122,7 @@ class Covariate:
         form = {
             "quadratic": f", with its square about {self.centre:.4g}",
             "relative": ", over their sum",
-            "categories": f", with each category set against {listed(self.categories[:1])}",
+            "categories": f", with {listed(self.categories[1:], 8)} against {listed(self.categories[:1])}",
         }
         blanks = (
             f" A value is blank in {counted(self.blanks or 0, 'match', 'matches')}, where it favours "

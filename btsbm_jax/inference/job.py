@@ -104,7 +104,7 @@ class Job:
     def extend(self, max_sweeps: int) -> bool:
         """Plan for what the last check found lacking, if it found any and there is room."""
         found, old = self.result.convergence(), self.settings
-        if found.converged:
+        if found.converged or math.isnan(found.ess):
             return False
         lack = max(old.ess / found.ess, (max(found.rhat - 1, 0) / (LARGEST_RHAT - 1)) ** 0.75)
         wanted, step = old.thin * np.clip(1.1 * lack, 1.2, 3), self.step

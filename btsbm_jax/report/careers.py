@@ -62,7 +62,7 @@ def sentence(fit: Timeline) -> str:
     table, names, k = fit.summary(), fit._spans.names, modal_tiers(fit)
     opening = f"From {printable(names[0])} to {printable(names[-1])}, {len(fit.items):,} items most likely"
     if k == 1:
-        return f"{opening} form a single tier: the results cannot part them."
+        return f"{opening} form a single tier{words.unparted(fit)}."
     periods = table.loc[table["tier"] == table["tier"].min(), "item"].value_counts()
     longest = words.some([printable(name) for name in periods.index[periods == periods.max()]], 2)
     reign = counted(periods.max(), "period")

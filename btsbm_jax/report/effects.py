@@ -96,6 +96,6 @@ def held_level(fit: Any, given: Any = ()) -> str:
     level = [printable(one.name) for one in rows.covariates if not one.is_fact and one.name not in given]
     has_context = rows.contexts and {"context", fit.data.reading.columns.get("context")}.isdisjoint(given)
     parts = [f"the sides are level in {', '.join(level)}"] * bool(level) + [
-        "no context favours either"
+        "each side is in its usual mix of contexts"
     ] * bool(has_context)
     return f"This assumes that {' and '.join(parts)}." if parts else ""

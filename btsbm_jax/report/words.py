@@ -9,6 +9,7 @@ import numpy as np
 from ..data.cautions import unconnected
 from ..data.text import counted, percent, printable
 from ..model.likelihood import TIE_RULES
+from ..posterior.draws.effects import usual_offsets
 from ..posterior.fit import Fit
 from ..posterior.fitted import Fitted
 from .summaries import strongest_first, summary
@@ -39,11 +40,36 @@ def sentence(fit: Fit, k: int | None = None) -> str:
     count, top = tiers.max() + 1, [printable(name) for name in tiers.index[tiers == 0]]
     chance = percent(fit.k_posterior().pmf.get(count, 0))
     if count == 1 and k is None:
-        return f"The {n:,} items most likely form a single tier ({chance}): the results cannot part them."
+        return f"The {n:,} items most likely form a single tier ({chance}){unparted(fit)}.{_in_offsets(fit)}"
     verb = "most likely fall into" if k is None else "are cut into"
     split = f"The {n:,} items {verb} {counted(count, 'tier')} (probability {chance})"
     who = f"{top[0]} alone" if len(top) == 1 else some(top, 2)
-    return f"{split}, with {who} at the top" + ", above a weak border" * top_is_weak(fit, k) + "."
+    return (
+        f"{split}, with {who} at the top"
+        + ", above a weak border" * top_is_weak(fit, k)
+        + f".{_in_offsets(fit)}"
+    )
+
+
+def unparted(fit: Fitted) -> str:
+    """What a single tier means."""
+    return (
+        " once the effects are accounted for"
+        if fit.data._rows.has_effects
+        else ": the results cannot part them"
+    )
+
+
+def _in_offsets(fit: Fit) -> str:
+    """Few items in few contexts can hold their whole order in their offsets."""
+    if not fit.data._rows.contexts:
+        return ""
+    usual = usual_offsets(fit).mean(axis=1)
+    (_, shared), (_, whole) = np.cov(usual, usual + fit._mean_strengths())
+    if not shared > whole / 3:
+        return ""
+    share = percent(min(shared / whole, 1))
+    return f" The context takes up {share} of the differences between items, so to rank them, fit without it."
 
 
 def top_is_weak(fit: Fit, k: int | None = None) -> bool:
@@ -185,7 +211,8 @@ def _how_sure(fit: Fit) -> str:
     blocks = counted(table["vi_block"].nunique(), "group")
     estimate = f"Over all numbers of tiers, the grouping of least expected error (VI) has {blocks}."
     if k == 1:
-        return f"These results do not show that any item is stronger than another. {estimate}"
+        beyond = ", beyond the effects" * fit.data._rows.has_effects
+        return f"These results do not show that any item is stronger than another{beyond}. {estimate}"
     settled = int((table["p_tier"] >= SURE).sum())
     return (
         f"Given {k} tiers, {settled:,} of the {len(table):,} items are in their tier with a probability of "

@@ -289,3 +289,8 @@ def test_ctrl_c_does_not_wait_for_work_that_cannot_be_stopped(slow_part, monkeyp
         assert started.is_set() and not ended.is_set()
     finally:
         released.set()
+
+
+def test_too_few_draws_to_judge_are_still_returned():
+    with pytest.warns(bt.ConvergenceWarning, match="at least 10 draws"):
+        assert bt.fit(LEAGUE.data, **SHORT | {"draws": 5}).settings.draws == 5

@@ -69,6 +69,15 @@ def test_the_number_of_rungs_is_held_when_asked_or_when_it_mixes_too_slowly(monk
     assert np.isfinite(fit.rung_log_strength).all()
 
 
+def test_the_command_links_data_sets_in_the_order_of_their_numbers(tmp_path, capsys):
+    matches = careers(10, 500)[0]
+    rounds = [f"Round {int(str(date)[:4]) - 1993}" for date in matches["date"]]
+    matches.assign(round=rounds).to_csv(path := tmp_path / "matches.csv", index=False)
+    main(["fit", str(path), "--by", "round", "--timeline", "--draws", "20", "--warmup", "20", "--json"])
+    periods = [row["period"] for row in json.loads(capsys.readouterr().out)["periods"]]
+    assert periods == [f"Round {number}" for number in range(7, 7 + YEARS)]
+
+
 @pytest.mark.parametrize(
     ("reading", "options", "message"),
     [

@@ -1,6 +1,7 @@
 """What a timeline says, from draws that are known."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ from scipy.special import expit
 
 import btsbm_jax as bt
 from btsbm_jax.cli import main
+from btsbm_jax.data.periods import Spans
+from btsbm_jax.posterior.timeline.forecasts import period_number, periods_of
 from btsbm_jax.report.page import write_results
 from tests.fits import LADDER, make_fit, make_timeline
 
@@ -64,6 +67,23 @@ def test_a_newcomer_is_forecast_from_the_entry_weights():
     np.testing.assert_allclose(found, WINS[0] @ [0.1, 0.2, 0.3, 0.4], atol=ERROR)
 
 
+def test_a_time_that_is_ignored_or_too_early_is_pointed_out():
+    with pytest.warns(bt.DataWarning, match="'match_date' is not taken as the fixtures' time"):
+        FIT.forecast(pd.DataFrame({"match_date": ["2020-01-01"], "winner": "Ann", "loser": "Bob"}))
+    with pytest.warns(bt.DataWarning, match="2005 is before the timeline"):
+        FIT.predict("Ann", "Bob", period=2005)
+
+
+def test_a_season_is_found_in_any_spelling_and_only_a_later_one_is_the_next():
+    seasons = pd.DataFrame({"season": ["2019-20", "2020-21"], "winner": "Ann", "loser": "Bob"})
+    fit = SimpleNamespace(_spans=Spans.of(bt.read(seasons, time="season"), "year"))
+    assert [period_number(fit, text) for text in ("2019/2020", "20/21", "2021-22")] == [0, 1, 2]
+    with pytest.raises(bt.InputError, match="no period '2005-06'"):
+        periods_of(fit, pd.DataFrame({"time": ["2005-06"]}))
+    with pytest.warns(bt.DataWarning, match="'playoffs' is none of"):
+        assert periods_of(fit, pd.DataFrame({"time": ["playoffs"]})) == [2]
+
+
 def test_it_is_saved_whole_and_exported(tmp_path):
     FIT.save(tmp_path / "fit.nc")
     loaded = bt.load(tmp_path / "fit.nc")
@@ -108,6 +128,8 @@ def test_the_commands_take_a_period(folder, capsys):
         ("leaderboard FIT --period soon", "no period 'soon'"),
         ("leaderboard FIT --tiers 2", "fit with --rungs"),
         ("report FIT --tiers 2", "fit with --rungs"),
+        ("leaderboard FIT --season 2020", "a timeline, which takes --period"),
+        ("inspect FIT/items.csv --context a --context b", "--context can be given only once"),
         ("next FIT", "this is a timeline"),
         ("compare FIT/posterior.nc", "has no LOO"),
         ("compare FIT", "has no LOO"),

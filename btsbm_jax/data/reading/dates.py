@@ -4,11 +4,11 @@ import re
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError
-from ..text import listed, quoted
+from ..text import quoted
 from .layouts.values import NO_VALUE
+from .seasons import in_full, season
 from .table import Column, Table
 
 _EPOCH, _SPREADSHEET = date(1970, 1, 1).toordinal(), date(1899, 12, 30).toordinal()
@@ -18,8 +18,10 @@ _YEAR_FIRST = re.compile(
     rf"([12]\d{{3}})(?:[-/.年] ?(\d\d?)(?:[-/.月] ?(\d\d?)[日.]?)?|(\d\d)(\d\d)){_CLOCK}"
 )
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?([12]\d{{3}}|\d\d){_CLOCK}")
+_RUN_TOGETHER = re.compile(r"(\d\d)(\d\d)((?:19|20)\d\d)")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_ORDERS = {"dmy": "day first", "mdy": "month first"}
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_LONG_GAP = 20 * 365  # days with no match, which are more likely a slip than a pause
 
 
 def read(table: Table, column: Column, order: str | None) -> tuple[np.ndarray, list[str]]:
@@ -27,46 +29,50 @@ def read(table: Table, column: Column, order: str | None) -> tuple[np.ndarray, l
     missing = column.map(lambda text: text.lower() in NO_VALUE or text == "NaT")
     table.refuse(missing, column, "is a missing date. Fill it in, or leave such rows out with --where")
     texts = [_WEEKDAY.sub("", text.lower()) for text in column.values]
-    readings = {name: [_day(text, name) for text in texts] for name in ([order] if order else _ORDERS)}
+    seasons = np.array([season(text) is not None for text in texts])
+    if seasons.all():
+        return column.map(str, object), []
+    readings = {name: [_day(text, name) for text in texts] for name in ([order] if order else _orders(texts))}
     unread = {name: np.array([day is None for day in days]) for name, days in readings.items()}
     best = min(unread, key=lambda name: unread[name].sum())
-    looks_dated = any(
-        _YEAR_LAST.fullmatch(text) or re.match(r"\d{4}[-/.][\d?]+[-/.]", text) for text in texts
-    )
-    if all(map(_is_season, texts)) or (unread[best].all() and not looks_dated):
+    is_worded = any(map(_YEAR_LAST.fullmatch, texts))
+    if unread[best].all() and not (is_worded or any(re.match(r"\d{4}[-/.][\d?]+[-/.]", t) for t in texts)):
         return column.map(str, object), []
-    how = f", {_ORDERS[best]}" * any(map(_YEAR_LAST.fullmatch, texts))
+    if (seasons & unread[best])[column.codes].mean() > 0.5:
+        table.refuse(~seasons[column.codes], column, "is no season, unlike most of that column")
+    how = f", {ORDERS[best]}" * (is_worded or all(map(_RUN_TOGETHER.fullmatch, texts)))
     table.refuse(unread[best][column.codes], column, f"is no date{how}. Write dates like 2024-01-31")
-    if not order and not any(map(np.any, unread.values())):
-        unclear = (np.array(readings["dmy"]) != readings["mdy"])[column.codes]
-        advice = "Say which with --date-order dmy or --date-order mdy"
-        table.refuse(unclear, column, f"may have the day or the month first, like every date there. {advice}")
+    for other in (name for name in readings if name != best and not unread[name].any()):
+        ends = " or the ".join(ORDERS[name].split()[0] for name in (best, other))
+        advice = f"Say which with --date-order {best} or --date-order {other}"
+        unclear = (np.array(readings[best]) != readings[other])[column.codes]
+        table.refuse(unclear, column, f"may have the {ends} first, like every date there. {advice}")
+    days = np.array(readings[best], float)
+    if (gap := long_gap(days)) and not any(re.search(r"\d{4}", text) for text in texts):
+        fault = f"would be {np.datetime64(gap[1], 'D')}, long after the date before it. Write years in full"
+        table.refuse((days == gap[1])[column.codes], column, fault)
     notes = [f"The dates in {quoted(column.header)} are read with the {how[2:]}."] if how else []
-    return np.array(readings[best], float)[column.codes], notes
+    return days[column.codes], notes
 
 
-def in_time_order(labels: np.ndarray) -> tuple[list[str], list[str]]:
-    """Seasons, and labels that differ only in numbers, go by their numbers; others as they come."""
-    distinct = list(pd.unique(labels))
-    numbers = {label: [int(part) for part in re.findall(r"\d+", label)] for label in distinct}
-    alike = len({re.sub(r"\d+", "0", label) for label in distinct}) == 1
-    if alike or all(map(_is_season, distinct)):
-        return sorted(distinct, key=lambda label: sorted(numbers[label], key=lambda n: n < 1000)), []
-    return distinct, [f"The periods are taken in the order of their first rows: {listed(distinct)}."]
+def long_gap(days: np.ndarray) -> tuple[int, int] | None:
+    """The days on either side of a suspect one."""
+    days = np.unique(days)
+    at = np.flatnonzero(np.diff(days) > _LONG_GAP)
+    return (int(days[at[-1]]), int(days[at[-1] + 1])) if len(at) else None
 
 
 def as_days(text: str) -> int | None:
     """A date that can be read in only one way."""
-    days = {day for order in _ORDERS if (day := _day(text.lower(), order)) is not None}
+    days = {day for order in _orders([text]) if (day := _day(text.lower(), order)) is not None}
     if len(days) > 1:
         raise InputError(f"{quoted(text)} may have the day or the month first. Write it like 2024-01-31")
     return days.pop() if days else None
 
 
-def _is_season(text: str) -> bool:
-    """2019, 2019-20 or 2019/2020."""
-    found = re.fullmatch(r"([12]\d{3})(?:[-–/](\d\d|\d{4}))?", text)
-    return found is not None and (not found[2] or str(int(found[1]) + 1).endswith(found[2]))
+def _orders(texts: list[str]) -> list[str]:
+    """Those worth a doubt. A short year comes first only in the form of 24-01-31."""
+    return list(ORDERS)[: 2 + all(re.match(r"\d\d-\d\d-\d\d(?!\d)", text) for text in texts)]
 
 
 def _day(text: str, order: str) -> int | None:
@@ -74,19 +80,16 @@ def _day(text: str, order: str) -> int | None:
         return int(float(text) / (1000 if abs(float(text)) > 1e10 else 1) // 86400)
     if re.fullmatch(r"\d{5}(?:\.\d+)?", text):  # a spreadsheet's count of days
         return int(float(text)) + _SPREADSHEET - _EPOCH
-    if found := _YEAR_FIRST.fullmatch(text.removesuffix(".0")):
+    if found := _YEAR_LAST.fullmatch(text) or _RUN_TOGETHER.fullmatch(text):
+        year, month, day = (found[order.index(part) + 1] for part in "ymd")
+    elif found := _YEAR_FIRST.fullmatch(text.removesuffix(".0")):
         year, month, day = found[1], found[2] or found[4], found[3] or found[5] or "1"
-    elif found := _YEAR_LAST.fullmatch(text):
-        day, month, year = (
-            (found[1], found[2], found[3]) if order == "dmy" else (found[2], found[1], found[3])
-        )
     elif named := _with_a_month_name(text):
         year, month, day = named
     else:
         return None
-    century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
     try:
-        return date(century + int(year), int(month), int(day)).toordinal() - _EPOCH
+        return date(in_full(year), int(month), int(day)).toordinal() - _EPOCH
     except ValueError:
         return None
 

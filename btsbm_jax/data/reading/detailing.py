@@ -1,5 +1,6 @@
 """Giving a data set its matches' covariates, contexts and times."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,11 @@ from ..covariates import CONTEXT, TIME, Covariate, Raw
 from ..details import Details
 from ..errors import InputError
 from ..text import counted, listed, quoted
-from . import dates
+from . import dates, seasons
 from .items import ItemTable, with_facts
 
 BLANK = "(blank)"  # the context of matches that name none
+_RESULTS = ("first score", "second score", "first wins", "second wins", "outcome")
 
 
 def detailed(
@@ -44,7 +46,14 @@ def detailed(
         _check(
             covariate, differences[-1], is_lone=sides[1] is None, winner_first="loser" in data.reading.columns
         )
+        if results := [
+            data.reading.columns[role]
+            for role in _RESULTS
+            if data.reading.columns.get(role) in asked.columns and not asked.is_fact
+        ]:
+            raise InputError(f"the covariate {quoted(asked.name)} is the result itself, in {listed(results)}")
         notes.append(covariate.describe())
+        warnings += _alike(covariate.categories, quoted(asked.name))
     if fitted:
         rows = replace(rows, covariates=tuple(fitted), values=np.hstack(differences))
         if repeated := {entry for entry in rows.entries if rows.entries.count(entry) > 1}:
@@ -60,19 +69,24 @@ def detailed(
                 f"the context is constant: {column} is {quoted(contexts[0])} in every match. Leave it out"
             )
         rows = replace(rows, contexts=tuple(contexts), context=pd.Index(contexts).get_indexer(labels))
+        warnings += _alike(contexts, column)
         blanks = int(rows.matches[raw[CONTEXT] == ""].sum())
         said = f" It is blank in {counted(blanks, 'match', 'matches')}, which make the context {BLANK}."
         notes.append(
             f"The context {column} has {len(contexts):,} values: {listed(contexts, 6)}.{said * bool(blanks)}"
         )
     if TIME in raw and raw[TIME].dtype == object:
-        periods, warnings = dates.in_time_order(raw[TIME])
+        periods, doubts = seasons.in_time_order(list(pd.unique(raw[TIME])))
+        warnings += doubts
         rows = replace(rows, periods=tuple(periods), time=pd.Index(periods).get_indexer(raw[TIME]))
         notes.append(f"The periods run from {quoted(periods[0])} to {quoted(periods[-1])}.")
     elif TIME in raw:
         rows = replace(rows, time=raw[TIME].astype(np.int64))
         first, last = (np.datetime64(int(day), "D") for day in (raw[TIME].min(), raw[TIME].max()))
         notes.append(f"The dates run from {first} to {last}.")
+        if gap := dates.long_gap(raw[TIME]):
+            before, after = np.array(gap, "datetime64[D]")
+            warnings.append(f"No match lies between {before} and {after}. Check those dates.")
     rows = (rows if away is None else rows.turned(away)).take(rows.matches > 0).merged()
     replace(rows, hosted=rows.hosted & False).check()  # venues count only in a fit with home advantage
     reading = replace(
@@ -81,12 +95,20 @@ def detailed(
     return replace(data, _details=rows, reading=reading)
 
 
+def _alike(names: Sequence[str], column: str) -> list[str]:
+    bare = pd.Index(["".join(name.casefold().split()) for name in names])
+    alike = sorted(np.array(names, object)[bare.duplicated(keep=False)], key=str.casefold)
+    said = f"Values of {column} differ only in case or spacing, and are kept apart: {listed(alike)}."
+    return [said] if alike else []
+
+
 def _check(covariate: Covariate, differences: np.ndarray, *, is_lone: bool, winner_first: bool) -> None:
     """The faults that show only while the sides are in the file's order."""
     name = quoted(covariate.name)
     if not differences.size:
         raise InputError(
-            f"the covariate {name} is constant: its only value is {quoted(covariate.categories[0])}"
+            f"the covariate {name} is constant: its only value is {quoted(covariate.categories[0])}. "
+            "A blank is unknown, so where it means no, write that"
         )
     low, high = differences.min(axis=0), differences.max(axis=0)
     if is_lone and winner_first and ((low >= 0) != (high <= 0)).any():

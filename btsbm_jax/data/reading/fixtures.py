@@ -1,5 +1,6 @@
 """A table of matches to forecast: the data's columns, with or without a result."""
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from ..comparisons import Comparisons, Reading
 from ..covariates import CONTEXT, TIME, is_blank
-from ..errors import InputError, naming
+from ..errors import DataWarning, InputError, naming
 from ..text import listed, quoted, row_list
 from . import measures
 from .formats import sources
@@ -78,6 +79,9 @@ def _needed(like: Comparisons, header: Header, sides: list[str], options: Option
     time = options.time
     if time is None and TIME in had and key(had[TIME]) in header.keys:
         time = had[TIME]
+    if timed and time is None and (likely := header.dates() + header.among(["season", "year", "period"])):
+        message = f"{quoted(header.names[likely[0]])} is not taken as the fixtures' time"
+        warnings.warn(f"{message}. If it is, name it with --time", DataWarning, stacklevel=4)
     needed = replace(options, covariates=tuple(covariates), context=context, time=time if timed else None)
     widths = {one.name: 2 if one.is_fact else len(one.columns) for one in like._rows.covariates}
     for one in covariates:

@@ -76,9 +76,9 @@ def positions(header: Header, covariate: Covariate, sides: Sequence[str]) -> lis
             raise InputError(f"the covariate {quoted(covariate.name)} names one column for both sides")
         return pair
     (wanted,) = covariate.columns or (covariate.name,)
-    if not covariate.columns and (pair := _pair(header, covariate.name, sides)):
-        return pair
     is_there = wanted in header.names or key(wanted) in filter(None, header.keys) or wanted.isdecimal()
+    if not (covariate.columns and is_there) and (pair := _pair(header, wanted, sides)):
+        return pair
     return [header.position(wanted, "--covariate")] if is_there else []
 
 
@@ -96,12 +96,10 @@ def _pair(header: Header, name: str, sides: Sequence[str]) -> list[int]:
         ]
         return (opens[side] and not opens[1 - side]) or (not rest and side == 0 and keys[1].startswith("opp"))
 
-    rests = {
-        at: text.removeprefix(stem) if text.startswith(stem) else text.removesuffix(stem)
-        for at, text in enumerate(header.keys)
-        if stem and (text.startswith(stem) or text.endswith(stem))
-    }
-    found = [[at for at, rest in rests.items() if tells(rest, side)] for side in (0, 1)]
+    rests = [{text.removeprefix(stem), text.removesuffix(stem)} - {text} for text in header.keys]
+    found = [
+        [at for at, own in enumerate(rests) if any(tells(rest, side) for rest in own)] for side in (0, 1)
+    ]
     if all(found) and any(len(columns) > 1 for columns in found):
         raise InputError(
             f"several columns could hold {quoted(name)}. Name its pair, as in {name}=FIRST,SECOND"
@@ -129,13 +127,13 @@ def typed(table: Table, columns: list[Column], covariate: Covariate, decimal: st
     if faults and not numeric and covariate.form not in FORMS and not covariate.is_settled:
         return [_as_text(column) for column in columns]
     hint = (
-        ""
+        ". Write a bare number"
         if covariate.is_settled
-        else f". Leave it blank or correct it; for categories, ask for {covariate.name}:categories"
+        else f". Write a bare number or a blank; for categories, ask for {covariate.name}:categories"
     )
     for column in columns if faults else []:
         table.refuse(column.map(faults.__contains__), column, f"is not a number{hint}")
-    return list(values.numbers(table, columns, decimal, hint=hint).T)
+    return list(values.numbers(table, columns, decimal, units=True, hint=hint).T)
 
 
 def _as_text(column: Column) -> np.ndarray:

@@ -97,7 +97,7 @@ class Options:
         if self.venue and self.neutral:
             raise InputError("--venue and --neutral both say where a match was: give only one")
         if self.date_order is not None:
-            one_of("date_order", self.date_order, ("dmy", "mdy"))
+            one_of("date_order", self.date_order, ("dmy", "mdy", "ymd"))
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
         if self.delimiter is not None and (

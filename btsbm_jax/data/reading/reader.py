@@ -92,7 +92,7 @@ def read(source: Any, **options: Any) -> Any:
     time
         A column of dates, or of periods such as seasons, for `fit_timeline`.
     date_order
-        "dmy" or "mdy", where the dates leave that unclear.
+        "dmy", "mdy" or "ymd", where the dates leave that unclear.
     by
         A column to split by; "year" or "year:COLUMN" for the year of a date; "file" for each source.
     top, min_matches

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from ...data.checks import label
-from ...data.covariates import CONTEXT, Raw
+from ...data.covariates import CONTEXT, Raw, is_blank
 from ...data.errors import DataWarning, InputError
 from ...data.reading import measures
 from ...data.reading.table import Column, Table, cell
@@ -20,7 +21,7 @@ from .intervals import central, summarise
 
 
 class Circumstances(NamedTuple):
-    """(row, …) of some matches. None stands for no effect."""
+    """(row, …) of some matches. None stands for level covariates, or each side's usual contexts."""
 
     values: np.ndarray | None = None  # the covariates' differences
     context: np.ndarray | None = None  # names
@@ -53,6 +54,8 @@ def typed_in(fit: Sampled, at: Mapping[str, Any] | None, rows: int) -> dict[str,
     raw = {}
     for name, given in (at or {}).items():
         if name not in covariates and name in contexts:
+            if pd.api.types.is_list_like(given):
+                raise InputError(f"at takes one {quoted(name)} for all the pairs. For one each, use forecast")
             raw[CONTEXT] = np.full(rows, cell(given), object)
             continue
         if name not in covariates:
@@ -70,7 +73,14 @@ def typed_in(fit: Sampled, at: Mapping[str, Any] | None, rows: int) -> dict[str,
             )
             raise InputError(f"the covariate {quoted(name)} needs {needs}, not {listed(texts)}")
         columns = [Column(np.zeros(1, int), [text], label(name)) for text in texts]
-        values = measures.typed(Table({}, np.ones(1, int)), columns, covariate, ".")
+        try:
+            values = measures.typed(Table({}, np.ones(1, int)), columns, covariate, ".")
+        except InputError:
+            raise InputError(
+                f"the covariate {quoted(name)} needs bare numbers, not {listed(texts)}"
+            ) from None
+        if is_blank((values[0], values[-1])).any():
+            raise InputError(f"the covariate {quoted(name)} needs known values, not {listed(texts)}")
         raw |= {key: np.repeat(value, rows) for key, value in zip(covariate.keys, values, strict=False)}
     return raw
 
@@ -84,7 +94,22 @@ def edge(
         total = given.values @ _by_sample(fit, "coefficient")[samples].T
     if given.context is not None:
         total = total + (offsets(fit, first, given.context) - offsets(fit, second, given.context))[:, samples]
+    elif fit.data._rows.contexts:
+        total = total + (usual_offsets(fit)[first] - usual_offsets(fit)[second])[:, samples]
     return total
+
+
+def usual_offsets(fit: Sampled) -> np.ndarray:
+    """(item, sample) the mean δ over its matches. It trades off against the tier, so odds need it."""
+
+    def compute() -> np.ndarray:
+        rows = fit.data._rows
+        item, matches = rows.cells.item, np.bincount(rows.cells.of_sides.ravel(), np.tile(rows.matches, 2))
+        shares = (matches / np.bincount(item, matches)[item]).astype(np.float32)
+        by_cell = csr_array((shares, (item, np.arange(len(item)))), (len(fit.items), len(item)))
+        return by_cell @ _by_sample(fit, "offset").T
+
+    return fit._once("usual offsets", compute)
 
 
 def offsets(fit: Sampled, items: np.ndarray, contexts: np.ndarray) -> np.ndarray:

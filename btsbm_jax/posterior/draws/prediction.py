@@ -73,7 +73,10 @@ def win_probabilities(fit: Draws) -> pd.DataFrame:
         return win_chance(blocks, fit._strengths(samples, items), fit._parameters_in(samples))
 
     n, advice = len(fit.items), "Ask predict(a, b) for the pairs that you need"
-    if any(covariate.is_fact for covariate in fit.data._rows.covariates):  # then a block does not settle it
+    rows = fit.data._rows
+    if rows.contexts or any(
+        covariate.is_fact for covariate in rows.covariates
+    ):  # then a block does not settle it
         require_room(f"a table of {n:,} × {n:,} items", 100 * n * n, advice)
         wins = _chances(fit, *np.divmod(np.arange(n * n), n), np.zeros(n * n), {})[:, 0]
         return pd.DataFrame(wins.reshape(n, n), fit._index, fit._index)

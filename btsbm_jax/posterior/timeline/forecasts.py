@@ -14,6 +14,7 @@ from ...data.covariates import TIME, Raw
 from ...data.errors import DataWarning, InputError
 from ...data.periods import count_of, name_of
 from ...data.reading.dates import as_days
+from ...data.reading.seasons import time_keys
 from ...data.text import counted, listed, quoted, unknown_name
 from ...model.ladder import log_steps
 from ...model.likelihood import log_chances
@@ -34,8 +35,16 @@ def period_number(fit: Ladder, given: Any) -> int:
             return int(named[0]) - spans.origin
     if spans.unit and (days := as_days(text)) is not None:
         return int(count_of(days, spans.unit)) - spans.origin
+    if (
+        not spans.unit
+        and (keys := time_keys([*spans.names, text]))
+        and (keys[-1] in keys[:-1] or keys[-1] == max(keys))
+    ):
+        return keys.index(keys[-1])  # another spelling of a period, or a later one
     hint = (
-        f"Name one like {spans.names[-1]}, or a date" if spans.unit else f"They are {listed(spans.names, 30)}"
+        f"Name one like {spans.names[-1]}, or a date"
+        if spans.unit
+        else f"They are {listed(spans.names, 30)}, and a forecast with none is for the next"
     )
     raise InputError(f"there is no period {quoted(text)}. {hint}")
 
@@ -55,15 +64,22 @@ def periods_of(fit: Ladder, fixtures: pd.DataFrame, otherwise: Any = None) -> np
     if otherwise is not None:
         raise InputError("these fixtures have their own times, so leave out the period (--period)")
     if fixtures[TIME].dtype.kind != "f":
-        is_next = {text: not spans.unit and text not in spans.names for text in fixtures[TIME].unique()}
         return (
-            fixtures[TIME]
-            .map({t: period_number(fit, None if new else t) for t, new in is_next.items()})
-            .to_numpy(int)
+            fixtures[TIME].map({text: _of_label(fit, text) for text in fixtures[TIME].unique()}).to_numpy(int)
         )
     if not spans.unit:
         raise InputError(f"the fixtures have dates, but the fit's periods are {listed(spans.names)}")
     return count_of(fixtures[TIME], spans.unit) - spans.origin
+
+
+def _of_label(fit: Ladder, text: str) -> int:
+    names = fit._spans.names
+    if fit._spans.unit or text in names or time_keys([*names, text]):
+        return period_number(fit, text)
+    warnings.warn(
+        f"{quoted(text)} is none of {listed(names)}, so it is taken as the next", DataWarning, stacklevel=2
+    )
+    return len(names)
 
 
 def positions(fit: Ladder, names: Sequence[str]) -> np.ndarray:
@@ -119,6 +135,11 @@ def _carried(fit: Ladder, wait: int) -> np.ndarray:
 def chances(fit: Ladder, sides: np.ndarray, periods: np.ndarray, venue: np.ndarray, raw: Raw) -> np.ndarray:
     """(row, 6) of a win, a tie and a loss; and that the first side is above, level and below."""
     known, found = np.maximum(sides, -1), np.empty((len(periods), 6))
+    if (periods < 0).any():
+        message = (
+            f"{period_name(fit, int(periods.min()))} is before the timeline, so all count as newcomers there"
+        )
+        warnings.warn(message, DataWarning, stacklevel=4)
     given = effects.circumstances(fit, known[0], known[1], raw)
     for rows in pieces(len(periods), fit._samples // 4):
         first, second = sides[:, rows]

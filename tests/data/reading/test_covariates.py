@@ -105,3 +105,28 @@ def test_a_fault_is_named(text, options, message):
         options = options | {"item_table": io.BytesIO(options["item_table"].encode())}
     with pytest.raises(bt.InputError, match=message):
         read(text, **options)
+
+
+def test_thousands_are_never_guessed_to_be_decimals():
+    text = 'winner,loser,winner_km,loser_km\nA,B,"9,096","2,274"\nB,A,"1,500","3,000"'
+    with pytest.raises(bt.InputError, match="decimals or thousands"):
+        read(text, covariates="km")
+    assert by_winner(read(text, covariates="km", decimal=".")) == {"A": [6822], "B": [-1500]}
+    european = "winner;loser;winner_m;loser_m\nA;B;1,875;1,625\nB;A;1,500;2,000"
+    assert by_winner(read(european, covariates="m")) == {"A": [0.25], "B": [-0.5]}
+    with pytest.raises(bt.InputError, match="decimals or thousands"):
+        read(european.replace(",", "."), covariates="m")
+
+
+def test_a_pair_is_found_by_a_short_name_or_under_another_but_is_never_the_result():
+    text = "home,away,home_goals,away_goals,home_h,away_h\nA,B,1,0,7,3\nA,B,0,1,2,3"
+    for asked in ("h", "height=h"):
+        assert by_winner(read(text, covariates=asked)) == {"A": [4], "B": [1]}
+    with pytest.raises(bt.InputError, match="'goals' is the result itself"):
+        read(text, covariates="goals")
+
+
+@pytest.mark.parametrize("options", [{"covariates": "hand"}, {"context": "surface"}])
+def test_values_that_differ_only_in_case_are_pointed_out(options):
+    with pytest.warns(bt.DataWarning, match="differ only in case or spacing"):
+        read(MATCHES + "Ann,Cy,20,26,r,R,clay", **options)

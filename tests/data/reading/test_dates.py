@@ -28,6 +28,7 @@ def days(data):
             "25/03/2021",
             "3/25/21",
             "25.03.2021",
+            "25032021",
         ],
         *["25 March 2021", "Mar 25th, 2021", "Thu, 25 Mar 2021 14:00", "25-Mar-21", "44280", "1616630400"],
     ],
@@ -40,6 +41,12 @@ def test_one_clear_date_settles_the_order_of_all():
     assert days(timed("01/02/2021", "13/02/2021")) == ["2021-02-01", "2021-02-13"]
     assert days(timed("01/02/2021", "02/13/2021")) == ["2021-01-02", "2021-02-13"]
     assert days(timed("01/02/2021", "03/02/2021", date_order="mdy")) == ["2021-01-02", "2021-03-02"]
+    assert days(timed("23-12-13", "24-01-14", date_order="ymd")) == ["2023-12-13", "2024-01-14"]
+
+
+def test_a_date_far_from_the_others_is_pointed_out():
+    with pytest.warns(bt.DataWarning, match="between 2024-01-01 and 2204-02-03"):
+        timed("2023-05-01", "2204-02-03", "2024-01-01")
 
 
 @pytest.mark.parametrize(
@@ -50,6 +57,10 @@ def test_one_clear_date_settles_the_order_of_all():
         (["2021-02-30", "2021-02-01"], "'2021-02-30'.* is no date"),
         (["2021-02-01", ""], "row 3.* missing date"),
         (["2021-02-01", "soon"], "'soon'.* is no date"),
+        (["23-12-13", "24-01-14"], "day or the year first.*--date-order ymd"),
+        (["29/12/68", "13/01/69"], "'29/12/68'.* would be 2068-12-29.* in full"),
+        (["2018-19", "2019-20", "2020-03-01"], "'2020-03-01'.* is no season"),
+        (["2023/24", "2023-24", "2024/25"], "spelt in several ways, among '2023/24', '2023-24'"),
     ],
 )
 def test_a_doubtful_date_is_refused(times, message):
@@ -79,10 +90,22 @@ def test_every_calendar_period_counts_with_matches_or_without(period, ends, coun
         (["2021-22", "2009-10", "2010-11"], ("2009-10", "2010-11", "2021-22")),
         (["Round 10", "Round 9"], ("Round 9", "Round 10")),
         (["2019", "2017"], ("2017", "2018", "2019")),
+        (["00/01", "98/99", "99/00"], ("98/99", "99/00", "00/01")),
+        (["20122013", "20112012"], ("20112012", "20122013")),
+        (["Q1 2024", "Q4 2023"], ("Q4 2023", "Q1 2024")),
+        (["2020-21 R2", "2019-20 R10", "2019-20 R9"], ("2019-20 R9", "2019-20 R10", "2020-21 R2")),
     ],
 )
 def test_labels_go_in_the_order_of_their_numbers(times, names):
     assert Spans.of(timed(*times), "year").names == names
+
+
+@pytest.mark.parametrize(
+    "times", [("Q4 23", "Q1 24"), ("12/23", "01/24"), ("98", "99", "00"), ("28/01", "03/02")]
+)
+def test_numbers_that_could_go_two_ways_are_not_sorted(times):
+    with pytest.warns(bt.DataWarning, match="order of their first rows"):
+        assert timed(*times)._details.periods == times
 
 
 def test_other_labels_go_as_they_come_and_that_is_said():

@@ -6,12 +6,13 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import comb, expit
+from scipy.special import comb, expit, logit
 
 import btsbm_jax as bt
 from btsbm_jax.cli import main
 from btsbm_jax.model.settings import Settings
 from btsbm_jax.report.effects import listings
+from btsbm_jax.report.words import sentence
 
 MATCHES = pd.DataFrame(
     [["Ann", "Bob", 20, 30, "Clay"], ["Bob", "Ann", 31, 21, "Grass"], ["Cy", "Bob", 26, 32, "Clay"]],
@@ -23,6 +24,11 @@ RNG = np.random.default_rng(0)
 BETA = RNG.normal([0.1, -0.4], 0.02, (2, 500, 2))
 OFFSET = dict(zip(CELLS, RNG.normal([1, -1, 0, 0.3, 0.2], 0.1, (2, 500, 5)).transpose(2, 0, 1), strict=True))
 STRENGTH, SIZE = {"Ann": 0.5, "Bob": -0.5, "Cy": -0.5}, dict(SIZES.to_numpy())
+VALUES = {
+    "coefficient": BETA,
+    "context_spread": np.full((2, 500), 0.8),
+    "offset": np.dstack(list(OFFSET.values())).astype(np.float32),
+}
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +39,7 @@ def fit():
         Settings(chains=2, draws=500),
         labels=np.broadcast_to(np.int16([0, 1, 1]), (2, 500, 3)),
         block_log_strength=np.broadcast_to(np.float32([0.5, -0.5]), (2, 500, 2)),
-        coefficient=BETA,
-        context_spread=np.full((2, 500), 0.8),
-        offset=np.dstack(list(OFFSET.values())).astype(np.float32),
+        **VALUES,
     )
 
 
@@ -54,10 +58,31 @@ def test_forecasts_use_each_rows_values(fit):
     )
 
 
-def test_without_values_only_the_facts_count(fit):
-    expected = chance("Cy", "Ann", 0, 0, None).mean()
+def test_without_values_the_facts_and_the_usual_offsets_count(fit):
+    usual = OFFSET["Cy Clay"] - (OFFSET["Ann Clay"] + OFFSET["Ann Grass"]) / 2
+    expected = expit(logit(chance("Cy", "Ann", 0, 0, None)) + usual).mean()
     assert fit.predict("Cy", "Ann")["win"] == pytest.approx(expected)
     assert fit.win_probabilities().loc["Cy", "Ann"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("at", "message"),
+    [
+        ({"surface": ["Clay", "Grass"]}, "one 'surface' for all"),
+        ({"age": ("nan", 2)}, "known values"),
+        ({"age": ("5%", 2)}, "bare numbers"),
+    ],
+)
+def test_values_that_cannot_be_used_are_refused(fit, at, message):
+    with pytest.raises(bt.InputError, match=message):
+        fit.predict(["Ann", "Ann"], "Bob", at=at)
+
+
+def test_offsets_that_hold_the_order_of_the_items_are_pointed_out(fit):
+    assert "context takes up" not in sentence(fit)
+    level = {"labels": np.zeros_like(fit.labels), "block_log_strength": np.zeros((2, 500, 1), np.float32)}
+    said = sentence(bt.Fit._of(fit.data, fit.settings, **level, **VALUES))
+    assert "once the effects are accounted for. The context takes up" in said
 
 
 def test_an_unseen_context_draws_from_the_prior(fit):

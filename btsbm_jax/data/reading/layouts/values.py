@@ -57,11 +57,15 @@ def numbers(
     decimal: str | None,
     *,
     counts: bool = False,
+    units: bool = False,
     hint: str = ". If that match was not played, leave the cell blank",
 ) -> np.ndarray:
-    """(row, column) numbers, NaN where there is none. The columns share one decimal mark."""
+    """(row, column) numbers, NaN where there is none. The columns share one decimal mark.
+
+    Scores need only keep their order, but with `units` a thousandfold error would matter.
+    """
     texts = [pd.Series(column.values, dtype="string") for column in columns]
-    decimal = decimal or _decimal_mark(table, columns, texts, counts)
+    decimal = decimal or _decimal_mark(table, columns, texts, counts, units)
     result = np.empty((len(table.numbers), len(columns)))
     for at, (column, text) in enumerate(zip(columns, texts, strict=True)):
         values = np.full(len(text), np.nan)
@@ -88,7 +92,9 @@ def _spelled(text: str, decimal: str) -> float:
     return float(re.sub(group, "", text).replace(",", "."))
 
 
-def _decimal_mark(table: Table, columns: list[Column], texts: list[pd.Series], counts: bool) -> str:
+def _decimal_mark(
+    table: Table, columns: list[Column], texts: list[pd.Series], counts: bool, units: bool
+) -> str:
     text = pd.concat(texts, ignore_index=True)
     unclear = text.str.fullmatch(_THOUSANDS)
     for mark, other in (".,", ",."):
@@ -105,8 +111,9 @@ def _decimal_mark(table: Table, columns: list[Column], texts: list[pd.Series], c
         return mark  # points group thousands only in text that spares its commas for decimals
     if counts and not text[unclear].str.fullmatch(".*[05]00").all():
         return other  # 1.234 is no count
+    is_usual = (mark == ",") == (table.delimiter == ";")
     if not text.str.fullmatch(r"\d+" if counts or mark == "," else r"\d{3}").any() and (
-        mark == "." or not counts
+        is_usual if units else mark == "." or not counts
     ):
         return mark  # every number has three decimals, or none is large enough to sit beside thousands
     if counts and mark == "," and text.str.fullmatch(r"\d+").any():
