@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -26,7 +27,7 @@ from ..sampler.state import State
 from ..sampler.sweep import Moves, Trace
 from .plan import FIRST_THIN, Plan, stored_values
 
-_MANY_TERMS = 50_000  # beyond which a run starts by keeping every sweep
+_MANY_TERMS = 10_000, 50_000  # beyond each, a run starts half as long
 _SPARE_BYTES = 250_000_000  # that a data set may hold for the sake of a finer choice of `thin`
 _FINEST = 6  # held draws for each kept one
 
@@ -43,10 +44,10 @@ class Job:
         self.data, self.settings, self.start = data, plan.settings, plan.start_for(name, data)
         self.problem, self.moves = self.packed()
         self.seen: list[Any] = []  # in warm-up
-        if plan.is_thin_free:
-            thin = FIRST_THIN if len(self.problem.terms.matches) < _MANY_TERMS else 1
-            self.settings = replace(self.settings, thin=thin)
         self.step = self.settings.thin
+        if plan.is_thin_free:
+            thin = FIRST_THIN // 2 ** bisect(_MANY_TERMS, len(self.problem.terms.matches))
+            self.settings, self.step = replace(self.settings, thin=thin), max(thin // 2, 1)
         self.rows = range(0)  # its chains in the batch
         self.pieces: list[Trace] = []  # (chain, draw, …)
         self.result: Any = None

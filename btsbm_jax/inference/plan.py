@@ -14,7 +14,7 @@ from ..data.limits import MAX_STORED_DRAWS
 from ..model.likelihood import Likelihood
 from ..model.settings import Settings
 
-FIRST_THIN, FIRST_WARMUP = 2, 400
+FIRST_THIN, FIRST_WARMUP = 4, 400  # few real data sets converge sooner, and a check costs time too
 STARTS = ("dispersed", "singletons", "map")
 
 

@@ -102,9 +102,13 @@ class Batch:
         keys, states, problems = zip(*(self.chains[row] for row in filled), strict=True)
         with jax.enable_x64(states[0].noise.dtype == np.float64):
             if part not in self._placed:
-                self._placed[part] = _stack(problems, device)
+                self._placed[part] = jax.device_put(_stack(problems), device)
             resized = [_with_capacity(state, self.capacity) for state in states]
-            arguments = _stack(keys, device), _stack(resized, device), self._placed[part]
+            arguments = (
+                _stack(keys),
+                _stack(resized),
+                self._placed[part],
+            )  # the call moves the rest to its device
             states, traces = jax.device_get(
                 call((*arguments, np.int32(draws), np.int32(thin)), self.moves, device)
             )
@@ -123,8 +127,8 @@ def _slice_width(chains: int, shape: Shape, devices: list[jax.Device]) -> int:
     return math.ceil(share / math.ceil(share / most))
 
 
-def _stack(rows: Sequence[Any], device: jax.Device) -> Any:
-    return jax.device_put(jax.tree.map(lambda *arrays: np.stack(arrays), *rows), device)
+def _stack(rows: Sequence[Any]) -> Any:
+    return jax.tree.map(lambda *arrays: np.array(arrays), *rows)
 
 
 def _row(arrays: Any, index: Any) -> Any:

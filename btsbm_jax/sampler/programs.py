@@ -26,7 +26,7 @@ _compiled: dict[tuple, Callable[..., Any]] = {}
 def call(arguments: tuple, moves: Moves, device: jax.Device) -> Any:
     """`run(*arguments, moves)`, with its arrays on this device."""
     leaves, structure = jax.tree.flatten(arguments)
-    signature = structure, moves, *((leaf.shape, leaf.dtype.name) for leaf in leaves)
+    signature = structure, moves, *((leaf.shape, leaf.dtype) for leaf in leaves)
     with compiling:
         if (signature, device) not in _compiled:
             flat = jax.jit(

@@ -40,7 +40,7 @@ def visit_classes(key: Key, state: State, problem: Problem, anchoring: Anchoring
     log_odds = jnp.log(take(anchoring.weight, partner) / anchoring.weight)
     strength, representable = _strengths(state)
     log_odds = jnp.where(representable & (jnp.abs(step) < _LONGEST_STEP), log_odds, -jnp.inf)
-    by_block = stored(jnp.stack([log_odds, step, strength * jnp.expm1(step), strength]), problem)
+    by_block = (stored(row, problem) for row in (log_odds, step, strength * jnp.expm1(step), strength))
     log_odds, step, rise, strength = (take(row, state.labels) for row in by_block)
     uniform, _ = uniforms(key, items, step.dtype)
     allowance = jnp.where(
