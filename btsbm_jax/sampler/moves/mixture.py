@@ -87,7 +87,10 @@ def draw_labels(key: Key, state: State, mixture: Mixture, evidence: Evidence) ->
     def offer(k: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
         below, labels = carry
         share = mixture.weight[k] * likelihood(evidence, mixture.position[k])
-        drawn = mixture.free & (below <= target) & (share > ROUNDING * mixture.density)
+        share = jnp.where(
+            share > ROUNDING * mixture.density, share, 0
+        )  # or a target within it finds no block
+        drawn = mixture.free & (below <= target) & (share > 0)
         anchors = (items == mixture.anchor[k]) & (k < mixture.n_blocks)
         return below + share, jnp.where(drawn | anchors, k, labels)
 
