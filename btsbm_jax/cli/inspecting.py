@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..data.cautions import similar_names, unconnected
 from ..data.comparisons import Comparisons, Reading
 from ..data.errors import DataWarning
+from ..data.periods import linked
 from ..data.reading.reader import Contents, all_warnings
 from ..data.text import counted, quoted, row_list
 from . import inputs, terminal
@@ -89,8 +91,16 @@ def describe(contents: Contents, runs: int = 6) -> None:
         terminal.entry("Left out", "no row")
 
 
-def caution(contents: Contents) -> None:
+def caution(contents: Contents, *, as_one: bool = False) -> None:
+    """`as_one` is for data sets that will be linked, so that their names and groups count only together."""
     messages = all_warnings(contents)
+    if as_one and isinstance(contents.data, dict):
+        *parts, whole = (
+            similar_names(data.items) + unconnected(data)
+            for data in (*contents.data.values(), linked(contents.data))
+        )
+        moot = tuple(message for part in parts for message in part)
+        messages = [message for message in messages if not message.endswith(moot)] + whole
     if len(messages) > _MOST_WARNINGS:
         rest = len(messages) - _MOST_WARNINGS + 1
         messages[_MOST_WARNINGS - 1 :] = [f"There are {rest:,} more warnings, which `inspect --json` lists."]

@@ -72,7 +72,7 @@ def announced(
         terminal.entry("Model", settings.describe())
         if settings.likelihood.ties == "half" and any(data.n_ties for data in sets):
             terminal.entry("", TIE_RULES["half"])
-    inspecting.caution(contents)
+    inspecting.caution(contents, as_one=bool(settings.period))
     if settings.likelihood.ties != "drop":  # the reader has said so already
         warnings.filterwarnings("ignore", ".*the items fall into .* groups that never meet")
     keep_compilations()

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import btsbm_jax as bt
+from btsbm_jax.cli.inspecting import caution
+from btsbm_jax.data.reading.reader import Contents
 
 CHESS = "Year,White,Black,Result\n1,Åsa,Bob,1-0\n1,Bob,Åsa,½-½\n2,Åsa,Cy,*\n2,Cy,Åsa,0-1\n".encode()
 
@@ -136,3 +138,13 @@ def test_several_files_are_narrowed_and_renamed(btsbm):
     flags = ["--where", "Year!=2", "--aliases", "Asa=Åsa", "--json"]
     found = btsbm("inspect", "-", "more.csv", *flags, stdin=CHESS).json()
     assert (found["wins"], found["ties"], found["skipped"]) == ({"Åsa": 2, "Bob": 0}, 1, 3)
+
+
+def test_linked_data_sets_are_cautioned_as_one(tmp_path):
+    (path := tmp_path / "matches.csv").write_text(
+        "year,winner,loser\n1,Ann,Bob\n1,Cy,Dee\n2,Bob,Cy\n2,Cy,ann"
+    )
+    sets = bt.read(path, by="year")
+    with pytest.warns(bt.DataWarning) as caught:
+        caution(Contents(sets, sets["2"].reading), as_one=True)
+    assert ["'Ann' / 'ann'" in str(warning.message) for warning in caught] == [True]
