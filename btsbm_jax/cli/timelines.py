@@ -45,13 +45,11 @@ def fitted(contents: Contents, arguments: Namespace) -> Timeline:
         contents = contents._replace(data={name: sets[name] for name in names})
         for doubt in doubts:
             terminal.warn(doubt)
-    _, plan = plan_timeline(contents.data, period, arguments.rungs, Options.given(given))
+    data, plan = plan_timeline(contents.data, period, arguments.rungs, Options.given(given))
     with sampling.announced(contents, plan.settings, options, arguments):
         from ..inference.timeline import fit_timeline
 
-        fit = fit_timeline(
-            contents.data, period, rungs=arguments.rungs, progress=arguments.progress, **options
-        )
+        fit = fit_timeline(data, period, rungs=arguments.rungs, progress=arguments.progress, **options)
     if fit.settings.rungs and not arguments.rungs:
         terminal.note(
             f"The chains were slow to agree on the number of rungs, so it was held at {fit.settings.rungs}, "

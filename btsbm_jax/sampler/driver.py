@@ -104,11 +104,8 @@ class Batch:
             if part not in self._placed:
                 self._placed[part] = jax.device_put(_stack(problems), device)
             resized = [_with_capacity(state, self.capacity) for state in states]
-            arguments = (
-                _stack(keys),
-                _stack(resized),
-                self._placed[part],
-            )  # the call moves the rest to its device
+            # The call moves the keys and states to the problem's device.
+            arguments = _stack(keys), _stack(resized), self._placed[part]
             states, traces = jax.device_get(
                 call((*arguments, np.int32(draws), np.int32(thin)), self.moves, device)
             )

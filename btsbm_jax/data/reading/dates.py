@@ -35,12 +35,13 @@ def read(table: Table, column: Column, order: str | None) -> tuple[np.ndarray, l
     readings = {name: [_day(text, name) for text in texts] for name in ([order] if order else _orders(texts))}
     unread = {name: np.array([day is None for day in days]) for name, days in readings.items()}
     best = min(unread, key=lambda name: unread[name].sum())
-    is_worded = any(map(_YEAR_LAST.fullmatch, texts))
-    if unread[best].all() and not (is_worded or any(re.match(r"\d{4}[-/.][\d?]+[-/.]", t) for t in texts)):
+    has_year_last = any(map(_YEAR_LAST.fullmatch, texts))
+    looks_dated = has_year_last or any(re.match(r"\d{4}[-/.][\d?]+[-/.]", text) for text in texts)
+    if unread[best].all() and not looks_dated:
         return column.map(str, object), []
     if (seasons & unread[best])[column.codes].mean() > 0.5:
         table.refuse(~seasons[column.codes], column, "is no season, unlike most of that column")
-    how = f", {ORDERS[best]}" * (is_worded or all(map(_RUN_TOGETHER.fullmatch, texts)))
+    how = f", {ORDERS[best]}" * (has_year_last or all(map(_RUN_TOGETHER.fullmatch, texts)))
     table.refuse(unread[best][column.codes], column, f"is no date{how}. Write dates like 2024-01-31")
     for other in (name for name in readings if name != best and not unread[name].any()):
         ends = " or the ".join(ORDERS[name].split()[0] for name in (best, other))
@@ -72,7 +73,8 @@ def as_days(text: str) -> int | None:
 
 def _orders(texts: list[str]) -> list[str]:
     """Those worth a doubt. A short year comes first only in the form of 24-01-31."""
-    return list(ORDERS)[: 2 + all(re.match(r"\d\d-\d\d-\d\d(?!\d)", text) for text in texts)]
+    is_dashed = all(re.match(r"\d\d-\d\d-\d\d(?!\d)", text) for text in texts)
+    return [order for order in ORDERS if order != "ymd" or is_dashed]
 
 
 def _day(text: str, order: str) -> int | None:

@@ -9,6 +9,7 @@ from ..errors import InputError, known_options, one_of, whole_number
 from ..text import quoted
 from .aliases import Aliases
 from .conditions import Condition, conditions
+from .dates import ORDERS
 
 _NOT_TEXT = (
     "scores",
@@ -97,7 +98,7 @@ class Options:
         if self.venue and self.neutral:
             raise InputError("--venue and --neutral both say where a match was: give only one")
         if self.date_order is not None:
-            one_of("date_order", self.date_order, ("dmy", "mdy", "ymd"))
+            one_of("date_order", self.date_order, tuple(ORDERS))
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
         if self.delimiter is not None and (

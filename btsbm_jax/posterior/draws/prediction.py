@@ -74,9 +74,7 @@ def win_probabilities(fit: Draws) -> pd.DataFrame:
 
     n, advice = len(fit.items), "Ask predict(a, b) for the pairs that you need"
     rows = fit.data._rows
-    if rows.contexts or any(
-        covariate.is_fact for covariate in rows.covariates
-    ):  # then a block does not settle it
+    if rows.contexts or any(one.is_fact for one in rows.covariates):  # then a block does not settle it
         require_room(f"a table of {n:,} × {n:,} items", 100 * n * n, advice)
         wins = _chances(fit, *np.divmod(np.arange(n * n), n), np.zeros(n * n), {})[:, 0]
         return pd.DataFrame(wins.reshape(n, n), fit._index, fit._index)

@@ -87,9 +87,8 @@ def draw_labels(key: Key, state: State, mixture: Mixture, evidence: Evidence) ->
     def offer(k: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
         below, labels = carry
         share = mixture.weight[k] * likelihood(evidence, mixture.position[k])
-        share = jnp.where(
-            share > ROUNDING * mixture.density, share, 0
-        )  # or a target within it finds no block
+        # A share too small to draw must not count in `below`, or a target within it finds no block.
+        share = jnp.where(share > ROUNDING * mixture.density, share, 0)
         drawn = mixture.free & (below <= target) & (share > 0)
         anchors = (items == mixture.anchor[k]) & (k < mixture.n_blocks)
         return below + share, jnp.where(drawn | anchors, k, labels)

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from ..seasons import in_full
 from ..table import Column, Table
 
 # fmt: off
@@ -146,5 +147,5 @@ def year(text: str) -> int:
     if len(years := set(re.findall(r"(?<![\d:+])[12]\d{3}(?!\d)", text))) == 1:
         return int(years.pop())
     if found := re.match(r"(?:\d\d?[/.]\d\d?[/.]|\d\d?[- ][^\W\d]{3,9}[- ])(\d\d)(?:$| )", text):
-        return int(found[1]) + (1900 if int(found[1]) >= 69 else 2000)
+        return in_full(found[1])
     return 0
