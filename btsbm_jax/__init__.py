@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, Any
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .data import datasets
+    from .base.errors import ConvergenceWarning, DataWarning, InputError
     from .data.comparisons import Comparisons
-    from .data.errors import ConvergenceWarning, DataWarning, InputError
-    from .data.reading.reader import read
     from .inference.baselines import fit_baseline
     from .inference.cache import keep_compilations
     from .inference.comparison import compare
@@ -23,14 +21,16 @@ if TYPE_CHECKING:
     from .posterior.loading import load
     from .posterior.overview import overview
     from .posterior.timeline.result import Timeline
+    from .reading import datasets
+    from .reading.reader import read
     from .report import plot
     from .report.page import write_report
 
 # Names load on first use, so that reading a file or asking for help never waits for JAX.
 _HOMES = {
     "data.comparisons": ["Comparisons"],
-    "data.errors": ["ConvergenceWarning", "DataWarning", "InputError"],
-    "data.reading.reader": ["read"],
+    "base.errors": ["ConvergenceWarning", "DataWarning", "InputError"],
+    "reading.reader": ["read"],
     "inference.baselines": ["fit_baseline"],
     "inference.cache": ["keep_compilations"],
     "inference.comparison": ["compare"],
@@ -46,7 +46,7 @@ _HOMES = {
     "posterior.timeline.result": ["Timeline"],
     "report.page": ["write_report"],
 }
-_MODULES = {"datasets": "data.datasets", "plot": "report.plot"}
+_MODULES = {"datasets": "reading.datasets", "plot": "report.plot"}
 
 __all__ = [
     "Comparisons",

@@ -13,7 +13,7 @@ import btsbm_jax as bt
 from btsbm_jax.posterior.plain import PlainFit
 
 ROOT = Path(__file__).parents[1]
-FLOORS = ["cli", "report", "inference", "posterior", "sampler", "model", "data", "version"]
+FLOORS = ["cli", "report", "inference", "posterior", "sampler", "model", "reading", "data", "base", "version"]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "btsbm_jax").rglob("*.py")
@@ -65,7 +65,9 @@ def public_functions():
     found += [getattr(module, name) for module in (bt.plot, bt.datasets) for name in module.__all__]
     for kind in (bt.Fit, bt.Timeline, PlainFit, bt.Comparisons, bt.Gnedin):
         found += [getattr(kind, name) for name in dir(kind) if not name.startswith("_")]
-    return list({one.__qualname__: one for one in found if inspect.isroutine(one)}.values())
+    return list(
+        {one.__qualname__: one for one in found if inspect.isfunction(one) or inspect.ismethod(one)}.values()
+    )
 
 
 @pytest.mark.parametrize("function", public_functions(), ids=lambda function: function.__qualname__)

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
-from ..data.errors import InputError
+from ..base.errors import InputError
 from ..version import __version__
 
 _EXAMPLES = """examples:

@@ -7,14 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..data import datasets
+from ..base.errors import InputError
+from ..base.text import listed
 from ..data.comparisons import Comparisons
-from ..data.errors import InputError
-from ..data.reading import reader
-from ..data.reading.fixtures import read_fixtures
-from ..data.reading.options import Options
-from ..data.reading.reader import Contents
-from ..data.text import listed
+from ..reading import datasets, reader
+from ..reading.fixtures import read_fixtures
+from ..reading.options import Options
+from ..reading.reader import Contents
 
 READING = [field.name for field in fields(Options)]
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ..base.errors import DataWarning
+from ..base.text import counted, quoted, row_list
 from ..data.cautions import similar_names, unconnected
 from ..data.comparisons import Comparisons, Reading
-from ..data.errors import DataWarning
 from ..data.periods import linked
-from ..data.reading.reader import Contents, all_warnings
-from ..data.text import counted, quoted, row_list
+from ..reading.reader import Contents, all_warnings
 from . import inputs, terminal
 
 MANY_TIES = 0.1  # of the matches
@@ -50,12 +50,12 @@ def _record(sets: list[Comparisons], reading: Reading) -> dict[str, Any]:
                 "form": one.form,
                 "columns": one.columns,
                 "blanks": sum(
-                    c.blanks or 0 for data in sets for c in data._rows.covariates if c.name == one.name
+                    c.blanks or 0 for data in sets for c in data.matches.covariates if c.name == one.name
                 ),
             }
-            for one in sets[0]._rows.covariates
+            for one in sets[0].matches.covariates
         },
-        "contexts": sorted({context for data in sets for context in data._rows.contexts}),
+        "contexts": sorted({context for data in sets for context in data.matches.contexts}),
         "notes": reading.notes,
         "warnings": reading.warnings,
         "wins": dict(wins.most_common()),

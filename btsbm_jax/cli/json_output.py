@@ -25,7 +25,7 @@ def of_one(fit: Fit, k: int | None = None) -> dict[str, Any]:
 def contexts(fit: Any) -> dict[str, Any]:
     return (
         {"contexts": fit.context_strengths().reset_index().to_dict("records")}
-        if fit.data._rows.contexts
+        if fit.data.matches.contexts
         else {}
     )
 

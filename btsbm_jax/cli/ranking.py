@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..data.text import percent, printable
+from ..base.text import percent, printable
 from ..report.leaderboard import places
 from . import terminal
 

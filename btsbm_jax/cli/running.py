@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from ..data.errors import InputError
+from ..base.errors import InputError
 from ..inference.interrupts import dependable_interrupts
 from . import terminal
 from .arguments import parser

@@ -7,8 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from ..data.errors import InputError
-from ..data.reading.reader import Contents
+from ..base.errors import InputError
 from ..inference.cache import keep_compilations
 from ..inference.options import OPTIONS, Options
 from ..inference.plan import check_fittable, check_room
@@ -16,6 +15,7 @@ from ..model import priors
 from ..model.likelihood import TIE_RULES
 from ..model.settings import Settings
 from ..posterior.fit import Fit
+from ..reading.reader import Contents
 from . import inputs, inspecting, terminal
 from .inputs import flag
 

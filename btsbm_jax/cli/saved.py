@@ -3,9 +3,9 @@
 from argparse import Namespace
 from typing import Any
 
-from ..data.errors import InputError
-from ..data.files import user_path
-from ..data.text import listed, quoted
+from ..base.errors import InputError
+from ..base.files import user_path
+from ..base.text import listed, quoted
 from ..posterior.loading import load, load_folder
 from . import terminal
 

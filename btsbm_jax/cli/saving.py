@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..data.errors import InputError
-from ..data.files import user_path
-from ..data.text import quoted
+from ..base.errors import InputError
+from ..base.files import user_path
+from ..base.text import quoted
 from ..posterior.storage.folders import INDEX, REPORT, folder_names, folders_for
 from . import terminal
 from .status import cause

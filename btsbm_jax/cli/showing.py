@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..data.text import counted, percent
+from ..base.text import counted, percent
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..report import summaries, words

@@ -1,6 +1,6 @@
 """Exit statuses, and what to say of a failure."""
 
-from ..data.text import quoted
+from ..base.text import quoted
 
 REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO
 
-from ..data.text import printable
+from ..base.text import printable
 
 _PLAIN = {"–": "-", "…": "...", "±": "+/-", "×": "x", "θ": "theta", "ν": "nu", "─": "-", "━": "-", "−": "-"}
 

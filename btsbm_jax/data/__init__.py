@@ -1,1 +1,1 @@
-"""Comparisons, readers and data sets. Nothing here imports JAX."""
+"""Comparisons: named items and one table of their matches. Nothing here imports JAX."""

@@ -6,8 +6,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from ..base.text import listed, quoted
 from .comparisons import Comparisons
-from .text import listed, quoted
 
 # Only on Latin and Greek letters. In other scripts a mark is a vowel, or makes another letter.
 _ACCENTS = re.compile("(?<=[a-zß-ω])[\u0300-\u036f]+")

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .errors import InputError
-from .limits import MAX_COUNT, check_item_count
-from .text import listed, quoted
+from ..base.errors import InputError
+from ..base.limits import MAX_COUNT, check_item_count
+from ..base.text import listed, quoted
 
 
 def label(value: Any) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,10 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from ..base.errors import InputError
+from ..base.text import listed, quoted
 from . import checks
-from .details import Details
-from .errors import InputError
-from .text import listed, quoted
+from .matches import REQUIRED, Matches
 
 Fixture = list[Any]  # two names, and whether the first is at home
 
@@ -32,7 +33,7 @@ class Reading:
     fixtures: list[Fixture] = field(default_factory=list)  # unplayed, between these items
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Comparisons:
     """Results between named items. Build one with `read`, `from_matrix` or `from_edges`.
 
@@ -53,19 +54,54 @@ class Comparisons:
         Why no home side can be told, if none can.
     reading
         How the source was read.
+    matches
+        The table itself, in place of the six columns above, which are its totals. A pair has a row for
+        each value of its optional columns, such as covariates.
     """
 
     items: tuple[str, ...]
-    first: np.ndarray
-    second: np.ndarray
-    first_wins: np.ndarray
-    second_wins: np.ndarray
-    ties: np.ndarray
-    hosted: np.ndarray
+    matches: Matches
     facts: pd.DataFrame
-    no_sides: str | None = None
-    reading: Reading = field(default_factory=Reading)
-    _details: Details | None = field(default=None, kw_only=True)  # where `read` was given more than results
+    no_sides: str | None
+    reading: Reading
+
+    def __init__(
+        self,
+        items: tuple[str, ...],
+        first: np.ndarray | None = None,
+        second: np.ndarray | None = None,
+        first_wins: np.ndarray | None = None,
+        second_wins: np.ndarray | None = None,
+        ties: np.ndarray | None = None,
+        hosted: np.ndarray | None = None,
+        facts: pd.DataFrame | None = None,
+        no_sides: str | None = None,
+        reading: Reading | None = None,
+        *,
+        matches: Matches | None = None,
+    ) -> None:
+        columns = zip(REQUIRED, (first, second, first_wins, second_wins, ties, hosted), strict=True)
+        if given := {name: values for name, values in columns if values is not None}:
+            # `dataclasses.replace(data, ties=…)` brings the old table, and changes one of its totals.
+            if matches and matches.has_effects:
+                raise InputError("these matches have covariates or a context: change the source, and read it")
+            old = (matches if matches.is_bare else matches.by_pair()).arrays() if matches else {}
+            matches = Matches(**old | given)  # type: ignore[arg-type]
+        facts = pd.DataFrame(index=pd.Index(items, name="item")) if facts is None else facts
+        vars(self).update(items=items, matches=matches, facts=facts, no_sides=no_sides)
+        vars(self).update(reading=reading or Reading())
+
+    @cached_property
+    def pairs(self) -> Matches:
+        """The matches added up, with a row for each distinct (first, second, hosted)."""
+        return self.matches if self.matches.is_bare else self.matches.by_pair()
+
+    first = property(lambda self: self.pairs.first)
+    second = property(lambda self: self.pairs.second)
+    first_wins = property(lambda self: self.pairs.first_wins)
+    second_wins = property(lambda self: self.pairs.second_wins)
+    ties = property(lambda self: self.pairs.ties)
+    hosted = property(lambda self: self.pairs.hosted)
 
     @classmethod
     def from_matrix(cls, wins: Any, items: Any = None, *, facts: Any = None) -> Comparisons:
@@ -91,12 +127,9 @@ class Comparisons:
             If the matrix is not square, a cell is no count, or the names do not suit it.
         """
         names, first, second, counts = checks.matrix_entries(wins, items)
-        return cls._tally(
+        return cls(
             names,
-            first,
-            second,
-            counts,
-            np.zeros(len(first), bool),
+            matches=Matches.of_counts(first, second, counts, np.zeros(len(first), bool)).merged(),
             facts=checks.facts_table(facts, names),
             no_sides="a win matrix does not say who was at home",
         )
@@ -157,59 +190,14 @@ class Comparisons:
         at_home = checks.numbers(False if hosted is None else hosted, "hosted")
         if at_home.shape not in ((), (rows,)) or not np.isin(at_home, (0, 1)).all():
             raise InputError(f"hosted must be True or False, once or for each of {rows:,} rows")
-        return cls._tally(
+        return cls(
             names,
-            i,
-            j,
-            counts,
-            np.broadcast_to(at_home == 1, rows),
+            matches=Matches.of_counts(i, j, counts, np.broadcast_to(at_home == 1, rows)).merged(),
             facts=checks.facts_table(facts, names),
             no_sides="the rows were given without `hosted`, so no side is at home"
             if hosted is None
             else None,
         )
-
-    @classmethod
-    def _tally(
-        cls,
-        items: tuple[str, ...],
-        first: np.ndarray,
-        second: np.ndarray,
-        counts: np.ndarray,
-        hosted: np.ndarray,
-        *,
-        facts: pd.DataFrame | None = None,
-        no_sides: str | None = None,
-        reading: Reading | None = None,
-    ) -> Comparisons:
-        """Add up checked rows. `counts` is (row, 3): first side's wins, second side's wins, ties."""
-        n = len(items)
-        swap = ~hosted & (first > second)
-        first, second = np.where(swap, second, first), np.where(swap, first, second)
-        counts = np.where(swap[:, None], counts[:, [1, 0, 2]], counts)
-        keys, row = np.unique((first.astype(np.int64) * n + second) * 2 + hosted, return_inverse=True)
-        totals = np.array([np.bincount(row, column, len(keys)) for column in counts.T]).astype(np.int64)
-        played = totals.any(axis=0)
-        keys, (first_wins, second_wins, ties) = keys[played], totals[:, played]
-        return cls(
-            items,
-            keys // 2 // n,
-            keys // 2 % n,
-            first_wins,
-            second_wins,
-            ties,
-            keys % 2 == 1,
-            pd.DataFrame(index=pd.Index(items, name="item")) if facts is None else facts,
-            no_sides,
-            reading or Reading(),
-        )
-
-    @property
-    def _rows(self) -> Details:
-        """The rows that a likelihood needs: match by match only if covariates or contexts tell them apart."""
-        if self._details and self._details.has_effects:
-            return self._details
-        return Details(self.first, self.second, self.first_wins, self.second_wins, self.ties, self.hosted)
 
     @property
     def n_items(self) -> int:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
-from .text import counted, listed, quoted
+from ..base.errors import InputError
+from ..base.text import counted, listed, quoted
 
 FORMS = ("quadratic", "relative", "categories")
 MOST_CATEGORIES = 50

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..base.errors import InputError, one_of
+from ..base.text import listed, quoted
 from .checks import label
 from .comparisons import Comparisons, Reading
-from .details import COUNTS, Details
-from .errors import InputError, one_of
-from .text import listed, quoted
+from .matches import Matches
 
 UNITS = ("year", "half", "quarter", "month", "week")
 _MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
@@ -44,13 +44,13 @@ class Spans:
     unit: str | None  # None where periods are only labels
     origin: int  # the first period's count
     names: tuple[str, ...]
-    rows: Details  # with each one's period as its time
+    rows: Matches  # with each one's period as its time
     first: np.ndarray  # (item,) period
     length: np.ndarray  # (item,) 0 for an item with no match
 
     @classmethod
     def of(cls, data: Comparisons, period: str) -> Spans:
-        rows = data._details or data._rows
+        rows = data.matches
         labels = rows.periods
         unit: str | None = one_of("period", period, UNITS)
         if rows.time is None:
@@ -109,15 +109,15 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
     if len(set(names)) < len(names):
         raise InputError(f"two periods have the same name, among {listed(names)}")
     items = pd.Index(list(dict.fromkeys(item for data in sets for item in data.items)))
-    contexts = pd.Index(list(dict.fromkeys(name for data in sets for name in data._rows.contexts)))
-    like, parts = sets[0]._rows, []
+    contexts = pd.Index(list(dict.fromkeys(name for data in sets for name in data.matches.contexts)))
+    like, parts = sets[0].matches, []
 
-    def effects(rows: Details) -> Any:
+    def effects(rows: Matches) -> Any:
         return [replace(covariate, blanks=0) for covariate in rows.covariates], bool(rows.contexts)
 
     for number, data in enumerate(sets):
-        rows, place = data._rows, items.get_indexer(data.items)
-        if effects(rows) != effects(like):
+        rows, place = data.matches if like.has_effects else data.pairs, items.get_indexer(data.items)
+        if effects(data.matches) != effects(like):
             raise InputError(
                 f"{quoted(names[number])} and {quoted(names[0])} differ in their covariates or context, or "
                 "in a covariate's centre or categories. Read them as one table, with time=COLUMN (--time)"
@@ -131,16 +131,13 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
             part["context"] = contexts.get_indexer(rows.contexts)[rows.context]
         parts.append(rows.arrays() | part)
     arrays: dict[str, Any] = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    rows = Details(**arrays, covariates=like.covariates, contexts=tuple(contexts), periods=names)
-    counts = np.column_stack([arrays[name] for name in COUNTS])
-    data = Comparisons._tally(tuple(items), rows.first, rows.second, counts, rows.hosted)
+    rows = Matches(**arrays, covariates=like.covariates, contexts=tuple(contexts), periods=names)
     facts = pd.concat([one.facts for one in sets])
-    return replace(
-        data,
-        facts=facts[~facts.index.duplicated(keep="last")].reindex(data.facts.index),
+    source = sets[0].reading.source.removesuffix(names[0]).strip(" ,:")
+    return Comparisons(
+        tuple(items),
+        matches=rows.merged(),
+        facts=facts[~facts.index.duplicated(keep="last")].reindex(items.rename("item")),
         no_sides=None if rows.hosted.any() else sets[0].no_sides,
-        reading=Reading(
-            sets[0].reading.source.removesuffix(names[0]).strip(" ,:"), columns=sets[0].reading.columns
-        ),
-        _details=rows.take(rows.matches > 0).merged(),
+        reading=Reading(source, columns=sets[0].reading.columns),
     )

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..base.errors import InputError, one_of
 from ..data.comparisons import Comparisons
-from ..data.errors import InputError, one_of
 from ..model.likelihood import Likelihood
 from ..model.parameters import learned
 from ..model.settings import Settings

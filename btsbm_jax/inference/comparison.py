@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.errors import DataWarning, InputError
-from ..data.text import quoted
+from ..base.errors import DataWarning, InputError
+from ..base.text import quoted
 from ..model.likelihood import TIE_RULES
 from ..posterior.diagnostics.loo import cross_validate, standard_error
 from ..posterior.draws.observations import Observations

@@ -4,8 +4,8 @@ import warnings
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+from ..base.errors import ConvergenceWarning
 from ..data.comparisons import Comparisons
-from ..data.errors import ConvergenceWarning
 from ..posterior.fit import Fit
 from ..posterior.fitted import Fitted
 from .options import Options, takes

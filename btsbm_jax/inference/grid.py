@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..base.errors import InputError, number_between
+from ..base.files import user_path
+from ..base.limits import MAX_STORED_DRAWS
 from ..data.comparisons import Comparisons
-from ..data.errors import InputError, number_between
-from ..data.files import user_path
-from ..data.limits import MAX_STORED_DRAWS
 from ..model.priors import Prior, check_prior
 from .options import OPTIONS, Options, takes
 from .plan import Plan, admit, check_datasets, check_room, stored_values
@@ -126,9 +126,9 @@ def _file_name(name: Any, data: Comparisons, plan: Plan) -> str:
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
     results = [data.first, data.second, data.first_wins, data.second_wins, data.ties, data.hosted]
     digest.update(np.array(results, "<i8").tobytes())
-    if data._rows.has_effects:
-        digest.update(repr([data._rows.covariates, data._rows.contexts]).encode())
-        for values in data._rows.arrays().values():
+    if data.matches.has_effects:
+        digest.update(repr([data.matches.covariates, data.matches.contexts]).encode())
+        for values in data.matches.arrays().values():
             digest.update(values.astype("<f8").tobytes())
     stem = re.sub(r"[^A-Za-z0-9]+", "_", str(name))[:40]
     return f"{stem}-seed{plan.settings.seed}-{digest.hexdigest()[:16]}.nc"
@@ -140,7 +140,7 @@ def _batches(cells: list[_Cell], plan: Plan, memory: float) -> Iterator[list[_Ce
 
     def size(cell: _Cell) -> int:  # generous: the draws in three forms, and the sampler's working arrays
         return settings.chains * (
-            12 * settings.draws * stored_values(cell.data) + 200 * len(cell.data._rows.first)
+            12 * settings.draws * stored_values(cell.data) + 200 * len(cell.data.matches.first)
         )
 
     batch: list[_Cell] = []

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from ..base.errors import InputError, whole_number
+from ..base.limits import MAX_STORED_DRAWS
+from ..base.text import quoted
 from ..data.comparisons import Comparisons
-from ..data.errors import InputError, whole_number
-from ..data.limits import MAX_STORED_DRAWS
 from ..data.periods import Spans, linked
-from ..data.text import quoted
 from ..model.ladder import GAP_SHAPE, MOST_RUNGS
 from .options import OPTIONS, Options
 from .plan import Plan, check_data, check_datasets, check_fittable, stored_values

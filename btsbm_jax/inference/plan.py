@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..base.errors import DataWarning, InputError, naming, one_of
+from ..base.limits import MAX_STORED_DRAWS
 from ..data.comparisons import Comparisons
-from ..data.errors import DataWarning, InputError, naming, one_of
-from ..data.limits import MAX_STORED_DRAWS
 from ..model.likelihood import Likelihood
 from ..model.settings import Settings
 
@@ -30,7 +30,7 @@ class Plan:
     def start_for(self, name: str, data: Comparisons) -> str | np.ndarray:
         """One of STARTS, or (chain, item) labels."""
         start, prior = self.start, self.settings.prior
-        if self.settings.published and data._rows.has_effects:
+        if self.settings.published and data.matches.has_effects:
             raise InputError(
                 "the published model is the authors' chain, which has no covariates and no context"
             )
@@ -68,7 +68,7 @@ def check_datasets(datasets: Any) -> dict[Any, Comparisons]:
 
 def stored_values(data: Comparisons) -> int:
     """In one draw: a label for each item, and any offsets."""
-    return data.n_items + (len(data._rows.cells.item) if data._rows.contexts else 0)
+    return data.n_items + (len(data.matches.cells.item) if data.matches.contexts else 0)
 
 
 def check_room(settings: Settings, datasets: Iterable[Comparisons]) -> None:

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_expit
 
+from ..base.errors import InputError, number_between, one_of
 from ..data.comparisons import Comparisons
-from ..data.details import Details
-from ..data.errors import InputError, number_between, one_of
+from ..data.matches import Matches
 
 TIE_RULES = {
     "half": "a tie counts half a win to each side",
@@ -59,21 +59,18 @@ class Likelihood:
         if self.home and not data.hosted.any():
             reason = data.no_sides or "every match is marked neutral"
             raise InputError(f"home advantage cannot be learned: {reason}. Fit without home=True (--home)")
-        if data._rows.covariates:
-            self._seen(data._rows).check()
+        if data.matches.covariates:
+            self.seen(data.matches).check()
 
     def observed(self, data: Comparisons) -> Comparisons:
         """The data as this likelihood sees them: no venues unless it has θ, no ties if it drops them."""
-        ties = data.ties * (self.ties != "drop")
-        counts = np.column_stack([data.first_wins, data.second_wins, ties])
-        seen = Comparisons._tally(data.items, data.first, data.second, counts, data.hosted & self.home)
-        details = data._details and self._seen(data._details)
-        return replace(seen, facts=data.facts, no_sides=data.no_sides, reading=data.reading, _details=details)
+        rows = self.seen(data.matches)
+        return replace(data, matches=rows if rows.has_effects else rows.by_pair())
 
-    def _seen(self, rows: Details) -> Details:
+    def seen(self, rows: Matches) -> Matches:
         return replace(rows, ties=rows.ties * (self.ties != "drop"), hosted=rows.hosted & self.home)
 
-    def wins(self, observed: Details) -> tuple[np.ndarray, np.ndarray]:
+    def wins(self, observed: Matches) -> tuple[np.ndarray, np.ndarray]:
         """(row,) each side's wins. A modelled tie has the likelihood of a win for both."""
         ties = observed.ties * (1.0 if self.models_ties else 0.5)
         return observed.first_wins + ties, observed.second_wins + ties
@@ -102,7 +99,7 @@ def _log_expit(x: np.ndarray) -> np.ndarray:
     return np.minimum(x, 0) - np.log(1 + np.exp(-np.abs(x))) if x.dtype == np.float32 else log_expit(x)
 
 
-def coefficient_prior(rows: Details, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def coefficient_prior(rows: Matches, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(entry,) the prior precision of β; and R, where R·Rᵀ is its covariance were all (row,) trials even."""
     assert rows.values is not None
     scales = rows.scales()

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..base.text import percent
 from ..data.comparisons import Comparisons
-from ..data.text import percent
 from .likelihood import log_chances
 from .settings import Settings
 
@@ -62,11 +62,11 @@ def _explain_spread(estimate: str, values: Values) -> str:
 
 
 def _has_context(settings: Settings, data: Comparisons) -> bool:
-    return bool(data._rows.contexts)
+    return bool(data.matches.contexts)
 
 
 def _cell_names(data: Comparisons) -> list[str]:
-    rows = data._rows
+    rows = data.matches
     return [
         f"{data.items[i]} | {rows.contexts[c]}"
         for i, c in zip(rows.cells.item, rows.cells.context, strict=True)
@@ -115,10 +115,10 @@ PARAMETERS = {
             "Covariate",
             "Coefficient",
             "β",
-            lambda _, data: bool(data._rows.covariates),
+            lambda _, data: bool(data.matches.covariates),
             lambda estimate, _: f"Each unit by which a side is ahead adds {estimate} to its log odds.",
             positive=False,
-            entries=lambda data: data._rows.entries,
+            entries=lambda data: data.matches.entries,
         ),
         Parameter(
             "context_spread",

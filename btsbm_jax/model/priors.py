@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln, softmax
 
-from ..data.errors import InputError, number_between, whole_number
+from ..base.errors import InputError, number_between, whole_number
 
 
 class Prior(ABC):

@@ -1,16 +1,16 @@
 """Data with known blocks: from the prior, or by the paper's simulation design."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..base.errors import InputError, number_between, one_of, whole_number
+from ..base.limits import MAX_ITEMS
 from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CONTEXT, Covariate
-from ..data.details import Details
-from ..data.errors import InputError, number_between, one_of, whole_number
-from ..data.limits import MAX_ITEMS
+from ..data.matches import Matches
 from .likelihood import draw_offsets, log_chances
 from .priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Prior, check_prior
 from .strengths import GammaStrengths, SeparatedStrengths, StrengthPrior, check_gap_shape
@@ -225,20 +225,13 @@ class _Schedule:
         ties = rng.binomial(played, np.minimum(tie, 1))
         wins = rng.binomial(played - ties, win / (win + loss))
         width = len(str(self.n_items))
-        data = Comparisons._tally(
+        rows = Matches(first, second, wins, played - ties - wins, ties, np.full(len(first), home), **known)
+        data = Comparisons(
             tuple(f"item {number:0{width}}" for number in range(1, self.n_items + 1)),
-            first,
-            second,
-            np.column_stack([wins, played - ties - wins, ties]),
-            np.full(len(first), home),
+            matches=rows.merged(),
             no_sides=None if home else "the data were simulated without home_advantage",
             reading=Reading("a simulation", columns={CONTEXT: CONTEXT} if self.context_spread else {}),
         )
-        if known:
-            rows = Details(
-                first, second, wins, played - ties - wins, ties, np.full(len(first), home), **known
-            )
-            data = replace(data, _details=rows.merged())
         return Simulation(data, labels, log_strength)
 
     def _circumstances(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy.special import digamma, gammaln, polygamma
 
-from ..data.errors import InputError, number_between
+from ..base.errors import InputError, number_between
 
 GAP_SHAPE = 4.0
 _GAP_SHAPES = (1, 100)  # below 1, tiers would attract each other

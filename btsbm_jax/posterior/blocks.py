@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import entr
 
-from ..data.errors import InputError, whole_number
+from ..base.errors import InputError, whole_number
 from ..model.likelihood import win_chance
 from .draws.access import ALL, Selection
 from .draws.intervals import central, shortest, summarise

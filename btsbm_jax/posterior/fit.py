@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from ..data.errors import DataWarning, InputError, number_between, one_of, whole_number
-from ..data.text import counted
+from ..base.errors import DataWarning, InputError, number_between, one_of, whole_number
+from ..base.text import counted
 from .blocks import Blocks
 from .draws.pieces import require_room
 from .draws.planning import next_pairs

@@ -6,7 +6,7 @@ from abc import abstractmethod
 import numpy as np
 import pandas as pd
 
-from ..data.text import counted
+from ..base.text import counted
 from .diagnostics.convergence import Convergence
 from .draws import effects
 from .draws.access import Sampled
@@ -42,7 +42,7 @@ class Fitted(Sampled):
     def coefficients(self) -> dict[str, np.ndarray]:
         """By covariate: (chain, draw) log odds for one unit of it."""
         return {
-            name: self._further["coefficient"][..., at] for at, name in enumerate(self.data._rows.entries)
+            name: self._further["coefficient"][..., at] for at, name in enumerate(self.data.matches.entries)
         }
 
     def context_strengths(self, *, prob: float = 0.95) -> pd.DataFrame:

@@ -3,9 +3,9 @@
 import os
 from typing import Any
 
-from ..data.errors import InputError
-from ..data.files import user_path
-from ..data.text import printable
+from ..base.errors import InputError
+from ..base.files import user_path
+from ..base.text import printable
 from .fit import Fit
 from .plain import PlainFit
 from .storage import netcdf

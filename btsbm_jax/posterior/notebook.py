@@ -4,7 +4,7 @@ from html import escape
 
 import pandas as pd
 
-from ..data.text import printable
+from ..base.text import printable
 from .fitted import Fitted
 
 ROWS = 10

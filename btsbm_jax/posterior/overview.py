@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..data.errors import InputError
+from ..base.errors import InputError
 from .fit import Fit
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..data.errors import DataWarning
+from ..base.errors import DataWarning
 from .diagnostics.convergence import Convergence, diagnose
 from .diagnostics.loo import Loo, cross_validate
 from .draws import prediction
@@ -103,7 +103,7 @@ class Result(Fitted, Draws):
         InputError
             If the table cannot be read, a name is unknown, or a needed value is missing.
         """
-        from ..data.reading.fixtures import read_fixtures
+        from ..reading.fixtures import read_fixtures
 
         return prediction.forecast(self, read_fixtures(fixtures, self.data, options))
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.errors import InputError
-from ..data.text import counted, percent, printable, quoted
+from ..base.errors import InputError
+from ..base.text import counted, percent, printable, quoted
 from ..posterior.draws.intervals import central
 from ..posterior.partitions.borders import CLEAR, chances_apart
 from ..posterior.timeline import forecasts

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..data.text import percent, printable
+from ..base.text import percent, printable
 from ..posterior.fit import Fit
 
 MOST_ROWS = 15
@@ -21,14 +21,14 @@ class Listing(NamedTuple):
 
 def listings(fit: Any, k: int | None = None) -> list[Listing]:
     found, is_tiered = [], isinstance(fit, Fit) and fit._k_or_mode(k) > 1
-    if fit.data._rows.covariates:
+    if fit.data.matches.covariates:
         found += [_coefficients(fit), *([_changes(fit, k)] if is_tiered else [])]
-    return found + ([_gains(fit)] if fit.data._rows.contexts else [])
+    return found + ([_gains(fit)] if fit.data.matches.contexts else [])
 
 
 def _coefficients(fit: Any) -> Listing:
     table, rows = fit.parameters(), []
-    for (name, draws), scale in zip(fit.coefficients.items(), fit.data._rows.scales(), strict=True):
+    for (name, draws), scale in zip(fit.coefficients.items(), fit.data.matches.scales(), strict=True):
         mean, lower, upper = table.loc[f"coefficient[{name}]"]
         factor = np.exp(min(mean * scale, 700))
         typical = f"{scale:.3g} ahead: odds × {factor:.3g}"
@@ -53,7 +53,7 @@ def _changes(fit: Fit, k: int | None) -> Listing:
     """Each tier stands for its members' mean strength. An item's usual edge is added to its tier's."""
     tiers = fit._tiers(k)[0].to_numpy()
     levels = np.bincount(tiers, fit._mean_strengths()) / np.bincount(tiers)
-    usual = fit._once("usual values", lambda: fit.data._rows.usual_values(len(fit.items)))
+    usual = fit._once("usual values", lambda: fit.data.matches.usual_values(len(fit.items)))
     edge = np.array([draws.mean() for draws in fit.coefficients.values()]) @ usual
     before = np.abs((levels[tiers] + edge)[:, None] - levels).argmin(axis=1)
     moved = [item for item in np.argsort(-np.abs(edge), kind="stable") if before[item] != tiers[item]]
@@ -92,7 +92,7 @@ def _gains(fit: Any) -> Listing:
 
 def held_level(fit: Any, given: Any = ()) -> str:
     """What odds for two names leave out, as a sentence. It is empty if they leave out nothing."""
-    rows = fit.data._rows
+    rows = fit.data.matches
     level = [printable(one.name) for one in rows.covariates if not one.is_fact and one.name not in given]
     has_context = rows.contexts and {"context", fit.data.reading.columns.get("context")}.isdisjoint(given)
     parts = [f"the sides are level in {', '.join(level)}"] * bool(level) + [

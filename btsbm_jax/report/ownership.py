@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from ..data.errors import InputError
-from ..data.text import quoted
+from ..base.errors import InputError
+from ..base.text import quoted
 from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, read_index
 from ..posterior.storage.netcdf import is_saved_fit
 

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..data.errors import InputError
-from ..data.files import atomic_path, user_path
-from ..data.text import printable, write_csv
+from ..base.errors import InputError
+from ..base.files import atomic_path, user_path
+from ..base.text import printable, write_csv
 from ..posterior.fit import Fit
 from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, folders_for, read_index, write_index
 from ..posterior.timeline.result import Timeline

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote
 
-from ..data.text import printable
+from ..base.text import printable
 from ..posterior.fit import Fit
 from .summaries import strongest_first
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..data.text import printable
+from ..base.text import printable
 from ..posterior.fit import Fit
 from .words import groups
 

@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..data.errors import DataWarning
-from ..data.text import counted, percent, printable
+from ..base.errors import DataWarning
+from ..base.text import counted, percent, printable
 from ..posterior.draws.prediction import forecast
 from ..posterior.fit import Fit
 from ..posterior.overview import overview

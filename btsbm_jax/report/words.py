@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..base.text import counted, percent, printable
 from ..data.cautions import unconnected
-from ..data.text import counted, percent, printable
 from ..model.likelihood import TIE_RULES
 from ..posterior.draws.effects import usual_offsets
 from ..posterior.fit import Fit
@@ -55,14 +55,14 @@ def unparted(fit: Fitted) -> str:
     """What a single tier means."""
     return (
         " once the effects are accounted for"
-        if fit.data._rows.has_effects
+        if fit.data.matches.has_effects
         else ": the results cannot part them"
     )
 
 
 def _in_offsets(fit: Fit) -> str:
     """Few items in few contexts can hold their whole order in their offsets."""
-    if not fit.data._rows.contexts:
+    if not fit.data.matches.contexts:
         return ""
     usual = usual_offsets(fit).mean(axis=1)
     (_, shared), (_, whole) = np.cov(usual, usual + fit._mean_strengths())
@@ -211,7 +211,7 @@ def _how_sure(fit: Fit) -> str:
     blocks = counted(table["vi_block"].nunique(), "group")
     estimate = f"Over all numbers of tiers, the grouping of least expected error (VI) has {blocks}."
     if k == 1:
-        beyond = ", beyond the effects" * fit.data._rows.has_effects
+        beyond = ", beyond the effects" * fit.data.matches.has_effects
         return f"These results do not show that any item is stronger than another{beyond}. {estimate}"
     settled = int((table["p_tier"] >= SURE).sum())
     return (

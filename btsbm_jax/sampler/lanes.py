@@ -27,7 +27,7 @@ def pack_spans(data: Comparisons, settings: Settings) -> tuple[Problem, Moves, n
     periods = int(spans.length.max())
     openings = _openings(spans.length, periods)
     places = np.arange(len(spans)) + (openings - spans.opening)[spans.item]
-    seen = settings.likelihood.observed(replace(data, _details=spans.rows))
+    seen = replace(data, matches=settings.likelihood.seen(spans.rows))
     problem, moves = pack(seen, settings, sides=places[spans.sides])
     follows = np.zeros((places.max() // periods + 1) * periods, bool)
     follows[places] = spans.period > spans.first[spans.item]

@@ -110,7 +110,7 @@ def sample_learned_spread(
     data: Comparisons, settings: Settings
 ) -> Generator[dict[str, np.ndarray], None, None]:
     """Each chain's draws of log_strength and the named parameters, with diverging and accept_prob."""
-    rows = data._rows
+    rows = data.matches
     wins = settings.likelihood.wins(rows)
     values, cells = (
         None if rows.values is None else rows.values.T,
@@ -122,7 +122,7 @@ def sample_learned_spread(
         data.records()["matches"].to_numpy(float),
         np.float64(data.n_ties),
         None if values is None else coefficient_prior(rows, np.add(*wins)),
-        None if cells is None else np.bincount(cells.ravel(), np.tile(rows.matches, 2)),
+        None if cells is None else np.bincount(cells.ravel(), np.tile(rows.games, 2)),
     )
     seeds = np.random.SeedSequence(settings.seed).generate_state(settings.chains)
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..data.comparisons import Comparisons
-from ..data.details import Details
+from ..data.matches import Matches
 from ..model.likelihood import Likelihood
 from ..model.parameters import learned
 from ..model.priors import Gnedin
@@ -33,11 +33,11 @@ def pack(
 
     In a timeline, `sides` has the (2, row) stays that met, and these take the place of items.
     """
-    rows, n, strengths = data._rows, data.n_items, settings._strength_prior
+    rows, n, strengths = data.matches, data.n_items, settings._strength_prior
     if sides is None:
         sides = np.array([rows.first, rows.second])
     else:
-        rows, n = data._details or rows, int(sides.max()) + 1
+        n = int(sides.max()) + 1
     proposal = strengths if isinstance(strengths, GammaStrengths) else _FLAT
     terms, wins = _terms(rows, sides, n, settings.likelihood)
     moves = moves or _choose_moves(terms, n, settings)
@@ -83,7 +83,7 @@ def _choose_moves(terms: Terms, n: int, settings: Settings) -> Moves:
     )
 
 
-def _terms(rows: Details, sides: np.ndarray, n: int, likelihood: Likelihood) -> tuple[Terms, np.ndarray]:
+def _terms(rows: Matches, sides: np.ndarray, n: int, likelihood: Likelihood) -> tuple[Terms, np.ndarray]:
     """The terms, and (2, item) wins and losses."""
     won, lost = likelihood.wins(rows)
     wins = [np.bincount(sides[0], x, n) + np.bincount(sides[1], y, n) for x, y in ((won, lost), (lost, won))]

@@ -12,7 +12,7 @@ from typing import Any
 
 import jax
 
-from ..data.files import atomic_path
+from ..base.files import atomic_path
 from .sweep import Moves, Trace, run
 from .threads import compiling
 

@@ -7,7 +7,7 @@ import pytest
 
 import btsbm_jax as bt
 from btsbm_jax.cli.inspecting import caution
-from btsbm_jax.data.reading.reader import Contents
+from btsbm_jax.reading.reader import Contents
 
 CHESS = "Year,White,Black,Result\n1,Åsa,Bob,1-0\n1,Bob,Åsa,½-½\n2,Åsa,Cy,*\n2,Cy,Åsa,0-1\n".encode()
 

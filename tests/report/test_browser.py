@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import btsbm_jax as bt
-from btsbm_jax.data.text import printable
+from btsbm_jax.base.text import printable
 from btsbm_jax.report import picker, render
 from btsbm_jax.report.page import write_results
 from tests.fits import fit_of, make_fit, make_timeline

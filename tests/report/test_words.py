@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import btsbm_jax as bt
+from btsbm_jax.base.text import percent
 from btsbm_jax.data.comparisons import Reading
-from btsbm_jax.data.text import percent
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.report import words
 from tests.fits import fit_of, make_fit

@@ -4,13 +4,12 @@ Parameters from the prior and data from the likelihood are a draw from the joint
 the posterior invariant keep that law, so no function of parameters and data may change in mean.
 """
 
-from dataclasses import replace
 
 import numpy as np
 
 import btsbm_jax as bt
 from btsbm_jax.data.covariates import Covariate
-from btsbm_jax.data.details import Details
+from btsbm_jax.data.matches import Matches
 
 
 def draw_ladder(blocks, gap_shape, rng):
@@ -19,7 +18,7 @@ def draw_ladder(blocks, gap_shape, rng):
     return rng.permutation(ladder) - ladder[-1] / 2 + rng.normal()
 
 
-class Matches:
+class Schedule:
     """A schedule, the likelihood's parameters from their priors, and results, by code of its own."""
 
     def __init__(self, items, first, second, matches, likelihood, effects, rng):
@@ -64,9 +63,8 @@ class Matches:
         chances = np.exp(self.log_chances(lead, self.truth))
         self.counts = rng.multinomial(self.matches, chances / chances.sum(axis=1, keepdims=True))
         names = tuple(map(str, range(self.items)))
-        data = bt.Comparisons._tally(names, self.first, self.second, self.counts, self.hosted)
-        rows = Details(self.first, self.second, *self.counts.T, self.hosted, **self.known, **more)
-        return replace(data, _details=rows) if self.known or more else data
+        rows = Matches(self.first, self.second, *self.counts.T, self.hosted, **self.known, **more)
+        return bt.Comparisons(names, matches=rows if self.known or more else rows.merged())
 
     def statistics(self, lead, parameters):
         found = {"log likelihood": (self.counts * self.log_chances(lead, parameters)).sum()}

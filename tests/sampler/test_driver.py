@@ -39,7 +39,7 @@ def test_the_sweep_lowers_for_cuda_without_a_host_callback(moves, settings):
 @pytest.mark.slow
 def test_so_do_the_sweeps_with_effects_and_through_time():
     data = bt.simulate_design(3, n_items=12, coefficients={"u": 1}, context_spread=0.5).data
-    timed = replace(data, _details=replace(data._details, time=data._details.context, periods=tuple("abc")))
+    timed = replace(data, matches=replace(data.matches, time=data.matches.context, periods=tuple("abc")))
     problem, moves, _ = pack_spans(timed, Settings(None, None, None, gap_shape=4.0, period="year"))
     chain = Chain(new_key(rng := np.random.default_rng(0)), start_ladder(problem, 3, rng), problem)
     for chains, own in [

@@ -12,7 +12,7 @@ from btsbm_jax.sampler.driver import Batch, Chain
 from btsbm_jax.sampler.shapes import Shape, shape_of
 from btsbm_jax.sampler.state import State
 from tests.sampler.chains import MIXES, SMALL_COUNTS, new_key, problem_of, separated
-from tests.sampler.joint import Matches, assert_same_law, draw_ladder
+from tests.sampler.joint import Schedule, assert_same_law, draw_ladder
 
 ITEMS, PAIRS, REPLICATES, SWEEPS = 30, 90, 2000, 60
 GNEDIN = Settings(bt.Gnedin(0.3, 0.9))
@@ -30,7 +30,7 @@ def draw_joint(settings, effects, rng):
     first = rng.integers(ITEMS, size=PAIRS)
     second = (first + rng.integers(1, ITEMS, PAIRS)) % ITEMS
     counts = rng.integers(1, 3 if settings is SPARSE else 6, PAIRS)
-    matches = Matches(ITEMS, first, second, counts, settings.likelihood, effects, rng)
+    matches = Schedule(ITEMS, first, second, counts, settings.likelihood, effects, rng)
     problem = problem_of(
         matches.play(log_strength[labels[first]] - log_strength[labels[second]], rng), settings
     )

@@ -20,7 +20,7 @@ from btsbm_jax.sampler.shapes import Shape, shape_of
 from btsbm_jax.sampler.sweep import BUFFER
 from tests.sampler import exact
 from tests.sampler.chains import new_key
-from tests.sampler.joint import Matches, assert_same_law, draw_ladder
+from tests.sampler.joint import Schedule, assert_same_law, draw_ladder
 
 SETTINGS = Settings(None, None, None, gap_shape=4.0, period="year")
 
@@ -79,7 +79,7 @@ def test_sweeps_on_a_fixed_ladder_draw_each_path_with_its_probability():
     rng, strength, entry = np.random.default_rng(0), np.array([1.0, 0, -1.3]), np.array([0.2, 0.5, 0.3])
     # Item 0 pauses in the second period, and item 2 enters in it.
     first, second, time = np.array([[0, 1, 0], [1, 2, 2], [0, 1, 2]])
-    matches = Matches(3, first, second, np.array([4, 3, 5]), Likelihood(), False, rng)
+    matches = Schedule(3, first, second, np.array([4, 3, 5]), Likelihood(), False, rng)
     data = matches.play(np.array([1, -1, 0]), rng, time=time, periods=("a", "b", "c"))
     problem, moves, places = pack_spans(data, SETTINGS)
     still = problem.lanes._replace(jumps=np.int32(0), leaps=np.int32(0))
@@ -126,7 +126,7 @@ def draw_joint(settings, effects, rng):
     first, time = rng.integers(ITEMS, size=ROWS), np.r_[0, PERIODS - 1, rng.integers(PERIODS, size=ROWS - 2)]
     first[:2] = 0  # so that every replicate has the longest span
     second = (first + rng.integers(1, ITEMS, ROWS)) % ITEMS
-    matches = Matches(ITEMS, first, second, rng.integers(1, 8, ROWS), settings.likelihood, effects, rng)
+    matches = Schedule(ITEMS, first, second, rng.integers(1, 8, ROWS), settings.likelihood, effects, rng)
     timed = {"time": time, "periods": tuple("abcd")}
     spans, steps = (
         Spans.of(matches.play(np.zeros(ROWS), rng, **timed), "year"),

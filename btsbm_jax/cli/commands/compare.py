@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.errors import ConvergenceWarning, InputError
-from ...data.files import user_path
-from ...data.text import quoted
+from ...base.errors import ConvergenceWarning, InputError
+from ...base.files import user_path
+from ...base.text import quoted
 from ...inference.cache import keep_compilations
 from ...inference.comparison import compare
 from ...posterior.fit import Fit

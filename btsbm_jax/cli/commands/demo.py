@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from ...data.comparisons import Reading
-from ...data.reading.reader import Contents
 from ...model.simulation import NEIGHBOUR_RATIO, simulate_design
+from ...reading.reader import Contents
 from .. import inspecting, json_output, sampling, saving, showing, terminal
 from ..status import INTERRUPTED
 

@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from ...data.errors import InputError, whole_number
-from ...data.reading.reader import Contents
+from ...base.errors import InputError, whole_number
+from ...reading.reader import Contents
 from ...report import words
 from .. import inputs, inspecting, json_output, sampling, saving, showing, terminal, timelines
 from ..status import INTERRUPTED

@@ -4,8 +4,8 @@ from argparse import Namespace
 
 import numpy as np
 
+from ...base.limits import MAX_LISTED_ROWS
 from ...data.comparisons import Comparisons
-from ...data.limits import MAX_LISTED_ROWS
 from .. import inputs, terminal
 from ..inspecting import at_home, caution, describe, record, suggestions
 

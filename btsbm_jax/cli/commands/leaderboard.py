@@ -3,8 +3,8 @@
 from argparse import Namespace
 from typing import Any
 
-from ...data.errors import InputError, whole_number
-from ...data.text import as_csv, printable
+from ...base.errors import InputError, whole_number
+from ...base.text import as_csv, printable
 from ...posterior.timeline.tables import modal_tiers
 from ...report import careers, words
 from ...report.leaderboard import leaderboard

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ...data.errors import InputError, whole_number
+from ...base.errors import InputError, whole_number
 from .. import inputs, saved, terminal
 
 
@@ -15,7 +15,7 @@ def run(arguments: Namespace) -> int:
         raise InputError(
             "next needs a fit of one period, and this is a timeline. Fit the latest matches alone"
         )
-    fixtures = inputs.fixtures(replace(fit.data, _details=None), arguments)
+    fixtures = inputs.fixtures(replace(fit.data, matches=fit.data.pairs), arguments)
     allowed = None if fixtures is None else pd.crosstab(fixtures["first"], fixtures["second"]) > 0
     table = fit.next_pairs(count, allowed=allowed)
     if arguments.json:

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.errors import InputError
-from ...data.text import counted, percent
+from ...base.errors import InputError
+from ...base.text import counted, percent
 from ...posterior.draws.prediction import forecast
 from ...posterior.result import Result
 from ...posterior.timeline import forecasts
@@ -67,7 +67,7 @@ def _one(fit: Result | Timeline, first: str, second: str, arguments: Namespace) 
 
 
 def _values(fit: Result | Timeline, written: list[str]) -> dict[str, Any]:
-    pairs = {one.name for one in fit.data._rows.covariates if one.is_fact or len(one.columns) == 2}
+    pairs = {one.name for one in fit.data.matches.covariates if one.is_fact or len(one.columns) == 2}
     parts = [text.partition("=") for text in written]
     if not all(value for _, _, value in parts):
         raise InputError("--at takes NAME=VALUE, or NAME=FIRST,SECOND")

@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
-from ...data.errors import InputError, whole_number
-from ...data.files import user_path
-from ...data.text import quoted
+from ...base.errors import InputError, whole_number
+from ...base.files import user_path
+from ...base.text import quoted
 from ...posterior.fit import Fit
 from ...posterior.loading import load
 from ...posterior.plain import PlainFit

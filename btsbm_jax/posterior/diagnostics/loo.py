@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...data.text import counted
+from ...base.text import counted
 from ...sampler.threads import cores, in_threads
 from ..draws.access import Draws
 from ..draws.observations import Observations

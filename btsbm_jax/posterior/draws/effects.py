@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from ...base.errors import DataWarning, InputError
+from ...base.text import listed, quoted
 from ...data.checks import label
 from ...data.covariates import CONTEXT, Raw, is_blank
-from ...data.errors import DataWarning, InputError
-from ...data.reading import measures
-from ...data.reading.table import Column, Table, cell
-from ...data.text import listed, quoted
 from ...model.likelihood import draw_offsets
+from ...reading import measures
+from ...reading.table import Column, Table, cell
 from .access import ALL, Sampled, Selection
 from .intervals import central, summarise
 
@@ -32,7 +32,7 @@ class Circumstances(NamedTuple):
 
 def circumstances(fit: Sampled, first: np.ndarray, second: np.ndarray, raw: Raw) -> Circumstances:
     """From raw values. Facts are the items' own, and any other covariate that is not given is level."""
-    rows, differences = fit.data._rows, []
+    rows, differences = fit.data.matches, []
     for covariate in rows.covariates:
         sides = covariate.sides(raw, fit.data.facts, first, second)
         level = np.zeros((len(first), len(covariate.entries)))
@@ -45,8 +45,8 @@ def circumstances(fit: Sampled, first: np.ndarray, second: np.ndarray, raw: Raw)
 
 def typed_in(fit: Sampled, at: Mapping[str, Any] | None, rows: int) -> dict[str, np.ndarray]:
     """Raw values for so many matches, from a dict of each covariate's one or two, and the context's name."""
-    covariates = {covariate.name: covariate for covariate in fit.data._rows.covariates}
-    contexts = [CONTEXT, fit.data.reading.columns.get(CONTEXT)] if fit.data._rows.contexts else []
+    covariates = {covariate.name: covariate for covariate in fit.data.matches.covariates}
+    contexts = [CONTEXT, fit.data.reading.columns.get(CONTEXT)] if fit.data.matches.contexts else []
     if not isinstance(at, Mapping | None):
         raise InputError(
             f'at must be a dict, such as {{"age": (25, 30), "surface": "Clay"}}, not {quoted(at)}'
@@ -94,7 +94,7 @@ def edge(
         total = given.values @ _by_sample(fit, "coefficient")[samples].T
     if given.context is not None:
         total = total + (offsets(fit, first, given.context) - offsets(fit, second, given.context))[:, samples]
-    elif fit.data._rows.contexts:
+    elif fit.data.matches.contexts:
         total = total + (usual_offsets(fit)[first] - usual_offsets(fit)[second])[:, samples]
     return total
 
@@ -103,8 +103,8 @@ def usual_offsets(fit: Sampled) -> np.ndarray:
     """(item, sample) the mean δ over its matches. It trades off against the tier, so odds need it."""
 
     def compute() -> np.ndarray:
-        rows = fit.data._rows
-        item, matches = rows.cells.item, np.bincount(rows.cells.of_sides.ravel(), np.tile(rows.matches, 2))
+        rows = fit.data.matches
+        item, matches = rows.cells.item, np.bincount(rows.cells.of_sides.ravel(), np.tile(rows.games, 2))
         shares = (matches / np.bincount(item, matches)[item]).astype(np.float32)
         by_cell = csr_array((shares, (item, np.arange(len(item)))), (len(fit.items), len(item)))
         return by_cell @ _by_sample(fit, "offset").T
@@ -114,7 +114,7 @@ def usual_offsets(fit: Sampled) -> np.ndarray:
 
 def offsets(fit: Sampled, items: np.ndarray, contexts: np.ndarray) -> np.ndarray:
     """(row, sample) δ. One that the data lack is drawn from the prior, the same each time."""
-    rows = fit.data._rows
+    rows = fit.data.matches
     played = fit._once("cells", lambda: pd.MultiIndex.from_arrays([rows.cells.item, rows.cells.context]))
     cells = played.get_indexer(
         pd.MultiIndex.from_arrays([items, pd.Index(rows.contexts).get_indexer(contexts)])
@@ -130,7 +130,7 @@ def offsets(fit: Sampled, items: np.ndarray, contexts: np.ndarray) -> np.ndarray
 
 def context_table(fit: Sampled, strengths: Any, prob: float) -> pd.DataFrame:
     """By item and context. `strengths(item)` gives (sample,) log strengths."""
-    rows, n = fit.data._rows, len(fit.items)
+    rows, n = fit.data.matches, len(fit.items)
     if not rows.contexts:
         raise InputError("this fit has no context. Read the data with context=COLUMN (--context)")
     names = np.array(rows.contexts, object)
@@ -146,7 +146,7 @@ def context_table(fit: Sampled, strengths: Any, prob: float) -> pd.DataFrame:
         ["gain", "gain_lower", "gain_upper"], axis=1
     )
     places = np.r_[rows.first, rows.second] * len(names) + np.tile(rows.context, 2)  # type: ignore[arg-type]
-    matches = np.bincount(places, np.tile(rows.matches, 2), len(index)).astype(int)
+    matches = np.bincount(places, np.tile(rows.games, 2), len(index)).astype(int)
     return table.join(gains).assign(matches=matches).sort_values("gain", ascending=False, kind="stable")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
-from ...data.errors import number_between
+from ...base.errors import number_between
 
 Interval = Callable[[np.ndarray, float], tuple[np.ndarray, np.ndarray]]
 

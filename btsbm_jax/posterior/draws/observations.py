@@ -36,10 +36,10 @@ class Observations:
 
     @classmethod
     def of(cls, fit: Draws) -> Observations:
-        rows, n = fit.settings.likelihood.observed(fit.data)._rows, len(fit.items)
+        rows, n = fit.settings.likelihood.observed(fit.data).matches, len(fit.items)
         keys = np.minimum(rows.first, rows.second).astype(np.int64) * n + np.maximum(rows.first, rows.second)
         order = np.argsort(keys, kind="stable")
-        order = order[rows.matches[order] > 0]
+        order = order[rows.games[order] > 0]
         swapped = (rows.first > rows.second)[order]
         rows = rows.take(order).turned(swapped)
         keys, starts = np.unique(keys[order], return_index=True)
@@ -126,7 +126,7 @@ class Observations:
                 lead = leads(self.fit, *sides, samples).astype(self.dtype, copy=False)
             else:
                 lead = np.subtract(self._strengths[sides[0]], self._strengths[sides[1]], dtype=self.dtype)
-            if self.fit.data._rows.has_effects:
+            if self.fit.data.matches.has_effects:
                 lead += edge(self.fit, *sides, self.given.take(rows), samples)
             counts = self.counts[:, rows, None].astype(self.dtype)
             yield pair, counts, log_chances(lead, parameters, self.venue[rows, None])

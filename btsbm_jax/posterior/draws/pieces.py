@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...data.errors import InputError
+from ...base.errors import InputError
 
 PIECE = 500_000  # values in one working array
 MOST_BYTES = 1_000_000_000  # in one result

@@ -12,9 +12,9 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.special import entr
 
+from ...base.errors import InputError
+from ...base.text import unknown_name
 from ...data.checks import label
-from ...data.errors import InputError
-from ...data.text import unknown_name
 from ...model.likelihood import log_chances
 from .access import Draws
 from .pieces import pieces, require_room

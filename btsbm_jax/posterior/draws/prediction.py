@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...base.errors import DataWarning, InputError
+from ...base.text import quoted, unknown_name
 from ...data.checks import label
 from ...data.covariates import Raw
-from ...data.errors import DataWarning, InputError
-from ...data.text import quoted, unknown_name
 from ...model.likelihood import log_chances, win_chance
 from . import effects
 from .access import ALL, Draws, Sampled
@@ -73,7 +73,7 @@ def win_probabilities(fit: Draws) -> pd.DataFrame:
         return win_chance(blocks, fit._strengths(samples, items), fit._parameters_in(samples))
 
     n, advice = len(fit.items), "Ask predict(a, b) for the pairs that you need"
-    rows = fit.data._rows
+    rows = fit.data.matches
     if rows.contexts or any(one.is_fact for one in rows.covariates):  # then a block does not settle it
         require_room(f"a table of {n:,} × {n:,} items", 100 * n * n, advice)
         wins = _chances(fit, *np.divmod(np.arange(n * n), n), np.zeros(n * n), {})[:, 0]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...data.errors import whole_number
+from ...base.errors import whole_number
 from ...version import __version__
 from ..diagnostics.psis import SHORTEST_TAIL
 from ..draws.access import Draws, Sampled

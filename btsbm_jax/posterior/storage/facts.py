@@ -11,7 +11,7 @@ from uuid import UUID
 import numpy as np
 import pandas as pd
 
-from ...data.errors import DataWarning
+from ...base.errors import DataWarning
 
 
 def facts_to_json(facts: pd.DataFrame) -> list[dict[str, Any]]:

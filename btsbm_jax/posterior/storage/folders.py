@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from unicodedata import normalize
 
-from ...data.errors import InputError
-from ...data.files import atomic_path
-from ...data.text import printable
+from ...base.errors import InputError
+from ...base.files import atomic_path
+from ...base.text import printable
 
 POSTERIOR, ITEMS, REPORT, INDEX = "posterior.nc", "items.csv", "report.html", "btsbm-results.json"
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # Windows reserves these

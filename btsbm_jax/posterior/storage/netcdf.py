@@ -15,13 +15,13 @@ import h5netcdf
 import h5py
 import numpy as np
 
+from ...base.errors import InputError
+from ...base.files import atomic_path, user_path
+from ...base.limits import MAX_BYTES, MAX_STORED_DRAWS
+from ...base.text import printable, quoted
 from ...data.comparisons import Comparisons, Reading
 from ...data.covariates import Covariate
-from ...data.details import Details
-from ...data.errors import InputError
-from ...data.files import atomic_path, user_path
-from ...data.limits import MAX_BYTES, MAX_STORED_DRAWS
-from ...data.text import printable, quoted
+from ...data.matches import REQUIRED, Matches
 from ...model.parameters import PARAMETERS, learned
 from ...model.priors import TaperedGnedin
 from ...model.settings import Settings
@@ -33,7 +33,6 @@ from .variables import SAMPLE, Variables, beside
 
 FORMAT, FORMAT_VERSION = "btsbm-jax", 2
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
-ROWS = ("first", "second", "first_wins", "second_wins", "ties", "hosted")
 
 
 def save(fit: Sampled, path: str | os.PathLike[str]) -> None:
@@ -95,7 +94,7 @@ def is_saved_fit(path: Path) -> bool:
 def _lowest_version(fit: Sampled) -> int:
     """Earlier releases can open whatever format 1 can hold."""
     newer = fit.settings.separated, isinstance(fit.settings.prior, TaperedGnedin), fit.data.reading.fixtures
-    return 2 if any(newer) or fit.data._details else 1
+    return 2 if any(newer) or not fit.data.matches.is_bare else 1
 
 
 def _as_path(path: Any) -> Path:
@@ -123,7 +122,7 @@ def _groups(fit: Sampled) -> dict[str, Variables]:
         "reading": {key: value for key, value in asdict(data.reading).items() if value or key != "fixtures"},
     }
     groups: dict[str, Variables] = {}
-    if details := data._details:
+    if not (details := data.matches).is_bare:
         named = {"contexts": details.contexts, "periods": details.periods}
         record["details"] = {"covariates": list(map(asdict, details.covariates)), **named}
         groups["matches"] = {
@@ -133,7 +132,7 @@ def _groups(fit: Sampled) -> dict[str, Variables]:
     text = json.dumps(record, default=_plain).encode("ascii")
     return groups | {
         "posterior": posterior,
-        "observed_data": {name: (("row",), getattr(data, name).astype(np.int64)) for name in ROWS},
+        "observed_data": {name: (("row",), getattr(data, name).astype(np.int64)) for name in REQUIRED},
         "constant_data": {"record": (("byte",), np.frombuffer(text, np.uint8))},
     }
 
@@ -177,15 +176,15 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Sampled]) -> Sampled:
         raise ValueError("the settings are not valid") from error
     record = json.loads(array("constant_data", "record").tobytes())
     items = tuple(record["items"])
-    rows = {column: array("observed_data", column) for column in ROWS}
-    details = None
+    rows: dict[str, Any] = {column: array("observed_data", column) for column in REQUIRED}
+    details = Matches(**rows | {"hosted": rows["hosted"].astype(bool)})
     if described := record.get("details"):
         by_row: dict[str, Any] = {each: array("matches", each) for each in file["matches"].variables}
         covariates: list[Any] = [
             {k: tuple(v) if isinstance(v, list) else v for k, v in one.items()}
             for one in described["covariates"]
         ]
-        details = Details(
+        details = Matches(
             **by_row | {"hosted": by_row["hosted"].astype(bool)},
             covariates=tuple(Covariate(**one) for one in covariates),
             contexts=tuple(described["contexts"]),
@@ -193,18 +192,17 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Sampled]) -> Sampled:
         )
     data = Comparisons(
         items,
-        **rows | {"hosted": rows["hosted"].astype(bool)},
         facts=facts_from_json(record["facts"], items),
         no_sides=record["no_sides"],
         reading=Reading(**record["reading"]),
-        _details=details,
+        matches=details,
     )
     stored = [each for each in (*kind._ARRAYS, *PARAMETERS) if each in file["posterior"].variables]
     values: dict[str, Any] = {each: array("posterior", each) for each in stored}
     if "divergences" in file.attrs:
         values["divergences"] = int(file.attrs["divergences"])
     fit = kind._of(data, settings, **values)
-    sides = np.r_[data.first, data.second, data._rows.first, data._rows.second]
+    sides = np.r_[data.matches.first, data.matches.second]
     # Another tool may have cut the file down, such as to some of the items.
     if not (
         fit._is_whole()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...data.text import printable
+from ...base.text import printable
 from ...model.parameters import PARAMETERS
 from ..draws.access import Sampled
 

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...base.errors import DataWarning, InputError
+from ...base.text import counted, listed, quoted, unknown_name
 from ...data.checks import label
 from ...data.covariates import TIME, Raw
-from ...data.errors import DataWarning, InputError
 from ...data.periods import count_of, name_of
-from ...data.reading.dates import as_days
-from ...data.reading.seasons import time_keys
-from ...data.text import counted, listed, quoted, unknown_name
 from ...model.ladder import log_steps
 from ...model.likelihood import log_chances
+from ...reading.dates import as_days
+from ...reading.seasons import time_keys
 from ..draws import effects
 from ..draws.pieces import pieces
 from ..draws.prediction import OUTCOMES, raw_values

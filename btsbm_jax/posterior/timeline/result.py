@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data.errors import number_between
-from ...data.text import counted
+from ...base.errors import number_between
+from ...base.text import counted
 from ..draws import effects, prediction
 from ..draws.prediction import Names
 from ..notebook import as_html
@@ -133,7 +133,7 @@ class Timeline(Ladder):
         InputError
             If the table cannot be read, or a needed value is missing.
         """
-        from ...data.reading.fixtures import read_fixtures
+        from ...reading.fixtures import read_fixtures
 
         return forecasts.forecast(self, read_fixtures(fixtures, self.data, options, timed=True))
 

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.sparse import csr_array
 
-from ...data.errors import InputError
-from ...data.text import unknown_name
+from ...base.errors import InputError
+from ...base.text import unknown_name
 from ...posterior.fit import Fit
 from . import style
 from .names import labels

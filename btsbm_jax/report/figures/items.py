@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ...data.errors import whole_number
+from ...base.errors import whole_number
 from ...posterior.fit import Fit
 from ..summaries import strongest_first
 from . import style

@@ -13,8 +13,8 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from matplotlib.transforms import blended_transform_factory
 from scipy.sparse import coo_array
 
+from ...base.errors import InputError, one_of, whole_number
 from ...data.comparisons import Comparisons
-from ...data.errors import InputError, one_of, whole_number
 from ...posterior.fit import Fit
 from ..summaries import credible_ball, strongest_first
 from ..words import weak_borders

@@ -12,8 +12,8 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ft2font import FT2Font
 
-from ...data.errors import DataWarning
-from ...data.text import printable
+from ...base.errors import DataWarning
+from ...base.text import printable
 from .style import size_in_points
 
 LONGEST = 26  # in narrow characters

@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ...data.errors import InputError, one_of, whole_number
-from ...data.text import unknown_name
+from ...base.errors import InputError, one_of, whole_number
+from ...base.text import unknown_name
 from ...inference.comparison import compare
 from ...posterior.fit import Fit
 from ...posterior.plain import PlainFit

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation, Transform
 
-from ...data.errors import InputError
+from ...base.errors import InputError
 from ...posterior.fit import Fit
 
 Target = Axes | Figure | None

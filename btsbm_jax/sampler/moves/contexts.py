@@ -35,8 +35,8 @@ class Cells(NamedTuple):
 
 
 def given(data: Comparisons, likelihood: Likelihood) -> Cells:
-    cells = data._rows.cells
-    wins = np.bincount(cells.of_sides.ravel(), np.concatenate(likelihood.wins(data._rows)))
+    cells = data.matches.cells
+    wins = np.bincount(cells.of_sides.ravel(), np.concatenate(likelihood.wins(data.matches)))
     step = 2 / np.sqrt(4 + np.sum((wins / (wins + 16)) ** 2))
     return Cells(wins, cells.item.astype(np.int32), np.ones(len(wins)), step)
 

@@ -25,7 +25,7 @@ class Design(NamedTuple):
 
 
 def given(data: Comparisons, likelihood: Likelihood) -> Design:
-    rows = data._rows
+    rows = data.matches
     return Design(*coefficient_prior(rows, np.add(*likelihood.wins(rows))), rows.usual_values(data.n_items))
 
 

@@ -48,7 +48,7 @@ def log_tilt(parameters: Parameters, terms: Terms) -> Array | float:
 
 
 def _for_home(data: Comparisons, likelihood: Likelihood) -> Given:
-    return Given(*likelihood.home_prior, likelihood.wins(data._rows)[0][data._rows.hosted].sum())
+    return Given(*likelihood.home_prior, likelihood.wins(data.matches)[0][data.matches.hosted].sum())
 
 
 def _update_home(

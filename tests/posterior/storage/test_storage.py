@@ -15,6 +15,7 @@ import xarray as xr
 
 import btsbm_jax as bt
 from btsbm_jax.data.comparisons import Reading
+from btsbm_jax.data.matches import Matches
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
 from btsbm_jax.posterior.storage import netcdf as storage
@@ -33,7 +34,7 @@ def assert_same(a, b):
     assert type(a) is type(b)
     for field in fields(a):
         ours, theirs = getattr(a, field.name), getattr(b, field.name)
-        if isinstance(ours, bt.Comparisons):
+        if isinstance(ours, bt.Comparisons | Matches):
             assert_same(ours, theirs)
         elif isinstance(ours, np.ndarray):
             np.testing.assert_array_equal(ours, theirs, strict=True)

@@ -1,0 +1,155 @@
+"""The table of matches. Each column beyond the sides, the counts and the venue is optional."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array, eye_array
+from scipy.sparse.linalg import cg
+
+from ..base.errors import InputError
+from ..base.text import listed, quoted
+from .covariates import Covariate
+
+COUNTS = ("first_wins", "second_wins", "ties")
+REQUIRED = ("first", "second", *COUNTS, "hosted")
+OPTIONAL = ("values", "context", "time")
+_SCALES = 1e-12, 1e12  # of a covariate, whose square must fit in float32
+
+
+class Cells(NamedTuple):
+    """Each item in each context that it played in, sorted by item."""
+
+    item: np.ndarray
+    context: np.ndarray
+    of_sides: np.ndarray  # (2, row) positions among them
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Matches:
+    """A row holds the results of two sides in the same circumstances. Sides are positions among items."""
+
+    first: np.ndarray
+    second: np.ndarray
+    first_wins: np.ndarray
+    second_wins: np.ndarray
+    ties: np.ndarray
+    hosted: np.ndarray  # whether the first side played at home
+    values: np.ndarray | None = None  # (row, entry) the first side's less the second's
+    context: np.ndarray | None = None  # positions in `contexts`
+    time: np.ndarray | None = None  # positions in `periods` or, if there are none, days from 1970
+    covariates: tuple[Covariate, ...] = ()
+    contexts: tuple[str, ...] = ()
+    periods: tuple[str, ...] = ()
+
+    @classmethod
+    def of_counts(
+        cls, first: np.ndarray, second: np.ndarray, counts: np.ndarray, hosted: np.ndarray
+    ) -> Matches:
+        """`counts` is (row, 3): the first side's wins, the second side's, and ties."""
+        return cls(first, second, counts[:, 0], counts[:, 1], counts[:, 2], hosted)
+
+    @property
+    def entries(self) -> list[str]:
+        return [entry for covariate in self.covariates for entry in covariate.entries]
+
+    @property
+    def has_effects(self) -> bool:
+        return bool(self.covariates or self.contexts)
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether it has no optional column."""
+        return len(self.arrays()) == len(REQUIRED)
+
+    @property
+    def games(self) -> np.ndarray:
+        return self.first_wins + self.second_wins + self.ties
+
+    @cached_property
+    def cells(self) -> Cells:
+        assert self.context is not None
+        width = len(self.contexts)
+        keys = np.array([self.first, self.second], np.int64) * width + self.context
+        distinct, positions = np.unique(keys, return_inverse=True)
+        return Cells(distinct // width, distinct % width, positions.reshape(keys.shape).astype(np.int32))
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {name: values for name in REQUIRED + OPTIONAL if (values := getattr(self, name)) is not None}
+
+    def take(self, rows: np.ndarray | slice) -> Matches:
+        return replace(self, **{name: values[rows] for name, values in self.arrays().items()})  # type: ignore[arg-type]
+
+    def turned(self, rows: np.ndarray) -> Matches:
+        """With the sides of these rows exchanged."""
+        partners = {"first": "second", "first_wins": "second_wins"}
+        partners |= {other: one for one, other in partners.items()}
+        swapped = {a: np.where(rows, getattr(self, b), getattr(self, a)) for a, b in partners.items()}
+        if self.values is not None:
+            swapped["values"] = self.values * np.where(rows, -1, 1)[:, None] + 0.0
+        return replace(self, **swapped)  # type: ignore[arg-type]
+
+    def merged(self) -> Matches:
+        """With the host or else the lower position first, and rows that differ only in result added up."""
+        rows = self if (played := self.games > 0).all() else self.take(played)
+        rows = rows.turned(~rows.hosted & (rows.first > rows.second))
+        pair = rows.first.astype(np.int64) * (int(rows.second.max(initial=0)) + 1) + rows.second
+        group = pd.factorize(2 * pair + rows.hosted, sort=True)[0]
+        for name, values in rows.arrays().items():
+            for column in np.atleast_2d(values.T) if name in OPTIONAL else []:
+                if group.max(initial=-1) < len(group) - 1:  # else every row stands alone already
+                    codes, distinct = pd.factorize(column, sort=True)
+                    group = pd.factorize(group * len(distinct) + codes, sort=True)[0]
+        example = np.empty(group.max(initial=-1) + 1, np.int64)
+        example[group] = np.arange(len(group))
+        columns: dict[str, Any] = {name: np.bincount(group, getattr(rows, name)) for name in COUNTS}
+        columns |= {name: getattr(rows, name)[example] for name in ("first", "second")}
+        return replace(rows.take(example), **{name: v.astype(np.int64) for name, v in columns.items()})
+
+    def by_pair(self) -> Matches:
+        """Without the optional columns: a row for each pair and venue."""
+        return Matches(*(getattr(self, name) for name in REQUIRED)).merged()
+
+    def scales(self) -> np.ndarray:
+        """(entry,) each difference's root mean square over the matches."""
+        assert self.values is not None
+        return np.sqrt(self.games @ self.values**2 / self.games.sum())
+
+    def usual_values(self, n_items: int) -> np.ndarray:
+        """(entry, item) values whose differences come nearest the matches', drawn to zero by one match."""
+        assert self.values is not None
+        rows, weights = len(self.first), np.sqrt(self.games)
+        sides = np.column_stack([self.first, self.second]).ravel()
+        contrasts = csr_array(
+            (np.outer(weights, [1, -1]).ravel(), sides, 2 * np.arange(rows + 1)), (rows, n_items)
+        )
+        graph = (contrasts.T @ contrasts + eye_array(n_items)).tocsr()
+        return np.array(
+            [cg(graph, contrasts.T @ (weights * column), maxiter=500)[0] for column in self.values.T]
+        )
+
+    def check(self) -> None:
+        """Refuse a covariate whose coefficient only the prior could settle."""
+        if self.values is None:
+            return
+        for entry, scale in zip(self.entries, self.scales(), strict=True):
+            if scale == 0:
+                raise InputError(
+                    f"the covariate {quoted(entry)} is constant: it never differs between the sides of a "
+                    "match. Leave it out. For something that both sides share, use --context"
+                )
+            if not _SCALES[0] < scale < _SCALES[1]:
+                raise InputError(
+                    f"the covariate {quoted(entry)} has differences of about {scale:.0e}. Change its units"
+                )
+        names = self.entries + ["the home side"] * bool(self.hosted.any())
+        design = np.column_stack([self.values, self.hosted])[:, : len(names)] * np.sqrt(self.games)[:, None]
+        gram = design.T @ design
+        sizes, directions = np.linalg.eigh(gram / np.sqrt(np.outer(gram.diagonal(), gram.diagonal())))
+        if sizes[0] < 1e-8:
+            involved = [name for name, part in zip(names, directions[:, 0], strict=True) if abs(part) > 1e-3]
+            raise InputError(f"{listed(involved)} are collinear: each follows from the others. Leave one out")

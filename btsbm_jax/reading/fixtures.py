@@ -1,0 +1,125 @@
+"""A table of matches to forecast: the data's columns, with or without a result."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..base.errors import DataWarning, InputError, naming
+from ..base.text import listed, quoted, row_list
+from ..data.comparisons import Comparisons, Reading
+from ..data.covariates import CONTEXT, TIME, is_blank
+from . import measures
+from .formats import sources
+from .layouts import locating, matches
+from .layouts.headers import Header, key
+from .layouts.locating import Located
+from .layouts.roles import Roles
+from .opening import opened
+from .options import Options
+from .table import Grid
+
+
+class _Unplayed(Options):
+    needs_result = False
+
+
+def read_fixtures(
+    source: Any, like: Comparisons, given: dict[str, Any], *, unplayed_only: bool = False, timed: bool = False
+) -> pd.DataFrame:
+    """`first`, `second` and `venue` (1 where the first is at home, −1 the second), by row number.
+
+    The raw values of the data's covariates and context follow, and if `timed`, any times.
+    """
+    options: Options = _Unplayed.checked(given)
+    reading = Reading(sources.name_of(source))
+    with naming(reading.source):
+        grid = opened(source, reading, options)
+        if isinstance(grid, dict):
+            raise InputError("it holds matrices, and fixtures need a row each")
+        found, options = _locate(grid, like.reading, options)
+        header, roles = found.header, found.layout
+        if not isinstance(roles, Roles):
+            raise InputError("this is a matrix, and fixtures need a row each")
+        tested = [header.position(condition.column, "--where") for condition in options.where]
+        table = locating.load(grid, found, roles.positions(), roles.beside() + tested)
+        rows = matches.fixtures(table, header, roles, options, unplayed_only=unplayed_only)
+        sides = [header.names[at] for at in roles.sides[:2]]
+        options = _needed(like, header, sides, options, timed=timed)
+        more = measures.read(grid, found, rows.index.to_numpy(), sides, options)
+        _check_values(more, options, rows.index.to_numpy())
+        return rows.assign(**more.raw)
+
+
+def _needed(like: Comparisons, header: Header, sides: list[str], options: Options, *, timed: bool) -> Options:
+    """With the columns that the fit needs: those that the caller names, or else the data's own."""
+    had, named = like.reading.columns, {one.name: one.columns for one in options.covariates}
+    if strangers := named.keys() - {one.name for one in like.matches.covariates}:
+        raise InputError(f"the fit has no covariate {listed(sorted(strangers))}")
+    turned = sides[::-1] == [had.get("first", had.get("winner")), had.get("second", had.get("loser"))]
+    covariates = []
+    for one in like.matches.covariates:
+        if turned and len(one.columns) == 1 and not one.is_fact and one.name not in named:
+            raise InputError(
+                f"{quoted(one.name)} favours the first side, so give the sides in the data's order"
+            )
+        usual = one.columns[:: -1 if turned else 1] if set(one.columns) <= set(header.names) else ()
+        if one.name in named or not one.is_fact:
+            covariates.append(replace(one, columns=named.get(one.name, usual), is_fact=False))
+    context = options.context or (had.get(CONTEXT) if like.matches.contexts else None)
+    if context and not like.matches.contexts:
+        raise InputError("the fit has no context")
+    if context and not options.context and key(context) not in header.keys:
+        raise InputError(
+            f"the fit has a context, so each fixture needs its {quoted(context)}, but the columns "
+            f"are {header}"
+        )
+    time = options.time
+    if time is None and TIME in had and key(had[TIME]) in header.keys:
+        time = had[TIME]
+    if timed and time is None and (likely := header.dates() + header.among(["season", "year", "period"])):
+        message = f"{quoted(header.names[likely[0]])} is not taken as the fixtures' time"
+        warnings.warn(f"{message}. If it is, name it with --time", DataWarning, stacklevel=4)
+    needed = replace(options, covariates=tuple(covariates), context=context, time=time if timed else None)
+    widths = {one.name: 2 if one.is_fact else len(one.columns) for one in like.matches.covariates}
+    for one in covariates:
+        if len(measures.positions(header, one, sides)) != widths[one.name]:
+            columns = next(own.columns for own in like.matches.covariates if own.name == one.name)
+            raise InputError(
+                f"the fit has the covariate {quoted(one.name)}, so each fixture needs "
+                f"{listed(columns)}, but the "
+                f"columns are {header}. Add them, or name them with --covariate"
+            )
+    return needed
+
+
+def _check_values(more: measures.Measures, options: Options, numbers: np.ndarray) -> None:
+    """In the data a blank costs one match's evidence, but here it would decide the answer."""
+    needs = {one.name: (more.raw[one.keys[0]], more.raw.get(one.keys[1])) for one in options.covariates}
+    needs |= {more.columns[CONTEXT]: (more.raw[CONTEXT], None)} if options.context else {}
+    for name, sides in needs.items():
+        if (blank := is_blank(sides)).any():
+            raise InputError(
+                f"{quoted(name)} is blank in {row_list(numbers[blank])}, and a forecast needs it"
+            )
+
+
+def _locate(grid: Grid, like: Reading, options: Options) -> tuple[Located, Options]:
+    """By the columns that the fitted data had, where this table has them too; and else by the usual names."""
+    cells = {text for row in grid.head for text in row}
+    had = {role: name for role, name in like.columns.items() if name in cells}
+    usual: dict[str, Any] = {}
+    for sides in (("first", "second"), ("winner", "loser")):
+        if not (options.first or options.winner) and len({had[role] for role in sides if role in had}) == 2:
+            usual = {role: had[role] for role in sides}
+    if usual and options.venue is None and options.neutral is None:
+        usual |= next(({role: had[role]} for role in ("venue", "neutral") if role in had), {})
+    if "first" in usual and not (options.outcome or options.scores or options.wins):
+        if {"first score", "second score"} <= had.keys():
+            usual["scores"] = had["first score"], had["second score"]
+        elif "outcome" in had:
+            usual["outcome"] = had["outcome"]
+    options = replace(options, **usual)
+    return locating.locate(grid, options), options

@@ -1,0 +1,101 @@
+"""R data files: data frames, win matrices, and lists of seasons as the BTSBM package keeps them."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...base.errors import InputError
+from ...base.text import listed, printable
+from ...data.comparisons import Comparisons, Reading
+
+MAGIC = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0")
+_FACTS = {"last_rank": "rank", "age_year": "age", "ht_year": "height"}
+# From 2023 the ATP file has short labels only, and spells these in more than one way.
+_SAME_PLAYER = {
+    "Auger-Aliassime F.": "Felix Auger Aliassime",
+    "Etcheverry T.": "Tomas Martin Etcheverry",
+    "Etcheverry T. M.": "Tomas Martin Etcheverry",
+    "Mpetshi G.": "Mpetshi Perricard G.",
+    "O Connell C.": "Christopher Oconnell",
+    "Ramos-Vinolas A.": "Albert Ramos",
+    "Zhang Zh.": "Zhizhen Zhang",
+}
+
+
+def objects(content: bytes) -> dict[str, Any]:
+    """The objects in an .rda, .RData or .rds file, by name."""
+    import rdata
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # it warns of each tibble, and then reads it as a data frame
+        try:
+            found = rdata.conversion.convert(rdata.parser.parse_data(content), default_encoding="utf-8")
+        except Exception as error:  # the parser has no error class of its own
+            raise InputError(f"the R data file is cut short or damaged ({printable(error)})") from None
+    return {"data": found} if content.startswith(b"X\n") else {str(name): found[name] for name in found}
+
+
+def as_frame(value: Any) -> pd.DataFrame | None:
+    """A data frame or a matrix as a DataFrame; None for any other object."""
+    if isinstance(value, pd.DataFrame):
+        return value
+    if getattr(value, "ndim", 0) != 2:
+        return None
+    return pd.DataFrame(value) if isinstance(value, np.ndarray) else value.to_pandas()
+
+
+def is_seasons(value: Any) -> bool:
+    return (
+        isinstance(value, Mapping)
+        and bool(value)
+        and all(isinstance(one, Mapping) and as_frame(one.get("Y_ij")) is not None for one in value.values())
+    )
+
+
+def frames(found: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+    """The tables among these objects, and one level down in lists."""
+    flat = dict(found)
+    for name, value in found.items():
+        if isinstance(value, Mapping):
+            flat |= {f"{name}${part}": value[part] for part in value}
+    return {name: frame for name, value in flat.items() if (frame := as_frame(value)) is not None}
+
+
+def seasons(value: Mapping[str, Any], source: str) -> dict[str, Comparisons]:
+    """Season → `Y_ij` and `players_df`, with each player under one name throughout."""
+    full_names = dict(_SAME_PLAYER)
+    result = {}
+    for season, parts in value.items():
+        data = Comparisons.from_matrix(as_frame(parts["Y_ij"]))
+        reading = Reading(f"{source}, season {season}", "a matrix in which the row beats the column")
+        names, facts, players = list(data.items), data.facts, parts.get("players_df")
+        slugs = list(players.get("player_slug", ())) if isinstance(players, pd.DataFrame) else []
+        if slugs and list(players.get("player_label", slugs)) == names:
+            # A later player takes over a short label that two have had.
+            full_names |= {
+                name: slug.replace("_", " ") for name, slug in zip(names, slugs, strict=True) if "_" in slug
+            }
+            names = _renamed(names, full_names, reading)
+            facts = (
+                players.filter(list(_FACTS)).rename(columns=_FACTS).astype(float).dropna(axis=1, how="all")
+            )
+        facts = facts.set_axis(pd.Index(names, name="item"))
+        result[str(season)] = replace(data, items=tuple(names), facts=facts, reading=reading)
+    return result
+
+
+def _renamed(labels: list[str], full_names: dict[str, str], reading: Reading) -> list[str]:
+    names: list[str] = []
+    for label in labels:
+        name = full_names.get(label, label)
+        if name != label and name in (*names, *labels):
+            reading.warnings.append(
+                f"The source lists one player twice, and both are kept: {listed([name, label])}."
+            )
+            name = label
+        names.append(name)
+    return names

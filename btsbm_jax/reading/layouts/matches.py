@@ -1,0 +1,217 @@
+"""A list of matches: who met, where, with what result, and which rows are left out."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...base.errors import InputError
+from ...base.limits import MAX_LISTED_ROWS
+from ...base.text import counted, quoted, row_list
+from ...data.checks import in_order
+from ...data.comparisons import Fixture, Reading
+from ..options import Options
+from ..rows import Listing
+from ..table import Column, Table
+from . import unsupported, values, venues
+from .headers import HOME_MARKS, OPPONENTS, Header
+from .results import results
+from .roles import Roles
+from .sieve import wanted
+
+UNPLAYED = "not played, or no result given"
+UNNAMED = "a side has no name"
+ITSELF = "an item is set against itself"
+
+
+def read(table: Table, header: Header, roles: Roles, options: Options, reading: Reading) -> Listing:
+    """The matches of one table. There may be none."""
+    raw_sides = table[roles.sides.first], table[roles.sides.second]
+    _check_names(table, raw_sides)
+    _check_overflow(table, len(header.names), {*raw_sides[0].values, *raw_sides[1].values} - {""}, reading)
+    named = dict(
+        zip(("winner", "loser") if roles.winner_first else ("first", "second"), roles.sides[:2], strict=True)
+    )
+    sieve, header, roles, spellings = wanted(table, header, roles, options, reading)
+    sieve.drop(
+        UNNAMED, ~(sieve.table[roles.sides.first].map(bool) & sieve.table[roles.sides.second].map(bool))
+    )
+    if len(unnamed := sieve.left_out[UNNAMED]):
+        reading.warnings.append(f"Left out because {UNNAMED}: {row_list(table.numbers[unnamed])}.")
+    sieve.drop(ITSELF, np.equal(*_sides(sieve.table, roles)[1:]))
+    counts, layout, unplayed = np.empty((0, 3), np.int32), "", sieve.table
+    if len(sieve.used):
+        found = results(sieve.table, header, roles, options)
+        unplayed = sieve.table.take(~found.played)
+        sieve.drop(UNPLAYED, ~found.played)
+        counts, layout, named = found.counts[found.played], found.layout, named | found.columns
+        reading.notes.extend(roles.notes + found.notes + _extra_time(sieve.table, roles))
+        reading.warnings.extend(found.warnings)
+
+    kept = sieve.table
+    items, first, second = _sides(kept, roles)
+    no_sides = _why_no_sides(roles, items, first, second)
+    venue = _venues(kept, roles, first_hosts=no_sides is None)
+    places = {"venue": roles.venue, "neutral": None if no_sides else roles.neutral}
+    named |= {role: at for role, at in places.items() if at is not None}
+    columns = {role: kept[at].header for role, at in named.items()}
+    to_come = _to_come(unplayed, roles, first_hosts=no_sides is None)
+    is_log = roles.sides.marks == OPPONENTS and options.game != ""
+    return Listing(
+        items, first, second, counts, venue, sieve.used, sieve.left_out, table.numbers, no_sides,
+        replace(reading, layout=layout, columns=columns),
+        games=_games(kept, roles) if is_log or (options.game and not roles.winner_first) else None,
+        has_ids=roles.game is not None,
+        facts=_facts(kept, roles),
+        spellings=spellings,
+        fixtures=dict(zip(sieve.left_out.get(UNPLAYED, ()), to_come, strict=False)),
+    )  # fmt: skip
+
+
+def fixtures(
+    table: Table, header: Header, roles: Roles, options: Options, *, unplayed_only: bool
+) -> pd.DataFrame:
+    """The `first` and `second` side and the `venue` of each row, by its number."""
+    sieve, header, roles, _ = wanted(table, header, replace(roles, valid=None), options, Reading())
+    if not len(sieve.used):
+        raise InputError("no row is left to forecast")
+    if unplayed_only and (roles.outcomes or roles.scores or roles.wins):
+        played = results(sieve.table, header, roles, options).played
+        sieve.drop("played", played & ~played.all())
+    table = sieve.table
+    for at in roles.sides[:2]:
+        table.refuse(~table[at].map(bool), table[at], "is no name. A fixture needs both its sides")
+    table.refuse(np.equal(*_sides(table, roles)[1:]), table[roles.sides.first], "is set against itself")
+    unplaced = roles.winner_first or roles.sides.marks == OPPONENTS
+    found = _listed(table, roles, first_hosts=not unplaced)
+    return found.set_axis(pd.Index(table.numbers, name="row"))
+
+
+def _listed(table: Table, roles: Roles, *, first_hosts: bool) -> pd.DataFrame:
+    first, second = (table[at].map(str, object) for at in roles.sides[:2])
+    return pd.DataFrame(
+        {"first": first, "second": second, "venue": _venues(table, roles, first_hosts=first_hosts)}
+    )
+
+
+def _to_come(unplayed: Table, roles: Roles, *, first_hosts: bool) -> list[Fixture]:
+    """The first unplayed rows, for the report. They are no results, so a fault in them stops nothing."""
+    try:
+        rows = _listed(
+            unplayed.take(np.arange(len(unplayed.numbers)) < MAX_LISTED_ROWS), roles, first_hosts=first_hosts
+        )
+    except InputError:
+        return []
+    return [
+        [b, a, True] if venue < 0 else [a, b, bool(venue)] for a, b, venue in rows.itertuples(index=False)
+    ]
+
+
+def _venues(table: Table, roles: Roles, *, first_hosts: bool) -> np.ndarray:
+    venue = np.full(len(table.numbers), first_hosts, np.int8)
+    if roles.venue is not None:
+        venue = venues.read(table, table[roles.venue])
+    if roles.neutral is not None and venue.any():
+        venue = venue * ~values.flags(table, table[roles.neutral], "--neutral")
+    return venue
+
+
+def _sides(table: Table, roles: Roles) -> tuple[list[str], np.ndarray, np.ndarray]:
+    """The names, and each row's two sides as positions in them."""
+    sides = table[roles.sides.first], table[roles.sides.second]
+    items = in_order({*sides[0].values, *sides[1].values})
+    index = pd.Index(items, dtype=object)
+    first, second = (index.get_indexer(side.values).astype(np.int32)[side.codes] for side in sides)
+    return items, first, second
+
+
+def _games(table: Table, roles: Roles) -> np.ndarray:
+    """(row,) a hash of the game's id or its date. It is 0 where neither is known."""
+    columns = [table[at].renamed(_as_key) for at in (roles.game, *roles.when) if at is not None]
+    games = sum(
+        (column.hashed(str(place)) for place, column in enumerate(columns)),
+        np.zeros(len(table.numbers), np.uint64),
+    )
+    return games * columns[0].map(bool) if columns else games
+
+
+def _as_key(text: str) -> str:
+    """Without what a spreadsheet adds to a date, or takes from an id."""
+    if text.isdecimal():
+        return text.lstrip("0") or "0"
+    return "" if values.folded(text) in values.NO_VALUE else re.sub(r"[ T]00:00(:00)?$", "", text)
+
+
+def _facts(table: Table, roles: Roles) -> dict[str, dict[str, str]]:
+    if not (roles.dialect and roles.facts):
+        return {}
+    found: dict[str, str] = {}
+    for side, at in zip(roles.sides[:2], roles.facts, strict=True):
+        _, rows = np.unique(table[side].codes, return_index=True)
+        found |= {table[side][row]: table[at][row] for row in rows}
+    return {roles.dialect.facts[0]: found}
+
+
+def _extra_time(table: Table, roles: Roles) -> list[str]:
+    given = {
+        table[at].header: int(table[at].map(lambda text: values.folded(text) not in values.NO_VALUE).sum())
+        for at in roles.extra_time
+    }
+    return [
+        f"Column {quoted(name)} gives extra time or penalties in {counted(rows, 'row')}, and is not used."
+        for name, rows in given.items()
+        if rows
+    ]
+
+
+def _check_names(table: Table, sides: tuple[Column, Column]) -> None:
+    for side in sides:
+        swallowed = side.map(
+            lambda name: "\n" in name and re.search(r"[,;\t].*\n|\n.*[,;\t]", name) is not None
+        )
+        table.refuse(swallowed, side, 'runs over several rows. Close or remove its opening quote (")')
+        lists = side.map(
+            lambda name: name[:1] == "[" and re.fullmatch(r"\[['\"].*['\"], ?['\"].*\]", name) is not None
+        )
+        table.refuse(lists, side, f"is a team of several players. {unsupported.TEAMS}")
+
+
+def _check_overflow(table: Table, width: int, names: set[str], reading: Reading) -> None:
+    """Fields past the header are harmless, unless a separator inside a name has pushed a side there."""
+    if width in table.columns and (extra := table[width].map(bool)).any():
+        advice = "If a name holds the separator, put it in quotes"
+        pushed = table[width].map(lambda text: text in names and not values.is_number(text))
+        table.refuse(pushed, table[width], f"is an item's name past the last header. {advice}")
+        reading.warnings.append(
+            f"Fields past the last header were ignored in {row_list(table.numbers[extra])}. {advice}."
+        )
+
+
+def _natural(name: str) -> list[tuple[int, str]]:
+    return [(len(part) if at % 2 else 0, part) for at, part in enumerate(re.split(r"(\d+)", name.casefold()))]
+
+
+def _why_no_sides(roles: Roles, items: list[str], first: np.ndarray, second: np.ndarray) -> str | None:
+    if roles.venue is not None:
+        return None
+    if roles.dialect and roles.dialect.no_home:
+        return roles.dialect.no_home
+    if roles.winner_first:
+        return "winner and loser columns do not say who was at home"
+    if roles.sides.marks == OPPONENTS:
+        return "a side and its opponent do not say who was at home"
+    # A few pairs fall in order by chance. Columns that say "home" are believed for longer.
+    enough = 30 if roles.sides.marks in HOME_MARKS else 10
+    orders: list[Callable[[str], Any]] = [str, str.casefold, _natural]
+    for order in orders:
+        keys = [order(name) for name in items]
+        rank = np.argsort(sorted(range(len(items)), key=keys.__getitem__))
+        ahead = rank[first] < rank[second]
+        if (ahead.all() or not ahead.any()) and len(
+            pd.unique(first.astype(np.int64) * len(items) + second)
+        ) >= enough:
+            return "the two sides of every row are merely sorted by name, so the first is not at home"
+    return None

@@ -1,0 +1,226 @@
+"""What the values of an outcome column mean. One vocabulary must explain the whole column."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.text import quoted
+from ..options import Options
+from ..table import Column, Table
+from . import headers
+from .dialects import Dialect
+from .headers import HOME_MARKS, Header, key
+from .roles import Roles
+from .values import UNPLAYED, folded, score
+
+FIRST, SECOND, TIE, NO_RESULT, UNKNOWN = range(5)
+TIE_WORDS = frozenset(
+    {
+        "tie",
+        "tied",
+        "draw",
+        "drawn",
+        "tiebothbad",
+        "tieinconsistent",
+        "bothbad",
+        "bothgood",
+        "equal",
+        "remis",
+        "unentschieden",
+    }
+)
+_SCORE, _OWN = "a score", "the winning side"
+_POINTS = "1 for a win, 0 for a loss and 0.5 for a tie"
+# Codes for the first side, the second side and a tie.
+_ONE_SIDED = {
+    _POINTS: ("1", "0", "0.5"),
+    "1 for a win, -1 for a loss and 0 for a tie": ("1", "-1", "0"),
+    "a win or a loss": ("w wwo win won true yes", "l lwo loss lose lost false no", "d t"),
+}
+_TWO_SIDED = {
+    "1, X or 2": ("1 first", "2 second", "x"),
+    "A or B": ("a modela", "b modelb", ""),
+    "left or right": ("left", "right", ""),
+}
+_RESULTS = ("result", "outcome", "score")
+_HOME_AWAY = ("h home homewin hometeam", "a away awaywin awayteam", "d")
+
+
+class Meaning(NamedTuple):
+    """One way to read the column."""
+
+    words: str
+    results: np.ndarray  # (row,) FIRST, SECOND, TIE, NO_RESULT or UNKNOWN
+    one_sided: bool = False
+
+    @property
+    def unknown(self) -> int:
+        return int((self.results == UNKNOWN).sum())
+
+
+def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Options) -> Meaning:
+    """The reading that explains the most rows. It may leave some UNKNOWN."""
+    column, sides = table[at], (table[roles.sides.first], table[roles.sides.second])
+    texts, codes = [folded(value) for value in column.values], options.codes
+    if codes and codes != ("names",):
+        given = {folded(code): result for result, code in enumerate(codes)}
+        return Meaning(f"the codes {', '.join(map(quoted, codes))}", _coded(column, texts, given))
+    by_name = Meaning("the winner's name", _named(column.renamed(options.aliases or str), sides))
+    if codes:
+        return by_name
+    if roles.dialect and roles.dialect.codes:
+        own = _in_dialect(roles.dialect, column, texts)
+        if own.unknown <= by_name.unknown:
+            return own
+
+    marks = roles.sides.marks
+    away_first = marks[::-1] in HOME_MARKS
+    vocabularies = {_OWN: _own_codes(header, roles)}
+    vocabularies["H, D or A"] = _flipped(_vocabulary(_HOME_AWAY), away_first)
+    vocabularies |= {words: _vocabulary(spellings) for words, spellings in _ONE_SIDED.items()}
+    vocabularies[_SCORE] = {
+        text: _higher(*points) for text in texts if not text.isalpha() and (points := score(text))
+    }
+    if marks == ("white", "black") and "0-0" in texts:  # both players forfeited
+        vocabularies[_SCORE]["0-0"] = NO_RESULT
+    vocabularies |= {words: _vocabulary(spellings) for words, spellings in _TWO_SIDED.items()}
+    meanings = [
+        Meaning(words, _coded(column, texts, vocabulary), words in (*_ONE_SIDED, *_TWO_SIDED, _SCORE))
+        for words, vocabulary in vocabularies.items()
+    ]
+    # Beside player1 and player2, a result of 1 is a win before it is a side.
+    is_result = header.keys[at] in _RESULTS or header.mark(at, headers.RESULTS)
+    favoured = _POINTS if is_result and marks != ("0", "1") else _OWN
+    best = min(meanings, key=lambda meaning: (meaning.unknown, meaning.words != favoured))
+    if by_name.unknown <= best.unknown:
+        rival = best.words in (_OWN, *_ONE_SIDED) and not best.unknown
+        if rival and ((by_name.results != best.results) & (best.results != NO_RESULT)).any():
+            raise InputError(
+                f"column {quoted(column.header)} may hold the winner's name or a code for its side. "
+                "Say which with --codes names or --codes FIRST,SECOND"
+            )
+        return by_name
+    best = _oriented(best, header, roles, at) if best.one_sided else best
+    if not (best.unknown or options.result_of or header.mark(at, headers.RESULTS)):
+        _refuse_crossed(best, column, marks, header, roles)
+    return best
+
+
+def _in_dialect(dialect: Dialect, column: Column, texts: list[str]) -> Meaning:
+    vocabulary, words = _vocabulary(dialect.codes), f"the winner in the codes of {dialect.site}"
+    if dialect.scale:
+        low, high = dialect.scale
+        for text in texts:
+            if re.fullmatch(r"\d+\.\d+", text) and low < float(text) < high:
+                vocabulary[text] = _higher((low + high) / 2, float(text))
+                words = f"a preference from {low:g} to {high:g}, which is cut at {(low + high) / 2:g}"
+    return Meaning(words, _coded(column, texts, vocabulary))
+
+
+def _refuse_crossed(
+    meaning: Meaning, column: Column, marks: tuple[str, str], header: Header, roles: Roles
+) -> None:
+    """Refuse a reading in which a side's own mark stands for anything but that side."""
+    for side, mark in enumerate(marks):
+        marked = np.array([folded(text) == mark for text in column.values])[column.codes]
+        if mark and (meaning.results[marked] != side).any():
+            name = quoted(header.names[roles.sides[:2][side]])
+            raise InputError(
+                f"the codes in column {quoted(column.header)} are unclear: {quoted(mark)} may stand for "
+                f"{name}, or the column may give {meaning.words}. Say which with --codes FIRST,SECOND,TIE"
+            )
+
+
+def doubt(meaning: Meaning, column: Column, header: Header, roles: Roles, at: int) -> str | None:
+    """How else bare numbers may be meant, unless the header says whose result they are."""
+    values = {folded(value) for value in column.values} - UNPLAYED
+    by_place = roles.sides.marks == ("0", "1")
+    is_result = header.keys[at] in (*_RESULTS, "won", "win", "wins", "wl", "res", "matchresult", "gameresult")
+    if roles.dialect and roles.dialect.scale and values == {"0", "1"}:
+        return "It has no 2, and 0 is read as a tie. If not, give its codes with --codes FIRST,SECOND."
+    if header.mark(at, headers.RESULTS) or (roles.dialect and roles.dialect.codes):
+        return None
+    if meaning.one_sided and not is_result and values and values <= {"0", "1"}:
+        return "If 0 stands for the first side, pass --codes 0,1; if for a tie, --codes 1,2,0."
+    if meaning.one_sided and not is_result and "-1" in values:
+        return "If -1 stands for the first side, pass --codes=-1,1,0."
+    if by_place and is_result and not meaning.one_sided and values <= {"0", "1"}:
+        return "If 1 is a win for the first side, pass --codes 1,0."
+    return None
+
+
+def _oriented(meaning: Meaning, header: Header, roles: Roles, at: int) -> Meaning:
+    """Turn a result that takes one side's view to the first side's."""
+    found = header.mark(at, headers.RESULTS)
+    side = roles.sides.marks.index(found[0]) if found and found[0] in roles.sides.marks else roles.result_of
+    if side is None and (header.keys[at] in ("ft", "ftr") or meaning.words == "1, X or 2"):
+        side = 0  # football's own notations always put the home side first
+    names = [quoted(header.names[position]) for position in roles.sides[:2]]
+    if side is None:
+        if meaning.unknown or roles.scores:  # the caller refuses it, or has the scores to go by
+            return meaning._replace(results=np.full_like(meaning.results, UNKNOWN))
+        raise InputError(
+            f"the away side is listed first, so column {quoted(header.names[at])} may be for either side. "
+            f"Say which with --result-of {names[1]} or --result-of {names[0]}"
+        )
+    results = np.where(meaning.results <= SECOND, meaning.results ^ side, meaning.results)
+    view = f"with {names[side]} first" if meaning.words not in _ONE_SIDED else f"for {names[side]}"
+    return Meaning(f"{meaning.words}, {view}", results, True)
+
+
+def _higher(first: float, second: float) -> int:
+    return FIRST if first > second else SECOND if second > first else TIE
+
+
+def _vocabulary(spellings: tuple[str, ...]) -> dict[str, int]:
+    return {code: result for result, codes in enumerate(spellings) for code in codes.split()}
+
+
+def _flipped(vocabulary: dict[str, int], flip: bool) -> dict[str, int]:
+    return {code: result ^ flip if result <= SECOND else result for code, result in vocabulary.items()}
+
+
+def _own_codes(header: Header, roles: Roles) -> dict[str, int]:
+    """The sides' own headers and marks: model_a or a, White or w."""
+    marks = roles.sides.marks
+    codes = {"d": TIE} if marks[0][:1].isalpha() and len(marks[0]) > 1 else {}
+    for side, mark in enumerate(marks):
+        for name in (mark, header.keys[roles.sides[side]]):  # type: ignore[index]
+            codes |= {name + ending: side for ending in ("", "win", "wins", "won") if name}
+        if marks[0][:1] != marks[1][:1] and mark:
+            codes[mark[0]] = side
+    return codes
+
+
+def _common(text: str) -> int:
+    return NO_RESULT if text in UNPLAYED else TIE if key(text) in TIE_WORDS or text == "=" else UNKNOWN
+
+
+def _coded(column: Column, texts: list[str], vocabulary: dict[str, int]) -> np.ndarray:
+    def meaning(text: str) -> int:
+        word = key(text) if text[:1].isalpha() and text[-1].isalnum() else text
+        return vocabulary.get(text, vocabulary.get(word, _common(text)))
+
+    return np.array([meaning(text) for text in texts], np.int8)[column.codes]
+
+
+def _named(column: Column, sides: tuple[Column, Column]) -> np.ndarray:
+    """Match each outcome with its own row's sides: as written, or else apart from case."""
+    texts = [folded(value) for value in column.values]
+    names = {name for side in sides for name in side.values}
+    # An item that is called Draw or NA is no tie and no blank in other items' matches.
+    common = [
+        UNKNOWN if value in names else _common(text) for value, text in zip(column.values, texts, strict=True)
+    ]
+    results = np.array(common, np.int8)[column.codes]
+    for spelled, spelling in ((texts, folded), (column.values, str)):
+        ids = {text: code for code, text in enumerate(spelled)}
+        winner = np.array([ids[text] for text in spelled], np.int32)[column.codes]
+        first, second = (
+            np.array([ids.get(spelling(name), -1) for name in side.values], np.int32)[side.codes] == winner
+            for side in sides
+        )
+        results[first & ~second], results[second & ~first] = FIRST, SECOND
+    return results

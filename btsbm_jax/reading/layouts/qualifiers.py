@@ -1,0 +1,78 @@
+"""Finding the columns beside the sides and the result: where a match was, its id, its count."""
+
+from ...base.text import quoted
+from ..options import Options
+from . import dialects, headers, venues
+from .headers import HOME_MARKS, OPPONENTS, Header
+from .roles import Roles
+from .values import FLAGS, folded, is_number
+
+
+def find_place(header: Header, sample: list[list[str]], options: Options, roles: Roles) -> None:
+    if options.venue:
+        roles.venue = header.position(options.venue, "--venue")
+    elif options.venue is None and not options.neutral and not {*roles.sides.marks} & {*sum(HOME_MARKS, ())}:
+        roles.venue = venues.find(header, sample, roles.sides)
+        if options.neutral == "" and roles.venue is not None and _holds_venues(sample, roles.venue):
+            roles.venue = None
+    if roles.venue is not None or not roles.winner_first:
+        places = [at for at in header.among(["location", "venue", "site"]) if _holds_venues(sample, at)]
+        usual = places if options.neutral is None and options.venue is None and roles.venue is None else []
+        roles.neutral = next(
+            iter(optional(header, options.neutral, "--neutral", headers.NEUTRAL) or usual), None
+        )
+
+
+def find_qualifiers(header: Header, sample: list[list[str]], options: Options, roles: Roles) -> None:
+    roles.game = next(iter(optional(header, options.game, "--game", headers.GAMES)), None)
+    if roles.sides.marks == OPPONENTS and options.game != "":
+        rounds = header.among(headers.ROUNDS)
+        roles.when = header.among(["season"]) if roles.game is not None else header.dates()[:1] or rounds
+    chosen = [header.position(condition.column, "--where") for condition in options.where]
+    flags = [
+        at for at in header.among(list(headers.VALID)) if {*map(folded, _cells(sample, at))} <= FLAGS.keys()
+    ]
+    roles.valid = next((at for at in flags if at not in chosen), None)
+    if roles.dialect and roles.dialect.skip:
+        found = dialects.positions(header, roles.dialect.skip[:1])
+        roles.skip = next((at for at in found if at not in chosen), None)
+    roles.extra_time = [at for at in header.among(headers.EXTRA_TIME) if at not in roles.positions()]
+
+
+def _cells(sample: list[list[str]], at: int) -> list[str]:
+    return [row[at] for row in sample if at < len(row) and row[at]]
+
+
+def holds_numbers(sample: list[list[str]], at: int) -> bool:
+    cells = _cells(sample, at)
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _holds_venues(sample: list[list[str]], at: int) -> bool:
+    cells = {folded(text) for text in _cells(sample, at)}
+    return bool(cells) and cells <= {"home", "neutral"}
+
+
+def optional(header: Header, given: str | None, option: str, usual: list[str]) -> list[int]:
+    if given is None:
+        return header.among(usual)
+    return [header.position(given, option)] if given else []
+
+
+def find_count(header: Header, sample: list[list[str]], options: Options, roles: Roles) -> int | None:
+    found = optional(header, options.count, "--count", headers.COUNTS)
+    if found or options.count is not None:
+        return next(iter(found), None)
+    taken = {*roles.positions(), *header.among([*headers.DATES, "season", "year"])}
+    others = [at for at, name in enumerate(header.names) if name and at not in taken]
+    for at in header.among(headers.LOOSE_COUNTS):
+        if at in others and holds_numbers(sample, at):
+            cells = _cells(sample, at)
+            numbered = len(cells) > 3 and cells == [str(row) for row in range(1, len(cells) + 1)]
+            if len(others) <= (1 if header.keys[at] == "weight" else 3) and not numbered:
+                return at
+            name = quoted(header.names[at])
+            roles.notes.append(
+                f"Each row is one match. If column {name} counts matches, pass --count {name}."
+            )
+    return None

@@ -1,0 +1,284 @@
+"""Wins and ties for each row of a list of matches."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.limits import MAX_COUNT
+from ...base.text import counted, listed, quoted, row_list
+from ..options import Options
+from ..table import Column, Table
+from . import outcomes, values
+from .dialects import positions
+from .headers import Header, Pair, key
+from .outcomes import FIRST, NO_RESULT, SECOND, TIE, TIE_WORDS, UNKNOWN, Meaning
+from .roles import Roles
+
+
+@dataclass
+class Results:
+    layout: str
+    columns: dict[str, int]  # role -> position
+    counts: np.ndarray  # (row, 3): the first side's wins, the second side's wins, ties
+    played: np.ndarray  # (row,)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def results(table: Table, header: Header, roles: Roles, options: Options) -> Results:
+    """Read the rows of `table`, each of which has two sides."""
+    if roles.winner_first:
+        found = _winners(table, roles, options)
+    elif roles.wins and not _counts_are_of_other_matches(table, header, roles, roles.wins, options):
+        found = _tallies(table, header, roles, roles.wins, options)
+    else:
+        found = _matches(table, header, roles, options)
+    if roles.count is not None:
+        times = _counts(table, [table[roles.count]], options)[:, 0]
+        table.refuse(
+            np.isnan(times) & found.played, table[roles.count], "is no count. Write how many there were"
+        )
+        found.counts *= np.nan_to_num(times).astype(np.int32)[:, None]
+        found.columns["count"] = roles.count
+    if roles.winner_first:
+        _add_counted_ties(found, table, roles, options)
+    return found
+
+
+def _of_results(layout: str, columns: dict[str, int], each: np.ndarray) -> Results:
+    return Results(layout, columns, np.eye(5, 3, dtype=np.int32)[each], each != NO_RESULT)
+
+
+def _counts(table: Table, columns: list[Column], options: Options, step: float = 1) -> np.ndarray:
+    counts = values.numbers(table, columns, options.decimal, counts=True)
+    for column, one in zip(columns, np.nan_to_num(counts).T, strict=True):
+        fault = f"is not a count: a whole number from 0 to {MAX_COUNT:,}"
+        fault += ". If the column counts no matches, pass --count ''" * (step == 1)
+        table.refuse((one < 0) | (one > MAX_COUNT) | (one % step != 0), column, fault)
+    return counts
+
+
+def _both_or_neither(table: Table, columns: list[Column], numbers: np.ndarray, what: str) -> np.ndarray:
+    """(row,) whether the row has both its numbers. One without the other is an error."""
+    missing = np.isnan(numbers)
+    for side in (0, 1):
+        fault = f"gives no {what}, but the other side has one. Fill in both, or neither if it was not played"
+        table.refuse(missing[:, side] & ~missing[:, 1 - side], columns[side], fault)
+    return ~missing[:, 0]
+
+
+def _by_scores(table: Table, scores: Pair, options: Options) -> np.ndarray:
+    columns = [table[scores.first], table[scores.second]]
+    points = values.numbers(table, columns, options.decimal)
+    played = _both_or_neither(table, columns, points, "score")
+    lead = points[:, 0] - points[:, 1]
+    return np.select([~played, lead > 0, lead < 0], [NO_RESULT, FIRST, SECOND], TIE).astype(np.int8)
+
+
+def _is_tie_count(column: Column, options: Options) -> bool:
+    return key(column.header).endswith(("s", "count")) or (bool(options.tie_count) and not _is_flag(column))
+
+
+def _is_flag(column: Column) -> bool:
+    return all(values.folded(value) in values.FLAGS for value in column.values)
+
+
+def _winners(table: Table, roles: Roles, options: Options) -> Results:
+    """The first side won, unless a flag, a word or level scores beside it mark a tie."""
+    marks = {at: table[at].map(lambda text: key(text) in TIE_WORDS) for at in roles.outcomes}
+    for at in roles.ties[:1]:
+        if not _is_tie_count(table[at], options) and _is_flag(table[at]):
+            marks[at] = values.flags(table, table[at], "--tie-count")
+    if roles.scores and options.tie_count != "":
+        first, second = (
+            table[at].map(lambda text: float(text) if text.isdecimal() else np.nan, float)
+            for at in roles.scores[:2]
+        )
+        marks[roles.scores.first] = first == second
+    each = np.full(len(table.numbers), FIRST, np.int8)
+    notes = []
+    for at, tied in marks.items():
+        if tied.any():
+            each[tied] = TIE
+            notes.append(
+                f"Column {quoted(table[at].header)} shows a tie in {counted(int(tied.sum()), 'row')}."
+            )
+    if roles.scores and roles.dialect and roles.dialect.scored:
+        each[_unscored(table, roles.scores)] = NO_RESULT
+    found = _of_results("winner and loser", {}, each)
+    found.notes = notes
+    found.warnings = [
+        f"{quoted(name)} is read as a winner's name. To record a tie, list both sides and an outcome."
+        for name in table[roles.sides.first].values
+        if key(name) in TIE_WORDS
+    ]
+    return found
+
+
+def _add_counted_ties(found: Results, table: Table, roles: Roles, options: Options) -> None:
+    for at in roles.ties[:1]:
+        if _is_tie_count(table[at], options):
+            found.counts[:, TIE] += np.nan_to_num(_counts(table, [table[at]], options)[:, 0]).astype(np.int32)
+            found.columns["ties"] = at
+
+
+def _tallies(table: Table, header: Header, roles: Roles, wins: Pair, options: Options) -> Results:
+    ties = roles.ties[:1]
+    if options.tie_count is None:  # Chatbot Arena counts "both bad" apart from other ties
+        ties = ties + [at for at in roles.ties[1:] if "both" in header.keys[at]]
+    columns = [_flags_as_counts(table[at]) for at in (*wins[:2], *ties)]
+    counts = _counts(table, columns, options, step=0.5)
+    played = _both_or_neither(table, columns, counts, "count") | (np.nan_to_num(counts[:, 2:]) > 0).any(
+        axis=1
+    )
+    counts = np.nan_to_num(counts)
+    halves = counts % 1 != 0
+    for at, column in enumerate(columns):
+        lone = halves[:, at] & ~halves[:, 1 - at] if at < 2 else halves[:, at]
+        table.refuse(lone, column, "is not a count. A half is a tie only if both sides' wins have one")
+    if (others := [*roles.outcomes, *(roles.scores or ())[:1]]) and counts.sum(axis=1).max(initial=0) > 1:
+        names = [quoted(header.names[at]) for at in (*wins[:2], others[0])]  # type: ignore[index]
+        raise InputError(
+            f"the results may be the counts in {names[0]} and {names[1]}, or one match a row in {names[2]}. "
+            "Say which with --wins, --outcome or --scores. "
+            "Wins over other opponents, such as a career's, are no counts"
+        )
+    tallies = np.column_stack([counts[:, :2] // 1, counts[:, 2:].sum(axis=1) + halves[:, 0]]).astype(np.int64)
+    named = {"first wins": wins.first, "second wins": wins.second} | dict(
+        zip(("ties", "more ties"), ties, strict=False)
+    )
+    return Results("two sides and counts of wins", named, tallies, played)
+
+
+def _flags_as_counts(column: Column) -> Column:
+    return column.renamed(lambda value: {"true": "1", "false": "0"}.get(value.lower(), value))
+
+
+def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Results:
+    """One match a row. An outcome that can be understood comes before the scores."""
+    meanings = {at: outcomes.likeliest(table, header, roles, at, options) for at in roles.outcomes}
+    understood = [at for at, meaning in meanings.items() if _is_understood(meaning, table[at], roles)]
+    if roles.scores and not understood:
+        named = {"first score": roles.scores.first, "second score": roles.scores.second}
+        return _of_results("two sides and two scores", named, _by_scores(table, roles.scores, options))
+
+    at = (understood or roles.outcomes)[0]
+    column, each = table[at], _without_idle_flags(table, roles, table[at], meanings[at])
+    known = f"The other rows give {meanings[at].words}. " if understood else ""
+    if (
+        meanings[at].unknown
+        and values.year(column[(each == UNKNOWN).argmax()])
+        and "-" in "".join(column.values)
+    ):
+        known += "A spreadsheet may have turned a score into a date. "
+    table.refuse(
+        each == UNKNOWN,
+        column,
+        f"is not a known outcome. {known}{_remedy(column, each, understood=bool(understood))}",
+    )
+    notes, warnings = [f"Column {quoted(column.header)} gives {meanings[at].words}."], []
+    if not (options.codes or roles.scores) and (
+        doubt := outcomes.doubt(meanings[at], column, header, roles, at)
+    ):
+        warnings.append(f"{notes.pop()} {doubt}")
+    if (idle := each != meanings[at].results).any():
+        rows = row_list(table.numbers[idle])
+        said = f"In {rows} it is 0 beside blank scores, so the match is taken as unplayed."
+        also_won = (
+            _unscored(table, roles.scores or roles.unused_scores or roles.sides) & (each <= TIE)
+        ).any()
+        (warnings if also_won else notes).append(
+            said if not also_won else f"{said} Others without scores count."
+        )
+    for flag in positions(header, roles.dialect.tie) if roles.dialect else ():
+        each = np.where(values.flags(table, table[flag], "--tie-count"), TIE, each)
+    if roles.dialect and roles.dialect.unanimous and len(roles.outcomes) > 1:
+        for place in roles.outcomes[1:]:
+            account = meanings[place].results
+            table.refuse(account == UNKNOWN, table[place], "is not a known outcome. Correct it or blank it")
+            each = np.select(
+                [np.maximum(each, account) == NO_RESULT, each != account], [NO_RESULT, TIE], each
+            )
+        notes.append(
+            f"Where {listed(table[other].header for other in roles.outcomes)} disagree, it is a tie."
+        )
+        understood = []
+
+    # A second account of the same matches fills this one's blanks, and must not contradict it.
+    others = [(table[other], meanings[other].results) for other in understood[1:]]
+    if roles.scores:
+        others.append((table[roles.scores.first], _by_scores(table, roles.scores, options)))
+    for other, account in others:
+        warnings += _disagreements(table, column, each, other, account)
+        if (blank := (each == NO_RESULT) & (account <= TIE)).any():
+            each = np.where(blank, account, each)
+            rows = counted(int(blank.sum()), "row")
+            notes.append(f"In {rows} it is blank, and column {quoted(other.header)} gives the result.")
+    found = _of_results("two sides and an outcome", {"outcome": at}, each)
+    found.notes, found.warnings = notes, warnings
+    return found
+
+
+def _unscored(table: Table, scores: Pair) -> np.ndarray:
+    first, second = (table[at].map(lambda text: values.folded(text) in values.UNPLAYED) for at in scores[:2])
+    return first & second
+
+
+def _without_idle_flags(table: Table, roles: Roles, column: Column, meaning: Meaning) -> np.ndarray:
+    """A flag for "this side won" is 0 before a match too. Blank scores show which it is."""
+    scores = roles.scores or roles.unused_scores
+    if not (scores and meaning.one_sided):
+        return meaning.results
+    blank = _unscored(table, scores)
+    idle = blank & column.map(lambda text: values.folded(text) in ("0", "false", "no"))
+    return meaning.results if blank.all() else np.where(idle, NO_RESULT, meaning.results)
+
+
+def _remedy(column: Column, each: np.ndarray, *, understood: bool) -> str:
+    """Codes are offered only where they could explain the whole column."""
+    codes = {values.folded(value) for value in column.values} - values.UNPLAYED
+    if not understood and (len(codes) > 3 or len(column[(each == UNKNOWN).argmax()].split()) > 2):
+        return "Give the file a column 'winner' that holds just the winner's name, or 'draw'"
+    return (
+        "Correct it, blank it if the match was not played, or give the column's codes with "
+        "--codes FIRST,SECOND,TIE"
+    )
+
+
+def _counts_are_of_other_matches(
+    table: Table, header: Header, roles: Roles, wins: Pair, options: Options
+) -> bool:
+    """Whether an outcome often goes against the counts of wins, as it does against two career records."""
+    columns = [
+        table[at].map(lambda text: float(text) if text.isdecimal() else np.nan, float) for at in wins[:2]
+    ]
+    for at in roles.outcomes[:1] if np.nansum(columns, axis=0).max() > 1 else ():
+        each = outcomes.likeliest(table, header, roles, at, options).results
+        if (np.where(each == FIRST, 1, -1) * np.subtract(*columns) < 0)[each <= SECOND].sum() > 0.1 * len(
+            each
+        ):
+            names = listed(header.names[position] for position in wins[:2])
+            roles.notes.append(f"The counts in {names} are not of these matches, and are not used.")
+            return True
+    return False
+
+
+def _is_understood(meaning: Meaning, column: Column, roles: Roles) -> bool:
+    if roles.scores and meaning.unknown and all(values.is_number(value) for value in column.values if value):
+        return False  # a margin, as some leagues call the result
+    return int((meaning.results <= TIE).sum()) > meaning.unknown
+
+
+def _disagreements(
+    table: Table, column: Column, each: np.ndarray, other: Column, account: np.ndarray
+) -> list[str]:
+    differ = (each <= TIE) & (account <= TIE) & (each != account)
+    if not differ.any():
+        return []
+    opposite = differ & (each != TIE) & (account != TIE)
+    both = f"{quoted(column.header)} and {quoted(other.header)}"
+    if opposite.sum() > 0.2 * len(each):
+        rows = row_list(table.numbers[opposite])
+        raise InputError(f"columns {both} give opposite winners in {rows}. Choose with --outcome or --scores")
+    return [f"Columns {both} disagree in {row_list(table.numbers[differ])}. The first was followed."]

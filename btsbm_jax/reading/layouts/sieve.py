@@ -1,0 +1,103 @@
+"""The rows that count, with a column of names for each side."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.text import counted, quoted
+from ...data.comparisons import Reading
+from ..conditions import passing
+from ..options import Options
+from ..table import Column, Table
+from . import opponents, values
+from .headers import OPPONENTS, VALID, Header, Pair
+from .roles import Roles
+
+HEADER = "the header again"
+UNWANTED = "does not meet --where"
+INVALID = "marked invalid"
+
+
+class Sieve:
+    """The rows of a table that are still in, and why the others are not."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.used = table, np.arange(len(table.numbers))
+        self.left_out: dict[str, np.ndarray] = {}
+
+    def drop(self, reason: str, rows: np.ndarray) -> None:
+        self.left_out[reason], self.used = self.used[rows], self.used[~rows]
+        self.table = self.table.take(~rows)
+
+
+def wanted(
+    table: Table, header: Header, roles: Roles, options: Options, reading: Reading
+) -> tuple[Sieve, Header, Roles, set[str]]:
+    """The rows that the user wants, with a column of names for each side; and the names before aliases."""
+    sieve = Sieve(table)
+    _drop_unwanted(sieve, header, roles, options, reading)
+    if roles.sides.first == roles.sides.second:
+        header, roles = _with_opponents(sieve, header, roles)
+    if roles.dialect and roles.dialect.prefix:
+        prefix = re.compile(f"^{roles.dialect.prefix}")
+        _rename(sieve, roles, lambda name: prefix.sub("", name))
+    spellings = {name for at in roles.sides[:2] for name in sieve.table[at].values}
+    if options.aliases:
+        _rename(sieve, roles, options.aliases)
+    return sieve, header, roles, spellings
+
+
+def _rename(sieve: Sieve, roles: Roles, rename: Callable[[str], str]) -> None:
+    renamed = {at: sieve.table[at].renamed(rename) for at in roles.sides[:2]}
+    sieve.table = replace(sieve.table, columns=sieve.table.columns | renamed)
+
+
+def _drop_unwanted(sieve: Sieve, header: Header, roles: Roles, options: Options, reading: Reading) -> None:
+    if options.header_row != 0:
+        columns = [sieve.table[at] for at in set(roles.positions())]
+        # pandas numbers the second Pts in the header, but not where the header comes again.
+        same = [c.map({c.header, re.sub(r"\.\d+$", "", c.header)}.__contains__) for c in columns]
+        sieve.drop(HEADER, np.logical_and.reduce(same))
+    if options.where:
+        places = [(condition, header.position(condition.column, "--where")) for condition in options.where]
+        sieve.drop(UNWANTED, ~passing([(c, at, sieve.table[at]) for c, at in places], len(sieve.used)))
+    if roles.skip is not None and roles.dialect and roles.dialect.skip:
+        column, pattern = sieve.table[roles.skip], re.compile(roles.dialect.skip[1])
+        sieve.drop(
+            f"no whole game, by column {quoted(column.header)}",
+            column.map(lambda text: bool(pattern.fullmatch(text))),
+        )
+    if roles.valid is not None:
+        column = sieve.table[roles.valid]
+        flags = column.map(lambda text: values.FLAGS.get(values.folded(text), -1), np.int8)
+        sieve.table.refuse(
+            flags < 0, column, "is neither true nor false. Correct it, or choose the rows with --where"
+        )
+        marked = column.map(lambda text: values.folded(text) not in values.NO_VALUE)
+        sieve.drop(INVALID, marked & (flags != VALID[header.keys[roles.valid]]))
+        if invalid := len(sieve.left_out[INVALID]):
+            reading.notes.append(f"Column {quoted(column.header)} marks {counted(invalid, 'row')} invalid.")
+
+
+def _with_opponents(sieve: Sieve, header: Header, roles: Roles) -> tuple[Header, Roles]:
+    """Give the table a column for each side, where the file has one for both."""
+    table, at, new = sieve.table, roles.sides.first, len(header.names) + 1
+    if header.keys[at] == "matchup":
+        *sides, venue = opponents.from_matchup(
+            table, table[at], None if roles.team is None else table[roles.team]
+        )
+        columns = [*sides, Column(venue + 1, ["away", "neutral", "home"], table[at].header)]
+        roles = replace(roles, venue=new + 2)
+    elif roles.game is None:
+        raise InputError(
+            "each row has one team, so only a game's id can tell its opponent. Name it with --game"
+        )
+    else:
+        columns = [table[at], opponents.from_game(table, table[at], table[roles.game])]
+    sieve.table = replace(table, columns=table.columns | dict(enumerate(columns, new)))
+    return Header([*header.names, "", "the row's team", "its opponent"]), replace(
+        roles, sides=Pair(new, new + 1, OPPONENTS)
+    )

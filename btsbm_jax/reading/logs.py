@@ -1,0 +1,75 @@
+"""Teams' logs, in which each row has its own side first: which rows tell of the same game."""
+
+import numpy as np
+import pandas as pd
+
+from .rows import Listing
+
+MOSTLY = 0.8  # of the rows that could have a mirror image do, in a log of both sides
+
+
+class Log:
+    """A *meeting* is two teams with one id or date. A row's result is seen from the lower-numbered team."""
+
+    def __init__(self, matches: Listing) -> None:
+        assert matches.games is not None
+        own, other, (won, lost, tied) = matches.first, matches.second, matches.counts.T
+        known = matches.games != 0
+        self.is_dated = bool(known.any())
+        self.has_ids = matches.has_ids and self.is_dated
+        games = pd.factorize(matches.games)[0]
+        if self.has_ids:  # a row without its id is a game of its own
+            games = np.where(known, games, -1 - np.arange(len(games)))
+        turned = own > other
+        seen = np.where(turned, [lost, won], [won, lost])
+        self.rows = pd.DataFrame(
+            {
+                "game": games,
+                "own": own,
+                "other": other,
+                "turned": turned,
+                "venue": np.where(turned, -matches.venue, matches.venue),
+                "meeting": _codes(games, np.minimum(own, other), np.maximum(own, other)),
+                "result": _codes(*seen, tied),
+            }
+        )
+
+    def mirrored(self, *, by_result: bool = False) -> np.ndarray:
+        """(row,) whether the other side has a row of its own to set beside it."""
+        game = self.pairs(by_result=by_result)
+        return np.bincount(game)[game] > 1
+
+    def pairs(self, *, by_result: bool = True) -> np.ndarray:
+        """(row,) codes that set the two sides' first rows of a meeting together, then their second rows."""
+        alike = ["meeting", *["result"] * by_result]
+        turn = self.rows.sort_values("venue", kind="stable").groupby([*alike, "turned"]).cumcount()
+        return _codes(*self.rows[alike].to_numpy().T, turn.sort_index().to_numpy())
+
+    def share_mirrored(self, among: np.ndarray | bool = True) -> float:
+        """Of the rows whose opponent has any row for that id or date."""
+        games, own, other = (self.rows[name].to_numpy() for name in ("game", "own", "other"))
+        logged, wanted = np.split(_codes(np.r_[games, games], np.r_[own, other]), 2)
+        could = np.isin(wanted, logged) & among
+        return float(self.mirrored(by_result=not self.is_dated)[could].mean()) if could.any() else 0.0
+
+    def is_doubled(self, among: np.ndarray | bool = True) -> bool:
+        """Whether games are listed for both sides. The less the rows say of when, the more must agree."""
+        share = self.share_mirrored(among)
+        return share > 0 if self.has_ids else share >= (MOSTLY if self.is_dated else 1)
+
+    def clashes(self) -> np.ndarray:
+        """(row,) where accounts of one game differ."""
+        if self.has_ids:
+            return self.rows.groupby("meeting")["result"].transform("nunique").to_numpy() > 1
+        alone = self.rows[~self.mirrored(by_result=True)]
+        return self.rows.index.isin(alone.index[alone.groupby("meeting")["turned"].transform("nunique") > 1])
+
+
+def _codes(*columns: np.ndarray) -> np.ndarray:
+    """(row,) numbers that are equal just where all the columns are."""
+    return (
+        pd.DataFrame(dict(enumerate(columns)))
+        .groupby(list(range(len(columns))), sort=False)
+        .ngroup()
+        .to_numpy()
+    )

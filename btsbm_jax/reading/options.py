@@ -1,0 +1,128 @@
+"""What a caller may tell the reader."""
+
+import codecs
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+from ..base.errors import InputError, known_options, one_of, whole_number
+from ..base.text import quoted
+from ..data.covariates import Covariate, asked_for
+from .aliases import Aliases
+from .conditions import Condition, conditions
+from .dates import ORDERS
+
+_NOT_TEXT = (
+    "scores",
+    "wins",
+    "codes",
+    "top",
+    "min_matches",
+    "header_row",
+    "where",
+    "aliases",
+    "covariates",
+    "item_table",
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """`read` documents each. A column is a header or a position from 1; "" turns an optional one off."""
+
+    winner: str | None = None
+    loser: str | None = None
+    first: str | None = None
+    second: str | None = None
+    outcome: str | None = None
+    scores: tuple[str, ...] | None = None
+    wins: tuple[str, ...] | None = None
+    tie_count: str | None = None
+    count: str | None = None
+    neutral: str | None = None
+    venue: str | None = None
+    game: str | None = None
+    names: str | None = None
+    codes: tuple[str, ...] | None = None
+    result_of: str | None = None
+    where: tuple[Condition, ...] = ()
+    aliases: Aliases | None = None
+    covariates: tuple[Covariate, ...] = ()
+    item_table: Any = None
+    context: str | None = None
+    time: str | None = None
+    date_order: str | None = None
+    by: str | None = None
+    top: int | None = None
+    min_matches: int | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+    needs_result: ClassVar[bool] = True
+
+    @classmethod
+    def checked(cls, given: dict[str, Any]) -> Self:
+        known_options("read", given, [field.name for field in fields(cls)])
+        given = {name: value for name, value in given.items() if value is not None}
+        clean: dict[str, Any] = {name: str(value) for name, value in given.items() if name not in _NOT_TEXT}
+        for name, least in (("top", 2), ("min_matches", 0), ("header_row", 0)):
+            if name in given:
+                clean[name] = whole_number(name, given[name], least)
+        for name in {"scores", "wins", "codes"}.intersection(given):
+            clean[name] = _several(name, given[name])
+        if "where" in given:
+            clean["where"] = conditions(given["where"])
+        if "aliases" in given:
+            clean["aliases"] = Aliases.of(given["aliases"])
+        clean |= {"covariates": asked_for(given.get("covariates", ())), "item_table": given.get("item_table")}
+        if "loser" not in clean and "winner" in clean and "first" in clean:
+            clean.setdefault("outcome", clean.pop("winner"))
+        if clean.get("delimiter") in ("tab", r"\t"):
+            clean["delimiter"] = "\t"
+        options = cls(**clean)
+        options._check()
+        return options
+
+    def _check(self) -> None:
+        if (self.first is None) != (self.second is None):
+            raise InputError("--first and --second go together: name both sides")
+        if self.loser is not None and self.winner is None:
+            raise InputError("--loser needs --winner too")
+        layouts = [name for name in ("loser", "outcome", "scores", "wins", "names") if getattr(self, name)]
+        if self.first and (self.loser or self.names):
+            layouts.append("first")
+        if len(layouts) > 1:
+            raise InputError(f"--{layouts[0]} and --{layouts[1]} belong to different layouts: give only one")
+        if self.venue and self.neutral:
+            raise InputError("--venue and --neutral both say where a match was: give only one")
+        if self.date_order is not None:
+            one_of("date_order", self.date_order, tuple(ORDERS))
+        if self.decimal is not None:
+            one_of("decimal", self.decimal, (".", ","))
+        if self.delimiter is not None and (
+            len(self.delimiter.encode(errors="replace")) != 1 or self.delimiter in '"\r\n\0'
+        ):
+            raise InputError(
+                f"the delimiter must be one ASCII character or 'tab', not {quoted(self.delimiter)}"
+            )
+        if self.encoding is not None:
+            try:
+                "".encode(codecs.lookup(self.encoding).name)
+            except (LookupError, ValueError):
+                raise InputError(
+                    f"{quoted(self.encoding)} is no encoding. Try utf-8, cp1252 or cp1251"
+                ) from None
+
+
+def _several(name: str, value: Any) -> tuple[str, ...]:
+    if isinstance(value, str):
+        value = value.split(",")
+    parts = tuple(map(str, value)) if isinstance(value, list | tuple) else ()
+    if name == "codes":
+        if parts != ("names",) and (len(parts) not in (2, 3) or len(set(parts)) < len(parts)):
+            raise InputError("codes must be FIRST,SECOND or FIRST,SECOND,TIE, all different, or 'names'")
+    elif len(parts) != 2:
+        raise InputError(f"{name} must be two columns, the first side's and then the second's")
+    return parts

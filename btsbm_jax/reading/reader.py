@@ -1,0 +1,286 @@
+"""`read`: from a results file, as it was downloaded or typed, to `Comparisons`."""
+
+import os
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ..base.errors import DataWarning, InputError, naming
+from ..base.files import user_path
+from ..base.text import counted, listed, printable
+from ..data import cautions
+from ..data.comparisons import Comparisons, Reading
+from . import conditions, grouping, measures
+from .detailing import detailed
+from .formats import sources
+from .items import ItemTable
+from .layouts import locating, matches, matrix
+from .layouts.locating import Located
+from .layouts.roles import Roles
+from .layouts.values import NO_VALUE, folded
+from .opening import opened
+from .options import Options
+from .repeats import counted_once
+from .rows import Listing, together
+from .table import Column, Grid, Table
+
+
+class Contents(NamedTuple):
+    """A source's data, and the reading of the whole of it."""
+
+    data: Comparisons | dict[str, Comparisons]
+    reading: Reading
+
+
+class _Tested(NamedTuple):
+    matches: Listing
+    tested: list[Column]  # for each condition of `where`
+
+
+def read(source: Any, **options: Any) -> Any:
+    """Read results. The format and the layout are found from the content.
+
+    A column is given by its header or by its number, from 1. "" turns an optional column off. What may
+    mislead is raised as a `DataWarning`.
+
+    Parameters
+    ----------
+    source
+        A path, an open file, "-" (standard input) or a DataFrame; or a list of them, to read as one. Or
+        `Comparisons`, or a dict of them, to give them covariates from facts.
+    winner, loser
+        The columns of a list of wins.
+    first, second
+        The two sides, the home side first. They go with one of the next three.
+    outcome
+        A column of winners' names, codes, or scores such as 2-1.
+    scores
+        Two columns of scores.
+    wins, tie_count
+        Two columns of counts of wins, and one of ties.
+    count
+        How many times each row happened.
+    neutral
+        A column that is true where nobody was at home.
+    venue
+        A column that says where the first side, or the winner, played: home, away or neutral.
+    game
+        A column that identifies a match, so that it counts once. With "", every row is a match.
+    names
+        The column that names a matrix's rows.
+    codes
+        The outcome's codes, (first, second) or (first, second, tie); or "names".
+    result_of
+        The side whose result a bare 2-1, W or 1 gives first.
+    where
+        The rows to keep: "COLUMN=VALUE" or "COLUMN!=VALUE", a list of those, or a dict of columns and values.
+    aliases
+        Other spellings of names: a dict, "OLD=NEW", a text file of two columns, or a list of those.
+    covariates
+        A list of names, or a dict from a name to its two columns, or to one that favours the first side. A
+        bare name finds its pair, a column or a fact. It may end in ":quadratic", ":relative" or
+        ":categories".
+    item_table
+        A table with a row for each item, whose columns covariates may name.
+    context
+        A column, such as the surface, in each of whose values an item has its own offset.
+    time
+        A column of dates, or of periods such as seasons, for `fit_timeline`.
+    date_order
+        "dmy", "mdy" or "ymd", where the dates leave that unclear.
+    by
+        A column to split by; "year" or "year:COLUMN" for the year of a date; "file" for each source.
+    top, min_matches
+        Keep the items that played most, or at least so often.
+    sheet, header_row, delimiter, encoding, decimal
+        Settle what the file leaves unclear.
+
+    Returns
+    -------
+    Comparisons
+        Or a dict of them, with `by` or from an R file of seasons. `data.reading` says how the source was
+        read, and what was left out.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or could be read in more than one way.
+    """
+    contents = contents_of(source, Options.checked(options))
+    for message in all_warnings(contents):
+        warnings.warn(message, DataWarning, stacklevel=2)
+    return contents.data
+
+
+def contents_of(source: Any, options: Options) -> Contents:
+    """`read`, without raising its warnings."""
+    if isinstance(source, Comparisons):
+        data = _as_asked({"": source}, options)[""]
+        return Contents(data, data.reading)
+    if isinstance(source, Mapping) and all(isinstance(data, Comparisons) for data in source.values()):
+        return of_seasons(dict(source), "", options)
+    several = list(source) if isinstance(source, list | tuple) else [source]
+    names = [sources.name_of(one) for one in several]
+    paths = [os.path.realpath(user_path(one)) for one in several if isinstance(one, str | os.PathLike)]
+    if not several or len(set(paths)) < len(paths):
+        raise InputError("give at least one file, and each only once")
+    listings = []
+    for name, one in zip(names, several, strict=True):
+        with naming(name):
+            found = _from_source(one, options, alone=len(several) == 1)
+            if isinstance(found, Contents):
+                if len(several) > 1:
+                    raise InputError("only lists of matches can be read together. Read this one by itself")
+                return finished(found)
+            listings.append(found)
+    with naming(names[0] if len(names) == 1 else f"{len(names):,} files"):
+        return finished(_from_listings(listings, options))
+
+
+def all_warnings(contents: Contents) -> list[str]:
+    """The whole source's warnings, then each data set's own under its name."""
+    shared = contents.reading.warnings
+    sets = contents.data if isinstance(contents.data, dict) else {}
+    return shared + [
+        f"{printable(name)}: {message}"
+        for name, data in sets.items()
+        for message in data.reading.warnings
+        if message not in shared
+    ]
+
+
+def finished(contents: Contents) -> Contents:
+    """With the warnings that only the added-up data can give."""
+
+    def cautioned(data: Comparisons) -> Comparisons:
+        found = [*data.reading.warnings, *cautions.similar_names(data.items), *cautions.unconnected(data)]
+        return replace(data, reading=replace(data.reading, warnings=found))
+
+    if isinstance(contents.data, dict):
+        return Contents({name: cautioned(data) for name, data in contents.data.items()}, contents.reading)
+    data = cautioned(contents.data)
+    return Contents(data, data.reading)
+
+
+def of_seasons(seasons: dict[str, Comparisons], source: str, options: Options) -> Contents:
+    """Matrices that are data sets already, narrowed as the options ask."""
+    if options.by and options.by.lower() not in ("season", "year"):
+        raise InputError("these are matrices, one a season, so they have no column for --by")
+    return Contents(_as_asked(seasons, options), Reading(source, matrix.LAYOUT))
+
+
+def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Comparisons]:
+    """Data that are added up already, narrowed and with the facts that covariates name."""
+    _refuse_for_matrices(options, "where", "aliases", "context", "time")
+    items, covariates, found = _item_table(options), tuple(map(measures.as_fact, options.covariates)), {}
+    for name, data in sets.items():
+        with naming(name):
+            if not data.matches.is_bare:
+                raise InputError(
+                    "these data have covariates, a context or times already. Read their source again"
+                )
+            found[name] = data = _narrowed(data, options)
+            if covariates or items:
+                found[name] = detailed(data, data.matches, {}, covariates, items, options.decimal)
+    return found
+
+
+def _item_table(options: Options) -> ItemTable | None:
+    return None if options.item_table is None else ItemTable(options.item_table, options)
+
+
+def _refuse_for_matrices(options: Options, *names: str) -> None:
+    for name in names:
+        if getattr(options, name):
+            raise InputError(f"this is a matrix, so it has no rows of matches for --{name}")
+
+
+def _narrowed(data: Comparisons, options: Options) -> Comparisons:
+    keep = grouping.field(data, options)
+    if not keep.all() and not (keep[data.first] & keep[data.second]).any():
+        raise grouping.too_narrow()
+    return grouping.narrowed(data, keep, options)
+
+
+def _from_source(source: Any, options: Options, *, alone: bool) -> Contents | _Tested:
+    """A list of matches, or data sets that are whole already."""
+    reading = Reading(sources.name_of(source))
+    grid = opened(source, reading, options)
+    if isinstance(grid, dict):
+        return of_seasons(grid, reading.source, options)
+    found = locating.locate(grid, options)
+    header, roles, width = found.header, found.layout, len(found.header.names)
+    if above := sum(map(any, grid.head[: max(found.start - 1, 0)])):
+        reading.notes.append(f"The header is row {found.start}, below {counted(above, 'row')} of other text.")
+    if not isinstance(roles, Roles):
+        _refuse_for_matrices(options, "by")
+        table = locating.load(grid, found, list(range(width)))
+        reading.notes.extend(grid.notes)
+        data = _as_asked({"": matrix.read(table, header, roles, options, reading)}, options)[""]
+        return Contents(data, data.reading)
+
+    by_file = options.by == "file" and "file" not in header.keys
+    by, yearly = grouping.by_column(header, options.by) if options.by and not by_file else (None, False)
+    tested = [header.position(condition.column, "--where") for condition in options.where]
+    core = roles.positions() + [width] * bool(grid.delimiter) + ([] if by is None else [by])
+    table = locating.load(grid, found, core, roles.beside() + tested)
+    reading.notes.extend(grid.notes)
+    copies = None if roles.game is None else _copies(grid, found, table, roles.game, alone=alone)
+    cells = grid if options.covariates or options.context or options.time else None
+    del grid  # and with it the file's bytes, before the rows are added up
+    pa.default_memory_pool().release_unused()
+    listing = matches.read(table, header, roles, options, reading)
+    if cells:
+        sides = [header.names[at] for at in roles.sides[:2]]
+        more = measures.read(cells, found, table.numbers[listing.used], sides, options)
+        listing.covariates, listing.raw = more.covariates, more.raw
+        listing.reading.columns.update(more.columns)
+        listing.reading.notes.extend(more.notes)
+    if copies is not None and roles.game is not None:
+        listing.copies, listing.ids = copies[listing.used], table[roles.game].hashed("")[listing.used]
+    if by_file:
+        listing.groups = Column(np.zeros(len(table.numbers), np.int32), [reading.source], "file")
+    elif by is not None:
+        listing.groups = (
+            replace(grouping.years(table, by, listing.used), header="year") if yearly else table[by]
+        )
+        listing.reading.columns["year of" if yearly else "by"] = table[by].header
+    return _Tested(listing, [table[at] for at in tested])
+
+
+def _copies(grid: Grid, found: Located, table: Table, game: int, *, alone: bool) -> np.ndarray | None:
+    """(row,) a hash of all the cells of each row that has an id. They are read only if need be."""
+    ids = table[game]
+    if alone and len(set(ids.values)) == len(table.numbers):
+        return None
+    keys = found.header.keys  # a column without a header holds row numbers, which a copy does not share
+    named = [at for at, key in enumerate(keys) if key and not re.fullmatch(r"unnamed\d+", key)]
+    rows = table.numbers - (1 if grid.labelled else found.start + 1)
+    columns = zip(named, grid.body(found.start, named), strict=True)
+    hashes = [column.hashed(f"{keys[at]} {keys[:at].count(keys[at])}")[rows] for at, column in columns]
+    return np.sum(hashes, axis=0, dtype=np.uint64) * ids.map(lambda text: folded(text) not in NO_VALUE)
+
+
+def _from_listings(listings: list[_Tested], options: Options) -> Contents:
+    listing = together([one.matches for one in listings])
+    tested = zip(options.where, *(one.tested for one in listings), strict=True)
+    unmet = [message for condition, *columns in tested for message in conditions.unmet(condition, columns)]
+    if not len(listing.used):
+        reason = max(listing.left_out, key=lambda reason: len(listing.left_out[reason]))
+        if reason == matches.UNPLAYED:
+            raise InputError("no row has a result: every match is blank or marked as not played")
+        advice = (
+            " ".join(unmet).rstrip(".")
+            or f"Check the columns {listed(dict.fromkeys(listing.reading.columns.values()))}"
+        )
+        raise InputError(f"no row can be used: {reason}. {advice}")
+    listing.reading.warnings.extend(
+        unmet + (options.aliases.unused(listing.spellings) if options.aliases else [])
+    )
+    sets, whole = grouping.data_sets(counted_once(listing), options, _item_table(options))
+    return Contents(sets[""] if listing.groups is None else sets, whole)

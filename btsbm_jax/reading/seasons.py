@@ -1,0 +1,61 @@
+"""The labels of periods, such as seasons and rounds, and their order in time."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..base.errors import InputError
+from ..base.text import listed
+
+
+def time_keys(labels: Sequence[str]) -> list[tuple[int, ...]] | None:
+    """What to sort labels by, where their numbers leave no doubt: seasons, or one count within any year."""
+    if all(seasons := [season(label) for label in labels]):
+        return seasons  # type: ignore[return-value]
+    if len({re.sub(r"\d{1,18}", "0", label) for label in labels}) > 1:
+        return None
+    places = [
+        place
+        for place in zip(*(re.findall(r"\d{1,18}", t) for t in labels), strict=True)
+        if len(set(place)) > 1
+    ]
+    years = [place for place in places if all(re.fullmatch(r"[12]\d{3}", part) for part in place)]
+    counts = [place for place in places if place not in years]
+    if len(counts) > 1 + (len(years) == 1 and _follows(years[0], counts)):
+        return None
+    is_short = counts and not years and {len(part) for part in counts[0]} == {2}
+    if is_short and np.diff(sorted(map(int, counts[0]))).max() > 40:  # as years about a century's end are
+        return None
+    return [tuple(int(place[at]) for place in years + counts) for at in range(len(labels))]
+
+
+def in_time_order(
+    labels: Sequence[str], otherwise: str = "the order of their first rows"
+) -> tuple[list[str], list[str]]:
+    """Distinct labels by their numbers, or else as they come, with a warning."""
+    if (keys := time_keys(labels)) is None:
+        return list(labels), [f"The periods are taken in {otherwise}: {listed(labels)}."]
+    spellings = Counter(keys)
+    if twice := [label for label, key in zip(labels, keys, strict=True) if spellings[key] > 1]:
+        raise InputError(f"one period is spelt in several ways, among {listed(twice)}. Spell it one way")
+    return [label for _, label in sorted(zip(keys, labels, strict=True))], []
+
+
+def season(text: str) -> tuple[int, int] | None:
+    """The first and the last year of 2019, 2019-20, 2019/2020, 20192020 or 19/20."""
+    found = re.fullmatch(r"([12]\d{3}|\d\d(?=\D))(?:[-–/](\d\d)|[-–/]?(\d{4}))?", text)
+    if not found:
+        return None
+    first, last = in_full(found[1]), found[2] or found[3]
+    return (first, first + bool(last)) if str(first + 1).endswith(last or "") else None
+
+
+def _follows(years: Sequence[str], counts: list[tuple[str, ...]]) -> bool:
+    """Whether the first count is only the end of a season, as in 2019-20 Round 3."""
+    return len(counts) > 1 and all(season(f"{y}-{end}") for y, end in zip(years, counts[0], strict=True))
+
+
+def in_full(year: str) -> int:
+    return int(year) + (0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000)
