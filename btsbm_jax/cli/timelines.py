@@ -4,12 +4,12 @@ from argparse import Namespace
 from typing import Any
 
 from ..base.errors import InputError
+from ..data.seasons import in_time_order
 from ..inference.options import Options
 from ..inference.periods import TIMELINE_OPTIONS, plan_timeline
 from ..posterior.timeline.result import Timeline
 from ..posterior.timeline.tables import modal_tiers
 from ..reading.reader import Contents
-from ..reading.seasons import in_time_order
 from ..report import careers
 from . import inputs, json_output, ranking, sampling, showing, terminal
 

@@ -8,8 +8,8 @@ from typing import Any, Self
 from ..base.errors import InputError
 from ..base.files import user_path
 from ..base.text import listed, printable, quoted
+from .cells.table import cell
 from .formats import decoding, delimited, sources
-from .table import cell
 
 
 @dataclass(frozen=True)

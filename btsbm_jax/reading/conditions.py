@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..base.text import listed, quoted
-from .layouts.values import folded
-from .table import Column, cell
+from .cells.numbers import folded
+from .cells.table import Column, cell
 
 
 class Condition(NamedTuple):

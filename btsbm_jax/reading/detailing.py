@@ -8,12 +8,13 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..base.text import counted, listed, quoted
+from ..data import seasons
 from ..data.checks import in_order
 from ..data.comparisons import Comparisons
 from ..data.covariates import CONTEXT, TIME, Covariate, Raw
 from ..data.matches import Matches
-from . import dates, seasons
-from .items import ItemTable, with_facts
+from .assembly.items import ItemTable, with_facts
+from .cells import dates
 
 BLANK = "(blank)"  # the context of matches that name none
 _RESULTS = ("first score", "second score", "first wins", "second wins", "outcome")

@@ -11,15 +11,15 @@ from ..base.errors import DataWarning, InputError, naming
 from ..base.text import listed, quoted, row_list
 from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CONTEXT, TIME, is_blank
-from . import measures
+from .cells.table import Grid
 from .formats import sources
+from .layouts import covariates as measures
 from .layouts import locating, matches
 from .layouts.headers import Header, key
 from .layouts.locating import Located
+from .layouts.opening import opened
 from .layouts.roles import Roles
-from .opening import opened
 from .options import Options
-from .table import Grid
 
 
 class _Unplayed(Options):

@@ -8,8 +8,8 @@ from ..base.errors import InputError, known_options, one_of, whole_number
 from ..base.text import quoted
 from ..data.covariates import Covariate, asked_for
 from .aliases import Aliases
+from .cells.dates import ORDERS
 from .conditions import Condition, conditions
-from .dates import ORDERS
 
 _NOT_TEXT = (
     "scores",

@@ -15,19 +15,21 @@ from ..base.files import user_path
 from ..base.text import counted, listed, printable
 from ..data import cautions
 from ..data.comparisons import Comparisons, Reading
-from . import conditions, grouping, measures
+from . import conditions
+from .assembly import grouping
+from .assembly.items import ItemTable
+from .assembly.repeats import counted_once
+from .cells.numbers import NO_VALUE, folded
+from .cells.table import Column, Grid, Table
 from .detailing import detailed
 from .formats import sources
-from .items import ItemTable
+from .layouts import covariates as measures
 from .layouts import locating, matches, matrix
 from .layouts.locating import Located
+from .layouts.opening import opened
 from .layouts.roles import Roles
-from .layouts.values import NO_VALUE, folded
-from .opening import opened
+from .layouts.rows import Listing, together
 from .options import Options
-from .repeats import counted_once
-from .rows import Listing, together
-from .table import Column, Grid, Table
 
 
 class Contents(NamedTuple):

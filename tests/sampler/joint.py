@@ -4,7 +4,6 @@ Parameters from the prior and data from the likelihood are a draw from the joint
 the posterior invariant keep that law, so no function of parameters and data may change in mean.
 """
 
-
 import numpy as np
 
 import btsbm_jax as bt

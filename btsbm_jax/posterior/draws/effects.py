@@ -14,8 +14,8 @@ from ...base.text import listed, quoted
 from ...data.checks import label
 from ...data.covariates import CONTEXT, Raw, is_blank
 from ...model.likelihood import draw_offsets
-from ...reading import measures
-from ...reading.table import Column, Table, cell
+from ...reading.cells.table import Column, Table, cell
+from ...reading.layouts.covariates import typed
 from .access import ALL, Sampled, Selection
 from .intervals import central, summarise
 
@@ -74,7 +74,7 @@ def typed_in(fit: Sampled, at: Mapping[str, Any] | None, rows: int) -> dict[str,
             raise InputError(f"the covariate {quoted(name)} needs {needs}, not {listed(texts)}")
         columns = [Column(np.zeros(1, int), [text], label(name)) for text in texts]
         try:
-            values = measures.typed(Table({}, np.ones(1, int)), columns, covariate, ".")
+            values = typed(Table({}, np.ones(1, int)), columns, covariate, ".")
         except InputError:
             raise InputError(
                 f"the covariate {quoted(name)} needs bare numbers, not {listed(texts)}"

@@ -14,10 +14,10 @@ from ...base.text import counted, listed, quoted, unknown_name
 from ...data.checks import label
 from ...data.covariates import TIME, Raw
 from ...data.periods import count_of, name_of
+from ...data.seasons import time_keys
 from ...model.ladder import log_steps
 from ...model.likelihood import log_chances
-from ...reading.dates import as_days
-from ...reading.seasons import time_keys
+from ...reading.cells.dates import as_days
 from ..draws import effects
 from ..draws.pieces import pieces
 from ..draws.prediction import OUTCOMES, raw_values

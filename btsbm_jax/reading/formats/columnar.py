@@ -9,7 +9,7 @@ import pyarrow.parquet
 from ...base import limits
 from ...base.errors import InputError
 from ...base.text import printable
-from ..table import HEAD_ROWS, Column, Grid
+from ..cells.table import HEAD_ROWS, Column, Grid
 
 
 def parquet_grid(content: bytes) -> Grid:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import counted, printable
-from ..table import HEAD_ROWS, Column, Grid, cell
+from ..cells.table import HEAD_ROWS, Column, Grid, cell
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 

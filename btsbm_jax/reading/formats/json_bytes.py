@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.json
 
-from ..table import Column
+from ..cells.table import Column
 from .columnar import series
 
 Path = tuple[str, ...]  # the keys that lead to a value

@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 
 from ...base import limits
 from ...base.errors import InputError
-from ..table import Grid
+from ..cells.table import Grid
 
 _START = re.compile(rb"\s*<(?:!doctype|!--|\?xml|html|head|body|meta|style|div|table)", re.IGNORECASE)
 _WIDEST_SPAN = 1000  # as in a browser

@@ -13,7 +13,7 @@ import pandas as pd
 from ...base import limits
 from ...base.errors import InputError
 from ...base.text import listed
-from ..table import HEAD_ROWS, Column, Grid, cell
+from ..cells.table import HEAD_ROWS, Column, Grid, cell
 from . import json_bytes
 from .json_bytes import Path
 

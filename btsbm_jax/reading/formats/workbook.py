@@ -8,7 +8,7 @@ from typing import Any
 from ...base import limits
 from ...base.errors import InputError
 from ...base.text import printable, quoted
-from ..table import Grid
+from ..cells.table import Grid
 
 MAGIC = NEW, OLD = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.errors import InputError
+from ..cells import numbers as values
+from ..cells.table import Grid, Table
 from ..options import Options
-from ..table import Grid, Table
-from . import finding, matrix, values
+from . import finding, matrix
 from .headers import Header
 from .roles import Roles
 

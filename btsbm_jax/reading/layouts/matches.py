@@ -13,13 +13,14 @@ from ...base.limits import MAX_LISTED_ROWS
 from ...base.text import counted, quoted, row_list
 from ...data.checks import in_order
 from ...data.comparisons import Fixture, Reading
+from ..cells import numbers as values
+from ..cells.table import Column, Table
 from ..options import Options
-from ..rows import Listing
-from ..table import Column, Table
-from . import unsupported, values, venues
+from . import unsupported, venues
 from .headers import HOME_MARKS, OPPONENTS, Header
 from .results import results
 from .roles import Roles
+from .rows import Listing
 from .sieve import wanted
 
 UNPLAYED = "not played, or no result given"

@@ -9,9 +9,9 @@ import pandas as pd
 from ...base.errors import InputError
 from ...base.text import listed, quoted
 from ...data.comparisons import Comparisons, Reading
+from ..cells import numbers as values
+from ..cells.table import Column, Table
 from ..options import Options
-from ..table import Column, Table
-from . import values
 from .headers import Header, key
 
 LAYOUT = "a matrix in which the row beats the column"

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..table import Column, Table
+from ..cells.table import Column, Table
 
 _MATCHUP = re.compile(r"(.+?) +(@|at|vs?\.?) +(.+)", re.IGNORECASE)
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.text import quoted
+from ..cells.numbers import UNPLAYED, folded, score
+from ..cells.table import Column, Table
 from ..options import Options
-from ..table import Column, Table
 from . import headers
 from .dialects import Dialect
 from .headers import HOME_MARKS, Header, key
 from .roles import Roles
-from .values import UNPLAYED, folded, score
 
 FIRST, SECOND, TIE, NO_RESULT, UNKNOWN = range(5)
 TIE_WORDS = frozenset(

@@ -1,11 +1,11 @@
 """Finding the columns beside the sides and the result: where a match was, its id, its count."""
 
 from ...base.text import quoted
+from ..cells.numbers import FLAGS, folded, is_number
 from ..options import Options
 from . import dialects, headers, venues
 from .headers import HOME_MARKS, OPPONENTS, Header
 from .roles import Roles
-from .values import FLAGS, folded, is_number
 
 
 def find_place(header: Header, sample: list[list[str]], options: Options, roles: Roles) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.limits import MAX_COUNT
 from ...base.text import counted, listed, quoted, row_list
+from ..cells import numbers as values
+from ..cells.table import Column, Table
 from ..options import Options
-from ..table import Column, Table
-from . import outcomes, values
+from . import outcomes
 from .dialects import positions
 from .headers import Header, Pair, key
 from .outcomes import FIRST, NO_RESULT, SECOND, TIE, TIE_WORDS, UNKNOWN, Meaning

@@ -9,10 +9,11 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.text import counted, quoted
 from ...data.comparisons import Reading
+from ..cells import numbers as values
+from ..cells.table import Column, Table
 from ..conditions import passing
 from ..options import Options
-from ..table import Column, Table
-from . import opponents, values
+from . import opponents
 from .headers import OPPONENTS, VALID, Header, Pair
 from .roles import Roles
 

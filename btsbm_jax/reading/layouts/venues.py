@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..table import Column, Table
+from ..cells.numbers import NO_VALUE, folded
+from ..cells.table import Column, Table
 from . import headers
 from .headers import Header, Pair
-from .values import NO_VALUE, folded
 
 _PLACES = {
     **dict.fromkeys(["home", "h", "vs", "v"], 1),

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError
-from ..base.text import listed, quoted
-from .layouts.headers import key
+from ...base.errors import InputError
+from ...base.text import listed, quoted
+from ..layouts.headers import key
+from ..layouts.rows import Listing
 from .logs import Log
-from .rows import Listing
 
 _MOST_CANDIDATES = 5_000_000  # pairs of rows; a log with dates has far fewer
 _ROUNDS = 5

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError
-from ..base.text import listed, printable, quoted
-from ..data.checks import in_order
-from ..data.comparisons import Fixture, Reading
-from ..data.covariates import Covariate
-from .table import Column
+from ...base.errors import InputError
+from ...base.text import listed, printable, quoted
+from ...data.checks import in_order
+from ...data.comparisons import Fixture, Reading
+from ...data.covariates import Covariate
+from ..cells.table import Column
 
 _BY_ROW = ("first", "second", "counts", "venue", "used", "games", "copies", "ids")
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .rows import Listing
+from ..layouts.rows import Listing
 
 MOSTLY = 0.8  # of the rows that could have a mirror image do, in a log of both sides
 

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError
-from ..base.text import listed, printable, quoted
-from ..data.comparisons import Comparisons, Reading
-from ..data.covariates import FORMS, Covariate
-from . import measures
-from .formats import sources
-from .layouts import locating
-from .layouts.headers import Header, key
-from .opening import opened
-from .options import Options
-from .table import Column, Table
+from ...base.errors import InputError
+from ...base.text import listed, printable, quoted
+from ...data.comparisons import Comparisons, Reading
+from ...data.covariates import FORMS, Covariate
+from ..cells.table import Column, Table
+from ..formats import sources
+from ..layouts import covariates as measures
+from ..layouts import locating
+from ..layouts.headers import Header, key
+from ..layouts.opening import opened
+from ..options import Options
 
 
 class ItemTable:

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError
-from ..base.text import quoted
-from ..data.checks import label
+from ...base.errors import InputError
+from ...base.text import quoted
+from ...data.checks import label
 
 HEAD_ROWS = 100  # the header is looked for among these
 _PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\u200b\u200e\u200f\ufeff"

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..base.errors import InputError
-from ..base.text import listed, quoted
-from ..data.comparisons import Comparisons, Reading
-from .formats import columnar, decoding, delimited, markup, pgn, records, rfiles, sources, workbook
-from .layouts import locating
-from .options import Options
-from .table import Grid
+from ...base.errors import InputError
+from ...base.text import listed, quoted
+from ...data.comparisons import Comparisons, Reading
+from ..cells.table import Grid
+from ..formats import columnar, decoding, delimited, markup, pgn, records, rfiles, sources, workbook
+from ..options import Options
+from . import locating
 
 
 def opened(source: Any, reading: Reading, options: Options) -> Grid | dict[str, Comparisons]:

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError
-from ..base.text import quoted
-from ..data.covariates import CONTEXT, FORMS, TIME, Covariate
-from . import dates
-from .layouts import values
-from .layouts.headers import SIDES, Header, key
-from .layouts.locating import Located
-from .options import Options
-from .table import Column, Grid, Table
+from ...base.errors import InputError
+from ...base.text import quoted
+from ...data.covariates import CONTEXT, FORMS, TIME, Covariate
+from ..cells import dates
+from ..cells import numbers as values
+from ..cells.table import Column, Grid, Table
+from ..options import Options
+from .headers import SIDES, Header, key
+from .locating import Located
 
 _NO_CATEGORY = frozenset({"", "na", "n/a", "#n/a", "nan", "null"})
 _FLAGS = {"true": "1", "yes": "1", "false": "0", "no": "0"}

@@ -6,19 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..base import limits
-from ..base.errors import InputError, naming
-from ..base.text import counted, listed, quoted
-from ..data.checks import in_order
-from ..data.comparisons import Comparisons, Fixture, Reading
-from ..data.matches import Matches
-from .detailing import detailed
+from ...base import limits
+from ...base.errors import InputError, naming
+from ...base.text import counted, listed, quoted
+from ...data.checks import in_order
+from ...data.comparisons import Comparisons, Fixture, Reading
+from ...data.matches import Matches
+from ..cells import numbers as values
+from ..cells.table import Column, Table
+from ..detailing import detailed
+from ..layouts import headers
+from ..layouts.headers import Header
+from ..layouts.rows import Listing
+from ..options import Options
 from .items import ItemTable
-from .layouts import headers, values
-from .layouts.headers import Header
-from .options import Options
-from .rows import Listing
-from .table import Column, Table
 
 OUTSIDE = "a side is outside the narrowed field"
 UNGROUPED = "no value to group by"

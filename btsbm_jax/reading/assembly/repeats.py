@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError
-from ..base.text import counted, row_list
+from ...base.errors import InputError
+from ...base.text import counted, row_list
+from ..layouts.rows import Listing
 from . import spellings
 from .logs import MOSTLY, Log
-from .rows import Listing
 
 COPY = "a copy of an earlier row with the same id"
 OTHER_SIDE = "the same game as an earlier row"

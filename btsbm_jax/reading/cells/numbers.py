@@ -7,8 +7,8 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from ..seasons import in_full
-from ..table import Column, Table
+from ...data.seasons import in_full
+from .table import Column, Table
 
 # fmt: off
 NO_VALUE = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "--"})

@@ -5,10 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from ..base.errors import InputError
-from ..base.text import quoted
-from .layouts.values import NO_VALUE
-from .seasons import in_full, season
+from ...base.errors import InputError
+from ...base.text import quoted
+from ...data.seasons import in_full, season
+from .numbers import NO_VALUE
 from .table import Column, Table
 
 _EPOCH, _SPREADSHEET = date(1970, 1, 1).toordinal(), date(1899, 12, 30).toordinal()

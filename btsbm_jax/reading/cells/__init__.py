@@ -1,0 +1,1 @@
+"""Cells of text, and the numbers, dates and names that they hold."""
