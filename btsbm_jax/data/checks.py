@@ -1,23 +1,46 @@
 """Checks on the names, counts and facts that a caller hands to `Comparisons`."""
 
+import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..base.errors import InputError
 from ..base.limits import MAX_COUNT, check_item_count
 from ..base.text import listed, quoted
 
+Names = Iterable[Hashable]
+WinMatrix: TypeAlias = ArrayLike | pd.DataFrame | sparse.sparray | sparse.spmatrix
+Facts: TypeAlias = pd.DataFrame | Mapping[str, object]
+NO_VALUE = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "--"})
+_PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\u200b\u200e\u200f\ufeff"
 
-def label(value: Any) -> str:
+
+def label(value: object) -> str:
     """A value as a name. A whole number is spelled alike whether it came as 7 or as 7.0."""
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
+
+
+def cell(value: object) -> str:
+    """A value as trimmed text, with accents composed and no-break spaces plain. A missing value is ""."""
+    if type(value) is not str:
+        if isinstance(value, list | tuple | np.ndarray):  # a score may be stored as [2, 1]
+            parts = [cell(part) for part in value]
+            is_score = len(parts) == 2 and not any(part[:1].isalpha() for part in parts)
+            return "-".join(parts) if is_score else str(parts) * bool(parts)
+        value = "" if pd.isna(value) is True else label(value)
+    value = value.strip(_PADDING)
+    if value.isascii():
+        return value
+    value = value.encode(errors="backslashreplace").decode().replace("\xa0", " ").replace("\u202f", " ")
+    return unicodedata.normalize("NFC", value)
 
 
 def in_order(names: Iterable[str]) -> list[str]:
@@ -25,16 +48,22 @@ def in_order(names: Iterable[str]) -> list[str]:
     return sorted(names, key=lambda name: (0, len(name), name) if name.isdecimal() else (1, 0, name))
 
 
-def coded_names(values: Any, what: str) -> tuple[np.ndarray, list[str]]:
-    """A sequence of names as (row,) codes into its distinct labels."""
+def coded(values: object, what: str, kind: str = "values") -> tuple[np.ndarray, list[object]]:
+    """A sequence as (row,) positions among its distinct values. A missing value has position −1."""
     if isinstance(values, str | bytes | set | dict) or not isinstance(values, Iterable):
-        raise InputError(f"{what} must be a sequence of names, not {quoted(values)}")
+        raise InputError(f"{what} must be a sequence of {kind}, not {quoted(values)}")
     try:
         codes, distinct = pd.factorize(
             pd.Series(values if hasattr(values, "dtype") else list(values), dtype=object)
         )
     except (TypeError, ValueError):
-        raise InputError(f"{what} must be a flat sequence of names") from None
+        raise InputError(f"{what} must be a flat sequence of {kind}") from None
+    return codes, list(distinct)
+
+
+def coded_names(values: object, what: str) -> tuple[np.ndarray, list[str]]:
+    """A sequence of names as (row,) positions among its distinct labels. None may be missing."""
+    codes, distinct = coded(values, what, "names")
     names = [label(name) for name in distinct]
     missing = np.array([not name.strip() for name in names] + [True])[codes]
     if missing.any():
@@ -42,7 +71,7 @@ def coded_names(values: Any, what: str) -> tuple[np.ndarray, list[str]]:
     return codes, names
 
 
-def item_names(items: Any) -> tuple[str, ...]:
+def item_names(items: object) -> tuple[str, ...]:
     codes, distinct = coded_names(items, "items")
     names = tuple(distinct[code] for code in codes)
     if repeated := [name for name, times in Counter(names).items() if times > 1]:
@@ -51,7 +80,7 @@ def item_names(items: Any) -> tuple[str, ...]:
     return names
 
 
-def numbers(values: Any, what: str) -> np.ndarray:
+def numbers(values: ArrayLike, what: str) -> np.ndarray:
     try:
         if isinstance(values, pd.DataFrame | pd.Series):
             values = values.astype("Float64").to_numpy(float, na_value=np.nan)
@@ -77,7 +106,7 @@ def check_counts(values: np.ndarray, where: Callable[[int], str], *, halves: boo
             raise InputError(f"{where(at)}, {values[at]:g}, {fault}")
 
 
-def edge_counts(values: Any, what: str, rows: int) -> np.ndarray:
+def edge_counts(values: ArrayLike, what: str, rows: int) -> np.ndarray:
     """(row,) counts from one count, or one for each row."""
     counts = numbers(values, what)
     if counts.shape not in ((), (rows,)):
@@ -88,20 +117,24 @@ def edge_counts(values: Any, what: str, rows: int) -> np.ndarray:
     return np.broadcast_to(counts, rows)
 
 
-def matrix_entries(wins: Any, items: Any) -> tuple[tuple[str, ...], np.ndarray, np.ndarray, np.ndarray]:
+def matrix_entries(
+    wins: WinMatrix, items: Names | None
+) -> tuple[tuple[str, ...], np.ndarray, np.ndarray, np.ndarray]:
     """A win matrix as names, then first, second and (pair, 3) counts for the pairs that met."""
     if isinstance(wins, pd.DataFrame):
         wins, items = _aligned(wins, items)
-    wins = wins if sparse.issparse(wins) else numbers(wins, "the win matrix")
-    if wins.ndim != 2 or wins.shape[0] != wins.shape[1]:
-        raise InputError(f"the win matrix must be square, with a row and a column an item, not {wins.shape}")
-    n = wins.shape[0]
+    matrix = sparse.coo_array(wins) if sparse.issparse(wins) else numbers(wins, "the win matrix")
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"the win matrix must be square, with a row and a column an item, not {matrix.shape}"
+        )
+    n = matrix.shape[0]
     check_item_count(n)
     names = item_names(range(n) if items is None else items)
     if len(names) != n:
         raise InputError(f"the win matrix has {n:,} rows, but items has {len(names):,} names")
 
-    cells = sparse.csr_array(wins, dtype=float).tocoo()
+    cells = sparse.csr_array(matrix, dtype=float).tocoo()
     keep = (cells.row != cells.col) | ~(np.isnan(cells.data) | (cells.data == 0))
     row, column, value = cells.row[keep].astype(np.int64), cells.col[keep].astype(np.int64), cells.data[keep]
     if (own := row == column).any():
@@ -119,7 +152,7 @@ def matrix_entries(wins: Any, items: Any) -> tuple[tuple[str, ...], np.ndarray, 
     return names, row, column, np.column_stack([value // 1, 0 * value, half & (row < column)])
 
 
-def _aligned(wins: pd.DataFrame, items: Any) -> tuple[pd.DataFrame, Any]:
+def _aligned(wins: pd.DataFrame, items: Names | None) -> tuple[pd.DataFrame, Names | None]:
     """A frame with its columns in the order of its rows, and the names that it carries."""
     named = [axis for axis in wins.axes if not axis.equals(pd.RangeIndex(len(axis)))]
     if not named or wins.shape[0] != wins.shape[1]:
@@ -135,15 +168,15 @@ def _aligned(wins: pd.DataFrame, items: Any) -> tuple[pd.DataFrame, Any]:
     return wins.iloc[positions], order if items is None else items
 
 
-def facts_table(facts: Any, items: tuple[str, ...]) -> pd.DataFrame | None:
+def facts_table(facts: Facts | None, items: tuple[str, ...]) -> pd.DataFrame:
     """Facts indexed by item. They are matched by name where they have names, and else by position."""
+    index = pd.Index(items, name="item")
     if facts is None:
-        return None
+        return pd.DataFrame(index=index)
     try:
         table = pd.DataFrame(facts).rename(columns=str)
     except (TypeError, ValueError) as error:
         raise InputError(f"facts must be a table with a row for each item ({error})") from None
-    index = pd.Index(items, name="item")
     if table.index.equals(pd.RangeIndex(len(table))):
         if len(table) != len(items):
             raise InputError(

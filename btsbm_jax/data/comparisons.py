@@ -2,35 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ..base.errors import InputError
+from ..base.errors import DataWarning, InputError
 from ..base.text import listed, quoted
-from . import checks
+from . import checks, edges
+from .checks import Facts, Names, WinMatrix
+from .columns import with_columns
+from .covariates import CONTEXT, TIME
 from .matches import REQUIRED, Matches
-
-Fixture = list[Any]  # two names, and whether the first is at home
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How a source was read. Every field is plain JSON, since saved fits keep it."""
-
-    source: str = ""
-    layout: str = ""
-    columns: dict[str, str] = field(default_factory=dict)  # role -> the source's column
-    skipped: dict[str, int] = field(default_factory=dict)  # reason -> rows left out
-    skipped_rows: dict[str, list[int]] = field(default_factory=dict)  # reason -> their row numbers
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    fixtures: list[Fixture] = field(default_factory=list)  # unplayed, between these items
+from .provenance import Reading
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -104,7 +94,9 @@ class Comparisons:
     hosted = property(lambda self: self.pairs.hosted)
 
     @classmethod
-    def from_matrix(cls, wins: Any, items: Any = None, *, facts: Any = None) -> Comparisons:
+    def from_matrix(
+        cls, wins: WinMatrix, items: Names | None = None, *, facts: Facts | None = None
+    ) -> Comparisons:
         """From a matrix of wins.
 
         Parameters
@@ -137,15 +129,18 @@ class Comparisons:
     @classmethod
     def from_edges(
         cls,
-        first: Any,
-        second: Any,
-        first_wins: Any = 1,
-        second_wins: Any = 0,
-        ties: Any = 0,
+        first: Names,
+        second: Names,
+        first_wins: ArrayLike = 1,
+        second_wins: ArrayLike = 0,
+        ties: ArrayLike = 0,
         *,
-        hosted: Any = None,
-        items: Any = None,
-        facts: Any = None,
+        hosted: ArrayLike | None = None,
+        items: Names | None = None,
+        facts: Facts | None = None,
+        covariates: edges.Covariates | None = None,
+        context: Iterable[object] | None = None,
+        times: Iterable[object] | None = None,
     ) -> Comparisons:
         """From rows of two names and their counts, so `from_edges(winners, losers)` works.
 
@@ -161,6 +156,13 @@ class Comparisons:
             Fixes the order, which is else by name, and may add items with no match.
         facts
             A table on the items, such as their ranks.
+        covariates
+            A dict from a name to a pair of sequences, one for each side, or to one sequence that favours
+            the first side; or names of `facts`. A name may end in ":quadratic", ":relative" or ":categories".
+        context
+            A label a row, such as the surface. An item has its own offset in each.
+        times
+            A date a row, or the label of a period such as a season, for `fit_timeline`.
 
         Returns
         -------
@@ -169,7 +171,8 @@ class Comparisons:
         Raises
         ------
         InputError
-            If the lengths differ, a name is missing, a value is no count, or an item meets itself.
+            If the lengths differ, a name is missing, a value is no count, an item meets itself, a date has
+            two readings, or `read` would refuse a covariate or the context.
         """
         sides = checks.coded_names(first, "first"), checks.coded_names(second, "second")
         rows = len(sides[0][0])
@@ -190,14 +193,25 @@ class Comparisons:
         at_home = checks.numbers(False if hosted is None else hosted, "hosted")
         if at_home.shape not in ((), (rows,)) or not np.isin(at_home, (0, 1)).all():
             raise InputError(f"hosted must be True or False, once or for each of {rows:,} rows")
-        return cls(
-            names,
-            matches=Matches.of_counts(i, j, counts, np.broadcast_to(at_home == 1, rows)).merged(),
-            facts=checks.facts_table(facts, names),
-            no_sides="the rows were given without `hosted`, so no side is at home"
-            if hosted is None
-            else None,
+        matches = Matches.of_counts(i, j, counts, np.broadcast_to(at_home == 1, rows))
+        asked, raw, table = edges.covariate_values(
+            () if covariates is None else covariates, checks.facts_table(facts, names), rows
         )
+        if context is not None:
+            raw[CONTEXT] = edges.Cells(context, "context", rows).categories()
+        if times is not None:
+            raw[TIME] = edges.Cells(times, "times", rows).times()
+        reading = Reading(columns={role: role for role in (CONTEXT, TIME) if role in raw})
+        if asked or raw:
+            if not matches.games.any():
+                raise InputError("there is no match to give covariates, a context or times to")
+            if not matches.second_wins.any():  # as in `read`, a lone covariate must not give the winner away
+                reading.columns.update(winner="first", loser="second")
+            matches, reading = with_columns(matches, raw, asked, table, reading)
+        for message in reading.warnings:
+            warnings.warn(message, DataWarning, stacklevel=2)
+        no_sides = "the rows were given without `hosted`, so no side is at home" if hosted is None else None
+        return cls(names, matches=matches.merged(), facts=table, no_sides=no_sides, reading=reading)
 
     @property
     def n_items(self) -> int:
@@ -219,19 +233,7 @@ class Comparisons:
         DataFrame
             `wins`, `losses`, `ties` and `matches`.
         """
-
-        def by_item(of_first: np.ndarray, of_second: np.ndarray) -> np.ndarray:
-            n = self.n_items
-            return (np.bincount(self.first, of_first, n) + np.bincount(self.second, of_second, n)).astype(int)
-
-        table = pd.DataFrame(
-            {
-                "wins": by_item(self.first_wins, self.second_wins),
-                "losses": by_item(self.second_wins, self.first_wins),
-                "ties": by_item(self.ties, self.ties),
-            },
-            index=self.facts.index,
-        )
+        table = pd.DataFrame(self.pairs.records(self.n_items).T, self.facts.index, ["wins", "losses", "ties"])
         return table.assign(matches=table.sum(axis=1))
 
     def win_matrix(self) -> np.ndarray:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,8 @@ from ..base.text import counted, listed, quoted
 FORMS = ("quadratic", "relative", "categories")
 MOST_CATEGORIES = 50
 CONTEXT, TIME = "context", "time"
+YES_NO = {"true": "1", "yes": "1", "false": "0", "no": "0"}
+PLAIN_NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 # By row: numbers with NaN for a blank, or text with "". Keyed by CONTEXT, TIME and each covariate's `keys`.
 Raw = Mapping[str, np.ndarray]
@@ -133,21 +134,26 @@ class Covariate:
         )
 
 
+def as_category(text: str) -> str:
+    """A cell as a category or a context, or "" if it says that the value is unknown."""
+    return "" if text.lower() in ("na", "n/a", "#n/a", "nan", "null") else text
+
+
 def is_blank(sides: Sides) -> np.ndarray:
-    """(row,) whether either side's value is."""
+    """(row,) whether either side's value is blank."""
     return np.any([s == "" if s.dtype == object else np.isnan(s) for s in sides if s is not None], axis=0)
 
 
-def asked_for(given: Any) -> tuple[Covariate, ...]:
+def asked_for(given: object) -> tuple[Covariate, ...]:
     """From "NAME", "NAME:FORM" or either with "=COLUMN[,COLUMN]"; a list of those; or a dict of columns."""
     usage = "a covariate is NAME, NAME=COLUMN or NAME=FIRST_COLUMN,SECOND_COLUMN"
-    pairs: list[tuple[Any, Any]] = []
+    pairs: list[tuple[object, object]] = []
     for part in given if isinstance(given, list | tuple | pd.Index) else [given]:
         if isinstance(part, Mapping):
             pairs += part.items()
         elif isinstance(part, str):
-            name, equals, columns = part.partition("=")
-            pairs.append((name, columns.split(",") if equals else None))
+            name, equals, rest = part.partition("=")
+            pairs.append((name, rest.split(",") if equals else None))
         else:
             raise InputError(f"{usage}, not {quoted(part)}")
     found: dict[str, Covariate] = {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -53,6 +54,12 @@ class Matches:
         """`counts` is (row, 3): the first side's wins, the second side's, and ties."""
         return cls(first, second, counts[:, 0], counts[:, 1], counts[:, 2], hosted)
 
+    @classmethod
+    def stacked(cls, parts: Sequence[Matches]) -> Matches:
+        """Several tables as one. They must have the same columns, and number their items alike."""
+        arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in parts[0].arrays()}
+        return replace(parts[0], **arrays)  # type: ignore[arg-type]
+
     @property
     def entries(self) -> list[str]:
         return [entry for covariate in self.covariates for entry in covariate.entries]
@@ -83,6 +90,19 @@ class Matches:
 
     def take(self, rows: np.ndarray | slice) -> Matches:
         return replace(self, **{name: values[rows] for name, values in self.arrays().items()})  # type: ignore[arg-type]
+
+    def renumbered(self, position: np.ndarray) -> Matches:
+        """With item i called `position[i]`."""
+        return replace(self, first=position[self.first], second=position[self.second])
+
+    def records(self, n_items: int) -> np.ndarray:
+        """(3, item) wins, losses and ties."""
+        own, other = (
+            (self.first_wins, self.second_wins, self.ties),
+            (self.second_wins, self.first_wins, self.ties),
+        )
+        as_first = np.array([np.bincount(self.first, counts, n_items) for counts in own], np.int64)
+        return as_first + np.array([np.bincount(self.second, counts, n_items) for counts in other], np.int64)
 
     def turned(self, rows: np.ndarray) -> Matches:
         """With the sides of these rows exchanged."""

@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..base.errors import InputError, one_of
 from ..base.text import listed, quoted
 from .checks import label
 from .comparisons import Comparisons, Reading
+from .covariates import Covariate
 from .matches import Matches
 
 UNITS = ("year", "half", "quarter", "month", "week")
@@ -22,12 +24,12 @@ _MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 _FORMS = {"year": "{}", "half": "{}-H{}", "quarter": "{}-Q{}", "month": "{}-{:02}"}
 
 
-def count_of(days: Any, unit: str) -> Any:
+def count_of(days: ArrayLike, unit: str) -> np.ndarray:
     """Periods since the one that holds 1 January 1970. A week opens on Monday."""
-    days = np.asarray(days).astype(np.int64)
+    whole = np.asarray(days).astype(np.int64)
     if unit == "week":
-        return (days + 3) // 7
-    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) // _MONTHS[unit]
+        return (whole + 3) // 7
+    return whole.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) // _MONTHS[unit]
 
 
 def name_of(count: int, unit: str) -> str:
@@ -98,9 +100,7 @@ class Spans:
     @cached_property
     def records(self) -> np.ndarray:
         """(3, stay) wins, losses and ties."""
-        won, lost, tied = self.rows.first_wins, self.rows.second_wins, self.rows.ties
-        counts = np.r_[won, lost], np.r_[lost, won], np.r_[tied, tied]
-        return np.array([np.bincount(self.sides.ravel(), each, len(self)) for each in counts], np.int64)
+        return replace(self.rows, first=self.sides[0], second=self.sides[1]).records(len(self))
 
 
 def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
@@ -112,26 +112,19 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
     contexts = pd.Index(list(dict.fromkeys(name for data in sets for name in data.matches.contexts)))
     like, parts = sets[0].matches, []
 
-    def effects(rows: Matches) -> Any:
+    def effects(rows: Matches) -> tuple[list[Covariate], bool]:
         return [replace(covariate, blanks=0) for covariate in rows.covariates], bool(rows.contexts)
 
     for number, data in enumerate(sets):
-        rows, place = data.matches if like.has_effects else data.pairs, items.get_indexer(data.items)
+        rows = (data.matches if like.has_effects else data.pairs).renumbered(items.get_indexer(data.items))
         if effects(data.matches) != effects(like):
             raise InputError(
                 f"{quoted(names[number])} and {quoted(names[0])} differ in their covariates or context, or "
                 "in a covariate's centre or categories. Read them as one table, with time=COLUMN (--time)"
             )
-        part = {
-            "first": place[rows.first],
-            "second": place[rows.second],
-            "time": np.full(len(rows.first), number),
-        }
-        if rows.contexts:
-            part["context"] = contexts.get_indexer(rows.contexts)[rows.context]
-        parts.append(rows.arrays() | part)
-    arrays: dict[str, Any] = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    rows = Matches(**arrays, covariates=like.covariates, contexts=tuple(contexts), periods=names)
+        context = contexts.get_indexer(rows.contexts)[rows.context] if rows.contexts else None
+        parts.append(replace(rows, context=context, time=np.full(len(rows.first), number)))
+    rows = replace(Matches.stacked(parts), contexts=tuple(contexts), periods=names)
     facts = pd.concat([one.facts for one in sets])
     source = sets[0].reading.source.removesuffix(names[0]).strip(" ,:")
     return Comparisons(

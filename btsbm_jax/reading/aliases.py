@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Self
 
 from ..base.errors import InputError
 from ..base.files import user_path
@@ -18,7 +18,7 @@ class Aliases:
     headers: frozenset[str] = frozenset()  # each file's first cell, which may be no name
 
     @classmethod
-    def of(cls, given: Any) -> Self:
+    def of(cls, given: object) -> Self:
         """From a dict, OLD=NEW, a text file of two columns, or a list of those."""
         pairs, headers = [], set()
         for part in given if isinstance(given, list | tuple) else [given]:

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError
 from ..base.text import listed, quoted
-from .cells.numbers import folded
+from .cells.names import folded
 from .cells.table import Column, cell
 
 
@@ -24,7 +24,7 @@ class Condition(NamedTuple):
         return column.map(lambda text: folded(text) == wanted)
 
 
-def conditions(given: Any) -> tuple[Condition, ...]:
+def conditions(given: object) -> tuple[Condition, ...]:
     """From COLUMN=VALUE or COLUMN!=VALUE, a list of those, or a dict of columns and their values."""
     if isinstance(given, Mapping):
         lists = {name: v if pd.api.types.is_list_like(v) else [v] for name, v in given.items()}
@@ -52,10 +52,9 @@ def passing(tests: Iterable[tuple[Condition, int, Column]], rows: int) -> np.nda
     return np.logical_and.reduce([keep, *choices.values()])
 
 
-def unmet(condition: Condition, columns: list[Column]) -> list[str]:
+def unmet(condition: Condition, column: Column) -> list[str]:
     """A warning, if no row has the value: it may be misspelt."""
-    if any(condition.finds(column).any() for column in columns):
+    if condition.finds(column).any():
         return []
-    values = dict.fromkeys(value for column in columns for value in column.values)
-    where = f"in column {quoted(columns[0].header)}, which holds {listed(values)}"
+    where = f"in column {quoted(column.header)}, which holds {listed(dict.fromkeys(column.values))}"
     return [f"No row has {quoted(condition.value)} {where}."]

@@ -1,6 +1,7 @@
 """A table of matches to forecast: the data's columns, with or without a result."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,11 +12,12 @@ from ..base.errors import DataWarning, InputError, naming
 from ..base.text import listed, quoted, row_list
 from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CONTEXT, TIME, is_blank
+from .cells.names import key
 from .cells.table import Grid
 from .formats import sources
-from .layouts import covariates as measures
 from .layouts import locating, matches
-from .layouts.headers import Header, key
+from .layouts.covariates import OptionalColumns, covariate_positions, read_optional
+from .layouts.headers import Header
 from .layouts.locating import Located
 from .layouts.opening import opened
 from .layouts.roles import Roles
@@ -27,7 +29,12 @@ class _Unplayed(Options):
 
 
 def read_fixtures(
-    source: Any, like: Comparisons, given: dict[str, Any], *, unplayed_only: bool = False, timed: bool = False
+    source: sources.Source,
+    like: Comparisons,
+    given: Mapping[str, object],
+    *,
+    unplayed_only: bool = False,
+    timed: bool = False,
 ) -> pd.DataFrame:
     """`first`, `second` and `venue` (1 where the first is at home, −1 the second), by row number.
 
@@ -48,7 +55,7 @@ def read_fixtures(
         rows = matches.fixtures(table, header, roles, options, unplayed_only=unplayed_only)
         sides = [header.names[at] for at in roles.sides[:2]]
         options = _needed(like, header, sides, options, timed=timed)
-        more = measures.read(grid, found, rows.index.to_numpy(), sides, options)
+        more = read_optional(grid, found, rows.index.to_numpy(), sides, options)
         _check_values(more, options, rows.index.to_numpy())
         return rows.assign(**more.raw)
 
@@ -85,7 +92,7 @@ def _needed(like: Comparisons, header: Header, sides: list[str], options: Option
     needed = replace(options, covariates=tuple(covariates), context=context, time=time if timed else None)
     widths = {one.name: 2 if one.is_fact else len(one.columns) for one in like.matches.covariates}
     for one in covariates:
-        if len(measures.positions(header, one, sides)) != widths[one.name]:
+        if len(covariate_positions(header, one, sides)) != widths[one.name]:
             columns = next(own.columns for own in like.matches.covariates if own.name == one.name)
             raise InputError(
                 f"the fit has the covariate {quoted(one.name)}, so each fixture needs "
@@ -95,7 +102,7 @@ def _needed(like: Comparisons, header: Header, sides: list[str], options: Option
     return needed
 
 
-def _check_values(more: measures.Measures, options: Options, numbers: np.ndarray) -> None:
+def _check_values(more: OptionalColumns, options: Options, numbers: np.ndarray) -> None:
     """In the data a blank costs one match's evidence, but here it would decide the answer."""
     needs = {one.name: (more.raw[one.keys[0]], more.raw.get(one.keys[1])) for one in options.covariates}
     needs |= {more.columns[CONTEXT]: (more.raw[CONTEXT], None)} if options.context else {}

@@ -1,28 +1,19 @@
 """What a caller may tell the reader."""
 
 import codecs
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
 from ..base.errors import InputError, known_options, one_of, whole_number
 from ..base.text import quoted
 from ..data.covariates import Covariate, asked_for
+from ..data.dates import ORDERS
 from .aliases import Aliases
-from .cells.dates import ORDERS
 from .conditions import Condition, conditions
+from .formats.sources import Source
 
-_NOT_TEXT = (
-    "scores",
-    "wins",
-    "codes",
-    "top",
-    "min_matches",
-    "header_row",
-    "where",
-    "aliases",
-    "covariates",
-    "item_table",
-)
+_LEAST = {"top": 2, "min_matches": 0, "header_row": 0}
 
 
 @dataclass(frozen=True)
@@ -47,7 +38,7 @@ class Options:
     where: tuple[Condition, ...] = ()
     aliases: Aliases | None = None
     covariates: tuple[Covariate, ...] = ()
-    item_table: Any = None
+    item_table: Source | None = None
     context: str | None = None
     time: str | None = None
     date_order: str | None = None
@@ -63,20 +54,12 @@ class Options:
     needs_result: ClassVar[bool] = True
 
     @classmethod
-    def checked(cls, given: dict[str, Any]) -> Self:
+    def checked(cls, given: Mapping[str, object]) -> Self:
+        """From `read`'s keywords, refusing any that is unknown or malformed, or clashes with another."""
         known_options("read", given, [field.name for field in fields(cls)])
-        given = {name: value for name, value in given.items() if value is not None}
-        clean: dict[str, Any] = {name: str(value) for name, value in given.items() if name not in _NOT_TEXT}
-        for name, least in (("top", 2), ("min_matches", 0), ("header_row", 0)):
-            if name in given:
-                clean[name] = whole_number(name, given[name], least)
-        for name in {"scores", "wins", "codes"}.intersection(given):
-            clean[name] = _several(name, given[name])
-        if "where" in given:
-            clean["where"] = conditions(given["where"])
-        if "aliases" in given:
-            clean["aliases"] = Aliases.of(given["aliases"])
-        clean |= {"covariates": asked_for(given.get("covariates", ())), "item_table": given.get("item_table")}
+        clean: dict[str, Any] = {
+            name: _parsed(name, value) for name, value in given.items() if value is not None
+        }
         if "loser" not in clean and "winner" in clean and "first" in clean:
             clean.setdefault("outcome", clean.pop("winner"))
         if clean.get("delimiter") in ("tab", r"\t"):
@@ -116,7 +99,16 @@ class Options:
                 ) from None
 
 
-def _several(name: str, value: Any) -> tuple[str, ...]:
+def _parsed(name: str, value: object) -> object:
+    if name in _LEAST:
+        return whole_number(name, value, _LEAST[name])
+    if name in ("scores", "wins", "codes"):
+        return _several(name, value)
+    parsers = {"where": conditions, "aliases": Aliases.of, "covariates": asked_for}
+    return value if name == "item_table" else parsers.get(name, str)(value)
+
+
+def _several(name: str, value: object) -> tuple[str, ...]:
     if isinstance(value, str):
         value = value.split(",")
     parts = tuple(map(str, value)) if isinstance(value, list | tuple) else ()

@@ -3,9 +3,9 @@
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -18,17 +18,19 @@ from ..data.comparisons import Comparisons, Reading
 from . import conditions
 from .assembly import grouping
 from .assembly.items import ItemTable
+from .assembly.joining import together
 from .assembly.repeats import counted_once
-from .cells.numbers import NO_VALUE, folded
+from .cells.dates import read_years
+from .cells.names import has_value
 from .cells.table import Column, Grid, Table
-from .detailing import detailed
 from .formats import sources
-from .layouts import covariates as measures
+from .formats.sources import Source
 from .layouts import locating, matches, matrix
+from .layouts.covariates import as_fact, read_optional
 from .layouts.locating import Located
 from .layouts.opening import opened
 from .layouts.roles import Roles
-from .layouts.rows import Listing, together
+from .layouts.rows import CELLS, ID, Listing
 from .options import Options
 
 
@@ -39,12 +41,10 @@ class Contents(NamedTuple):
     reading: Reading
 
 
-class _Tested(NamedTuple):
-    matches: Listing
-    tested: list[Column]  # for each condition of `where`
+Sources: TypeAlias = Source | Sequence[Source] | Comparisons | Mapping[str, Comparisons]
 
 
-def read(source: Any, **options: Any) -> Any:
+def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparisons]:
     """Read results. The format and the layout are found from the content.
 
     A column is given by its header or by its number, from 1. "" turns an optional column off. What may
@@ -94,7 +94,7 @@ def read(source: Any, **options: Any) -> Any:
     time
         A column of dates, or of periods such as seasons, for `fit_timeline`.
     date_order
-        "dmy", "mdy" or "ymd", where the dates leave that unclear.
+        "dmy", "mdy" or "ymd", where the dates of `time` or `by` leave that unclear.
     by
         A column to split by; "year" or "year:COLUMN" for the year of a date; "file" for each source.
     top, min_matches
@@ -119,7 +119,7 @@ def read(source: Any, **options: Any) -> Any:
     return contents.data
 
 
-def contents_of(source: Any, options: Options) -> Contents:
+def contents_of(source: Sources, options: Options) -> Contents:
     """`read`, without raising its warnings."""
     if isinstance(source, Comparisons):
         data = _as_asked({"": source}, options)[""]
@@ -179,16 +179,21 @@ def of_seasons(seasons: dict[str, Comparisons], source: str, options: Options) -
 def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Comparisons]:
     """Data that are added up already, narrowed and with the facts that covariates name."""
     _refuse_for_matrices(options, "where", "aliases", "context", "time")
-    items, covariates, found = _item_table(options), tuple(map(measures.as_fact, options.covariates)), {}
+    items, covariates, found = _item_table(options), tuple(map(as_fact, options.covariates)), {}
     for name, data in sets.items():
         with naming(name):
             if not data.matches.is_bare:
                 raise InputError(
                     "these data have covariates, a context or times already. Read their source again"
                 )
-            found[name] = data = _narrowed(data, options)
+            kept, stays = grouping.narrowed(data, options)
+            if kept is not data and not stays.any():
+                raise InputError(grouping.TOO_NARROW)
             if covariates or items:
-                found[name] = detailed(data, data.matches, {}, covariates, items, options.decimal)
+                kept = grouping.completed(
+                    kept, {}, covariates, items, options.decimal, np.zeros(stays.sum(), bool)
+                )
+            found[name] = kept
     return found
 
 
@@ -202,14 +207,7 @@ def _refuse_for_matrices(options: Options, *names: str) -> None:
             raise InputError(f"this is a matrix, so it has no rows of matches for --{name}")
 
 
-def _narrowed(data: Comparisons, options: Options) -> Comparisons:
-    keep = grouping.field(data, options)
-    if not keep.all() and not (keep[data.first] & keep[data.second]).any():
-        raise grouping.too_narrow()
-    return grouping.narrowed(data, keep, options)
-
-
-def _from_source(source: Any, options: Options, *, alone: bool) -> Contents | _Tested:
+def _from_source(source: Source, options: Options, *, alone: bool) -> Contents | Listing:
     """A list of matches, or data sets that are whole already."""
     reading = Reading(sources.name_of(source))
     grid = opened(source, reading, options)
@@ -239,20 +237,20 @@ def _from_source(source: Any, options: Options, *, alone: bool) -> Contents | _T
     listing = matches.read(table, header, roles, options, reading)
     if cells:
         sides = [header.names[at] for at in roles.sides[:2]]
-        more = measures.read(cells, found, table.numbers[listing.used], sides, options)
+        more = read_optional(cells, found, table.numbers[listing.used], sides, options)
         listing.covariates, listing.raw = more.covariates, more.raw
         listing.reading.columns.update(more.columns)
         listing.reading.notes.extend(more.notes)
     if copies is not None and roles.game is not None:
-        listing.copies, listing.ids = copies[listing.used], table[roles.game].hashed("")[listing.used]
+        listing.hashes |= {CELLS: copies[listing.used], ID: table[roles.game].hashed("")[listing.used]}
     if by_file:
         listing.groups = Column(np.zeros(len(table.numbers), np.int32), [reading.source], "file")
     elif by is not None:
         listing.groups = (
-            replace(grouping.years(table, by, listing.used), header="year") if yearly else table[by]
+            read_years(table, table[by], listing.used, options.date_order) if yearly else table[by]
         )
         listing.reading.columns["year of" if yearly else "by"] = table[by].header
-    return _Tested(listing, [table[at] for at in tested])
+    return replace(listing, tested=[table[at] for at in tested])
 
 
 def _copies(grid: Grid, found: Located, table: Table, game: int, *, alone: bool) -> np.ndarray | None:
@@ -262,16 +260,15 @@ def _copies(grid: Grid, found: Located, table: Table, game: int, *, alone: bool)
         return None
     keys = found.header.keys  # a column without a header holds row numbers, which a copy does not share
     named = [at for at, key in enumerate(keys) if key and not re.fullmatch(r"unnamed\d+", key)]
-    rows = table.numbers - (1 if grid.labelled else found.start + 1)
-    columns = zip(named, grid.body(found.start, named), strict=True)
-    hashes = [column.hashed(f"{keys[at]} {keys[:at].count(keys[at])}")[rows] for at, column in columns]
-    return np.sum(hashes, axis=0, dtype=np.uint64) * ids.map(lambda text: folded(text) not in NO_VALUE)
+    columns = zip(named, locating.load_rows(grid, found, named, table.numbers), strict=True)
+    hashes = [column.hashed(f"{keys[at]} {keys[:at].count(keys[at])}") for at, column in columns]
+    return np.sum(hashes, axis=0, dtype=np.uint64) * ids.map(has_value)
 
 
-def _from_listings(listings: list[_Tested], options: Options) -> Contents:
-    listing = together([one.matches for one in listings])
-    tested = zip(options.where, *(one.tested for one in listings), strict=True)
-    unmet = [message for condition, *columns in tested for message in conditions.unmet(condition, columns)]
+def _from_listings(listings: list[Listing], options: Options) -> Contents:
+    listing = together(listings)
+    tested = zip(options.where, listing.tested, strict=True)
+    unmet = [message for condition, column in tested for message in conditions.unmet(condition, column)]
     if not len(listing.used):
         reason = max(listing.left_out, key=lambda reason: len(listing.left_out[reason]))
         if reason == matches.UNPLAYED:

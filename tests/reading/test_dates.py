@@ -13,6 +13,13 @@ def timed(*times, **options):
     return read("\n".join(["when,winner,loser", *rows]), time="when", **options)
 
 
+def years(*times, **options):
+    """Each row's year, as `by` finds it."""
+    rows = [f'"{time}",{"ABCDEF"[at]},Z' for at, time in enumerate(times)]
+    sets = read("\n".join(["when,winner,loser", *rows]), by="year:when", **options)
+    return [year for item in "ABCDEF" for year, data in sets.items() if item in data.items]
+
+
 def days(data):
     return data.matches.time.astype("datetime64[D]").astype(str).tolist()
 
@@ -35,6 +42,30 @@ def days(data):
 )
 def test_a_date_in_any_usual_form(written):
     assert days(timed(written, written)) == ["2021-03-25"] * 2
+    assert years(written, written) == ["2021"] * 2
+
+
+@pytest.mark.parametrize(
+    ("times", "order", "expected"),
+    [
+        (["25-03-21", "31-12-19"], "dmy", ["2021", "2019"]),
+        (["23-12-13", "24-01-14"], "ymd", ["2023", "2024"]),
+        (["23/12/13", "24/01/14"], "ymd", ["2023", "2024"]),
+        (["03-25-21", "01-02-19"], None, ["2021", "2019"]),
+        (["Mar 25, 21", "1616630400.5", "-1000000000"], None, ["2021", "2021", "1938"]),
+        (["19/20", "20112012", "2021–22"], None, ["2019", "2011", "2021"]),
+    ],
+)
+def test_by_year_takes_whatever_time_takes(times, order, expected):
+    timed(*times[:2], date_order=order)
+    assert years(*times, date_order=order) == expected
+
+
+def test_a_year_needs_no_sure_day_but_must_itself_be_sure():
+    assert years("01/02/21", "2019.??.??", "3 août 2018", "2017-02-30") == ["2021", "2019", "2018", "2017"]
+    for doubtful in (["23-12-13", "24-01-14"], ["23-12-13", "Spring 2020"]):
+        with pytest.raises(bt.InputError, match=r"'23-12-13'.* no year.*--date-order"):
+            years(*doubtful)
 
 
 def test_one_clear_date_settles_the_order_of_all():

@@ -1,7 +1,6 @@
 """Facts about items, from a table of their own or from the data's."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,11 +9,12 @@ from ...base.errors import InputError
 from ...base.text import listed, printable, quoted
 from ...data.comparisons import Comparisons, Reading
 from ...data.covariates import FORMS, Covariate
+from ..cells.names import key
 from ..cells.table import Column, Table
 from ..formats import sources
-from ..layouts import covariates as measures
 from ..layouts import locating
-from ..layouts.headers import Header, key
+from ..layouts.covariates import typed
+from ..layouts.headers import Header
 from ..layouts.opening import opened
 from ..options import Options
 
@@ -22,7 +22,7 @@ from ..options import Options
 class ItemTable:
     """A row for each item. The column of names is the one that holds most of them."""
 
-    def __init__(self, source: Any, options: Options) -> None:
+    def __init__(self, source: sources.Source, options: Options) -> None:
         self.name, self.aliases = sources.name_of(source), options.aliases or str
         try:
             grid = opened(source, Reading(), Options(encoding=options.encoding))
@@ -84,11 +84,12 @@ def with_facts(
                 )
             table, column = found[0]
             try:
-                (facts[column.header],) = measures.typed(table, [column], covariate, decimal)
+                (facts[column.header],) = typed(table, [column], covariate, decimal)
             except InputError as error:
                 raise InputError(f"among the facts about items, {error}") from None
             covariate = replace(covariate, columns=(column.header,))
         settled.append(covariate)
-    typed = pd.DataFrame(facts, data.facts.index)
     kept = data.facts.drop(columns=list(facts), errors="ignore")
-    return replace(data, facts=pd.concat([kept, typed], axis=1)), tuple(settled)
+    return replace(data, facts=pd.concat([kept, pd.DataFrame(facts, data.facts.index)], axis=1)), tuple(
+        settled
+    )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..layouts.rows import Listing
+from ..layouts.rows import GAME, Listing
 
 MOSTLY = 0.8  # of the rows that could have a mirror image do, in a log of both sides
 
@@ -11,13 +11,12 @@ MOSTLY = 0.8  # of the rows that could have a mirror image do, in a log of both 
 class Log:
     """A *meeting* is two teams with one id or date. A row's result is seen from the lower-numbered team."""
 
-    def __init__(self, matches: Listing) -> None:
-        assert matches.games is not None
-        own, other, (won, lost, tied) = matches.first, matches.second, matches.counts.T
-        known = matches.games != 0
+    def __init__(self, listing: Listing) -> None:
+        rows, known = listing.matches, listing.hashes[GAME] != 0
+        own, other, won, lost = rows.first, rows.second, rows.first_wins, rows.second_wins
         self.is_dated = bool(known.any())
-        self.has_ids = matches.has_ids and self.is_dated
-        games = pd.factorize(matches.games)[0]
+        self.has_ids = listing.has_ids and self.is_dated
+        games = pd.factorize(listing.hashes[GAME])[0]
         if self.has_ids:  # a row without its id is a game of its own
             games = np.where(known, games, -1 - np.arange(len(games)))
         turned = own > other
@@ -28,9 +27,9 @@ class Log:
                 "own": own,
                 "other": other,
                 "turned": turned,
-                "venue": np.where(turned, -matches.venue, matches.venue),
+                "venue": np.where(turned, -listing.venue, listing.venue),
                 "meeting": _codes(games, np.minimum(own, other), np.maximum(own, other)),
-                "result": _codes(*seen, tied),
+                "result": _codes(*seen, rows.ties),
             }
         )
 

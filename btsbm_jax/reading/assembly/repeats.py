@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import counted, row_list
-from ..layouts.rows import Listing
+from ..layouts.rows import CELLS, GAME, ID, Listing
 from . import spellings
 from .logs import MOSTLY, Log
 
@@ -17,35 +17,36 @@ _NEARLY_ALL = 0.95
 _OFF = "If every row is a match of its own, pass --game ''."
 
 
-def counted_once(matches: Listing) -> Listing:
-    if matches.copies is not None:
-        copied = pd.Index(matches.copies).duplicated() & (matches.copies != 0)
+def counted_once(listing: Listing) -> Listing:
+    """Leave out each row that tells of the same match as an earlier one."""
+    if CELLS in listing.hashes:
+        copied = pd.Index(listing.hashes[CELLS]).duplicated() & (listing.hashes[CELLS] != 0)
         if copied.any():
             rows = counted(int(copied.sum()), "row repeats", "rows repeat")
             said = f"{rows} an earlier one in every cell, id included. Each match counts once."
-            matches.reading.notes.append(said)
-            matches = matches.without(copied, COPY)
-    if matches.games is not None:
-        matches = _one_row_a_game(spellings.joined(matches))
-    if matches.ids is not None and matches.copies is not None:
-        sides = np.sort([matches.first, matches.second], axis=0)
-        shared = pd.MultiIndex.from_arrays([matches.ids, *sides]).duplicated() & (matches.copies != 0)
+            listing.reading.notes.append(said)
+            listing = listing.without(copied, COPY)
+    if GAME in listing.hashes:
+        listing = _one_row_a_game(spellings.joined(listing))
+    if ID in listing.hashes:
+        sides = np.sort([listing.matches.first, listing.matches.second], axis=0)
+        shared = pd.MultiIndex.from_arrays([listing.hashes[ID], *sides]).duplicated() & (
+            listing.hashes[CELLS] != 0
+        )
         if shared.any():
-            matches.reading.warnings.append(
-                f"The same id and sides come again in {row_list(matches.row_numbers(shared))}, with other "
+            listing.reading.warnings.append(
+                f"The same id and sides come again in {row_list(listing.row_numbers(shared))}, with other "
                 "cells. They all count; if they repeat a match, remove them. If the id is of a series or a "
                 "task, pass --game '' so that equal rows count too."
             )
-    return matches
+    return listing
 
 
-def _warn_of_lone_rows(matches: Listing, log: Log, *, doubled: bool) -> None:
+def _warn_of_lone_rows(listing: Listing, log: Log, *, doubled: bool) -> None:
     """Rows that found no partner may still be second accounts, with a date that is spelt another way."""
     lone = ~log.mirrored(by_result=True) if doubled else np.ones(len(log.rows), bool)
-    rest = matches.without(~lone, "")
-    timeless = (
-        Log(replace(rest, games=np.zeros(len(rest.used), np.uint64))).share_mirrored() if lone.any() else 0
-    )
+    undated = replace(listing.take(lone), hashes={GAME: np.zeros(lone.sum(), np.uint64)})
+    timeless = Log(undated).share_mirrored() if lone.any() else 0
     if doubled:
         surplus = lone & log.rows["meeting"].isin(log.rows["meeting"][~lone]).to_numpy()
         suspect = timeless >= _NEARLY_ALL or (surplus.any() and not log.has_ids)
@@ -54,31 +55,32 @@ def _warn_of_lone_rows(matches: Listing, log: Log, *, doubled: bool) -> None:
             log.is_dated and log.share_mirrored() >= MOSTLY / 2
         )
     if suspect:
-        matches.reading.warnings.append(
+        listing.reading.warnings.append(
             "Some matches seem to be listed twice, but cannot be paired, so they count twice "
-            f"({row_list(matches.row_numbers(lone))}). Spell each date one way, or name an id with --game."
+            f"({row_list(listing.row_numbers(lone))}). Spell each date one way, or name an id with --game."
         )
 
 
-def _one_row_a_game(matches: Listing) -> Listing:
-    log = Log(matches)
-    _warn_of_lone_rows(matches, log, doubled=log.is_doubled())
+def _one_row_a_game(listing: Listing) -> Listing:
+    log = Log(listing)
+    _warn_of_lone_rows(listing, log, doubled=log.is_doubled())
     if not log.is_doubled():
-        return matches
+        return listing
     if (clash := log.clashes()).any():
         raise InputError(
-            f"{row_list(matches.row_numbers(clash))} give different results for the same game. Correct them, "
+            f"{row_list(listing.row_numbers(clash))} give different results for the same game. Correct them, "
             f"or keep one row for each team and game with --where. {_OFF[:-1]}"
         )
     game = log.rows["meeting"].to_numpy() if log.has_ids else log.pairs()
     turned = np.where(log.rows["turned"], -1, 1)
     # Two accounts of the venue that contradict each other cancel, as at a neutral site.
-    venue = turned * np.sign(np.bincount(game, turned * matches.venue))[game]
+    venue = turned * np.sign(np.bincount(game, turned * listing.venue))[game]
     again = pd.Index(game).duplicated()
     rows = counted(int(again.sum()), "row")
     said = f"Games are listed twice, once for each side. Each counts once, which leaves out {rows}."
     if log.is_dated:
-        matches.reading.notes.append(said)
+        listing.reading.notes.append(said)
     else:
-        matches.reading.warnings.append(f"{said} {_OFF}")
-    return replace(matches, venue=venue.astype(np.int8)).without(again, OTHER_SIDE)
+        listing.reading.warnings.append(f"{said} {_OFF}")
+    matches = replace(listing.matches, hosted=venue != 0)
+    return replace(listing, matches=matches, away=venue < 0).without(again, OTHER_SIDE)

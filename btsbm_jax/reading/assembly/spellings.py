@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import listed, quoted
-from ..layouts.headers import key
+from ..cells.names import abbreviates
 from ..layouts.rows import Listing
 from .logs import Log
 
@@ -15,42 +15,43 @@ _MOST_CANDIDATES = 5_000_000  # pairs of rows; a log with dates has far fewer
 _ROUNDS = 5
 
 
-def joined(matches: Listing) -> Listing:
+def joined(listing: Listing) -> Listing:
     """With the spellings that the games prove to be one club under the club's own. Refuses those in doubt."""
-    trial, names = matches, dict[int, int]()
+    trial, names = listing, dict[int, int]()
     for _ in range(_ROUNDS):  # a club that is joined is a witness for the next
         if not (proved := _proved(trial)):
             break
         names |= proved
-        trial = replace(trial, second=pd.Series(trial.second).replace(proved).to_numpy())
+        second = pd.Series(trial.matches.second).replace(proved).to_numpy()
+        trial = replace(trial, matches=replace(trial.matches, second=second))
     if names and Log(trial).is_doubled():
-        matches = trial
+        listing = trial
         pairs = [
-            f"{quoted(matches.items[old])} is {quoted(matches.items[new])}" for old, new in names.items()
+            f"{quoted(listing.items[old])} is {quoted(listing.items[new])}" for old, new in names.items()
         ]
         more = f"; and {len(pairs) - 8:,} more" if len(pairs) > 8 else ""
-        matches.reading.notes.append(f"The games show that {'; '.join(pairs[:8])}{more}.")
-    teams, opponents = _in_doubt(matches)
+        listing.reading.notes.append(f"The games show that {'; '.join(pairs[:8])}{more}.")
+    teams, opponents = _in_doubt(listing)
     if len(teams):
-        as_team, as_opponent = (listed(matches.items[at] for at in group) for group in (teams, opponents))
+        as_team, as_opponent = (listed(listing.items[at] for at in group) for group in (teams, opponents))
         raise InputError(
             f"a club seems to be spelt one way as the team ({as_team}) and another as the opponent "
             f"({as_opponent}), but the games do not prove it. Join the spellings with --aliases OLD=NEW or, "
             "if every row is a match of its own, pass --game ''"
         )
-    return matches
+    return listing
 
 
-def _candidates(matches: Listing, log: Log) -> pd.DataFrame:
+def _candidates(listing: Listing, log: Log) -> pd.DataFrame:
     """Pairs of lone rows that may be one game, in which `other`, who has no log, would be `own_2`.
 
     The pair is `witnessed` if the second row names the first's team, and `fits` if the two accounts agree.
     """
-    won, lost, tied = matches.counts.T
-    rows = log.rows[["game", "own", "other"]].assign(won=won, lost=lost, tied=tied, venue=matches.venue)
+    won, lost, tied = listing.matches.first_wins, listing.matches.second_wins, listing.matches.ties
+    rows = log.rows[["game", "own", "other"]].assign(won=won, lost=lost, tied=tied, venue=listing.venue)
     lone = rows[~log.mirrored()].drop_duplicates()
-    strange = lone[~lone["other"].isin(matches.first)]
-    unseen = strange[~strange["own"].isin(matches.second)]
+    strange = lone[~lone["other"].isin(listing.matches.first)]
+    unseen = strange[~strange["own"].isin(listing.matches.second)]
     twins, loose = lone.add_suffix("_2"), unseen.add_suffix("_2")
     found = [_merged(strange, twins, ["game", "own"], ["game_2", "other_2"]).assign(witnessed=True)]
     if log.is_dated:
@@ -69,18 +70,18 @@ def _merged(left: pd.DataFrame, right: pd.DataFrame, on: list[str], to: list[str
     return left.iloc[: None if size <= _MOST_CANDIDATES else 0].merge(right, left_on=on, right_on=to)
 
 
-def _proved(matches: Listing) -> dict[int, int]:
+def _proved(listing: Listing) -> dict[int, int]:
     """An opponent is a team if their accounts agree whenever both played, and no rival's agree as often."""
-    log = Log(matches)
-    if not log.is_dated or np.isin(matches.second, matches.first).all():
+    log = Log(listing)
+    if not log.is_dated or np.isin(listing.matches.second, listing.matches.first).all():
         return {}
-    fitting = _candidates(matches, log).query("fits").groupby(["other", "own_2"])
+    fitting = _candidates(listing, log).query("fits").groupby(["other", "own_2"])
     found = fitting.agg(games=("game", "nunique"), witnessed=("witnessed", "any")).reset_index()
     as_team, as_opponent = (log.rows.groupby(side)["game"].agg(set).to_dict() for side in ("own", "other"))
     shared = [
         len(as_opponent[old] & as_team[new]) for old, new in zip(found["other"], found["own_2"], strict=True)
     ]
-    enough = (found["games"] > 1) | log.has_ids | (found["witnessed"] & _others_are_doubled(matches, log))
+    enough = (found["games"] > 1) | log.has_ids | (found["witnessed"] & _others_are_doubled(listing, log))
     found = found[(found["games"] == shared) & enough]
     for side in ("other", "own_2"):
         best = found[found["games"] == found.groupby(side)["games"].transform("max")]
@@ -88,44 +89,27 @@ def _proved(matches: Listing) -> dict[int, int]:
     return dict(zip(found["other"], found["own_2"], strict=True))
 
 
-def _others_are_doubled(matches: Listing, log: Log) -> bool:
-    both_ways = np.intersect1d(matches.first, matches.second)
-    return log.is_doubled(np.isin(matches.first, both_ways) & np.isin(matches.second, both_ways))
+def _others_are_doubled(listing: Listing, log: Log) -> bool:
+    sides = listing.matches.first, listing.matches.second
+    return log.is_doubled(np.logical_and(*np.isin(sides, np.intersect1d(*sides))))
 
 
-def _in_doubt(matches: Listing) -> tuple[np.ndarray, np.ndarray]:
+def _in_doubt(listing: Listing) -> tuple[np.ndarray, np.ndarray]:
     """Names that stand only as teams, and only as opponents, which are probably the same clubs."""
-    teams, opponents = (
-        np.setdiff1d(matches.first, matches.second),
-        np.setdiff1d(matches.second, matches.first),
-    )
+    rows = listing.matches
+    teams, opponents = np.setdiff1d(rows.first, rows.second), np.setdiff1d(rows.second, rows.first)
     if not len(teams) or not len(opponents):
         return teams[:0], opponents[:0]
-    counts, log = pd.DataFrame(matches.counts), Log(matches)
-    own = counts.groupby(matches.first).sum().loc[teams].to_numpy()
-    theirs = counts.groupby(matches.second).sum().loc[opponents, [1, 0, 2]].to_numpy()
-    all_differ = len(teams) == len(np.unique(matches.first)) >= 3
-    doubled = _others_are_doubled(matches, log)
-    if (doubled or (all_differ and own.sum(axis=1).min() > 1)) and sorted(own.tolist()) == sorted(
-        theirs.tolist()
-    ):
+    records, log = rows.records(len(listing.items)).T, Log(listing)
+    own, theirs = records[teams], records[opponents]
+    all_differ = len(teams) == len(np.unique(rows.first)) >= 3
+    doubled = _others_are_doubled(listing, log)
+    same_records = sorted(own.tolist()) == sorted(theirs.tolist())
+    if same_records and (doubled or (all_differ and own.sum(axis=1).min() > 1)):
         return teams, opponents
-    pairs = _candidates(matches, log).query("witnessed")
+    pairs = _candidates(listing, log).query("witnessed")
     pairs = pairs[pairs["own_2"].isin(teams)].drop_duplicates(["other", "own_2"])
     if not (doubled and log.is_dated):
         names = zip(pairs["other"], pairs["own_2"], strict=True)
-        pairs = pairs[np.array([_abbreviates(matches.items[a], matches.items[b]) for a, b in names], bool)]
+        pairs = pairs[np.array([abbreviates(listing.items[a], listing.items[b]) for a, b in names], bool)]
     return pairs["own_2"].unique(), pairs["other"].unique()
-
-
-def _abbreviates(one: str, other: str) -> bool:
-    """Whether one name is the other with some letters left out, as Utd is of United."""
-    short, long = sorted(map(key, (one, other)), key=len)
-    letters = iter(long)
-    same_numbers = [*filter(str.isdigit, short)] == [*filter(str.isdigit, long)]
-    return (
-        3 <= len(short) < len(long) - 1
-        and short[0] == long[0]
-        and same_numbers
-        and all(c in letters for c in short)
-    )

@@ -1,17 +1,18 @@
-"""Numbers, scores, flags and years, as people spell them."""
+"""Numbers, scores and flags, as people spell them."""
 
 import re
 import unicodedata
-from datetime import date, timedelta
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ...data.seasons import in_full
+from ...data.checks import NO_VALUE
+from ...data.covariates import PLAIN_NUMBER
+from .names import folded
 from .table import Column, Table
 
 # fmt: off
-NO_VALUE = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "--"})
 UNPLAYED = NO_VALUE | {
     "*", "-:-", "v", "vs", "p-p", "ppd", "tbd", "tba", "postponed", "cancelled", "canceled", "abandoned",
     "scheduled", "unplayed", "not played", "no result", "invalid", "void", "no contest",
@@ -21,7 +22,6 @@ FLAGS = {
     **dict.fromkeys(["0", "false", "f", "no", "n", "home", "falsch", "faux", "falso", *NO_VALUE], 0),
 }
 # fmt: on
-_PLAIN = re.compile(r"[+-]?\d+(?:[.,]\d+)?(?:e[+-]\d+)?")
 _PART = r"(1/2|\d+(?:[.,]\d+)?)"
 _SCORE = re.compile(
     rf"(?:\(\d+\) ?)?{_PART} ?[-‐‒–—−:x] ?{_PART}"
@@ -30,19 +30,8 @@ _SCORE = re.compile(
 _THOUSANDS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # or three decimals: the value alone cannot say
 
 
-def folded(text: str) -> str:
-    """A keyword without its case, width or full stop; a number in one spelling."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", re.sub(r"(?<=\d)½", ".5", text).replace("½", "0.5")).replace(
-            "−", "-"
-        )
-    text = " ".join(text.casefold().split()).removesuffix(".")
-    if _PLAIN.fullmatch(text) and not text.isdigit():
-        return repr(float(text.replace(",", "."))).removesuffix(".0")
-    return {".5": "0.5", "1/2": "0.5"}.get(text, text)
-
-
 def is_number(text: str) -> bool:
+    """Whether a cell looks like a number, with any marks for decimals and thousands."""
     return re.fullmatch(r"[+-]?[.,]?\d[\d.,' ]*(?:e[+-]?\d+)?", folded(text)) is not None
 
 
@@ -52,7 +41,7 @@ def score(text: str) -> tuple[float, float] | None:
     return found and (float(folded(found[1])), float(folded(found[2])))  # type: ignore[return-value]
 
 
-def numbers(
+def read_numbers(
     table: Table,
     columns: list[Column],
     decimal: str | None,
@@ -70,7 +59,7 @@ def numbers(
     result = np.empty((len(table.numbers), len(columns)))
     for at, (column, text) in enumerate(zip(columns, texts, strict=True)):
         values = np.full(len(text), np.nan)
-        plain = text.str.fullmatch(r"-?[0-9]+(?:\.[0-9]+)?" if decimal == "." else "-?[0-9]+").to_numpy(bool)
+        plain = text.str.fullmatch(PLAIN_NUMBER if decimal == "." else "-?[0-9]+").to_numpy(bool)
         values[plain] = text[plain].astype(float)
         values[~plain] = [_spelled(value, decimal) for value in text[~plain]]
         result[:, at] = values[column.codes]
@@ -125,27 +114,15 @@ def _decimal_mark(
     return mark
 
 
-def flags(table: Table, column: Column, option: str) -> np.ndarray:
-    """(row,) true or false; a blank is false."""
+def whole_numbers(table: Table, positions: Sequence[int]) -> list[np.ndarray]:
+    """Each of these columns as numbers, with NaN wherever a cell is not just digits. Nothing is refused."""
+    return [
+        table[at].map(lambda text: float(text) if text.isdecimal() else np.nan, float) for at in positions
+    ]
+
+
+def read_flags(table: Table, column: Column, remedy: str) -> np.ndarray:
+    """(row,) true or false; a blank is false. `remedy` ends the refusal of any other value."""
     meaning = column.map(lambda text: FLAGS.get(folded(text), -1), np.int8)
-    table.refuse(
-        meaning < 0,
-        column,
-        f"is neither true nor false. Correct it, or pass {option} '' to ignore the column",
-    )
+    table.refuse(meaning < 0, column, f"is neither true nor false. Correct it, or {remedy}")
     return meaning == 1
-
-
-def year(text: str) -> int:
-    """The year of a date, or 0. Day and month may come in either order, since neither is needed."""
-    if found := re.match(r"([12]\d{3})(?:$|[-/.年][\d?]|[01]\d[0-3]\d(?:$|[T ]|\.0$))", text):
-        return int(found[1])
-    if re.fullmatch(r"-?\d{9,13}", text):  # seconds or milliseconds from 1970
-        return (date(1970, 1, 1) + timedelta(seconds=int(text) / (1000 if len(text) > 10 else 1))).year
-    if re.fullmatch(r"\d{5}(?:\.\d+)?", text):  # a spreadsheet's count of days
-        return (date(1899, 12, 30) + timedelta(float(text))).year
-    if len(years := set(re.findall(r"(?<![\d:+])[12]\d{3}(?!\d)", text))) == 1:
-        return int(years.pop())
-    if found := re.match(r"(?:\d\d?[/.]\d\d?[/.]|\d\d?[- ][^\W\d]{3,9}[- ])(\d\d)(?:$| )", text):
-        return in_full(found[1])
-    return 0

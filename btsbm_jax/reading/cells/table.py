@@ -5,35 +5,17 @@ Work is done once for each distinct value and then spread over the rows, which k
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import quoted
-from ...data.checks import label
+from ...data.checks import cell
 
 HEAD_ROWS = 100  # the header is looked for among these
-_PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\u200b\u200e\u200f\ufeff"
-
-
-def cell(value: Any) -> str:
-    """A value as trimmed text, with accents composed and no-break spaces plain. A missing value is ""."""
-    if type(value) is not str:
-        if isinstance(value, list | tuple | np.ndarray):  # a score may be stored as [2, 1]
-            parts = [cell(part) for part in value]
-            is_score = len(parts) == 2 and not any(part[:1].isalpha() for part in parts)
-            return "-".join(parts) if is_score else str(parts) * bool(parts)
-        value = "" if pd.isna(value) is True else label(value)
-    value = value.strip(_PADDING)
-    if value.isascii():
-        return value
-    value = value.encode(errors="backslashreplace").decode().replace("\xa0", " ").replace("\u202f", " ")
-    return unicodedata.normalize("NFC", value)
 
 
 @dataclass(frozen=True)
@@ -56,7 +38,7 @@ class Column:
             values.append("")
         return cls(codes.astype(np.int32), values, header)
 
-    def map(self, function: Callable[[str], Any], dtype: Any = bool) -> np.ndarray:
+    def map(self, function: Callable[[str], object], dtype: type = bool) -> np.ndarray:
         """(row,) the function of each cell."""
         return np.fromiter(map(function, self.values), dtype, len(self.values))[self.codes]
 
@@ -85,7 +67,7 @@ class Column:
         codes = np.concatenate([column.codes + start for column, start in zip(columns, starts, strict=False)])
         return cls(codes, [value for column in columns for value in column.values], columns[0].header)
 
-    def __getitem__(self, row: Any) -> str:
+    def __getitem__(self, row: int | np.integer) -> str:
         return self.values[self.codes[row]]
 
 
@@ -104,7 +86,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of_rows(cls, rows: Sequence[Sequence[Any]]) -> Grid:
+    def of_rows(cls, rows: Sequence[Sequence[object]]) -> Grid:
         def body(start: int, positions: list[int]) -> list[Column]:
             return [
                 Column.of(np.fromiter((row[at] if at < len(row) else None for row in rows[start:]), object))

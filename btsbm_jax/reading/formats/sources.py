@@ -11,7 +11,7 @@ import zlib
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO, TypeAlias
 
 import pandas as pd
 
@@ -22,6 +22,8 @@ from ...base.limits import check_bytes
 from ...base.text import listed, printable, quoted
 from . import pgn
 
+Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame  # "-" is standard input
+
 _PIECE, _START = 1 << 24, 4096
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\0": lzma}
 _FOREIGN = {
@@ -31,7 +33,7 @@ _FOREIGN = {
 _DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 
-def name_of(source: Any) -> str:
+def name_of(source: Source) -> str:
     """What messages and reports call a source."""
     if isinstance(source, pd.DataFrame):
         return "a DataFrame"
@@ -46,7 +48,7 @@ def name_of(source: Any) -> str:
     )
 
 
-def content_of(source: Any) -> bytes:
+def content_of(source: Source) -> bytes:
     """The unpacked content of a path, a stream or "-"."""
     if source == "-":
         if sys.stdin is None or sys.stdin.isatty():

@@ -9,20 +9,17 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import quoted
-from ...data.covariates import CONTEXT, FORMS, TIME, Covariate
-from ..cells import dates
-from ..cells import numbers as values
+from ...data.covariates import CONTEXT, FORMS, PLAIN_NUMBER, TIME, YES_NO, Covariate, as_category
+from ..cells.dates import read_times
+from ..cells.names import has_value, key
+from ..cells.numbers import is_number, read_numbers
 from ..cells.table import Column, Grid, Table
 from ..options import Options
-from .headers import SIDES, Header, key
-from .locating import Located
-
-_NO_CATEGORY = frozenset({"", "na", "n/a", "#n/a", "nan", "null"})
-_FLAGS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
-_NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
+from .headers import SIDES, Header
+from .locating import Located, load_rows
 
 
-class Measures(NamedTuple):
+class OptionalColumns(NamedTuple):
     """What a table says of its rows beside their results."""
 
     covariates: tuple[Covariate, ...]  # with their columns; those that the table lacks are facts
@@ -31,33 +28,28 @@ class Measures(NamedTuple):
     notes: list[str]
 
 
-def read(grid: Grid, found: Located, numbers: np.ndarray, sides: Sequence[str], options: Options) -> Measures:
-    """Of the rows with these numbers. One covariate loads at a time, since text takes much room."""
+def read_optional(
+    grid: Grid, found: Located, numbers: np.ndarray, sides: Sequence[str], options: Options
+) -> OptionalColumns:
+    """Read the optional columns of the rows with these numbers, one at a time to save memory."""
     header, table = found.header, Table({}, numbers, grid.delimiter)
-
-    def load(*places: int) -> list[Column]:
-        rows = numbers - (1 if grid.labelled else found.start + 1)
-        loaded = grid.body(found.start, sorted(places))
-        by_position = dict(zip(sorted(places), loaded, strict=True))
-        return [replace(by_position[at].take(rows), header=header.names[at] or str(at + 1)) for at in places]
-
     covariates, raw, columns, notes = [], dict[str, np.ndarray](), {}, list[str]()
     for covariate in options.covariates:
-        if places := positions(header, covariate, sides):
-            loaded = load(*places)
+        if places := covariate_positions(header, covariate, sides):
+            loaded = load_rows(grid, found, places, numbers)
             raw |= dict(zip(covariate.keys, typed(table, loaded, covariate, options.decimal), strict=False))
             covariates.append(replace(covariate, columns=tuple(column.header for column in loaded)))
         else:
             covariates.append(as_fact(covariate))
     for role in (CONTEXT, TIME):
         if wanted := getattr(options, role):
-            (column,) = load(header.position(wanted, f"--{role}"))
+            (column,) = load_rows(grid, found, [header.position(wanted, f"--{role}")], numbers)
             columns[role] = column.header
             if role == TIME:
-                raw[role], notes = dates.read(table, column, options.date_order)
+                raw[role], notes = read_times(table, column, options.date_order)
             else:
-                raw[role] = _as_text(column)
-    return Measures(tuple(covariates), raw, columns, notes)
+                raw[role] = column.map(as_category, object)
+    return OptionalColumns(tuple(covariates), raw, columns, notes)
 
 
 def as_fact(covariate: Covariate) -> Covariate:
@@ -68,8 +60,8 @@ def as_fact(covariate: Covariate) -> Covariate:
     return replace(covariate, columns=covariate.columns or (covariate.name,), is_fact=True)
 
 
-def positions(header: Header, covariate: Covariate, sides: Sequence[str]) -> list[int]:
-    """A pair of columns, or one, or none."""
+def covariate_positions(header: Header, covariate: Covariate, sides: Sequence[str]) -> list[int]:
+    """The covariate's pair of columns, or its one column, or none if the table lacks it."""
     if len(covariate.columns) == 2:
         pair = [header.position(column, "--covariate") for column in covariate.columns]
         if pair[0] == pair[1]:
@@ -109,23 +101,21 @@ def _pair(header: Header, name: str, sides: Sequence[str]) -> list[int]:
 
 def typed(table: Table, columns: list[Column], covariate: Covariate, decimal: str | None) -> list[np.ndarray]:
     """Each column as numbers, or as categories if none of them holds a digit in the place of a number."""
-    if covariate.form == "categories":
-        return [_as_text(column) for column in columns]
-    plain = [
-        pd.Series(column.values, dtype="string").str.fullmatch(_NUMBER).to_numpy(bool) for column in columns
-    ]
-    rest = {
-        column.values[at] for column, mask in zip(columns, plain, strict=True) for at in np.flatnonzero(~mask)
-    }
-    words = {text for text in rest if values.folded(text) not in values.NO_VALUE}
-    if words and all(text.lower() in _FLAGS for text in words):
-        return typed(
-            table, [c.renamed(lambda t: _FLAGS.get(t.lower(), t)) for c in columns], covariate, decimal
+    words, numeric = set[str](), False
+    for column in columns if covariate.form != "categories" else []:
+        plain = pd.Series(column.values, dtype="string").str.fullmatch(PLAIN_NUMBER).to_numpy(bool)
+        words |= set(filter(has_value, (column.values[at] for at in np.flatnonzero(~plain))))
+        numeric |= plain.any()
+    if words and all(text.lower() in YES_NO for text in words):
+        columns, words = (
+            [column.renamed(lambda text: YES_NO.get(text.lower(), text)) for column in columns],
+            set(),
         )
-    faults = {text for text in words if not values.is_number(text)}
-    numeric = any(map(np.any, plain)) or any(values.is_number(text.lstrip("$€£")[:1]) for text in words)
-    if faults and not numeric and covariate.form not in FORMS and not covariate.is_settled:
-        return [_as_text(column) for column in columns]
+    faults = {text for text in words if not is_number(text)}
+    numeric = numeric or any(is_number(text.lstrip("$€£")[:1]) for text in words)
+    must_be_numbers = numeric or covariate.form in FORMS or covariate.is_settled
+    if covariate.form == "categories" or (faults and not must_be_numbers):
+        return [column.map(as_category, object) for column in columns]
     hint = (
         ". Write a bare number"
         if covariate.is_settled
@@ -133,8 +123,4 @@ def typed(table: Table, columns: list[Column], covariate: Covariate, decimal: st
     )
     for column in columns if faults else []:
         table.refuse(column.map(faults.__contains__), column, f"is not a number{hint}")
-    return list(values.numbers(table, columns, decimal, units=True, hint=hint).T)
-
-
-def _as_text(column: Column) -> np.ndarray:
-    return column.map(lambda text: "" if text.lower() in _NO_CATEGORY else text, object)
+    return list(read_numbers(table, columns, decimal, units=True, hint=hint).T)

@@ -1,12 +1,12 @@
 """The usual names of columns, and how a header is matched with them."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...base.errors import InputError
 from ...base.text import listed, quoted
+from ..cells.names import key
 
 # The words that tell two sides apart, the home side's first. An earlier pair is the likelier one.
 # fmt: off
@@ -72,11 +72,6 @@ class Pair(NamedTuple):
     first: int
     second: int
     marks: tuple[str, str]
-
-
-def key(header: str) -> str:
-    """A header without case, spaces or punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", header).casefold()))
 
 
 class Header:

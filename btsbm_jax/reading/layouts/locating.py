@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base.errors import InputError
-from ..cells import numbers as values
-from ..cells.table import Grid, Table
+from ..cells.numbers import is_number
+from ..cells.table import Column, Grid, Table
 from ..options import Options
 from . import finding, matrix
 from .headers import Header
@@ -63,9 +63,7 @@ def _is_data(row: list[str], below: list[list[str]]) -> bool:
     """Under a row that could be the header: whether this one has numbers, bare codes or cells that recur."""
     others = [other for other in below if any(other) and other != row]
     recurring = any(text and other[at : at + 1] == [text] for other in others for at, text in enumerate(row))
-    return (
-        not others or recurring or any(map(values.is_number, row)) or sum(len(text) > 3 for text in row) < 2
-    )
+    return not others or recurring or any(map(is_number, row)) or sum(len(text) > 3 for text in row) < 2
 
 
 def _under(grid: Grid, names: list[str], start: int, options: Options) -> Located:
@@ -114,15 +112,28 @@ def has_header(grid: Grid, options: Options) -> bool:
 
 
 def load(grid: Grid, found: Located, positions: list[int], beside: Iterable[int] = ()) -> Table:
-    """Those columns and some `beside` them, without the rows that are blank in all of the first."""
-    names, wanted = found.header.names, sorted({*positions, *beside})
-    columns = {
-        at: replace(column, header=(names[at] if at < len(names) else "") or str(at + 1))
-        for at, column in zip(wanted, grid.body(found.start, wanted), strict=True)
-    }
+    """Load those columns and some `beside` them, without the rows that are blank in all of the first."""
+    columns = _columns(grid, found, [*positions, *beside])
     filled = np.logical_or.reduce([columns[at].map(bool) for at in positions])
-    first = 1 if grid.labelled else found.start + 1
-    table = Table(columns, np.arange(first, first + len(filled)), grid.delimiter).take(filled)
+    table = Table(columns, _first_number(grid, found) + np.arange(len(filled)), grid.delimiter).take(filled)
     if not len(table.numbers):
         raise InputError("it has a header but no rows under it")
     return table
+
+
+def load_rows(grid: Grid, found: Located, positions: list[int], numbers: np.ndarray) -> list[Column]:
+    """Load more columns, for the rows with these numbers."""
+    columns, rows = _columns(grid, found, positions), numbers - _first_number(grid, found)
+    return [columns[at].take(rows) for at in positions]
+
+
+def _columns(grid: Grid, found: Located, positions: list[int]) -> dict[int, Column]:
+    names, wanted = found.header.names, sorted(set(positions))
+    return {
+        at: replace(column, header=(names[at] if at < len(names) else "") or str(at + 1))
+        for at, column in zip(wanted, grid.body(found.start, wanted), strict=True)
+    }
+
+
+def _first_number(grid: Grid, found: Located) -> int:
+    return 1 if grid.labelled else found.start + 1

@@ -12,15 +12,17 @@ from ...base.errors import InputError
 from ...base.limits import MAX_LISTED_ROWS
 from ...base.text import counted, quoted, row_list
 from ...data.checks import in_order
-from ...data.comparisons import Fixture, Reading
-from ..cells import numbers as values
+from ...data.matches import Matches
+from ...data.provenance import Fixture, Reading
+from ..cells.names import has_value, natural_order
+from ..cells.numbers import is_number, read_flags
 from ..cells.table import Column, Table
 from ..options import Options
 from . import unsupported, venues
 from .headers import HOME_MARKS, OPPONENTS, Header
 from .results import results
 from .roles import Roles
-from .rows import Listing
+from .rows import GAME, Listing
 from .sieve import wanted
 
 UNPLAYED = "not played, or no result given"
@@ -61,15 +63,22 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
     columns = {role: kept[at].header for role, at in named.items()}
     to_come = _to_come(unplayed, roles, first_hosts=no_sides is None)
     is_log = roles.sides.marks == OPPONENTS and options.game != ""
+    has_games = is_log or (options.game and not roles.winner_first)
     return Listing(
-        items, first, second, counts, venue, sieve.used, sieve.left_out, table.numbers, no_sides,
+        items,
+        Matches.of_counts(first, second, counts, hosted=venue != 0),
+        venue < 0,
+        sieve.used,
+        sieve.left_out,
+        table.numbers,
+        no_sides,
         replace(reading, layout=layout, columns=columns),
-        games=_games(kept, roles) if is_log or (options.game and not roles.winner_first) else None,
+        hashes={GAME: _games(kept, roles)} if has_games else {},
         has_ids=roles.game is not None,
         facts=_facts(kept, roles),
         spellings=spellings,
         fixtures=dict(zip(sieve.left_out.get(UNPLAYED, ()), to_come, strict=False)),
-    )  # fmt: skip
+    )
 
 
 def fixtures(
@@ -116,7 +125,7 @@ def _venues(table: Table, roles: Roles, *, first_hosts: bool) -> np.ndarray:
     if roles.venue is not None:
         venue = venues.read(table, table[roles.venue])
     if roles.neutral is not None and venue.any():
-        venue = venue * ~values.flags(table, table[roles.neutral], "--neutral")
+        venue = venue * ~read_flags(table, table[roles.neutral], "pass --neutral '' to ignore the column")
     return venue
 
 
@@ -143,7 +152,7 @@ def _as_key(text: str) -> str:
     """Without what a spreadsheet adds to a date, or takes from an id."""
     if text.isdecimal():
         return text.lstrip("0") or "0"
-    return "" if values.folded(text) in values.NO_VALUE else re.sub(r"[ T]00:00(:00)?$", "", text)
+    return re.sub(r"[ T]00:00(:00)?$", "", text) if has_value(text) else ""
 
 
 def _facts(table: Table, roles: Roles) -> dict[str, dict[str, str]]:
@@ -157,10 +166,7 @@ def _facts(table: Table, roles: Roles) -> dict[str, dict[str, str]]:
 
 
 def _extra_time(table: Table, roles: Roles) -> list[str]:
-    given = {
-        table[at].header: int(table[at].map(lambda text: values.folded(text) not in values.NO_VALUE).sum())
-        for at in roles.extra_time
-    }
+    given = {table[at].header: int(table[at].map(has_value).sum()) for at in roles.extra_time}
     return [
         f"Column {quoted(name)} gives extra time or penalties in {counted(rows, 'row')}, and is not used."
         for name, rows in given.items()
@@ -184,15 +190,11 @@ def _check_overflow(table: Table, width: int, names: set[str], reading: Reading)
     """Fields past the header are harmless, unless a separator inside a name has pushed a side there."""
     if width in table.columns and (extra := table[width].map(bool)).any():
         advice = "If a name holds the separator, put it in quotes"
-        pushed = table[width].map(lambda text: text in names and not values.is_number(text))
+        pushed = table[width].map(lambda text: text in names and not is_number(text))
         table.refuse(pushed, table[width], f"is an item's name past the last header. {advice}")
         reading.warnings.append(
             f"Fields past the last header were ignored in {row_list(table.numbers[extra])}. {advice}."
         )
-
-
-def _natural(name: str) -> list[tuple[int, str]]:
-    return [(len(part) if at % 2 else 0, part) for at, part in enumerate(re.split(r"(\d+)", name.casefold()))]
 
 
 def _why_no_sides(roles: Roles, items: list[str], first: np.ndarray, second: np.ndarray) -> str | None:
@@ -206,7 +208,7 @@ def _why_no_sides(roles: Roles, items: list[str], first: np.ndarray, second: np.
         return "a side and its opponent do not say who was at home"
     # A few pairs fall in order by chance. Columns that say "home" are believed for longer.
     enough = 30 if roles.sides.marks in HOME_MARKS else 10
-    orders: list[Callable[[str], Any]] = [str, str.casefold, _natural]
+    orders: list[Callable[[str], Any]] = [str, str.casefold, natural_order]
     for order in orders:
         keys = [order(name) for name in items]
         rank = np.argsort(sorted(range(len(items)), key=keys.__getitem__))

@@ -8,11 +8,13 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import listed, quoted
+from ...data.checks import NO_VALUE
 from ...data.comparisons import Comparisons, Reading
-from ..cells import numbers as values
+from ..cells.names import folded, key
+from ..cells.numbers import is_number, read_numbers
 from ..cells.table import Column, Table
 from ..options import Options
-from .headers import Header, key
+from .headers import Header
 
 LAYOUT = "a matrix in which the row beats the column"
 UNNAMED = -1  # in place of the column of names, where the rows just follow the header's order
@@ -21,7 +23,7 @@ _USUAL_FACTS = re.compile(
     "(?:total|sum|rank|seed|rating|elo|age|point|pts|score|win|won|loss|lost|game|match|played|pos|unnamed).*"
     "|id|no|n|w|l|all|group|tier|year|season|height|place"
 )
-_DIAGONAL = values.NO_VALUE | {"x", "xx", "xxx", "*", "\\", "/", "×", "."}
+_DIAGONAL = NO_VALUE | {"x", "xx", "xxx", "*", "\\", "/", "×", "."}
 
 
 def _matcher(header: Header) -> dict[str, int]:
@@ -59,15 +61,13 @@ def names_column(header: Header, sample: list[list[str]], options: Options) -> i
 
 
 def _is_entry(text: str) -> bool:
-    return values.is_number(text) or values.folded(text) in _DIAGONAL
+    return is_number(text) or folded(text) in _DIAGONAL
 
 
 def _own_cells_empty(rows: list[list[str]], at: int, matcher: dict[str, int]) -> bool:
     """Numbers match numbered headers by chance, so they must have an empty diagonal as well."""
-    places = [
-        (row, _position(matcher, row[at])) for row in rows if at < len(row) and values.is_number(row[at])
-    ]
-    own = [values.folded(row[place]) for row, place in places if place is not None and place < len(row)]
+    places = [(row, _position(matcher, row[at])) for row in rows if at < len(row) and is_number(row[at])]
+    own = [folded(row[place]) for row, place in places if place is not None and place < len(row)]
     return at == 0 or all(text == "0" or text in _DIAGONAL for text in own)
 
 
@@ -78,7 +78,7 @@ def is_unnamed(header: Header, sample: list[list[str]]) -> bool:
         width >= 2
         and (len(rows) == width or 90 <= len(rows) < width)
         and all(len(row) == width and all(map(_is_entry, row[:20])) for row in rows)
-        and all(values.folded(row[at]) in _DIAGONAL | {"0"} for at, row in enumerate(rows))
+        and all(folded(row[at]) in _DIAGONAL | {"0"} for at, row in enumerate(rows))
     )
 
 
@@ -92,7 +92,7 @@ def read(table: Table, header: Header, names_at: int, options: Options, reading:
     else:
         table, names, places = _named_rows(table, header, names_at, reading)
     columns = [_without_diagonal(table[place], row) for row, place in enumerate(places)]
-    wins = values.numbers(table, columns, options.decimal, counts=True)
+    wins = read_numbers(table, columns, options.decimal, counts=True)
     if blanks := int(np.isnan(wins).sum() - np.isnan(wins.diagonal()).sum()):
         for row, column in enumerate(columns):
             fault = "is not a count. Write 0, or leave it blank, where there was no win"
@@ -120,7 +120,7 @@ def _named_rows(
     totals = column.map(lambda name: key(name) in _MARGINS or not name or name.startswith("```"))
     totals[:-1] &= column.map(lambda name: _position(matcher, name) is None)[:-1]
     if totals[-1] and (own := _position(matcher, column[-1])) is not None:
-        totals[-1] = values.folded(table[own][-1]) not in _DIAGONAL | {"0"}  # or it is an item called All
+        totals[-1] = folded(table[own][-1]) not in _DIAGONAL | {"0"}  # or it is an item called All
     if totals.any():
         reason = "no item's row, such as totals"
         reading.skipped[reason], reading.skipped_rows[reason] = (
@@ -156,7 +156,7 @@ def _named_rows(
 
 
 def _without_diagonal(column: Column, row: int) -> Column:
-    if values.folded(column[row]) not in _DIAGONAL:
+    if folded(column[row]) not in _DIAGONAL:
         return column
     codes = column.codes.copy()
     codes[row] = len(column.values)
@@ -166,4 +166,4 @@ def _without_diagonal(column: Column, row: int) -> Column:
 def _fact(column: Column) -> pd.Series:
     cells = pd.Series(np.array(column.values, object)[column.codes])
     numbers = pd.to_numeric(cells, errors="coerce")
-    return numbers if (numbers.notna() | cells.str.lower().isin(values.NO_VALUE)).all() else cells
+    return numbers if (numbers.notna() | cells.str.lower().isin(NO_VALUE)).all() else cells

@@ -1,7 +1,6 @@
 """From a source to its cells. The content, not the name, tells the format."""
 
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
@@ -14,7 +13,7 @@ from ..options import Options
 from . import locating
 
 
-def opened(source: Any, reading: Reading, options: Options) -> Grid | dict[str, Comparisons]:
+def opened(source: sources.Source, reading: Reading, options: Options) -> Grid | dict[str, Comparisons]:
     """The source's cells, or its seasons."""
     if isinstance(source, pd.DataFrame):
         return Grid.of_frame(source)

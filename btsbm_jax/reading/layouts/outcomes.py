@@ -7,29 +7,19 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.text import quoted
-from ..cells.numbers import UNPLAYED, folded, score
+from ..cells.names import folded, key
+from ..cells.numbers import UNPLAYED, score
 from ..cells.table import Column, Table
 from ..options import Options
 from . import headers
 from .dialects import Dialect
-from .headers import HOME_MARKS, Header, key
+from .headers import HOME_MARKS, Header
 from .roles import Roles
 
 FIRST, SECOND, TIE, NO_RESULT, UNKNOWN = range(5)
 TIE_WORDS = frozenset(
-    {
-        "tie",
-        "tied",
-        "draw",
-        "drawn",
-        "tiebothbad",
-        "tieinconsistent",
-        "bothbad",
-        "bothgood",
-        "equal",
-        "remis",
-        "unentschieden",
-    }
+    {"tie", "tied", "draw", "drawn", "equal", "remis", "unentschieden"}
+    | {"tiebothbad", "tieinconsistent", "bothbad", "bothgood"}  # in votes on models
 )
 _SCORE, _OWN = "a score", "the winning side"
 _POINTS = "1 for a win, 0 for a loss and 0.5 for a tie"

@@ -1,7 +1,8 @@
 """Finding the columns beside the sides and the result: where a match was, its id, its count."""
 
 from ...base.text import quoted
-from ..cells.numbers import FLAGS, folded, is_number
+from ..cells.names import folded
+from ..cells.numbers import FLAGS, is_number
 from ..options import Options
 from . import dialects, headers, venues
 from .headers import HOME_MARKS, OPPONENTS, Header

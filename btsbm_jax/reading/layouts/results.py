@@ -7,14 +7,18 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.limits import MAX_COUNT
 from ...base.text import counted, listed, quoted, row_list
-from ..cells import numbers as values
+from ..cells.dates import year
+from ..cells.names import folded, key
+from ..cells.numbers import FLAGS, UNPLAYED, is_number, read_flags, read_numbers, whole_numbers
 from ..cells.table import Column, Table
 from ..options import Options
 from . import outcomes
 from .dialects import positions
-from .headers import Header, Pair, key
+from .headers import Header, Pair
 from .outcomes import FIRST, NO_RESULT, SECOND, TIE, TIE_WORDS, UNKNOWN, Meaning
 from .roles import Roles
+
+_IGNORE = "pass --tie-count '' to ignore the column"
 
 
 @dataclass
@@ -52,7 +56,7 @@ def _of_results(layout: str, columns: dict[str, int], each: np.ndarray) -> Resul
 
 
 def _counts(table: Table, columns: list[Column], options: Options, step: float = 1) -> np.ndarray:
-    counts = values.numbers(table, columns, options.decimal, counts=True)
+    counts = read_numbers(table, columns, options.decimal, counts=True)
     for column, one in zip(columns, np.nan_to_num(counts).T, strict=True):
         fault = f"is not a count: a whole number from 0 to {MAX_COUNT:,}"
         fault += ". If the column counts no matches, pass --count ''" * (step == 1)
@@ -71,7 +75,7 @@ def _both_or_neither(table: Table, columns: list[Column], numbers: np.ndarray, w
 
 def _by_scores(table: Table, scores: Pair, options: Options) -> np.ndarray:
     columns = [table[scores.first], table[scores.second]]
-    points = values.numbers(table, columns, options.decimal)
+    points = read_numbers(table, columns, options.decimal)
     played = _both_or_neither(table, columns, points, "score")
     lead = points[:, 0] - points[:, 1]
     return np.select([~played, lead > 0, lead < 0], [NO_RESULT, FIRST, SECOND], TIE).astype(np.int8)
@@ -82,7 +86,7 @@ def _is_tie_count(column: Column, options: Options) -> bool:
 
 
 def _is_flag(column: Column) -> bool:
-    return all(values.folded(value) in values.FLAGS for value in column.values)
+    return all(folded(value) in FLAGS for value in column.values)
 
 
 def _winners(table: Table, roles: Roles, options: Options) -> Results:
@@ -90,13 +94,9 @@ def _winners(table: Table, roles: Roles, options: Options) -> Results:
     marks = {at: table[at].map(lambda text: key(text) in TIE_WORDS) for at in roles.outcomes}
     for at in roles.ties[:1]:
         if not _is_tie_count(table[at], options) and _is_flag(table[at]):
-            marks[at] = values.flags(table, table[at], "--tie-count")
+            marks[at] = read_flags(table, table[at], _IGNORE)
     if roles.scores and options.tie_count != "":
-        first, second = (
-            table[at].map(lambda text: float(text) if text.isdecimal() else np.nan, float)
-            for at in roles.scores[:2]
-        )
-        marks[roles.scores.first] = first == second
+        marks[roles.scores.first] = np.equal(*whole_numbers(table, roles.scores[:2]))
     each = np.full(len(table.numbers), FIRST, np.int8)
     notes = []
     for at, tied in marks.items():
@@ -167,11 +167,7 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
     at = (understood or roles.outcomes)[0]
     column, each = table[at], _without_idle_flags(table, roles, table[at], meanings[at])
     known = f"The other rows give {meanings[at].words}. " if understood else ""
-    if (
-        meanings[at].unknown
-        and values.year(column[(each == UNKNOWN).argmax()])
-        and "-" in "".join(column.values)
-    ):
+    if meanings[at].unknown and year(column[(each == UNKNOWN).argmax()]) and "-" in "".join(column.values):
         known += "A spreadsheet may have turned a score into a date. "
     table.refuse(
         each == UNKNOWN,
@@ -193,7 +189,7 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
             said if not also_won else f"{said} Others without scores count."
         )
     for flag in positions(header, roles.dialect.tie) if roles.dialect else ():
-        each = np.where(values.flags(table, table[flag], "--tie-count"), TIE, each)
+        each = np.where(read_flags(table, table[flag], _IGNORE), TIE, each)
     if roles.dialect and roles.dialect.unanimous and len(roles.outcomes) > 1:
         for place in roles.outcomes[1:]:
             account = meanings[place].results
@@ -222,7 +218,7 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
 
 
 def _unscored(table: Table, scores: Pair) -> np.ndarray:
-    first, second = (table[at].map(lambda text: values.folded(text) in values.UNPLAYED) for at in scores[:2])
+    first, second = (table[at].map(lambda text: folded(text) in UNPLAYED) for at in scores[:2])
     return first & second
 
 
@@ -232,13 +228,13 @@ def _without_idle_flags(table: Table, roles: Roles, column: Column, meaning: Mea
     if not (scores and meaning.one_sided):
         return meaning.results
     blank = _unscored(table, scores)
-    idle = blank & column.map(lambda text: values.folded(text) in ("0", "false", "no"))
+    idle = blank & column.map(lambda text: folded(text) in ("0", "false", "no"))
     return meaning.results if blank.all() else np.where(idle, NO_RESULT, meaning.results)
 
 
 def _remedy(column: Column, each: np.ndarray, *, understood: bool) -> str:
     """Codes are offered only where they could explain the whole column."""
-    codes = {values.folded(value) for value in column.values} - values.UNPLAYED
+    codes = {folded(value) for value in column.values} - UNPLAYED
     if not understood and (len(codes) > 3 or len(column[(each == UNKNOWN).argmax()].split()) > 2):
         return "Give the file a column 'winner' that holds just the winner's name, or 'draw'"
     return (
@@ -251,9 +247,7 @@ def _counts_are_of_other_matches(
     table: Table, header: Header, roles: Roles, wins: Pair, options: Options
 ) -> bool:
     """Whether an outcome often goes against the counts of wins, as it does against two career records."""
-    columns = [
-        table[at].map(lambda text: float(text) if text.isdecimal() else np.nan, float) for at in wins[:2]
-    ]
+    columns = whole_numbers(table, wins[:2])
     for at in roles.outcomes[:1] if np.nansum(columns, axis=0).max() > 1 else ():
         each = outcomes.likeliest(table, header, roles, at, options).results
         if (np.where(each == FIRST, 1, -1) * np.subtract(*columns) < 0)[each <= SECOND].sum() > 0.1 * len(
@@ -266,7 +260,7 @@ def _counts_are_of_other_matches(
 
 
 def _is_understood(meaning: Meaning, column: Column, roles: Roles) -> bool:
-    if roles.scores and meaning.unknown and all(values.is_number(value) for value in column.values if value):
+    if roles.scores and meaning.unknown and all(is_number(value) for value in column.values if value):
         return False  # a margin, as some leagues call the result
     return int((meaning.results <= TIE).sum()) > meaning.unknown
 

@@ -9,7 +9,8 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.text import counted, quoted
 from ...data.comparisons import Reading
-from ..cells import numbers as values
+from ..cells.names import has_value
+from ..cells.numbers import read_flags
 from ..cells.table import Column, Table
 from ..conditions import passing
 from ..options import Options
@@ -73,12 +74,8 @@ def _drop_unwanted(sieve: Sieve, header: Header, roles: Roles, options: Options,
         )
     if roles.valid is not None:
         column = sieve.table[roles.valid]
-        flags = column.map(lambda text: values.FLAGS.get(values.folded(text), -1), np.int8)
-        sieve.table.refuse(
-            flags < 0, column, "is neither true nor false. Correct it, or choose the rows with --where"
-        )
-        marked = column.map(lambda text: values.folded(text) not in values.NO_VALUE)
-        sieve.drop(INVALID, marked & (flags != VALID[header.keys[roles.valid]]))
+        flags = read_flags(sieve.table, column, "choose the rows with --where")
+        sieve.drop(INVALID, column.map(has_value) & (flags != VALID[header.keys[roles.valid]]))
         if invalid := len(sieve.left_out[INVALID]):
             reading.notes.append(f"Column {quoted(column.header)} marks {counted(invalid, 'row')} invalid.")
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..cells.numbers import NO_VALUE, folded
+from ...data.checks import NO_VALUE
+from ..cells.names import folded, key
 from ..cells.table import Column, Table
 from . import headers
 from .headers import Header, Pair
@@ -19,7 +20,7 @@ _SIGNS = {"": 1, "@": -1, "n": 0}  # Sports Reference leaves a home game blank
 def _vocabulary(name: str, values: set[str]) -> dict[str, int]:
     if "@" in values and values <= _SIGNS.keys():
         return _SIGNS
-    return _AT_HOME if "home" in headers.key(name) else _PLACES
+    return _AT_HOME if "home" in key(name) else _PLACES
 
 
 def find(header: Header, sample: list[list[str]], sides: Pair) -> int | None:

@@ -1,0 +1,118 @@
+"""Giving matches their optional columns: covariates, contexts and times. `read` and `from_edges` share it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..base.errors import InputError
+from ..base.text import counted, listed, quoted
+from . import dates, seasons
+from .checks import in_order
+from .covariates import CONTEXT, TIME, Covariate, Raw, Sides
+from .matches import Matches
+from .provenance import Reading
+
+BLANK = "(blank)"  # the context of matches that name none
+_RESULTS = ("first score", "second score", "first wins", "second wins", "outcome")
+
+
+def with_columns(
+    rows: Matches, raw: Raw, covariates: Sequence[Covariate], facts: pd.DataFrame, reading: Reading
+) -> tuple[Matches, Reading]:
+    """The rows with their optional columns, and the reading with its notes on them.
+
+    `rows` and `raw` have a row for each of the source's, with the sides in the source's order.
+    """
+    reading = replace(reading, notes=[*reading.notes], warnings=[*reading.warnings])
+    if covariates:
+        rows = _with_covariates(rows, raw, covariates, facts, reading)
+    if CONTEXT in raw:
+        rows = _with_context(rows, raw[CONTEXT], reading)
+    if TIME in raw:
+        rows = _with_times(rows, raw[TIME], reading)
+    replace(rows, hosted=rows.hosted & False).check()  # venues count only in a fit with home advantage
+    return rows, reading
+
+
+def _with_covariates(
+    rows: Matches, raw: Raw, covariates: Sequence[Covariate], facts: pd.DataFrame, reading: Reading
+) -> Matches:
+    fitted, differences = [], []
+    for asked in covariates:
+        sides = asked.sides(raw, facts, rows.first, rows.second)
+        assert sides is not None
+        if asked.form == "relative" and sides[1] is None:
+            raise InputError(
+                f"a relative difference needs a value for each side, but {quoted(asked.name)} has one"
+            )
+        fitted.append(covariate := asked.fitted(sides, rows.games))
+        differences.append(covariate.differences(sides))
+        _check(covariate, sides, differences[-1], reading.columns)
+        reading.notes.append(covariate.describe())
+        reading.warnings.extend(_alike(covariate.categories, quoted(asked.name)))
+    rows = replace(rows, covariates=tuple(fitted), values=np.hstack(differences))
+    if repeated := {entry for entry in rows.entries if rows.entries.count(entry) > 1}:
+        raise InputError(f"two coefficients would be named {listed(repeated)}. Rename a covariate")
+    return rows
+
+
+def _with_context(rows: Matches, written: np.ndarray, reading: Reading) -> Matches:
+    labels, column = np.where(written == "", BLANK, written), quoted(reading.columns[CONTEXT])
+    contexts = in_order(pd.unique(labels))
+    if len(contexts) < 2:
+        raise InputError(
+            f"the context is constant: {column} is {quoted(contexts[0])} in every match. Leave it out"
+        )
+    note = f"The context {column} has {len(contexts):,} values: {listed(contexts, 6)}."
+    if blanks := int(rows.games[written == ""].sum()):
+        note += f" It is blank in {counted(blanks, 'match', 'matches')}, which make the context {BLANK}."
+    reading.notes.append(note)
+    reading.warnings.extend(_alike(contexts, column))
+    return replace(rows, contexts=tuple(contexts), context=pd.Index(contexts).get_indexer(labels))
+
+
+def _with_times(rows: Matches, times: np.ndarray, reading: Reading) -> Matches:
+    if times.dtype == object:
+        periods, doubts = seasons.in_time_order(list(pd.unique(times)))
+        reading.notes.append(f"The periods run from {quoted(periods[0])} to {quoted(periods[-1])}.")
+        reading.warnings.extend(doubts)
+        return replace(rows, periods=tuple(periods), time=pd.Index(periods).get_indexer(times))
+    first, last = (np.datetime64(int(day), "D") for day in (times.min(), times.max()))
+    reading.notes.append(f"The dates run from {first} to {last}.")
+    if gap := dates.long_gap(times):
+        before, after = np.array(gap, "datetime64[D]")
+        reading.warnings.append(f"No match lies between {before} and {after}. Check those dates.")
+    return replace(rows, time=times.astype(np.int64))
+
+
+def _alike(names: Sequence[str], column: str) -> list[str]:
+    bare = pd.Index(["".join(name.casefold().split()) for name in names])
+    alike = sorted(np.array(names, object)[bare.duplicated(keep=False)], key=str.casefold)
+    said = f"Values of {column} differ only in case or spacing, and are kept apart: {listed(alike)}."
+    return [said] if alike else []
+
+
+def _check(covariate: Covariate, sides: Sides, differences: np.ndarray, roles: Mapping[str, str]) -> None:
+    """Refuse a covariate that is constant or gives the result away. It needs the source's own sides."""
+    name = quoted(covariate.name)
+    if not differences.size:
+        raise InputError(
+            f"the covariate {name} is constant: its only value is {quoted(covariate.categories[0])}. "
+            "A blank is unknown, so where it means no, write that"
+        )
+    low, high = differences.min(axis=0), differences.max(axis=0)
+    if sides[1] is None and "loser" in roles and ((low >= 0) != (high <= 0)).any():
+        raise InputError(
+            f"the covariate {name} is one column, so it is taken as the winner's edge, and since it never "
+            "changes sign it would give the result away. Name a column for each side, or use --context"
+        )
+    if len(differences) > 1 and ((low == high) & (low != 0)).any():
+        raise InputError(
+            f"the covariate {name} is constant: it gives the first side the same edge in every match. "
+            "Leave it out; --home learns such an edge"
+        )
+    results = [roles[role] for role in _RESULTS if roles.get(role) in covariate.columns]
+    if results and not covariate.is_fact:
+        raise InputError(f"the covariate {name} is the result itself, in {listed(results)}")
