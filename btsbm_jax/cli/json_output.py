@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..posterior.fit import Fit
-from ..posterior.fitted import Fitted
-from ..report import summaries
+from ..posterior.result import Result
 
 
 def of_one(fit: Fit, k: int | None = None) -> dict[str, Any]:
-    table, ball = summaries.summary(fit) if k is None else fit.summary(k), summaries.credible_ball(fit)
+    table, ball = fit.summary(k), fit.credible_ball()
     table = table.assign(tier=table["tier"] + 1, vi_block=table["vi_block"] + 1)
     blocks = {name: getattr(ball, name).nunique() for name in ("estimate", "upper", "lower", "horizontal")}
     return (
@@ -22,7 +21,7 @@ def of_one(fit: Fit, k: int | None = None) -> dict[str, Any]:
     )
 
 
-def contexts(fit: Any) -> dict[str, Any]:
+def contexts(fit: Result) -> dict[str, Any]:
     return (
         {"contexts": fit.context_strengths().reset_index().to_dict("records")}
         if fit.data.matches.contexts
@@ -39,7 +38,7 @@ def borders(fit: Fit, k: int | None) -> list[Any]:
     return table.assign(upper=table["upper"] + 1, lower=table["lower"] + 1).to_dict("records")
 
 
-def of_any(fit: Fitted, **own: Any) -> dict[str, Any]:
+def of_any(fit: Result, **own: Any) -> dict[str, Any]:
     convergence = fit.convergence()
     return {
         "model": fit.settings.model,
@@ -51,7 +50,7 @@ def of_any(fit: Fitted, **own: Any) -> dict[str, Any]:
 
 
 def _brief(fit: Fit, k: int | None) -> dict[str, Any]:
-    posterior, tiers = fit.k_posterior(), summaries.strongest_first(fit, k)
+    posterior, tiers = fit.k_posterior(), fit._ranking(k)["tier"]
     return of_any(
         fit,
         k=vars(posterior) | {"pmf": posterior.pmf.to_dict()},

@@ -1,19 +1,18 @@
 """From the arguments to a saved fit. Nothing here imports JAX."""
 
 from argparse import Namespace
-from typing import Any
 
 from ..base.errors import InputError
 from ..base.files import user_path
 from ..base.text import listed, quoted
-from ..posterior.loading import load, load_folder
+from ..posterior.loading import AnyFit, load_file, load_folder
 from . import terminal
 
 
-def one_fit(arguments: Namespace, *, tiered: bool = True) -> Any:
+def one_fit(arguments: Namespace) -> AnyFit:
     """The fit, or the one that --season picks from a folder. Says so if it has not converged."""
     source, season = arguments.source, arguments.season
-    fits = load_folder(source) if user_path(source).is_dir() else {"": load(source)}
+    fits = load_folder(source) if user_path(source).is_dir() else {"": load_file(source)}
     if season is None and len(fits) > 1:
         raise InputError(
             f"{quoted(source, 200)} holds several fits. Pick one with --season: {listed(fits, 30)}"
@@ -24,10 +23,6 @@ def one_fit(arguments: Namespace, *, tiered: bool = True) -> Any:
             held = "a timeline, which takes --period"
         raise InputError(f"--season names {quoted(season)}, but {quoted(source, 200)} holds {held}")
     fit = fits[next(iter(fits)) if season is None else season]
-    if getattr(arguments, "period", None) is not None and not fit.settings.period:
-        raise InputError(f"--period is for a timeline, and {quoted(source, 200)} is not one. Try --season")
-    if tiered and fit.settings.model == "plain":
-        raise InputError(f"{quoted(source, 200)} is a plain Bradley–Terry fit, which has no tiers")
     if not fit.convergence().converged:
         terminal.warn("This fit has not converged, so its answers may mislead.")
     return fit

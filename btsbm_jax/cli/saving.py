@@ -1,14 +1,14 @@
 """`--out`: a folder that is known to take files before the fit, and a fit that outlives any failure."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from ..base.errors import InputError
 from ..base.files import user_path
 from ..base.text import quoted
+from ..posterior.loading import AnyFit
 from ..posterior.storage.folders import INDEX, REPORT, folder_names, folders_for
 from . import terminal
 from .status import cause
@@ -46,7 +46,7 @@ def check_files(out: str | None, names: list[str]) -> None:
 
 
 @contextmanager
-def saved_afterwards(fits: dict[str, Any], out: str | None, title: str | None = None) -> Iterator[None]:
+def saved_afterwards(fits: Mapping[str, AnyFit], out: str | None, title: str | None = None) -> Iterator[None]:
     """Write the results once they have been shown, even if showing them fails or is interrupted."""
     try:
         yield
@@ -55,7 +55,7 @@ def saved_afterwards(fits: dict[str, Any], out: str | None, title: str | None = 
             _write(fits, user_path(out), title)
 
 
-def _write(fits: dict[str, Any], folder: Path, title: str | None) -> None:
+def _write(fits: Mapping[str, AnyFit], folder: Path, title: str | None) -> None:
     before = _posteriors(folder)
     try:
         from ..report.page import write_results
@@ -82,7 +82,7 @@ def _posteriors(folder: Path) -> set[tuple[Path, int]]:
     return {(path, path.stat().st_mtime_ns) for path in paths if path.is_file()}
 
 
-def _rescue(fits: dict[str, Any]) -> str:
+def _rescue(fits: Mapping[str, AnyFit]) -> str:
     try:
         folder = Path(tempfile.mkdtemp(prefix="btsbm-"))
         for name, part in folder_names([name or "posterior" for name in fits]).items():

@@ -2,35 +2,32 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
 from ..base.text import counted, percent
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
-from ..report import summaries, words
+from ..posterior.result import Result
+from ..report import words
 from ..report.effects import Listing, listings
-from ..report.leaderboard import leaderboard
 from . import ranking, terminal
 
 
 def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = None) -> None:
     """The number of tiers, the tiers, and under them what else the posterior says."""
     posterior = fit.k_posterior()
-    table = leaderboard(fit, k)
+    table = fit.leaderboard(k)
     mode = counted(posterior.mode, "tier")
     terminal.heading(f"Most likely {mode} (95% interval {posterior.lower} to {posterior.upper})")
     if most_rows:
-        ranking.as_text(table.head(most_rows), truth=truth)
-        if len(table) > most_rows:
-            terminal.say(f"… and {len(table) - most_rows:,} more, which --rows, --json or --out gives.")
+        ranking.as_text(table, "log", most_rows, truth)
         terminal.say()
         ranking.explain(k or posterior.mode)
     likeliest = posterior.pmf[posterior.pmf > 0].nlargest(6).sort_index()
     terminal.entry("P(K tiers)", ",  ".join(f"{size}: {percent(p)}" for size, p in likeliest.items()))
 
-    ball = summaries.credible_ball(fit)
+    ball = fit.credible_ball()
     sizes = ball.estimate.value_counts().sort_index()
     blocks = f"{counted(len(sizes), 'block')} of {words.some([f'{size:,}' for size in sizes], 12)} items"
     terminal.entry("VI estimate", f"{blocks}; 95% credible ball {ball}, of radius {ball.radius:.2f} bits")
@@ -47,7 +44,7 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     show_the_rest(fit, k)
 
 
-def show_the_rest(fit: Any, k: int | None = None) -> None:
+def show_the_rest(fit: Result, k: int | None = None) -> None:
     """The named parameters, the chains, and what any covariates and context do."""
     for label, text in words.parameters(fit).items():
         if "[" not in label:  # a vector has its table
@@ -110,7 +107,7 @@ def _within(names: list[str], room: int) -> str:
         shown -= 1
 
 
-def _verdict(fit: Fit) -> str:
+def _verdict(fit: Result) -> str:
     verdict = "converged" if fit.convergence().converged else "NOT converged"
     return f"interrupted, and {verdict} with the draws so far" if fit.settings.interrupted else verdict
 

@@ -7,10 +7,9 @@ from ..base.errors import InputError
 from ..data.seasons import in_time_order
 from ..inference.options import Options
 from ..inference.periods import TIMELINE_OPTIONS, plan_timeline
-from ..posterior.timeline.result import Timeline
-from ..posterior.timeline.tables import modal_tiers
+from ..posterior.timeline.result import OWN_TIERS, Timeline
 from ..reading.reader import Contents
-from ..report import careers
+from ..report import careers, words
 from . import inputs, json_output, ranking, sampling, showing, terminal
 
 ROWS = 20  # of the last period's leaderboard, unless --rows says otherwise
@@ -25,7 +24,7 @@ def is_asked_for(arguments: Namespace) -> bool:
             raise InputError(f"{inputs.flag(given[0])} is for a timeline, so it needs --time COLUMN")
         return False
     if arguments.tiers is not None:
-        raise InputError(careers.OWN_TIERS)
+        raise InputError(OWN_TIERS)
     for name in sampling.FITTING:
         if name not in (*TIMELINE_OPTIONS, "separated") and getattr(arguments, name) is not None:
             raise InputError(f"{inputs.flag(name)} is of the block model, and a timeline has a ladder")
@@ -60,15 +59,13 @@ def fitted(contents: Contents, arguments: Namespace) -> Timeline:
 
 def show(fit: Timeline, most_rows: int) -> None:
     terminal.say()
-    terminal.say(careers.sentence(fit))
+    terminal.say(words.sentence(fit))
     showing.show_listing(careers.by_period(fit))
     showing.show_listing(careers.rises_and_falls(fit))
     if most_rows:
-        table = careers.leaderboard(fit, period := careers.period_of(fit, None))
-        terminal.heading(f"Leaderboard of {period}")
-        ranking.as_text(table.head(most_rows))
-        if len(table) > most_rows:
-            terminal.say(f"… and {len(table) - most_rows:,} more, which --rows, --json or --out gives.")
+        table = fit.leaderboard()
+        terminal.heading(f"Leaderboard of {table.attrs['period']}")
+        ranking.as_text(table, "log", most_rows)
     terminal.say()
     showing.show_the_rest(fit)
 
@@ -79,7 +76,7 @@ def as_json(fit: Timeline) -> dict[str, Any]:
         json_output.of_any(fit)
         | json_output.contexts(fit)
         | {
-            "n_tiers": modal_tiers(fit),
+            "n_tiers": fit._modal_tiers(),
             "periods": fit.periods().reset_index().to_dict("records"),
             "items": table.assign(tier=table["tier"] + 1).to_dict("records"),
         }

@@ -13,6 +13,7 @@ from ..model.likelihood import TIE_RULES
 from ..posterior.diagnostics.loo import cross_validate, standard_error
 from ..posterior.draws.observations import Observations
 from ..posterior.fit import Fit
+from ..posterior.plain import PlainFit
 from ..posterior.result import Result
 
 
@@ -42,7 +43,11 @@ def compare(fits: Fit | Mapping[str, Result], *, progress: bool = True) -> pd.Da
     """
     if isinstance(fits, Fit):
         fits = {"block model": fits} | _baselines(fits, progress)
-    if not isinstance(fits, Mapping) or not fits or not all(isinstance(f, Result) for f in fits.values()):
+    if (
+        not isinstance(fits, Mapping)
+        or not fits
+        or not all(isinstance(f, Fit | PlainFit) for f in fits.values())
+    ):
         raise InputError("compare takes one block-model fit, or a dict of fits by name")
     orders = _align(fits)
     loos, doubts = zip(*map(cross_validate, fits.values()), strict=True)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from ..base.errors import ConvergenceWarning
 from ..data.comparisons import Comparisons
 from ..posterior.fit import Fit
-from ..posterior.fitted import Fitted
+from ..posterior.result import Result
 from .options import Options, takes
 from .plan import admit, check_data, check_datasets
 from .schedule import run_all
@@ -74,7 +74,7 @@ def fit_many(datasets: Mapping[Name, Comparisons], **options: Any) -> dict[Name,
     return fits
 
 
-def warn_of_doubts(results: Mapping[Any, Fitted], missing: int = 0) -> None:
+def warn_of_doubts(results: Mapping[Any, Result], missing: int = 0) -> None:
     """One warning for all the results that were interrupted or have not converged."""
     doubts = {
         name: result.convergence()

@@ -14,6 +14,7 @@ from ..model.likelihood import win_chance
 from .draws.access import ALL, Selection
 from .draws.intervals import central, shortest, summarise
 from .draws.pieces import pieces, require_room
+from .draws.places import tally
 from .draws.tables import item_by_item
 from .result import Result
 
@@ -168,32 +169,8 @@ class Blocks(Result):
         table = np.empty((n, blocks))
         for items in pieces(n, max(self._samples, blocks)):
             labels = self._labels[:, items][samples].T
-            table[items] = _tally(labels, blocks) / labels.shape[1]
+            table[items] = tally(labels, blocks) / labels.shape[1]
         return pd.DataFrame(table, self._index, _block_index(blocks), copy=False)
-
-    def strengths(self, k: int | None = None, log: bool = True, *, prob: float = 0.95) -> pd.DataFrame:
-        """Each item's strength.
-
-        Parameters
-        ----------
-        k
-            Use only the draws with K = k. By default, all the draws count.
-        log
-            False gives the paper's λ̃, whose blocks have a geometric mean of 1 in each draw.
-        prob
-            The probability that an interval holds.
-
-        Returns
-        -------
-        DataFrame
-            `mean`, `lower` and `upper` by item. The interval is of highest density.
-
-        Raises
-        ------
-        InputError
-            If too few draws have K = k.
-        """
-        return self._strength_table(self._samples_with(k), log, prob)
 
     def top_block_probability(self) -> pd.Series:
         """P(the item is in the strongest block).
@@ -245,15 +222,11 @@ class Blocks(Result):
         InputError
             If `prob` is not between 0 and 1.
         """
-        shares = self._block_sizes() / len(self.items)
+        shares = tally(self._labels, self._blocks.shape[1]) / len(self.items)
         blocks = entr(shares).sum(axis=1) / np.log(np.maximum(self.n_blocks.ravel(), 2))
         top_share = (entr(shares[:, 0]) + entr(1 - shares[:, 0])) / np.log(2)
         index = pd.Index(["blocks", "top_share"], name="measure")
         return summarise([np.clip([blocks, top_share], 0, 1) + 0.0], index, central, prob)
-
-    @property
-    def _shape(self) -> tuple[int, int]:
-        return self.labels.shape[0], self.labels.shape[1]
 
     @property
     def _labels(self) -> np.ndarray:
@@ -269,35 +242,12 @@ class Blocks(Result):
     def _label_pieces(self) -> Iterator[np.ndarray]:
         return (self._labels[samples] for samples in pieces(*self._labels.shape))
 
-    def _by_label(self, values: np.ndarray, samples: Selection, items: Selection) -> np.ndarray:
-        """(sample, item) from (sample, block) `values`."""
-        starts = values.shape[1] * np.arange(self._samples)[samples, None]
-        return values.take(self._labels[:, items][samples] + starts)
-
-    def _strengths(self, samples: Selection = ALL, items: Selection = ALL) -> np.ndarray:
-        return self._by_label(self._blocks, samples, items)
+    def _strengths(self, samples: Selection = ALL, columns: Selection = ALL) -> np.ndarray:
+        starts = self._blocks.shape[1] * np.arange(self._samples)[samples, None]
+        return self._blocks.take(self._labels[:, columns][samples] + starts)
 
     def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
         return self._labels[samples], self._blocks[samples]
-
-    def _ranks(self) -> Iterator[np.ndarray]:
-        sizes = self._block_sizes()
-        ranks = (sizes.cumsum(axis=1) - (sizes - 1) / 2).astype(np.float32)
-        for items in pieces(len(self.items), self._samples):
-            yield np.ascontiguousarray(self._by_label(ranks, ALL, items).T)
-
-    def _places(self) -> pd.DataFrame:
-        """The `best` and `worst` place that each item could hold, with 95% probability, from 1."""
-        sizes = self._block_sizes()
-        last, found = sizes.cumsum(axis=1), {}
-        for end, (name, places) in enumerate({"best": last - sizes + 1, "worst": last}.items()):
-            rows = (self._by_label(places, ALL, items).T for items in pieces(len(self.items), self._samples))
-            found[name] = np.concatenate([central(np.sort(piece, axis=1), 0.95)[end] for piece in rows])
-        return pd.DataFrame(found, self._index)
-
-    def _block_sizes(self) -> np.ndarray:
-        """(sample, block) m_k."""
-        return np.concatenate([_tally(labels, self._blocks.shape[1]) for labels in self._label_pieces()])
 
     def _top_sizes(self) -> np.ndarray:
         return np.concatenate([np.count_nonzero(labels == 0, axis=1) for labels in self._label_pieces()])
@@ -309,8 +259,11 @@ class Blocks(Result):
         """How many draws have K = 0, 1, 2, …"""
         return self._once("k counts", lambda: np.bincount(self.n_blocks.ravel()))
 
+    def _modal_tiers(self) -> int:
+        return int(self._k_counts().argmax())
+
     def _k_or_mode(self, k: int | None) -> int:
-        return int(self._k_counts().argmax()) if k is None else whole_number("k", k, 1, len(self.items))
+        return self._modal_tiers() if k is None else whole_number("k", k, 1, len(self.items))
 
     def _shortage(self, k: int) -> str | None:
         """Why nothing can be said given K = k, if that is so."""
@@ -335,9 +288,3 @@ class Blocks(Result):
 
 def _block_index(k: int) -> pd.Index:
     return pd.RangeIndex(k, name="block")
-
-
-def _tally(labels: np.ndarray, blocks: int) -> np.ndarray:
-    """(row, block) how often each label occurs in each row."""
-    entries = labels + blocks * np.arange(len(labels))[:, None]
-    return np.bincount(entries.ravel("K"), minlength=blocks * len(labels)).reshape(-1, blocks)

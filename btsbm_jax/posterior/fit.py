@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import warnings
+from copy import deepcopy
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,9 @@ import pandas as pd
 from ..base.errors import DataWarning, InputError, number_between, one_of, whole_number
 from ..base.text import counted
 from .blocks import Blocks
+from .draws.access import Entrants
 from .draws.pieces import require_room
 from .draws.planning import next_pairs
-from .notebook import as_html
 from .partitions.ball import CredibleBall, credible_ball
 from .partitions.borders import CLEAR, chances_apart
 from .partitions.search import least_loss_partition
@@ -73,7 +74,8 @@ class Fit(Blocks):
             If `k` or `prob` is out of range.
         """
         tiers, chances = self._tiers(k)
-        table = self._item_table(prob)
+        prob = number_between("prob", prob, 0, 1)
+        table = self._once(("items", prob), lambda: self._item_table(prob)).copy()
         try:
             blocks = self.partition()
         except InputError as too_large:
@@ -132,7 +134,7 @@ class Fit(Blocks):
         columns = {"upper": range(k - 1), "lower": range(1, k), "p_apart": apart, "weak": apart < CLEAR}
         return pd.DataFrame(columns, pd.RangeIndex(k - 1, name="border"))
 
-    def next_pairs(self, n: int = 20, *, allowed: Any = None) -> pd.DataFrame:
+    def next_pairs(self, n: int = 20, *, allowed: pd.DataFrame | np.ndarray | None = None) -> pd.DataFrame:
         """The comparisons that would tell most about the tiers, as a varied batch.
 
         Parameters
@@ -202,12 +204,46 @@ class Fit(Blocks):
             If `prob` is not between 0 and 1.
         """
         prob = number_between("prob", prob, 0, 1)
-        return credible_ball(self._labels, self.partition(), prob)
+        return deepcopy(
+            self._once(("ball", prob), lambda: credible_ball(self._labels, self.partition(), prob))
+        )
 
-    def _repr_html_(self) -> str:
+    def usual_edges(self, k: int | None = None) -> pd.DataFrame:
+        """What the covariates usually give each item, and the tier that it plays like with that left in.
+
+        Parameters
+        ----------
+        k
+            The number of tiers; the most likely one by default.
+
+        Returns
+        -------
+        DataFrame
+            By item, largest first: its `edge` over an average item, in log odds; the tier that it
+            `plays_like`, whose mean strength is nearest its own tier's plus that edge; and its `tier`.
+
+        Raises
+        ------
+        InputError
+            If the fit has no covariates, or `k` is out of range.
+        """
+        if not self.coefficients:
+            raise InputError("this fit has no covariates. Read the data with covariates=NAME (--covariate)")
+        tiers = self.tiers(k).to_numpy()
+        levels = np.bincount(tiers, self._mean_strengths()) / np.bincount(tiers)
+        usual = self._once("usual values", lambda: self.data.matches.usual_values(len(self.items)))
+        edge = np.array([draws.mean() for draws in self.coefficients.values()]) @ usual
+        plays_like = np.abs((levels[tiers] + edge)[:, None] - levels).argmin(axis=1)
+        table = pd.DataFrame({"edge": edge, "plays_like": plays_like, "tier": tiers}, self._index)
+        return table.iloc[np.argsort(-np.abs(edge), kind="stable")]
+
+    def _finding(self) -> tuple[str, pd.DataFrame]:
         k = self.k_posterior()
         finding = f"Most likely {counted(k.mode, 'tier')} (95% interval {k.lower} to {k.upper})."
-        return as_html(self, f"{finding} Tier 0 is the strongest.", self.summary())
+        return f"{finding} Tier 0 is the strongest.", self.summary()
+
+    def _ranking(self, k: int | None = None, entrants: Entrants | None = None) -> pd.DataFrame:
+        return pd.concat(self._tiers(k), axis=1).iloc[self._strongest_first()]
 
     def _tiers(self, k: int | None) -> tuple[pd.Series, pd.Series]:
         """Each item's tier, and its chance of being in it given K = k."""

@@ -1,7 +1,6 @@
 """Opening saved fits."""
 
 import os
-from typing import Any
 
 from ..base.errors import InputError
 from ..base.files import user_path
@@ -12,10 +11,11 @@ from .storage import netcdf
 from .storage.folders import INDEX, POSTERIOR, read_index
 from .timeline.result import Timeline
 
-_KINDS = Fit, PlainFit, Timeline
+AnyFit = Fit | PlainFit | Timeline
+_KINDS: tuple[type[AnyFit], ...] = Fit, PlainFit, Timeline
 
 
-def load(path: str | os.PathLike[str]) -> Any:
+def load(path: str | os.PathLike[str]) -> AnyFit | dict[str, AnyFit]:
     """Read a fit that `save` or `btsbm fit --out` wrote.
 
     Parameters
@@ -34,15 +34,19 @@ def load(path: str | os.PathLike[str]) -> Any:
         If the file is missing, damaged, foreign or of a newer format.
     """
     if not (isinstance(path, str | os.PathLike) and user_path(path).is_dir()):
-        return netcdf.read(path, _KINDS)
+        return load_file(path)
     fits = load_folder(path)
     return fits if len(fits) > 1 else next(iter(fits.values()))
 
 
-def load_folder(folder: str | os.PathLike[str]) -> dict[str, Any]:
+def load_file(path: str | os.PathLike[str]) -> AnyFit:
+    return netcdf.read(path, _KINDS)
+
+
+def load_folder(folder: str | os.PathLike[str]) -> dict[str, AnyFit]:
     """A folder's fits by name. A lone, unnamed fit takes the folder's name."""
     root = user_path(folder)
     if not ((root / INDEX).is_file() or (root / POSTERIOR).is_file()):
         raise InputError(f"{printable(root)} holds no results. Name a folder that `btsbm fit --out` wrote")
     parts = read_index(root) if (root / INDEX).is_file() else {root.resolve().name: "."}
-    return {name: netcdf.read(root / part / POSTERIOR, _KINDS) for name, part in parts.items()}
+    return {name: load_file(root / part / POSTERIOR) for name, part in parts.items()}

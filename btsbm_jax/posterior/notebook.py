@@ -5,13 +5,11 @@ from html import escape
 import pandas as pd
 
 from ..base.text import printable
-from .fitted import Fitted
 
 ROWS = 10
 
 
-def as_html(fit: Fitted, finding: str, table: pd.DataFrame) -> str:
-    lines = [f"{fit!r}. {finding}", fit.settings.describe(), fit.convergence().message]
+def as_html(lines: list[str], table: pd.DataFrame) -> str:
     if len(table) > ROWS:
         lines.append(f"The {ROWS} strongest items; summary() has them all.")
     text = "<br>".join(escape(printable(line)) for line in lines)

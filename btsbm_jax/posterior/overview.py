@@ -46,7 +46,7 @@ def _row(fit: Fit, prob: float) -> dict[str, Any]:
         "top_share_balance": balance.loc["top_share"],
     }.items():
         row |= {name: mean, f"{name}_lower": lower, f"{name}_upper": upper}
-    tiers = fit.tiers().iloc[fit._strongest_first()]
+    tiers = fit._ranking()["tier"]
     return row | {
         "top_tier": list(tiers.index[tiers == 0]),
         "rhat": convergence.rhat,

@@ -1,6 +1,5 @@
 """The posterior of plain Bradley–Terry, where every item has its own strength."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -8,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .draws.access import ALL, Selection
-from .draws.pieces import pieces
-from .notebook import as_html
-from .result import Result
+from .draws.places import labels_of
+from .result import OF_BLOCKS, Result
+
+NO_TIERS = "this is a plain Bradley–Terry fit, which has no tiers. For those, use bt.fit (btsbm fit)"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +25,8 @@ class PlainFit(Result):
 
     _KIND = "plain"
     _ARRAYS: ClassVar = {"log_strength": "item"}
+    _NO_K = f"leave out k (--tiers): {NO_TIERS}"
+    _REFUSED: ClassVar = {OF_BLOCKS: NO_TIERS}
 
     def summary(self, *, prob: float = 0.95) -> pd.DataFrame:
         """Each item's strength, rank and record, strongest first.
@@ -46,44 +48,12 @@ class PlainFit(Result):
         """
         return self._item_table(prob).iloc[self._strongest_first()]
 
-    def strengths(self, *, log: bool = True, prob: float = 0.95) -> pd.DataFrame:
-        """Each item's strength.
+    def _finding(self) -> tuple[str, pd.DataFrame]:
+        return "", self.summary()
 
-        Parameters
-        ----------
-        log
-            False gives λ, with a geometric mean of 1 in each draw.
-        prob
-            The probability that an interval holds.
-
-        Returns
-        -------
-        DataFrame
-            `mean`, `lower` and `upper` by item. The interval is of highest density.
-
-        Raises
-        ------
-        InputError
-            If `prob` is not between 0 and 1.
-        """
-        return self._strength_table(ALL, log, prob)
-
-    def _repr_html_(self) -> str:
-        return as_html(self, "", self.summary())
+    def _strengths(self, samples: Selection = ALL, columns: Selection = ALL) -> np.ndarray:
+        return self.log_strength.reshape(self._samples, -1)[:, columns][samples]
 
     @property
-    def _shape(self) -> tuple[int, int]:
-        return self.log_strength.shape[0], self.log_strength.shape[1]
-
-    def _strengths(self, samples: Selection = ALL, items: Selection = ALL) -> np.ndarray:
-        return self.log_strength.reshape(self._samples, -1)[:, items][samples]
-
-    def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
-        strengths = self._strengths(samples)
-        return np.broadcast_to(np.arange(len(self.items)), strengths.shape), strengths
-
-    def _ranks(self) -> Iterator[np.ndarray]:
-        ranks = np.empty((len(self.items), self._samples), np.float32)
-        for samples in pieces(self._samples, len(ranks)):
-            ranks[:, samples] = pd.DataFrame(self._strengths(samples).T).rank(ascending=False)
-        return (ranks[items] for items in pieces(*ranks.shape))
+    def _labels(self) -> np.ndarray:
+        return labels_of(self._strengths())

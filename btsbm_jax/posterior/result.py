@@ -1,32 +1,123 @@
-"""What needs only item strengths, and so is shared by the block model and plain Bradley–Terry."""
+"""The questions that every kind of result answers: blocks, plain Bradley–Terry and timelines."""
 
 from __future__ import annotations
 
+import os
 import warnings
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from ..base.errors import DataWarning
+from ..base.errors import DataWarning, InputError
+from ..base.text import counted
 from .diagnostics.convergence import Convergence, diagnose
 from .diagnostics.loo import Loo, cross_validate
-from .draws import prediction
-from .draws.access import ALL, Draws, Selection
-from .draws.intervals import central, shortest, summarise
-from .draws.prediction import Names
-from .fitted import Fitted
+from .draws import effects, places, prediction
+from .draws.access import ALL, Draws, Period
+from .draws.intervals import central, summarise
+from .draws.leaderboard import leaderboard
+from .draws.prediction import ORDERS, OUTCOMES, At, Hosts, Names
+from .notebook import as_html
 
 if TYPE_CHECKING:
     import xarray as xr
 
+OF_BLOCKS = (
+    "balance block_strengths block_win_probabilities borders co_clustering credible_ball k_posterior "
+    "membership next_pairs partition tiers top_block_probability top_block_size usual_edges"
+)
 
-class Result(Fitted, Draws):
-    """Posterior draws of item strengths, with the data and settings that gave them."""
 
-    def ranks(self, *, prob: float = 0.95) -> pd.DataFrame:
+class NoSuchQuestion(InputError, AttributeError):
+    """A method that has no meaning for this kind of result. `hasattr` is False for it."""
+
+
+class Result(Draws):
+    """Posterior draws of strengths, with the data and settings that gave them."""
+
+    # Methods that have no meaning for this kind, as space-separated names, and why.
+    _REFUSED: ClassVar[dict[str, str]] = {}
+
+    def __init_subclass__(cls) -> None:
+        for names, why in cls._REFUSED.items():
+            for name in names.split():
+
+                def refuse(_: Result, message: str = f"{name} cannot be given: {why}") -> NoReturn:
+                    raise NoSuchQuestion(message)
+
+                setattr(cls, name, property(refuse))
+
+    def __dir__(self) -> list[str]:
+        return sorted(set(super().__dir__()).difference(*map(str.split, self._REFUSED)))
+
+    def leaderboard(
+        self, k: int | None = None, scale: str = "log", at: At = None, *, period: Period = None
+    ) -> pd.DataFrame:
+        """The rows of `btsbm leaderboard`, strongest first. Positions and tiers count from 1.
+
+        Parameters
+        ----------
+        k
+            The number of tiers of a block model; the most likely one by default.
+        scale
+            "log", or "elo" for ratings on which 400 points are odds of ten to one.
+        at
+            A context to rank in, such as `{"surface": "Clay"}`. Items have no tiers there, and the record
+            is of that context. A covariate takes one value for all the items, which changes no strength.
+        period
+            Of a timeline: its name, or a date in it. By default it is the last. The result's
+            `attrs["period"]` names it.
+
+        Returns
+        -------
+        DataFrame
+            By item: `position`, `strength` with its 95% interval, the places that it could hold with 95%
+            probability, and its record. With tiers: `tier`, `p_tier`, and the `p_apart` and `weak_border` of
+            the border below. In a timeline: `p_rise` and `p_fall`.
+
+        Raises
+        ------
+        InputError
+            If an argument does not suit the fit, or `at` gives a value that favours one side of a match.
+        """
+        return leaderboard(self, self._entrants(period), k, scale, at)
+
+    def strengths(
+        self, k: int | None = None, log: bool = True, *, prob: float = 0.95, period: Period = None
+    ) -> pd.DataFrame:
+        """Each item's strength.
+
+        Parameters
+        ----------
+        k
+            Use only the draws with K = k. By default, all the draws count.
+        log
+            False gives the paper's λ̃, whose blocks have a geometric mean of 1 in each draw.
+        prob
+            The probability that an interval holds.
+        period
+            Of a timeline: its name, or a date in it. By default it is the last.
+
+        Returns
+        -------
+        DataFrame
+            `mean`, `lower` and `upper` by item. The interval is of highest density, or in a timeline
+            equal-tailed.
+
+        Raises
+        ------
+        InputError
+            If too few draws have K = k, or `k` or `period` does not suit this kind of result.
+        """
+        entrants = self._entrants(period)
+        draws = self._by_item(self._samples_with(k), entrants.columns)
+        rows = (piece if log else np.exp(piece, dtype=float) for piece in draws)
+        return summarise(rows, entrants.names, self._INTERVAL, prob)
+
+    def ranks(self, *, prob: float = 0.95, period: Period = None) -> pd.DataFrame:
         """Each item's median rank, with an equal-tailed interval. 1 is the best.
 
         The items of a block share the mean of the places that it fills: a top block of two has rank 1.5.
@@ -35,6 +126,8 @@ class Result(Fitted, Draws):
         ----------
         prob
             The probability that an interval holds.
+        period
+            Of a timeline: its name, or a date in it. By default it is the last.
 
         Returns
         -------
@@ -46,16 +139,13 @@ class Result(Fitted, Draws):
         InputError
             If `prob` is not between 0 and 1.
         """
-        return summarise(self._ranks(), self._index, central, prob, "median")
+        entrants = self._entrants(period)
+        ranks = places.ranks(self._labels[:, entrants.columns])
+        return summarise(ranks, entrants.names, central, prob, "median")
 
     def predict(
-        self,
-        a: Names,
-        b: Names,
-        home: str | Iterable[str | None] | None = None,
-        *,
-        at: Mapping[str, Any] | None = None,
-    ) -> Any:
+        self, a: Names, b: Names, home: Hosts = None, *, at: At = None, period: Period = None
+    ) -> pd.Series | pd.DataFrame:
         """The chances that `a` wins, ties and loses a match with `b`.
 
         Parameters
@@ -66,7 +156,11 @@ class Result(Fitted, Draws):
             The name of the side at home, or one for each pair. None is neutral ground.
         at
             Values of covariates and the context, such as `{"age": (25, 30), "surface": "Clay"}`. Facts
-            about the items are known. Any other covariate is else level, and there are no offsets.
+            about the items are known. By default any other covariate is level, and each side is in its
+            usual mix of contexts.
+        period
+            Of a timeline: its name, or a date in it. By default it is the one after the last. The
+            result's `attrs["period"]` names it.
 
         Returns
         -------
@@ -77,12 +171,17 @@ class Result(Fitted, Draws):
         Raises
         ------
         InputError
-            If a name is unknown, or the lists differ in length, or `home` or `at` does not suit the fit.
+            If a name is unknown, or the lists differ in length, or an option does not suit the fit.
         """
-        return prediction.predict(self, a, b, home, at)
+        return prediction.between(self, a, b, home, at, period, OUTCOMES)
 
-    def forecast(self, fixtures: Any, **options: Any) -> pd.DataFrame:
+    def forecast(
+        self, fixtures: str | os.PathLike[str] | pd.DataFrame, *, period: Period = None, **options: Any
+    ) -> pd.DataFrame:
         """The chances of a win, a tie and a loss in each of a table's matches.
+
+        A timeline forecasts each in the period of its own time, and takes an unknown name for a newcomer,
+        with a `DataWarning`.
 
         Parameters
         ----------
@@ -90,6 +189,8 @@ class Result(Fitted, Draws):
             A path or a DataFrame with the data's columns. It needs no result, and any that it has is
             ignored: winner and loser columns are just two sides. Venues count if the fit has `home=True`.
             It needs the columns of any covariates and context.
+        period
+            Of a timeline, for fixtures that have no times. By default it is the one after the last.
         **options
             Those of `read` that name columns, choose rows or give aliases.
 
@@ -105,15 +206,18 @@ class Result(Fitted, Draws):
         """
         from ..reading.fixtures import read_fixtures
 
-        return prediction.forecast(self, read_fixtures(fixtures, self.data, options))
+        rows = read_fixtures(fixtures, self.data, options, timed=bool(self.settings.period))
+        return prediction.forecast(self, rows, period)[["first", "second", *OUTCOMES]]
 
-    def order_probability(self, a: Names, b: Names) -> Any:
+    def order_probability(self, a: Names, b: Names, *, period: Period = None) -> pd.Series | pd.DataFrame:
         """The chances that `a` is stronger than `b`, in its block, and weaker.
 
         Parameters
         ----------
         a, b
             A name each, or lists of names.
+        period
+            As in `predict`.
 
         Returns
         -------
@@ -125,7 +229,7 @@ class Result(Fitted, Draws):
         InputError
             If a name is unknown, or the lists differ in length.
         """
-        return prediction.order_probability(self, a, b)
+        return prediction.between(self, a, b, None, None, period, ORDERS)
 
     def win_probabilities(self) -> pd.DataFrame:
         """P(the row's item beats the column's) on neutral ground.
@@ -168,7 +272,8 @@ class Result(Fitted, Draws):
         Returns
         -------
         xarray.Dataset
-            (sample, pair) wins of `first`, and ties where they are modelled.
+            (sample, pair) wins of `first`, and ties where they are modelled. A timeline has each pair once
+            for each `period` in which it met.
 
         Raises
         ------
@@ -179,7 +284,7 @@ class Result(Fitted, Draws):
 
         return export.posterior_predictive(self, draws, seed)
 
-    def to_arviz(self, *, by_pair: bool = True, seed: int = 0) -> Any:
+    def to_arviz(self, *, by_pair: bool = True, seed: int = 0) -> xr.DataTree:
         """The fit as the installed ArviZ takes it.
 
         Parameters
@@ -204,22 +309,105 @@ class Result(Fitted, Draws):
 
         return export.to_arviz(self, by_pair, seed)
 
-    @abstractmethod
-    def _ranks(self) -> Iterator[np.ndarray]:
-        """(item, sample) ranks, a few items at a time."""
+    def parameters(self, *, prob: float = 0.95) -> pd.DataFrame:
+        """What was learned beside the strengths, such as the home advantage.
 
-    def _strength_table(self, samples: Selection, log: bool, prob: float) -> pd.DataFrame:
-        rows = (piece if log else np.exp(piece, dtype=float) for piece in self._by_item(samples))
-        return summarise(rows, self._index, shortest, prob)
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `mean`, `lower` and `upper` by parameter. The interval is equal-tailed.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
+        learned = self._scalar_parameters()
+        rows = (draws.reshape(1, -1) for _, draws in learned.values())
+        return summarise(rows, pd.Index(list(learned), name="parameter"), central, prob)
+
+    @property
+    def coefficients(self) -> dict[str, np.ndarray]:
+        """By covariate: (chain, draw) log odds for one unit of it."""
+        return {
+            name: self._further["coefficient"][..., at] for at, name in enumerate(self.data.matches.entries)
+        }
+
+    def context_strengths(self, *, prob: float = 0.95) -> pd.DataFrame:
+        """Each item's strength in each context, with the largest gains first.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            By item and context: `log_strength`, which is the tier's plus the offset; `gain`, which is the
+            offset less the item's mean over the contexts; their equal-tailed intervals; and `matches`.
+
+        Raises
+        ------
+        InputError
+            If the fit has no context, or `prob` is not between 0 and 1.
+        """
+        return effects.context_table(self, self._strength_of, prob)
+
+    def convergence(self) -> Convergence:
+        """R-hat and ESS of quantities that do not depend on labels.
+
+        Returns
+        -------
+        Convergence
+            Their table, the worst of each, a verdict and advice.
+        """
+        return self._once("convergence", self._diagnose)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the draws, data and settings to one netCDF file, atomically. `load` reads it.
+
+        Parameters
+        ----------
+        path
+            The file. One that is there already is replaced.
+
+        Raises
+        ------
+        InputError
+            If `path` is a folder, or its folder is missing.
+        """
+        from .storage import netcdf
+
+        netcdf.save(self, path)
+
+    def __repr__(self) -> str:
+        chains, draws = self._shape
+        size = f"{counted(len(self.items), 'item')}, {counted(chains, 'chain')} × {counted(draws, 'draw')}"
+        return f"{type(self).__name__}({self.settings.model} model, {size})"
+
+    def _repr_html_(self) -> str:
+        finding, table = self._finding()
+        return as_html([f"{self!r}. {finding}", self.settings.describe(), self.convergence().message], table)
+
+    @abstractmethod
+    def _finding(self) -> tuple[str, pd.DataFrame]:
+        """A sentence and a table for a notebook."""
 
     def _item_table(self, prob: float) -> pd.DataFrame:
-        """The columns that both kinds of summary have, in the data's order."""
-        strengths = self._strength_table(ALL, True, prob).rename(columns={"mean": "log_strength"})
+        """The columns that the summaries of blocks and of a baseline share, in the data's order."""
+        strengths = self.strengths(prob=prob).rename(columns={"mean": "log_strength"})
         ranks = self.ranks(prob=prob).set_axis(["rank", "rank_lower", "rank_upper"], axis=1)
         records = self.data.records()[["wins", "losses", "ties"]].set_axis(self._index)
         return pd.concat([strengths, ranks, records], axis=1)
 
     def _strength_of(self, item: int) -> np.ndarray:
+        """(sample,) the item's log strength, or in a timeline its latest."""
         return self._strengths(ALL, np.array([item]))[:, 0]
 
     def _diagnose(self) -> Convergence:

@@ -1,11 +1,13 @@
 """What covariates and contexts do, as tables for the terminal and the page."""
 
-from typing import Any, NamedTuple
+from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.text import percent, printable
 from ..posterior.fit import Fit
+from ..posterior.result import Result
 
 MOST_ROWS = 15
 GAINERS = 3  # in each context
@@ -19,14 +21,14 @@ class Listing(NamedTuple):
     note: str
 
 
-def listings(fit: Any, k: int | None = None) -> list[Listing]:
-    found, is_tiered = [], isinstance(fit, Fit) and fit._k_or_mode(k) > 1
-    if fit.data.matches.covariates:
-        found += [_coefficients(fit), *([_changes(fit, k)] if is_tiered else [])]
+def listings(fit: Result, k: int | None = None) -> list[Listing]:
+    found = [_coefficients(fit)] if fit.data.matches.covariates else []
+    if found and isinstance(fit, Fit) and fit._k_or_mode(k) > 1:
+        found.append(_changes(fit, k))
     return found + ([_gains(fit)] if fit.data.matches.contexts else [])
 
 
-def _coefficients(fit: Any) -> Listing:
+def _coefficients(fit: Result) -> Listing:
     table, rows = fit.parameters(), []
     for (name, draws), scale in zip(fit.coefficients.items(), fit.data.matches.scales(), strict=True):
         mean, lower, upper = table.loc[f"coefficient[{name}]"]
@@ -50,26 +52,21 @@ def _coefficients(fit: Any) -> Listing:
 
 
 def _changes(fit: Fit, k: int | None) -> Listing:
-    """Each tier stands for its members' mean strength. An item's usual edge is added to its tier's."""
-    tiers = fit._tiers(k)[0].to_numpy()
-    levels = np.bincount(tiers, fit._mean_strengths()) / np.bincount(tiers)
-    usual = fit._once("usual values", lambda: fit.data.matches.usual_values(len(fit.items)))
-    edge = np.array([draws.mean() for draws in fit.coefficients.values()]) @ usual
-    before = np.abs((levels[tiers] + edge)[:, None] - levels).argmin(axis=1)
-    moved = [item for item in np.argsort(-np.abs(edge), kind="stable") if before[item] != tiers[item]]
+    table = fit.usual_edges(k)
+    moved = table[table["plays_like"] != table["tier"]]
     rows = [
-        [printable(fit.items[i]), f"{edge[i]:+.2f}", str(before[i] + 1), str(tiers[i] + 1)]
-        for i in moved[:MOST_ROWS]
+        [printable(item), f"{edge:+.2f}", str(plays_like + 1), str(tier + 1)]
+        for item, edge, plays_like, tier in moved.head(MOST_ROWS).itertuples()
     ]
     note = (
-        f"{len(moved):,} of the {len(tiers):,} items change tier. The usual edge is what the covariates "
+        f"{len(moved):,} of the {len(table):,} items change tier. The usual edge is what the covariates "
         "give an item over an average one, in log odds. With it left in, the item plays like the tier shown."
     )
     header = ["Item", "Usual edge", "Plays like tier", "Accounted for, tier"]
     return Listing("Who changes tier when they are accounted for", header, "<>>>", rows, note)
 
 
-def _gains(fit: Any) -> Listing:
+def _gains(fit: Result) -> Listing:
     table = fit._once("context strengths", fit.context_strengths)
     played = table[table["matches"] > 0].reset_index()
     busiest = played.groupby("context")["matches"].sum().nlargest(MOST_ROWS // GAINERS).index
@@ -90,7 +87,7 @@ def _gains(fit: Any) -> Listing:
     )
 
 
-def held_level(fit: Any, given: Any = ()) -> str:
+def held_level(fit: Result, given: Collection[str] = ()) -> str:
     """What odds for two names leave out, as a sentence. It is empty if they leave out nothing."""
     rows = fit.data.matches
     level = [printable(one.name) for one in rows.covariates if not one.is_fact and one.name not in given]

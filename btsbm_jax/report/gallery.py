@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..posterior.fit import Fit
+from ..posterior.result import Result
 from . import plot
-from .summaries import credible_ball
 
 DPI = 144
 SCALE = 0.75  # screen pixels for each pixel of an image
@@ -39,11 +39,15 @@ class Picture:
 
 def pictures_of_one(fit: Fit, *, brief: bool = False) -> list[Picture]:
     parts = {"sure": _how_sure(fit, brief)} | (
-        {} if brief else {"groupings": _groupings(fit), "checks": _checks(fit)}
+        {} if brief else {"groupings": _groupings(fit), "checks": _checks(fit, "K")}
     )
     return [
         _render(partial(draw, fit), text, part) for part, entries in parts.items() for draw, text in entries
     ]
+
+
+def pictures_of_baseline(fit: Result) -> list[Picture]:
+    return [_render(partial(draw, fit), text, "checks") for draw, text in _checks(fit)]
 
 
 def pictures_of_many(fits: Mapping[str, Fit]) -> list[Picture]:
@@ -62,14 +66,14 @@ def _how_sure(fit: Fit, brief: bool) -> Iterator[Entry]:
 
 def _groupings(fit: Fit) -> Iterator[Entry]:
     yield plot.partition_matrix, "The results, sorted by the grouping of least expected error (VI)."
-    ball = credible_ball(fit)
+    ball = fit.credible_ball()
     for which, kind in BOUNDS.items():
         if not getattr(ball, which).equals(ball.estimate):
             caption = f"The same results under a grouping {kind}, of the 95% of draws nearest the estimate."
             yield partial(plot.partition_matrix, which=which), caption
 
 
-def _checks(fit: Fit) -> Iterator[Entry]:
+def _checks(fit: Result, *traced: str) -> Iterator[Entry]:
     yield (
         partial(plot.win_matrix, order_by="rank" if "rank" in fit.data.facts else None),
         "The data: who beat whom, and how many matches each item played.",
@@ -79,7 +83,7 @@ def _checks(fit: Fit) -> Iterator[Entry]:
             partial(plot.predictive_check, draws=min(max(10_000_000 // pairs, 40), 200)),
             "The model replays every match. If it suits the data, few records fall outside their lines.",
         )
-    for quantity in ("K", *fit.parameters().index):
+    for quantity in (*traced, *fit.parameters().index):
         yield partial(plot.trace, quantity=quantity), "Chains that have converged overlap and do not drift."
 
 

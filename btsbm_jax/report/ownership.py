@@ -13,6 +13,7 @@ from ..posterior.storage.netcdf import is_saved_fit
 _ITEMS_HEADERS = (
     b'"item","tier","p_tier","vi_block","log_strength","lower","upper","rank","rank_lower","rank_upper",'
     b'"p_top","wins","losses","ties"',
+    b'"item","log_strength","lower","upper","rank","rank_lower","rank_upper","wins","losses","ties"',
     b'"item","period","tier","p_tier","log_strength","lower","upper","p_rise","p_fall","wins","losses","ties"',
 )
 _FOOTER = b'<footer class="small">Made by btsbm-jax '

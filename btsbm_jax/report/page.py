@@ -10,20 +10,17 @@ from typing import Any
 from ..base.errors import InputError
 from ..base.files import atomic_path, user_path
 from ..base.text import printable, write_csv
-from ..posterior.fit import Fit
+from ..posterior.loading import AnyFit
 from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, folders_for, read_index, write_index
-from ..posterior.timeline.result import Timeline
 from . import ownership, words
-from .careers import OWN_TIERS
-from .figures.seasons import checked
-from .render import Link, page_of_many, page_of_one, page_of_timeline
-from .summaries import summary
+from .figures import takes
+from .render import Link, page_of_many, page_of_one
 
 MOST_IN_FULL = 3  # with more data sets than this, each one's own report has the main figures only
 
 
 def write_report(
-    fits: Fit | Timeline | Mapping[str, Fit],
+    fits: AnyFit | Mapping[str, AnyFit],
     path: str | os.PathLike[str],
     *,
     title: str | None = None,
@@ -34,8 +31,8 @@ def write_report(
     Parameters
     ----------
     fits
-        A fit, a timeline, or a dict of fits for a report across them. That links to each data set's own
-        report, where `--out` has left one beside it.
+        One fit of any kind, or a dict of block-model fits for a report across them. That links to each data
+        set's own report, where `--out` has left one beside it.
     path
         The file. One that is there already is replaced.
     title
@@ -54,7 +51,7 @@ def write_report(
     _make_folder(path.parent)
     if len(named) == 1:
         ((name, fit),) = named.items()
-        _write(_page(fit, title or words.title({name: fit}), path, k), path)
+        _write(page_of_one(fit, title or words.title({name: fit}), k, _neighbours(path), brief=False), path)
     elif k is not None:
         raise InputError("k (--tiers) is for one fit, and these are several. Name one data set's own")
     else:
@@ -62,18 +59,33 @@ def write_report(
 
 
 def write_results(
-    fits: Fit | Timeline | Mapping[str, Fit], folder: str | os.PathLike[str], title: str | None = None
+    fit: AnyFit | Mapping[str, AnyFit], folder: str | os.PathLike[str], title: str | None = None
 ) -> None:
-    """Write posterior.nc, items.csv and report.html in place of the last run's, in a folder for each fit."""
-    root, named = user_path(folder), _named(fits)
-    folders, indexed = folders_for(named), isinstance(fits, Mapping)
+    """Write what `btsbm fit --out` does: posterior.nc, items.csv and report.html. `load` reads the folder.
+
+    Parameters
+    ----------
+    fit
+        One fit of any kind. Or a dict of block-model fits: each gets a subfolder, and one report covers all.
+    folder
+        It is made if need be. Earlier results in it are replaced, and other files are left alone.
+    title
+        The report's title. By default it comes from the name of the data's source.
+
+    Raises
+    ------
+    InputError
+        If `fit` is anything else, or a file that is not a result of btsbm would be replaced.
+    """
+    root, named = user_path(folder), _named(fit)
+    folders, indexed = folders_for(named), isinstance(fit, Mapping)
     _make_folder(root)
     ownership.refuse_foreign([*ownership.files_of(root, folders.values()), *[root / INDEX] * indexed])
     # The draws cost the most to make, so all are saved before the last run goes or anything is drawn.
     with tempfile.TemporaryDirectory(prefix=".btsbm-", dir=root) as staging:
         staged = {name: Path(staging, f"{number}.nc") for number, name in enumerate(named)}
-        for name, fit in named.items():
-            fit.save(staged[name])
+        for name, one in named.items():
+            one.save(staged[name])
         ownership.clear(root, folders.values())
         for name, path in staged.items():
             _make_folder(root / folders[name])
@@ -81,30 +93,27 @@ def write_results(
     if indexed:
         write_index(folders, root)
 
-    for name, fit in named.items():
-        table = fit.summary().set_index(["item", "period"]) if isinstance(fit, Timeline) else summary(fit)
+    for name, one in named.items():
+        table = one.summary()
+        table = table.set_index(["item", "period"]) if "period" in table else table
         table = table.assign(**{name: table[name] + 1 for name in ("tier", "vi_block") if name in table})
         write_csv(table.astype(float).round(4).astype(table.dtypes), root / folders[name] / ITEMS)
-    for name, fit in named.items():
+    for name, one in named.items():
         path, own = root / folders[name] / REPORT, f"{title}: {name}" if len(named) > 1 else title
-        heading = own if title and own else words.title({name: fit})
-        _write(_page(fit, heading, path, brief=len(named) > MOST_IN_FULL), path)
+        heading = own if title and own else words.title({name: one})
+        _write(page_of_one(one, heading, None, _neighbours(path), brief=len(named) > MOST_IN_FULL), path)
     if len(named) > 1:
         write_report(named, root / REPORT, title=title)
 
 
-def _page(fit: Fit | Timeline, title: str, path: Path, k: int | None = None, *, brief: bool = False) -> str:
-    if isinstance(fit, Fit):
-        return page_of_one(fit, title, k, _neighbours(path), brief=brief)
-    if k is not None:
-        raise InputError(OWN_TIERS)
-    return page_of_timeline(fit, title)
-
-
-def _named(fits: Fit | Timeline | Mapping[str, Fit]) -> dict[str, Any]:
-    if isinstance(fits, Timeline):
-        return {"": fits}
-    return checked(fits if isinstance(fits, Mapping) else {"": fits})
+def _named(fits: AnyFit | Mapping[str, AnyFit]) -> dict[str, Any]:
+    """The fits by name. Only block-model fits have a report across several."""
+    named = dict(fits) if isinstance(fits, Mapping) else {"": fits}
+    if len(named) == 1:
+        takes.of_any_fit.check(*named.values())
+    else:
+        takes.of_seasons.check(named)
+    return named
 
 
 def _links(root: Path) -> dict[str, str]:

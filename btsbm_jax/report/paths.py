@@ -7,14 +7,13 @@ from urllib.parse import quote
 
 from ..base.text import printable
 from ..posterior.fit import Fit
-from .summaries import strongest_first
 
 
 def paths(fits: Mapping[str, Fit], links: Mapping[str, str]) -> dict[str, Any]:
     """Plain JSON. An item has [data set, tier, position, chance of that tier] for each one that it is in."""
     sets, steps = [], defaultdict(list)
     for number, (name, fit) in enumerate(fits.items()):
-        tiers, chances = strongest_first(fit), fit._tiers(None)[1].round(3).to_dict()
+        tiers, chances = (rows := fit._ranking())["tier"], rows["p_tier"].round(3).to_dict()
         link, weak = quote(links.get(str(name), "")), fit.borders()["weak"].tolist()
         sets.append({"name": printable(name), "link": link, "items": len(tiers), "weak": weak})
         for position, (item, tier) in enumerate(tiers.items(), 1):

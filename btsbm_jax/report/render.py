@@ -4,7 +4,7 @@ import base64
 import hashlib
 import warnings
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, singledispatch
 from importlib.resources import files
 from typing import Any
 
@@ -16,16 +16,16 @@ from ..base.text import counted, percent, printable
 from ..posterior.draws.prediction import forecast
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
+from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
 from ..version import __version__
 from . import careers, words
 from .effects import held_level, listings
 from .figures.style import TIERS
-from .gallery import pictures_of_many, pictures_of_one
-from .leaderboard import leaderboard, places
+from .gallery import pictures_of_baseline, pictures_of_many, pictures_of_one
 from .paths import paths
 from .picker import picker_data
-from .summaries import top_tier_chances
+from .series import Seasons, top_tier_chances
 
 Link = tuple[str, str]  # its text and its address
 
@@ -33,15 +33,44 @@ MOST_FIXTURES = 500
 LEADERS = 25  # in the chart of the top tier
 
 
-def page_of_one(
-    fit: Fit,
-    title: str,
-    k: int | None = None,
-    links: Mapping[str, Link] | None = None,
-    *,
-    brief: bool = False,
-) -> str:
-    table = leaderboard(fit, k, "elo")
+def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link], *, brief: bool) -> str:
+    """The report of one fit, of any kind."""
+    table = fit.leaderboard(k, "elo")
+    shared = {
+        "title": title,
+        "sentence": words.sentence(fit, k),
+        "links": links,
+        "cautions": words.run_cautions(fit),
+        "warnings": words.data_cautions(fit),
+        "tiers": _by_tier(table),
+        "tiered": "tier" in table,
+        "has_ties": fit.data.n_ties > 0,
+        "effects": listings(fit, k),
+        "notes": words.method(fit),
+        "brief": brief,
+    }
+    return _fill(**shared | table.attrs | _own_parts(fit, brief))
+
+
+@singledispatch
+def _own_parts(fit: Result, brief: bool) -> dict[str, Any]:
+    """The template of this kind of fit, and the values that only it has. These are a baseline's."""
+    return _odds(fit) | {"pictures": pictures_of_baseline(fit)}
+
+
+@_own_parts.register
+def _of_blocks(fit: Fit, brief: bool) -> dict[str, Any]:
+    return _odds(fit) | {"notes": words.notes(fit), "pictures": pictures_of_one(fit, brief=brief)}
+
+
+@_own_parts.register
+def _of_timeline(fit: Timeline, brief: bool) -> dict[str, Any]:
+    periods = [careers.by_period(fit), careers.rises_and_falls(fit)]
+    return {"template": "timeline.html", "careers": careers.careers(fit), "periods": periods, "pictures": []}
+
+
+def _odds(fit: Result) -> dict[str, Any]:
+    """The head-to-head picker and the unplayed fixtures."""
     fixtures = pd.DataFrame(fit.data.reading.fixtures[:MOST_FIXTURES], columns=["first", "second", "venue"])
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the page has its own cautions
         odds = (
@@ -49,53 +78,23 @@ def page_of_one(
             if len(fixtures)
             else []
         )
-    return _fill(
-        "one.html",
-        title=title,
-        sentence=words.sentence(fit, k),
-        links=links or {},
-        cautions=words.run_cautions(fit),
-        warnings=words.data_cautions(fit),
-        tiers=_by_tier(table),
-        has_ties=fit.data.n_ties > 0,
-        picker=picker_data(fit),
-        effects=listings(fit, k),
-        level=held_level(fit),
-        chosen=[fit.items.index(item) for item in table.index[:2]],
-        fixtures=odds,
-        unplayed=len(fit.data.reading.fixtures),
-        notes=words.notes(fit),
-        pictures=pictures_of_one(fit, brief=brief),
-        brief=brief,
-    )
-
-
-def page_of_timeline(fit: Timeline, title: str) -> str:
-    period = careers.period_of(fit, None)
-    return _fill(
-        "timeline.html",
-        title=title,
-        sentence=careers.sentence(fit),
-        links={},
-        cautions=words.run_cautions(fit),
-        warnings=words.data_cautions(fit),
-        careers=careers.careers(fit),
-        period=period,
-        tiers=_by_tier(careers.leaderboard(fit, period, "elo")),
-        has_ties=fit.data.n_ties > 0,
-        effects=[careers.by_period(fit), careers.rises_and_falls(fit), *listings(fit)],
-        notes=words.method(fit),
-        pictures=[],
-        brief=False,
-    )
+    return {
+        "template": "one.html",
+        "picker": picker_data(fit),
+        "items": len(fit.items),
+        "likelihood": fit.settings.likelihood,
+        "level": held_level(fit),
+        "fixtures": odds,
+        "unplayed": len(fit.data.reading.fixtures),
+    }
 
 
 def _by_tier(table: pd.DataFrame) -> list[list[dict[Any, Any]]]:
-    """A leaderboard's rows, with where each interval lies along the column."""
+    """A leaderboard's rows by tier, with where each interval lies along the column."""
     low, high = table["lower"].min(), table["upper"].max()
     along = 100 * (table[["lower", "strength", "upper"]] - low + 1) / (high - low + 2)
     table = table.join(along.add_prefix("at_")).rename_axis("name").reset_index()
-    return [rows.to_dict("records") for _, rows in table.groupby("tier")]
+    return [rows.to_dict("records") for _, rows in table.groupby(table.get("tier", lambda _: 1))]
 
 
 def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) -> str:
@@ -112,7 +111,7 @@ def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) 
     ]
     low, high = table["k_mode"].min(), table["k_mode"].max()
     tiers = counted(low, "tier") if low == high else f"{low} to {high} tiers"
-    chances = top_tier_chances(fits, LEADERS)
+    chances = top_tier_chances(Seasons(fits), LEADERS)
     leader = chances.sum(axis=1).idxmax()
     return _fill(
         "many.html",
@@ -154,7 +153,7 @@ def _environment() -> Environment:
     environment.globals.update(
         counted=counted,
         some=words.some,
-        places=places,
+        places=words.places,
         colours=TIERS,
         version=__version__,
         style=(folder / "page.css").read_text("utf-8"),

@@ -3,16 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from functools import singledispatch
 
 import numpy as np
 
 from ..base.text import counted, percent, printable
 from ..data.cautions import unconnected
 from ..model.likelihood import TIE_RULES
+from ..posterior.draws.access import leads
 from ..posterior.draws.effects import usual_offsets
 from ..posterior.fit import Fit
-from ..posterior.fitted import Fitted
-from .summaries import strongest_first, summary
+from ..posterior.result import Result
+from ..posterior.timeline.result import Timeline
 
 SURE = 0.8  # an item is settled in its tier from this probability up
 
@@ -34,9 +36,20 @@ def how_many(fit: Fit) -> str:
     return f"That number has probability {percent(k.pmf[k.mode])}, and the 95% interval {interval}."
 
 
-def sentence(fit: Fit, k: int | None = None) -> str:
-    """The whole answer, for the top of a leaderboard."""
-    tiers, n = strongest_first(fit, k), len(fit.items)
+@singledispatch
+def sentence(fit: Result, k: int | None = None) -> str:
+    """The whole answer, for the top of a leaderboard. Each kind with tiers has its own."""
+    first, second = (fit.items[item] for item in fit._strongest_first()[:2])
+    chance = percent((leads(fit, *fit._strongest_first()[:2, None]) > 0).mean())
+    return (
+        f"{printable(first)} leads the {len(fit.items):,} items, and is stronger than {printable(second)} "
+        f"with probability {chance}. This is plain Bradley–Terry, which has no tiers.{_in_offsets(fit)}"
+    )
+
+
+@sentence.register
+def _of_blocks(fit: Fit, k: int | None = None) -> str:
+    tiers, n = fit._ranking(k)["tier"], len(fit.items)
     count, top = tiers.max() + 1, [printable(name) for name in tiers.index[tiers == 0]]
     chance = percent(fit.k_posterior().pmf.get(count, 0))
     if count == 1 and k is None:
@@ -51,7 +64,23 @@ def sentence(fit: Fit, k: int | None = None) -> str:
     )
 
 
-def unparted(fit: Fitted) -> str:
+@sentence.register
+def _of_timeline(fit: Timeline, k: int | None = None) -> str:
+    table, names, k = fit.summary(), fit._spans.names, fit._modal_tiers()
+    opening = f"From {printable(names[0])} to {printable(names[-1])}, {len(fit.items):,} items most likely"
+    if k == 1:
+        return f"{opening} form a single tier{unparted(fit)}."
+    periods = table.loc[table["tier"] == table["tier"].min(), "item"].value_counts()
+    longest = some([printable(name) for name in periods.index[periods == periods.max()]], 2)
+    reign = counted(periods.max(), "period")
+    return f"{opening} move among {k} tiers. Longest at the top: {longest}, for {reign}."
+
+
+def places(best: int, worst: int) -> str:
+    return f"{best:,}" if best == worst else f"{best:,}–{worst:,}"
+
+
+def unparted(fit: Result) -> str:
     """What a single tier means."""
     return (
         " once the effects are accounted for"
@@ -60,7 +89,7 @@ def unparted(fit: Fitted) -> str:
     )
 
 
-def _in_offsets(fit: Fit) -> str:
+def _in_offsets(fit: Result) -> str:
     """Few items in few contexts can hold their whole order in their offsets."""
     if not fit.data.matches.contexts:
         return ""
@@ -83,7 +112,7 @@ def weak_borders(fit: Fit, k: int | None = None) -> str:
     return f"Weak border{'s' * (len(weak) > 1)}: {some(weak, 4)}." if weak else ""
 
 
-def title(fits: Mapping[str, Fitted]) -> str:
+def title(fits: Mapping[str, Result]) -> str:
     """From the source's name, where it has one."""
     (name, fit), *others = fits.items()
     source = re.sub(r"(\.[A-Za-z]\w{0,6}){1,2}\b", "", fit.data.reading.source).replace("_", " ")
@@ -103,7 +132,7 @@ def notes(fit: Fit) -> dict[str, str]:
     } | method(fit)
 
 
-def method(fit: Fitted) -> dict[str, str]:
+def method(fit: Result) -> dict[str, str]:
     return {
         **parameters(fit),
         "Convergence": fit.convergence().message.replace("`", ""),
@@ -126,24 +155,24 @@ def suggest_separated(*fits: Fit) -> list[str]:
     return [f"{found}. This model lets two tiers coincide; fit with --separated to keep them apart."]
 
 
-def run_cautions(fit: Fitted) -> list[str]:
+def run_cautions(fit: Result) -> list[str]:
     """Short forms of what the convergence message explains."""
     if not fit.convergence().converged:
         return ["The fit has not converged, so these results may mislead. See the checks below."]
     return ["The run was interrupted, after it had converged."] * fit.settings.interrupted
 
 
-def data_cautions(fit: Fitted) -> list[str]:
+def data_cautions(fit: Result) -> list[str]:
     apart = unconnected(fit.data, count_ties=fit.settings.likelihood.ties != "drop")
     return list(dict.fromkeys(map(printable, [*fit.data.reading.warnings, *apart])))
 
 
-def groups(fit: Fitted) -> np.ndarray:
+def groups(fit: Result) -> np.ndarray:
     """(item,) labels of the groups that the fitted matches connect."""
     return fit.data.groups(count_ties=fit.settings.likelihood.ties != "drop")
 
 
-def parameters(fit: Fitted) -> dict[str, str]:
+def parameters(fit: Result) -> dict[str, str]:
     """What was learned beside the strengths, and what it means."""
     table, values, said = fit.parameters(), fit._parameters(), {}
     for name, (row, _) in fit._scalar_parameters().items():
@@ -163,7 +192,7 @@ def headings(fits: Mapping[str, Fit]) -> dict[str, str]:
     }
 
 
-def left_out(*fits: Fitted) -> str:
+def left_out(*fits: Result) -> str:
     skipped = sum((Counter(fit.data.reading.skipped) for fit in fits), Counter())
     parts = [f"{counted(rows, 'row')} ({printable(why)})" for why, rows in skipped.items()]
     if dropped := sum(fit.data.n_ties for fit in fits if fit.settings.likelihood.ties == "drop"):
@@ -207,7 +236,7 @@ def cautions_across(fits: Mapping[str, Fit]) -> list[str]:
 
 
 def _how_sure(fit: Fit) -> str:
-    table, k = summary(fit), fit.k_posterior().mode
+    table, k = fit.summary(), fit.k_posterior().mode
     blocks = counted(table["vi_block"].nunique(), "group")
     estimate = f"Over all numbers of tiers, the grouping of least expected error (VI) has {blocks}."
     if k == 1:
@@ -220,7 +249,7 @@ def _how_sure(fit: Fit) -> str:
     )
 
 
-def _data(fit: Fitted) -> str:
+def _data(fit: Result) -> str:
     data = fit.data
     source = f", read from {printable(data.reading.source)}" if data.reading.source else ""
     matches = counted(data.n_decisive + data.n_ties, "match", "matches")
@@ -228,7 +257,7 @@ def _data(fit: Fitted) -> str:
     return " ".join(filter(None, said + [_sentence(note) for note in data.reading.notes]))
 
 
-def _ties(*fits: Fitted) -> str:
+def _ties(*fits: Result) -> str:
     tied = [fit for fit in fits if fit.data.n_ties]
     rules = ", or ".join(dict.fromkeys(TIE_RULES[fit.settings.likelihood.ties] for fit in tied))
     return f"They include {counted(sum(fit.data.n_ties for fit in tied), 'tie')}; {rules}." if tied else ""

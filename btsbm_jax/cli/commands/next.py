@@ -2,22 +2,21 @@
 
 from argparse import Namespace
 from dataclasses import replace
+from typing import cast
 
 import pandas as pd
 
-from ...base.errors import InputError, whole_number
+from ...base.errors import whole_number
+from ...posterior.fit import Fit
 from .. import inputs, saved, terminal
 
 
 def run(arguments: Namespace) -> int:
     count, fit = whole_number("-n", arguments.n, 1), saved.one_fit(arguments)
-    if fit.settings.period:
-        raise InputError(
-            "next needs a fit of one period, and this is a timeline. Fit the latest matches alone"
-        )
+    next_pairs = cast(Fit, fit).next_pairs  # other kinds refuse here, before any file is read
     fixtures = inputs.fixtures(replace(fit.data, matches=fit.data.pairs), arguments)
     allowed = None if fixtures is None else pd.crosstab(fixtures["first"], fixtures["second"]) > 0
-    table = fit.next_pairs(count, allowed=allowed)
+    table = next_pairs(count, allowed=allowed)
     if arguments.json:
         terminal.as_json(table.to_dict("records"))
         return 0

@@ -1,7 +1,6 @@
 """`btsbm predict`."""
 
 from argparse import Namespace
-from typing import Any
 
 import pandas as pd
 
@@ -9,8 +8,6 @@ from ...base.errors import InputError
 from ...base.text import counted, percent
 from ...posterior.draws.prediction import forecast
 from ...posterior.result import Result
-from ...posterior.timeline import forecasts
-from ...posterior.timeline.result import Timeline
 from ...report.effects import held_level
 from .. import inputs, saved, terminal
 
@@ -22,10 +19,10 @@ def run(arguments: Namespace) -> int:
     if from_file and (arguments.home or arguments.at):
         flag = "--home" if arguments.home else "--at"
         raise InputError(f"{flag} goes with two names. A file of fixtures says such things by its columns")
-    fit = saved.one_fit(arguments, tiered=False)
-    if arguments.time and not isinstance(fit, Timeline):
+    fit = saved.one_fit(arguments)
+    if arguments.time and not fit.settings.period:
         raise InputError("--time is for a timeline, and this fit is not one")
-    fixtures = inputs.fixtures(fit.data, arguments, timed=isinstance(fit, Timeline))
+    fixtures = inputs.fixtures(fit.data, arguments, timed=bool(fit.settings.period))
     if fixtures is None:
         _one(fit, names[0], names[1], arguments)
     else:
@@ -35,15 +32,12 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _one(fit: Result | Timeline, first: str, second: str, arguments: Namespace) -> None:
+def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     if first == second:
         raise InputError("give two different names")
     at = _values(fit, arguments.at or [])
-    if isinstance(fit, Timeline):
-        period = forecasts.period_name(fit, forecasts.period_number(fit, arguments.period))
-        found = {**fit._between(first, second, arguments.home, arguments.period, at), "period": period}
-    else:
-        found = {**fit.predict(first, second, arguments.home, at=at), **fit.order_probability(first, second)}
+    odds = fit.predict(first, second, arguments.home, at=at, period=arguments.period)
+    found = {**odds, **fit.order_probability(first, second, period=arguments.period), **odds.attrs}
     if assumed := held_level(fit, at):
         terminal.note(f"{assumed} Give values with --at NAME=VALUE or --at NAME=FIRST,SECOND.")
     if arguments.json:
@@ -59,14 +53,14 @@ def _one(fit: Result | Timeline, first: str, second: str, arguments: Namespace) 
     shown = [key for key in outcomes if key != "tie" or fit.settings.likelihood.models_ties]
     terminal.table(["Result", "Chance"], [[outcomes[key], percent(found[key])] for key in shown], "<>")
     terminal.say()
-    level = f"; they share a tier with {percent(found['level'])}" * (fit.settings.model != "plain")
+    level = f"; they share a tier with {percent(found['level'])}" * (fit._modal_tiers() > 0)
     terminal.say(
         f"{first} is really the stronger with probability {percent(found['above'])}, and the weaker with "
         f"{percent(found['below'])}{level}."
     )
 
 
-def _values(fit: Result | Timeline, written: list[str]) -> dict[str, Any]:
+def _values(fit: Result, written: list[str]) -> dict[str, str | list[str]]:
     pairs = {one.name for one in fit.data.matches.covariates if one.is_fact or len(one.columns) == 2}
     parts = [text.partition("=") for text in written]
     if not all(value for _, _, value in parts):
@@ -74,13 +68,8 @@ def _values(fit: Result | Timeline, written: list[str]) -> dict[str, Any]:
     return {name: value.split(",") if name in pairs else value for name, _, value in parts}
 
 
-def _many(fit: Result | Timeline, fixtures: pd.DataFrame, arguments: Namespace) -> None:
-    if isinstance(fit, Timeline):
-        periods = forecasts.periods_of(fit, fixtures, arguments.period)
-        table = forecasts.forecast(fit, fixtures, arguments.period)
-        table = table.assign(row=fixtures.index, period=[forecasts.period_name(fit, at) for at in periods])
-    else:
-        table = forecast(fit, fixtures).assign(row=fixtures.index)
+def _many(fit: Result, fixtures: pd.DataFrame, arguments: Namespace) -> None:
+    table = forecast(fit, fixtures, arguments.period)
     if arguments.json:
         terminal.as_json(table.to_dict("records"))
         return

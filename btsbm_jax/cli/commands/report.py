@@ -7,7 +7,6 @@ from ...base.files import user_path
 from ...base.text import quoted
 from ...posterior.fit import Fit
 from ...posterior.loading import load
-from ...posterior.plain import PlainFit
 from ...posterior.storage.folders import REPORT
 from ...report.ownership import refuse_foreign
 from ...report.page import write_report
@@ -23,8 +22,6 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"--out must be an .html file or a folder, not {quoted(target, 200)}")
     refuse_foreign([target])
     fits = load(source)
-    if isinstance(fits, PlainFit):
-        raise InputError(f"{quoted(source, 200)} is a plain Bradley–Terry fit, which has no tiers to report")
     if arguments.tiers is not None and isinstance(fits, Fit):
         whole_number("--tiers", arguments.tiers, 1, len(fits.items))
     write_report(fits, target, title=arguments.title, k=arguments.tiers)

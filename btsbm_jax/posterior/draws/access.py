@@ -3,26 +3,45 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar, Self, TypeVar
+from datetime import date
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from ...base.errors import InputError
+from ...base.text import unknown_name
+from ...data.checks import label
 from ...data.comparisons import Comparisons
+from ...data.matches import Matches
 from ...model.parameters import PARAMETERS, Parameter, Values, scalars
 from ...model.settings import Settings
+from .intervals import shortest
 from .pieces import pieces
 
 T = TypeVar("T")
 Selection = slice | np.ndarray
+Period = str | int | date | None  # its name, or a date in it
 ALL = slice(None)
 
 
+class Entrants(NamedTuple):
+    """The items that are ranked together: all of a fit's, or those in one period of a timeline."""
+
+    names: pd.Index
+    columns: Selection  # of the draws of strengths and labels
+    matches: Matches  # those that they played
+    period: str | None = None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Sampled(ABC):
-    """What the summaries need from any kind of fit. Nothing as large as the draws is kept."""
+class Draws(ABC):
+    """What the summaries need from any kind of result. Nothing as large as the draws is kept.
+
+    The draws of strengths have a *column* for each item or, in a timeline, for each item in each period.
+    """
 
     data: Comparisons
     settings: Settings
@@ -30,6 +49,8 @@ class Sampled(ABC):
     _acceptance: Values = field(default_factory=dict, kw_only=True)  # by move: (chain, draw) rates
 
     _KIND: ClassVar[str]  # in a saved file
+    _NO_K: ClassVar[str] = ""  # why it takes no k, if it does not
+    _INTERVAL: ClassVar = staticmethod(shortest)  # of a strength
     _ARRAYS: ClassVar[dict[str, str]]  # the (chain, draw, …) fields of this kind, and each one's last axis
 
     @classmethod
@@ -56,9 +77,9 @@ class Sampled(ABC):
         return self.data.items
 
     @property
-    @abstractmethod
     def _shape(self) -> tuple[int, int]:
         """(chains, draws in each)."""
+        return getattr(self, next(iter(self._ARRAYS))).shape[:2]
 
     def _is_whole(self) -> bool:
         """Whether the arrays agree with the data and with each other."""
@@ -99,26 +120,80 @@ class Sampled(ABC):
             cache[key] = compute()
         return cache[key]
 
-
-class Draws(Sampled):
-    """With one strength for each item."""
-
     @abstractmethod
-    def _strengths(self, samples: Selection = ALL, items: Selection = ALL) -> np.ndarray:
-        """(sample, item) log strengths."""
+    def _strengths(self, samples: Selection = ALL, columns: Selection = ALL) -> np.ndarray:
+        """(sample, column) log strengths."""
 
+    @property
     @abstractmethod
+    def _labels(self) -> np.ndarray:
+        """(sample, column) labels in order of strength, from 0. Items that are level share one."""
+
     def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
         """(sample, item) labels, and the (sample, block) log strengths that they point to."""
+        strengths = self._strengths(samples)
+        return np.broadcast_to(np.arange(len(self.items)), strengths.shape), strengths
+
+    def _samples_with(self, k: int | None) -> Selection:
+        """The samples with K = k, or all of them. Only the block model takes a k."""
+        if k is not None:
+            raise InputError(self._NO_K)
+        return ALL
+
+    def _ranking(self, k: int | None, entrants: Entrants) -> pd.DataFrame:
+        """A row for each entrant, from the top, with its `tier` and `p_tier` if this kind has tiers."""
+        return pd.DataFrame(index=self._index[self._strongest_first()])
+
+    def _modal_tiers(self) -> int:
+        """The most likely number of tiers, or 0 if this kind has none."""
+        return 0
+
+    def _column_names(self) -> dict[str, np.ndarray]:
+        """(column,) each one's `item`, and in a timeline its `period`."""
+        return {"item": np.array(self.items, object)}
+
+    def _by_column(self) -> Draws:
+        """The same draws and matches, with an item for each column."""
+        return self
+
+    def _entrants(self, period: Period) -> Entrants:
+        """Who is ranked in the period."""
+        _refuse_period(period)
+        return Entrants(self._index, ALL, self.data.matches)
+
+    def _periods(self, fixtures: pd.DataFrame, period: Period) -> np.ndarray:
+        """(row,) the number of each fixture's period."""
+        _refuse_period(period)
+        return np.zeros(len(fixtures), int)
+
+    def _period_name(self, number: int) -> str | None:
+        return None
+
+    def _positions(self, names: Sequence[object]) -> np.ndarray:
+        """(name,) positions among the items."""
+        known = self._once("positions", lambda: {name: place for place, name in enumerate(self.items)})
+        for name in map(label, names):
+            if name not in known:
+                raise InputError(unknown_name(name, self.items))
+        return np.array([known[label(name)] for name in names], int)
+
+    def _fixture_positions(self, names: Sequence[str]) -> np.ndarray:
+        """The same for names in fixtures, where a kind that can forecast newcomers gives negative ones."""
+        return self._positions(names)
+
+    def _leads(self, first: np.ndarray, second: np.ndarray, periods: np.ndarray) -> np.ndarray:
+        """(row, sample) the first side's log strength less the second's, in each row's period."""
+        return leads(self, first, second)
 
     def _by_sample(self) -> Iterator[np.ndarray]:
         """(sample, item) log strengths, a few samples at a time."""
         return (self._strengths(rows) for rows in pieces(self._samples, len(self.items)))
 
-    def _by_item(self, samples: Selection = ALL) -> Iterator[np.ndarray]:
+    def _by_item(self, samples: Selection = ALL, columns: Selection = ALL) -> Iterator[np.ndarray]:
         """(item, sample) log strengths, a few items at a time."""
-        for items in pieces(len(self.items), self._samples):
-            yield np.ascontiguousarray(self._strengths(samples, items).T)
+        chosen = np.arange(len(self.items))[columns] if isinstance(columns, slice) else columns
+        for part in pieces(len(chosen), self._samples):
+            yield np.ascontiguousarray(self._strengths(samples, part if columns is ALL else chosen[part]).T)
 
     def _mean_strengths(self) -> np.ndarray:
         def compute() -> np.ndarray:
@@ -128,3 +203,21 @@ class Draws(Sampled):
 
     def _strongest_first(self) -> np.ndarray:
         return np.argsort(-self._mean_strengths(), kind="stable")
+
+
+Sampled = Draws
+
+
+def leads(fit: Draws, first: np.ndarray, second: np.ndarray, samples: Selection = ALL) -> np.ndarray:
+    """(pair, sample) log strength of the first column less that of the second."""
+    return np.subtract(
+        fit._strengths(samples, first).T, fit._strengths(samples, second).T, dtype=float, order="C"
+    )
+
+
+def _refuse_period(period: Period) -> None:
+    if period is not None:
+        raise InputError(
+            "this fit has no periods: period= or --period is for a timeline. In a folder of several fits, "
+            "--season picks one"
+        )

@@ -5,8 +5,6 @@ then shrinks a Gaussian stand-in for the items' covariance as a match would, and
 with its own variance. So a batch moves on from an item once it has asked enough about it.
 """
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
@@ -16,6 +14,7 @@ from ...base.errors import InputError
 from ...base.text import unknown_name
 from ...data.checks import label
 from ...model.likelihood import log_chances
+from ...model.parameters import Values
 from .access import Draws
 from .pieces import pieces, require_room
 
@@ -24,7 +23,7 @@ _WORK = 4e8  # draws × items²
 _FLOOR = 1e-9  # keeps a batch varied where the draws leave no doubt at all
 
 
-def next_pairs(fit: Draws, count: int, allowed: Any) -> pd.DataFrame:
+def next_pairs(fit: Draws, count: int, allowed: pd.DataFrame | np.ndarray | None) -> pd.DataFrame:
     n = len(fit.items)
     require_room(f"weighing every pair of {n:,} items", 40 * n * n, "Narrow the field, and fit again")
     permitted = _mask(allowed, fit.items)
@@ -49,7 +48,7 @@ def next_pairs(fit: Draws, count: int, allowed: Any) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["first", "second", "gain"])
 
 
-def _by_labels_alone(fit: Draws, most: int) -> tuple[np.ndarray, np.ndarray, dict[str, Any]]:
+def _by_labels_alone(fit: Draws, most: int) -> tuple[np.ndarray, np.ndarray, Values]:
     """Evenly spaced draws, with all but the labels at its mean given K, so that only the tiers vary."""
     labels, blocks = fit._grouped(slice(None))
     k, kept = (~np.isnan(blocks)).sum(axis=1), slice(None, None, -(-len(labels) // most))
@@ -57,9 +56,7 @@ def _by_labels_alone(fit: Draws, most: int) -> tuple[np.ndarray, np.ndarray, dic
     return labels[kept], means, {name: draws.mean(axis=0) for name, draws in fit._parameters_in().items()}
 
 
-def _one_more_match(
-    labels: np.ndarray, blocks: np.ndarray, parameters: dict[str, Any]
-) -> tuple[np.ndarray, ...]:
+def _one_more_match(labels: np.ndarray, blocks: np.ndarray, parameters: Values) -> tuple[np.ndarray, ...]:
     """(item, item) mutual information in nats, and a result's precision about the lead, on neutral ground."""
     (samples, n), width = labels.shape, blocks.shape[1]
     win, noise = np.zeros((2, n, n))
@@ -76,7 +73,7 @@ def _one_more_match(
     return np.maximum(spread - noise, 0), (win * (1 - win) + win.T * (1 - win.T)) / 2
 
 
-def _mask(allowed: Any, items: tuple[str, ...]) -> np.ndarray:
+def _mask(allowed: pd.DataFrame | np.ndarray | None, items: tuple[str, ...]) -> np.ndarray:
     n = len(items)
     if isinstance(allowed, pd.DataFrame):
         allowed = allowed.rename(index=label, columns=label)

@@ -3,68 +3,70 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from ...base.errors import DataWarning, InputError
-from ...base.text import quoted, unknown_name
-from ...data.checks import label
+from ...base.text import quoted
 from ...data.covariates import Raw
 from ...model.likelihood import log_chances, win_chance
 from . import effects
-from .access import ALL, Draws, Sampled
+from .access import Draws, Period
+from .access import leads as leads
 from .pieces import pieces, require_room
 from .tables import item_by_item
 
 Names = str | Iterable[str]
-OUTCOMES = ["win", "tie", "loss"]
+Hosts = str | Iterable[str | None] | None
+At = Mapping[str, object] | None  # values of covariates and the context, by name
+OUTCOMES, ORDERS = ["win", "tie", "loss"], ["above", "level", "below"]
 
 
-def predict(fit: Draws, a: Names, b: Names, home: Any, at: Any = None) -> pd.Series | pd.DataFrame:
+def between(
+    fit: Draws, a: Names, b: Names, home: Hosts, at: At, period: Period, columns: list[str]
+) -> pd.Series | pd.DataFrame:
+    """These columns of `chances` for named pairs: a Series for two names, and else a row for each pair."""
     first, second = sides(fit, a, b)
-    chances = _chances(
-        fit, first, second, venues(fit, first, second, home), effects.typed_in(fit, at, len(first))
-    )
-    return labelled(fit, chances, OUTCOMES, first, second, is_one(a) and is_one(b))
+    index = pair_index(fit, first, second, ("a", "b"))
+    venue, raw = venues(fit, first, second, home), effects.typed_in(fit, at, len(first))
+    periods = fit._periods(pd.DataFrame(index=index), period)
+    table = chances(fit, first, second, venue, periods, raw).set_axis(index)[columns]
+    found = table.iloc[0].rename("probability") if is_one(a) and is_one(b) else table
+    if len(periods) and (name := fit._period_name(periods[0])):
+        found.attrs["period"] = name
+    return found
 
 
-def forecast(fit: Draws, fixtures: pd.DataFrame) -> pd.DataFrame:
-    """`win`, `tie` and `loss` beside each row's `first` and `second`, at its `venue` if the fit has any."""
-    first, second = sides(fit, fixtures["first"], fixtures["second"])
-    chances = _chances(fit, first, second, fixtures["venue"].to_numpy(), raw_values(fixtures))
-    return pd.DataFrame(chances, pair_index(fit, first, second, ("first", "second")), OUTCOMES).reset_index()
-
-
-def raw_values(fixtures: pd.DataFrame) -> dict[str, np.ndarray]:
-    return {
+def forecast(fit: Draws, fixtures: pd.DataFrame, period: Period = None) -> pd.DataFrame:
+    """Each fixture's sides and outcomes, its `row` in the source, and in a timeline its `period`."""
+    first, second = fit._fixture_positions([*fixtures["first"], *fixtures["second"]]).reshape(2, -1)
+    raw = {
         str(name): column.to_numpy(float if column.dtype.kind == "f" else object)
         for name, column in fixtures.items()
     }
+    periods = fit._periods(fixtures, period)
+    found = chances(fit, first, second, fixtures["venue"].to_numpy(), periods, raw)[OUTCOMES]
+    table = fixtures[["first", "second"]].reset_index(drop=True).join(found).assign(row=fixtures.index)
+    names = [fit._period_name(number) for number in periods]
+    return table.assign(period=names) if any(names) else table
 
 
-def _chances(fit: Draws, first: np.ndarray, second: np.ndarray, venue: np.ndarray, raw: Raw) -> np.ndarray:
-    """(row, outcome)."""
-    given, chances = effects.circumstances(fit, first, second, raw), np.empty((len(first), 3))
-    warn_across_groups(fit, first, second, depth=5)
-    for rows in pieces(len(first), fit._samples):
-        lead = leads(fit, first[rows], second[rows]) + effects.edge(
-            fit, first[rows], second[rows], given.take(rows)
-        )
-        chances[rows] = np.exp(log_chances(lead, fit._parameters_in(), venue[rows, None])).mean(axis=2).T
-    return chances
-
-
-def order_probability(fit: Draws, a: Names, b: Names) -> pd.Series | pd.DataFrame:
-    first, second = sides(fit, a, b)
-    warn_across_groups(fit, first, second)
-    chances = np.empty((len(first), 3))
-    for rows in pieces(len(first), fit._samples):
-        lead = leads(fit, first[rows], second[rows])
-        chances[rows] = np.mean([lead > 0, lead == 0, lead < 0], axis=2).T
-    return labelled(fit, chances, ["above", "level", "below"], first, second, is_one(a) and is_one(b))
+def chances(
+    fit: Draws, first: np.ndarray, second: np.ndarray, venue: np.ndarray, periods: np.ndarray, raw: Raw
+) -> pd.DataFrame:
+    """The first side's OUTCOMES and ORDERS in each match. A newcomer has a negative position."""
+    known = (first >= 0) & (second >= 0)
+    warn_across_groups(fit, first[known], second[known], depth=5)
+    given = effects.circumstances(fit, np.maximum(first, -1), np.maximum(second, -1), raw)
+    found = np.empty((len(first), 6))
+    for rows in pieces(len(first), fit._samples // 4):
+        lead = fit._leads(first[rows], second[rows], periods[rows])
+        edge = effects.edge(fit, first[rows], second[rows], given.take(rows))
+        outcomes = np.exp(log_chances(lead + edge, fit._parameters_in(), venue[rows, None])).mean(axis=2)
+        found[rows] = np.r_[outcomes, np.mean([lead > 0, lead == 0, lead < 0], axis=2)].T
+    return pd.DataFrame(found, columns=[*OUTCOMES, *ORDERS])
 
 
 def win_probabilities(fit: Draws) -> pd.DataFrame:
@@ -76,47 +78,33 @@ def win_probabilities(fit: Draws) -> pd.DataFrame:
     rows = fit.data.matches
     if rows.contexts or any(one.is_fact for one in rows.covariates):  # then a block does not settle it
         require_room(f"a table of {n:,} × {n:,} items", 100 * n * n, advice)
-        wins = _chances(fit, *np.divmod(np.arange(n * n), n), np.zeros(n * n), {})[:, 0]
+        (first, second), zeros = np.divmod(np.arange(n * n), n), np.zeros(n * n, int)
+        wins = chances(fit, first, second, zeros, zeros, {})["win"].to_numpy()
         return pd.DataFrame(wins.reshape(n, n), fit._index, fit._index)
     table = item_by_item(fit, block_beats_item, advice)
     warn_across_groups(fit, np.zeros(len(fit.items), int), np.arange(len(fit.items)))
     return table
 
 
-def leads(fit: Draws, first: np.ndarray, second: np.ndarray, samples: Any = ALL) -> np.ndarray:
-    """(pair, sample) log strength of the first side less that of the second."""
-    return np.subtract(
-        fit._strengths(samples, first).T, fit._strengths(samples, second).T, dtype=float, order="C"
-    )
-
-
-def is_one(names: Any) -> bool:
+def is_one(names: Hosts) -> bool:
     return not pd.api.types.is_list_like(names)
 
 
-def _as_list(names: Any) -> list[Any]:
+def _as_list(names: Hosts) -> list[str | None]:
     if isinstance(names, set | frozenset | dict):
         raise InputError(f"give names in a list, since their order matters, not in a {type(names).__name__}")
-    return [names] if is_one(names) else list(names)
+    return [names] if is_one(names) else list(names)  # type: ignore[arg-type, list-item]
 
 
-def _positions(fit: Sampled, names: list[Any]) -> np.ndarray:
-    known = fit._once("positions", lambda: {name: place for place, name in enumerate(fit.items)})
-    for name in map(label, names):
-        if name not in known:
-            raise InputError(unknown_name(name, fit.items))
-    return np.array([known[label(name)] for name in names], int)
-
-
-def sides(fit: Sampled, a: Names, b: Names) -> tuple[np.ndarray, np.ndarray]:
-    first, second = _positions(fit, _as_list(a)), _positions(fit, _as_list(b))
+def sides(fit: Draws, a: Names, b: Names) -> tuple[np.ndarray, np.ndarray]:
+    first, second = fit._positions(_as_list(a)), fit._positions(_as_list(b))
     if len(first) != len(second) and not (is_one(a) or is_one(b)):
         raise InputError(f"a and b must be equally long, but have {len(first):,} and {len(second):,} names")
     first, second = np.broadcast_arrays(first, second)
     return first, second
 
 
-def venues(fit: Sampled, first: np.ndarray, second: np.ndarray, home: Any) -> np.ndarray:
+def venues(fit: Draws, first: np.ndarray, second: np.ndarray, home: Hosts) -> np.ndarray:
     """1 where the first side is at home, −1 where the second is, and 0 on neutral ground."""
     hosts = _as_list(home) * (len(first) if is_one(home) else 1)
     if len(hosts) != len(first):
@@ -127,7 +115,7 @@ def venues(fit: Sampled, first: np.ndarray, second: np.ndarray, home: Any) -> np
     if hosted.any() and not fit.settings.likelihood.home:
         raise InputError("this fit has no home advantage: leave out `home`, or fit with home=True (--home)")
     host = np.full(len(first), -1)
-    host[hosted] = _positions(fit, [hosts[row] for row in np.flatnonzero(hosted)])
+    host[hosted] = fit._positions([hosts[row] for row in np.flatnonzero(hosted)])
     strangers = np.flatnonzero(hosted & (host != first) & (host != second))
     if len(strangers):
         a, b, other = (quoted(fit.items[side[strangers[0]]]) for side in (first, second, host))
@@ -135,7 +123,7 @@ def venues(fit: Sampled, first: np.ndarray, second: np.ndarray, home: Any) -> np
     return np.where(host == first, 1, -1) * hosted
 
 
-def warn_across_groups(fit: Sampled, first: np.ndarray, second: np.ndarray, depth: int = 4) -> None:
+def warn_across_groups(fit: Draws, first: np.ndarray, second: np.ndarray, depth: int = 4) -> None:
     groups = fit._once("groups", lambda: fit.settings.likelihood.observed(fit.data).groups())
     across = np.flatnonzero(groups[first] != groups[second])
     if len(across):
@@ -145,13 +133,5 @@ def warn_across_groups(fit: Sampled, first: np.ndarray, second: np.ndarray, dept
         warnings.warn(message, DataWarning, stacklevel=depth)
 
 
-def pair_index(fit: Sampled, first: np.ndarray, second: np.ndarray, names: tuple[str, str]) -> pd.MultiIndex:
+def pair_index(fit: Draws, first: np.ndarray, second: np.ndarray, names: tuple[str, str]) -> pd.MultiIndex:
     return pd.MultiIndex.from_arrays([fit._index[first], fit._index[second]], names=names)
-
-
-def labelled(
-    fit: Sampled, chances: np.ndarray, columns: list[str], first: np.ndarray, second: np.ndarray, one: bool
-) -> pd.Series | pd.DataFrame:
-    if one:
-        return pd.Series(chances[0], columns, name="probability")
-    return pd.DataFrame(chances, pair_index(fit, first, second, ("a", "b")), columns)

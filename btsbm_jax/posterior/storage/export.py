@@ -9,7 +9,7 @@ import xarray as xr
 from ...base.errors import whole_number
 from ...version import __version__
 from ..diagnostics.psis import SHORTEST_TAIL
-from ..draws.access import Draws, Sampled
+from ..draws.access import ALL, Draws
 from ..draws.observations import Observations
 from ..draws.pieces import pieces, require_room
 from ..timeline.ladder import Ladder
@@ -20,18 +20,18 @@ NUDGE = 1e-9
 
 def posterior_predictive(fit: Draws, draws: int, seed: int) -> xr.Dataset:
     draws, rng = whole_number("draws", draws, 1), np.random.default_rng(whole_number("seed", seed, 0))
-    pairs = Observations.of(fit)
+    pairs = Observations.of(fit._by_column())
     what = f"{draws:,} replicates of {len(pairs):,} pairs"
     require_room(what, 8 * draws * max(len(pairs), 1), "Lower `draws`")
     replicates = pairs.replicate(np.arange(draws) * fit._samples // draws, rng)
     observed = {f"observed_{name}": values for name, values in _observed(pairs).items()}
     return xr.Dataset(
         {name: (("sample", "pair"), values) for name, values in replicates.items()},
-        _pair_coordinates(pairs) | observed,
+        _pair_coordinates(fit, pairs) | observed,
     )
 
 
-def to_arviz(fit: Draws, by_pair: bool, seed: int) -> Any:
+def to_arviz(fit: Draws, by_pair: bool, seed: int) -> xr.DataTree:
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     pairs, n = Observations.of(fit), len(fit.items)
     require_room(f"{fit._samples:,} draws of {n:,} strengths", 4 * fit._samples * n, "Fit with fewer `draws`")
@@ -43,8 +43,8 @@ def to_arviz(fit: Draws, by_pair: bool, seed: int) -> Any:
     log_strength = np.empty((fit._samples, n), np.float32)
     for samples in pieces(fit._samples, n):
         log_strength[samples] = fit._strengths(samples)
-    posterior = _group(fit, {"log_strength": log_strength}, "item", {"item": np.array(fit.items, object)})
-    coordinates = _pair_coordinates(pairs)
+    posterior = _group(fit, {"log_strength": log_strength}, "item", fit._column_names())
+    coordinates = _pair_coordinates(fit, pairs)
     groups = _sampled(fit, posterior) | {"observed_data": xr.Dataset(_observed(pairs), coordinates)}
     if by_pair:
         replicates = pairs.replicate(np.arange(fit._samples), rng)
@@ -53,23 +53,19 @@ def to_arviz(fit: Draws, by_pair: bool, seed: int) -> Any:
     return _for_installed_arviz(groups)
 
 
-def timeline_to_arviz(fit: Ladder) -> Any:
+def timeline_to_arviz(fit: Ladder) -> xr.DataTree:
     spans = fit._spans
     what = f"{fit._samples:,} draws of {len(spans):,} strengths and tiers"
     require_room(what, 5 * fit._samples * len(spans), "Fit with fewer `draws`")
     by_stay = {
-        name: np.empty(fit._flat("labels").shape, kind)
-        for name, kind in (("log_strength", "f4"), ("tier", "i1"))
+        name: np.empty(fit._labels.shape, kind) for name, kind in (("log_strength", "f4"), ("tier", "i1"))
     }
     for stays in fit._pieces():
         by_stay["log_strength"][:, stays], by_stay["tier"][:, stays] = (
-            fit._strengths(stays).T,
+            fit._strengths(ALL, stays),
             fit._tiers(stays).T,
         )
-    coordinates = {
-        "item": ("stay", np.array(fit.items, object)[spans.item]),
-        "period": ("stay", np.array(spans.names, object)[spans.period]),
-    }
+    coordinates = {key: ("stay", names) for key, names in fit._column_names().items()}
     ladder = {
         name: ((*SAMPLE, last), getattr(fit, name).copy())
         for name, last in fit._ARRAYS.items()
@@ -83,7 +79,7 @@ def timeline_to_arviz(fit: Ladder) -> Any:
 
 
 def _group(
-    fit: Sampled, variables: dict[str, np.ndarray], last: str, coordinates: dict[str, Any]
+    fit: Draws, variables: dict[str, np.ndarray], last: str, coordinates: dict[str, Any]
 ) -> xr.Dataset:
     return xr.Dataset(
         {name: ((*SAMPLE, last), v.reshape(*fit._shape, v.shape[1])) for name, v in variables.items()},
@@ -92,7 +88,7 @@ def _group(
     )
 
 
-def _sampled(fit: Sampled, strengths: xr.Dataset) -> dict[str, xr.Dataset]:
+def _sampled(fit: Draws, strengths: xr.Dataset) -> dict[str, xr.Dataset]:
     groups = {
         "posterior": strengths.assign({name: (axes, v.copy()) for name, (axes, v) in beside(fit).items()})
     }
@@ -102,14 +98,12 @@ def _sampled(fit: Sampled, strengths: xr.Dataset) -> dict[str, xr.Dataset]:
     return groups
 
 
-def _pair_coordinates(pairs: Observations) -> dict[str, Any]:
-    names = np.array(pairs.fit.items, object)
-    return {
-        "pair": np.arange(len(pairs)),
-        "first": ("pair", names[pairs.first]),
-        "second": ("pair", names[pairs.second]),
-        "matches": ("pair", pairs.totals.sum(axis=0).astype(np.int64)),
-    }
+def _pair_coordinates(fit: Draws, pairs: Observations) -> dict[str, Any]:
+    names = fit._column_names()
+    found = {"first": names["item"][pairs.first], "second": names["item"][pairs.second]}
+    found |= {key: values[pairs.first] for key, values in names.items() if key != "item"}
+    found["matches"] = pairs.totals.sum(axis=0).astype(np.int64)
+    return {"pair": np.arange(len(pairs))} | {key: ("pair", values) for key, values in found.items()}
 
 
 def _observed(pairs: Observations) -> dict[str, Any]:
@@ -130,7 +124,7 @@ def _log_likelihood(pairs: Observations, rng: np.random.Generator) -> np.ndarray
     return values
 
 
-def _for_installed_arviz(groups: dict[str, Any]) -> Any:
+def _for_installed_arviz(groups: dict[str, Any]) -> xr.DataTree:
     try:
         takes_trees = not metadata.version("arviz").startswith("0.")
     except metadata.PackageNotFoundError:
@@ -139,4 +133,4 @@ def _for_installed_arviz(groups: dict[str, Any]) -> Any:
         return xr.DataTree.from_dict(groups)
     import arviz
 
-    return arviz.InferenceData(**groups)
+    return arviz.InferenceData(**groups)  # type: ignore[return-value, unused-ignore]

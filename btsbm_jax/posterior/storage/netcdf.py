@@ -9,7 +9,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import h5netcdf
 import h5py
@@ -26,16 +26,17 @@ from ...model.parameters import PARAMETERS, learned
 from ...model.priors import TaperedGnedin
 from ...model.settings import Settings
 from ...version import __version__
-from ..draws.access import Sampled
+from ..draws.access import Draws
 from ..draws.pieces import pieces
 from .facts import facts_from_json, facts_to_json
 from .variables import SAMPLE, Variables, beside
 
 FORMAT, FORMAT_VERSION = "btsbm-jax", 2
+Kind = TypeVar("Kind", bound=Draws)
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
-def save(fit: Sampled, path: str | os.PathLike[str]) -> None:
+def save(fit: Draws, path: str | os.PathLike[str]) -> None:
     target = _as_path(path)
     if target.is_dir():
         raise InputError(f"{quoted(target, 200)} is a folder: name a file in it, such as posterior.nc")
@@ -59,7 +60,7 @@ def save(fit: Sampled, path: str | os.PathLike[str]) -> None:
         temporary.write_bytes(image.getbuffer())
 
 
-def read(path: str | os.PathLike[str], kinds: Iterable[type[Sampled]]) -> Sampled:
+def read(path: str | os.PathLike[str], kinds: Iterable[type[Kind]]) -> Kind:
     """The fit that `save` wrote, as whichever of these kinds it is."""
     source = _as_path(path)
     name = quoted(source, 200)
@@ -91,7 +92,7 @@ def is_saved_fit(path: Path) -> bool:
         return False
 
 
-def _lowest_version(fit: Sampled) -> int:
+def _lowest_version(fit: Draws) -> int:
     """Earlier releases can open whatever format 1 can hold."""
     newer = fit.settings.separated, isinstance(fit.settings.prior, TaperedGnedin), fit.data.reading.fixtures
     return 2 if any(newer) or not fit.data.matches.is_bare else 1
@@ -108,7 +109,7 @@ def _plain(value: Any) -> Any:
     return value.tolist()
 
 
-def _groups(fit: Sampled) -> dict[str, Variables]:
+def _groups(fit: Draws) -> dict[str, Variables]:
     data = fit.data
     posterior: Variables = {name: ((name,), np.arange(n)) for name, n in zip(SAMPLE, fit._shape, strict=True)}
     # netCDF text cannot hold every character. These names are for display, and the record has the true ones.
@@ -162,7 +163,7 @@ def _check_version(attributes: dict[str, Any], name: str) -> None:
         )
 
 
-def _contents(file: h5netcdf.File, name: str, kind: type[Sampled]) -> Sampled:
+def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
     def array(group: str, variable: str) -> np.ndarray:
         stored = file[group][variable]
         limit = MAX_STORED_DRAWS if group == "posterior" else MAX_BYTES // stored.dtype.itemsize

@@ -4,14 +4,14 @@ import numpy as np
 
 from ...base.text import printable
 from ...model.parameters import PARAMETERS
-from ..draws.access import Sampled
+from ..draws.access import Draws
 
 SAMPLE = ("chain", "draw")
 
 Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]  # by name: axes and values
 
 
-def beside(fit: Sampled) -> Variables:
+def beside(fit: Draws) -> Variables:
     """Derived quantities, the learned parameters, and the names of any vector's entries."""
     variables: Variables = {name: (SAMPLE, draws) for name, draws in fit._derived().items()}
     for name, draws in fit._parameters().items():

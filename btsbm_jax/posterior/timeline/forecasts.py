@@ -1,10 +1,9 @@
-"""Odds in any period. Outside its span an item's rung is drawn from the ladder's law, the same each time."""
+"""Strengths in any period. Outside an item's span, its rung is drawn by the ladder's law, seeded."""
 
 import re
 import warnings
 import zlib
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,19 +11,16 @@ import pandas as pd
 from ...base.errors import DataWarning, InputError
 from ...base.text import counted, listed, quoted, unknown_name
 from ...data.checks import label
-from ...data.covariates import TIME, Raw
+from ...data.covariates import TIME
 from ...data.periods import count_of, name_of
 from ...data.seasons import time_keys
 from ...model.ladder import log_steps
-from ...model.likelihood import log_chances
 from ...reading.cells.dates import as_days
-from ..draws import effects
-from ..draws.pieces import pieces
-from ..draws.prediction import OUTCOMES, raw_values
+from ..draws.access import Period
 from .ladder import Ladder
 
 
-def period_number(fit: Ladder, given: Any) -> int:
+def period_number(fit: Ladder, given: Period) -> int:
     """From a period's name or a date in it. None is the period after the last."""
     spans, text = fit._spans, "" if given is None else label(given)
     if given is None or text in spans.names:
@@ -49,14 +45,7 @@ def period_number(fit: Ladder, given: Any) -> int:
     raise InputError(f"there is no period {quoted(text)}. {hint}")
 
 
-def period_name(fit: Ladder, number: int) -> str:
-    spans = fit._spans
-    if spans.unit:
-        return name_of(number + spans.origin, spans.unit)
-    return spans.names[number] if number < len(spans.names) else f"the period after {spans.names[-1]}"
-
-
-def periods_of(fit: Ladder, fixtures: pd.DataFrame, otherwise: Any = None) -> np.ndarray:
+def periods_of(fit: Ladder, fixtures: pd.DataFrame, otherwise: Period = None) -> np.ndarray:
     """(row,) by each one's time, if they have times. A new label is the next period."""
     spans = fit._spans
     if TIME not in fixtures:
@@ -88,7 +77,7 @@ def positions(fit: Ladder, names: Sequence[str]) -> np.ndarray:
     if new := list(dict.fromkeys(name for name, place in zip(names, found, strict=True) if place < 0)):
         message = f"{counted(len(new), 'newcomer')} forecast from the entry weights: {listed(new)}"
         warnings.warn(
-            f"{message}. Check the spelling: {unknown_name(new[0], fit.items)}", DataWarning, stacklevel=4
+            f"{message}. Check the spelling: {unknown_name(new[0], fit.items)}", DataWarning, stacklevel=5
         )
     return np.array(
         [at if at >= 0 else -1 - zlib.crc32(ascii(n).encode()) for n, at in zip(names, found, strict=True)],
@@ -104,7 +93,7 @@ def strengths_at(fit: Ladder, items: np.ndarray, periods: np.ndarray) -> np.ndar
     for row, (item, period) in enumerate(distinct.T):
         if item >= 0 and spans.length[item] and (since := period - spans.first[item]) >= 0:
             known = min(since, spans.length[item] - 1)
-            rung = fit._flat("labels")[:, spans.opening[item] + known]
+            rung = fit._labels[:, spans.opening[item] + known]
             weights = _carried(fit, int(since - known))[everyone, rung] if since > known else None
         else:
             weights = np.nan_to_num(fit._flat("entry_weight"))
@@ -130,37 +119,3 @@ def _carried(fit: Ladder, wait: int) -> np.ndarray:
         return np.linalg.matrix_power(fit._once("steps", steps), wait).astype(np.float32)
 
     return fit._once(("carried", wait), power) if wait <= 32 else power()
-
-
-def chances(fit: Ladder, sides: np.ndarray, periods: np.ndarray, venue: np.ndarray, raw: Raw) -> np.ndarray:
-    """(row, 6) of a win, a tie and a loss; and that the first side is above, level and below."""
-    known, found = np.maximum(sides, -1), np.empty((len(periods), 6))
-    if (periods < 0).any():
-        message = (
-            f"{period_name(fit, int(periods.min()))} is before the timeline, so all count as newcomers there"
-        )
-        warnings.warn(message, DataWarning, stacklevel=4)
-    given = effects.circumstances(fit, known[0], known[1], raw)
-    for rows in pieces(len(periods), fit._samples // 4):
-        first, second = sides[:, rows]
-        lead = np.subtract(
-            *strengths_at(fit, np.r_[first, second], np.tile(periods[rows], 2)).reshape(2, len(first), -1)
-        )
-        edge = effects.edge(fit, first, second, given.take(rows))
-        outcomes = np.exp(
-            log_chances(lead.astype(float) + edge, fit._parameters_in(), venue[rows, None])
-        ).mean(axis=2)
-        found[rows] = np.r_[outcomes, np.mean([lead > 0, lead == 0, lead < 0], axis=2)].T
-    return found
-
-
-def forecast(fit: Ladder, fixtures: pd.DataFrame, period: Any = None) -> pd.DataFrame:
-    sides = positions(fit, [*fixtures["first"], *fixtures["second"]]).reshape(2, -1)
-    found = chances(
-        fit, sides, periods_of(fit, fixtures, period), fixtures["venue"].to_numpy(), raw_values(fixtures)
-    )
-    return (
-        fixtures[["first", "second"]]
-        .reset_index(drop=True)
-        .join(pd.DataFrame(found[:, :3], columns=OUTCOMES))
-    )

@@ -3,26 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
+from ...data.comparisons import Comparisons
 from ...data.periods import Spans
 from ..diagnostics.convergence import Convergence, diagnose
+from ..draws import effects
 from ..draws.access import ALL, Selection
-from ..draws.pieces import pieces
-from ..fitted import Fitted
+from ..draws.intervals import central
+from ..draws.pieces import pieces, require_room
+from ..plain import PlainFit
+from ..result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ladder(Fitted):
+class Ladder(Result):
+    """The arrays of a `Timeline`, and what its summaries work out from them."""
+
     labels: np.ndarray
     rung_log_strength: np.ndarray
     entry_weight: np.ndarray
     pull: np.ndarray
 
     _KIND = "timeline"
+    _INTERVAL: ClassVar = staticmethod(central)
     _ARRAYS: ClassVar = {
         "labels": "stay",
         "rung_log_strength": "rung",
@@ -36,8 +43,8 @@ class Ladder(Fitted):
         return self._held.sum(axis=1).reshape(self._shape)
 
     @property
-    def _shape(self) -> tuple[int, int]:
-        return self.labels.shape[0], self.labels.shape[1]
+    def _labels(self) -> np.ndarray:
+        return self._flat("labels")
 
     @property
     def _spans(self) -> Spans:
@@ -56,7 +63,7 @@ class Ladder(Fitted):
             found = np.zeros((2, len(spans.names), self._samples, rungs), np.float32)
             for period in range(len(spans.names)):
                 stays = np.flatnonzero(spans.period == period)
-                labels = self._flat("labels").take(stays, axis=1)
+                labels = self._labels.take(stays, axis=1)
                 weights = np.array([np.ones(len(stays)), spans.records[:, stays].sum(axis=0)], np.float32)
                 for samples in pieces(*labels.shape):
                     for rung in range(rungs):
@@ -85,18 +92,43 @@ class Ladder(Fitted):
     def _on_rungs(self, values: np.ndarray, stays: Selection) -> np.ndarray:
         """(stay, sample) from (sample, rung) values."""
         starts = values.shape[1] * np.arange(self._samples, dtype=np.int32)
-        return values.take(np.add(self._flat("labels")[:, stays].T, starts, order="C"))
+        return values.take(np.add(self._labels[:, stays].T, starts, order="C"))
 
-    def _strengths(self, stays: Selection = ALL) -> np.ndarray:
-        """(stay, sample) log strengths, centred within each period."""
-        return (
-            self._on_rungs(self._flat("rung_log_strength"), stays) - self._centres[self._spans.period[stays]]
-        )
+    def _strengths(self, samples: Selection = ALL, columns: Selection = ALL) -> np.ndarray:
+        """(sample, stay) log strengths, centred within each period."""
+        centres = self._centres[self._spans.period[columns]]
+        return (self._on_rungs(self._flat("rung_log_strength"), columns) - centres).T[samples]
 
     def _tiers(self, stays: Selection = ALL) -> np.ndarray:
         """(stay, sample) how many rungs above it anyone holds."""
         return self._on_rungs(
             self._once("tiers", lambda: self._held.cumsum(axis=1, dtype=np.int8) - 1), stays
+        )
+
+    def _modal_tiers(self) -> int:
+        return int(np.bincount(self.n_tiers.ravel()).argmax())
+
+    def _column_names(self) -> dict[str, np.ndarray]:
+        spans = self._spans
+        return {
+            "item": np.array(self.items, object)[spans.item],
+            "period": np.array(spans.names, object)[spans.period],
+        }
+
+    def _by_column(self) -> PlainFit:
+        """Given its strengths, a timeline is plain Bradley–Terry among its stays."""
+        spans, values = self._spans, self._parameters()
+        what = f"{self._samples:,} draws of {len(spans):,} strengths"
+        require_room(what, 4 * self._samples * len(spans), "Fit with fewer `draws`")
+        rows = replace(spans.rows, first=spans.sides[0], second=spans.sides[1], time=None, periods=())
+        if rows.contexts:  # each stay has its item's offsets
+            contexts = np.array(rows.contexts, object)[rows.cells.context]
+            values["offset"] = effects.offsets(self, spans.item[rows.cells.item], contexts).T.reshape(
+                *self._shape, -1
+            )
+        data = Comparisons(tuple(map(str, range(len(spans)))), matches=rows)
+        return PlainFit._of(
+            data, self.settings, log_strength=self._strengths().reshape(*self._shape, -1), **values
         )
 
     def _pieces(self) -> Iterator[slice]:
@@ -121,5 +153,5 @@ class Ladder(Fitted):
         scalars |= {f"top_size[{name}]": draws for name, draws in zip(spans.names, sizes, strict=True)}
         stays = zip(spans.item, spans.period, strict=True)
         names = [*scalars, *(f"log_strength[{self.items[i]}, {spans.names[t]}]" for i, t in stays)]
-        traces = (self._strengths(stays).reshape(-1, *self._shape) for stays in self._pieces())
+        traces = (self._strengths(ALL, stays).T.reshape(-1, *self._shape) for stays in self._pieces())
         return diagnose(names, [np.array(list(scalars.values()), float)], self.settings, unranked=traces)

@@ -1,19 +1,27 @@
 """The result of `fit_timeline`."""
 
-from collections.abc import Iterable, Mapping
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from ...base.errors import number_between
-from ...base.text import counted
-from ..draws import effects, prediction
-from ..draws.prediction import Names
-from ..notebook import as_html
+from ...base.errors import DataWarning, InputError, number_between
+from ...base.text import counted, quoted
+from ...data.periods import name_of
+from ..draws.access import Entrants, Period
+from ..result import OF_BLOCKS
 from . import forecasts, tables
 from .ladder import Ladder
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+OWN_TIERS = "a timeline's tiers are its ladder's, so leave out k (--tiers). To fix those, fit with --rungs"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +41,15 @@ class Timeline(Ladder):
     rung_log_strength, entry_weight, pull
         (chain, draw, rung) from the top, and NaN beyond the draw's rungs. The weights sum to 1.
     """
+
+    _NO_K = OWN_TIERS
+    _REFUSED: ClassVar = {
+        OF_BLOCKS: "this is a timeline, whose items change tier. Ask summary(), periods() or "
+        "leaderboard(period=…), or fit one period's matches alone",
+        "loo": "this is a timeline, which has no LOO, since a pair's results belong to several periods. "
+        "Score its forecasts instead",
+        "win_probabilities": "this is a timeline, whose odds change. Ask predict, with lists of names",
+    }
 
     def summary(self, *, prob: float = 0.95) -> pd.DataFrame:
         """Each item's tier and strength in each period of its span, by period and from the top.
@@ -80,64 +97,7 @@ class Timeline(Ladder):
         """
         return tables.by_period(self, prob)
 
-    def predict(
-        self,
-        a: Names,
-        b: Names,
-        home: str | Iterable[str | None] | None = None,
-        *,
-        period: Any = None,
-        at: Mapping[str, Any] | None = None,
-    ) -> Any:
-        """The chances that `a` wins, ties and loses a match with `b`.
-
-        Parameters
-        ----------
-        a, b, home, at
-            As in `Fit.predict`.
-        period
-            Its name, or a date in it. By default it is the one after the last.
-
-        Returns
-        -------
-        Series or DataFrame
-            `win`, `tie` and `loss`, with a row for each pair if lists were given.
-
-        Raises
-        ------
-        InputError
-            If a name or the period is unknown, or `home` or `at` does not suit the fit.
-        """
-        return self._between(a, b, home, period, at)[prediction.OUTCOMES]
-
-    def forecast(self, fixtures: Any, **options: Any) -> pd.DataFrame:
-        """The chances of a win, a tie and a loss in each of a table's matches.
-
-        Each is in the period of its own time, or without one, in the period after the last. An unknown
-        name is a newcomer, with a `DataWarning`.
-
-        Parameters
-        ----------
-        fixtures
-            As in `Fit.forecast`.
-        **options
-            Those of `read` that name columns, choose rows or give aliases.
-
-        Returns
-        -------
-        DataFrame
-            A row for each, in order: `first`, `second`, and the first side's `win`, `tie` and `loss`.
-
-        Raises
-        ------
-        InputError
-            If the table cannot be read, or a needed value is missing.
-        """
-        from ...reading.fixtures import read_fixtures
-
-        return forecasts.forecast(self, read_fixtures(fixtures, self.data, options, timed=True))
-
-    def to_arviz(self) -> Any:
+    def to_arviz(self) -> xr.DataTree:  # type: ignore[override]
         """The draws as the installed ArviZ takes them.
 
         Returns
@@ -154,25 +114,51 @@ class Timeline(Ladder):
 
         return export.timeline_to_arviz(self)
 
-    def _between(self, a: Names, b: Names, home: Any, period: Any, at: Any) -> Any:
-        """The outcomes, and who is really the stronger."""
-        first, second = prediction.sides(self, a, b)
-        prediction.warn_across_groups(self, first, second)
-        when = np.full(len(first), forecasts.period_number(self, period))
-        venue, raw = prediction.venues(self, first, second, home), effects.typed_in(self, at, len(first))
-        found = forecasts.chances(self, np.array([first, second]), when, venue, raw)
-        columns, one = (
-            [*prediction.OUTCOMES, "above", "level", "below"],
-            prediction.is_one(a) and prediction.is_one(b),
-        )
-        return prediction.labelled(self, found, columns, first, second, one)
+    def _ranking(self, k: int | None, entrants: Entrants) -> pd.DataFrame:
+        rows = self.summary().loc[lambda table: table["period"] == entrants.period]
+        return rows.set_index("item")[["tier", "p_tier", "p_rise", "p_fall"]]
+
+    def _entrants(self, period: Period) -> Entrants:
+        spans, names = self._spans, self._spans.names
+        number = len(names) - 1 if period is None else forecasts.period_number(self, period)
+        if not 0 <= number < len(names):
+            raise InputError(
+                f"{quoted(period)} is outside the timeline, which runs from {names[0]} to {names[-1]}"
+            )
+        stays = np.flatnonzero(spans.period == number)
+        if not len(stays):
+            raise InputError(f"no item has a match in {quoted(names[number])}, or both before and after it")
+        matches = spans.rows.take(np.flatnonzero(spans.rows.time == number))
+        return Entrants(self._index[spans.item[stays]], stays, matches, names[number])
+
+    def _periods(self, fixtures: pd.DataFrame, period: Period) -> np.ndarray:
+        periods = forecasts.periods_of(self, fixtures, period)
+        if (periods < 0).any():
+            message = (
+                f"{self._period_name(periods.min())} is before the timeline, so all count as newcomers there"
+            )
+            warnings.warn(message, DataWarning, stacklevel=4)
+        return periods
+
+    def _period_name(self, number: int) -> str:
+        spans = self._spans
+        if spans.unit:
+            return name_of(int(number) + spans.origin, spans.unit)
+        return spans.names[number] if number < len(spans.names) else f"the period after {spans.names[-1]}"
+
+    def _fixture_positions(self, names: Sequence[str]) -> np.ndarray:
+        return forecasts.positions(self, names)
+
+    def _leads(self, first: np.ndarray, second: np.ndarray, periods: np.ndarray) -> np.ndarray:
+        strengths = forecasts.strengths_at(self, np.r_[first, second], np.tile(periods, 2))
+        return np.subtract(*strengths.reshape(2, len(first), -1)).astype(float)
 
     def _strength_of(self, item: int) -> np.ndarray:
         last = np.array([len(self._spans.names) - 1])
         return forecasts.strengths_at(self, np.array([item]), last)[0] - self._centres[-1]
 
-    def _repr_html_(self) -> str:
+    def _finding(self) -> tuple[str, pd.DataFrame]:
         names, table = self._spans.names, self.summary()
-        finding = f"Most likely {counted(tables.modal_tiers(self), 'tier')}, from {names[0]} to {names[-1]}."
+        finding = f"Most likely {counted(self._modal_tiers(), 'tier')}, from {names[0]} to {names[-1]}."
         latest = table[table["period"] == names[-1]].drop(columns="period").set_index("item")
-        return as_html(self, f"{finding} Tier 0 is the top. This is the last period.", latest)
+        return f"{finding} Tier 0 is the top. This is the last period.", latest

@@ -4,30 +4,30 @@ import numpy as np
 import pandas as pd
 from scipy.special import entr
 
+from ..draws.access import Selection
 from ..draws.intervals import central, summarise
 from .ladder import Ladder
 
 
-def modal_tiers(fit: Ladder) -> int:
-    return int(np.bincount(fit.n_tiers.ravel()).argmax())
+def tier_chances(fit: Ladder, stays: Selection) -> np.ndarray:
+    """(stay, tier) probabilities, given the most likely number of tiers."""
+    k = fit._modal_tiers()
+    tiers = fit._tiers(stays)[:, fit.n_tiers.ravel() == k]
+    return np.transpose([np.count_nonzero(tiers == tier, axis=1) / tiers.shape[1] for tier in range(k)])
 
 
 def by_stay(fit: Ladder, prob: float) -> pd.DataFrame:
-    spans, k, labels = fit._spans, modal_tiers(fit), fit._flat("labels")
-    given = fit.n_tiers.ravel() == k
-    shares, moves = np.empty((len(spans), k)), np.empty((len(spans), 2))
+    spans, labels, moves = fit._spans, fit._labels, np.empty((len(fit._spans), 2))
+    shares = np.concatenate([tier_chances(fit, stays) for stays in fit._pieces()])
     for stays in fit._pieces():
-        tiers = fit._tiers(stays)[:, given]
-        shares[stays] = np.transpose(
-            [np.count_nonzero(tiers == tier, axis=1) / given.sum() for tier in range(k)]
-        )
         now, before = labels[:, stays], labels.take(np.arange(stays.start, stays.stop) - 1, axis=1)
         moves[stays] = np.transpose([(now < before).mean(axis=0), (now > before).mean(axis=0)])
     moves[spans.period == spans.first[spans.item]] = np.nan
-    strengths = summarise(map(fit._strengths, fit._pieces()), pd.RangeIndex(len(spans)), central, prob)
+    strengths = summarise(
+        fit._by_item(columns=np.arange(len(spans))), pd.RangeIndex(len(spans)), central, prob
+    )
     columns = {
-        "item": np.array(fit.items, object)[spans.item],
-        "period": np.array(spans.names, object)[spans.period],
+        **fit._column_names(),
         "tier": shares.argmax(axis=1),
         "p_tier": shares.max(axis=1),
         **strengths.rename(columns={"mean": "log_strength"}),

@@ -7,33 +7,25 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.sparse import csr_array
 
 from ...base.errors import InputError
-from ...base.text import unknown_name
+from ...base.text import quoted, unknown_name
+from ...posterior.draws.access import Period
 from ...posterior.fit import Fit
-from . import style
+from ...posterior.result import Result
+from . import style, takes
 from .names import labels
 from .style import Target
 
+_COUNTS = {  # by the name that a fit derives: what `trace` calls it, and its title
+    "n_blocks": ("K", "Number of tiers, K"),
+    "n_tiers": ("K", "Number of tiers, K"),
+    "top_block_size": ("top_block_size", "Size of the top tier"),
+}
 
+
+@takes.of_blocks
 def k_posterior(fit: Fit, *, ax: Target = None) -> Axes:
-    """The prior and the posterior of the number of blocks, K.
-
-    Parameters
-    ----------
-    fit
-        From `bt.fit` or `bt.load`.
-    ax
-        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
-
-    Returns
-    -------
-    Axes
-
-    Raises
-    ------
-    InputError
-        If the fit or an option does not suit this figure.
-    """
-    k = style.checked(fit).k_posterior()
+    """The prior and the posterior of the number of blocks, K."""
+    k = fit.k_posterior()
     n = len(fit.items)
     last = min(max(int((k.pmf.cumsum() >= 0.999).idxmax()) + 1, 8), n)
     values = np.arange(1, last + 1)
@@ -54,30 +46,20 @@ def k_posterior(fit: Fit, *, ax: Target = None) -> Axes:
     return ax
 
 
-def trace(fit: Fit, quantity: str = "K", *, item: str | None = None, ax: Target = None) -> Axes:
+@takes.of_any_fit
+def trace(
+    fit: Result, quantity: str = "K", *, item: str | None = None, period: Period = None, ax: Target = None
+) -> Axes:
     """Each chain's draws of one quantity.
 
     Parameters
     ----------
-    fit
-        From `bt.fit` or `bt.load`.
     quantity
-        "K", "top_block_size", or a row of `fit.parameters()`.
+        "K", "top_block_size", or a row of `fit.parameters()`, as far as the fit has them.
     item
         Draw this item's log strength instead, centred over items.
-    ax
-        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
-
-    Returns
-    -------
-    Axes
-
-    Raises
-    ------
-    InputError
-        If the fit or an option does not suit this figure.
     """
-    name, draws = _traced(style.checked(fit), quantity, item)
+    name, draws = _traced(fit, quantity, item, period)
     ax = style.axes(ax, 2.6)
     for chain, values in enumerate(draws):
         colour = style.SERIES[chain % len(style.SERIES)]
@@ -92,48 +74,41 @@ def trace(fit: Fit, quantity: str = "K", *, item: str | None = None, ax: Target 
     return ax
 
 
-def _traced(fit: Fit, quantity: str, item: str | None) -> tuple[str, np.ndarray]:
+def _traced(fit: Result, quantity: str, item: str | None, period: Period) -> tuple[str, np.ndarray]:
+    entrants = fit._entrants(period)
     if item is not None:
-        if item not in fit.items:
-            raise InputError(unknown_name(item, fit.items))
-        strength = fit.log_strength
-        return f"Log strength of {item}", strength[..., fit.items.index(item)] - strength.mean(axis=-1)
-    learned = {
-        "K": ("Number of tiers, K", fit.n_blocks),
-        "top_block_size": ("Size of the top tier", (fit.labels == 0).sum(axis=-1)),
-    }
+        when = f" in {entrants.period}" if entrants.period else ""
+        if item not in entrants.names:
+            raise InputError(
+                f"{quoted(item)} has no strength{when}"
+                if item in fit.items
+                else unknown_name(item, fit.items)
+            )
+        strength = fit._strengths(columns=entrants.columns).reshape(*fit._shape, -1)
+        return f"Log strength of {item}{when}", strength[..., entrants.names.get_loc(item)] - strength.mean(
+            axis=-1
+        )
+    learned = {_COUNTS[name][0]: (_COUNTS[name][1], draws) for name, draws in fit._derived().items()}
     for name, (row, draws) in fit._scalar_parameters().items():
         learned[name] = f"{row.title}{name.removeprefix(row.name)}, {row.symbol}", draws
     if quantity not in learned:
-        choices = ", ".join(map(repr, learned))
-        raise InputError(f"this fit has no trace of {quantity!r}. Choose from {choices}, or give item=NAME")
+        choices = f"Choose from {', '.join(map(repr, learned))}, or give" if learned else "Give"
+        raise InputError(f"this fit has no trace of {quantity!r}. {choices} item=NAME")
     return learned[quantity]
 
 
-def predictive_check(fit: Fit, *, draws: int = 200, seed: int = 0, ax: Target = None) -> Axes:
+@takes.of_any_fit
+def predictive_check(fit: Result, *, draws: int = 200, seed: int = 0, ax: Target = None) -> Axes:
     """Each item's share of wins, against the same share in the model's replays of its matches.
 
     Parameters
     ----------
-    fit
-        From `bt.fit` or `bt.load`.
     draws
         How many replays.
     seed
         The same seed gives the same result.
-    ax
-        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
-
-    Returns
-    -------
-    Axes
-
-    Raises
-    ------
-    InputError
-        If the fit or an option does not suit this figure.
     """
-    observed, replayed = _win_shares(style.checked(fit), draws, seed)
+    observed, replayed = _win_shares(fit, draws, seed)
     lower, upper = np.quantile(replayed, [0.025, 0.975], axis=0, method="inverted_cdf")
     inside = (lower <= observed) & (observed <= upper)
     centre = replayed.mean(axis=0)
@@ -157,7 +132,7 @@ def predictive_check(fit: Fit, *, draws: int = 200, seed: int = 0, ax: Target = 
     return ax
 
 
-def _win_shares(fit: Fit, draws: int, seed: int) -> tuple[np.ndarray, ...]:
+def _win_shares(fit: Result, draws: int, seed: int) -> tuple[np.ndarray, ...]:
     """The observed (item,) and replayed (draw, item) shares of wins, for the items that played."""
     replays = fit.posterior_predictive(draws, seed)
     items, pairs = pd.Index(fit.items), np.arange(replays.sizes["pair"])

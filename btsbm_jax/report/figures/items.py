@@ -8,106 +8,72 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...base.errors import whole_number
+from ...posterior.draws.access import Period
 from ...posterior.fit import Fit
-from ..summaries import strongest_first
-from . import style
-from .names import name_rows
+from ...posterior.result import Result
+from . import style, takes
+from .names import labels, name_rows
 from .style import MOST_ITEMS, Target
 
 
+@takes.of_any_fit
 def strengths(
-    fit: Fit, k: int | None = None, *, log: bool = True, top: int = MOST_ITEMS, ax: Target = None
+    fit: Result,
+    k: int | None = None,
+    *,
+    log: bool = True,
+    top: int = MOST_ITEMS,
+    period: Period = None,
+    ax: Target = None,
 ) -> Axes:
-    """Mean strengths with 95% HPD intervals.
+    """Mean strengths with the 95% intervals of `fit.strengths`.
 
     Parameters
     ----------
-    fit
-        From `bt.fit` or `bt.load`.
     k
         Use only the draws with K = k. By default, all the draws count.
     log
         False gives the paper's λ̃.
-    top
-        The most items to show.
-    ax
-        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
-
-    Returns
-    -------
-    Axes
-
-    Raises
-    ------
-    InputError
-        If the fit or an option does not suit this figure.
     """
-    table = style.checked(fit).strengths(k, log=log)
-    ax, tiers, notes = _rows(fit, k, top, ax)
-    _intervals(ax, table.loc[tiers.index], "mean", tiers)
+    table = fit.strengths(k, log=log, period=period)
+    ax, rows, notes = _rows(fit, k, top, ax, period)
+    _intervals(ax, table.loc[rows.index], "mean", rows)
     ax.set_xlabel("log strength" if log else "strength")
     style.title(ax, "Strength", "Mean and 95% interval" + (f", given K = {k}." if k else "."), notes)
     return ax
 
 
-def ranks(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
-    """Median ranks with 95% intervals.
-
-    Parameters
-    ----------
-    fit
-        From `bt.fit` or `bt.load`.
-    top
-        The most items to show.
-    ax
-        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
-
-    Returns
-    -------
-    Axes
-
-    Raises
-    ------
-    InputError
-        If the fit or an option does not suit this figure.
-    """
-    table = style.checked(fit).ranks()
-    ax, tiers, notes = _rows(fit, None, top, ax)
-    _intervals(ax, table.loc[tiers.index], "median", tiers)
+@takes.of_any_fit
+def ranks(fit: Result, *, top: int = MOST_ITEMS, period: Period = None, ax: Target = None) -> Axes:
+    """Median ranks with 95% intervals."""
+    table = fit.ranks(period=period)
+    ax, rows, notes = _rows(fit, None, top, ax, period)
+    _intervals(ax, table.loc[rows.index], "median", rows)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-    ax.update_datalim([(1, 0), (len(tiers), 0)])
+    ax.update_datalim([(1, 0), (len(rows), 0)])
     ax.set_xlabel("rank")
-    style.title(ax, "Rank", "Median and 95% interval. A tier shares the mean of its places.", notes)
+    style.title(
+        ax,
+        "Rank",
+        "Median and 95% interval." + " A tier shares the mean of its places." * ("tier" in rows),
+        notes,
+    )
     return ax
 
 
+@takes.of_blocks
 def membership(fit: Fit, k: int | None = None, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
     """Each item's probability of being in each block, given K.
 
     Parameters
     ----------
-    fit
-        From `bt.fit` or `bt.load`.
     k
         The number of tiers to condition on; the most likely one by default.
-    top
-        The most items to show.
-    ax
-        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
-
-    Returns
-    -------
-    Axes
-
-    Raises
-    ------
-    InputError
-        If the fit or an option does not suit this figure.
     """
-    k = style.checked(fit).k_posterior().mode if k is None else k
+    k = fit.k_posterior().mode if k is None else k
     table = fit.membership(k)
-    ax, tiers, notes = _rows(fit, k, top, ax)
-    shares = table.loc[tiers.index].to_numpy()
+    ax, rows, notes = _rows(fit, k, top, ax)
+    shares = table.loc[rows.index].to_numpy()
     image = ax.imshow(shares, cmap=style.AMOUNT, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
     if len(shares) <= 40 and k <= 12:
         style.write_cells(ax, np.where(shares > 0.005, shares, np.nan), shares > 0.6)
@@ -124,32 +90,40 @@ def left_out(shown: int, total: int) -> str:
     return f"The first {shown:,} of {total:,} items." if shown < total else ""
 
 
-def _rows(fit: Fit, k: int | None, top: int, target: Target) -> tuple[Axes, pd.Series, str]:
-    """Axes with named rows, those rows' tiers, and a note on what is not shown."""
-    tiers = strongest_first(fit, k).iloc[: whole_number("top", top, 1)]
-    room = min(max(len(tiers) * 9.0, min(len(tiers) * 22.0, 360), 60), 4500)  # points
+def _rows(
+    fit: Result, k: int | None, top: int, target: Target, period: Period = None
+) -> tuple[Axes, pd.DataFrame, str]:
+    """Axes with named rows, those rows of the leaderboard, and a note on what is shown."""
+    board = fit.leaderboard(k, period=period)
+    rows = board.iloc[: whole_number("top", top, 1)]
+    room = min(max(len(rows) * 9.0, min(len(rows) * 22.0, 360), 60), 4500)  # points
     ours = not isinstance(target, Axes)
     ax = style.axes(target, room / 72 + 1.5)
     ax.tick_params(labeltop=bool(style.size_in_points(ax)[1] > 450))  # a long list needs its scale twice
-    thinned = name_rows(ax, tiers.index, room if ours else None)
-    weak = fit.borders(k)["weak"]
-    for tier, start, _ in style.runs(tiers.to_numpy())[1:]:
-        ax.axhline(
-            start - 0.5, color=style.MUTED, linewidth=0.7, linestyle=(0, (3, 3)) if weak[tier - 1] else "-"
-        )
-    dashed = "Dashed: a weak border." * bool(weak[: tiers.max()].any())
-    return ax, tiers, " ".join(filter(None, [left_out(len(tiers), len(fit.items)), thinned, dashed]))
+    notes = [left_out(len(rows), len(board)), name_rows(ax, rows.index, room if ours else None)]
+    weak = {start: rows["weak_border"].iloc[start - 1] for _, start, _ in style.runs(_tiers(rows))[1:]}
+    for start, is_weak in weak.items():
+        ax.axhline(start - 0.5, color=style.MUTED, linewidth=0.7, linestyle=(0, (3, 3)) if is_weak else "-")
+    notes.append("Dashed: a weak border." * any(weak.values()))
+    if "period" in board.attrs:
+        notes.insert(0, f"In {labels([board.attrs['period']])[0][0]}.".replace("$", r"\$"))
+    return ax, rows, " ".join(filter(None, notes))
 
 
-def _intervals(ax: Axes, table: pd.DataFrame, centre: str, tiers: pd.Series) -> None:
+def _tiers(board: pd.DataFrame) -> np.ndarray:
+    """(row,) tiers from 0. A baseline's rows are drawn as one."""
+    return board["tier"].to_numpy() - 1 if "tier" in board else np.zeros(len(board), int)
+
+
+def _intervals(ax: Axes, table: pd.DataFrame, centre: str, board: pd.DataFrame) -> None:
     """A dot and a line for each row, on a band for each tier."""
-    rows, labels = np.arange(len(table)), tiers.to_numpy()
-    colours = style.tier_colours(labels.max() + 1)[labels]
+    rows, tiers = np.arange(len(table)), _tiers(board)
+    colours = style.tier_colours(tiers.max() + 1)[tiers]
     dot = np.clip(0.5 * style.size_in_points(ax)[1] / len(rows), 1.5, 6)
     ax.hlines(rows, table["lower"], table["upper"], colors=colours, linewidth=dot / 2.5, alpha=0.55)
     ax.scatter(table[centre], rows, s=dot**2, c=colours, linewidths=0, zorder=3)
     named_to = -math.inf
-    for tier, start, stop in style.runs(labels):
+    for tier, start, stop in style.runs(tiers) if "tier" in board else ():
         if tier % 2 == 0:
             ax.axhspan(start - 0.5, stop - 0.5, color=style.WASH, linewidth=0, zorder=0)
         if start >= named_to:

@@ -16,9 +16,9 @@ from scipy.sparse import coo_array
 from ...base.errors import InputError, one_of, whole_number
 from ...data.comparisons import Comparisons
 from ...posterior.fit import Fit
-from ..summaries import credible_ball, strongest_first
+from ...posterior.result import Result
 from ..words import weak_borders
-from . import style
+from . import style, takes
 from .items import left_out
 from .names import labels, name_columns, name_rows
 from .style import MOST_ITEMS, Target
@@ -33,8 +33,9 @@ PARTITIONS = {
 WINS = ListedColormap(style.AMOUNT(np.linspace(0.3, 1, 256))).with_extremes(under="#f6d9ae", bad="white")
 
 
+@takes.of_data
 def win_matrix(
-    fit: Fit | Comparisons,
+    fit: Result | Comparisons,
     order_by: str | None = None,
     *,
     ascending: bool = True,
@@ -45,27 +46,12 @@ def win_matrix(
 
     Parameters
     ----------
-    fit
-        A fit, or just the data.
     order_by
         One of the data's facts on items, such as "rank". By default the most wins come first.
     ascending
         The direction of that order.
-    top
-        The most items to show.
-    ax
-        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
-
-    Returns
-    -------
-    Axes
-
-    Raises
-    ------
-    InputError
-        If the fit or an option does not suit this figure.
     """
-    data = fit if isinstance(fit, Comparisons) else style.checked(fit).data
+    data = fit if isinstance(fit, Comparisons) else fit.data
     records = data.records()
     if order_by is None:
         key = -records["wins"]
@@ -95,36 +81,22 @@ def win_matrix(
     return ax
 
 
+@takes.of_blocks
 def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
     """The share of matches that each row won, ordered and boxed by a partition.
 
     Parameters
     ----------
-    fit
-        From `bt.fit` or `bt.load`.
     which
         "estimate" (least expected VI), "tiers", or a bound of the 95% credible ball: "upper", "lower" or
         "horizontal".
-    top
-        The most items to show.
-    ax
-        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
-
-    Returns
-    -------
-    Axes
-
-    Raises
-    ------
-    InputError
-        If the fit or an option does not suit this figure.
     """
     one_of("which", which, tuple(PARTITIONS))
-    order = strongest_first(style.checked(fit))
+    order = fit._ranking()["tier"]
     if which == "tiers":
         blocks = order
     else:
-        blocks = fit.partition() if which == "estimate" else getattr(credible_ball(fit), which)
+        blocks = fit.partition() if which == "estimate" else getattr(fit.credible_ball(), which)
         blocks = blocks.loc[order.index].sort_values(kind="stable")
     ax, shown, notes = _square(blocks.index, top, ax)
 
@@ -146,28 +118,10 @@ def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS
     return ax
 
 
+@takes.of_blocks
 def co_clustering(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
-    """The probability that two items share a block, with the tiers boxed.
-
-    Parameters
-    ----------
-    fit
-        From `bt.fit` or `bt.load`.
-    top
-        The most items to show.
-    ax
-        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
-
-    Returns
-    -------
-    Axes
-
-    Raises
-    ------
-    InputError
-        If the fit or an option does not suit this figure.
-    """
-    tiers = strongest_first(style.checked(fit))
+    """The probability that two items share a block, with the tiers boxed."""
+    tiers = fit._ranking()["tier"]
     ax, shown, notes = _square(tiers.index, top, ax)
     image = _show(ax, fit.co_clustering().loc[shown, shown].to_numpy(), cmap=style.AMOUNT, vmin=0, vmax=1)
     _box(ax, tiers.loc[shown].to_numpy(), style.ORANGE)
@@ -176,28 +130,16 @@ def co_clustering(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes
     return ax
 
 
+@takes.of_blocks
 def block_win_probabilities(fit: Fit, k: int | None = None, *, ax: Target = None) -> Axes:
     """The probability that an item of one block beats an item of another, given K.
 
     Parameters
     ----------
-    fit
-        From `bt.fit` or `bt.load`.
     k
         The number of tiers to condition on; the most likely one by default.
-    ax
-        Axes, an empty Figure to size and fill, or None for a new pyplot figure.
-
-    Returns
-    -------
-    Axes
-
-    Raises
-    ------
-    InputError
-        If the fit or an option does not suit this figure.
     """
-    chances = style.checked(fit).block_win_probabilities(k).to_numpy()
+    chances = fit.block_win_probabilities(k).to_numpy()
     k = len(chances)
     side = min(2.4 + 0.3 * k, 5.4)
     ax = style.axes(ax, side + 0.9, max(side + 1.6, 5))

@@ -12,7 +12,6 @@ from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation, Transform
 
 from ...base.errors import InputError
-from ...posterior.fit import Fit
 
 Target = Axes | Figure | None
 
@@ -29,12 +28,6 @@ CONTEST = LinearSegmentedColormap.from_list(
 
 WIDTH = 7.0  # inches
 MOST_ITEMS = 500
-
-
-def checked(fit: Any) -> Fit:
-    if not isinstance(fit, Fit):
-        raise InputError(f"expected a Fit, from bt.fit or bt.load, not a {type(fit).__name__}")
-    return fit
 
 
 def axes(target: Target, height: float, width: float = WIDTH) -> Axes:

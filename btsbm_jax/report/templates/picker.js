@@ -1,7 +1,7 @@
 // The draws are laid out by report/picker.py. This file runs after page.js, in the same module.
 
 async function unpack(packed, Type) {
-  if (packed === null) return null;
+  if (packed === undefined) return null;
   const text = atob(packed);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
@@ -14,24 +14,28 @@ const percent = (p) => (p < 0.0005 ? "<0.1%" : p >= 0.9995 ? ">99.9%" : `${(100 
 
 async function enablePicker(picker) {
   const data = JSON.parse(byId("draws").textContent);
-  const [labels, sizes, blocks, logHome, logThreshold] = await Promise.all([
+  const [labels, sizes, blocks, winOdds, lossOdds, offsets, differences, coefficients] = await Promise.all([
     unpack(data.labels, { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[data.labelBytes]),
     unpack(data.sizes, Uint32Array),
-    ...[data.blocks, data.logHome, data.logThreshold].map((packed) => unpack(packed, Float32Array)),
+    ...["blocks", "winOdds", "lossOdds", "offsets", "differences", "coefficients"].map((key) => unpack(data[key], Float32Array)),
   ]);
 
-  // Posterior means for item a against item b. The venue is 1 at home, -1 away and 0 on neutral ground.
+  const entries = (coefficients?.length ?? 0) / data.draws;
+
+  // Posterior means for item a against item b, at the venue of that number.
   function predict(a, b, venue) {
     const mean = { win: 0, tie: 0, loss: 0, above: 0, level: 0, below: 0 };
+    const pair = (a * data.names.length + b) * entries;
     for (let draw = 0, start = 0; draw < data.draws; start += sizes[draw++]) {
-      const [ours, theirs] = [labels[a * data.draws + draw], labels[b * data.draws + draw]];
-      const lead = blocks[start + ours] - blocks[start + theirs] + venue * (logHome?.[draw] ?? 0);
-      const threshold = logThreshold?.[draw] ?? 0;
-      mean.win += expit(lead - threshold) / data.draws;
-      mean.loss += expit(-lead - threshold) / data.draws;
-      mean[ours < theirs ? "above" : ours > theirs ? "below" : "level"] += 1 / data.draws;
+      const at = (row) => row * data.draws + draw;
+      let lead = blocks[start + labels[at(a)]] - blocks[start + labels[at(b)]];
+      mean[lead > 0 ? "above" : lead < 0 ? "below" : "level"] += 1 / data.draws;
+      if (offsets) lead += offsets[at(a)] - offsets[at(b)];
+      for (let entry = 0; entry < entries; entry++) lead += differences[pair + entry] * coefficients[draw * entries + entry];
+      mean.win += expit(winOdds[at(venue)] + lead) / data.draws;
+      mean.loss += expit(lossOdds[at(venue)] - lead) / data.draws;
     }
-    if (logThreshold) mean.tie = 1 - mean.win - mean.loss;
+    if (!byId("tie").parentElement.hidden) mean.tie = 1 - mean.win - mean.loss;
     return mean;
   }
 
@@ -50,9 +54,7 @@ async function enablePicker(picker) {
     }
     byId("winner").textContent = data.names[a];
     byId("loser").textContent = data.names[b];
-    byId("order").textContent =
-      `The item is in a higher tier than its opponent with probability ${percent(mean.above)}, ` +
-      `the same tier ${percent(mean.level)}, and a lower tier ${percent(mean.below)}.`;
+    for (const order of ["above", "level", "below"]) byId(order)?.replaceChildren(percent(mean[order]));
     byId("apart").hidden = data.groups[a] === data.groups[b];
   }
 
@@ -61,7 +63,7 @@ async function enablePicker(picker) {
     const options = document.createDocumentFragment();
     for (const item of alphabetical) options.append(new Option(data.names[item], item));
     byId(side).append(options);
-    byId(side).value = picker.dataset[side];
+    byId(side).value = side === "first" ? 0 : 1; // the two strongest
   }
   picker.addEventListener("change", show);
   show();

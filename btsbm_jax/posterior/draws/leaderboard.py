@@ -1,0 +1,77 @@
+"""The ranking as people read it: positions and tiers from 1, with how sure each is."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...base.errors import InputError, one_of
+from ...base.text import listed, quoted
+from ...data.covariates import CONTEXT
+from ..partitions.borders import CLEAR, chances_apart
+from . import effects, places
+from .access import ALL, Draws, Entrants
+from .intervals import central, summarise
+from .prediction import At
+
+ELO_ZERO, ELO_UNIT = 1500, 400 / np.log(10)  # 400 points are odds of ten to one
+COLUMNS = (
+    *("position", "tier", "p_tier", "strength", "lower", "upper", "best_place", "worst_place"),
+    *("wins", "losses", "ties", "p_rise", "p_fall", "p_apart", "weak_border"),
+)
+
+
+def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: At) -> pd.DataFrame:
+    """Those of `COLUMNS` that this kind of result has."""
+    one_of("scale", scale, ("log", "elo"))
+    if k is not None and fit._NO_K:
+        raise InputError(fit._NO_K)
+    matches = entrants.matches
+    if (context := _context_in(fit, at)) is None:
+        table, labels = fit._ranking(k, entrants), fit._labels[:, entrants.columns]
+        strengths = summarise(fit._by_item(ALL, entrants.columns), entrants.names, fit._INTERVAL, 0.95)
+    elif k is not None:
+        raise InputError("items have no tiers within a context, where each has its own offset: leave out k")
+    else:
+        draws = np.concatenate(list(fit._by_item(ALL, entrants.columns)))
+        draws += effects.offsets(fit, fit._positions(list(entrants.names)), np.full(len(draws), context))
+        strengths, labels = summarise([draws], entrants.names, central, 0.95), places.labels_of(draws.T)
+        table = strengths.sort_values("mean", ascending=False, kind="stable")[[]]
+        matches = matches.take(np.flatnonzero(matches.context == matches.contexts.index(context)))
+
+    order, position = entrants.names.get_indexer(table.index), np.arange(1, len(table) + 1)
+    best, worst = places.place_intervals(labels)[:, order]
+    table = table.assign(
+        position=position,
+        **(ELO_ZERO + ELO_UNIT * strengths if scale == "elo" else strengths),
+        best_place=np.minimum(best, position),
+        worst_place=np.maximum(worst, position),
+        **replace(fit.data, matches=matches).records().set_axis(fit._index),
+    ).rename(columns={"mean": "strength"})
+    if "tier" in table:
+        occupied = np.unique(table["tier"], return_inverse=True)[1]  # a period may leave a tier empty
+        apart = np.append(chances_apart(labels, occupied[order.argsort()]), np.nan)[occupied]
+        table = table.assign(tier=table["tier"] + 1, p_apart=apart, weak_border=apart < CLEAR)
+    table = table[[name for name in COLUMNS if name in table]]
+    table.attrs = {} if entrants.period is None else {"period": entrants.period}
+    return table
+
+
+def _context_in(fit: Draws, at: At) -> str | None:
+    """The context that `at` names. A covariate's value is only checked: it adds the same to every item."""
+    rows, pairs = fit.data.matches, {}
+    for one in rows.covariates:
+        if isinstance(at, Mapping) and one.name in at:
+            if pd.api.types.is_list_like(at[one.name]) or not (one.is_fact or len(one.columns) == 2):
+                raise InputError(
+                    f"this value of {quoted(one.name)} favours one side of a match, and a leaderboard has no "
+                    "sides. Leave it out, or ask predict(a, b, at=…) for the odds of a match"
+                )
+            pairs[one.name] = [at[one.name]] * 2
+    raw = effects.typed_in(fit, {**at, **pairs} if at and pairs else at, 1)
+    context = raw.pop(CONTEXT, [None])[0]
+    effects.circumstances(fit, np.zeros(1, int), np.zeros(1, int), raw)  # which refuses an unknown category
+    if context is not None and context not in rows.contexts:
+        raise InputError(f"the data have no context {quoted(context)}. They have {listed(rows.contexts)}")
+    return context

@@ -1,0 +1,89 @@
+"""Tiers in a series, for figures and the page: one fit after another, or a timeline's periods."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..base.errors import InputError
+from ..base.text import unknown_name
+from ..posterior.fit import Fit
+from ..posterior.timeline.result import Timeline
+from ..posterior.timeline.tables import tier_chances
+
+Fits = Mapping[str, Fit]
+
+
+class Seasons:
+    """Separate fits, in the order of their dict."""
+
+    TIERS = "Given each modal K. Hatched: absent, or no such tier.", "Dotted: a weak border."
+
+    def __init__(self, fits: Fits) -> None:
+        self.names, self.fits = list(fits), list(fits.values())
+
+    def band(self, measure: str) -> pd.DataFrame:
+        """`mean`, `lower` and `upper` of "top_size", or of a measure of balance."""
+        rows = [
+            fit.top_block_size() if measure == "top_size" else fit.balance().loc[measure] for fit in self.fits
+        ]
+        return pd.DataFrame(rows)
+
+    def top_chances(self) -> list[pd.Series]:
+        return [fit.top_block_probability() for fit in self.fits]
+
+    def tiers_of(self, item: str) -> dict[int, tuple[int, np.ndarray, np.ndarray]]:
+        """By place in the series: the item's tier, its chance of each tier, and which borders are weak."""
+        present = {place: fit for place, fit in enumerate(self.fits) if item in fit.items}
+        if not present:
+            raise InputError(unknown_name(item, [name for fit in self.fits for name in fit.items]))
+        return {
+            place: (
+                fit.tiers()[item],
+                fit.membership(fit.k_posterior().mode).loc[item].to_numpy(),
+                fit.borders()["weak"].to_numpy(),
+            )
+            for place, fit in present.items()
+        }
+
+
+class Periods:
+    """A timeline's periods, with the same methods. They share one ladder, whose top tier may be empty."""
+
+    TIERS = ("On the ladder that all periods share. Hatched: absent.",)
+
+    def __init__(self, fit: Timeline) -> None:
+        self.names, self.fit, self.spans = list(fit._spans.names), fit, fit._spans
+
+    def band(self, measure: str) -> pd.DataFrame:
+        if measure == "top_share":
+            raise InputError(
+                "a timeline's top tier may be empty, so its balance has only the measure 'blocks'"
+            )
+        name = measure.replace("blocks", "balance")
+        return self.fit.periods()[[name, f"{name}_lower", f"{name}_upper"]].set_axis(
+            ["mean", "lower", "upper"], axis=1
+        )
+
+    def top_chances(self) -> list[pd.Series]:
+        chances = np.concatenate([(self.fit._tiers(stays) == 0).mean(axis=1) for stays in self.fit._pieces()])
+        by_stay = pd.Series(chances, self.fit._index[self.spans.item])
+        return [by_stay[self.spans.period == number] for number in range(len(self.names))]
+
+    def tiers_of(self, item: str) -> dict[int, tuple[int, np.ndarray, np.ndarray]]:
+        stays = np.flatnonzero(self.spans.item == self.fit._positions([item]))
+        rows = zip(self.spans.period[stays], tier_chances(self.fit, stays), strict=True)
+        return {place: (chances.argmax(), chances, np.zeros(0)) for place, chances in rows}
+
+
+def series_of(fits: Fits | Timeline) -> Seasons | Periods:
+    return Periods(fits) if isinstance(fits, Timeline) else Seasons(fits)
+
+
+def top_tier_chances(series: Seasons | Periods, most: int) -> pd.DataFrame:
+    """(item, data set) for the items that were there most, so ordered that eras run down the diagonal."""
+    chances = series.top_chances()
+    leaders = pd.concat(chances).groupby(level=0).sum().nlargest(most).index
+    table = pd.concat([season.reindex(leaders) for season in chances], axis=1, ignore_index=True)
+    when = table.fillna(0) @ table.columns / table.sum(axis=1)
+    return table.loc[when.sort_values(kind="stable").index]
