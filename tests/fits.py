@@ -113,3 +113,43 @@ def make_timeline(names=tuple(PATHS), draws=2000):
         reach=np.full((2, draws), 1.2),
         **{name: np.tile(np.float32(values), (2, draws, 1)) for name, values in by_rung.items()},
     )
+
+
+def make_fits_with_effects(size="size"):
+    """One of each kind, with home advantage, ties, a context, a covariate of matches and a fact, `size`."""
+    rng, names, shape = np.random.default_rng(0), ["Ann", "Bob", "Cy", "Dee"], (2, 40)
+    sides = np.array([rng.permutation(names)[:2] for _ in range(60)])
+    matches = pd.DataFrame(sides, columns=["home", "away"]).assign(
+        **{name: rng.integers(3, size=60) for name in ("home_goals", "away_goals", "home_rest", "away_rest")},
+        surface=rng.choice(["Clay", "Grass"], 60),
+        date=rng.choice(["2020-05-01", "2021-05-01"], 60),
+    )
+    facts = pd.DataFrame({"name": names, "size": [1, 2, 6, np.nan]})
+    data = bt.read(matches, covariates=["rest", size], item_table=facts, context="surface", time="date")
+    values = {
+        "home_advantage": rng.uniform(1.2, 1.8, shape),
+        "tie_threshold": rng.uniform(1.2, 1.8, shape),
+        "coefficient": rng.normal([0.5, -0.4], 0.05, (*shape, 2)),
+        "context_spread": np.full(shape, 0.8),
+        "offset": rng.normal(rng.normal(size=8), 0.1, (*shape, 8)).astype(np.float32),
+    }
+    settings = Settings(likelihood=Likelihood(home=True, ties="model"), chains=2, draws=40)
+    labels = np.broadcast_to(np.int16([0, 1, 1, 2]), (*shape, 4))
+    strengths = rng.normal([1, 0, -1], 0.1, (*shape, 3)).astype(np.float32)
+    blocks = Fit._of(data, settings, labels=labels, block_log_strength=strengths, **values)
+    own = blocks.log_strength + rng.normal(0, 0.1, labels.shape).astype(np.float32)
+    weights = np.full(strengths.shape, 1 / 3, np.float32)
+    return {
+        "blocks": blocks,
+        "plain": PlainFit._of(data, replace(settings, prior=None), log_strength=own, **values),
+        "timeline": bt.Timeline._of(  # in 2021 the items take each other's rungs, in reverse
+            data,
+            replace(settings, prior=None, a=None, b=None, gap_shape=10.0, period="year"),
+            labels=np.stack([labels, labels[..., ::-1]], axis=-1).reshape(*shape, 8),
+            rung_log_strength=strengths,
+            entry_weight=weights,
+            pull=weights,
+            reach=np.ones(shape),
+            **values,
+        ),
+    }

@@ -4,6 +4,7 @@ import re
 import shutil
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ import btsbm_jax as bt
 from btsbm_jax.base.text import printable
 from btsbm_jax.report import picker, render
 from btsbm_jax.report.page import write_results
-from tests.fits import fit_of, make_fit, make_timeline
+from tests.fits import fit_of, make_fit, make_fits_with_effects, make_timeline
 from tests.report.names import AWKWARD
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
@@ -65,6 +66,7 @@ def report(browser, fit, tmp_path_factory):
 @pytest.fixture
 def write_without_figures(tmp_path, monkeypatch):
     monkeypatch.setattr(render, "pictures_of_one", lambda fit, brief: [])
+    monkeypatch.setattr(render, "pictures_of_baseline", lambda fit: [])
 
     def write(fit):
         bt.write_report(fit, tmp_path / "report.html")
@@ -146,6 +148,27 @@ def test_the_page_opens_on_the_ranking_and_keeps_jargon_folded(browser, report, 
             row = page.locator("#fixtures li").nth(int(home is None))
             assert row.locator("bdi").all_text_contents() == [first, second]
             expect(row.locator("b.win")).to_have_text(f"{fit.predict(first, second, home)['win']:.0%}")
+
+
+@pytest.mark.parametrize(("kind", "size"), [("blocks", "size:relative"), ("plain", "size")])
+def test_the_picker_agrees_with_predict_under_every_term(browser, write_without_figures, kind, size):
+    fit = make_fits_with_effects(size)[kind]
+    with opened(browser, write_without_figures(fit)) as page:
+        assert names(page) == list(fit.leaderboard().index)
+        for first, second in permutations(["Ann", "Cy", "Dee"], 2):  # Dee's size is blank
+            for venue, home in {"on neutral ground": None, "at home": first, "away": second}.items():
+                expected = list(fit.predict(first, second, home))
+                assert pick(page, first, second, venue) == pytest.approx(expected, abs=1e-6)
+        expect(page.locator("#basis")).to_contain_text("level in rest and each side is in its usual mix")
+
+
+def test_with_too_many_facts_the_picker_offers_the_strongest(browser, write_without_figures, monkeypatch):
+    monkeypatch.setattr(picker, "MOST_FACTS", 2 * 3**2)
+    fit = make_fits_with_effects()["blocks"]
+    first, _, third, _ = fit.leaderboard().index
+    with opened(browser, write_without_figures(fit)) as page:
+        assert pick(page, third, first) == pytest.approx(list(fit.predict(third, first)), abs=1e-6)
+        expect(page.locator("#basis")).to_contain_text("Only the 3 strongest items")
 
 
 def test_a_weak_border_is_marked(browser, write_without_figures):

@@ -104,7 +104,7 @@ def test_the_draws_are_saved_before_anything_is_drawn_and_an_old_report_survives
     def fail(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr(page, "summary", fail)
+    monkeypatch.setattr(bt.Fit, "summary", fail)
     with pytest.raises(MemoryError):
         write_results({"a": make_fit(3, draws=8), "b": make_fit(4, draws=8)}, tmp_path)
     assert [len(fit.items) for fit in load_folder(tmp_path).values()] == [3, 4]
@@ -151,7 +151,7 @@ def test_bad_input_says_what_to_change(tmp_path):
     for call, message in [
         (lambda: bt.write_report(fit, tmp_path), "is a folder"),
         (lambda: bt.write_report({}, tmp_path / "r.html"), "one or more fits"),
-        (lambda: bt.write_report(make_plain_fit(3, draws=8), tmp_path / "r.html"), "not a PlainFit"),
+        (lambda: write_results({"a": fit, "b": make_plain_fit(3, draws=8)}, tmp_path), "not a PlainFit"),
         (lambda: write_results(fit, tmp_path / "file" / "out"), "a file is in the way"),
         (lambda: load_folder(tmp_path), "holds no results"),
     ]:

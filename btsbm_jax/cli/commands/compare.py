@@ -12,7 +12,7 @@ from ...base.text import quoted
 from ...inference.cache import keep_compilations
 from ...inference.comparison import compare
 from ...posterior.fit import Fit
-from ...posterior.loading import load, load_folder
+from ...posterior.loading import load_file, load_folder
 from ...posterior.storage.netcdf import HDF5_SIGNATURE
 from .. import inputs, sampling, terminal
 from ..status import INTERRUPTED
@@ -74,7 +74,7 @@ def _saved(source: str) -> dict[str, Fit]:
 
 
 def _loaded(source: str) -> dict[str, Any]:
-    fits = load_folder(source) if user_path(source).is_dir() else {"": load(source)}
+    fits = load_folder(source) if user_path(source).is_dir() else {"": load_file(source)}
     if any(fit.settings.period for fit in fits.values()):
         raise InputError(
             f"{quoted(source, 200)} is a timeline, which has no LOO. Score its forecasts instead"

@@ -76,10 +76,10 @@ def _one_more_match(labels: np.ndarray, blocks: np.ndarray, parameters: Values) 
 def _mask(allowed: pd.DataFrame | np.ndarray | None, items: tuple[str, ...]) -> np.ndarray:
     n = len(items)
     if isinstance(allowed, pd.DataFrame):
-        allowed = allowed.rename(index=label, columns=label)
-        if strangers := sorted({*allowed.index, *allowed.columns}.difference(items)):
+        table = allowed.rename(index=label, columns=label)
+        if strangers := sorted({*table.index, *table.columns}.difference(items)):
             raise InputError(f"allowed must be labelled by items, but {unknown_name(strangers[0], items)}")
-        allowed = allowed.reindex(index=items, columns=items, fill_value=False)
+        allowed = table.reindex(index=items, columns=items, fill_value=False)
     mask = np.ones((n, n), bool) if allowed is None else np.asarray(allowed)
     if mask.shape != (n, n) or not np.isin(mask, (0, 1)).all():
         raise InputError(

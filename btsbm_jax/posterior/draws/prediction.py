@@ -28,13 +28,13 @@ def between(
     fit: Draws, a: Names, b: Names, home: Hosts, at: At, period: Period, columns: list[str]
 ) -> pd.Series | pd.DataFrame:
     """These columns of `chances` for named pairs: a Series for two names, and else a row for each pair."""
+    (number,) = fit._periods(pd.DataFrame(index=[0]), period)
     first, second = sides(fit, a, b)
     index = pair_index(fit, first, second, ("a", "b"))
     venue, raw = venues(fit, first, second, home), effects.typed_in(fit, at, len(first))
-    periods = fit._periods(pd.DataFrame(index=index), period)
-    table = chances(fit, first, second, venue, periods, raw).set_axis(index)[columns]
+    table = chances(fit, first, second, venue, np.full(len(first), number), raw).set_axis(index)[columns]
     found = table.iloc[0].rename("probability") if is_one(a) and is_one(b) else table
-    if len(periods) and (name := fit._period_name(periods[0])):
+    if name := fit._period_name(number):
         found.attrs["period"] = name
     return found
 

@@ -12,8 +12,7 @@ from ..diagnostics.psis import SHORTEST_TAIL
 from ..draws.access import ALL, Draws
 from ..draws.observations import Observations
 from ..draws.pieces import pieces, require_room
-from ..timeline.ladder import Ladder
-from .variables import SAMPLE, beside
+from .variables import SAMPLE, Variables, beside
 
 NUDGE = 1e-9
 
@@ -33,49 +32,19 @@ def posterior_predictive(fit: Draws, draws: int, seed: int) -> xr.Dataset:
 
 def to_arviz(fit: Draws, by_pair: bool, seed: int) -> xr.DataTree:
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    pairs, n = Observations.of(fit), len(fit.items)
-    require_room(f"{fit._samples:,} draws of {n:,} strengths", 4 * fit._samples * n, "Fit with fewer `draws`")
+    pairs = Observations.of(fit)
     if by_pair:
         what = f"the log-likelihood and replicates of {len(pairs):,} pairs in {fit._samples:,} draws"
         advice = "Call to_arviz(by_pair=False); loo() works at any size"
         require_room(what, 16 * fit._samples * len(pairs), advice)
 
-    log_strength = np.empty((fit._samples, n), np.float32)
-    for samples in pieces(fit._samples, n):
-        log_strength[samples] = fit._strengths(samples)
-    posterior = _group(fit, {"log_strength": log_strength}, "item", fit._column_names())
     coordinates = _pair_coordinates(fit, pairs)
-    groups = _sampled(fit, posterior) | {"observed_data": xr.Dataset(_observed(pairs), coordinates)}
+    groups = sampled(fit, "item", {}) | {"observed_data": xr.Dataset(_observed(pairs), coordinates)}
     if by_pair:
         replicates = pairs.replicate(np.arange(fit._samples), rng)
         groups["posterior_predictive"] = _group(fit, replicates, "pair", coordinates)
         groups["log_likelihood"] = _group(fit, {"wins": _log_likelihood(pairs, rng)}, "pair", coordinates)
-    return _for_installed_arviz(groups)
-
-
-def timeline_to_arviz(fit: Ladder) -> xr.DataTree:
-    spans = fit._spans
-    what = f"{fit._samples:,} draws of {len(spans):,} strengths and tiers"
-    require_room(what, 5 * fit._samples * len(spans), "Fit with fewer `draws`")
-    by_stay = {
-        name: np.empty(fit._labels.shape, kind) for name, kind in (("log_strength", "f4"), ("tier", "i1"))
-    }
-    for stays in fit._pieces():
-        by_stay["log_strength"][:, stays], by_stay["tier"][:, stays] = (
-            fit._strengths(ALL, stays),
-            fit._tiers(stays).T,
-        )
-    coordinates = {key: ("stay", names) for key, names in fit._column_names().items()}
-    ladder = {
-        name: ((*SAMPLE, last), getattr(fit, name).copy())
-        for name, last in fit._ARRAYS.items()
-        if last == "rung"
-    }
-    records = {
-        name: ("stay", row) for name, row in zip(("wins", "losses", "ties"), spans.records, strict=True)
-    }
-    groups = _sampled(fit, _group(fit, by_stay, "stay", coordinates).assign(ladder))
-    return _for_installed_arviz(groups | {"observed_data": xr.Dataset(records, coordinates)})
+    return for_installed_arviz(groups)
 
 
 def _group(
@@ -88,9 +57,21 @@ def _group(
     )
 
 
-def _sampled(fit: Draws, strengths: xr.Dataset) -> dict[str, xr.Dataset]:
+def sampled(fit: Draws, axis: str, own: Variables) -> dict[str, xr.Dataset]:
+    """The groups `sample_stats` and `posterior`, with a kind's `own` variables. Columns lie on `axis`."""
+    names = fit._column_names()
+    n = len(names["item"])
+    require_room(f"{fit._samples:,} draws of {n:,} strengths", 4 * fit._samples * n, "Fit with fewer `draws`")
+    log_strength = np.empty((fit._samples, n), np.float32)
+    for columns in pieces(n, fit._samples):
+        log_strength[:, columns] = fit._strengths(ALL, columns)
+    posterior = _group(
+        fit, {"log_strength": log_strength}, axis, {key: (axis, v) for key, v in names.items()}
+    )
     groups = {
-        "posterior": strengths.assign({name: (axes, v.copy()) for name, (axes, v) in beside(fit).items()})
+        "posterior": posterior.assign(
+            {name: (axes, v.copy()) for name, (axes, v) in (own | beside(fit)).items()}
+        )
     }
     if fit._acceptance:
         rates = {f"acceptance_{move}": (SAMPLE, rate.copy()) for move, rate in fit._acceptance.items()}
@@ -124,7 +105,7 @@ def _log_likelihood(pairs: Observations, rng: np.random.Generator) -> np.ndarray
     return values
 
 
-def _for_installed_arviz(groups: dict[str, Any]) -> xr.DataTree:
+def for_installed_arviz(groups: dict[str, Any]) -> xr.DataTree:
     try:
         takes_trees = not metadata.version("arviz").startswith("0.")
     except metadata.PackageNotFoundError:

@@ -15,6 +15,7 @@ from ...base.text import counted, quoted
 from ...data.periods import name_of
 from ..draws.access import Entrants, Period
 from ..result import OF_BLOCKS
+from ..storage.variables import SAMPLE
 from . import forecasts, tables
 from .ladder import Ladder
 
@@ -110,9 +111,23 @@ class Timeline(Ladder):
         InputError
             If the result would take over 1 GB.
         """
+        import xarray as xr
+
         from ..storage import export
 
-        return export.timeline_to_arviz(self)
+        own = {
+            name: ((*SAMPLE, last), getattr(self, name))
+            for name, last in self._ARRAYS.items()
+            if last == "rung"
+        }
+        tiers = np.concatenate([self._tiers(stays) for stays in self._pieces()]).T.reshape(*self._shape, -1)
+        groups = export.sampled(self, "stay", {"tier": ((*SAMPLE, "stay"), tiers), **own})
+        records = {
+            name: ("stay", row)
+            for name, row in zip(("wins", "losses", "ties"), self._spans.records, strict=True)
+        }
+        stays = {key: ("stay", names) for key, names in self._column_names().items()}
+        return export.for_installed_arviz(groups | {"observed_data": xr.Dataset(records, stays)})
 
     def _ranking(self, k: int | None, entrants: Entrants) -> pd.DataFrame:
         rows = self.summary().loc[lambda table: table["period"] == entrants.period]

@@ -60,7 +60,7 @@ class Takes(NamedTuple):
         summary, _, own = (inspect.getdoc(draw) or "").partition("\n\nParameters\n----------\n")
         texts = {first: f"{self.what[0].upper()}{self.what[1:]}.", **_SHARED}
         texts.update(re.findall(r"^(\w+)\n    (.*(?:\n .*)*)", own, re.MULTILINE))
-        described = "".join(f"{name}\n    {texts[name]}\n" for name in signature.parameters)
+        described = "".join(f"{name}\n    {texts.get(name, '')}\n" for name in signature.parameters)
         checked.__doc__ = f"{summary}\n\nParameters\n----------\n{described}\n{_ENDING}"
         return checked
 
