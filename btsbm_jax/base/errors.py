@@ -1,11 +1,12 @@
 """The package's error and warnings, and the checks that options share."""
 
 import difflib
+import inspect
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Integral, Real
-from typing import Any
 
 from .text import printable
 
@@ -28,6 +29,26 @@ class ConvergenceWarning(UserWarning):
     """The draws cannot be trusted yet."""
 
 
+class UnusedOptionWarning(DataWarning):
+    """An option was given that the chosen model does not use. The command refuses it."""
+
+
+class ParetoKWarning(DataWarning):
+    """A leave-one-out estimate is in doubt."""
+
+
+class InterruptedWarning(ConvergenceWarning):
+    """Ctrl-C cut a run short."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Give a warning that points at the line which called into this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("btsbm_jax."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
 @contextmanager
 def naming(source: object) -> Iterator[None]:
     """Put the source's name, if it has one, before any refusal."""
@@ -37,7 +58,7 @@ def naming(source: object) -> Iterator[None]:
         raise InputError(f"{printable(source)}: {error}" if source != "" else str(error)) from None
 
 
-def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:
+def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:
     """Return `value` as an int, or say why it is not one in [least, most]."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         limit = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
@@ -45,7 +66,7 @@ def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> i
     return int(value)
 
 
-def number_between(name: str, value: Any, low: float, high: float = math.inf) -> float:
+def number_between(name: str, value: object, low: float, high: float = math.inf) -> float:
     """Return `value` as a float, or say why it is not one in the open interval (low, high)."""
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
         limit = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
@@ -53,7 +74,7 @@ def number_between(name: str, value: Any, low: float, high: float = math.inf) ->
     return float(value)
 
 
-def one_of(name: str, value: Any, choices: tuple[str, ...]) -> str:
+def one_of(name: str, value: object, choices: tuple[str, ...]) -> str:
     """Return `value`, or list the choices."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")

@@ -6,7 +6,7 @@ import difflib
 import os
 import re
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .files import atomic_path
 
@@ -75,7 +75,7 @@ def as_csv(frame: pd.DataFrame) -> str:
     """`frame` with its index. Text that could run as a formula gets a leading `'`."""
     import csv
 
-    def inert(value: Any) -> Any:
+    def inert(value: object) -> object:
         return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
     table = frame.reset_index(allow_duplicates=True).map(inert).rename(columns=inert)

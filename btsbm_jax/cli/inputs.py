@@ -14,6 +14,7 @@ from ..reading import datasets, reader
 from ..reading.fixtures import read_fixtures
 from ..reading.options import Options
 from ..reading.reader import Contents
+from .arguments import flag
 
 READING = [field.name for field in fields(Options)]
 
@@ -60,7 +61,3 @@ def _reading_options(arguments: Namespace) -> dict[str, Any]:
 def data_sets(contents: Contents) -> dict[str, Comparisons]:
     """By name. A lone data set is called ""."""
     return contents.data if isinstance(contents.data, dict) else {"": contents.data}
-
-
-def flag(option: str) -> str:
-    return "--" + option.replace("_", "-").replace("covariates", "covariate")

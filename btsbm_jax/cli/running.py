@@ -4,9 +4,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any
 
-from ..base.errors import InputError
+from ..base.errors import InputError, UnusedOptionWarning
 from ..inference.interrupts import dependable_interrupts
 from . import terminal
 from .arguments import parser
@@ -40,18 +39,20 @@ def _attempt(argv: Sequence[str] | None) -> int:
     except KeyboardInterrupt:
         terminal.note("Interrupted.")
         return INTERRUPTED
-    except (InputError, OSError, MemoryError) as error:
+    except (InputError, UnusedOptionWarning, OSError, MemoryError) as error:
         terminal.error(cause(error))
         return REFUSED
 
 
 def _show_warnings_as_notes() -> None:
+    """Print each warning once, without its class and line. An option that would do nothing is refused."""
     shown = set()
 
-    def show(message: Warning | str, *where: Any, **more: Any) -> None:
+    def show(message: Warning | str, *where: object, **more: object) -> None:
         if str(message) not in shown:
             shown.add(str(message))
             terminal.warn(str(message))
 
     warnings.showwarning = show
     warnings.simplefilter("always", UserWarning)
+    warnings.simplefilter("error", UnusedOptionWarning)

@@ -1,6 +1,5 @@
 """From the arguments to fits: the model's options, the compilation cache, and the run."""
 
-import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,15 +8,16 @@ from typing import Any
 
 from ..base.errors import InputError
 from ..inference.cache import keep_compilations
+from ..inference.inspection import suggestions
 from ..inference.options import OPTIONS, Options
-from ..inference.plan import check_fittable, check_room
+from ..inference.plan import check_fittable, check_room, plan_run
 from ..model import priors
 from ..model.likelihood import TIE_RULES
 from ..model.settings import Settings
 from ..posterior.fit import Fit
 from ..reading.reader import Contents
 from . import inputs, inspecting, terminal
-from .inputs import flag
+from .arguments import flag
 
 _GNEDIN = ["gamma", "block_weight"]
 _OTHER_PRIORS = {
@@ -29,7 +29,7 @@ FITTING = [*_GNEDIN, *_OTHER_PRIORS, *(name for name in OPTIONS if name not in (
 
 
 def fit_options(arguments: Namespace) -> dict[str, Any]:
-    """The options of `fit` that were given, checked. An option that would do nothing is refused."""
+    """The options of `fit` that were given, checked. Several flags together spell its `prior`."""
     given = {name: value for name in FITTING if (value := getattr(arguments, name, None)) is not None}
     gnedin = {name: given.pop(name) for name in _GNEDIN if name in given}
     others = {name: given.pop(name) for name in _OTHER_PRIORS if name in given}
@@ -37,52 +37,46 @@ def fit_options(arguments: Namespace) -> dict[str, Any]:
         raise InputError(f"{flag(rivals[0])} and {flag(rivals[1])} are of different priors: give only one")
     if "published" in given and "block_weight" in gnedin:
         raise InputError("the published model has no block weight: leave out --block-weight or --published")
-    if "home_prior" in given and "home" not in given:
-        raise InputError("--home-prior needs --home")
-    if "tie_prior" in given and given.get("ties") != "model":
-        raise InputError("--tie-prior needs --ties model")
-    given["prior"] = replace(
-        priors.SEPARATED_PRIOR if "separated" in given else priors.DEFAULT_PRIOR, **gnedin
-    )
+    usual = priors.SEPARATED_PRIOR if "separated" in given else priors.DEFAULT_PRIOR
+    given["prior"] = replace(usual, **gnedin)
     for name, numbers in others.items():
         given["prior"] = _OTHER_PRIORS[name](*(int(x) if x.is_integer() else x for x in numbers))
-    Options.given(given)
+    plan_run(Options.given(given))
     return given
 
 
 def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -> dict[str, Fit]:
     """Say what is about to run, and run it. Whatever can be refused is refused before a word is printed."""
-    sets, settings = inputs.data_sets(contents), Options.given(options).plan().settings
+    sets, settings = inputs.data_sets(contents), plan_run(Options.given(options)).settings
     check_room(settings, sets.values())
     check_fittable(sets, settings.likelihood)
-    with announced(contents, settings, options, arguments):
+    with described_run(contents, settings, options, arguments):
         from ..inference.fitting import fit_many
 
         return fit_many(sets, progress=arguments.progress, **options)
 
 
 @contextmanager
-def announced(
+def described_run(
     contents: Contents, settings: Settings, options: dict[str, Any], arguments: Namespace
 ) -> Iterator[None]:
-    """The reading and the model before a run, and after it the options that the data call for."""
-    sets = inputs.data_sets(contents).values()
+    """Print the reading and the model before a run, and after it the options that the data call for."""
+    sets = inputs.data_sets(contents)
     if not arguments.json:
         inspecting.describe(contents)
         terminal.entry("Model", settings.describe())
-        if settings.likelihood.ties == "half" and any(data.n_ties for data in sets):
+        if settings.likelihood.ties == "half" and any(data.n_ties for data in sets.values()):
             terminal.entry("", TIE_RULES["half"])
     inspecting.caution(contents, as_one=bool(settings.period))
-    if settings.likelihood.ties != "drop":  # the reader has said so already
-        warnings.filterwarnings("ignore", ".*the items fall into .* groups that never meet")
     keep_compilations()
     yield
-    if not settings.published:
-        for hint in inspecting.suggestions(sets, home="home" in options, ties=options.get("ties")):
-            terminal.note(hint)
+    for hint in suggestions(sets, **options):
+        terminal.note(hint)
+
+
+announced = described_run
 
 
 def was_interrupted(fits: dict[str, Fit], contents: Contents) -> bool:
-    return len(fits) < len(inputs.data_sets(contents)) or any(
-        fit.settings.interrupted for fit in fits.values()
-    )
+    is_one_missing = len(fits) < len(inputs.data_sets(contents))
+    return is_one_missing or any(fit.settings.interrupted for fit in fits.values())

@@ -1,28 +1,30 @@
 """Plain Bradley–Terry, in which every item has its own strength."""
 
 from contextlib import closing
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..base.errors import InputError, one_of
 from ..data.comparisons import Comparisons
-from ..model.likelihood import Likelihood
 from ..model.parameters import learned
 from ..model.settings import Settings
 from ..posterior.plain import PlainFit
 from .fitting import warn_of_doubts
-from .options import Options, takes
-from .plan import admit, check_data, check_room
+from .options import Options, with_options
+from .plan import check_data, check_room, plan_run
 from .progress import progress_bar
 from .schedule import run_all
 
 NUTS_WARMUP = 500
 
 
-@takes(
-    ["a", "b", *(each.name for each in fields(Likelihood)), "chains", "draws", "warmup", "seed", "progress"]
+@with_options(
+    without=["separated", "gap_shape", "prior", "published", "thin", "ess", "max_sweeps", "start", "sweep"],
+    b=(None, "Its rate, exp digamma(a) by default. Neither `a` nor `b` goes with a learned spread."),
+    draws=(None, "Draws kept in each chain; 1,000 by default. Left unset, Gibbs runs until it converges."),
+    warmup=(None, f"Sweeps thrown away first. NUTS has {NUTS_WARMUP}; Gibbs has 400, or 1,000 with `draws`."),
 )
 def fit_baseline(data: Comparisons, *, spread: str = "fixed", **options: Any) -> PlainFit:
     """Fit Bradley–Terry without blocks.
@@ -34,7 +36,7 @@ def fit_baseline(data: Comparisons, *, spread: str = "fixed", **options: Any) ->
     spread
         With "fixed", strengths are Gamma(a, b) and the sampler is conjugate Gibbs. The default is the
         block model's own prior; the authors use `a=0.01, b=0.1`. With "learned", log strengths are normal
-        with a half-normal(2) standard deviation, and the sampler is NumPyro's NUTS, with a warm-up of 500.
+        with a half-normal(2) standard deviation, and the sampler is NumPyro's NUTS.
     **options
 
     Returns
@@ -53,8 +55,8 @@ def fit_baseline(data: Comparisons, *, spread: str = "fixed", **options: Any) ->
         raise InputError(
             'a and b set the Gamma prior, which spread="learned" does not use: give one or the other'
         )
-    plan = chosen.plan(plain=True)
-    admit(datasets, plan.settings.likelihood)
+    plan = plan_run(chosen, plain=True)
+    plan.check(datasets)
     if by_nuts:
         warmup = NUTS_WARMUP if chosen.warmup is None else plan.settings.warmup
         settings = replace(plan.settings, a=None, b=None, warmup=warmup, thin=1, start="random", sweep="nuts")

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.errors import DataWarning, InputError
+from ..base.errors import DataWarning, InputError, InterruptedWarning, ParetoKWarning, warn
 from ..base.text import quoted
 from ..model.likelihood import TIE_RULES
 from ..posterior.diagnostics.loo import cross_validate, standard_error
 from ..posterior.draws.observations import Observations
 from ..posterior.fit import Fit
-from ..posterior.plain import PlainFit
 from ..posterior.result import Result
 
+FAIR_BASELINES = 2  # they are listed before the authors' own
 
-def compare(fits: Fit | Mapping[str, Result], *, progress: bool = True) -> pd.DataFrame:
+
+def compare(fits: Result | Mapping[str, Result], *, progress: bool = True) -> pd.DataFrame:
     """Score fits to the same observations by PSIS-LOO.
 
     Parameters
@@ -34,20 +35,23 @@ def compare(fits: Fit | Mapping[str, Result], *, progress: bool = True) -> pd.Da
     DataFrame
         A row for each model, in the order given. `elpd_diff` is the first model's ELPD less the row's:
         its gain. `se_diff` is the standard error from paired differences, and `se_diff_paper` is the
-        paper's √(SE₁² + SE₂²)/2.
+        paper's √(SE₁² + SE₂²)/2. `attrs["verdicts"]` has a sentence on each model after the first.
 
     Raises
     ------
     InputError
-        If the fits are of different matches, or count ties differently.
+        If the fits are of different matches, or count ties differently, or one is a timeline.
+    KeyboardInterrupt
+        If Ctrl-C cuts a baseline short, since it would then lose unfairly.
     """
+    for fit in fits.values() if isinstance(fits, Mapping) else [fits]:
+        if isinstance(fit, Result) and fit.settings.period:
+            raise InputError("a timeline has no LOO. Score its forecasts instead")
     if isinstance(fits, Fit):
         fits = {"block model": fits} | _baselines(fits, progress)
-    if (
-        not isinstance(fits, Mapping)
-        or not fits
-        or not all(isinstance(f, Fit | PlainFit) for f in fits.values())
-    ):
+    if isinstance(fits, Result):
+        raise InputError("this fit is a baseline itself. Give another fit beside it")
+    if not isinstance(fits, Mapping) or not fits or not all(isinstance(f, Result) for f in fits.values()):
         raise InputError("compare takes one block-model fit, or a dict of fits by name")
     orders = _align(fits)
     loos, doubts = zip(*map(cross_validate, fits.values()), strict=True)
@@ -55,7 +59,7 @@ def compare(fits: Fit | Mapping[str, Result], *, progress: bool = True) -> pd.Da
     rows: list[dict[str, float]] = []
     for name, loo, doubt, values in zip(fits, loos, doubts, pointwise, strict=True):
         if doubt:
-            warnings.warn(f"{quoted(name)}: {doubt}", DataWarning, stacklevel=2)
+            warn(f"{quoted(name)}: {doubt}", ParetoKWarning)
         rows.append(
             {
                 "elpd": loo.elpd,
@@ -66,7 +70,17 @@ def compare(fits: Fit | Mapping[str, Result], *, progress: bool = True) -> pd.Da
                 "bad_pareto_k": loo.bad_pareto_k,
             }
         )
-    return pd.DataFrame(rows, pd.Index(list(fits), name="model", tupleize_cols=False))
+    table = pd.DataFrame(rows, pd.Index(list(fits), name="model", tupleize_cols=False))
+    first, *others = fits
+    table.attrs["verdicts"] = [_verdict(first, *other) for other in zip(others, rows[1:], strict=True)]
+    return table
+
+
+def _verdict(first: str, name: str, row: dict[str, float]) -> str:
+    verdict = f"{quoted(first if row['elpd_diff'] > 0 else name, 200)} predicts better"
+    if abs(row["elpd_diff"]) <= 2 * row["se_diff"]:
+        verdict = "no clear difference, within two standard errors"
+    return f"Against {quoted(name, 200)}: {verdict}."
 
 
 def _baselines(fit: Fit, progress: bool) -> dict[str, Result]:
@@ -75,12 +89,18 @@ def _baselines(fit: Fit, progress: bool) -> dict[str, Result]:
     settings = fit.settings
     shared: dict[str, Any] = vars(settings.likelihood) | {"seed": settings.seed, "progress": progress}
     # Gaps have no counterpart without tiers, so the separated model meets the default Gamma prior.
-    own = shared if settings.separated else shared | {"a": settings.a}
-    return {
-        "plain, Gamma prior" if settings.separated else "plain, same prior": fit_baseline(fit.data, **own),
-        "plain, learned spread": fit_baseline(fit.data, spread="learned", **shared),
-        "plain, authors' prior": fit_baseline(fit.data, a=0.01, b=0.1, **shared),
+    own: dict[str, Any] = shared if settings.separated else shared | {"a": settings.a}
+    baselines = {
+        "plain, Gamma prior" if settings.separated else "plain, same prior": own,
+        "plain, learned spread": shared | {"spread": "learned"},
+        "plain, authors' prior": shared | {"a": 0.01, "b": 0.1},
     }
+    with warnings.catch_warnings(action="error", category=InterruptedWarning):
+        warnings.simplefilter("ignore", DataWarning)  # the fit had the same data and options, and has warned
+        try:
+            return {name: fit_baseline(fit.data, **options) for name, options in baselines.items()}
+        except InterruptedWarning:
+            raise KeyboardInterrupt from None
 
 
 def _align(fits: Mapping[str, Result]) -> list[np.ndarray]:

@@ -1,21 +1,18 @@
 """Fit the block model to one data set or to many."""
 
-import warnings
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any
 
-from ..base.errors import ConvergenceWarning
+from ..base.errors import ConvergenceWarning, InterruptedWarning, warn
 from ..data.comparisons import Comparisons
 from ..posterior.fit import Fit
 from ..posterior.result import Result
-from .options import Options, takes
-from .plan import admit, check_data, check_datasets
+from .options import Options, with_options
+from .plan import Name, check_data, check_datasets, plan_run
 from .schedule import run_all
 
-Name = TypeVar("Name")
 
-
-@takes()
+@with_options()
 def fit(data: Comparisons, **options: Any) -> Fit:
     """Draw from the posterior of the Bradley–Terry stochastic block model.
 
@@ -37,15 +34,10 @@ def fit(data: Comparisons, **options: Any) -> Fit:
     InputError
         If the data or an option cannot be used. Nothing has compiled by then.
     """
-    chosen, datasets = Options.of(fit, options), {"": check_data(data)}
-    plan = chosen.plan()
-    admit(datasets, plan.settings.likelihood)
-    fits = run_all(datasets, plan, chosen.progress)
-    warn_of_doubts(fits)
-    return fits[""]
+    return _fit_blocks(Options.of(fit, options), {"": check_data(data)})[""]
 
 
-@takes()
+@with_options()
 def fit_many(datasets: Mapping[Name, Comparisons], **options: Any) -> dict[Name, Fit]:
     """Fit several data sets under one `vmap`.
 
@@ -66,16 +58,19 @@ def fit_many(datasets: Mapping[Name, Comparisons], **options: Any) -> dict[Name,
     InputError
         If a data set or an option cannot be used. Nothing has compiled by then.
     """
-    chosen, datasets = Options.of(fit_many, options), check_datasets(datasets)
-    plan = chosen.plan()
-    admit(datasets, plan.settings.likelihood)
-    fits = run_all(datasets, plan, chosen.progress)
+    return _fit_blocks(Options.of(fit_many, options), check_datasets(datasets))
+
+
+def _fit_blocks(options: Options, datasets: dict[Name, Comparisons]) -> dict[Name, Fit]:
+    plan = plan_run(options)
+    plan.check(datasets)
+    fits = run_all(datasets, plan, options.progress)
     warn_of_doubts(fits, missing=len(datasets) - len(fits))
     return fits
 
 
-def warn_of_doubts(results: Mapping[Any, Result], missing: int = 0) -> None:
-    """One warning for all the results that were interrupted or have not converged."""
+def warn_of_doubts(results: Mapping[Name, Result], missing: int = 0) -> None:
+    """Give one warning for all the results that were interrupted or have not converged."""
     doubts = {
         name: result.convergence()
         for name, result in results.items()
@@ -91,4 +86,5 @@ def warn_of_doubts(results: Mapping[Any, Result], missing: int = 0) -> None:
             )
         notes.append(doubts[worst].message)
     if notes:
-        warnings.warn(" ".join(notes), ConvergenceWarning, stacklevel=3)
+        interrupted = missing or any(result.settings.interrupted for result in results.values())
+        warn(" ".join(notes), InterruptedWarning if interrupted else ConvergenceWarning)

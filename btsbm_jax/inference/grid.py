@@ -4,12 +4,12 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import starmap
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,28 +19,31 @@ from ..base.files import user_path
 from ..base.limits import MAX_STORED_DRAWS
 from ..data.comparisons import Comparisons
 from ..model.priors import Prior, check_prior
-from .options import OPTIONS, Options, takes
-from .plan import Plan, admit, check_datasets, check_room, stored_values
+from .options import Options, with_options
+from .plan import Name, Plan, check_datasets, check_room, partition_prior, plan_run, stored_values
 from .progress import progress_bar
 from .schedule import run_all
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _MOST_CHAINS = 96  # in a batch. More would gain no speed, and a kill would cost more.
 
 
 class _Cell(NamedTuple):
-    name: Any
+    name: Hashable
     data: Comparisons
     path: Path
 
 
-@takes([name for name in OPTIONS if name not in ("prior", "seed")])
+@with_options(without=["prior", "seed"])
 def fit_grid(
-    datasets: Mapping[Any, Comparisons],
+    datasets: Mapping[Name, Comparisons],
     folder: str | os.PathLike[str],
     *,
     priors: Iterable[Prior] | None = None,
     seeds: Iterable[int] = (0,),
-    client: Any = None,
+    client: "Client | None" = None,
     memory: float = 1e9,
     **options: Any,
 ) -> pd.DataFrame:
@@ -80,22 +83,22 @@ def fit_grid(
     if "prior" in options or "seed" in options:
         raise InputError("fit_grid takes lists: use priors=[...] and seeds=[...]")
     chosen = Options.of(fit_grid, options)
-    priors = [chosen.prior] if priors is None else priors
+    priors = [partition_prior(chosen)] if priors is None else priors
     priors, seeds = [check_prior(prior) for prior in _distinct("priors", priors)], _distinct("seeds", seeds)
     plans = {
-        (prior, seed): replace(chosen, prior=prior, seed=seed).plan() for prior in priors for seed in seeds
+        (prior, seed): plan_run(replace(chosen, prior=prior, seed=seed)) for prior in priors for seed in seeds
     }
     folder = user_path(folder).absolute()
     rows, batches = [], []
     planned: set[Path] = set()
-    admit(datasets, chosen.plan().settings.likelihood)
+    plan_run(chosen).check(datasets)
     for (prior, seed), plan in plans.items():
         cells = [_Cell(name, data, folder / _file_name(name, data, plan)) for name, data in datasets.items()]
         rows += [(cell.name, prior, seed, cell.path) for cell in cells]
         missing = [cell for cell in cells if cell.path not in planned and not cell.path.exists()]
         planned.update(cell.path for cell in cells)
         batches += [(batch, plan) for batch in _batches(missing, plan, memory)]
-    _prepare(folder)
+    _make_folder(folder)
     with progress_bar(chosen.progress) as bar:
         bar.plan(sum(len(cells) for cells, _ in batches))
         for done in starmap(_fit_batch, batches) if client is None else _on_cluster(client, batches):
@@ -103,14 +106,14 @@ def fit_grid(
     return pd.DataFrame(rows, columns=["data", "prior", "seed", "path"])
 
 
-def _distinct(name: str, values: Any) -> list[Any]:
+def _distinct(name: str, values: object) -> list[Any]:
     listed = list(dict.fromkeys(values)) if isinstance(values, Iterable) else []
     if not listed:
         raise InputError(f"{name} must be a list of at least one value, not {values!r}")
     return listed
 
 
-def _prepare(folder: Path) -> None:
+def _make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -119,7 +122,7 @@ def _prepare(folder: Path) -> None:
         raise InputError(f"cannot write in the folder {folder}")
 
 
-def _file_name(name: Any, data: Comparisons, plan: Plan) -> str:
+def _file_name(name: Hashable, data: Comparisons, plan: Plan) -> str:
     check_room(plan.settings, [data])
     start = plan.start_for(name, data)
     described = [repr(name), data.items, plan.settings.to_json(), plan.max_sweeps, np.asarray(start).tolist()]
@@ -167,7 +170,7 @@ def _fit_batch(cells: list[_Cell], plan: Plan) -> int:
     return len(cells)
 
 
-def _on_cluster(client: Any, batches: list[tuple[list[_Cell], Plan]]) -> Iterator[int]:
+def _on_cluster(client: "Client", batches: list[tuple[list[_Cell], Plan]]) -> Iterator[int]:
     from distributed import as_completed
 
     # A partial hides the arguments from Dask, which would search them for the keys of other tasks.

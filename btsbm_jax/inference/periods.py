@@ -11,19 +11,24 @@ from ..data.comparisons import Comparisons
 from ..data.periods import Spans, linked
 from ..model.ladder import GAP_SHAPE, MOST_RUNGS
 from .options import OPTIONS, Options
-from .plan import Plan, check_data, check_datasets, check_fittable, stored_values
+from .plan import Name, Plan, check_data, check_datasets, check_fittable, plan_run, stored_values
 
-_OF_BLOCKS = ("separated", "prior", "a", "b", "published", "start", "sweep")
-TIMELINE_OPTIONS = tuple(name for name in OPTIONS if name not in _OF_BLOCKS)
-WARMUP, THIN = 2400, 4
+BLOCK_OPTIONS = ("separated", "prior", "a", "b", "published", "start", "sweep")
+TIMELINE_OPTIONS = tuple(name for name in OPTIONS if name not in BLOCK_OPTIONS)
+OWN_OPTIONS: dict[str, tuple[Any, str]] = {  # a timeline's default, and the meaning
+    "gap_shape": (GAP_SHAPE, "Shape of the Gamma prior on the gaps between rungs. A larger one evens them."),
+    "warmup": (2400, "Sweeps thrown away first, during which the ladder's moves are tuned."),
+    "thin": (4, "Sweeps for each kept draw. Without `draws`, it grows until the run has converged."),
+}
 
 
-def plan_timeline(data: Any, period: str, rungs: int | None, chosen: Options) -> tuple[Comparisons, Plan]:
+def plan_timeline(
+    data: Comparisons | Mapping[Name, Comparisons], period: str, rungs: int | None, options: Options
+) -> tuple[Comparisons, Plan]:
+    """Join the data into one set, check it, and fill in a timeline's own defaults."""
     data = linked(check_datasets(data)) if isinstance(data, Mapping) else check_data(data)
-    spans, usual = Spans.of(data, period), dict[str, Any](warmup=WARMUP, thin=THIN, gap_shape=GAP_SHAPE)
-    plan = replace(
-        chosen, **{name: value for name, value in usual.items() if getattr(chosen, name) is None}
-    ).plan(plain=True)
+    unset = {name: default for name, (default, _) in OWN_OPTIONS.items() if getattr(options, name) is None}
+    spans, plan = Spans.of(data, period), plan_run(replace(options, separated=True, **unset), plain=True)
     check_fittable({"": data}, plan.settings.likelihood)
     if len(spans.names) < 2:
         raise InputError(

@@ -1,21 +1,31 @@
-"""A run as it will be made, and the checks on its data. They all come before anything compiles."""
+"""From options to the plan of a run, and the checks on its data. All come before anything compiles."""
 
-import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from ..base.errors import DataWarning, InputError, naming, one_of
+from ..base.errors import DataWarning, InputError, naming, number_between, one_of, warn, whole_number
 from ..base.limits import MAX_STORED_DRAWS
+from ..base.text import printable
+from ..data.cautions import unconnected
 from ..data.comparisons import Comparisons
 from ..model.likelihood import Likelihood
+from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_prior
 from ..model.settings import Settings
+from ..model.strengths import aligned_rate, check_gap_shape
+from .options import STARTS, SWEEPS, Options
+
+Name = TypeVar("Name", bound=Hashable)
 
 FIRST_THIN, FIRST_WARMUP = 4, 400  # few real data sets converge sooner, and a check costs time too
-STARTS = ("dispersed", "singletons", "map")
+THIN, PLAIN_THIN, MAX_SWEEPS = 8, 2, 300_000
+_MOST_SWEEPS = 2**31 - 1  # the sampler counts them in 32 bits
+_MOST_CHAINS = 10_000
+_SHAPES = (0.01, 1e6)  # outside this range of `a`, strengths underflow or cannot be told apart
 
 
 @dataclass(frozen=True)
@@ -23,11 +33,21 @@ class Plan:
     """Checked options. `settings` holds the first stretch of the run, which may grow up to `max_sweeps`."""
 
     settings: Settings
-    start: Any
+    start: str | ArrayLike | Mapping[Hashable, str | ArrayLike]
     max_sweeps: int
     is_thin_free: bool = False  # so that the run may start with a lower one
 
-    def start_for(self, name: str, data: Comparisons) -> str | np.ndarray:
+    def check(self, datasets: Mapping[Name, Comparisons], said: Collection[str] = ()) -> None:
+        """Refuse data that cannot be fitted. Warn of groups that never meet, unless that has been `said`."""
+        check_fittable(datasets, self.settings.likelihood)
+        count_ties = self.settings.likelihood.ties != "drop"
+        for name, data in datasets.items():
+            if (np.bincount(data.groups(count_ties=count_ties)) > 1).sum() > 1:  # a lone item is no group
+                (message,) = unconnected(data, count_ties=count_ties)
+                if message not in (*data.reading.warnings, *said):
+                    warn(f"{printable(name)}: {message}" if name != "" else message, DataWarning)
+
+    def start_for(self, name: Hashable, data: Comparisons) -> str | np.ndarray:
         """One of STARTS, or (chain, item) labels."""
         start, prior = self.start, self.settings.prior
         if self.settings.published and data.matches.has_effects:
@@ -49,7 +69,91 @@ class Plan:
         return start
 
 
-def check_data(data: Any) -> Comparisons:
+def plan_run(options: Options, *, plain: bool = False) -> Plan:
+    """Check the options, and fill in those left unset. `plain` is Bradley–Terry without blocks."""
+
+    def count(name: str, unset: int, least: int) -> int:
+        return unset if (value := getattr(options, name)) is None else whole_number(name, value, least)
+
+    chains, ess = whole_number("chains", options.chains, 1, _MOST_CHAINS), whole_number("ess", options.ess, 1)
+    if options.draws is not None and options.max_sweeps is not None:
+        raise InputError(
+            "draws fixes the length of the run and max_sweeps lets it extend itself: give only one"
+        )
+    settings = Settings(
+        **_model_settings(options, plain),
+        chains=chains,
+        draws=count("draws", max(Settings.draws, 3 * ess // chains), 1),
+        warmup=count("warmup", FIRST_WARMUP if options.draws is None else Settings.warmup, 0),
+        thin=count("thin", PLAIN_THIN if plain else THIN, 1),
+        seed=whole_number("seed", options.seed, 0),
+        start=options.start if isinstance(options.start, str) else "given",
+        ess=ess,
+    )
+    is_thin_free = options.draws is None and options.thin is None
+    first = settings.warmup + settings.draws * (FIRST_THIN if is_thin_free else settings.thin)
+    return Plan(settings, options.start, _max_sweeps(options, first), is_thin_free)
+
+
+def partition_prior(options: Options) -> Prior:
+    """The prior that was asked for, or else the model's own."""
+    if isinstance(options.prior, str) and options.prior == "default":
+        return SEPARATED_PRIOR if options.separated else DEFAULT_PRIOR
+    return check_prior(options.prior)
+
+
+def _model_settings(options: Options, plain: bool) -> dict[str, Any]:
+    """The fields of `Settings` that say what is sampled, and by which sweep."""
+    for name in ("separated", "published"):
+        if not isinstance(value := getattr(options, name), bool | np.bool_):
+            raise InputError(f"{name} must be True or False, not {value!r}")
+    prior, a = partition_prior(options), number_between("a", options.a, 0)
+    if not _SHAPES[0] <= a <= _SHAPES[1]:
+        raise InputError(f"a must be from {_SHAPES[0]:g} to {_SHAPES[1]:g}, not {options.a!r}")
+    likelihood = Likelihood(**{each.name: getattr(options, each.name) for each in fields(Likelihood)})
+    sweep = one_of("sweep", options.sweep, SWEEPS)
+    strengths: dict[str, Any] = {
+        "a": a,
+        "b": aligned_rate(a) if options.b is None else number_between("b", options.b, 0),
+    }
+    if options.separated:
+        if options.published:
+            raise InputError(
+                "published (--published) and separated (--separated) are different models: give only one"
+            )
+        strengths = {"a": None, "b": None, "gap_shape": check_gap_shape(options.gap_shape)}
+    elif options.gap_shape is not None:
+        raise InputError("gap_shape (--gap-shape) needs separated=True (--separated)")
+    if options.published:
+        if not isinstance(prior, Gnedin) or likelihood.home or likelihood.models_ties:
+            raise InputError(
+                "the published model is the authors' chain: it has a Gnedin prior, no home advantage "
+                "and no model of ties. Leave out published=True (--published) to use those"
+            )
+        prior, sweep = Gnedin(prior.gamma), "single-site"
+    return strengths | {
+        "prior": None if plain else prior,
+        "published": bool(options.published),
+        "likelihood": likelihood,
+        "sweep": sweep,
+    }
+
+
+def _max_sweeps(options: Options, first: int) -> int:
+    """The most sweeps that a run may extend itself to, if it starts with `first`."""
+    if first > _MOST_SWEEPS:
+        raise InputError(f"warmup + draws × thin is {first:,} sweeps, over the limit of {_MOST_SWEEPS:,}")
+    if options.max_sweeps is None:
+        return max(MAX_SWEEPS, first) if options.draws is None else first
+    if whole_number("max_sweeps", options.max_sweeps, 1, _MOST_SWEEPS) < first:
+        raise InputError(
+            f"max_sweeps is {options.max_sweeps:,}, but the run starts with {first:,} sweeps "
+            "(warmup + draws × thin). For a shorter run, set draws"
+        )
+    return int(options.max_sweeps)
+
+
+def check_data(data: object) -> Comparisons:
     if isinstance(data, Mapping):
         raise InputError("these are several data sets: use fit_many, or pick one by its name")
     if not isinstance(data, Comparisons):
@@ -60,18 +164,19 @@ def check_data(data: Any) -> Comparisons:
     return data
 
 
-def check_datasets(datasets: Any) -> dict[Any, Comparisons]:
+def check_datasets(datasets: Mapping[Name, Comparisons]) -> dict[Name, Comparisons]:
     if not isinstance(datasets, Mapping) or not datasets:
         raise InputError("datasets must be a dict of at least one name and its Comparisons; for one, use fit")
     return {name: check_data(data) for name, data in datasets.items()}
 
 
 def stored_values(data: Comparisons) -> int:
-    """In one draw: a label for each item, and any offsets."""
+    """How many values one draw holds: a label for each item, and any offsets."""
     return data.n_items + (len(data.matches.cells.item) if data.matches.contexts else 0)
 
 
 def check_room(settings: Settings, datasets: Iterable[Comparisons]) -> None:
+    """Refuse a run whose draws would be over the limit."""
     stored = settings.chains * settings.draws * sum(map(stored_values, datasets))
     if stored > MAX_STORED_DRAWS:
         raise InputError(
@@ -80,33 +185,16 @@ def check_room(settings: Settings, datasets: Iterable[Comparisons]) -> None:
         )
 
 
-def check_fittable(datasets: Mapping[Any, Comparisons], likelihood: Likelihood) -> None:
+def check_fittable(datasets: Mapping[Name, Comparisons], likelihood: Likelihood) -> None:
     """Refuse data in which the likelihood would see nothing to learn from."""
     for name, data in datasets.items():
         with naming(name):
             likelihood.check(data)
-        if not data.n_decisive and (likelihood.ties == "drop" or not data.n_ties):
-            why = " once ties are dropped" if data.n_ties else ""
-            raise InputError(f"{_where(name)}there is no match to fit{why}")
+            if not data.n_decisive and (likelihood.ties == "drop" or not data.n_ties):
+                raise InputError("there is no match to fit" + " once ties are dropped" * bool(data.n_ties))
 
 
-def admit(datasets: Mapping[Any, Comparisons], likelihood: Likelihood) -> None:
-    """`check_fittable`, and a warning wherever only the prior can order some items."""
-    check_fittable(datasets, likelihood)
-    for name, data in datasets.items():
-        groups = int((np.bincount(data.groups(count_ties=likelihood.ties != "drop")) > 1).sum())
-        if groups > 1:
-            message = (
-                f"the items fall into {groups} groups that never meet, so only the prior orders the groups"
-            )
-            warnings.warn(_where(name) + message, DataWarning, stacklevel=3)
-
-
-def _where(name: Any) -> str:
-    return f"{name}: " if name != "" else ""
-
-
-def _start_labels(start: Any, data: Comparisons, chains: int) -> np.ndarray:
+def _start_labels(start: ArrayLike, data: Comparisons, chains: int) -> np.ndarray:
     if isinstance(start, pd.Series) and not isinstance(start.index, pd.RangeIndex):
         if start.index.has_duplicates or not pd.Index(data.items).isin(start.index).all():
             raise InputError("start is a Series, so its index must name every item once")

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..base.errors import DataWarning, warn
+from ..data.cautions import similar_names
 from ..data.comparisons import Comparisons
 from ..model.ladder import MOST_RUNGS, log_shares
 from ..model.settings import Settings
@@ -18,9 +20,9 @@ from ..sampler.state import State
 from ..sampler.sweep import Moves, Trace
 from .fitting import warn_of_doubts
 from .job import Job
-from .options import Options, takes
-from .periods import TIMELINE_OPTIONS, plan_timeline
-from .plan import admit
+from .options import Options, with_options
+from .periods import BLOCK_OPTIONS, OWN_OPTIONS, plan_timeline
+from .plan import Name
 from .schedule import run_jobs
 
 _STARTS = 7, 9, 5, 2  # rungs, so that R-hat can see a number that is stuck
@@ -28,9 +30,9 @@ _JUDGED = 1 / 3  # the share of the warm-up after which the number of rungs is j
 _AFFORDABLE = 2.5e7  # moves of a ladder times their cost in stays: about two minutes
 
 
-@takes(TIMELINE_OPTIONS)
+@with_options(without=BLOCK_OPTIONS, **OWN_OPTIONS)
 def fit_timeline(
-    data: Comparisons | Mapping[Any, Comparisons],
+    data: Comparisons | Mapping[Name, Comparisons],
     period: str = "year",
     *,
     rungs: int | None = None,
@@ -61,10 +63,15 @@ def fit_timeline(
     InputError
         If the data or an option cannot be used. Nothing has compiled by then.
     """
-    chosen = Options.of(fit_timeline, options, separated=True)
-    data, plan = plan_timeline(data, period, rungs, chosen)
-    admit({"": data}, plan.settings.likelihood)
-    results = run_jobs({"": _LadderJob("", data, plan)}, plan, chosen.progress)
+    chosen = Options.of(fit_timeline, options)
+    whole, plan = plan_timeline(data, period, rungs, chosen)
+    said = []
+    if isinstance(data, Mapping):  # the reader saw the periods' names only one period at a time
+        said = [message for part in data.values() for message in part.reading.warnings]
+        for message in set(similar_names(whole.items)).difference(said):
+            warn(message, DataWarning)
+    plan.check({"": whole}, said)
+    results = run_jobs({"": _LadderJob("", whole, plan)}, plan, chosen.progress)
     warn_of_doubts(results)
     return results[""]
 
@@ -101,7 +108,7 @@ class _LadderJob(Job):
             if share == _JUDGED and not self.settings.rungs and self._is_slow(rungs):
                 self.settings = replace(self.settings, rungs=int(np.median(rungs)))
         if self.settings.rungs and share > _JUDGED and lanes.jumps:
-            lanes = self._held(batch, lanes, self.settings.rungs, last=share == 1)
+            lanes = self._hold_rungs(batch, lanes, self.settings.rungs, last=share == 1)
         batch.revise(self.rows, lanes=lanes)
 
     def _is_slow(self, rungs: np.ndarray) -> bool:
@@ -110,7 +117,7 @@ class _LadderJob(Job):
         moves = 4 * rungs.var() * rungs.size / changes * 3 * self.settings.ess
         return len(rungs) >= 20 and moves > _AFFORDABLE / (len(self.places) + 1100)
 
-    def _held(self, batch: Batch, lanes: Any, rungs: int, *, last: bool) -> Any:
+    def _hold_rungs(self, batch: Batch, lanes: Any, rungs: int, *, last: bool) -> Any:
         """Press each chain towards so many rungs. By degrees, so that it loses those that it needs least."""
         astray = [row for row in self.rows if batch.chains[row].state.n_blocks != rungs]
         if astray and not last:
@@ -121,9 +128,8 @@ class _LadderJob(Job):
             batch.restart(
                 row, start_ladder(self.problem, rungs, np.random.default_rng([self.settings.seed, row]))
             )
-        if (
-            len(self.places) * self.settings.draws * self.settings.thin > 6e6
-        ):  # spare slots then cost more than a compilation
+        # In a long run, spare slots cost more than a compilation.
+        if len(self.places) * self.settings.draws * self.settings.thin > 6e6:
             batch.capacity = max(rungs, 2)
         return lanes._replace(jumps=np.int32(0))
 

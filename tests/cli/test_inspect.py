@@ -7,6 +7,7 @@ import pytest
 
 import btsbm_jax as bt
 from btsbm_jax.cli.inspecting import caution
+from btsbm_jax.inference.inspection import suggestions, summary
 from btsbm_jax.reading.reader import Contents
 
 CHESS = "Year,White,Black,Result\n1,Åsa,Bob,1-0\n1,Bob,Åsa,½-½\n2,Åsa,Cy,*\n2,Cy,Åsa,0-1\n".encode()
@@ -58,6 +59,14 @@ def test_an_option_is_suggested_only_where_the_data_clearly_call_for_it(btsbm, s
     assert [hint for hint in ("--home", "--ties model") if hint in notes] == hints
 
 
+def test_python_has_the_summary_and_the_suggestions_that_inspect_prints(btsbm):
+    Path("games.csv").write_text("home,away,score\n" + "A,B,1-0\nB,A,1-0\nA,B,1-1\n" * 30)
+    done, data = btsbm("inspect", "games.csv", "--json"), bt.read("games.csv")
+    assert summary(data) == done.json() and summary(data)["hosted"] == 90
+    assert suggestions(data) == done.err.splitlines() and len(suggestions(data)) == 2
+    assert suggestions(data, home=True, ties="half") == suggestions(data, published=True) == []
+
+
 def test_markup_and_escape_codes_stay_text(btsbm):
     done = btsbm("inspect", "-", stdin=b"winner,loser\n[red]A[/x],\x1b[2JB\n\x1b[2Jb,C\n")
     assert "[red]A[/x]" in done.out and r"\x1b[2JB" in done.out
@@ -84,6 +93,8 @@ def test_markup_and_escape_codes_stay_text(btsbm):
         ("fit - --dirichlet-multinomial 1 2.5", "max_blocks"),
         ("fit - --published --block-weight 1", "no block weight"),
         ("fit - --home-prior 1 1", "needs --home"),
+        ("fit - --tie-prior 1 1", "needs --ties model"),
+        ("fit - --time Year --tie-prior 1 1", "needs --ties model"),
         ("fit - --home --winner White --loser Black", "who was at home"),
         ("fit - --tiers 4", "from 1 to 3"),
         ("fit - --draws 100000000 --thin 1", "stored values"),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import btsbm_jax as bt
+from btsbm_jax.base.errors import ParetoKWarning
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
 from tests.fits import fit_of, make_fit, make_plain_fit
@@ -28,7 +29,7 @@ def test_the_table_gives_the_first_model_s_gain_with_both_standard_errors():
 
 
 def test_a_high_pareto_k_is_told_by_model():
-    with pytest.warns(bt.DataWarning, match="'short': .*Pareto k"):
+    with pytest.warns(ParetoKWarning, match="'short': .*Pareto k"):
         assert bt.compare({"short": make_fit(draws=2)})["bad_pareto_k"].item() > 0
 
 
@@ -36,6 +37,7 @@ def test_a_true_home_advantage_gains():
     fit = make_fit(40, home=True, noise=0)
     table = bt.compare({"home": fit, "neutral": replace(fit, settings=Settings(), home_advantage=None)})
     assert table.loc["neutral", "elpd_diff"] > 2 * table.loc["neutral", "se_diff"]
+    assert table.attrs["verdicts"] == ["Against 'neutral': 'home' predicts better."]
 
 
 def test_pairs_are_matched_by_name_whatever_the_order_of_the_items():
@@ -66,6 +68,11 @@ def test_the_tie_rule_does_not_matter_where_there_is_no_tie():
 def test_anything_but_fits_is_refused(wrong):
     with pytest.raises(bt.InputError, match="dict of fits"):
         bt.compare(wrong)
+
+
+def test_a_baseline_alone_is_refused():
+    with pytest.raises(bt.InputError, match="baseline itself"):
+        bt.compare(make_plain_fit())
 
 
 def test_one_fit_meets_baselines_with_its_own_likelihood_and_the_fair_ones_first(monkeypatch):

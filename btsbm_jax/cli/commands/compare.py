@@ -2,27 +2,26 @@
 
 import warnings
 from argparse import Namespace
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import pandas as pd
 
-from ...base.errors import ConvergenceWarning, InputError
+from ...base.errors import InputError, ParetoKWarning
 from ...base.files import user_path
 from ...base.text import quoted
 from ...inference.cache import keep_compilations
-from ...inference.comparison import compare
+from ...inference.comparison import FAIR_BASELINES, compare
 from ...posterior.fit import Fit
-from ...posterior.loading import load_file, load_folder
+from ...posterior.loading import AnyFit, load_file, load_folder
 from ...posterior.storage.netcdf import HDF5_SIGNATURE
 from .. import inputs, sampling, terminal
 from ..status import INTERRUPTED
 
-_FAIR = 2  # baselines, which `compare` lists before the authors'
-
 
 def run(arguments: Namespace) -> int:
     sources = arguments.sources
-    warnings.filterwarnings("ignore", ".*Pareto k is above")  # said once below, not for every model
+    warnings.simplefilter("ignore", ParetoKWarning)  # said once below, not for every model
     if not any(map(_is_saved, sources)):
         options = sampling.fit_options(arguments)
         contents = inputs.load(sources, arguments)
@@ -31,17 +30,14 @@ def run(arguments: Namespace) -> int:
             raise KeyboardInterrupt
         return _against_baselines(fits, arguments)
 
-    given = [
-        name
-        for name in (*inputs.READING, *sampling.FITTING, "season")
-        if getattr(arguments, name, None) is not None
-    ]
+    names = (*inputs.READING, *sampling.FITTING, "season")
+    given = [name for name in names if getattr(arguments, name, None) is not None]
     if given := given + ["recent"] * arguments.recent:
         raise InputError(
             f"{inputs.flag(given[0])} cannot change a saved fit. Leave it out, or give only files of results"
         )
     if len(sources) == 1:
-        return _against_baselines(_saved(sources[0]), arguments)
+        return _against_baselines(_loaded(sources[0]), arguments)
     saved = {source: _one_saved(source) for source in sources}
     if len(saved) == 1:
         raise InputError("the same fit is named twice. Give different fits, or one alone")
@@ -66,44 +62,30 @@ def _is_saved(source: str) -> bool:
         return file.read(len(HDF5_SIGNATURE)) == HDF5_SIGNATURE
 
 
-def _saved(source: str) -> dict[str, Fit]:
-    fits = _loaded(source)
-    if not all(isinstance(fit, Fit) for fit in fits.values()):
-        raise InputError(f"{quoted(source, 200)} is a baseline itself. Name another saved fit beside it")
-    return fits
+def _loaded(source: str) -> Mapping[str, AnyFit]:
+    return load_folder(source) if user_path(source).is_dir() else {"": load_file(source)}
 
 
-def _loaded(source: str) -> dict[str, Any]:
-    fits = load_folder(source) if user_path(source).is_dir() else {"": load_file(source)}
-    if any(fit.settings.period for fit in fits.values()):
-        raise InputError(
-            f"{quoted(source, 200)} is a timeline, which has no LOO. Score its forecasts instead"
-        )
-    return fits
-
-
-def _one_saved(source: str) -> Any:
+def _one_saved(source: str) -> AnyFit:
     fit, *others = _loaded(source).values()
     if others:
         raise InputError(f"{quoted(source, 200)} holds several data sets. Name the folder of one of them")
     return fit
 
 
-def _against_baselines(fits: dict[str, Fit], arguments: Namespace) -> int:
+def _against_baselines(fits: Mapping[str, AnyFit], arguments: Namespace) -> int:
     keep_compilations()
-    # A baseline that was cut short would lose unfairly, so Ctrl-C ends the comparison there.
-    warnings.filterwarnings("error", "The run was interrupted", ConvergenceWarning)
     tables = {}
     try:
         for number, (name, fit) in enumerate(fits.items(), 1):
-            if arguments.progress:
+            if arguments.progress and isinstance(fit, Fit):  # or `compare` will refuse it
                 terminal.note(
                     "Fitting the baselines" + f" for {name} ({number} of {len(fits)})" * (len(fits) > 1) + "…"
                 )
             tables[name] = compare(fit, progress=arguments.progress and len(fits) == 1)
-    except (KeyboardInterrupt, ConvergenceWarning):
+    except KeyboardInterrupt:
         if not tables:
-            raise KeyboardInterrupt from None
+            raise
         terminal.note(f"Interrupted. These are the first {len(tables)} of {len(fits)} data sets.")
     first = next(iter(tables.values()))
     if arguments.json:
@@ -112,7 +94,7 @@ def _against_baselines(fits: dict[str, Fit], arguments: Namespace) -> int:
     elif len(fits) > 1:
         _show_many(tables)
     else:
-        _show_one(first, 1 + _FAIR)
+        _show_one(first, 1 + FAIR_BASELINES)
     _warn_of_pareto_k(list(tables.values()))
     return INTERRUPTED if len(tables) < len(fits) else 0
 
@@ -121,7 +103,7 @@ def _record(table: pd.DataFrame) -> dict[str, Any]:
     return {"models": table.reset_index().to_dict("records")}
 
 
-def _gain(row: Any, error: str = "se_diff") -> str:
+def _gain(row: Mapping[Hashable, float] | pd.Series, error: str = "se_diff") -> str:
     return f"{row['elpd_diff']:+z.1f} ± {row[error]:.1f}"
 
 
@@ -142,12 +124,8 @@ def _show_one(table: pd.DataFrame, leading: int) -> None:
         ["Model", "ELPD ± SE", "First's gain ± paired SE", "High Pareto k"], lines[:leading], "<>>>"
     )
     terminal.say()
-    for name, row in list(rows.items())[1:leading]:
-        if abs(row["elpd_diff"]) <= 2 * row["se_diff"]:
-            verdict = "no clear difference, within two standard errors"
-        else:
-            verdict = f"{quoted(first if row['elpd_diff'] > 0 else name, 200)} predicts better"
-        terminal.say(f"Against {quoted(name, 200)}: {verdict}.")
+    for verdict in table.attrs["verdicts"][: leading - 1]:
+        terminal.say(verdict)
     terminal.heading(
         "As the paper has it" + ": its standard error, and the authors' vague prior" * (leading < len(table))
     )

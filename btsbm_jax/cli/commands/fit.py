@@ -3,9 +3,10 @@
 from argparse import Namespace
 
 from ...base.errors import InputError, whole_number
+from ...inference.inspection import summary
 from ...reading.reader import Contents
 from ...report import words
-from .. import inputs, inspecting, json_output, sampling, saving, showing, terminal, timelines
+from .. import inputs, json_output, sampling, saving, showing, terminal, timelines
 from ..status import INTERRUPTED
 
 ROWS = 500
@@ -36,7 +37,7 @@ def run(arguments: Namespace) -> int:
             result = (
                 json_output.of_many(fits) if len(sets) > 1 else json_output.of_one(first, arguments.tiers)
             )
-            terminal.as_json(result | {"data": inspecting.record(contents)})
+            terminal.as_json(result | {"data": summary(contents)})
         elif len(sets) > 1:
             showing.show_many(fits)
         else:
@@ -50,7 +51,7 @@ def _timeline(contents: Contents, rows: int, arguments: Namespace) -> int:
     fit = timelines.fitted(contents, arguments)
     with saving.saved_afterwards({"": fit}, arguments.out, arguments.title):
         if arguments.json:
-            terminal.as_json(timelines.as_json(fit) | {"data": inspecting.record(contents)})
+            terminal.as_json(timelines.as_json(fit) | {"data": summary(contents)})
         else:
             timelines.show(fit, rows)
     return INTERRUPTED if fit.settings.interrupted else 0

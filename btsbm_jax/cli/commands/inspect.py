@@ -2,26 +2,25 @@
 
 from argparse import Namespace
 
-import numpy as np
-
 from ...base.limits import MAX_LISTED_ROWS
 from ...data.comparisons import Comparisons
+from ...inference.inspection import home_record, suggestions, summary
 from .. import inputs, terminal
-from ..inspecting import at_home, caution, describe, record, suggestions
+from ..inspecting import caution, describe
 
 
 def run(arguments: Namespace) -> int:
     contents = inputs.load(arguments.sources, arguments)
     sets = inputs.data_sets(contents)
     if arguments.json:
-        terminal.as_json(record(contents))
+        terminal.as_json(summary(contents))
     else:
         describe(contents, runs=MAX_LISTED_ROWS)
         terminal.entry("Home side", _home_side(list(sets.values())))
         terminal.say()
         _list_data_sets(sets) if len(sets) > 1 else _list_leaders(*sets.values())
     caution(contents)
-    for hint in suggestions(sets.values(), home=False, ties=None):
+    for hint in suggestions(sets):
         terminal.note(hint)
     return 0
 
@@ -29,7 +28,7 @@ def run(arguments: Namespace) -> int:
 def _home_side(sets: list[Comparisons]) -> str:
     if sets[0].no_sides:
         return f"none: {sets[0].no_sides}"
-    won, lost, tied = np.sum([at_home(data) for data in sets], axis=0)
+    won, lost, tied = home_record(sets)
     neutral = sum(data.n_decisive + data.n_ties for data in sets) - won - lost - tied
     return (
         f"the first, which won {won:,}, lost {lost:,} and tied {tied:,}"

@@ -1,0 +1,99 @@
+"""What can be said of data before a fit: a summary, cautions, and the options that the data call for."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..data.cautions import similar_names, unconnected
+from ..data.comparisons import Comparisons, Reading
+from ..data.periods import linked
+from ..reading.reader import Contents, all_warnings
+
+MANY_TIES = 0.1  # of the matches
+CLEAR_SHARE, CLEAR_ERRORS = 0.03, 3.0  # a home side's edge over an even share of wins, and in standard errors
+
+
+def summary(data: Comparisons | Contents) -> dict[str, Any]:
+    """What `btsbm inspect --json` prints. Several data sets give totals, and their own under `datasets`."""
+    if isinstance(data, Comparisons):
+        return _totals([data], data.reading)
+    if not isinstance(data.data, dict):
+        return _totals([data.data], data.reading)
+    parts = {name: summary(one) for name, one in data.data.items()}
+    whole = _totals(list(data.data.values()), data.reading)
+    return whole | {"warnings": all_warnings(data), "datasets": parts}
+
+
+def _totals(sets: list[Comparisons], reading: Reading) -> dict[str, Any]:
+    wins, blanks = Counter[str](), Counter[str]()
+    for data in sets:
+        wins.update(data.records()["wins"].to_dict())
+        blanks.update({one.name: one.blanks or 0 for one in data.matches.covariates})
+    return {
+        "source": reading.source,
+        "layout": reading.layout,
+        "columns": reading.columns,
+        "items": len(wins),
+        "decisive": sum(data.n_decisive for data in sets),
+        "ties": sum(data.n_ties for data in sets),
+        "hosted": sum(home_record(sets)),
+        "no_sides": sets[0].no_sides,
+        "skipped": sum(reading.skipped.values()),
+        "skipped_by_reason": reading.skipped,
+        "skipped_rows": reading.skipped_rows,
+        "covariates": {
+            one.name: {"form": one.form, "columns": one.columns, "blanks": blanks[one.name]}
+            for one in sets[0].matches.covariates
+        },
+        "contexts": sorted({context for data in sets for context in data.matches.contexts}),
+        "notes": reading.notes,
+        "warnings": reading.warnings,
+        "wins": dict(wins.most_common()),
+    }
+
+
+def home_record(sets: Collection[Comparisons]) -> list[int]:
+    """The home sides' wins, losses and ties."""
+    each = [[n[data.hosted].sum() for n in (data.first_wins, data.second_wins, data.ties)] for data in sets]
+    return np.sum(each, axis=0).tolist()
+
+
+def suggestions(data: Comparisons | Mapping[str, Comparisons], **options: object) -> list[str]:
+    """Advice on the options that the data call for, where a fit's `options` do not settle them already."""
+    if options.get("published"):
+        return []
+    sets, hints = list(data.values()) if isinstance(data, Mapping) else [data], []
+    won, lost, _ = home_record(sets)
+    clear_edge = max(CLEAR_SHARE * (won + lost), CLEAR_ERRORS * np.sqrt(won + lost) / 2)
+    if not options.get("home") and abs(won - lost) / 2 >= clear_edge > 0:
+        hints.append(
+            f"The first (home) side won {won / (won + lost):.0%} of the decisive matches. "
+            "Fit with --home to learn that edge apart from the strengths."
+        )
+    tied = sum(one.n_ties for one in sets)
+    total = tied + sum(one.n_decisive for one in sets)
+    if "ties" not in options and tied >= max(10, MANY_TIES * total):
+        hints.append(
+            f"{tied / total:.0%} of the matches are ties, and half a win each pulls the tiers together. "
+            "Fit with --ties model to model them."
+        )
+    return hints
+
+
+def cautions(contents: Contents, *, as_one: bool = False) -> list[str]:
+    """The reader's warnings. Data sets that a timeline links `as_one` share their names and groups."""
+    if not as_one or not isinstance(contents.data, dict):
+        return all_warnings(contents)
+
+    def of_items(data: Comparisons) -> list[str]:
+        return similar_names(data.items) + unconnected(data)
+
+    parts = {}
+    for name, data in contents.data.items():
+        superseded = of_items(data)
+        kept = [message for message in data.reading.warnings if message not in superseded]
+        parts[name] = replace(data, reading=replace(data.reading, warnings=kept))
+    return all_warnings(Contents(parts, contents.reading)) + of_items(linked(contents.data))
