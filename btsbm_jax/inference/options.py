@@ -41,7 +41,10 @@ class Options:
         "the paper's model does. It does not go with `a`, `b` or `published`.",
     )
     gap_shape: float | None = _model(
-        None, "Shape of the Gamma prior on gaps with `separated`; 4 by default. A larger one evens them."
+        None,
+        "Shape of the Gamma prior on gaps, with `separated`; 4 by default, and 10 in a timeline. "
+        "A larger one makes them more even.",
+        metavar="S",
     )
     prior: "Prior | Literal['default']" = _python_only(  # noqa: RUF009
         "default",
