@@ -190,9 +190,7 @@ def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Compa
             if kept is not data and not stays.any():
                 raise InputError(grouping.TOO_NARROW)
             if covariates or items:
-                kept = grouping.completed(
-                    kept, {}, covariates, items, options.decimal, np.zeros(stays.sum(), bool)
-                )
+                kept = grouping.completed(kept, {}, covariates, items, options.decimal)
             found[name] = kept
     return found
 

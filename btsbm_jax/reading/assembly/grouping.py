@@ -93,10 +93,8 @@ def data_sets(
         to_come[group[row]].append(fixture)
     sets, outside, empty = {}, [], []
     for at, name in enumerate(names):
-        part, title = (
-            listing if groups is None else listing.take(members[at]),
-            f"{groups.header} {name}" if groups else "",
-        )
+        part = listing.take(members[at]) if groups else listing
+        title = f"{groups.header} {name}" if groups else ""
         data, stays = narrowed(_rows_as_data(part), options)
         outside.append(part.used[~stays])
         if not data.matches.games.any():
@@ -106,9 +104,8 @@ def data_sets(
         raw = {key: values[stays] for key, values in part.raw.items()}
         with naming(title):
             data = completed(data, raw, part.covariates, items, options.decimal, part.away[stays])
-        left_out = {reason: rows[split[at]] for reason, (rows, split) in skips.items()} | {
-            OUTSIDE: outside[-1]
-        }
+        left_out = {reason: rows[split[at]] for reason, (rows, split) in skips.items()}
+        left_out[OUTSIDE] = outside[-1]
         source = data.reading.source + (f", {title}" if title else "")
         reading = replace(data.reading, source=source, fixtures=_between(data, to_come[at], listing))
         sets[name] = replace(data, reading=_with_skips(reading, listing.numbers, left_out))
@@ -131,13 +128,13 @@ def completed(
     covariates: tuple[Covariate, ...],
     items: ItemTable | None,
     decimal: str | None,
-    away: np.ndarray,
+    away: np.ndarray | None = None,
 ) -> Comparisons:
     """Add the facts and optional columns, put the host first where it is `away`, and add up equal rows."""
     if covariates or items:
         data, covariates = with_facts(data, covariates, items, decimal)
     rows, reading = with_columns(data.matches, raw, covariates, data.facts, data.reading)
-    return replace(data, matches=rows.turned(away).merged(), reading=reading)
+    return replace(data, matches=(rows if away is None else rows.turned(away)).merged(), reading=reading)
 
 
 def _rows_as_data(listing: Listing) -> Comparisons:
@@ -155,6 +152,7 @@ def _rows_as_data(listing: Listing) -> Comparisons:
 
 
 def _between(data: Comparisons, fixtures: list[Fixture], listing: Listing) -> list[Fixture]:
+    """The fixtures between this data set's items."""
     known = set(data.items)
     found = [fixture for fixture in fixtures if known.issuperset(fixture[:2])]
     if GAME not in listing.hashes:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -31,7 +30,7 @@ def depth_and_keys(content: bytes) -> tuple[int, int]:
     return int(steps[steps != 0].cumsum(dtype=np.int32).max(initial=0)), int((outside == ord(":")).sum())
 
 
-def columns(content: bytes, examples: dict[Path, list[Any]]) -> list[Column] | None:
+def columns(content: bytes, examples: dict[Path, list[object]]) -> list[Column] | None:
     """Just these columns, if each keeps the type of its examples. Text stays text, whatever it looks like."""
     try:
         schema = pa.schema(_fields(examples))
@@ -51,7 +50,7 @@ def columns(content: bytes, examples: dict[Path, list[Any]]) -> list[Column] | N
     return [Column.of(series(column)) for column in found]
 
 
-def _fields(examples: dict[Path, list[Any]]) -> list[tuple[str, pa.DataType]]:
+def _fields(examples: dict[Path, list[object]]) -> list[tuple[str, pa.DataType]]:
     fields = []
     for name in dict.fromkeys(path[0] for path in examples):
         inner = {path[1:]: values for path, values in examples.items() if path[0] == name}

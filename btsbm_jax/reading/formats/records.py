@@ -42,7 +42,7 @@ def grid(content: bytes) -> Grid:
         return _rows(lambda: _values(text), len(content), content, keys)
 
 
-def _is_one_record(text: str, value: dict[str, Any]) -> bool:
+def _is_one_record(text: str, value: dict[str, object]) -> bool:
     """An array's only object is a match, unless it wraps a list of them."""
     return text[_after_gap(text, 0)] == "[" and not any(map(_is_objects, value.values()))
 
@@ -75,7 +75,7 @@ def _whole(digits: str) -> int | str:
     return int(digits) if len(digits) < 19 else digits
 
 
-def _values(text: str) -> Iterator[Any]:
+def _values(text: str) -> Iterator[object]:
     """The members of an array, or values in a row, one at a time so that they are never all held."""
     decode = json.JSONDecoder(parse_int=_whole, strict=False).raw_decode
     at = _after_gap(text, 0)
@@ -140,7 +140,7 @@ class _Fields:
         self.keys: dict[str, bool] = {}  # whether each has held anything but objects
         self.nested: dict[str, _Fields] = {}
 
-    def add(self, record: dict[str, Any]) -> None:
+    def add(self, record: dict[str, object]) -> None:
         for key, value in record.items():
             if isinstance(value, dict):
                 self.keys.setdefault(key, False)
@@ -160,25 +160,25 @@ class _Fields:
                 yield (*prefix, key)
 
 
-def _at(record: Any, path: Path) -> Any:
+def _at(record: object, path: Path) -> object:
     """The value there, unless it is an object or a list of them."""
     for key in path:
         record = record.get(key) if isinstance(record, dict) else None
     return None if isinstance(record, dict) or _is_objects(record) else record
 
 
-def _is_objects(value: Any) -> bool:
+def _is_objects(value: object) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
-def _objects(records: Iterable[Any]) -> Iterator[dict[str, Any]]:
+def _objects(records: Iterable[object]) -> Iterator[dict[str, object]]:
     for number, record in enumerate(records, 1):
         if not isinstance(record, dict):
             raise InputError(f"JSON record {number} is not an object. Give one object a match")
         yield record
 
 
-def _survey(records: Iterable[Any]) -> tuple[list[Path], int]:
+def _survey(records: Iterable[object]) -> tuple[list[Path], int]:
     """Every column's path, and the number of records."""
     fields, count = _Fields(), 0
     for record in _objects(records):
@@ -221,7 +221,7 @@ def _rows(records: Records, size: int, content: bytes = b"", keys: int = 0) -> G
     return Grid([[cell(".".join(path)) for path in paths], *head], body, labelled=True)
 
 
-def _columns(records: Iterable[Any], paths: list[Path]) -> list[Column]:
+def _columns(records: Iterable[object], paths: list[Path]) -> list[Column]:
     codes: list[list[int]] = [[] for _ in paths]
     values: list[dict[str, int]] = [{} for _ in paths]
     for record in _objects(records):

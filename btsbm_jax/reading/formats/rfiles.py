@@ -48,7 +48,7 @@ def as_frame(value: Any) -> pd.DataFrame | None:
     return pd.DataFrame(value) if isinstance(value, np.ndarray) else value.to_pandas()
 
 
-def is_seasons(value: Any) -> bool:
+def is_seasons(value: object) -> bool:
     return (
         isinstance(value, Mapping)
         and bool(value)
@@ -56,7 +56,7 @@ def is_seasons(value: Any) -> bool:
     )
 
 
-def frames(found: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+def frames(found: Mapping[str, object]) -> dict[str, pd.DataFrame]:
     """The tables among these objects, and one level down in lists."""
     flat = dict(found)
     for name, value in found.items():

@@ -3,7 +3,6 @@
 import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 from ...base import limits
 from ...base.errors import InputError
@@ -28,7 +27,7 @@ def grids(content: bytes) -> dict[str, Grid]:
             ) from None
 
 
-def _new_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
+def _new_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[object]]]]:
     import openpyxl
 
     for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
@@ -36,12 +35,12 @@ def _new_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]
         yield sheet.title, sheet.iter_rows(values_only=True)
 
 
-def _old_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]:
+def _old_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[object]]]]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
 
-    def value(cell: Any) -> Any:
+    def value(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -52,7 +51,7 @@ def _old_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[Any]]]]
         yield sheet.name, (list(map(value, row)) for row in sheet.get_rows())
 
 
-def _within_limit(title: str, sheet: Iterable[Sequence[Any]]) -> list[Sequence[Any]]:
+def _within_limit(title: str, sheet: Iterable[Sequence[object]]) -> list[Sequence[object]]:
     rows, cells = [], 0
     for row in sheet:
         rows.append(row)
