@@ -27,7 +27,7 @@ from ..sampler.state import State
 from ..sampler.sweep import Moves, Trace
 from .plan import FIRST_THIN, Plan, stored_values
 
-_MANY_TERMS = 10_000, 50_000  # beyond each, a run starts half as long
+_MANY_FACTORS = 10_000, 50_000  # beyond each, a run starts half as long
 _SPARE_BYTES = 250_000_000  # that a data set may hold for the sake of a finer choice of `thin`
 _FINEST = 6  # held draws for each kept one
 
@@ -46,7 +46,7 @@ class Job:
         self.seen: list[Any] = []  # in warm-up
         self.step = self.settings.thin
         if plan.is_thin_free:
-            thin = FIRST_THIN // 2 ** bisect(_MANY_TERMS, len(self.problem.terms.matches))
+            thin = FIRST_THIN // 2 ** bisect(_MANY_FACTORS, len(self.problem.factors.matches))
             self.settings, self.step = replace(self.settings, thin=thin), max(thin // 2, 1)
         self.rows = range(0)  # its chains in the batch
         self.pieces: list[Trace] = []  # (chain, draw, …)
@@ -80,7 +80,7 @@ class Job:
 
     def chains(self) -> list[Chain]:
         # The stream follows the data, not their place in a batch.
-        matches = np.array(self.problem.terms[:3], "<i8")
+        matches = np.array(self.problem.factors[:3], "<i8")
         wins = np.asarray(self.problem.records.wins, "<f8")
         digest = hashlib.sha256(matches.tobytes() + wins.tobytes()).digest()
         entropy = [int.from_bytes(digest[:8]), self.settings.seed]
@@ -137,7 +137,7 @@ class Job:
         accepted, proposed = np.moveaxis(trace.tallies, (3, 2), (0, 1))
         with np.errstate(invalid="ignore"):  # NaN where a draw had no such proposal
             shares = (accepted / proposed).astype(np.float32)
-        rates = dict(zip(self.moves.tallied(self.problem.parameters), shares, strict=True))
+        rates = dict(zip(self.moves.tallied(self.problem.terms), shares, strict=True))
         result = self.built(
             settings, trace, from_sampler(trace.parameters, self.data) | {"_acceptance": rates}
         )

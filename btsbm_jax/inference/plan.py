@@ -17,6 +17,7 @@ from ..model.likelihood import Likelihood
 from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_prior
 from ..model.settings import Settings
 from ..model.strengths import aligned_rate, check_gap_shape
+from ..model.terms import terms_of
 from .options import STARTS, SWEEPS, Options
 
 Name = TypeVar("Name", bound=Hashable)
@@ -189,7 +190,8 @@ def check_fittable(datasets: Mapping[Name, Comparisons], likelihood: Likelihood)
     """Refuse data in which the likelihood would see nothing to learn from."""
     for name, data in datasets.items():
         with naming(name):
-            likelihood.check(data)
+            for term in terms_of(likelihood, data).values():
+                term.check(likelihood, data)
             if not data.n_decisive and (likelihood.ties == "drop" or not data.n_ties):
                 raise InputError("there is no match to fit" + " once ties are dropped" * bool(data.n_ties))
 

@@ -1,14 +1,11 @@
-"""The Bradley–Terry likelihood, and the terms that it may have.
+"""The Bradley–Terry likelihood, and the choices that a user makes of it.
 
-With d the first side's log strength less the second's, plus log θ where the first side is at home,
-the first side wins with probability expit(d − log ν) and loses with expit(−d − log ν). The rest is
-a tie (Rao and Kupper, 1967). The paper's model has θ = ν = 1. Where the data carry covariates or a
-context, d also has β · (u_first − u_second), and the two sides' offsets δ in that context.
+With d the first side's log strength less the second's, plus the effects of any terms, the first side wins
+with probability expit(d − log ν) and loses with expit(−d − log ν). The rest is a tie. The paper's model has
+no terms, so ν = 1.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,8 +22,6 @@ TIE_RULES = {
 }
 HOME_PRIOR = (2.0, 1.526)  # log θ has mean 0 and SD 0.8
 TIE_PRIOR = (1.0, 1.0)  # equal sides tie 1% to 65% of the time
-COEFFICIENT_SD = 2.5  # of the normal prior on β times its difference's root mean square
-CONTEXT_SD = 0.5  # of the half-normal prior on α^−½, where exp δ is Gamma(α, α)
 
 
 @dataclass(frozen=True)
@@ -54,20 +49,13 @@ class Likelihood:
     def models_ties(self) -> bool:
         return self.ties == "model"
 
-    def check(self, data: Comparisons) -> None:
-        """Refuse data that cannot inform one of its terms."""
-        if self.home and not data.hosted.any():
-            reason = data.no_sides or "every match is marked neutral"
-            raise InputError(f"home advantage cannot be learned: {reason}. Fit without home=True (--home)")
-        if data.matches.covariates:
-            self.seen(data.matches).check()
-
     def observed(self, data: Comparisons) -> Comparisons:
         """The data as this likelihood sees them: no venues unless it has θ, no ties if it drops them."""
         rows = self.seen(data.matches)
         return replace(data, matches=rows if rows.has_effects else rows.by_pair())
 
     def seen(self, rows: Matches) -> Matches:
+        """The same of a table, row for row."""
         return replace(rows, ties=rows.ties * (self.ties != "drop"), hosted=rows.hosted & self.home)
 
     def wins(self, observed: Matches) -> tuple[np.ndarray, np.ndarray]:
@@ -76,50 +64,16 @@ class Likelihood:
         return observed.first_wins + ties, observed.second_wins + ties
 
 
-def log_chances(
-    lead: ArrayLike, parameters: Mapping[str, Any], venue: ArrayLike = 0
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Log P(win), log P(tie) and log P(loss) of a side whose log strength is ahead by `lead`.
-
-    `venue` is 1 at home, −1 away and 0 on neutral ground. The values in `parameters` broadcast with both.
-    """
-    lead = np.asarray(lead, np.result_type(lead, np.float32) if isinstance(lead, np.ndarray) else float)
-    if "home_advantage" in parameters:
-        lead = lead + np.multiply(venue, _log_of(parameters, "home_advantage")).astype(lead.dtype)
-    if "tie_threshold" not in parameters:
+def outcome_logs(lead: np.ndarray, threshold: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Log P(win), log P(tie) and log P(loss), from d and log ν."""
+    if not np.any(threshold):
         return (win := _log_expit(lead)), np.broadcast_to(-np.inf, win.shape), win - lead
-    log_threshold = _log_of(parameters, "tie_threshold").astype(lead.dtype)
-    win, loss = _log_expit(lead - log_threshold), _log_expit(-lead - log_threshold)
+    threshold = np.asarray(threshold, lead.dtype)
+    win, loss = _log_expit(lead - threshold), _log_expit(-lead - threshold)
     with np.errstate(divide="ignore"):
-        return win, np.log(np.expm1(2 * log_threshold)) + win + loss, loss
+        return win, np.log(np.expm1(2 * threshold)) + win + loss, loss
 
 
 def _log_expit(x: np.ndarray) -> np.ndarray:
     """In float32, NumPy's vectorised functions are ten times as quick."""
     return np.minimum(x, 0) - np.log(1 + np.exp(-np.abs(x))) if x.dtype == np.float32 else log_expit(x)
-
-
-def coefficient_prior(rows: Matches, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(entry,) the prior precision of β; and R, where R·Rᵀ is its covariance were all (row,) trials even."""
-    assert rows.values is not None
-    scales = rows.scales()
-    design = rows.values / scales
-    information = design.T @ (design * trials[:, None]) / 4 + np.eye(len(scales)) / COEFFICIENT_SD**2
-    return (scales / COEFFICIENT_SD) ** 2, np.linalg.inv(np.linalg.cholesky(information)).T / scales[:, None]
-
-
-def draw_offsets(spread: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """One δ from the prior for each spread."""
-    shape = np.asarray(spread, float) ** -2
-    return np.log(rng.gamma(shape + 1) / shape) - rng.exponential(size=shape.shape) / shape
-
-
-def win_chance(rows: np.ndarray, columns: np.ndarray, parameters: Mapping[str, Any]) -> np.ndarray:
-    """(sample, row, column) P(win) on neutral ground, from (sample, row) and (sample, column) strengths."""
-    margin = _log_of(parameters, "tie_threshold").astype(np.float32).reshape(-1, 1)
-    with np.errstate(over="ignore"):
-        return 1 / (1 + np.exp((columns + margin)[:, None, :] - rows[:, :, None]))
-
-
-def _log_of(parameters: Mapping[str, Any], name: str) -> np.ndarray:
-    return np.log(parameters.get(name, 1.0), dtype=float)

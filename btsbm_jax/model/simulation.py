@@ -11,9 +11,11 @@ from ..base.limits import MAX_ITEMS
 from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CONTEXT, Covariate
 from ..data.matches import Matches
-from .likelihood import draw_offsets, log_chances
 from .priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Prior, check_prior
 from .strengths import GammaStrengths, SeparatedStrengths, StrengthPrior, check_gap_shape
+from .terms import log_chances
+from .terms.base import Design
+from .terms.contexts import draw_offsets
 
 NEIGHBOUR_RATIO = 2.3  # between the strengths of neighbouring blocks, in the authors' script
 EQUAL_RANGE = (3.0, 0.1)  # of the strengths, as the paper prints it
@@ -215,13 +217,22 @@ class _Schedule:
         if home:  # a Poisson count split by a fair coin is two Poisson counts
             first, second = np.r_[first, second], np.r_[second, first]
         played = rng.poisson(self.matches / (1 + home), len(first))
-        lead, known = log_strength[first] - log_strength[second], dict[str, Any]()
+        draws = {name: getattr(self, name) or 1 for name in ("home_advantage", "tie_threshold")}
+        design, known = Design(venue=1), dict[str, Any]()
         if self.coefficients or self.context_spread:
-            first, second, lead = (np.repeat(values, played) for values in (first, second, lead))
-            played, (edge, known) = np.ones(len(first), int), self._circumstances(first, second, rng)
-            lead = lead + edge
-        terms = {"home_advantage": self.home_advantage or 1, "tie_threshold": self.tie_threshold or 1}
-        win, tie, loss = np.exp(log_chances(lead, terms, venue=1))
+            first, second, played = first.repeat(played), second.repeat(played), np.ones(played.sum(), int)
+        if names := list(map(str, self.coefficients)):
+            own = rng.normal(size=(self.n_items, len(names)))
+            values = own[first] - own[second] + rng.normal(0, np.sqrt(2), (len(first), len(names)))
+            covariates = tuple(Covariate(n, columns=(f"first_{n}", f"second_{n}"), blanks=0) for n in names)
+            known |= {"values": values, "covariates": covariates}
+            draws["coefficient"], design = list(self.coefficients.values()), design._replace(values=values.T)
+        if self.context_spread:
+            offsets = draw_offsets(np.full(self.n_items * len(CONTEXTS), self.context_spread), rng)
+            known |= {"contexts": CONTEXTS, "context": rng.integers(len(CONTEXTS), size=len(first))}
+            draws |= {"context_spread": self.context_spread, "offset": offsets}
+            design = design._replace(cells=np.array([first, second]) * len(CONTEXTS) + known["context"])
+        win, tie, loss = np.exp(log_chances(log_strength[first] - log_strength[second], draws, design))
         ties = rng.binomial(played, np.minimum(tie, 1))
         wins = rng.binomial(played - ties, win / (win + loss))
         width = len(str(self.n_items))
@@ -233,21 +244,3 @@ class _Schedule:
             reading=Reading("a simulation", columns={CONTEXT: CONTEXT} if self.context_spread else {}),
         )
         return Simulation(data, labels, log_strength)
-
-    def _circumstances(
-        self, first: np.ndarray, second: np.ndarray, rng: np.random.Generator
-    ) -> tuple[np.ndarray, dict[str, Any]]:
-        """(match,) what they add to the first side's lead, and the fields that record them."""
-        edge, known = np.zeros(len(first)), dict[str, Any]()
-        if names := list(map(str, self.coefficients)):
-            own = rng.normal(size=(self.n_items, len(names)))
-            known["values"] = own[first] - own[second] + rng.normal(0, np.sqrt(2), (len(first), len(names)))
-            known["covariates"] = tuple(
-                Covariate(n, columns=(f"first_{n}", f"second_{n}"), blanks=0) for n in names
-            )
-            edge += known["values"] @ list(self.coefficients.values())
-        if self.context_spread:
-            offsets = draw_offsets(np.full((self.n_items, len(CONTEXTS)), self.context_spread), rng)
-            known |= {"contexts": CONTEXTS, "context": rng.integers(len(CONTEXTS), size=len(first))}
-            edge += offsets[first, known["context"]] - offsets[second, known["context"]]
-        return edge, known

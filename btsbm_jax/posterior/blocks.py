@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import entr
 
 from ..base.errors import InputError, whole_number
-from ..model.likelihood import win_chance
+from ..model.terms import win_chance
 from .draws.access import ALL, Selection
 from .draws.intervals import central, shortest, summarise
 from .draws.pieces import pieces, require_room

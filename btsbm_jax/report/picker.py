@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..base.text import printable
-from ..model.likelihood import log_chances
+from ..model.terms import log_chances
 from ..posterior.draws import effects
 from ..posterior.result import Result
 from .words import groups

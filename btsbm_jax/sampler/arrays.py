@@ -58,7 +58,7 @@ def unfused(unknown: Array, compute: Callable[[Array], Any], like: Any) -> Any:
     """`compute(0)`, in a loop of one turn. `unknown` is any whole number ≥ 0 that the compiler lacks.
 
     XLA cannot see through the loop, so it stores the result. Otherwise it repeats the work in every
-    consumer: once for each term in a gather, and where the random generator meets a maximum, LLVM takes
+    consumer: once for each factor in a gather, and where the random generator meets a maximum, LLVM takes
     exponential time to compile it.
     """
     one = largest(jnp.minimum(unknown | 1, 1).astype(jnp.int32))

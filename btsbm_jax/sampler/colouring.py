@@ -6,18 +6,18 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from .moves.visits import window
-from .problem import Classes, Ends, Terms
+from .problem import Classes, Ends, Factors
 
 _SWEEPS_PER_VISIT = 8  # to each item
 _CHEAP = 32_768  # ends that a sweep may always read
 
 
-def colour_items(n: int, terms: Terms) -> Classes:
+def colour_items(n: int, factors: Factors) -> Classes:
     """Colour the match graph by a greedy pass from the busiest item down.
 
-    An item with more terms than a class may hold gets no colour, and only the other moves update it.
+    An item with more factors than a class may hold gets no colour, and only the other moves update it.
     """
-    first, second, count = map(np.asarray, terms[:3])
+    first, second, count = map(np.asarray, factors[:3])
     owners, others = np.column_stack([first, second]).ravel(), np.column_stack([second, first]).ravel()
     graph = coo_array((np.ones(len(owners), bool), (owners, others)), (n, n)).tocsr()
     degree, room = np.bincount(owners, minlength=n), window(n, len(first))
@@ -40,7 +40,7 @@ def colour_items(n: int, terms: Terms) -> Classes:
     )
     order = np.argsort(colour[owners], kind="stable")
     n_colours = max(n_colours, 1)
-    affordable = max(len(first) // (2 if terms.values is None else 8), _CHEAP) // room
+    affordable = max(len(first) // (2 if factors.design.values is None else 8), _CHEAP) // room
     numbers = (
         max(min(-(-n_colours // _SWEEPS_PER_VISIT), affordable), 1),
         n_colours,

@@ -11,12 +11,12 @@ import numpy as np
 from .problem import Problem
 from .programs import call
 from .random import Key
-from .shapes import Shape, extended, pad
+from .shapes import Shape, extended, pad, pad_state
 from .state import State
 from .sweep import Moves, Trace
 from .threads import cores, in_threads
 
-_SLICE_TERMS = 10_000  # enough work to hide the fixed cost of a sweep's many small steps
+_SLICE_FACTORS = 10_000  # enough work to hide the fixed cost of a sweep's many small steps
 
 
 class Chain(NamedTuple):
@@ -48,7 +48,7 @@ class Batch:
         self.moves, self.shape = moves, shape
         distinct = {id(chain.problem): chain.problem for chain in chains}  # a data set's chains share one
         padded = {identity: pad(problem, shape) for identity, problem in distinct.items()}
-        self.chains = [Chain(key, _pad_state(state, shape), padded[id(own)]) for key, state, own in chains]
+        self.chains = [Chain(key, pad_state(state, shape), padded[id(own)]) for key, state, own in chains]
         self.capacity = capacity
         self.reserve(max(int(chain.state.n_blocks) for chain in chains))
         self.devices = workers()[: len(chains)]
@@ -70,7 +70,7 @@ class Batch:
         self._placed.clear()
 
     def restart(self, index: int, state: State) -> None:
-        self.chains[index] = self.chains[index]._replace(state=_pad_state(state, self.shape))
+        self.chains[index] = self.chains[index]._replace(state=pad_state(state, self.shape))
 
     def advance(self, which: Sequence[int], draws: int, thin: int) -> list[Trace]:
         """Make draws × thin sweeps of some chains, and return each one's draws.
@@ -120,7 +120,7 @@ def _slice_width(chains: int, shape: Shape, devices: list[jax.Device]) -> int:
     share = math.ceil(chains / len(devices))
     if devices[0].platform != "cpu":
         return share
-    most = max(2, _SLICE_TERMS // (shape.terms + 4 * shape.items))
+    most = max(2, _SLICE_FACTORS // (shape.factors + 4 * shape.items))
     return math.ceil(share / math.ceil(share / most))
 
 
@@ -130,17 +130,6 @@ def _stack(rows: Sequence[Any]) -> Any:
 
 def _row(arrays: Any, index: Any) -> Any:
     return jax.tree.map(lambda array: array[index], arrays)
-
-
-def _pad_state(state: State, shape: Shape) -> State:
-    padded = {
-        name: extended(v, shape.cells) if name == "offset" else v for name, v in state.parameters.items()
-    }
-    return state._replace(
-        labels=extended(state.labels, shape.items),
-        noise=extended(state.noise, shape.terms),
-        parameters=padded,
-    )
 
 
 def _with_capacity(record: Any, capacity: int) -> Any:

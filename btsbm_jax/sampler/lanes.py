@@ -11,6 +11,7 @@ from ..data.periods import Spans
 from ..model.ladder import MOST_RUNGS, log_rung_prior
 from ..model.settings import Settings
 from ..model.strengths import SeparatedStrengths
+from ..model.terms.contexts import Offsets
 from .moves.ladder import ENTRIES
 from .packing import pack
 from .problem import Lanes, Problem
@@ -33,8 +34,8 @@ def pack_spans(data: Comparisons, settings: Settings) -> tuple[Problem, Moves, n
     follows[places] = spans.period > spans.first[spans.item]
     opening = np.arange(len(follows), dtype=np.int32)
     opening[places] = openings[spans.item]
-    if cells := problem.parameters.get("context_spread"):
-        problem.parameters["context_spread"] = cells._replace(item=openings[cells.item].astype(np.int32))
+    if isinstance(cells := problem.terms.get("context_spread"), Offsets):
+        problem.terms["context_spread"] = replace(cells, item=openings[cells.item].astype(np.int32))
     cautious = np.array([root_of(np.zeros((0, ENTRIES)), k, problem) for k in range(MOST_RUNGS + 1)])
     log_prior = log_rung_prior(SeparatedStrengths(settings.gap_shape)).astype(problem.dtype)
     jumps = 8 if len(spans) < 2000 else 3  # on large data they serve only to find the number of rungs

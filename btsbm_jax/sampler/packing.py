@@ -10,13 +10,13 @@ from scipy.special import gammaln
 from ..data.comparisons import Comparisons
 from ..data.matches import Matches
 from ..model.likelihood import Likelihood
-from ..model.parameters import learned
 from ..model.priors import Gnedin
 from ..model.settings import Settings
 from ..model.strengths import GammaStrengths
+from ..model.terms import terms_of
+from ..model.terms.base import Design
 from .colouring import colour_items
-from .moves.terms import MOVES
-from .problem import Founders, Partition, Problem, Records, Terms
+from .problem import Factors, Founders, Partition, Problem, Records
 from .sweep import Moves
 
 _FLAT = GammaStrengths.of(1.0, 0.02)  # as a proposal, it suits strong and weak blocks alike
@@ -38,12 +38,12 @@ def pack(
         sides = np.array([rows.first, rows.second])
     else:
         n = int(sides.max()) + 1
+    likelihood = settings.likelihood
     proposal = strengths if isinstance(strengths, GammaStrengths) else _FLAT
-    terms, wins = _terms(rows, sides, n, settings.likelihood)
-    moves = moves or _choose_moves(terms, n, settings)
-    names = [name for name in learned(settings, data) if name in MOVES]
-    parameters = {name: MOVES[name].given(data, settings.likelihood) for name in names}
-    shapes = [proposal.shape, *(getattr(given, "prior_shape", 1) for given in parameters.values())]
+    factors, wins = _factors(rows, sides, n, likelihood)
+    moves = moves or _choose_moves(factors, n, settings)
+    terms = {name: kind.of(likelihood, data) for name, kind in terms_of(likelihood, data).items()}
+    shapes = [proposal.shape, *(getattr(term, "prior_shape", 1) for term in terms.values())]
     is_large = wins[0].sum() > _MANY_MATCHES or (settings.period and wins.max() > _MANY_IN_A_STAY)
     dtype = np.float64 if min(shapes) < _VAGUE or is_large else np.float32
 
@@ -52,22 +52,22 @@ def pack(
         return jax.tree.map(lambda x: x if np.result_type(x) == np.int32 else np.asarray(x, dtype), group)
 
     mirror = np.asarray(settings.sweep == "fast" and proposal.shape >= _VAGUE)
-    terms = real(terms)
+    factors = real(factors)
     partition = settings.prior.discount if settings.prior else 0, _new_block_weights(settings, n)
     groups = (
         np.int32(n),
-        terms,
+        factors,
         Records._make([*real(_records(wins, proposal)), mirror]),
         real(Partition._make(partition)),
         real(strengths),
-        real(parameters),
+        real(terms),
         _founders(wins) if moves.births else None,
-        colour_items(n, terms) if moves.visits else None,
+        colour_items(n, factors) if moves.visits else None,
     )
     return Problem._make([*groups, None]), moves
 
 
-def _choose_moves(terms: Terms, n: int, settings: Settings) -> Moves:
+def _choose_moves(factors: Factors, n: int, settings: Settings) -> Moves:
     fast = settings.sweep == "fast"
     births = fast and settings.prior is not None and settings.prior.discount == -1
     return Moves(
@@ -75,48 +75,48 @@ def _choose_moves(terms: Terms, n: int, settings: Settings) -> Moves:
         births=births,
         visits=fast and settings.prior is not None,
         stretches=fast and settings.model == "separated",
-        trades=fast and terms.values is not None and not settings.period,
+        shifts=fast and factors.design.values is not None and not settings.period,
         one_pass=fast,
-        small_counts=bool(np.all(terms.matches <= 2)),
+        small_counts=bool(np.all(factors.matches <= 2)),
         published=settings.published,
-        rounds=max(r for r in (1, 4, 16) if r == 1 or (births and r * (4000 + 15 * n) <= len(terms.first))),
+        rounds=max(r for r in (1, 4, 16) if r == 1 or (births and r * (4000 + 15 * n) <= len(factors.first))),
     )
 
 
-def _terms(rows: Matches, sides: np.ndarray, n: int, likelihood: Likelihood) -> tuple[Terms, np.ndarray]:
-    """The terms, and (2, item) wins and losses."""
+def _factors(rows: Matches, sides: np.ndarray, n: int, likelihood: Likelihood) -> tuple[Factors, np.ndarray]:
+    """The factors, and (2, item) wins and losses."""
     won, lost = likelihood.wins(rows)
     wins = [np.bincount(sides[0], x, n) + np.bincount(sides[1], y, n) for x, y in ((won, lost), (lost, won))]
     source, sign = np.arange(len(won)), np.ones(len(won), np.int8)
-    if likelihood.models_ties:  # each side's wins then have a term of their own
+    if likelihood.models_ties:  # each side's wins then have a factor of their own
         source, sign, won, lost = (
             np.r_[source, source],
             np.r_[sign, -sign],
             np.r_[won, lost],
             np.zeros(2 * len(won)),
         )
-    term, count = _arranged(won + lost)
+    factor, count = _arranged(won + lost)
 
     def sided(pair: np.ndarray) -> np.ndarray:
-        by_term = pair[:, source[term]].astype(np.int32)
-        return np.where(sign[term] > 0, by_term, by_term[::-1])
+        by_factor = pair[:, source[factor]].astype(np.int32)
+        return np.where(sign[factor] > 0, by_factor, by_factor[::-1])
 
     sides = sided(sides)
     # In these orders, successive sums seldom wait for the same item.
-    turn = np.arange(len(term)) * 0.6180339887 % 1 if rows.has_effects else sides[1] - sides[0]
+    turn = np.arange(len(factor)) * 0.6180339887 % 1 if rows.has_effects else sides[1] - sides[0]
     order = np.argsort(turn, kind="stable")
-    term, count, extras = term[order], count[order], dict[str, Any]()
+    factor, count, surplus = factor[order], count[order], None
+    design = Design(rows.hosted[source[factor]] * sign[factor])
     if rows.values is not None:
-        extras["values"] = np.array([column[source[term]] * sign[term] for column in rows.values.T])
-        extras["margin"] = count * (won - lost)[term] / (won + lost)[term] / 2
+        design = design._replace(values=np.array([x[source[factor]] * sign[factor] for x in rows.values.T]))
+        surplus = count * (won - lost)[factor] / (won + lost)[factor] / 2
     if rows.contexts:
-        extras["cells"] = sided(rows.cells.of_sides)
-    columns: tuple[Any, ...] = *sides[:, order], count, rows.hosted[source[term]] * sign[term]
-    return Terms(*columns, **extras), np.array(wins)
+        design = design._replace(cells=sided(rows.cells.of_sides))
+    return Factors._make([*sides[:, order], count, design, surplus]), np.array(wins)
 
 
 def _arranged(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each term's row and count, in the form that is quickest to sweep. The likelihood stays the same."""
+    """Each factor's row and count, in the form that is quickest to sweep. The likelihood stays the same."""
     parts = np.ceil(count / 2).astype(np.int64)
     if parts.sum() > 1.5 * np.count_nonzero(count):
         return np.flatnonzero(count), count[count > 0]

@@ -1,28 +1,32 @@
 """What a chain is given, as fixed-size arrays, grouped by the moves that need them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from ..model.strengths import GammaStrengths, StrengthPrior
+from ..model.terms import TERMS
+from ..model.terms.base import Design, Term
+
+for _kind in TERMS.values():
+    jax.tree_util.register_dataclass(_kind)
 
 
-class Terms(NamedTuple):
-    """(term,) for the draw of Z. Padding terms have no matches.
+class Factors(NamedTuple):
+    """(factor,) for the draw of Z. Padding factors have no matches.
 
-    The likelihood is a product of *terms*, 1 / (c₁·λ_first + c₂·λ_second) ** matches, times a power of
+    The likelihood is a product of *factors*, 1 / (c₁·λ_first + c₂·λ_second) ** matches, times a power of
     each λ and a function of the named parameters.
     """
 
     first: Array
     second: Array
     matches: Array
-    host: Array  # +1 where the first side is at home, −1 the second, 0 neither
-    values: Array | None = None  # (entry, term) the covariates' differences
-    margin: Array | None = None  # beside them, half of the first side's wins less the second's
-    cells: Array | None = None  # (2, term) each side's offset, as a position among them
+    design: Design
+    surplus: Array | None = None  # beside covariates, half of the first side's wins less the second's
 
 
 class Records(NamedTuple):
@@ -39,9 +43,7 @@ class Partition(NamedTuple):
     """For the moves on labels and on K."""
 
     discount: Array  # σ
-    new_block: (
-        Array  # (item + 1,) log weight of a new block beside K others, with the strength prior's constant
-    )
+    new_block: Array  # (item + 1,) log weight of a new block beside K others, with the strengths' constant
 
 
 class Founders(NamedTuple):
@@ -53,13 +55,13 @@ class Founders(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """(2 × term,) each term as its two items see it, sorted by the class of the one who sees."""
+    """(2 × factor,) each factor as its two items see it, sorted by the class of the one who sees."""
 
     owner: Array
     other: Array
     matches: Array
     side: Array  # +1 where the owner is the first side, −1 the second
-    term: Array  # its position
+    factor: Array  # its position
 
 
 class Classes(NamedTuple):
@@ -78,29 +80,27 @@ class Lanes(NamedTuple):
     follows: Array  # (item,) whether the stay before it is the same item's
     opening: Array  # (item,) that item's first stay. Padding is its own.
     log_prior: Array  # (K,) of the number of rungs
-    root: (
-        Array  # (2, K, entry, entry) R, where R·Rᵀ is about the ladder's covariance given Z, then its mirror
-    )
+    root: Array  # (mirror, K, entry, entry) R, where R·Rᵀ is about the ladder's covariance given Z
     jumps: Array  # proposals to change K in each sweep
-    leaps: Array  # of the Hamiltonian move
+    leaps: Array  # leapfrog steps in the Hamiltonian move
 
 
 class Problem(NamedTuple):
     """One data set and its priors. A group that no move of the sweep needs is None."""
 
     n_items: Array
-    terms: Terms
+    factors: Factors
     records: Records
     partition: Partition
     strengths: StrengthPrior
-    parameters: dict[str, Any]  # by name, what each one's own move needs
+    terms: dict[str, Term]  # of the likelihood, by name
     founders: Founders | None
     classes: Classes | None
     lanes: Lanes | None = None
 
     @property
     def dtype(self) -> np.dtype:
-        return self.terms.matches.dtype
+        return self.factors.matches.dtype
 
     @property
     def conjugate(self) -> bool:

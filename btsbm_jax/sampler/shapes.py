@@ -1,32 +1,40 @@
 """Padding, and which data sets share a padded shape."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
-from .problem import Ends, Problem, Terms
+from ..model.terms import TERMS
+from ..model.terms.base import Term
+from .problem import Ends, Problem
+from .state import State
 
 
 class Shape(NamedTuple):
     items: int
-    terms: int
+    factors: int
     cells: int = 0  # offsets
 
 
 def shape_of(problem: Problem) -> Shape:
-    cells, by_item = (
-        problem.parameters.get("context_spread"),
-        problem.lanes.follows if problem.lanes else problem.records.wins,
-    )
-    return Shape(by_item.shape[-1], len(problem.terms.matches), len(cells.wins) if cells else 0)
+    by_item = problem.lanes.follows if problem.lanes else problem.records.wins
+    by_cell = [
+        vars(term)[name].shape[-1]
+        for term in problem.terms.values()
+        for name in vars(term)
+        if term.PADDED.get(name) == "cells"
+    ]
+    return Shape(by_item.shape[-1], len(problem.factors.matches), max(by_cell, default=0))
 
 
 def first_capacity(problem: Problem, shape: Shape) -> int:
     """A guess at the slots needed: more matches tell more blocks apart. A low one costs a compilation."""
     if problem.lanes:
         return 12
-    return min(shape.items, 32 if problem.terms.matches.sum() < 100 * problem.n_items else 96)
+    return min(shape.items, 32 if problem.factors.matches.sum() < 100 * problem.n_items else 96)
 
 
 def extended(values: Any, size: int, fill: float = 0) -> Any:
@@ -40,16 +48,10 @@ def extended(values: Any, size: int, fill: float = 0) -> Any:
 
 
 def pad(problem: Problem, shape: Shape) -> Problem:
-    """Add items and terms that no move can see."""
+    """Add items and factors that no move can see."""
 
     def grown(group: Any, size: int, *names: str, fill: float = 0) -> Any:
-        held = {name: values for name in names if (values := getattr(group, name)) is not None}
-        return group._replace(**{name: extended(values, size, fill) for name, values in held.items()})
-
-    padding: dict[str, Any] = {
-        "coefficient": (shape.items, "usual"),
-        "context_spread": (shape.cells, "wins", "item", "real"),
-    }
+        return group._replace(**{name: extended(getattr(group, name), size, fill) for name in names})
 
     if lanes := problem.lanes:
         lanes = grown(lanes, shape.items, "follows")
@@ -58,16 +60,33 @@ def pad(problem: Problem, shape: Shape) -> Problem:
         )
     if classes := problem.classes:
         classes = grown(grown(classes, shape.items, "colour"), shape.items + 1, "starts")
-        classes = classes._replace(ends=grown(classes.ends, 2 * shape.terms, *Ends._fields))
+        classes = classes._replace(ends=grown(classes.ends, 2 * shape.factors, *Ends._fields))
     return problem._replace(
-        terms=grown(problem.terms, shape.terms, *Terms._fields),
+        factors=jax.tree.map(lambda column: extended(column, shape.factors), problem.factors),
         records=grown(problem.records, shape.items, "wins", "log_mass"),
         partition=grown(problem.partition, shape.items + 1, "new_block", fill=-np.inf),
         founders=problem.founders and grown(problem.founders, shape.items, "by_record", "standing"),
         classes=classes,
         lanes=lanes,
-        parameters={name: grown(one, *padding.get(name, (0,))) for name, one in problem.parameters.items()},
+        terms={name: replace(one, **_padded(vars(one), one, shape)) for name, one in problem.terms.items()},  # type: ignore[type-var]
     )
+
+
+def pad_state(state: State, shape: Shape) -> State:
+    parameters = dict(state.parameters)
+    for kind in TERMS.values():
+        parameters |= _padded(parameters, kind, shape)
+    labels, noise = extended(state.labels, shape.items), extended(state.noise, shape.factors)
+    return state._replace(labels=labels, noise=noise, parameters=parameters)
+
+
+def _padded(arrays: dict[str, Any], term: Term | type[Term], shape: Shape) -> dict[str, Any]:
+    """Those of the arrays that the term pads."""
+    return {
+        name: extended(arrays[name], getattr(shape, axis))
+        for name, axis in term.PADDED.items()
+        if name in arrays
+    }
 
 
 def buckets(shapes: Sequence[Shape]) -> list[tuple[Shape, list[int]]]:
@@ -77,7 +96,7 @@ def buckets(shapes: Sequence[Shape]) -> list[tuple[Shape, list[int]]]:
     """
 
     def cost(shape: Shape) -> int:
-        return shape.terms + 16 * shape.items + 1000
+        return shape.factors + 16 * shape.items + 1000
 
     groups: list[tuple[Shape, list[int]]] = []
     for index in sorted(range(len(shapes)), key=lambda i: cost(shapes[i])):
@@ -92,12 +111,12 @@ def buckets(shapes: Sequence[Shape]) -> list[tuple[Shape, list[int]]]:
         (
             Shape(
                 _round_up(max(items, 32), 16),
-                _round_up(terms, 256 if terms > 512 else 512),
+                _round_up(factors, 256 if factors > 512 else 512),
                 cells and _round_up(cells, 64),
             ),
             members,
         )
-        for (items, terms, cells), members in groups
+        for (items, factors, cells), members in groups
     ]
 
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from ..model.priors import Prior
 from ..model.strengths import GammaStrengths
-from .moves.terms import MOVES
 from .problem import Problem
 from .state import State
 from .threads import in_threads
@@ -31,7 +30,7 @@ def map_scores(problem: Problem, steps: int = 300) -> np.ndarray:
         prior = GammaStrengths(problem.records.shape[0], problem.records.log_rate[0])
 
         def loss(scores: jax.Array) -> jax.Array:
-            first, second, matches = problem.terms[:3]
+            first, second, matches = problem.factors[:3]
             fit = problem.records.wins[0] @ scores - matches @ jnp.logaddexp(scores[first], scores[second])
             return -fit - prior.log_density(scores).sum()
 
@@ -78,10 +77,10 @@ def state_of(
 ) -> State:
     parameters = {
         name: np.asarray(value, problem.dtype)
-        for move, given in problem.parameters.items()
-        for name, value in MOVES[move].start(given).items()
+        for term in problem.terms.values()
+        for name, value in term.start().items()
     }
     blocks = labels.astype(np.int32), log_strength.astype(problem.dtype), np.int32(len(log_strength))
     return State._make(
-        [*blocks, parameters, rng.gamma(problem.terms.matches).astype(problem.dtype), np.False_]
+        [*blocks, parameters, rng.gamma(problem.factors.matches).astype(problem.dtype), np.False_]
     )

@@ -17,7 +17,7 @@ class State(NamedTuple):
     log_strength: Array  # (capacity,) log λ_k
     n_blocks: Array  # K
     parameters: Parameters
-    noise: Array  # (term,) Z times its rate: Gamma(matches, 1), whatever the rest of the state
+    noise: Array  # (factor,) Z times its rate: Gamma(matches, 1), whatever the rest of the state
     overflow: Array  # a block found no free slot, so this run must be repeated with more
 
     @property

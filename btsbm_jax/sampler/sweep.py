@@ -1,6 +1,7 @@
 """One sweep, and the compiled program that runs many of them over a batch of chains."""
 
 from collections.abc import Iterable
+from enum import IntEnum
 from functools import partial
 from typing import NamedTuple
 
@@ -11,13 +12,13 @@ from jax import Array, lax
 from .arrays import CHAINS, when
 from .moves import contexts
 from .moves.births import births_and_deaths
-from .moves.ladder import climb
-from .moves.latent import Evidence, augment, gather_evidence, release
+from .moves.ladder import update_ladder
+from .moves.latent import Evidence, augment, back_to_noise, gather_evidence
 from .moves.mixture import Anchoring, draw_anchors, draw_anchors_for_any_prior, draw_labels, drop_labels
 from .moves.single_site import update_labels
 from .moves.strengths import redraw_scale, rescale, update_strengths
-from .moves.stretches import stretch_gaps, trade_coefficient
-from .moves.terms import MOVES, log_tilt
+from .moves.stretches import shift_coefficient, stretch_gaps
+from .moves.terms import log_tilt, update_terms
 from .moves.visits import visit_classes
 from .problem import Problem
 from .random import Key, log_gamma, refresh_gamma, small_gamma, try_log_gamma
@@ -27,6 +28,13 @@ _REUSES = 4  # sweeps for each draw of the noise in Z
 BUFFER = 100  # draws that one call can return
 
 
+class Stream(IntEnum):
+    """Each move's own random numbers. A new move takes the next, so that the others keep their draws."""
+
+    NOISE, TERMS, ROUNDS, ANCHORS, BIRTHS, LABELS, SINGLE_SITE, STRENGTHS, SCALE = range(9)
+    ANY_ANCHORS, VISITS, STRETCHES, SHIFTS, LADDER = range(9, 14)
+
+
 class Moves(NamedTuple):
     """Which moves a sweep has. This and the arrays' shapes are all that a compiled program depends on."""
 
@@ -34,9 +42,9 @@ class Moves(NamedTuple):
     births: bool = False  # the anchored mixture, with births and deaths
     visits: bool = False  # label moves without Z
     stretches: bool = False  # moves of the gaps without Z
-    trades: bool = False  # moves of the coefficients without Z
+    shifts: bool = False  # moves of the coefficients without Z
     one_pass: bool = False  # a Gamma draw that fails keeps the old value
-    small_counts: bool = False  # no term has a count over 2, so Z needs only exponentials
+    small_counts: bool = False  # no factor has a count over 2, so Z needs only exponentials
     published: bool = False  # the authors' rescaling
     rounds: int = 1  # of the block moves for each draw of Z, which on large data costs far more than they do
     periods: int = 0  # in a lane of a timeline, whose ladder takes the place of the blocks
@@ -45,7 +53,7 @@ class Moves(NamedTuple):
         """The moves that can be refused, in the order of a trace's tallies. Draws of labels never are."""
         used = {"births": self.births, "deaths": self.births, "strengths": not self.periods}
         used |= {"ladder": self.periods > 0, "rungs": self.periods > 0, "visits": self.visits}
-        used |= {"stretches": self.stretches, "trades": self.trades, "scale": not self.published}
+        used |= {"stretches": self.stretches, "trades": self.shifts, "scale": not self.published}
         return [*sorted(parameters), *filter(used.get, used)]
 
 
@@ -59,51 +67,48 @@ class Trace(NamedTuple):
 
 
 def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State, dict[str, Array]]:
-    """Update Z, then the named parameters, the labels, the strengths and their scale. Tally each move."""
-    matches, tallies = jnp.maximum(problem.terms.matches, 1), {}
+    """Update Z, then the terms, the labels, the strengths and their scale. Tally each move."""
+    matches = jnp.maximum(problem.factors.matches, 1)
 
     def redrawn(zero: Array) -> Array:
         if moves.small_counts:
-            return small_gamma(key.branch(0), matches, zero)
+            return small_gamma(key.branch(Stream.NOISE), matches, zero)
         if moves.one_pass:
-            return refresh_gamma(key.branch(0), matches, state.noise, zero)
-        return jnp.exp(log_gamma(key.branch(0).branch(zero), matches)[0])
+            return refresh_gamma(key.branch(Stream.NOISE), matches, state.noise, zero)
+        return jnp.exp(log_gamma(key.branch(Stream.NOISE).branch(zero), matches)[0])
 
     # Noise that pushed a strength up pushes it down in the mirror, so it serves as well as fresh noise.
     is_reused = problem.records.mirror & moves.one_pass & (key.sweep % _REUSES > 0)
     noise = when(~is_reused, redrawn, state.noise)
     mirrored = problem.records.mirror & (key.sweep % 2 == 1)
-    latent = augment(noise, state, problem, log_tilt(state.parameters, problem.terms), mirrored)
-    for number, (name, given) in enumerate(problem.parameters.items()):
-        own_key = key.branch(1).branch(number)
-        changes, latent, tallies[name] = MOVES[name].update(
-            own_key, state.parameters, given, problem.terms, latent
-        )
-        state = state._replace(parameters=state.parameters | changes)
+    latent = augment(noise, state, problem, log_tilt(state.parameters, problem.factors), mirrored)
+    state, latent, tallies = update_terms(key.branch(Stream.TERMS), state, problem, latent)
     evidence = gather_evidence(latent, problem)
     if moves.periods:
-        state, origin, counted = climb(key.branch(13), state, problem, evidence, moves.periods)
+        state, origin, counted = update_ladder(
+            key.branch(Stream.LADDER), state, problem, evidence, moves.periods
+        )
         latent, anchoring = latent._replace(origin=origin), None
     elif "offset" in state.parameters:
-        held = contexts.holds_totals(key, state, problem)
-        evidence = contexts.evidence_if(held, evidence, state, problem)
+        held = contexts.is_centred(key, state, problem)
+        evidence = contexts.centred_evidence(held, evidence, state, problem)
         state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
-        state, latent = contexts.follow(held, evidence, state, problem, latent)
+        state, latent = contexts.compensate_offsets(held, evidence, state, problem, latent)
     else:
         state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
     tallies |= counted
     if moves.one_pass:
-        state = release(state, problem, latent)
+        state = back_to_noise(state, problem, latent)
     if moves.visits:
-        anchoring = anchoring or draw_anchors_for_any_prior(key.branch(9), state, problem)
-        state, tallies["visits"] = visit_classes(key.branch(10), state, problem, anchoring)
+        anchoring = anchoring or draw_anchors_for_any_prior(key.branch(Stream.ANY_ANCHORS), state, problem)
+        state, tallies["visits"] = visit_classes(key.branch(Stream.VISITS), state, problem, anchoring)
     if moves.stretches:
-        state, tallies["stretches"] = stretch_gaps(key.branch(11), state, problem)
-    if moves.trades:
-        state, tallies["trades"] = trade_coefficient(key.branch(12), state, problem)
+        state, tallies["stretches"] = stretch_gaps(key.branch(Stream.STRETCHES), state, problem)
+    if moves.shifts:
+        state, tallies["trades"] = shift_coefficient(key.branch(Stream.SHIFTS), state, problem)
     if moves.published:
         return rescale(state), tallies
-    state, tallies["scale"] = redraw_scale(key.branch(8), state, problem)
+    state, tallies["scale"] = redraw_scale(key.branch(Stream.SCALE), state, problem)
     return state, tallies
 
 
@@ -116,20 +121,22 @@ def _rounds(key: Key, state: State, problem: Problem, evidence: Evidence, moves:
     def once(key: Key, state: State) -> Round:
         anchoring, tallies = None, {}
         if moves.births:
-            mixture = drop_labels(state, draw_anchors(key.branch(3), state, problem), evidence)
+            mixture = drop_labels(state, draw_anchors(key.branch(Stream.ANCHORS), state, problem), evidence)
             mixture, tallies["births"], tallies["deaths"] = births_and_deaths(
-                key.branch(4), mixture, problem, evidence
+                key.branch(Stream.BIRTHS), mixture, problem, evidence
             )
-            state = draw_labels(key.branch(5), state, mixture, evidence)
+            state = draw_labels(key.branch(Stream.LABELS), state, mixture, evidence)
             anchoring = Anchoring(mixture.weight, mixture.anchor, mixture.free)
         if moves.single_site:
-            state, anchoring = update_labels(key.branch(6), state, problem, evidence), None
+            state, anchoring = update_labels(key.branch(Stream.SINGLE_SITE), state, problem, evidence), None
         gamma = try_log_gamma if moves.one_pass else log_gamma
-        state, tallies["strengths"] = update_strengths(key.branch(7), state, problem, evidence, gamma)
+        state, tallies["strengths"] = update_strengths(
+            key.branch(Stream.STRENGTHS), state, problem, evidence, gamma
+        )
         return state, anchoring, tallies
 
     def again(number: Array, carry: Round) -> Round:
-        state, anchoring, tallies = once(key.branch(2).branch(number), carry[0])
+        state, anchoring, tallies = once(key.branch(Stream.ROUNDS).branch(number), carry[0])
         return state, anchoring, jax.tree.map(jnp.add, carry[2], tallies)
 
     if moves.rounds == 1:
@@ -152,7 +159,7 @@ def run(
     """
 
     def chain(key: Key, state: State, problem: Problem) -> tuple[State, Trace]:
-        names = moves.tallied(problem.parameters)
+        names = moves.tallied(problem.terms)
         none = jnp.zeros((len(names), 2), jnp.int32)
 
         def drawn(state: State, tallies: Array) -> Trace:

@@ -1,4 +1,4 @@
-"""A new row in the table needs no other change on the host side."""
+"""A new term's parameters need no other change on the host side."""
 
 from dataclasses import replace
 
@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import btsbm_jax as bt
-from btsbm_jax.model.parameters import PARAMETERS, Parameter, from_sampler
+from btsbm_jax.model.parameters import PARAMETERS, from_sampler
+from btsbm_jax.model.terms import TERMS
+from btsbm_jax.model.terms.base import Parameter, Term
 from btsbm_jax.report import words
 from tests.fits import make_fit
 
@@ -20,12 +22,13 @@ def fit(monkeypatch):
         "Slope",
         "Slope",
         "β",
-        lambda *_: True,
         lambda text, _: f"It is {text}.",
         False,
         lambda _: ["age", "size"],
     )
     monkeypatch.setitem(PARAMETERS, row.name, row)
+    term = type("Slope", (Term,), {"PARAMETERS": (row,), "is_in": staticmethod(lambda *_: True)})
+    monkeypatch.setitem(TERMS, row.name, term)
     base = make_fit(home=True)
     draws = from_sampler({"slope": DRAWS, "home_advantage": np.log(base.home_advantage)}, base.data)
     return bt.Fit._of(

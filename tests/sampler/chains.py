@@ -64,7 +64,7 @@ def make_chains(data, settings, count, mirror=True, start="dispersed"):
 
 
 def small_batch(chains, moves, capacity=8):
-    return Batch(chains, Shape(items=8, terms=32), moves, capacity)
+    return Batch(chains, Shape(items=8, factors=32), moves, capacity)
 
 
 class Drawn(NamedTuple):

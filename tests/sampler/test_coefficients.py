@@ -47,7 +47,7 @@ def on_a_grid():
 @pytest.mark.slow
 def test_two_items_with_two_covariates(trades):
     chains = make_chains(bt.read(MATCHES, covariates=["u", "v"]), SETTINGS, CHAINS)
-    batch, drawn = small_batch(chains, DEFAULT._replace(trades=trades)), []
+    batch, drawn = small_batch(chains, DEFAULT._replace(shifts=trades)), []
     batch.advance(range(CHAINS), 1, 200)
     for _ in range(30):
         traces = batch.advance(range(CHAINS), BUFFER, 5)

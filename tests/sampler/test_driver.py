@@ -43,7 +43,7 @@ def test_so_do_the_sweeps_with_effects_and_through_time():
     problem, moves, _ = pack_spans(timed, Settings(None, None, None, gap_shape=4.0, period="year"))
     chain = Chain(new_key(rng := np.random.default_rng(0)), start_ladder(problem, 3, rng), problem)
     for chains, own in [
-        (make_chains(data, Settings(), 1), DEFAULT._replace(trades=True, rounds=4)),
+        (make_chains(data, Settings(), 1), DEFAULT._replace(shifts=True, rounds=4)),
         ([chain], moves),
     ]:
         padded = Batch(chains, shape_of(chains[0].problem), own, 12).chains

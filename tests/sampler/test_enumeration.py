@@ -27,7 +27,7 @@ CHAINS = 48
 FIVE = bt.Comparisons.from_matrix(
     [[0, 3, 4, 0, 5], [1, 0, 2, 3.5, 0], [0, 2, 0, 2, 3], [0, 0.5, 1, 0, 2], [1, 0, 0, 1, 0]]
 )
-# Pairs met up to five times, so some are split into several terms.
+# Pairs met up to five times, so some are split into several factors.
 SPARSE = bt.Comparisons.from_matrix(
     [[0, 2, 3, 0, 5], [0, 0, 1, 1.5, 0], [0, 1, 0, 1, 2], [0, 0.5, 0, 0, 1], [0, 0, 0, 1, 0]]
 )

@@ -39,7 +39,7 @@ def draw_joint(settings, effects, rng):
         np.float32(log_strength),
         np.int32(len(log_strength)),
         {name: np.float32(value) for name, value in matches.truth.items()},
-        np.float32(rng.gamma(problem.terms.matches)),
+        np.float32(rng.gamma(problem.factors.matches)),
         np.False_,
     )
     return matches, Chain(new_key(rng), state, problem)
@@ -107,4 +107,4 @@ def test_sweeps_keep_the_joint_law(mix, settings):
 )
 @pytest.mark.slow
 def test_so_do_the_moves_of_covariates_and_contexts(settings, rounds):
-    check(settings, MIXES["default"][0]._replace(trades=True, rounds=rounds), effects=True)
+    check(settings, MIXES["default"][0]._replace(shifts=True, rounds=rounds), effects=True)

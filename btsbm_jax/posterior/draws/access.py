@@ -205,9 +205,6 @@ class Draws(ABC):
         return np.argsort(-self._mean_strengths(), kind="stable")
 
 
-Sampled = Draws
-
-
 def leads(fit: Draws, first: np.ndarray, second: np.ndarray, samples: Selection = ALL) -> np.ndarray:
     """(pair, sample) log strength of the first column less that of the second."""
     return np.subtract(

@@ -1,4 +1,4 @@
-"""What covariates and contexts add to a side's lead, draw by draw."""
+"""The covariates and contexts of some matches, and the chances in those matches draw by draw."""
 
 import warnings
 import zlib
@@ -13,10 +13,12 @@ from ...base.errors import DataWarning, InputError
 from ...base.text import listed, quoted
 from ...data.checks import label
 from ...data.covariates import CONTEXT, Raw, is_blank
-from ...model.likelihood import draw_offsets
+from ...model.terms import log_chances
+from ...model.terms.base import Design
+from ...model.terms.contexts import draw_offsets
 from ...reading.cells.table import Column, Table, cell
 from ...reading.layouts.covariates import typed
-from .access import ALL, Sampled, Selection
+from .access import ALL, Draws, Selection
 from .intervals import central, summarise
 
 
@@ -30,7 +32,7 @@ class Circumstances(NamedTuple):
         return Circumstances(*(None if field is None else field[rows] for field in self))
 
 
-def circumstances(fit: Sampled, first: np.ndarray, second: np.ndarray, raw: Raw) -> Circumstances:
+def circumstances(fit: Draws, first: np.ndarray, second: np.ndarray, raw: Raw) -> Circumstances:
     """From raw values. Facts are the items' own, and any other covariate that is not given is level."""
     rows, differences = fit.data.matches, []
     for covariate in rows.covariates:
@@ -43,7 +45,7 @@ def circumstances(fit: Sampled, first: np.ndarray, second: np.ndarray, raw: Raw)
     return Circumstances(np.hstack(differences) if differences else None, raw.get(CONTEXT))
 
 
-def typed_in(fit: Sampled, at: Mapping[str, Any] | None, rows: int) -> dict[str, np.ndarray]:
+def typed_in(fit: Draws, at: Mapping[str, Any] | None, rows: int) -> dict[str, np.ndarray]:
     """Raw values for so many matches, from a dict of each covariate's one or two, and the context's name."""
     covariates = {covariate.name: covariate for covariate in fit.data.matches.covariates}
     contexts = [CONTEXT, fit.data.reading.columns.get(CONTEXT)] if fit.data.matches.contexts else []
@@ -85,21 +87,28 @@ def typed_in(fit: Sampled, at: Mapping[str, Any] | None, rows: int) -> dict[str,
     return raw
 
 
-def edge(
-    fit: Sampled, first: np.ndarray, second: np.ndarray, given: Circumstances, samples: Selection = ALL
-) -> Any:
-    """(row, sample) for the first side, or 0."""
-    total: Any = 0.0
-    if given.values is not None:
-        total = given.values @ _by_sample(fit, "coefficient")[samples].T
-    if given.context is not None:
-        total = total + (offsets(fit, first, given.context) - offsets(fit, second, given.context))[:, samples]
-    elif fit.data.matches.contexts:
-        total = total + (usual_offsets(fit)[first] - usual_offsets(fit)[second])[:, samples]
-    return total
+def log_chances_in(
+    fit: Draws,
+    lead: np.ndarray,
+    sides: tuple[np.ndarray, np.ndarray],
+    venue: np.ndarray,
+    given: Circumstances,
+    samples: Selection = ALL,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """(row, sample) log P(win), P(tie) and P(loss) of the first side, whose log strength is so far ahead."""
+    draws = {name: v[samples] for name, v in fit._parameters_in().items() if name != "offset"}
+    design, items = Design(venue, None if given.values is None else given.values.T), np.concatenate(sides)
+    if fit.data.matches.contexts:  # a side may be new to its context, so each gets a cell of its own
+        context = given.context
+        own = usual_offsets(fit)[items] if context is None else offsets(fit, items, np.tile(context, 2))
+        draws["offset"], design = (
+            own[:, samples].T,
+            design._replace(cells=np.arange(len(items)).reshape(2, -1)),
+        )
+    return log_chances(lead, draws, design)
 
 
-def usual_offsets(fit: Sampled) -> np.ndarray:
+def usual_offsets(fit: Draws) -> np.ndarray:
     """(item, sample) the mean δ over its matches. It trades off against the tier, so odds need it."""
 
     def compute() -> np.ndarray:
@@ -112,7 +121,7 @@ def usual_offsets(fit: Sampled) -> np.ndarray:
     return fit._once("usual offsets", compute)
 
 
-def offsets(fit: Sampled, items: np.ndarray, contexts: np.ndarray) -> np.ndarray:
+def offsets(fit: Draws, items: np.ndarray, contexts: np.ndarray) -> np.ndarray:
     """(row, sample) δ. One that the data lack is drawn from the prior, the same each time."""
     rows = fit.data.matches
     played = fit._once("cells", lambda: pd.MultiIndex.from_arrays([rows.cells.item, rows.cells.context]))
@@ -128,7 +137,7 @@ def offsets(fit: Sampled, items: np.ndarray, contexts: np.ndarray) -> np.ndarray
     return found
 
 
-def context_table(fit: Sampled, strengths: Any, prob: float) -> pd.DataFrame:
+def context_table(fit: Draws, strengths: Any, prob: float) -> pd.DataFrame:
     """By item and context. `strengths(item)` gives (sample,) log strengths."""
     rows, n = fit.data.matches, len(fit.items)
     if not rows.contexts:
@@ -150,5 +159,5 @@ def context_table(fit: Sampled, strengths: Any, prob: float) -> pd.DataFrame:
     return table.join(gains).assign(matches=matches).sort_values("gain", ascending=False, kind="stable")
 
 
-def _by_sample(fit: Sampled, name: str) -> np.ndarray:
+def _by_sample(fit: Draws, name: str) -> np.ndarray:
     return fit._parameters_in()[name]

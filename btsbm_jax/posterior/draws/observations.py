@@ -9,11 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammaln
 
-from ...model.likelihood import log_chances
-from .access import ALL, Draws, Selection
-from .effects import Circumstances, edge
+from .access import ALL, Draws, Selection, leads
+from .effects import Circumstances, log_chances_in
 from .pieces import pieces
-from .prediction import leads
 
 _MANY_VALUES, _FEW_MATCHES = 50_000_000, 200
 
@@ -114,10 +112,7 @@ class Observations:
         self, pairs: slice, samples: Selection
     ) -> Iterator[tuple[np.ndarray, np.ndarray, tuple[np.ndarray, ...]]]:
         """For a few rows at a time: their pairs, their counts, and (row, sample) log probabilities."""
-        parameters, everyone = (
-            self.fit._parameters_in(samples),
-            np.arange(self.starts[pairs.start], self.starts[pairs.stop]),
-        )
+        everyone = np.arange(self.starts[pairs.start], self.starts[pairs.stop])
         for piece in pieces(len(everyone), self.fit._samples):
             rows = everyone[piece]
             pair = np.searchsorted(self.starts, rows, "right") - 1
@@ -126,10 +121,12 @@ class Observations:
                 lead = leads(self.fit, *sides, samples).astype(self.dtype, copy=False)
             else:
                 lead = np.subtract(self._strengths[sides[0]], self._strengths[sides[1]], dtype=self.dtype)
-            if self.fit.data.matches.has_effects:
-                lead += edge(self.fit, *sides, self.given.take(rows), samples)
             counts = self.counts[:, rows, None].astype(self.dtype)
-            yield pair, counts, log_chances(lead, parameters, self.venue[rows, None])
+            yield (
+                pair,
+                counts,
+                log_chances_in(self.fit, lead, sides, self.venue[rows], self.given.take(rows), samples),
+            )
 
 
 def _add_by_pair(totals: np.ndarray, pair: np.ndarray, values: np.ndarray) -> None:

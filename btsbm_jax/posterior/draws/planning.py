@@ -13,8 +13,8 @@ from scipy.special import entr
 from ...base.errors import InputError
 from ...base.text import unknown_name
 from ...data.checks import label
-from ...model.likelihood import log_chances
 from ...model.parameters import Values
+from ...model.terms import log_chances
 from .access import Draws
 from .pieces import pieces, require_room
 

@@ -11,10 +11,9 @@ import pandas as pd
 from ...base.errors import DataWarning, InputError
 from ...base.text import quoted
 from ...data.covariates import Raw
-from ...model.likelihood import log_chances, win_chance
+from ...model.terms import win_chance
 from . import effects
 from .access import Draws, Period
-from .access import leads as leads
 from .pieces import pieces, require_room
 from .tables import item_by_item
 
@@ -63,8 +62,8 @@ def chances(
     found = np.empty((len(first), 6))
     for rows in pieces(len(first), fit._samples // 4):
         lead = fit._leads(first[rows], second[rows], periods[rows])
-        edge = effects.edge(fit, first[rows], second[rows], given.take(rows))
-        outcomes = np.exp(log_chances(lead + edge, fit._parameters_in(), venue[rows, None])).mean(axis=2)
+        logs = effects.log_chances_in(fit, lead, (first[rows], second[rows]), venue[rows], given.take(rows))
+        outcomes = np.exp(logs).mean(axis=2)
         found[rows] = np.r_[outcomes, np.mean([lead > 0, lead == 0, lead < 0], axis=2)].T
     return pd.DataFrame(found, columns=[*OUTCOMES, *ORDERS])
 

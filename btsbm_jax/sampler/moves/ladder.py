@@ -54,7 +54,7 @@ class _Place(NamedTuple):
     by_stay: Array  # the log likelihood, whose changes keep their digits stay by stay
 
 
-def climb(
+def update_ladder(
     key: Key, state: State, problem: Problem, evidence: Evidence, periods: int
 ) -> tuple[State, Array, dict]:
     """Move the ladder, and draw the paths. Also gives Z's origin, which follows the offsets."""
@@ -65,8 +65,8 @@ def climb(
     point = jnp.concatenate([own["reach"][None], jnp.where(state.occupied, by_rung, 0).T.ravel()])
 
     def move(zero: Array) -> tuple:
-        place, slope, glided = _glide(key.branch(zero), point, state.n_blocks, target)
-        return *_jump(key.branch(1), place, target), slope, glided
+        place, slope, moved = _hamiltonian_move(key.branch(zero), point, state.n_blocks, target)
+        return *_split_or_merge(key.branch(1), place, target), slope, moved
 
     due, none = key.sweep % EVERY == 0, jnp.zeros(2, jnp.int32)
     stand = (
@@ -76,11 +76,11 @@ def climb(
         jnp.zeros_like(point),
         none,
     )
-    place, overflow, jumped, slope, glided = when(due, move, stand)
+    place, overflow, jumped, slope, moved = when(due, move, stand)
 
     law, stays = target.law(place.point, place.k), jnp.arange(target.stays.wins.size, dtype=jnp.int32)
     uniform = uniforms(key.branch(2), stays.reshape(-1, periods).T, problem.dtype)[0]
-    filtered, tallies = forward(law, target.stays), {"ladder": glided, "rungs": jumped}
+    filtered, tallies = forward(law, target.stays), {"ladder": moved, "rungs": jumped}
     belief, origin = filtered.belief, evidence.origin
     if "offset" in own:
         offset, belief, origin = shift_offsets(key.branch(3), own, problem, evidence, law, filtered)
@@ -103,7 +103,7 @@ def climb(
     return state, origin, tallies
 
 
-def _glide(key: Key, point: Array, k: Array, target: _Target) -> tuple[_Place, Array, Array]:
+def _hamiltonian_move(key: Key, point: Array, k: Array, target: _Target) -> tuple[_Place, Array, Array]:
     """Hamiltonian Monte Carlo. Also gives the slope at the start, and the tally."""
     lanes, size = target.problem.lanes, len(point)
     assert lanes is not None
@@ -132,7 +132,7 @@ def _glide(key: Key, point: Array, k: Array, target: _Target) -> tuple[_Place, A
     return either(accept, last[0], first[0]), first[2], tally(accept)
 
 
-def _jump(key: Key, place: _Place, target: _Target) -> tuple[_Place, Array, Array]:
+def _split_or_merge(key: Key, place: _Place, target: _Target) -> tuple[_Place, Array, Array]:
     """Splits of a random rung, and merges of two neighbours (Richardson and Green, 1997)."""
     lanes, slots = target.problem.lanes, jnp.arange(len(place.point) // 3, dtype=jnp.int32)
     assert lanes is not None
@@ -143,7 +143,7 @@ def _jump(key: Key, place: _Place, target: _Target) -> tuple[_Place, Array, Arra
         splits = uniform[3] < 0.5
         fewer = jnp.maximum(old.k - ~splits, 1)
         slot, k = jnp.minimum((uniform[4] * fewer).astype(jnp.int32), fewer - 1), old.k + 2 * splits - 1
-        rungs, log_offer = _divided(old.point[1:].reshape(-1, 3), slot, fewer, splits, normal[:3])
+        rungs, log_offer = _split_proposal(old.point[1:].reshape(-1, 3), slot, fewer, splits, normal[:3])
         point = old.point.at[1:].set(jnp.where((slots < k)[:, None], rungs, 0).ravel())
         new = _Place(point, k, forward(target.law(point, k), target.stays).log_likelihood)
 
@@ -161,7 +161,9 @@ def _jump(key: Key, place: _Place, target: _Target) -> tuple[_Place, Array, Arra
     )
 
 
-def _divided(rungs: Array, slot: Array, fewer: Array, splits: Array, normal: Array) -> tuple[Array, Array]:
+def _split_proposal(
+    rungs: Array, slot: Array, fewer: Array, splits: Array, normal: Array
+) -> tuple[Array, Array]:
     """(slot, 3) with one rung split, or merged with the next; and the log density of proposing that split.
 
     The two halves share its entry weight and its pull, and keep its strength as their mean. One normal sets

@@ -25,15 +25,15 @@ _DEPTH = 600.0
 
 
 class Latent(NamedTuple):
-    """Z for each term, as the exposures of its two sides."""
+    """Z for each factor, as the exposures of its two sides."""
 
     mirrored: Array
     origin: Array  # (item,) the position at which the exposures were taken
-    first_exposure: Array  # (term,) of the side that c₁ multiplies: the first, or in the mirror the second
+    first_exposure: Array  # (factor,) of the side that c₁ multiplies: the first, or in the mirror the second
     second_exposure: Array
 
     def by_side(self) -> tuple[Array, Array]:
-        """The exposures of each term's first and second item."""
+        """The exposures of each factor's first and second item."""
         one, other = self.first_exposure, self.second_exposure
         return jnp.where(self.mirrored, other, one), jnp.where(self.mirrored, one, other)
 
@@ -107,10 +107,10 @@ def stored(values: Array | float, problem: Problem) -> Array:
     return unfused(problem.n_items, lambda zero: array + zero, jnp.zeros_like(array))
 
 
-def by_term(values: Array, problem: Problem) -> tuple[Array, Array]:
-    """(item,) values, for each term's first and second side."""
+def by_factor(values: Array, problem: Problem) -> tuple[Array, Array]:
+    """(item,) values, for each factor's first and second side."""
     values = stored(values, problem)
-    return take(values, problem.terms.first), take(values, problem.terms.second)
+    return take(values, problem.factors.first), take(values, problem.factors.second)
 
 
 def augment(noise: Array, state: State, problem: Problem, tilt: Array | float, mirrored: Array) -> Latent:
@@ -119,20 +119,22 @@ def augment(noise: Array, state: State, problem: Problem, tilt: Array | float, m
     if problem.conjugate:  # a ladder can be longer than this, with matches that count at every depth
         by_block = jnp.maximum(by_block, jnp.where(state.occupied, by_block, -jnp.inf).max() - _DEPTH)
     log_strength = take(by_block, state.labels)
-    lead = jnp.subtract(*by_term(log_strength, problem)) + tilt
+    lead = jnp.subtract(*by_factor(log_strength, problem)) + tilt
     longest = _log_huge(lead) - 10  # so that a step that is cut to the huge size still meets a large Z
     odds = jnp.exp(jnp.clip(lead, -longest, longest))
-    second_exposure = jnp.where(problem.terms.matches > 0, noise, 0) / (1 + odds)
+    second_exposure = jnp.where(problem.factors.matches > 0, noise, 0) / (1 + odds)
     return Latent(
         mirrored, jnp.where(mirrored, -log_strength, log_strength), second_exposure * odds, second_exposure
     )
 
 
 def gather_evidence(latent: Latent, problem: Problem) -> Evidence:
-    """Sum Z over each item's terms."""
+    """Sum Z over each item's factors."""
     of_first, of_second = latent.by_side()
     exposure = add_at(
-        add_at(jnp.zeros_like(latent.origin), problem.terms.first, of_first), problem.terms.second, of_second
+        add_at(jnp.zeros_like(latent.origin), problem.factors.first, of_first),
+        problem.factors.second,
+        of_second,
     )
     wins, log_mass, shape, log_rate = (
         jnp.where(latent.mirrored, pair[1], pair[0])
@@ -147,10 +149,10 @@ def gather_evidence(latent: Latent, problem: Problem) -> Evidence:
     return Evidence(sign, latent.origin, wins, exposure, log_mass, shape, log_rate)
 
 
-def release(state: State, problem: Problem, latent: Latent) -> State:
+def back_to_noise(state: State, problem: Problem, latent: Latent) -> State:
     """Turn Z back into noise at the new strengths. Any move that ignores Z may follow."""
     position = jnp.where(latent.mirrored, -state.log_strength, state.log_strength)
     step = take(position, state.labels) - latent.origin
-    first_growth, second_growth = by_term(jnp.exp(jnp.minimum(step, _log_huge(step))), problem)
+    first_growth, second_growth = by_factor(jnp.exp(jnp.minimum(step, _log_huge(step))), problem)
     of_first, of_second = latent.by_side()
     return state._replace(noise=of_first * first_growth + of_second * second_growth)

@@ -4,7 +4,7 @@ Where one block nearly always beats the next, only the prior bounds the gap betw
 change by a little at a time. A *stretch* multiplies every gap between two random blocks by one factor.
 
 Z likewise holds back the coefficient of a covariate that nearly decides its matches, and the strengths hold
-back one that goes with the items. A *trade* moves one coefficient, and the blocks so as to make up for it.
+back one that goes with the items. A *shift* moves one coefficient, and the blocks so as to make up for it.
 """
 
 from collections.abc import Callable
@@ -13,16 +13,16 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
+from ...model.terms.covariates import Coefficients, linear
 from ..arrays import either, take, when
 from ..problem import Problem
 from ..random import Key, uniforms
 from ..state import Parameters, State, block_totals, tally
-from .covariates import effect
-from .latent import by_term
+from .latent import by_factor
 from .strengths import log_joint_density
 from .terms import log_tilt
 
-_EVERY = 4  # sweeps, since a stretch reads every term
+_EVERY = 4  # sweeps, since a stretch reads every factor
 
 
 Proposal = tuple[State, Array]  # and the log of its Jacobian and of any prior ratio but the strengths'
@@ -42,18 +42,17 @@ def stretch_gaps(key: Key, state: State, problem: Problem) -> tuple[State, Array
     return _offer(key, (key.sweep % _EVERY == 0) & (state.n_blocks > 1), propose, state, problem)
 
 
-def trade_coefficient(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
-    design, old = problem.parameters["coefficient"], state.parameters["coefficient"]
+def shift_coefficient(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
+    term, old = problem.terms["coefficient"], state.parameters["coefficient"]
+    assert isinstance(term, Coefficients)
 
     def propose(uniform: Array) -> Proposal:
         entry = jnp.minimum(uniform[0] * len(old), len(old) - 1).astype(jnp.int32)
-        precision, least = take(design.precision, entry), jnp.sqrt((design.root[entry] ** 2).sum())
+        precision, least = take(term.precision, entry), jnp.sqrt((term.root[entry] ** 2).sum())
         # From the data's scale up to the prior's, so that nothing needs tuning.
         change = 4 * (2 * uniform[1] - 1) * least * (least * jnp.sqrt(precision)) ** -(uniform[2] ** 2)
         weight = jnp.where(problem.present, problem.records.wins.sum(axis=0) + 1, 0)
-        usual = block_totals(state, weight * design.usual[entry]) / jnp.maximum(
-            block_totals(state, weight), 1
-        )
+        usual = block_totals(state, weight * term.usual[entry]) / jnp.maximum(block_totals(state, weight), 1)
         new = state._replace(
             log_strength=state.log_strength - change * usual,
             parameters=state.parameters | {"coefficient": old + change * (jnp.arange(len(old)) == entry)},
@@ -90,19 +89,18 @@ def _log_prior(state: State, problem: Problem) -> Array:
 
 def _log_gain(new: State, old: State, problem: Problem) -> Array:
     """The change in the log likelihood."""
-    terms, step = problem.terms, take(new.log_strength - old.log_strength, old.labels)
-    lead = jnp.subtract(*by_term(take(old.log_strength, old.labels), problem)) + log_tilt(
-        old.parameters, terms
+    factors, step = problem.factors, take(new.log_strength - old.log_strength, old.labels)
+    lead = jnp.subtract(*by_factor(take(old.log_strength, old.labels), problem)) + log_tilt(
+        old.parameters, factors
     )
-    first, second = by_term(step, problem)
+    first, second = by_factor(step, problem)
     gain = (problem.records.wins[0] * step).sum()
     if new.parameters is not old.parameters:
-        assert terms.values is not None and terms.margin is not None
-        edge = effect(new.parameters["coefficient"] - old.parameters["coefficient"], terms.values)
-        first, second, gain = first + edge / 2, second - edge / 2, gain + (terms.margin * edge).sum()
+        edge = linear(new.parameters["coefficient"] - old.parameters["coefficient"], factors.design.values)
+        first, second, gain = first + edge / 2, second - edge / 2, gain + (factors.surplus * edge).sum()
     # Seen from the favourite, nothing cancels.
     favourite, underdog = jnp.where(lead > 0, first, second), jnp.where(lead > 0, second, first)
     catch_up = underdog - favourite
     excess = jnp.maximum(catch_up - 40, 0)  # taken out of both parts of the ratio, or they would overflow
     ratio = jnp.expm1(catch_up - excess) / (jnp.exp(-excess) + jnp.exp(jnp.abs(lead) - excess))
-    return gain - jnp.where(terms.matches > 0, terms.matches * (favourite + jnp.log1p(ratio)), 0).sum()
+    return gain - jnp.where(factors.matches > 0, factors.matches * (favourite + jnp.log1p(ratio)), 0).sum()

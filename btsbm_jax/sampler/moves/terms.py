@@ -1,113 +1,63 @@
-"""The likelihood's terms on the device: how they tilt a match, and their moves given Z.
-
-The moves of home advantage θ and the tie threshold ν follow Caron and Doucet (2012).
-"""
+"""Running the likelihood's terms on the device. Each term's class has its own move given Z."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import jax.numpy as jnp
-from jax import Array
+import numpy as np
+from jax import Array, lax
 
-from ...data.comparisons import Comparisons
-from ...model.likelihood import Likelihood
-from ..arrays import take
-from ..problem import Terms
-from ..random import Key, try_log_gamma, uniforms
-from ..state import Parameters, tally
-from . import contexts, covariates
+from ...model.terms import effect, threshold
+from ...model.terms.base import Augmented, Carry
+from .. import arrays, random
+from ..problem import Factors, Problem
+from ..state import Parameters, State, tally
 from .latent import Latent
 
 
-class Given(NamedTuple):
-    """A Gamma prior, and the number of results that speak for a larger value."""
+class _Device(NamedTuple):
+    """What `model.terms.base.Device` describes."""
 
-    prior_shape: Any
-    prior_rate: Any
-    count: Any
+    key: random.Key
 
+    def branch(self, number: int) -> Self:
+        return self._replace(key=self.key.branch(number))
 
-class Move(NamedTuple):
-    given: Callable[[Comparisons, Likelihood], Any]  # on the host, once
-    update: Callable[
-        [Key, Parameters, Any, Terms, Latent], tuple[Parameters, Latent, Array]
-    ]  # changes, Z, tally
-    start: Callable[[Any], dict[str, Any]]  # from what it is given
+    def normals_and_uniforms(self, count: int, dtype: np.dtype) -> tuple[Array, Array]:
+        return random.normals_and_uniforms(self.key, count, dtype)
 
+    def uniform(self, dtype: np.dtype) -> Array:
+        return random.uniforms(self.key, jnp.int32(0), dtype)[0]
 
-def log_tilt(parameters: Parameters, terms: Terms) -> Array | float:
-    """(term,) log(c₁ / c₂)."""
-    tilt = -parameters.get("tie_threshold", 0.0)
-    if "home_advantage" in parameters:
-        tilt += terms.host * parameters["home_advantage"]
-    if terms.values is not None:
-        tilt += covariates.effect(parameters["coefficient"], terms.values)
-    if terms.cells is not None:
-        tilt += jnp.subtract(*(take(parameters["offset"], side) for side in terms.cells))
-    return tilt
+    def log_gamma(self, shape: Array) -> Array:
+        return random.log_gamma(self.key, shape)[0]
 
+    def try_log_gamma(self, shape: Array) -> tuple[Array, Array]:
+        return random.try_log_gamma(self.key, shape)
 
-def _for_home(data: Comparisons, likelihood: Likelihood) -> Given:
-    return Given(*likelihood.home_prior, likelihood.wins(data.matches)[0][data.matches.hosted].sum())
+    def take(self, vector: Array, index: Array) -> Array:
+        return arrays.take(vector, index)
+
+    def add_at(self, vector: Array, index: Array, values: Array) -> Array:
+        return arrays.add_at(vector, index, values)
+
+    def repeat(self, times: int, step: Callable[[Array, Carry], Carry], start: Carry) -> Carry:
+        return lax.fori_loop(0, times, step, start)
 
 
-def _update_home(
-    key: Key, parameters: Parameters, given: Given, terms: Terms, latent: Latent
-) -> tuple[Parameters, Latent, Array]:
-    """Draw θ from its Gamma conditional."""
-    log_home = parameters["home_advantage"]
-    first_hosts, second_hosts = terms.host > 0, terms.host < 0
-    at_home = jnp.where(
-        first_hosts, latent.first_exposure, jnp.where(second_hosts, latent.second_exposure, 0)
-    )
-    rate = given.prior_rate * jnp.exp(log_home) + at_home.sum()
-    log_draw, drawn = try_log_gamma(key, given.prior_shape + given.count)
-    log_growth = jnp.where(drawn, log_draw - jnp.log(rate), 0)
-    growth = jnp.exp(log_growth)
-    latent = latent._replace(
-        first_exposure=latent.first_exposure * jnp.where(first_hosts, growth, 1),
-        second_exposure=latent.second_exposure * jnp.where(second_hosts, growth, 1),
-    )
-    return {"home_advantage": log_home + log_growth}, latent, tally(drawn)
+def log_tilt(parameters: Parameters, factors: Factors) -> Array | float:
+    """(factor,) log(c₁ / c₂)."""
+    return effect(parameters, factors.design, arrays.take, -threshold(parameters))
 
 
-def _for_threshold(data: Comparisons, likelihood: Likelihood) -> Given:
-    return Given(*likelihood.tie_prior, data.n_ties)
-
-
-def _update_threshold(
-    key: Key, parameters: Parameters, given: Given, terms: Terms, latent: Latent
-) -> tuple[Parameters, Latent, Array]:
-    """A Metropolis step on η = ν − 1, whose conditional is η^(shape − 1) · (η + 2)^ties · exp(−rate·η).
-
-    The proposal is the Gamma law that replaces log(η + 2) by its tangent at the mode. That bounds the
-    target from above, so no start can trap the chain, and nearly every proposal is accepted.
-    """
-    old, ties, shape = parameters["tie_threshold"], given.count, given.count + given.prior_shape
-    rate = given.prior_rate + latent.second_exposure.sum() * jnp.exp(-old)
-    slope = 2 * rate - shape - ties
-    root = jnp.sqrt(slope**2 + 8 * rate * shape)
-    mode = jnp.where(slope > 0, 4 * shape / (root + slope), (root - slope) / (2 * rate))
-
-    def log_weight(excess: Array) -> Array:
-        offset = (excess - mode) / (mode + 2)
-        return ties * (jnp.log1p(offset) - offset)
-
-    log_draw, drawn = try_log_gamma(key.branch(0), shape)
-    proposal = mode * jnp.exp(log_draw) / shape
-    uniform, _ = uniforms(key.branch(1), jnp.int32(0), rate.dtype)
-    accept = drawn & (jnp.log(uniform) < log_weight(proposal) - log_weight(jnp.expm1(old)))
-    new = jnp.where(accept, jnp.log1p(proposal), old)
-    return (
-        {"tie_threshold": new},
-        latent._replace(second_exposure=latent.second_exposure * jnp.exp(new - old)),
-        tally(accept),
-    )
-
-
-MOVES = {
-    "home_advantage": Move(_for_home, _update_home, lambda _: {"home_advantage": 0}),
-    "tie_threshold": Move(_for_threshold, _update_threshold, lambda _: {"tie_threshold": 0}),
-    "coefficient": Move(covariates.given, covariates.update, covariates.start),
-    "context_spread": Move(contexts.given, contexts.update, contexts.start),  # and the offsets
-}
+def update_terms(
+    key: random.Key, state: State, problem: Problem, latent: Latent
+) -> tuple[State, Latent, dict[str, Array]]:
+    """Make each term's move in turn, and tally them."""
+    factors, parameters, tallies = problem.factors, state.parameters, {}
+    rows = Augmented(factors.design, factors.surplus, latent.first_exposure, latent.second_exposure)
+    for number, (name, term) in enumerate(problem.terms.items()):
+        changes, rows, accepted = term.move(_Device(key.branch(number)), parameters, rows)
+        parameters, tallies[name] = {**parameters, **changes}, tally(accepted)
+    latent = latent._replace(first_exposure=rows.first_exposure, second_exposure=rows.second_exposure)
+    return state._replace(parameters=parameters), latent, tallies

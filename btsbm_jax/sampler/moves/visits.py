@@ -21,9 +21,9 @@ from .terms import log_tilt
 _LONGEST_STEP = 5.0
 
 
-def window(items: int, terms: int) -> int:
-    """The most ends of terms that a class may hold."""
-    return min(2 * terms, max(min(terms // 8, max(4096, 8 * terms // items)), items))
+def window(items: int, factors: int) -> int:
+    """The most ends of factors that a class may hold."""
+    return min(2 * factors, max(min(factors // 8, max(4096, 8 * factors // items)), items))
 
 
 def visit_classes(key: Key, state: State, problem: Problem, anchoring: Anchoring) -> tuple[State, Array]:
@@ -31,7 +31,7 @@ def visit_classes(key: Key, state: State, problem: Problem, anchoring: Anchoring
     classes = problem.classes
     assert classes is not None
     items = jnp.arange(len(state.labels), dtype=jnp.int32)
-    size = window(len(items), len(problem.terms.matches))
+    size = window(len(items), len(problem.factors.matches))
     turns = divmod(key.sweep * classes.visits.astype(jnp.uint32), classes.n_colours.astype(jnp.uint32))
     lap, first_colour = (turn.astype(jnp.int32) for turn in turns)
 
@@ -47,7 +47,7 @@ def visit_classes(key: Key, state: State, problem: Problem, anchoring: Anchoring
         anchoring.free, log_odds + problem.records.wins[0] * step - jnp.log(uniform), -jnp.inf
     )
 
-    tilt = stored(log_tilt(state.parameters, problem.terms), problem) if problem.parameters else None
+    tilt = stored(log_tilt(state.parameters, problem.factors), problem) if problem.terms else None
 
     def visit(number: Array, moved: Array) -> Array:
         colour = (first_colour + number) % classes.n_colours
@@ -56,7 +56,7 @@ def visit_classes(key: Key, state: State, problem: Problem, anchoring: Anchoring
         now = jnp.where(moved, strength + rise, strength)
         theirs = take(now, ends.other)
         if tilt is not None:
-            theirs *= jnp.exp(-ends.side * (take(tilt, ends.term) if tilt.ndim else tilt))
+            theirs *= jnp.exp(-ends.side * (take(tilt, ends.factor) if tilt.ndim else tilt))
         loss = ends.matches * jnp.log1p(take(rise, ends.owner) / (take(strength, ends.owner) + theirs))
         offered = (classes.colour == colour) & (number < classes.visits)
         return moved | (offered & (add_at(jnp.zeros_like(step), ends.owner, loss) < allowance))

@@ -1,0 +1,31 @@
+# The public names. `__init__.py` loads each one on first use.
+
+from .base.errors import ConvergenceWarning as ConvergenceWarning
+from .base.errors import DataWarning as DataWarning
+from .base.errors import InputError as InputError
+from .data.comparisons import Comparisons as Comparisons
+from .inference.baselines import fit_baseline as fit_baseline
+from .inference.cache import keep_compilations as keep_compilations
+from .inference.comparison import compare as compare
+from .inference.fitting import fit as fit
+from .inference.fitting import fit_many as fit_many
+from .inference.grid import fit_grid as fit_grid
+from .inference.timeline import fit_timeline as fit_timeline
+from .model.priors import DirichletMultinomial as DirichletMultinomial
+from .model.priors import DirichletProcess as DirichletProcess
+from .model.priors import Gnedin as Gnedin
+from .model.priors import PitmanYor as PitmanYor
+from .model.priors import TaperedGnedin as TaperedGnedin
+from .model.simulation import simulate as simulate
+from .model.simulation import simulate_design as simulate_design
+from .model.strengths import shape_for_spread as shape_for_spread
+from .posterior.fit import Fit as Fit
+from .posterior.loading import load as load
+from .posterior.overview import overview as overview
+from .posterior.timeline.result import Timeline as Timeline
+from .reading import datasets as datasets
+from .reading.reader import read as read
+from .report import plot as plot
+from .report.page import write_report as write_report
+from .report.page import write_results as write_results
+from .version import __version__ as __version__

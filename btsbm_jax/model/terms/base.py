@@ -1,0 +1,125 @@
+"""What a term of the likelihood must say, and what the sampler hands it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeAlias, TypeVar
+
+import numpy as np
+
+from ...data.comparisons import Comparisons
+from ..likelihood import Likelihood
+
+Array: TypeAlias = Any  # NumPy's on the host and JAX's on the device, which share no type
+Values = Mapping[str, Array]  # parameters by name
+Carry = TypeVar("Carry")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Something that a fit learns beside the strengths."""
+
+    name: str  # in a fit, a saved file and ArviZ
+    topic: str  # the heading of its explanation
+    title: str
+    symbol: str
+    explain: Callable[[str, Values], str]  # in words, from its estimate as text and every parameter's draws
+    positive: bool = True  # so the sampler carries its logarithm
+    entries: Callable[[Comparisons], Sequence[str]] | None = None  # their names, if it is a vector
+    listed: bool = True  # in tables of parameters and in the diagnostics; a long vector has its own summary
+
+    @property
+    def heading(self) -> str:
+        """For a narrow column."""
+        return f"{self.title.split()[0]} {self.symbol}"
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return ("chain", "draw") + (() if self.entries is None else (f"{self.name}_entry",))
+
+
+class Design(NamedTuple):
+    """The columns that terms read, with the rows on the last axis. A term adds nothing without its own."""
+
+    venue: Array = 0  # 1 where the first side is at home, −1 where the second is, 0 on neutral ground
+    values: Array = None  # (entry, row) the covariates' differences
+    cells: Array = None  # (2, row) each side's position among the offsets
+
+
+class Augmented(NamedTuple):
+    """The sampler's rows given Z. An *exposure* is Z times one side's part of the row's denominator."""
+
+    design: Design
+    surplus: Array  # (row,) half of the first side's wins less the second's. Only covariates have it.
+    first_exposure: Array
+    second_exposure: Array
+
+
+class Device(Protocol):
+    """The sampler's random numbers and fast array operations. A move draws once from each branch."""
+
+    def branch(self, number: int) -> Self:
+        """With an independent stream of random numbers."""
+
+    def normals_and_uniforms(self, count: int, dtype: np.dtype) -> tuple[Array, Array]: ...
+
+    def uniform(self, dtype: np.dtype) -> Array: ...
+
+    def log_gamma(self, shape: Array) -> Array:
+        """Logs of Gamma(shape, 1) draws."""
+
+    def try_log_gamma(self, shape: Array) -> tuple[Array, Array]:
+        """The same in one try, and where it succeeded. Elsewhere a move keeps its old value."""
+
+    def take(self, vector: Array, index: Array) -> Array: ...
+
+    def add_at(self, vector: Array, index: Array, values: Array) -> Array: ...
+
+    def repeat(self, times: int, step: Callable[[Array, Carry], Carry], start: Carry) -> Carry: ...
+
+
+class Term(ABC):
+    """A part of the likelihood beside the strengths, such as home advantage.
+
+    A subclass is a frozen dataclass of the numbers that its prior and its move need for one data set. Its
+    methods see each positive parameter as a logarithm, and run on JAX's arrays without importing JAX.
+    """
+
+    PARAMETERS: ClassVar[tuple[Parameter, ...]]  # the first one names the term
+    PADDED: ClassVar[dict[str, str]] = {}  # fields and parameters that run over "items" or "cells"
+
+    @staticmethod
+    @abstractmethod
+    def is_in(likelihood: Likelihood, data: Comparisons) -> bool:
+        """Whether a fit of these data has the term."""
+
+    @staticmethod  # noqa: B027
+    def check(likelihood: Likelihood, data: Comparisons) -> None:
+        """Refuse data from which the term cannot be learned."""
+
+    @classmethod
+    @abstractmethod
+    def of(cls, likelihood: Likelihood, data: Comparisons) -> Self:
+        """For data as the likelihood sees them."""
+
+    @staticmethod
+    def effect(values: Values, design: Design, take: Callable[[Array, Array], Array]) -> Array:
+        """(row,) what it adds to the first side's log odds. Draws on a last axis give (row, draw)."""
+        return 0.0
+
+    @staticmethod
+    def threshold(values: Values) -> Array:
+        """What it adds to the lead that a side needs to win and not tie."""
+        return 0.0
+
+    def start(self) -> dict[str, Array]:
+        """Its parameters at the start of a chain."""
+        return {self.PARAMETERS[0].name: np.zeros(())}
+
+    @abstractmethod
+    def prior(self, free: Array) -> tuple[dict[str, Array], Array]:
+        """For NUTS: its parameters from as many unbounded numbers, and the log prior density of those."""
+
+    @abstractmethod
+    def move(self, device: Device, values: Values, rows: Augmented) -> tuple[Values, Augmented, Array]:
+        """Update its parameters given Z. Gives them, the exposures under them, and which tries succeeded."""

@@ -1,0 +1,70 @@
+"""Home advantage θ, which multiplies the strength of the side at home."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.text import percent
+from ...data.comparisons import Comparisons
+from ..likelihood import Likelihood, outcome_logs
+from .base import Array, Augmented, Design, Device, Parameter, Term, Values
+
+
+def _explain(estimate: str, values: Values) -> str:
+    logs = outcome_logs(np.log(values["home_advantage"]), np.log(values.get("tie_threshold", 1.0)))
+    win, _, loss = (percent(np.exp(chance).mean()) for chance in logs)
+    return (
+        f"Playing at home multiplies a side's strength by θ = {estimate}. "
+        f"Between equals, the home side wins {win} of matches and loses {loss}."
+    )
+
+
+@dataclass(frozen=True)
+class HomeAdvantage(Term):
+    """θ has a Gamma prior, which is conjugate given Z (Caron and Doucet, 2012)."""
+
+    prior_shape: Array
+    prior_rate: Array
+    home_wins: Array
+
+    PARAMETERS = (Parameter("home_advantage", "Home advantage", "Home advantage", "θ", _explain),)
+
+    @staticmethod
+    def is_in(likelihood: Likelihood, data: Comparisons) -> bool:
+        return likelihood.home
+
+    @staticmethod
+    def check(likelihood: Likelihood, data: Comparisons) -> None:
+        if not data.hosted.any():
+            reason = data.no_sides or "every match is marked neutral"
+            raise InputError(f"home advantage cannot be learned: {reason}. Fit without home=True (--home)")
+
+    @classmethod
+    def of(cls, likelihood: Likelihood, data: Comparisons) -> Self:
+        return cls(*likelihood.home_prior, likelihood.wins(data.matches)[0][data.matches.hosted].sum())
+
+    @staticmethod
+    def effect(values: Values, design: Design, take: Callable[[Array, Array], Array]) -> Array:
+        log_home = values["home_advantage"]
+        return np.multiply.outer(design.venue, log_home) if log_home.ndim else design.venue * log_home
+
+    def prior(self, free: Array) -> tuple[dict[str, Array], Array]:
+        xp = free.__array_namespace__()
+        return {"home_advantage": free[0]}, self.prior_shape * free[0] - self.prior_rate * xp.exp(free[0])
+
+    def move(self, device: Device, values: Values, rows: Augmented) -> tuple[Values, Augmented, Array]:
+        log_home, venue = values["home_advantage"], rows.design.venue
+        xp = log_home.__array_namespace__()
+        at_home = xp.where(venue > 0, rows.first_exposure, xp.where(venue < 0, rows.second_exposure, 0))
+        rate = self.prior_rate * xp.exp(log_home) + at_home.sum()
+        log_draw, drawn = device.try_log_gamma(self.prior_shape + self.home_wins)
+        log_growth = xp.where(drawn, log_draw - xp.log(rate), 0)
+        growth = xp.exp(log_growth)
+        rows = rows._replace(
+            first_exposure=rows.first_exposure * xp.where(venue > 0, growth, 1),
+            second_exposure=rows.second_exposure * xp.where(venue < 0, growth, 1),
+        )
+        return {"home_advantage": log_home + log_growth}, rows, drawn
