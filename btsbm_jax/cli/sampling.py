@@ -74,9 +74,6 @@ def described_run(
         terminal.note(hint)
 
 
-announced = described_run
-
-
 def was_interrupted(fits: dict[str, Fit], contents: Contents) -> bool:
     is_one_missing = len(fits) < len(inputs.data_sets(contents))
     return is_one_missing or any(fit.settings.interrupted for fit in fits.values())

@@ -45,7 +45,7 @@ def fitted(contents: Contents, arguments: Namespace) -> Timeline:
         for doubt in doubts:
             terminal.warn(doubt)
     data, plan = plan_timeline(contents.data, period, arguments.rungs, Options.given(given))
-    with sampling.announced(contents, plan.settings, options, arguments):
+    with sampling.described_run(contents, plan.settings, options, arguments):
         from ..inference.timeline import fit_timeline
 
         fit = fit_timeline(data, period, rungs=arguments.rungs, progress=arguments.progress, **options)

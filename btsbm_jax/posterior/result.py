@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from abc import abstractmethod
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 import numpy as np
 import pandas as pd
 
-from ..base.errors import DataWarning, InputError
+from ..base.errors import InputError, ParetoKWarning, warn
 from ..base.text import counted
 from .diagnostics.convergence import Convergence, diagnose
 from .diagnostics.loo import Loo, cross_validate
@@ -256,7 +255,7 @@ class Result(Draws):
         """
         loo, warning = cross_validate(self)
         if warning:
-            warnings.warn(warning, DataWarning, stacklevel=2)
+            warn(warning, ParetoKWarning)
         return loo
 
     def posterior_predictive(self, draws: int = 200, seed: int = 0) -> xr.Dataset:

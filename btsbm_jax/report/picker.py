@@ -15,6 +15,7 @@ from numpy.typing import DTypeLike
 
 from ..base.text import printable
 from ..model.terms import log_chances
+from ..model.terms.base import Design
 from ..posterior.draws import effects
 from ..posterior.result import Result
 from .words import groups
@@ -35,7 +36,7 @@ def picker_data(fit: Result) -> dict[str, Any]:
     size = sizes.size * n * (label_type.itemsize + 4 * bool(rows.contexts)) + 4 * sizes.sum()
     kept = slice(None, None, math.ceil(size / MOST_BYTES))
     blocks, parameters = blocks[kept], fit._parameters_in(kept)
-    win, tie, loss = log_chances(np.zeros((len(VENUES), len(blocks))), parameters, VENUES[:, None])
+    win, tie, loss = log_chances(np.zeros((len(VENUES), len(blocks))), parameters, Design(VENUES))
     data = {
         "names": [printable(fit.items[item]) for item in items],
         "groups": groups(fit)[items].tolist(),
