@@ -84,9 +84,8 @@ def simulate(
     InputError
         If a value is out of range, or too many pairs would meet.
     """
-    schedule = _Schedule(
-        n_items, density, matches, home_advantage, tie_threshold, coefficients or {}, context_spread
-    )
+    terms = home_advantage, tie_threshold, coefficients or {}, context_spread
+    schedule = _Schedule(n_items, density, matches, *terms)
     own: Prior
     strengths: StrengthPrior
     if separated:
@@ -153,9 +152,8 @@ def simulate_design(
     InputError
         If a value is out of range, or too many pairs would meet.
     """
-    schedule = _Schedule(
-        n_items, density, matches, home_advantage, tie_threshold, coefficients or {}, context_spread
-    )
+    terms = home_advantage, tie_threshold, coefficients or {}, context_spread
+    schedule = _Schedule(n_items, density, matches, *terms)
     k = whole_number("n_blocks", n_blocks, 1, n_items)
     if one_of("spacing", spacing, ("ratio", "equal")) == "ratio":
         log_strength = -np.log(NEIGHBOUR_RATIO) * np.arange(k)

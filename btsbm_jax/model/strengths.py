@@ -72,9 +72,8 @@ class SeparatedStrengths(NamedTuple):
     def log_density(self, value: Any, others: Any, held: Any) -> Any:
         xp, shape = value.__array_namespace__(), self.gap_shape
         apart = xp.where(held, value - others, xp.nan)
-        down, up = (
-            xp.min(xp.where(side >= 0, side, xp.inf)) for side in (apart, -apart)
-        )  # to each neighbour
+        # The distances to its two neighbours.
+        down, up = (xp.min(xp.where(side >= 0, side, xp.inf)) for side in (apart, -apart))
         # In a gap, the block turns one factor g into down · up. Beyond an end, it adds one.
         log_gaps = -(shape - 1) * xp.log(1 / (down + _TINY) + 1 / (up + _TINY))
 
@@ -97,9 +96,8 @@ class SeparatedStrengths(NamedTuple):
     def log_constants(self, n: int) -> np.ndarray:
         k, shape = np.arange(1, n + 1), float(self.gap_shape)
         rate = np.diff(gammaln(_RATE_SHAPE + shape * np.arange(n + 1)))
-        return np.r_[
-            -np.log(2 * np.pi) / 2, rate - gammaln(shape) - np.log(k + 1)
-        ]  # of K! orders, one is ours
+        one_order = -np.log(k + 1)  # of the K! that the blocks could have
+        return np.r_[-np.log(2 * np.pi) / 2, rate - gammaln(shape) + one_order]
 
     def sample(self, k: int, rng: np.random.Generator) -> np.ndarray:
         gaps = rng.gamma(self.gap_shape, size=k - 1) * _RATE_RATE / rng.gamma(_RATE_SHAPE)

@@ -1,6 +1,5 @@
 """Classes of items that never met, for the label moves without Z."""
 
-from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -31,22 +30,13 @@ def colour_items(n: int, factors: Factors) -> Classes:
             load[chosen] += degree[item]
             n_colours = max(n_colours, chosen + 1)
     side = np.tile(np.array([1, -1], np.int8), len(first))
-    ends: tuple[Any, ...] = (
-        owners,
-        others,
-        count.repeat(2),
-        side,
-        np.arange(len(first), dtype=np.int32).repeat(2),
-    )
+    factor = np.arange(len(first), dtype=np.int32).repeat(2)
+    ends = owners, others, count.repeat(2), side, factor
     order = np.argsort(colour[owners], kind="stable")
     n_colours = max(n_colours, 1)
     affordable = max(len(first) // (2 if factors.design.values is None else 8), _CHEAP) // room
+    visits = max(min(-(-n_colours // _SWEEPS_PER_VISIT), affordable), 1)
     numbers = (
-        max(min(-(-n_colours // _SWEEPS_PER_VISIT), affordable), 1),
-        n_colours,
-        colour,
-        np.r_[0, np.cumsum(load[:n])],
+        np.asarray(each, np.int32) for each in (visits, n_colours, colour, np.r_[0, load[:n].cumsum()])
     )
-    return Classes._make(
-        [*(np.asarray(each, np.int32) for each in numbers), Ends._make(c[order] for c in ends)]
-    )
+    return Classes._make([*numbers, Ends._make(column[order] for column in ends)])

@@ -39,14 +39,7 @@ def pack_spans(data: Comparisons, settings: Settings) -> tuple[Problem, Moves, n
     cautious = np.array([root_of(np.zeros((0, ENTRIES)), k, problem) for k in range(MOST_RUNGS + 1)])
     log_prior = log_rung_prior(SeparatedStrengths(settings.gap_shape)).astype(problem.dtype)
     jumps = 8 if len(spans) < 2000 else 3  # on large data they serve only to find the number of rungs
-    lanes = (
-        follows,
-        opening,
-        log_prior,
-        np.array([cautious] * 2),
-        np.int32(jumps),
-        np.int32(LEAPS),
-    )
+    lanes = follows, opening, log_prior, np.array([cautious] * 2), np.int32(jumps), np.int32(LEAPS)
     return problem._replace(lanes=Lanes._make(lanes)), moves._replace(periods=periods), places
 
 

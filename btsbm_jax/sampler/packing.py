@@ -89,12 +89,8 @@ def _factors(rows: Matches, sides: np.ndarray, n: int, likelihood: Likelihood) -
     wins = [np.bincount(sides[0], x, n) + np.bincount(sides[1], y, n) for x, y in ((won, lost), (lost, won))]
     source, sign = np.arange(len(won)), np.ones(len(won), np.int8)
     if likelihood.models_ties:  # each side's wins then have a factor of their own
-        source, sign, won, lost = (
-            np.r_[source, source],
-            np.r_[sign, -sign],
-            np.r_[won, lost],
-            np.zeros(2 * len(won)),
-        )
+        source, sign = np.r_[source, source], np.r_[sign, -sign]
+        won, lost = np.r_[won, lost], np.zeros(2 * len(won))
     factor, count = _arranged(won + lost)
 
     def sided(pair: np.ndarray) -> np.ndarray:

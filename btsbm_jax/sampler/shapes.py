@@ -39,12 +39,8 @@ def first_capacity(problem: Problem, shape: Shape) -> int:
 
 def extended(values: Any, size: int, fill: float = 0) -> Any:
     """With the last axis filled out to this size."""
-    missing = size - values.shape[-1]
-    return (
-        np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, missing)], constant_values=fill)
-        if missing
-        else values
-    )
+    widths = [(0, 0)] * (values.ndim - 1) + [(0, size - values.shape[-1])]
+    return values if size == values.shape[-1] else np.pad(values, widths, constant_values=fill)
 
 
 def pad(problem: Problem, shape: Shape) -> Problem:
@@ -107,17 +103,12 @@ def buckets(shapes: Sequence[Shape]) -> list[tuple[Shape, list[int]]]:
                 groups[-1] = merged, [*members, index]
                 continue
         groups.append((shapes[index], [index]))
-    return [
-        (
-            Shape(
-                _round_up(max(items, 32), 16),
-                _round_up(factors, 256 if factors > 512 else 512),
-                cells and _round_up(cells, 64),
-            ),
-            members,
-        )
-        for (items, factors, cells), members in groups
-    ]
+    return [(_rounded(shape), members) for shape, members in groups]
+
+
+def _rounded(shape: Shape) -> Shape:
+    factors = _round_up(shape.factors, 256 if shape.factors > 512 else 512)
+    return Shape(_round_up(max(shape.items, 32), 16), factors, shape.cells and _round_up(shape.cells, 64))
 
 
 def _round_up(size: int, least: int) -> int:

@@ -38,9 +38,7 @@ def in_threads(work: Callable[[Job], Done], jobs: Iterable[Job], threads: int = 
         for _ in range(min(threads, len(futures))):
             threading.Thread(target=serve, name=_NAME, daemon=True).start()
         for _, future in futures:
-            while (
-                not future.done()
-            ):  # a signal may go to another thread, and would not end a wait without a limit
+            while not future.done():  # a signal that goes to another thread would not end an endless wait
                 with suppress(TimeoutError):
                     future.exception(0.1)
             yield future.result()

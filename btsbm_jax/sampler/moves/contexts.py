@@ -43,15 +43,8 @@ def centred_evidence(held: Array, otherwise: Evidence, state: State, problem: Pr
     shape = records.shape[1] + wins
     log_mass = stirling_error(shape) + jnp.log(2 * np.pi / shape) / 2
     origin = -take(state.log_strength, state.labels)
-    own = Evidence(
-        -jnp.ones_like(otherwise.sign),
-        origin,
-        wins,
-        exposure,
-        log_mass,
-        records.shape[1],
-        records.log_rate[1],
-    )
+    sign = -jnp.ones_like(otherwise.sign)
+    own = Evidence(sign, origin, wins, exposure, log_mass, records.shape[1], records.log_rate[1])
     return either(held, own, otherwise)
 
 

@@ -69,13 +69,8 @@ def update_ladder(
         return *_split_or_merge(key.branch(1), place, target), slope, moved
 
     due, none = key.sweep % EVERY == 0, jnp.zeros(2, jnp.int32)
-    stand = (
-        _Place(point, state.n_blocks, target.stays.wins),
-        state.overflow,
-        none,
-        jnp.zeros_like(point),
-        none,
-    )
+    here = _Place(point, state.n_blocks, target.stays.wins)
+    stand = here, state.overflow, none, jnp.zeros_like(point), none
     place, overflow, jumped, slope, moved = when(due, move, stand)
 
     law, stays = target.law(place.point, place.k), jnp.arange(target.stays.wins.size, dtype=jnp.int32)

@@ -131,20 +131,9 @@ def augment(noise: Array, state: State, problem: Problem, tilt: Array | float, m
 def gather_evidence(latent: Latent, problem: Problem) -> Evidence:
     """Sum Z over each item's factors."""
     of_first, of_second = latent.by_side()
-    exposure = add_at(
-        add_at(jnp.zeros_like(latent.origin), problem.factors.first, of_first),
-        problem.factors.second,
-        of_second,
-    )
-    wins, log_mass, shape, log_rate = (
-        jnp.where(latent.mirrored, pair[1], pair[0])
-        for pair in (
-            problem.records.wins,
-            problem.records.log_mass,
-            problem.records.shape,
-            problem.records.log_rate,
-        )
-    )
+    exposure = add_at(jnp.zeros_like(latent.origin), problem.factors.first, of_first)
+    exposure = add_at(exposure, problem.factors.second, of_second)
+    wins, log_mass, shape, log_rate = (jnp.where(latent.mirrored, x[1], x[0]) for x in problem.records[:4])
     sign = jnp.where(latent.mirrored, -1, 1).astype(exposure.dtype)
     return Evidence(sign, latent.origin, wins, exposure, log_mass, shape, log_rate)
 

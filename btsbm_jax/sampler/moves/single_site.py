@@ -42,11 +42,8 @@ def update_labels(key: Key, state: State, problem: Problem, evidence: Evidence) 
         position = jnp.where(opens & chosen, if_alone, position)
         return (size + chosen, position, overflow | (opens & occupied.all())), choice
 
-    start = (
-        block_totals(state, problem.present.astype(dtype)),
-        evidence.sign * state.log_strength,
-        state.overflow,
-    )
+    sizes = block_totals(state, problem.present.astype(dtype))
+    start = sizes, evidence.sign * state.log_strength, state.overflow
     uniform, _ = uniforms(key.branch(0), jnp.arange(len(state.labels), dtype=jnp.int32), dtype)
     fresh = evidence.draw_alone(key.branch(1))
     own_evidence = (getattr(evidence, name) for name in _PER_ITEM)

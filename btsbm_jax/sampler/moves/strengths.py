@@ -19,11 +19,8 @@ def update_strengths(
     """Draw each λ_k from Gamma(a + Σ w_i, b + Σ Z_i). Without conjugacy that is a Metropolis proposal."""
     position = evidence.sign * state.log_strength
     # The lowest origin in a block is a scale on which no member's Z overflows.
-    origin = (
-        jnp.full_like(position, jnp.inf)
-        .at[state.labels]
-        .min(jnp.where(problem.present, evidence.origin, jnp.inf))
-    )
+    of_items = jnp.where(problem.present, evidence.origin, jnp.inf)
+    origin = jnp.full_like(position, jnp.inf).at[state.labels].min(of_items)
     origin = jnp.where(state.occupied, origin, 0)
     rescaled = evidence.exposure * jnp.exp(jnp.minimum(take(origin, state.labels) - evidence.origin, 0))
     log_rate = jnp.logaddexp(evidence.log_rate + origin, jnp.log(block_totals(state, rescaled)))
