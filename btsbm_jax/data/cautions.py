@@ -19,9 +19,8 @@ def similar_names(items: tuple[str, ...]) -> list[str]:
     for name in items:
         bare = re.sub(r"^(\d+)\.0+$", r"\1", unicodedata.normalize("NFKD", name).casefold())
         bare = _ACCENTS.sub("", re.sub(r"^\(\d+\) ", "", bare))  # a rank before a name is no part of it
-        spellings[
-            "".join(c for c in bare if c.isalnum() or unicodedata.category(c)[0] == "M") or name
-        ].append(name)
+        letters = "".join(c for c in bare if c.isalnum() or unicodedata.category(c)[0] == "M")
+        spellings[letters or name].append(name)
     alike = [" / ".join(map(quoted, names[:4])) for names in spellings.values() if len(names) > 1]
     if not alike:
         return []

@@ -53,9 +53,8 @@ def coded(values: object, what: str, kind: str = "values") -> tuple[np.ndarray, 
     if isinstance(values, str | bytes | set | dict) or not isinstance(values, Iterable):
         raise InputError(f"{what} must be a sequence of {kind}, not {quoted(values)}")
     try:
-        codes, distinct = pd.factorize(
-            pd.Series(values if hasattr(values, "dtype") else list(values), dtype=object)
-        )
+        series = pd.Series(values if hasattr(values, "dtype") else list(values), dtype=object)
+        codes, distinct = pd.factorize(series)
     except (TypeError, ValueError):
         raise InputError(f"{what} must be a flat sequence of {kind}") from None
     return codes, list(distinct)
@@ -185,9 +184,8 @@ def facts_table(facts: Facts | None, items: tuple[str, ...]) -> pd.DataFrame:
         return table.set_axis(index)
     table = table.rename(index=label)
     if table.index.has_duplicates:
-        raise InputError(
-            f"facts has several rows for {listed(table.index[table.index.duplicated()].unique())}"
-        )
+        twice = table.index[table.index.duplicated()].unique()
+        raise InputError(f"facts has several rows for {listed(twice)}")
     if not table.index.isin(index).any():
         raise InputError(f"facts must be indexed by the items' names, not by {listed(table.index, 3)}")
     return table.reindex(index)

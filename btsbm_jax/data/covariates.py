@@ -57,11 +57,8 @@ class Covariate:
         if not self.is_fact:
             return None
         fact = facts[self.columns[0]]
-        values = (
-            np.append(fact.to_numpy(float), np.nan)
-            if fact.dtype.kind == "f"
-            else np.array([*fact, ""], object)
-        )
+        is_numeric = fact.dtype.kind == "f"
+        values = np.append(fact.to_numpy(float), np.nan) if is_numeric else np.array([*fact, ""], object)
         return values[first], values[second]
 
     def fitted(self, sides: Sides, matches: np.ndarray) -> Covariate:
@@ -114,24 +111,20 @@ class Covariate:
     def describe(self) -> str:
         """What it is, and what was done with its blanks."""
         source = f"{quoted(self.columns[0])}, which favours the first side"
-        if self.is_fact or len(self.columns) == 2:
-            source = (
-                f"the items' {quoted(self.columns[0])}"
-                if self.is_fact
-                else " less ".join(map(quoted, self.columns))
-            )
+        if self.is_fact:
+            source = f"the items' {quoted(self.columns[0])}"
+        elif len(self.columns) == 2:
+            source = " less ".join(map(quoted, self.columns))
         form = {
             "quadratic": f", with its square about {self.centre:.4g}",
             "relative": ", over their sum",
             "categories": f", with {listed(self.categories[1:], 8)} against {listed(self.categories[:1])}",
         }
-        blanks = (
-            f" A value is blank in {counted(self.blanks or 0, 'match', 'matches')}, where it favours "
-            "neither side."
-        )
-        return (
-            f"Covariate {quoted(self.name)} is {source}{form.get(self.form, '')}.{blanks * bool(self.blanks)}"
-        )
+        said = f"Covariate {quoted(self.name)} is {source}{form.get(self.form, '')}."
+        if self.blanks:
+            matches = counted(self.blanks, "match", "matches")
+            said += f" A value is blank in {matches}, where it favours neither side."
+        return said
 
 
 def as_category(text: str) -> str:

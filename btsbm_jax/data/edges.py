@@ -42,11 +42,8 @@ def covariate_values(
     given: Covariates, facts: pd.DataFrame, rows: int
 ) -> tuple[list[Covariate], dict[str, np.ndarray], pd.DataFrame]:
     """The covariates, their values by row, and the facts with those that covariates name typed."""
-    named = (
-        dict(given)
-        if isinstance(given, Mapping)
-        else dict.fromkeys([given] if isinstance(given, str) else given)
-    )
+    given = [given] if isinstance(given, str) else given
+    named = dict(given) if isinstance(given, Mapping) else dict.fromkeys(given)
     covariates, raw, facts = [], dict[str, np.ndarray](), facts.copy()
     for covariate, values in zip(asked_for(dict.fromkeys(named)), named.values(), strict=True):
         name, what = covariate.name, f"the covariate {quoted(covariate.name)}"
@@ -56,14 +53,12 @@ def covariate_values(
             (facts[fact],) = _typed([Cells(facts[fact], what, len(facts))], covariate)
             covariates.append(replace(covariate, columns=(fact,), is_fact=True))
             continue
-        is_pair = (
-            isinstance(values, list | tuple) and len(values) == 2 and pd.api.types.is_list_like(values[0])
-        )
+        has_two = isinstance(values, list | tuple) and len(values) == 2
+        is_pair = has_two and pd.api.types.is_list_like(values[0])  # type: ignore[index]
         sides = [Cells(side, what, rows) for side in (values if is_pair else [values])]  # type: ignore[attr-defined]
         raw |= dict(zip(covariate.keys, _typed(sides, covariate), strict=False))
-        covariates.append(
-            replace(covariate, columns=(f"first_{name}", f"second_{name}") if is_pair else (name,))
-        )
+        columns = (f"first_{name}", f"second_{name}") if is_pair else (name,)
+        covariates.append(replace(covariate, columns=columns))
     return covariates, raw, facts
 
 
@@ -74,10 +69,8 @@ def _typed(sides: list[Cells], covariate: Covariate) -> list[np.ndarray]:
     numeric = any(re.match(rf"[$€£]*\d|{PLAIN_NUMBER}$", text) for text in words)
     if covariate.form == "categories" or (faults and not numeric and covariate.form not in FORMS):
         return [side.categories() for side in sides]
+    fault = f"is not a number. Give numbers or blanks; for categories, ask for {covariate.name}:categories"
     for side in sides:
-        fault = (
-            f"is not a number. Give numbers or blanks; for categories, ask for {covariate.name}:categories"
-        )
         side.refuse(np.array([text in faults for text in side.texts])[side.codes], fault)
     number = {text: float(YES_NO.get(text.lower(), text)) for text in words}
     return [np.array([number.get(text, np.nan) for text in side.texts])[side.codes] for side in sides]

@@ -16,11 +16,8 @@ def time_keys(labels: Sequence[str]) -> list[tuple[int, ...]] | None:
         return seasons  # type: ignore[return-value]
     if len({re.sub(r"\d{1,18}", "0", label) for label in labels}) > 1:
         return None
-    places = [
-        place
-        for place in zip(*(re.findall(r"\d{1,18}", t) for t in labels), strict=True)
-        if len(set(place)) > 1
-    ]
+    numbers = [re.findall(r"\d{1,18}", label) for label in labels]
+    places = [place for place in zip(*numbers, strict=True) if len(set(place)) > 1]
     years = [place for place in places if all(re.fullmatch(r"[12]\d{3}", part) for part in place)]
     counts = [place for place in places if place not in years]
     if len(counts) > 1 + (len(years) == 1 and _follows(years[0], counts)):

@@ -33,9 +33,8 @@ def conditions(given: object) -> tuple[Condition, ...]:
         return tuple(Condition(str(name), True, cell(v)) for name, values in lists.items() for v in values)
     found = []
     for text in given if isinstance(given, list | tuple) else [given]:
-        if not (
-            parts := isinstance(text, str) and re.fullmatch(r"([^=]*?[^=!<>])(!=|==?)(.*)", text, re.DOTALL)
-        ):
+        parts = isinstance(text, str) and re.fullmatch(r"([^=]*?[^=!<>])(!=|==?)(.*)", text, re.DOTALL)
+        if not parts:
             raise InputError(f"--where takes COLUMN=VALUE or COLUMN!=VALUE, not {quoted(text)}")
         found.append(Condition(parts[1].strip(), parts[2] != "!=", cell(parts[3])))
     return tuple(found)

@@ -97,9 +97,8 @@ def _download(pinned: _Pinned, url: str) -> bytes:
     remedy = f"Save {url} as {cache / pinned.name}, or in a folder that BTSBM_DATA names"
     try:
         downloader = pooch.HTTPDownloader(timeout=30)
-        return Path(
-            pooch.retrieve(url, pinned.sha256, pinned.name, cache, downloader=downloader)
-        ).read_bytes()
+        path = pooch.retrieve(url, pinned.sha256, pinned.name, cache, downloader=downloader)
+        return Path(path).read_bytes()
     except OSError as error:  # network errors are among these
         cause = error.strerror or type(error).__name__
         raise InputError(

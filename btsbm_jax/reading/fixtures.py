@@ -95,9 +95,8 @@ def _needed(like: Comparisons, header: Header, sides: list[str], options: Option
         if len(covariate_positions(header, one, sides)) != widths[one.name]:
             columns = next(own.columns for own in like.matches.covariates if own.name == one.name)
             raise InputError(
-                f"the fit has the covariate {quoted(one.name)}, so each fixture needs "
-                f"{listed(columns)}, but the "
-                f"columns are {header}. Add them, or name them with --covariate"
+                f"the fit has the covariate {quoted(one.name)}, so each fixture needs {listed(columns)}, "
+                f"but the columns are {header}. Add them, or name them with --covariate"
             )
     return needed
 
@@ -108,9 +107,8 @@ def _check_values(more: OptionalColumns, options: Options, numbers: np.ndarray) 
     needs |= {more.columns[CONTEXT]: (more.raw[CONTEXT], None)} if options.context else {}
     for name, sides in needs.items():
         if (blank := is_blank(sides)).any():
-            raise InputError(
-                f"{quoted(name)} is blank in {row_list(numbers[blank])}, and a forecast needs it"
-            )
+            rows = row_list(numbers[blank])
+            raise InputError(f"{quoted(name)} is blank in {rows}, and a forecast needs it")
 
 
 def _locate(grid: Grid, like: Reading, options: Options) -> tuple[Located, Options]:

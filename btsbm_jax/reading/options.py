@@ -84,12 +84,9 @@ class Options:
             one_of("date_order", self.date_order, tuple(ORDERS))
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
-        if self.delimiter is not None and (
-            len(self.delimiter.encode(errors="replace")) != 1 or self.delimiter in '"\r\n\0'
-        ):
-            raise InputError(
-                f"the delimiter must be one ASCII character or 'tab', not {quoted(self.delimiter)}"
-            )
+        mark = self.delimiter
+        if mark is not None and (len(mark.encode(errors="replace")) != 1 or mark in '"\r\n\0'):
+            raise InputError(f"the delimiter must be one ASCII character or 'tab', not {quoted(mark)}")
         if self.encoding is not None:
             try:
                 "".encode(codecs.lookup(self.encoding).name)

@@ -244,10 +244,9 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
     if by_file:
         listing.groups = Column(np.zeros(len(table.numbers), np.int32), [reading.source], "file")
     elif by is not None:
-        listing.groups = (
-            read_years(table, table[by], listing.used, options.date_order) if yearly else table[by]
-        )
-        listing.reading.columns["year of" if yearly else "by"] = table[by].header
+        column = table[by]
+        listing.groups = read_years(table, column, listing.used, options.date_order) if yearly else column
+        listing.reading.columns["year of" if yearly else "by"] = column.header
     return replace(listing, tested=[table[at] for at in tested])
 
 
@@ -271,13 +270,10 @@ def _from_listings(listings: list[Listing], options: Options) -> Contents:
         reason = max(listing.left_out, key=lambda reason: len(listing.left_out[reason]))
         if reason == matches.UNPLAYED:
             raise InputError("no row has a result: every match is blank or marked as not played")
-        advice = (
-            " ".join(unmet).rstrip(".")
-            or f"Check the columns {listed(dict.fromkeys(listing.reading.columns.values()))}"
-        )
+        columns = listed(dict.fromkeys(listing.reading.columns.values()))
+        advice = " ".join(unmet).rstrip(".") or f"Check the columns {columns}"
         raise InputError(f"no row can be used: {reason}. {advice}")
-    listing.reading.warnings.extend(
-        unmet + (options.aliases.unused(listing.spellings) if options.aliases else [])
-    )
+    unused = options.aliases.unused(listing.spellings) if options.aliases else []
+    listing.reading.warnings.extend(unmet + unused)
     sets, whole = grouping.data_sets(counted_once(listing), options, _item_table(options))
     return Contents(sets[""] if listing.groups is None else sets, whole)

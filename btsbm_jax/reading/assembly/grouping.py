@@ -169,10 +169,6 @@ def _members(group: np.ndarray, n: int) -> list[np.ndarray]:
 
 def _with_skips(reading: Reading, numbers: np.ndarray, left_out: dict[str, np.ndarray]) -> Reading:
     left_out = {reason: rows for reason, rows in left_out.items() if len(rows)}
-    return replace(
-        reading,
-        skipped={reason: len(rows) for reason, rows in left_out.items()},
-        skipped_rows={
-            reason: numbers[rows[: limits.MAX_LISTED_ROWS]].tolist() for reason, rows in left_out.items()
-        },
-    )
+    skipped = {reason: len(rows) for reason, rows in left_out.items()}
+    shown = {reason: numbers[rows[: limits.MAX_LISTED_ROWS]].tolist() for reason, rows in left_out.items()}
+    return replace(reading, skipped=skipped, skipped_rows=shown)

@@ -31,9 +31,8 @@ class ItemTable:
                 raise InputError("it needs a header, a column of names and a column for each fact")
             start = 0 if grid.labelled else next(at for at, size in enumerate(filled) if size > 1)
             header = Header(grid.head[start])
-            self.table = locating.load(
-                grid, locating.Located(header, start + 1, 0), list(range(len(header.names)))
-            )
+            found = locating.Located(header, start + 1, 0)
+            self.table = locating.load(grid, found, list(range(len(header.names))))
         except InputError as error:
             raise InputError(f"the item table {printable(self.name)}: {error}") from None
 
@@ -67,20 +66,15 @@ def with_facts(
     for covariate in covariates:
         if covariate.is_fact:
             (wanted,) = covariate.columns
-            found = [one for one in known if one[1].header == wanted] or [
-                one for one in known if key(one[1].header) == key(wanted) != ""
-            ]
+            exact = [one for one in known if one[1].header == wanted]
+            found = exact or [one for one in known if key(one[1].header) == key(wanted) != ""]
             if not found:
-                others = (
-                    f"the facts are {listed((c.header for _, c in known), 15)}"
-                    if known
-                    else "there is no --item-table"
-                )
+                names = listed((column.header for _, column in known), 15)
+                others = f"the facts are {names}" if known else "there is no --item-table"
                 forms = f". The forms are {listed(FORMS)}" * (":" in wanted)
                 raise InputError(
                     f"--covariate names {quoted(wanted)}, but no column or pair of columns has that "
-                    f"name, and {others}. "
-                    f"Name a pair as in NAME=FIRST_COLUMN,SECOND_COLUMN{forms}"
+                    f"name, and {others}. Name a pair as in NAME=FIRST_COLUMN,SECOND_COLUMN{forms}"
                 )
             table, column = found[0]
             try:
@@ -90,6 +84,5 @@ def with_facts(
             covariate = replace(covariate, columns=(column.header,))
         settled.append(covariate)
     kept = data.facts.drop(columns=list(facts), errors="ignore")
-    return replace(data, facts=pd.concat([kept, pd.DataFrame(facts, data.facts.index)], axis=1)), tuple(
-        settled
-    )
+    joined = pd.concat([kept, pd.DataFrame(facts, data.facts.index)], axis=1)
+    return replace(data, facts=joined), tuple(settled)

@@ -30,17 +30,19 @@ def together(parts: Sequence[Listing]) -> Listing:
     items = pd.Index(in_order({name for part in parts for name in part.items}), dtype=object)
     starts = np.cumsum([0, *(len(part.numbers) for part in parts[:-1])])
     offsets = np.cumsum([0, *(part.numbers[-1] for part in parts[:-1])])
-    left_out, facts, fixtures = (
-        defaultdict(list),
-        defaultdict[str, dict[str, str]](dict),
-        dict[int, Fixture](),
-    )
+    left_out = defaultdict(list)
+    facts: dict[str, dict[str, str]] = defaultdict(dict)
+    fixtures: dict[int, Fixture] = {}
     for part, start in zip(parts, starts, strict=True):
         for reason, rows in part.left_out.items():
             left_out[reason].append(rows + start)
         for fact, values in part.facts.items():
             facts[fact] |= values
         fixtures |= {row + start: fixture for row, fixture in part.fixtures.items()}
+    hashes = {
+        name: np.concatenate([part.hashes.get(name, np.zeros(len(part.used), np.uint64)) for part in parts])
+        for name in {name for part in parts for name in part.hashes}
+    }
     return replace(
         parts[0],
         items=list(items),
@@ -51,12 +53,7 @@ def together(parts: Sequence[Listing]) -> Listing:
         numbers=np.concatenate([part.numbers + offset for part, offset in zip(parts, offsets, strict=True)]),
         no_sides=parts[0].no_sides if all(part.no_sides for part in parts) else None,
         reading=_reading(parts, offsets),
-        hashes={
-            name: np.concatenate(
-                [part.hashes.get(name, np.zeros(len(part.used), np.uint64)) for part in parts]
-            )
-            for name in {name for part in parts for name in part.hashes}
-        },
+        hashes=hashes,
         has_ids=all(part.has_ids for part in parts),
         groups=parts[0].groups and Column.stacked([part.groups for part in parts if part.groups]),
         tested=[Column.stacked(columns) for columns in zip(*(part.tested for part in parts), strict=True)],
@@ -88,6 +85,5 @@ def _reading(parts: Sequence[Listing], offsets: np.ndarray) -> Reading:
 
     layouts = "; ".join(dict.fromkeys(reading.layout for reading in readings if reading.layout))
     source = ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1:,} more files"
-    return Reading(
-        source, layouts, readings[0].columns, notes=notes + each("notes"), warnings=each("warnings")
-    )
+    notes += each("notes")
+    return Reading(source, layouts, readings[0].columns, notes=notes, warnings=each("warnings"))

@@ -66,9 +66,5 @@ class Log:
 
 def _codes(*columns: np.ndarray) -> np.ndarray:
     """(row,) numbers that are equal just where all the columns are."""
-    return (
-        pd.DataFrame(dict(enumerate(columns)))
-        .groupby(list(range(len(columns))), sort=False)
-        .ngroup()
-        .to_numpy()
-    )
+    frame = pd.DataFrame(dict(enumerate(columns)))
+    return frame.groupby(list(frame), sort=False).ngroup().to_numpy()

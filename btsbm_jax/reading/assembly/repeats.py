@@ -30,10 +30,8 @@ def counted_once(listing: Listing) -> Listing:
         listing = _one_row_a_game(spellings.joined(listing))
     if ID in listing.hashes:
         sides = np.sort([listing.matches.first, listing.matches.second], axis=0)
-        shared = pd.MultiIndex.from_arrays([listing.hashes[ID], *sides]).duplicated() & (
-            listing.hashes[CELLS] != 0
-        )
-        if shared.any():
+        again = pd.MultiIndex.from_arrays([listing.hashes[ID], *sides]).duplicated()
+        if (shared := again & (listing.hashes[CELLS] != 0)).any():
             listing.reading.warnings.append(
                 f"The same id and sides come again in {row_list(listing.row_numbers(shared))}, with other "
                 "cells. They all count; if they repeat a match, remove them. If the id is of a series or a "
@@ -50,10 +48,10 @@ def _warn_of_lone_rows(listing: Listing, log: Log, *, doubled: bool) -> None:
     if doubled:
         surplus = lone & log.rows["meeting"].isin(log.rows["meeting"][~lone]).to_numpy()
         suspect = timeless >= _NEARLY_ALL or (surplus.any() and not log.has_ids)
+    elif log.is_dated:
+        suspect = timeless >= _NEARLY_ALL or log.share_mirrored() >= MOSTLY / 2
     else:
-        suspect = timeless >= (_NEARLY_ALL if log.is_dated else MOSTLY) or (
-            log.is_dated and log.share_mirrored() >= MOSTLY / 2
-        )
+        suspect = timeless >= MOSTLY
     if suspect:
         listing.reading.warnings.append(
             "Some matches seem to be listed twice, but cannot be paired, so they count twice "

@@ -25,10 +25,8 @@ def joined(listing: Listing) -> Listing:
         second = pd.Series(trial.matches.second).replace(proved).to_numpy()
         trial = replace(trial, matches=replace(trial.matches, second=second))
     if names and Log(trial).is_doubled():
-        listing = trial
-        pairs = [
-            f"{quoted(listing.items[old])} is {quoted(listing.items[new])}" for old, new in names.items()
-        ]
+        listing, items = trial, trial.items
+        pairs = [f"{quoted(items[old])} is {quoted(items[new])}" for old, new in names.items()]
         more = f"; and {len(pairs) - 8:,} more" if len(pairs) > 8 else ""
         listing.reading.notes.append(f"The games show that {'; '.join(pairs[:8])}{more}.")
     teams, opponents = _in_doubt(listing)
@@ -57,11 +55,8 @@ def _candidates(listing: Listing, log: Log) -> pd.DataFrame:
     if log.is_dated:
         found.append(_merged(unseen, loose, ["game"], ["game_2"]).assign(witnessed=False))
     pairs = pd.concat(found).query("own != own_2")
-    agree = (
-        (pairs["won"] == pairs["lost_2"])
-        & (pairs["lost"] == pairs["won_2"])
-        & (pairs["tied"] == pairs["tied_2"])
-    )
+    swapped = (pairs["won"] == pairs["lost_2"]) & (pairs["lost"] == pairs["won_2"])
+    agree = swapped & (pairs["tied"] == pairs["tied_2"])
     return pairs.assign(fits=agree & (pairs["venue"] * pairs["venue_2"] <= 0))
 
 

@@ -17,9 +17,8 @@ def read_times(table: Table, column: Column, order: str | None) -> tuple[np.ndar
     times, order = parse_times(
         column.values, column.codes, lambda rows, fault: table.refuse(rows, column, fault), order
     )
-    return times, [
-        f"The dates in {quoted(column.header)} are read with the {ORDERS[order]}."
-    ] if order else []
+    notes = [f"The dates in {quoted(column.header)} are read with the {ORDERS[order]}."] if order else []
+    return times, notes
 
 
 def read_years(table: Table, column: Column, used: np.ndarray, order: str | None) -> Column:

@@ -16,9 +16,8 @@ def key(name: str) -> str:
 def folded(text: str) -> str:
     """A keyword without its case, width or full stop; a number in one spelling."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", re.sub(r"(?<=\d)½", ".5", text).replace("½", "0.5")).replace(
-            "−", "-"
-        )
+        text = re.sub(r"(?<=\d)½", ".5", text).replace("½", "0.5")
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
     text = " ".join(text.casefold().split()).removesuffix(".")
     if _PLAIN.fullmatch(text) and not text.isdigit():
         return repr(float(text.replace(",", "."))).removesuffix(".0")
@@ -40,9 +39,5 @@ def abbreviates(one: str, other: str) -> bool:
     short, long = sorted(map(key, (one, other)), key=len)
     letters = iter(long)
     same_numbers = [*filter(str.isdigit, short)] == [*filter(str.isdigit, long)]
-    return (
-        3 <= len(short) < len(long) - 1
-        and short[0] == long[0]
-        and same_numbers
-        and all(c in letters for c in short)
-    )
+    is_shorter = 3 <= len(short) < len(long) - 1
+    return is_shorter and short[0] == long[0] and same_numbers and all(c in letters for c in short)

@@ -88,11 +88,8 @@ def _decimal_mark(
     text = pd.concat(texts, ignore_index=True)
     unclear = text.str.fullmatch(_THOUSANDS)
     for mark, other in (".,", ",."):
-        if (
-            text[~unclear]
-            .str.fullmatch(rf"[^{mark}]*[{mark}]\d+(?:[eE].*)?|.*\d(?:[{other}]\d{{3}}){{2}}")
-            .any()
-        ):
+        clear = rf"[^{mark}]*[{mark}]\d+(?:[eE].*)?|.*\d(?:[{other}]\d{{3}}){{2}}"
+        if text[~unclear].str.fullmatch(clear).any():
             return mark
     if not unclear.any():
         return "."
@@ -102,11 +99,10 @@ def _decimal_mark(
     if counts and not text[unclear].str.fullmatch(".*[05]00").all():
         return other  # 1.234 is no count
     is_usual = (mark == ",") == (table.delimiter == ";")
-    if not text.str.fullmatch(r"\d+" if counts or mark == "," else r"\d{3}").any() and (
-        is_usual if units else mark == "." or not counts
-    ):
+    has_whole = text.str.fullmatch(r"\d+" if counts or mark == "," else r"\d{3}").any()
+    if not has_whole and (is_usual if units else mark == "." or not counts):
         return mark  # every number has three decimals, or none is large enough to sit beside thousands
-    if counts and mark == "," and text.str.fullmatch(r"\d+").any():
+    if counts and mark == "," and has_whole:
         return other
     fault = f"may hold decimals or thousands. Say which with --decimal '{mark}' or --decimal '{other}'"
     for column in columns:

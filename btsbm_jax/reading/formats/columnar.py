@@ -30,13 +30,6 @@ def parquet_grid(content: bytes) -> Grid:
         raise InputError(f"the Parquet file is cut short or damaged ({printable(error)})") from None
 
 
-def _flattened(table: pa.Table) -> pa.Table:
-    """With a column for each field of a nested object."""
-    while any(pa.types.is_struct(field.type) for field in table.schema):
-        table = table.flatten()
-    return table
-
-
 def series(column: pa.ChunkedArray) -> pd.Series:
     if pa.types.is_integer(column.type) and column.null_count:  # pandas would round long ids to floats
         column = column.cast(pa.string())
@@ -44,7 +37,9 @@ def series(column: pa.ChunkedArray) -> pd.Series:
 
 
 def _grid(table: pa.Table) -> Grid:
-    table = _flattened(table)
+    """With a column for each field of a nested object."""
+    while any(pa.types.is_struct(field.type) for field in table.schema):
+        table = table.flatten()
 
     def body(start: int, positions: list[int]) -> list[Column]:
         columns = [Column.of(series(table.column(at)[start - 1 :])) for at in positions]

@@ -63,9 +63,8 @@ def _split(content: bytes, delimiter: str) -> Grid:
             )
         except pd.errors.ParserError as error:
             if unclosed := re.search(r"EOF inside string starting at row (\d+)", str(error)):
-                raise InputError(
-                    f'row {start + int(unclosed[1])} opens a quote (") that never closes'
-                ) from None
+                number = start + int(unclosed[1])
+                raise InputError(f'row {number} opens a quote (") that never closes') from None
             raise InputError(f"the file cannot be split into fields ({printable(error)})") from None
         lines = content.count(b"\n", starts[start]) + (not content.endswith(b"\n"))
         if lines > len(frame) > 0:

@@ -34,12 +34,8 @@ def columns(content: bytes, examples: dict[Path, list[object]]) -> list[Column] 
     """Just these columns, if each keeps the type of its examples. Text stays text, whatever it looks like."""
     try:
         schema = pa.schema(_fields(examples))
-        options = pyarrow.json.ParseOptions(
-            schema, newlines_in_values=True, unexpected_field_behavior="ignore"
-        )
-        parts = [
-            pyarrow.json.read_json(pa.BufferReader(part), parse_options=options) for part in _runs(content)
-        ]
+        parse = pyarrow.json.ParseOptions(schema, newlines_in_values=True, unexpected_field_behavior="ignore")
+        parts = [pyarrow.json.read_json(pa.BufferReader(run), parse_options=parse) for run in _runs(content)]
         table = pa.concat_tables(parts)
         found = [pc.struct_field(table[top], list(rest)) if rest else table[top] for top, *rest in examples]
     except (pa.ArrowException, OverflowError, UnicodeError):

@@ -9,9 +9,8 @@ from ...base.errors import InputError
 
 # A value may hold a bare quote, so it ends only at a quote before the bracket.
 _TAG = r'\[[ \t]*+(\w++)[ \t]*+"((?:[^"\\\r\n]++|\\.|"(?![ \t]*\]))*+)"[ \t]*\]'
-_COMMENT = (
-    r"\{(?:[^}\n]++|\n(?![ \r]*\n\[Event ))*+\}?|;[^\r\n]*+|\n%[^\r\n]*+"  # one left open ends with its game
-)
+# A comment that is left open ends with its game.
+_COMMENT = r"\{(?:[^}\n]++|\n(?![ \r]*\n\[Event ))*+\}?|;[^\r\n]*+|\n%[^\r\n]*+"
 _PART = re.compile(rf"((?:{_TAG}\s*+)++)|(?:[^\[{{;\n]++|{_COMMENT}|\n)++", re.ASCII)
 _TAGS = re.compile(_TAG, re.ASCII)
 _START = re.compile(rf"(?:\xef\xbb\xbf)?(?:\s|[%;][^\r\n]*+|\{{[^}}\"]*+\}})*+{_TAG}", re.ASCII)

@@ -59,9 +59,8 @@ def _refusing() -> Iterator[None]:
     try:
         yield
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"the JSON breaks at line {error.lineno}, column {error.colno}: {error.msg}"
-        ) from None
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"the JSON breaks at {where}: {error.msg}") from None
     except RecursionError:
         raise _too_deep() from None
 
@@ -201,11 +200,8 @@ def _rows(records: Records, size: int, content: bytes = b"", keys: int = 0) -> G
     if count == _SAMPLE:
         names = {json.dumps(key) for path in paths for key in path}
         # Counting is far quicker than parsing, and shows whether a later record has a key of its own.
-        if (
-            not content
-            or len(names) > _MOST_FIELDS
-            or sum(content.count(f"{name}:".encode()) for name in names) != keys
-        ):
+        can_count = content and len(names) <= _MOST_FIELDS
+        if not can_count or sum(content.count(f"{name}:".encode()) for name in names) != keys:
             paths, count = _survey(records())
 
     def body(start: int, positions: list[int]) -> list[Column]:

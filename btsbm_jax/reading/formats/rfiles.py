@@ -76,13 +76,12 @@ def seasons(value: Mapping[str, Any], source: str) -> dict[str, Comparisons]:
         slugs = list(players.get("player_slug", ())) if isinstance(players, pd.DataFrame) else []
         if slugs and list(players.get("player_label", slugs)) == names:
             # A later player takes over a short label that two have had.
-            full_names |= {
-                name: slug.replace("_", " ") for name, slug in zip(names, slugs, strict=True) if "_" in slug
-            }
+            for name, slug in zip(names, slugs, strict=True):
+                if "_" in slug:
+                    full_names[name] = slug.replace("_", " ")
             names = _renamed(names, full_names, reading)
-            facts = (
-                players.filter(list(_FACTS)).rename(columns=_FACTS).astype(float).dropna(axis=1, how="all")
-            )
+            facts = players.filter(list(_FACTS)).rename(columns=_FACTS).astype(float)
+            facts = facts.dropna(axis=1, how="all")
         facts = facts.set_axis(pd.Index(names, name="item"))
         result[str(season)] = replace(data, items=tuple(names), facts=facts, reading=reading)
     return result

@@ -107,20 +107,16 @@ def typed(table: Table, columns: list[Column], covariate: Covariate, decimal: st
         words |= set(filter(has_value, (column.values[at] for at in np.flatnonzero(~plain))))
         numeric |= plain.any()
     if words and all(text.lower() in YES_NO for text in words):
-        columns, words = (
-            [column.renamed(lambda text: YES_NO.get(text.lower(), text)) for column in columns],
-            set(),
-        )
+        columns = [column.renamed(lambda text: YES_NO.get(text.lower(), text)) for column in columns]
+        words = set()
     faults = {text for text in words if not is_number(text)}
     numeric = numeric or any(is_number(text.lstrip("$€£")[:1]) for text in words)
     must_be_numbers = numeric or covariate.form in FORMS or covariate.is_settled
     if covariate.form == "categories" or (faults and not must_be_numbers):
         return [column.map(as_category, object) for column in columns]
-    hint = (
-        ". Write a bare number"
-        if covariate.is_settled
-        else f". Write a bare number or a blank; for categories, ask for {covariate.name}:categories"
-    )
+    hint = ". Write a bare number"
+    if not covariate.is_settled:
+        hint += f" or a blank; for categories, ask for {covariate.name}:categories"
     for column in columns if faults else []:
         table.refuse(column.map(faults.__contains__), column, f"is not a number{hint}")
     return list(read_numbers(table, columns, decimal, units=True, hint=hint).T)

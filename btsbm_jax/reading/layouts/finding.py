@@ -108,9 +108,8 @@ def _winner_and_loser(header: Header, sample: list[list[str]], options: Options)
     else:
         pairs = list(header.pairs(headers.SIDES, WINNER_MARKS))
         # Bare W and L, or won and lost, over numbers are a league table.
-        counts = [
-            p for p in pairs if header.keys[p.first] in ("w", "win", "won") and holds_numbers(sample, p.first)
-        ]
+        bare = [pair for pair in pairs if header.keys[pair.first] in ("w", "win", "won")]
+        counts = [pair for pair in bare if holds_numbers(sample, pair.first)]
         sides = _likeliest(header, sample, [pair for pair in pairs if pair not in counts])
     if sides is None:
         return None
@@ -179,26 +178,10 @@ def _find_results(header: Header, roles: Roles, swapped: bool) -> None:
     own = (sides.marks[1], sides.marks[0]) if swapped else sides.marks
     # Marks of another kind than the sides', as in home_team with score1, follow the usual order.
     marks = [own, *HOME_MARKS, ("h", "a"), *_ORDINALS]
-    scores = [
-        *header.pairs(headers.SCORES, marks),
-        *header.named_pairs([("fthg", "ftag"), ("hg", "ag")], HOME_MARKS[0]),
-    ]
-    wins = [*header.pairs(headers.WINS, marks)]
-    wins += header.named_pairs(
-        [("wins", "losses"), ("won", "lost"), ("w", "l"), ("wij", "wji")], _ORDINALS[0]
-    )
+    scores = [*header.pairs(headers.SCORES, marks), *header.named_pairs(headers.HOME_GOALS, HOME_MARKS[0])]
+    wins = [*header.pairs(headers.WINS, marks), *header.named_pairs(headers.WINS_AND_LOSSES, _ORDINALS[0])]
     if own == OPPONENTS:
-        names = [
-            ("gf", "ga"),
-            ("goalsfor", "goalsagainst"),
-            ("score", "opponentscore"),
-            ("teamscore", "opponentscore"),
-            ("teamscore", "oppscore"),
-            ("pts", "opppts"),
-            ("points", "opponentpoints"),
-            ("pointsfor", "pointsagainst"),
-        ]
-        scores += header.named_pairs(names, OPPONENTS)
+        scores += header.named_pairs(headers.FOR_AND_AGAINST, OPPONENTS)
 
     def aligned(pair: Pair, option: str) -> Pair:
         if pair.marks != own and pair.marks in _ORDINALS:
@@ -214,11 +197,8 @@ def _find_results(header: Header, roles: Roles, swapped: bool) -> None:
 
     roles.scores = aligned(scores[0], "--scores") if scores else _scores_beside(header, sides)
     roles.wins = aligned(wins[0], "--wins") if wins else None
-    marked = [
-        at
-        for at in range(len(header.keys))
-        if (found := header.mark(at, headers.RESULTS)) and found[0] in own
-    ]
+    result_marks = [header.mark(at, headers.RESULTS) for at in range(len(header.keys))]
+    marked = [at for at, found in enumerate(result_marks) if found and found[0] in own]
     taken = [at for pair in (sides, roles.scores, roles.wins) if pair for at in pair[:2]]
     roles.outcomes = [at for at in header.among(headers.OUTCOMES) + marked if at not in taken]
 

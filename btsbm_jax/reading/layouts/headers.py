@@ -32,6 +32,13 @@ OUTCOMES = [
     "score", "finalscore", "fulltime", "scoreft", "scorefulltime", "won", "win", "wl", "preference",
     "preferred", "choice", "vote", "verdict", "label", "matchresult", "gameresult", "selection", "selected",
 ]
+HOME_GOALS = [("fthg", "ftag"), ("hg", "ag")]
+FOR_AND_AGAINST = [("gf", "ga"), ("goalsfor", "goalsagainst"), ("score", "opponentscore"),
+                   ("teamscore", "opponentscore"), ("teamscore", "oppscore"), ("pts", "opppts"),
+                   ("points", "opponentpoints"), ("pointsfor", "pointsagainst")]
+WINS_AND_LOSSES = [("wins", "losses"), ("won", "lost"), ("w", "l"), ("wij", "wji")]
+PLACES = ["position", "finish", "finishposition", "finishingposition", "positionorder", "place", "pos",
+          "rank"]
 TIES = ["ties", "draws", "nties", "ndraws", "numties", "numdraws", "tiecount", "drawcount", "tie", "draw",
         "tied", "drawn", "istie", "isdraw", "winnertie", "bothbad", "tiebothbad", "tiesbothbad"]
 COUNTS = ["count", "counts", "freq", "frequency", "nwins", "numwins", "wincount"]
@@ -50,9 +57,8 @@ _NOUN = (
     "(?:team|player|model|item|side|club|fighter|option|system|competitor|contestant|candidate|opponent"
     "|country|agent|engine|bot|method|condition|name|id|p|t)?"
 )
-_MARK = "|".join(
-    sorted({mark for pair in SIDE_MARKS + WINNER_MARKS for mark in pair}, key=lambda m: (-len(m), m))
-)
+_MARKS = {mark for pair in SIDE_MARKS + WINNER_MARKS for mark in pair}
+_MARK = "|".join(sorted(_MARKS, key=lambda mark: (-len(mark), mark)))
 
 
 def _marked(stem: str) -> list[re.Pattern[str]]:
@@ -109,18 +115,16 @@ class Header:
     def pairs(self, patterns: list[re.Pattern[str]], marks: list[tuple[str, str]]) -> Iterator[Pair]:
         """Columns whose keys differ only in a pair of marks. Names come before ids."""
         marked = {found: at for at in reversed(range(len(self.keys))) if (found := self.mark(at, patterns))}
-        rests = sorted(
-            {rest for _, rest in marked}, key=lambda rest: ("name" not in rest, rest.endswith("id"), rest)
-        )
+        rests = sorted({rest for _, rest in marked})
+        rests.sort(key=lambda rest: ("name" not in rest, rest.endswith("id")))
         for one, other in marks:
             for rest in rests:
                 if (one, rest) in marked and (other, rest) in marked:
                     yield Pair(marked[one, rest], marked[other, rest], (one, other))
 
     def dates(self) -> list[int]:
-        return self.among(DATES) or [
-            at for at, name in enumerate(self.keys) if "date" in name.replace("candidate", "")
-        ]
+        others = [at for at, name in enumerate(self.keys) if "date" in name.replace("candidate", "")]
+        return self.among(DATES) or others
 
     def named_pairs(self, names: list[tuple[str, str]], marks: tuple[str, str]) -> Iterator[Pair]:
         for one, other in names:

@@ -28,6 +28,7 @@ from .sieve import wanted
 UNPLAYED = "not played, or no result given"
 UNNAMED = "a side has no name"
 ITSELF = "an item is set against itself"
+_LIST_OF_NAMES = re.compile(r"\[['\"].*['\"], ?['\"].*\]")
 
 
 def read(table: Table, header: Header, roles: Roles, options: Options, reading: Reading) -> Listing:
@@ -35,13 +36,11 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
     raw_sides = table[roles.sides.first], table[roles.sides.second]
     _check_names(table, raw_sides)
     _check_overflow(table, len(header.names), {*raw_sides[0].values, *raw_sides[1].values} - {""}, reading)
-    named = dict(
-        zip(("winner", "loser") if roles.winner_first else ("first", "second"), roles.sides[:2], strict=True)
-    )
+    side_roles = ("winner", "loser") if roles.winner_first else ("first", "second")
+    named = dict(zip(side_roles, roles.sides[:2], strict=True))
     sieve, header, roles, spellings = wanted(table, header, roles, options, reading)
-    sieve.drop(
-        UNNAMED, ~(sieve.table[roles.sides.first].map(bool) & sieve.table[roles.sides.second].map(bool))
-    )
+    has_first, has_second = (sieve.table[at].map(bool) for at in roles.sides[:2])
+    sieve.drop(UNNAMED, ~(has_first & has_second))
     if len(unnamed := sieve.left_out[UNNAMED]):
         reading.warnings.append(f"Left out because {UNNAMED}: {row_list(table.numbers[unnamed])}.")
     sieve.drop(ITSELF, np.equal(*_sides(sieve.table, roles)[1:]))
@@ -102,22 +101,18 @@ def fixtures(
 
 def _listed(table: Table, roles: Roles, *, first_hosts: bool) -> pd.DataFrame:
     first, second = (table[at].map(str, object) for at in roles.sides[:2])
-    return pd.DataFrame(
-        {"first": first, "second": second, "venue": _venues(table, roles, first_hosts=first_hosts)}
-    )
+    venue = _venues(table, roles, first_hosts=first_hosts)
+    return pd.DataFrame({"first": first, "second": second, "venue": venue})
 
 
 def _to_come(unplayed: Table, roles: Roles, *, first_hosts: bool) -> list[Fixture]:
     """The first unplayed rows, for the report. They are no results, so a fault in them stops nothing."""
+    shown = unplayed.take(np.arange(len(unplayed.numbers)) < MAX_LISTED_ROWS)
     try:
-        rows = _listed(
-            unplayed.take(np.arange(len(unplayed.numbers)) < MAX_LISTED_ROWS), roles, first_hosts=first_hosts
-        )
+        rows = _listed(shown, roles, first_hosts=first_hosts).itertuples(index=False)
     except InputError:
         return []
-    return [
-        [b, a, True] if venue < 0 else [a, b, bool(venue)] for a, b, venue in rows.itertuples(index=False)
-    ]
+    return [[b, a, True] if venue < 0 else [a, b, bool(venue)] for a, b, venue in rows]
 
 
 def _venues(table: Table, roles: Roles, *, first_hosts: bool) -> np.ndarray:
@@ -141,10 +136,9 @@ def _sides(table: Table, roles: Roles) -> tuple[list[str], np.ndarray, np.ndarra
 def _games(table: Table, roles: Roles) -> np.ndarray:
     """(row,) a hash of the game's id or its date. It is 0 where neither is known."""
     columns = [table[at].renamed(_as_key) for at in (roles.game, *roles.when) if at is not None]
-    games = sum(
-        (column.hashed(str(place)) for place, column in enumerate(columns)),
-        np.zeros(len(table.numbers), np.uint64),
-    )
+    games = np.zeros(len(table.numbers), np.uint64)
+    for place, column in enumerate(columns):
+        games += column.hashed(str(place))
     return games * columns[0].map(bool) if columns else games
 
 
@@ -176,13 +170,9 @@ def _extra_time(table: Table, roles: Roles) -> list[str]:
 
 def _check_names(table: Table, sides: tuple[Column, Column]) -> None:
     for side in sides:
-        swallowed = side.map(
-            lambda name: "\n" in name and re.search(r"[,;\t].*\n|\n.*[,;\t]", name) is not None
-        )
+        swallowed = side.map(lambda name: "\n" in name and bool(re.search(r"[,;\t].*\n|\n.*[,;\t]", name)))
         table.refuse(swallowed, side, 'runs over several rows. Close or remove its opening quote (")')
-        lists = side.map(
-            lambda name: name[:1] == "[" and re.fullmatch(r"\[['\"].*['\"], ?['\"].*\]", name) is not None
-        )
+        lists = side.map(lambda name: name[:1] == "[" and bool(_LIST_OF_NAMES.fullmatch(name)))
         table.refuse(lists, side, f"is a team of several players. {unsupported.TEAMS}")
 
 
@@ -213,8 +203,7 @@ def _why_no_sides(roles: Roles, items: list[str], first: np.ndarray, second: np.
         keys = [order(name) for name in items]
         rank = np.argsort(sorted(range(len(items)), key=keys.__getitem__))
         ahead = rank[first] < rank[second]
-        if (ahead.all() or not ahead.any()) and len(
-            pd.unique(first.astype(np.int64) * len(items) + second)
-        ) >= enough:
+        is_sorted = ahead.all() or not ahead.any()
+        if is_sorted and len(pd.unique(first.astype(np.int64) * len(items) + second)) >= enough:
             return "the two sides of every row are merely sorted by name, so the first is not at home"
     return None

@@ -30,9 +30,8 @@ def _matcher(header: Header) -> dict[str, int]:
     """Positions by exact header, then by key, since R writes 'New York' as New.York and 007 as X007."""
     by_key = {key: at for at, key in enumerate(header.keys) if key and header.keys.count(key) == 1}
     by_key = {key[1:]: at for key, at in by_key.items() if key[:1] == "x" and key[1:2].isdigit()} | by_key
-    return {f"key {key}": at for key, at in by_key.items()} | {
-        f"name {name}": at for at, name in enumerate(header.names) if name
-    }
+    by_name = {f"name {name}": at for at, name in enumerate(header.names) if name}
+    return {f"key {key}": at for key, at in by_key.items()} | by_name
 
 
 def _position(matcher: dict[str, int], name: str) -> int | None:
@@ -48,14 +47,10 @@ def names_column(header: Header, sample: list[list[str]], options: Options) -> i
     rows, matcher, width = [row for row in sample if any(row)], _matcher(header), len(header.names)
     for at in sorted({*range(min(width, 8)), *range(max(width - 8, 0), width)}):
         names = [row[at] for row in rows if at < len(row)]
-        matched = {_position(matcher, name) for name in names} - {None, at}
+        matched = {place for name in names if (place := _position(matcher, name)) is not None} - {at}
         if len(matched) >= 2 and 2 * len(matched) > len(rows):
-            cells = [
-                row[place] for row in rows[:10] for place in matched if place is not None and place < len(row)
-            ]
-            if 2 * sum(_is_entry(text) for text in cells) > len(cells) and _own_cells_empty(
-                rows, at, matcher
-            ):
+            cells = [row[place] for row in rows[:10] for place in matched if place < len(row)]
+            if 2 * sum(map(_is_entry, cells)) > len(cells) and _own_cells_empty(rows, at, matcher):
                 return at
     return None
 
@@ -96,11 +91,8 @@ def read(table: Table, header: Header, names_at: int, options: Options, reading:
     if blanks := int(np.isnan(wins).sum() - np.isnan(wins.diagonal()).sum()):
         for row, column in enumerate(columns):
             fault = "is not a count. Write 0, or leave it blank, where there was no win"
-            table.refuse(
-                np.isnan(wins[:, row]) & column.map(lambda text: text[:1].isalpha() or "#" in text),
-                column,
-                fault,
-            )
+            words = column.map(lambda text: text[:1].isalpha() or "#" in text)
+            table.refuse(np.isnan(wins[:, row]) & words, column, fault)
         reading.notes.append(f"Blank cells off the diagonal count as no wins ({blanks:,}).")
     beside = [at for at, name in enumerate(header.names) if name and at not in {*places, names_at}]
     facts = pd.DataFrame({header.names[at]: _fact(table[at]) for at in beside}, index=range(len(names)))
@@ -123,10 +115,8 @@ def _named_rows(
         totals[-1] = folded(table[own][-1]) not in _DIAGONAL | {"0"}  # or it is an item called All
     if totals.any():
         reason = "no item's row, such as totals"
-        reading.skipped[reason], reading.skipped_rows[reason] = (
-            int(totals.sum()),
-            table.numbers[totals].tolist(),
-        )
+        reading.skipped[reason] = int(totals.sum())
+        reading.skipped_rows[reason] = table.numbers[totals].tolist()
         table = table.take(~totals)
         column = table[names_at]
     fault = "names a row of the matrix but no column. Rows and columns must name the same items"
@@ -134,11 +124,9 @@ def _named_rows(
     names = [column[row] for row in range(len(table.numbers))]
     places = [place for name in names if (place := _position(matcher, name)) is not None]
     table.refuse(pd.Index(places).duplicated(), column, "names two rows. Each item needs a name of its own")
-    for place in places:
-        if header.names.count(header.names[place]) > 1:
-            raise InputError(
-                f"two columns are called {quoted(header.names[place])}. Each item needs its own name"
-            )
+    for name in (header.names[place] for place in places):
+        if header.names.count(name) > 1:
+            raise InputError(f"two columns are called {quoted(name)}. Each item needs its own name")
     # Counts among or next to the items' columns may be those of an item whose row went missing.
     near = {*range(min(places, default=0) - 1, max(places, default=0) + 2)} - {*places, names_at}
     lost = [
@@ -164,6 +152,6 @@ def _without_diagonal(column: Column, row: int) -> Column:
 
 
 def _fact(column: Column) -> pd.Series:
-    cells = pd.Series(np.array(column.values, object)[column.codes])
+    cells = pd.Series(column.map(str, object))
     numbers = pd.to_numeric(cells, errors="coerce")
     return numbers if (numbers.notna() | cells.str.lower().isin(NO_VALUE)).all() else cells

@@ -67,8 +67,10 @@ def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Opti
 
     marks = roles.sides.marks
     away_first = marks[::-1] in HOME_MARKS
-    vocabularies = {_OWN: _own_codes(header, roles)}
-    vocabularies["H, D or A"] = _flipped(_vocabulary(_HOME_AWAY), away_first)
+    home_away = _vocabulary(_HOME_AWAY)
+    if away_first:
+        home_away = {code: result ^ 1 if result <= SECOND else result for code, result in home_away.items()}
+    vocabularies = {_OWN: _own_codes(header, roles), "H, D or A": home_away}
     vocabularies |= {words: _vocabulary(spellings) for words, spellings in _ONE_SIDED.items()}
     vocabularies[_SCORE] = {
         text: _higher(*points) for text in texts if not text.isalpha() and (points := score(text))
@@ -94,7 +96,7 @@ def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Opti
         return by_name
     best = _oriented(best, header, roles, at) if best.one_sided else best
     if not (best.unknown or options.result_of or header.mark(at, headers.RESULTS)):
-        _refuse_crossed(best, column, marks, header, roles)
+        _refuse_crossed(best, column, header, roles)
     return best
 
 
@@ -109,11 +111,9 @@ def _in_dialect(dialect: Dialect, column: Column, texts: list[str]) -> Meaning:
     return Meaning(words, _coded(column, texts, vocabulary))
 
 
-def _refuse_crossed(
-    meaning: Meaning, column: Column, marks: tuple[str, str], header: Header, roles: Roles
-) -> None:
+def _refuse_crossed(meaning: Meaning, column: Column, header: Header, roles: Roles) -> None:
     """Refuse a reading in which a side's own mark stands for anything but that side."""
-    for side, mark in enumerate(marks):
+    for side, mark in enumerate(roles.sides.marks):
         marked = np.array([folded(text) == mark for text in column.values])[column.codes]
         if mark and (meaning.results[marked] != side).any():
             name = quoted(header.names[roles.sides[:2][side]])
@@ -168,10 +168,6 @@ def _vocabulary(spellings: tuple[str, ...]) -> dict[str, int]:
     return {code: result for result, codes in enumerate(spellings) for code in codes.split()}
 
 
-def _flipped(vocabulary: dict[str, int], flip: bool) -> dict[str, int]:
-    return {code: result ^ flip if result <= SECOND else result for code, result in vocabulary.items()}
-
-
 def _own_codes(header: Header, roles: Roles) -> dict[str, int]:
     """The sides' own headers and marks: model_a or a, White or w."""
     marks = roles.sides.marks
@@ -201,10 +197,7 @@ def _named(column: Column, sides: tuple[Column, Column]) -> np.ndarray:
     texts = [folded(value) for value in column.values]
     names = {name for side in sides for name in side.values}
     # An item that is called Draw or NA is no tie and no blank in other items' matches.
-    common = [
-        UNKNOWN if value in names else _common(text) for value, text in zip(column.values, texts, strict=True)
-    ]
-    results = np.array(common, np.int8)[column.codes]
+    results = column.map(lambda value: UNKNOWN if value in names else _common(folded(value)), np.int8)
     for spelled, spelling in ((texts, folded), (column.values, str)):
         ids = {text: code for code, text in enumerate(spelled)}
         winner = np.array([ids[text] for text in spelled], np.int32)[column.codes]

@@ -19,9 +19,8 @@ def find_place(header: Header, sample: list[list[str]], options: Options, roles:
     if roles.venue is not None or not roles.winner_first:
         places = [at for at in header.among(["location", "venue", "site"]) if _holds_venues(sample, at)]
         usual = places if options.neutral is None and options.venue is None and roles.venue is None else []
-        roles.neutral = next(
-            iter(optional(header, options.neutral, "--neutral", headers.NEUTRAL) or usual), None
-        )
+        found = optional(header, options.neutral, "--neutral", headers.NEUTRAL) or usual
+        roles.neutral = next(iter(found), None)
 
 
 def find_qualifiers(header: Header, sample: list[list[str]], options: Options, roles: Roles) -> None:
@@ -30,10 +29,8 @@ def find_qualifiers(header: Header, sample: list[list[str]], options: Options, r
         rounds = header.among(headers.ROUNDS)
         roles.when = header.among(["season"]) if roles.game is not None else header.dates()[:1] or rounds
     chosen = [header.position(condition.column, "--where") for condition in options.where]
-    flags = [
-        at for at in header.among(list(headers.VALID)) if {*map(folded, _cells(sample, at))} <= FLAGS.keys()
-    ]
-    roles.valid = next((at for at in flags if at not in chosen), None)
+    flags = [at for at in header.among(list(headers.VALID)) if at not in chosen]
+    roles.valid = next((at for at in flags if {*map(folded, _cells(sample, at))} <= FLAGS.keys()), None)
     if roles.dialect and roles.dialect.skip:
         found = dialects.positions(header, roles.dialect.skip[:1])
         roles.skip = next((at for at in found if at not in chosen), None)

@@ -40,14 +40,15 @@ def results(table: Table, header: Header, roles: Roles, options: Options) -> Res
     else:
         found = _matches(table, header, roles, options)
     if roles.count is not None:
-        times = _counts(table, [table[roles.count]], options)[:, 0]
-        table.refuse(
-            np.isnan(times) & found.played, table[roles.count], "is no count. Write how many there were"
-        )
+        column = table[roles.count]
+        times = _counts(table, [column], options)[:, 0]
+        table.refuse(np.isnan(times) & found.played, column, "is no count. Write how many there were")
         found.counts *= np.nan_to_num(times).astype(np.int32)[:, None]
         found.columns["count"] = roles.count
-    if roles.winner_first:
-        _add_counted_ties(found, table, roles, options)
+    for at in roles.ties[:1]:
+        if roles.winner_first and _is_tie_count(table[at], options):
+            found.counts[:, TIE] += np.nan_to_num(_counts(table, [table[at]], options)[:, 0]).astype(np.int32)
+            found.columns["ties"] = at
     return found
 
 
@@ -102,9 +103,8 @@ def _winners(table: Table, roles: Roles, options: Options) -> Results:
     for at, tied in marks.items():
         if tied.any():
             each[tied] = TIE
-            notes.append(
-                f"Column {quoted(table[at].header)} shows a tie in {counted(int(tied.sum()), 'row')}."
-            )
+            rows = counted(int(tied.sum()), "row")
+            notes.append(f"Column {quoted(table[at].header)} shows a tie in {rows}.")
     if roles.scores and roles.dialect and roles.dialect.scored:
         each[_unscored(table, roles.scores)] = NO_RESULT
     found = _of_results("winner and loser", {}, each)
@@ -117,22 +117,13 @@ def _winners(table: Table, roles: Roles, options: Options) -> Results:
     return found
 
 
-def _add_counted_ties(found: Results, table: Table, roles: Roles, options: Options) -> None:
-    for at in roles.ties[:1]:
-        if _is_tie_count(table[at], options):
-            found.counts[:, TIE] += np.nan_to_num(_counts(table, [table[at]], options)[:, 0]).astype(np.int32)
-            found.columns["ties"] = at
-
-
 def _tallies(table: Table, header: Header, roles: Roles, wins: Pair, options: Options) -> Results:
     ties = roles.ties[:1]
     if options.tie_count is None:  # Chatbot Arena counts "both bad" apart from other ties
         ties = ties + [at for at in roles.ties[1:] if "both" in header.keys[at]]
     columns = [_flags_as_counts(table[at]) for at in (*wins[:2], *ties)]
     counts = _counts(table, columns, options, step=0.5)
-    played = _both_or_neither(table, columns, counts, "count") | (np.nan_to_num(counts[:, 2:]) > 0).any(
-        axis=1
-    )
+    played = _both_or_neither(table, columns, counts, "count") | (counts[:, 2:] > 0).any(axis=1)
     counts = np.nan_to_num(counts)
     halves = counts % 1 != 0
     for at, column in enumerate(columns):
@@ -146,9 +137,7 @@ def _tallies(table: Table, header: Header, roles: Roles, wins: Pair, options: Op
             "Wins over other opponents, such as a career's, are no counts"
         )
     tallies = np.column_stack([counts[:, :2] // 1, counts[:, 2:].sum(axis=1) + halves[:, 0]]).astype(np.int64)
-    named = {"first wins": wins.first, "second wins": wins.second} | dict(
-        zip(("ties", "more ties"), ties, strict=False)
-    )
+    named = dict(zip(("first wins", "second wins", "ties", "more ties"), (*wins[:2], *ties), strict=False))
     return Results("two sides and counts of wins", named, tallies, played)
 
 
@@ -169,37 +158,29 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
     known = f"The other rows give {meanings[at].words}. " if understood else ""
     if meanings[at].unknown and year(column[(each == UNKNOWN).argmax()]) and "-" in "".join(column.values):
         known += "A spreadsheet may have turned a score into a date. "
-    table.refuse(
-        each == UNKNOWN,
-        column,
-        f"is not a known outcome. {known}{_remedy(column, each, understood=bool(understood))}",
-    )
+    remedy = _remedy(column, each, understood=bool(understood))
+    table.refuse(each == UNKNOWN, column, f"is not a known outcome. {known}{remedy}")
     notes, warnings = [f"Column {quoted(column.header)} gives {meanings[at].words}."], []
-    if not (options.codes or roles.scores) and (
-        doubt := outcomes.doubt(meanings[at], column, header, roles, at)
-    ):
+    doubt = outcomes.doubt(meanings[at], column, header, roles, at)
+    if doubt and not (options.codes or roles.scores):
         warnings.append(f"{notes.pop()} {doubt}")
     if (idle := each != meanings[at].results).any():
         rows = row_list(table.numbers[idle])
         said = f"In {rows} it is 0 beside blank scores, so the match is taken as unplayed."
-        also_won = (
-            _unscored(table, roles.scores or roles.unused_scores or roles.sides) & (each <= TIE)
-        ).any()
-        (warnings if also_won else notes).append(
-            said if not also_won else f"{said} Others without scores count."
-        )
+        if (_unscored(table, roles.scores or roles.unused_scores or roles.sides) & (each <= TIE)).any():
+            warnings.append(f"{said} Others without scores count.")
+        else:
+            notes.append(said)
     for flag in positions(header, roles.dialect.tie) if roles.dialect else ():
         each = np.where(read_flags(table, table[flag], _IGNORE), TIE, each)
     if roles.dialect and roles.dialect.unanimous and len(roles.outcomes) > 1:
         for place in roles.outcomes[1:]:
             account = meanings[place].results
             table.refuse(account == UNKNOWN, table[place], "is not a known outcome. Correct it or blank it")
-            each = np.select(
-                [np.maximum(each, account) == NO_RESULT, each != account], [NO_RESULT, TIE], each
-            )
-        notes.append(
-            f"Where {listed(table[other].header for other in roles.outcomes)} disagree, it is a tie."
-        )
+            unplayed = np.maximum(each, account) == NO_RESULT
+            each = np.select([unplayed, each != account], [NO_RESULT, TIE], each)
+        names = listed(table[other].header for other in roles.outcomes)
+        notes.append(f"Where {names} disagree, it is a tie.")
         understood = []
 
     # A second account of the same matches fills this one's blanks, and must not contradict it.
@@ -250,9 +231,8 @@ def _counts_are_of_other_matches(
     columns = whole_numbers(table, wins[:2])
     for at in roles.outcomes[:1] if np.nansum(columns, axis=0).max() > 1 else ():
         each = outcomes.likeliest(table, header, roles, at, options).results
-        if (np.where(each == FIRST, 1, -1) * np.subtract(*columns) < 0)[each <= SECOND].sum() > 0.1 * len(
-            each
-        ):
+        against = np.where(each == FIRST, 1, -1) * np.subtract(*columns) < 0
+        if against[each <= SECOND].sum() > 0.1 * len(each):
             names = listed(header.names[position] for position in wins[:2])
             roles.notes.append(f"The counts in {names} are not of these matches, and are not used.")
             return True

@@ -20,9 +20,7 @@ class Roles:
     neutral: int | None = None
     result_of: int | None = 0  # the side whose view a bare 2-1, W or 1 takes; None if that is unclear
     dialect: Dialect | None = None
-    unused_scores: Pair | None = (
-        None  # beside an outcome that the user chose: they still show what was played
-    )
+    unused_scores: Pair | None = None  # beside an outcome that the user chose, they show what was played
     venue: int | None = None
     game: int | None = None  # a match's id
     when: list[int] = field(default_factory=list)  # what else tells a team's games apart
@@ -40,8 +38,5 @@ class Roles:
     def beside(self) -> list[int]:
         """The columns that qualify a row, but do not make it one."""
         several = *(self.unused_scores or ())[:2], *self.when, *self.extra_time, *self.facts
-        return [
-            at
-            for at in (*several, self.venue, self.game, self.team, self.valid, self.skip)
-            if isinstance(at, int)
-        ]
+        single = self.venue, self.game, self.team, self.valid, self.skip
+        return [at for at in (*several, *single) if isinstance(at, int)]

@@ -45,14 +45,8 @@ class Listing:
 
     def take(self, rows: np.ndarray) -> Listing:
         hashes, raw = ({name: one[rows] for name, one in kind.items()} for kind in (self.hashes, self.raw))
-        return replace(
-            self,
-            matches=self.matches.take(rows),
-            away=self.away[rows],
-            used=self.used[rows],
-            hashes=hashes,
-            raw=raw,
-        )
+        matches, away, used = self.matches.take(rows), self.away[rows], self.used[rows]
+        return replace(self, matches=matches, away=away, used=used, hashes=hashes, raw=raw)
 
     def without(self, rows: np.ndarray, reason: str) -> Listing:
         return replace(self.take(~rows), left_out=self.left_out | {reason: self.used[rows]})

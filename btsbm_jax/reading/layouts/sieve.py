@@ -68,10 +68,8 @@ def _drop_unwanted(sieve: Sieve, header: Header, roles: Roles, options: Options,
         sieve.drop(UNWANTED, ~passing([(c, at, sieve.table[at]) for c, at in places], len(sieve.used)))
     if roles.skip is not None and roles.dialect and roles.dialect.skip:
         column, pattern = sieve.table[roles.skip], re.compile(roles.dialect.skip[1])
-        sieve.drop(
-            f"no whole game, by column {quoted(column.header)}",
-            column.map(lambda text: bool(pattern.fullmatch(text))),
-        )
+        skipped = column.map(lambda text: bool(pattern.fullmatch(text)))
+        sieve.drop(f"no whole game, by column {quoted(column.header)}", skipped)
     if roles.valid is not None:
         column = sieve.table[roles.valid]
         flags = read_flags(sieve.table, column, "choose the rows with --where")
@@ -84,9 +82,8 @@ def _with_opponents(sieve: Sieve, header: Header, roles: Roles) -> tuple[Header,
     """Give the table a column for each side, where the file has one for both."""
     table, at, new = sieve.table, roles.sides.first, len(header.names) + 1
     if header.keys[at] == "matchup":
-        *sides, venue = opponents.from_matchup(
-            table, table[at], None if roles.team is None else table[roles.team]
-        )
+        team = None if roles.team is None else table[roles.team]
+        *sides, venue = opponents.from_matchup(table, table[at], team)
         columns = [*sides, Column(venue + 1, ["away", "neutral", "home"], table[at].header)]
         roles = replace(roles, venue=new + 2)
     elif roles.game is None:
@@ -96,6 +93,5 @@ def _with_opponents(sieve: Sieve, header: Header, roles: Roles) -> tuple[Header,
     else:
         columns = [table[at], opponents.from_game(table, table[at], table[roles.game])]
     sieve.table = replace(table, columns=table.columns | dict(enumerate(columns, new)))
-    return Header([*header.names, "", "the row's team", "its opponent"]), replace(
-        roles, sides=Pair(new, new + 1, OPPONENTS)
-    )
+    header = Header([*header.names, "", "the row's team", "its opponent"])
+    return header, replace(roles, sides=Pair(new, new + 1, OPPONENTS))

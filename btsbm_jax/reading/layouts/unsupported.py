@@ -5,18 +5,8 @@ from collections import Counter
 
 from ...base.errors import ONLY_PAIRS, InputError
 from ...base.text import listed
-from .headers import Header, Pair
+from .headers import PLACES, Header, Pair
 
-_PLACES = [
-    "position",
-    "finish",
-    "finishposition",
-    "finishingposition",
-    "positionorder",
-    "place",
-    "pos",
-    "rank",
-]
 _ORDINALS = ["rank1", "rank2", "rank3", "1st", "2nd", "3rd", "choice1", "choice2", "choice3"]
 _MEMBER = re.compile(
     r"(winner|loser|[wl]|team[12ab]|home|away|red|blue)(?:team)?(?:player|p)?[1-9ab](name|id)?"
@@ -29,11 +19,9 @@ def refuse_without_sides(header: Header) -> None:
     """Where no two sides were found, say so if the table is of another kind."""
     members = {at: found.groups() for at, key in enumerate(header.keys) if (found := _MEMBER.fullmatch(key))}
     if sum(size > 1 for size in Counter(members.values()).values()) > 1:
-        raise InputError(
-            f"columns {listed(header.names[at] for at in members)} hold teams of several players. {TEAMS}"
-        )
-    places = header.among(_PLACES)[:1] or header.among(_ORDINALS)[2:]
-    if places:
+        names = listed(header.names[at] for at in members)
+        raise InputError(f"columns {names} hold teams of several players. {TEAMS}")
+    if places := header.among(PLACES)[:1] or header.among(_ORDINALS)[2:]:
         raise InputError(
             f"it holds finishing orders or rankings ({listed([header.names[places[0]]])} among {header}). "
             f"{ONLY_PAIRS}. An order broken into pairs would count the same evidence many times"

@@ -40,9 +40,6 @@ def read(table: Table, column: Column) -> np.ndarray:
     """(row,) 1 where the first side was at home, −1 where the second was, and otherwise 0."""
     vocabulary = _vocabulary(column.header, set(map(folded, column.values)))
     venues = column.map(lambda text: vocabulary.get(folded(text), 2), np.int8)
-    table.refuse(
-        venues == 2,
-        column,
-        "is not home, away or neutral. Correct it, or pass --venue '' to ignore the column",
-    )
+    fault = "is not home, away or neutral. Correct it, or pass --venue '' to ignore the column"
+    table.refuse(venues == 2, column, fault)
     return venues
