@@ -27,9 +27,8 @@ def load(sources: list[str], arguments: Namespace) -> Contents:
     if sources == ["atp"] and not os.path.isfile("atp"):
         if unused := sorted(given.keys() - {"top", "min_matches", "by", "covariates", "item_table"}):
             raise InputError(f"{flag(unused[0])} is for reading a file, and atp is not one")
-        return reader.finished(
-            reader.of_seasons(datasets.atp(seasons, recent=arguments.recent), "ATP", options)
-        )
+        atp = datasets.atp(seasons, recent=arguments.recent)
+        return reader.finished(reader.of_seasons(atp, "ATP", options))
     if arguments.recent:
         raise InputError("--recent goes with atp, not with a file")
     contents = reader.contents_of(sources, options)
@@ -38,9 +37,8 @@ def load(sources: list[str], arguments: Namespace) -> Contents:
     if not isinstance(contents.data, dict):
         raise InputError("--season picks among data sets, and this file is one. Split it with --by COLUMN")
     if unknown := [name for name in seasons if name not in contents.data]:
-        raise InputError(
-            f"--season names {listed(unknown)}, but the data sets are {listed(contents.data, 30)}"
-        )
+        known = listed(contents.data, 30)
+        raise InputError(f"--season names {listed(unknown)}, but the data sets are {known}")
     return Contents({name: contents.data[name] for name in seasons}, contents.reading)
 
 

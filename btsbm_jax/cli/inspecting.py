@@ -14,10 +14,8 @@ def describe(contents: Contents, runs: int = 6) -> None:
     sets = inputs.data_sets(contents)
     reading = next(iter(sets.values())).reading if len(sets) == 1 else contents.reading
     terminal.entry("Read", f"{reading.source}: {reading.layout}" if reading.layout else reading.source)
-    if reading.columns:
-        terminal.entry(
-            "Columns", ", ".join(f"{role} {quoted(name)}" for role, name in reading.columns.items())
-        )
+    if columns := [f"{role} {quoted(name)}" for role, name in reading.columns.items()]:
+        terminal.entry("Columns", ", ".join(columns))
     notes = dict.fromkeys(note for data in sets.values() for note in data.reading.notes)
     for number, note in enumerate(notes):
         if number < 10 or len(sets) == 1:  # each data set may have its own

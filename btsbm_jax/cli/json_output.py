@@ -11,22 +11,14 @@ def of_one(fit: Fit, k: int | None = None) -> dict[str, Any]:
     table, ball = fit.summary(k), fit.credible_ball()
     table = table.assign(tier=table["tier"] + 1, vi_block=table["vi_block"] + 1)
     blocks = {name: getattr(ball, name).nunique() for name in ("estimate", "upper", "lower", "horizontal")}
-    return (
-        _brief(fit, k)
-        | contexts(fit)
-        | {
-            "vi": blocks | {"radius": ball.radius},
-            "items": table.reset_index().to_dict("records"),
-        }
-    )
+    vi, items = blocks | {"radius": ball.radius}, table.reset_index().to_dict("records")
+    return _brief(fit, k) | contexts(fit) | {"vi": vi, "items": items}
 
 
 def contexts(fit: Result) -> dict[str, Any]:
-    return (
-        {"contexts": fit.context_strengths().reset_index().to_dict("records")}
-        if fit.data.matches.contexts
-        else {}
-    )
+    if not fit.data.matches.contexts:
+        return {}
+    return {"contexts": fit.context_strengths().reset_index().to_dict("records")}
 
 
 def of_many(fits: Mapping[str, Fit]) -> dict[str, Any]:

@@ -14,16 +14,14 @@ from . import terminal
 def _cells(table: pd.DataFrame, scale: str) -> pd.DataFrame:
     """The text of each cell, under its heading."""
     form, strength = ("z.0f", "Elo") if scale == "elo" else ("z.2f", "Log strength")
-    ends = zip(table["lower"], table["upper"], strict=True)
+    ends, width = zip(table["lower"], table["upper"], strict=True), 4 if scale == "elo" else 5
     cells = {"#": table["position"].map("{:,}".format), "Item": table.index.map(str)}
     if "tier" in table:
         chances = ["–" if math.isnan(chance) else percent(chance) for chance in table["p_tier"]]
         cells = {"#": cells["#"], "Tier": table["tier"].map(str), "Item": cells["Item"], "P(tier)": chances}
     cells |= {
         strength: [format(value, form) for value in table["strength"]],
-        "95% interval": [
-            f"{low:{form}} to {format(high, form):>{4 + (scale == 'log')}}" for low, high in ends
-        ],
+        "95% interval": [f"{low:{form}} to {format(high, form):>{width}}" for low, high in ends],
         "Places": list(map(places, table["best_place"], table["worst_place"])),
     }
     counts = {"Won": "wins", "Lost": "losses"} | ({"Tied": "ties"} if table["ties"].any() else {})

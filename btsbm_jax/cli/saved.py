@@ -13,12 +13,11 @@ def one_fit(arguments: Namespace) -> AnyFit:
     """The fit, or the one that --season picks from a folder. Says so if it has not converged."""
     source, season = arguments.source, arguments.season
     fits = load_folder(source) if user_path(source).is_dir() else {"": load_file(source)}
+    names = listed(fits, 30)
     if season is None and len(fits) > 1:
-        raise InputError(
-            f"{quoted(source, 200)} holds several fits. Pick one with --season: {listed(fits, 30)}"
-        )
+        raise InputError(f"{quoted(source, 200)} holds several fits. Pick one with --season: {names}")
     if season is not None and season not in fits:
-        held = "one fit" if "" in fits else listed(fits, 30)
+        held = "one fit" if "" in fits else names
         if any(one.settings.period for one in fits.values()):
             held = "a timeline, which takes --period"
         raise InputError(f"--season names {quoted(season)}, but {quoted(source, 200)} holds {held}")

@@ -28,11 +28,8 @@ def check_folder(out: str | None) -> None:
             inside.mkdir(parents=True, exist_ok=True)
             (inside / "trial").write_bytes(b"\0")
     except (OSError, RuntimeError) as error:
-        why = (
-            "a file is in the way"
-            if isinstance(error, NotADirectoryError)
-            else getattr(error, "strerror", error)
-        )
+        is_blocked = isinstance(error, NotADirectoryError)
+        why = "a file is in the way" if is_blocked else getattr(error, "strerror", error)
         raise InputError(f"--out {quoted(out, 200)} cannot be written: {why}. Name another folder") from None
 
 
@@ -70,11 +67,8 @@ def _write(fits: Mapping[str, AnyFit], folder: Path, title: str | None) -> None:
             terminal.note(f"{kept}.")
             raise
         raise InputError(f"not all the results could be written ({cause(error)}). {kept}") from None
-    terminal.note(
-        f"Wrote {folder / REPORT}, with posterior.nc and items.csv"
-        + " for each data set" * (len(fits) > 1)
-        + "."
-    )
+    each = " for each data set" if len(fits) > 1 else ""
+    terminal.note(f"Wrote {folder / REPORT}, with posterior.nc and items.csv{each}.")
 
 
 def _posteriors(folder: Path) -> set[tuple[Path, int]]:

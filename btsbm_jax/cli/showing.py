@@ -32,15 +32,11 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     blocks = f"{counted(len(sizes), 'block')} of {words.some([f'{size:,}' for size in sizes], 12)} items"
     terminal.entry("VI estimate", f"{blocks}; 95% credible ball {ball}, of radius {ball.radius:.2f} bits")
 
-    size, chances = (
-        fit.top_block_size(),
-        fit.top_block_probability().loc[table.index].sort_values(ascending=False, kind="stable"),
-    )
+    chances = fit.top_block_probability().loc[table.index].sort_values(ascending=False, kind="stable")
     likely = chances.iloc[: max(1, (chances >= 0.25).sum())]
     members = words.some([f"{name} {percent(p)}" for name, p in likely.items()], 8)
-    terminal.entry(
-        "Top block", f"{size['mean']:.1f} items ({size['lower']:.0f} to {size['upper']:.0f}): {members}"
-    )
+    mean, lower, upper = fit.top_block_size()
+    terminal.entry("Top block", f"{mean:.1f} items ({lower:.0f} to {upper:.0f}): {members}")
     show_the_rest(fit, k)
 
 
@@ -83,9 +79,8 @@ def show_many(fits: Mapping[str, Fit]) -> None:
         ]
         for name, row in table.to_dict("index").items()
     ]
-    extra = list(headings.values())
     terminal.heading("The most likely number of tiers, K, in each data set")
-    header = ["Data set", "K", "95%", *extra, "R-hat", "ESS ", "Border", "Top tier"]
+    header = ["Data set", "K", "95%", *headings.values(), "R-hat", "ESS ", "Border", "Top tier"]
     terminal.table(header, rows, "<" + ">" * (len(header) - 2) + "<")
     terminal.say()
     verdict = f"converged in {table['converged'].sum():,} of {counted(len(table), 'data set')}"

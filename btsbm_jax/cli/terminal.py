@@ -27,11 +27,8 @@ class Forgiving:
         try:
             text.encode(self.encoding)
         except UnicodeError:
-            text = (
-                text.translate(str.maketrans(_PLAIN))
-                .encode(self.encoding, "backslashreplace")
-                .decode(self.encoding)
-            )
+            plain = text.translate(str.maketrans(_PLAIN))
+            text = plain.encode(self.encoding, "backslashreplace").decode(self.encoding)
         self._try("write", text)
         return len(text)
 
@@ -71,20 +68,14 @@ def width() -> int:
 def _paragraph(label: str, text: str, stream: TextIO) -> None:
     text = printable(text)
     if stream.isatty():  # in a file or a pipe each stays one line
-        text = ("\n" + " " * len(label)).join(
-            textwrap.wrap(text, width() - len(label), break_on_hyphens=False, break_long_words=False)
-        )
+        lines = textwrap.wrap(text, width() - len(label), break_on_hyphens=False, break_long_words=False)
+        text = ("\n" + " " * len(label)).join(lines)
     print(_bold(label, stream) + text, file=stream, flush=True)
 
 
 def _bold(text: str, stream: TextIO) -> str:
-    styled = (
-        text
-        and stream.isatty()
-        and not os.environ.get("NO_COLOR")
-        and os.environ.get("TERM", "dumb") != "dumb"
-    )
-    return f"\x1b[1m{text}\x1b[0m" if styled else text
+    is_wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb"
+    return f"\x1b[1m{text}\x1b[0m" if text and stream.isatty() and is_wanted else text
 
 
 def say(text: str = "") -> None:

@@ -18,10 +18,9 @@ ROWS = 20  # of the last period's leaderboard, unless --rows says otherwise
 def is_asked_for(arguments: Namespace) -> bool:
     """Flags that would do nothing are refused."""
     if not (arguments.timeline or arguments.time):
-        if given := [
-            name for name in ("period", "rungs", "date_order") if getattr(arguments, name) is not None
-        ]:
-            raise InputError(f"{inputs.flag(given[0])} is for a timeline, so it needs --time COLUMN")
+        for name in ("period", "rungs", "date_order"):
+            if getattr(arguments, name) is not None:
+                raise InputError(f"{inputs.flag(name)} is for a timeline, so it needs --time COLUMN")
         return False
     if arguments.tiers is not None:
         raise InputError(OWN_TIERS)
@@ -35,10 +34,8 @@ def is_asked_for(arguments: Namespace) -> bool:
 
 def fitted(contents: Contents, arguments: Namespace) -> Timeline:
     given = sampling.fit_options(Namespace(**vars(arguments) | {"separated": True}))
-    options, period = (
-        {name: given[name] for name in TIMELINE_OPTIONS if name in given},
-        arguments.period or "year",
-    )
+    options = {name: given[name] for name in TIMELINE_OPTIONS if name in given}
+    period = arguments.period or "year"
     if isinstance(sets := contents.data, dict):
         names, doubts = in_time_order(list(sets), "the order of the alphabet, unlike those of --time")
         contents = contents._replace(data={name: sets[name] for name in names})
@@ -72,12 +69,9 @@ def show(fit: Timeline, most_rows: int) -> None:
 
 def as_json(fit: Timeline) -> dict[str, Any]:
     table = fit.summary()
-    return (
-        json_output.of_any(fit)
-        | json_output.contexts(fit)
-        | {
-            "n_tiers": fit._modal_tiers(),
-            "periods": fit.periods().reset_index().to_dict("records"),
-            "items": table.assign(tier=table["tier"] + 1).to_dict("records"),
-        }
-    )
+    own = {
+        "n_tiers": fit._modal_tiers(),
+        "periods": fit.periods().reset_index().to_dict("records"),
+        "items": table.assign(tier=table["tier"] + 1).to_dict("records"),
+    }
+    return json_output.of_any(fit) | json_output.contexts(fit) | own

@@ -90,9 +90,8 @@ class Blocks(Result):
         """
         _, lower, upper = summarise([self.n_blocks.reshape(1, -1)], pd.Index(["k"]), central, prob).iloc[0]
         counts = self._k_counts()
-        pmf = pd.Series(
-            counts[1:] / self._samples, pd.RangeIndex(1, len(counts), name="k"), name="probability"
-        )
+        index = pd.RangeIndex(1, len(counts), name="k")
+        pmf = pd.Series(counts[1:] / self._samples, index, name="probability")
         return KPosterior(pmf, int(counts.argmax()), int(lower), int(upper))
 
     def block_strengths(self, k: int | None = None, *, prob: float = 0.95) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import ClassVar
@@ -10,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from ..base.errors import DataWarning, InputError, number_between, one_of, whole_number
+from ..base.errors import DataWarning, InputError, number_between, one_of, warn, whole_number
 from ..base.text import counted
 from .blocks import Blocks
 from .draws.access import Entrants
@@ -79,7 +78,7 @@ class Fit(Blocks):
         try:
             blocks = self.partition()
         except InputError as too_large:
-            warnings.warn(f"vi_block is left empty: {too_large}", DataWarning, stacklevel=2)
+            warn(f"vi_block is left empty: {too_large}", DataWarning)
             blocks = pd.Series(pd.NA, self._index, "Int64")
         for place, column in enumerate([tiers, chances, blocks.rename("vi_block")]):
             table.insert(place, column.name, column)
@@ -204,9 +203,8 @@ class Fit(Blocks):
             If `prob` is not between 0 and 1.
         """
         prob = number_between("prob", prob, 0, 1)
-        return deepcopy(
-            self._once(("ball", prob), lambda: credible_ball(self._labels, self.partition(), prob))
-        )
+        ball = self._once(("ball", prob), lambda: credible_ball(self._labels, self.partition(), prob))
+        return deepcopy(ball)
 
     def usual_edges(self, k: int | None = None) -> pd.DataFrame:
         """What the covariates usually give each item, and the tier that it plays like with that left in.
@@ -261,10 +259,7 @@ class Fit(Blocks):
 
         tiers, chances = self._once(("tiers", k), cut)
         if shortage:
-            message = (
-                f"{shortage}, so these tiers only group similar mean strengths, and have no probabilities"
-            )
-            warnings.warn(message, DataWarning, stacklevel=3)
-        return pd.Series(tiers, self._index, name="tier", copy=True), pd.Series(
-            chances, self._index, name="p_tier"
-        )
+            caveat = "these tiers only group similar mean strengths, and have no probabilities"
+            warn(f"{shortage}, so {caveat}", DataWarning)
+        index = self._index
+        return pd.Series(tiers, index, name="tier", copy=True), pd.Series(chances, index, name="p_tier")

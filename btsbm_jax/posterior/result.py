@@ -333,9 +333,8 @@ class Result(Draws):
     @property
     def coefficients(self) -> dict[str, np.ndarray]:
         """By covariate: (chain, draw) log odds for one unit of it."""
-        return {
-            name: self._further["coefficient"][..., at] for at, name in enumerate(self.data.matches.entries)
-        }
+        names = self.data.matches.entries
+        return {name: self._further["coefficient"][..., at] for at, name in enumerate(names)}
 
     def context_strengths(self, *, prob: float = 0.95) -> pd.DataFrame:
         """Each item's strength in each context, with the largest gains first.

@@ -18,44 +18,26 @@ def by_period(fit: Timeline) -> Listing:
     top = table[table["tier"] == 0].groupby("period")["item"].agg(list)
     for name, row in fit.periods().to_dict("index").items():
         members = words.some([printable(item) for item in top.get(name, [])], 4)
-        figures = (
-            f"{row[column]:{form}}"
-            for column, form in (("tiers", ".1f"), ("balance", ".2f"), ("top_size", ".1f"))
-        )
+        figures = f"{row['tiers']:.1f}", f"{row['balance']:.2f}", f"{row['top_size']:.1f}"
         rows.append([printable(name), f"{row['items']:,}", *figures, members or "nobody"])
     note = "Tiers are those occupied, on average. A balance of 1 means that they are of equal size."
-    return Listing(
-        "Period by period",
-        ["Period", "Items", "Tiers", "Balance", "Top size", "Tier 1"],
-        "<>>>><",
-        rows,
-        note,
-    )
+    header = ["Period", "Items", "Tiers", "Balance", "Top size", "Tier 1"]
+    return Listing("Period by period", header, "<>>>><", rows, note)
 
 
 def rises_and_falls(fit: Timeline) -> Listing:
     table = fit.summary().sort_index()
-    table = table.assign(
-        before=table["tier"].shift(fill_value=0), chance=table[["p_rise", "p_fall"]].max(axis=1)
-    )
+    table["before"] = table["tier"].shift(fill_value=0)
+    table["chance"] = table[["p_rise", "p_fall"]].max(axis=1)
     likely = table[(table["chance"] >= LIKELY) & (table["tier"] != table["before"])]
-    rows = [
-        [
-            printable(row.period),
-            printable(row.item),
-            f"{'rose' if row.p_rise > row.p_fall else 'fell'} from {row.before + 1} to {row.tier + 1}",
-            percent(row.chance),
-        ]
-        for row in likely.nlargest(MOST_ROWS, "chance").itertuples()
-    ]
+    rows = []
+    for row in likely.nlargest(MOST_ROWS, "chance").itertuples():
+        change = f"{'rose' if row.p_rise > row.p_fall else 'fell'} from {row.before + 1} to {row.tier + 1}"
+        rows.append([printable(row.period), printable(row.item), change, percent(row.chance)])
     note = f"These are the surest of {counted(len(likely), 'change')} of tier that are likelier than not."
-    return Listing(
-        "Rises and falls",
-        ["Period", "Item", "Tier", "Chance"],
-        "<<<>",
-        rows,
-        note if rows else "None is likelier than not.",
-    )
+    if not rows:
+        note = "None is likelier than not."
+    return Listing("Rises and falls", ["Period", "Item", "Tier", "Chance"], "<<<>", rows, note)
 
 
 def careers(fit: Timeline) -> dict[str, Any]:
@@ -64,16 +46,9 @@ def careers(fit: Timeline) -> dict[str, Any]:
     steps = np.column_stack([table["tier"] + 1, np.rint(100 * table["p_tier"]), *spans.records]).astype(int)
     playing = np.flatnonzero(spans.length)
     merit = np.bincount(spans.item, 4.0 ** -table["tier"] * table["p_tier"], len(fit.items))[playing]
-    return {
-        "periods": list(map(printable, spans.names)),
-        "tiers": fit._modal_tiers(),
-        "opening": LEADERS,
-        "items": [
-            [
-                printable(fit.items[i]),
-                int(spans.first[i]),
-                steps[spans.opening[i] :][: spans.length[i]].tolist(),
-            ]
-            for i in playing[np.argsort(-merit, kind="stable")]
-        ],
-    }
+    items = []
+    for item in playing[np.argsort(-merit, kind="stable")]:
+        career = steps[spans.opening[item] :][: spans.length[item]]
+        items.append([printable(fit.items[item]), int(spans.first[item]), career.tolist()])
+    periods = list(map(printable, spans.names))
+    return {"periods": periods, "tiers": fit._modal_tiers(), "opening": LEADERS, "items": items}

@@ -34,15 +34,8 @@ def _coefficients(fit: Result) -> Listing:
         mean, lower, upper = table.loc[f"coefficient[{name}]"]
         factor = np.exp(min(mean * scale, 700))
         typical = f"{scale:.3g} ahead: odds × {factor:.3g}"
-        rows.append(
-            [
-                printable(name),
-                f"{mean:.3g}",
-                f"{lower:.3g} to {upper:.3g}",
-                percent((draws > 0).mean()),
-                typical,
-            ]
-        )
+        interval, helps = f"{lower:.3g} to {upper:.3g}", percent((draws > 0).mean())
+        rows.append([printable(name), f"{mean:.3g}", interval, helps, typical])
     header = ["Covariate", "Effect", "95% interval", "P(helps)", "A typical difference"]
     note = (
         "An effect is the log odds that a side gains for each unit by which it is ahead. Tiers are of "
@@ -70,29 +63,21 @@ def _gains(fit: Result) -> Listing:
     table = fit._once("context strengths", fit.context_strengths)
     played = table[table["matches"] > 0].reset_index()
     busiest = played.groupby("context")["matches"].sum().nlargest(MOST_ROWS // GAINERS).index
-    rows = [
-        [
-            printable(context),
-            printable(row.item),
-            f"{row.gain:+.2f}",
-            f"{row.gain_lower:z.2f} to {row.gain_upper:z.2f}",
-            f"{row.matches:,}",
-        ]
-        for context in busiest
-        for row in played[played["context"] == context].head(GAINERS).itertuples()
-    ]
+    rows = []
+    for context in busiest:
+        for row in played[played["context"] == context].head(GAINERS).itertuples():
+            gain, interval = f"{row.gain:+.2f}", f"{row.gain_lower:z.2f} to {row.gain_upper:z.2f}"
+            rows.append([printable(context), printable(row.item), gain, interval, f"{row.matches:,}"])
     note = "A gain is the log odds by which an item does better there than in its own average context."
-    return Listing(
-        "Who gains most where", ["Context", "Item", "Gain", "95% interval", "Matches"], "<<>>>", rows, note
-    )
+    header = ["Context", "Item", "Gain", "95% interval", "Matches"]
+    return Listing("Who gains most where", header, "<<>>>", rows, note)
 
 
 def held_level(fit: Result, given: Collection[str] = ()) -> str:
     """What odds for two names leave out, as a sentence. It is empty if they leave out nothing."""
     rows = fit.data.matches
     level = [printable(one.name) for one in rows.covariates if not one.is_fact and one.name not in given]
-    has_context = rows.contexts and {"context", fit.data.reading.columns.get("context")}.isdisjoint(given)
-    parts = [f"the sides are level in {', '.join(level)}"] * bool(level) + [
-        "each side is in its usual mix of contexts"
-    ] * bool(has_context)
+    parts = [f"the sides are level in {', '.join(level)}"] if level else []
+    if rows.contexts and {"context", fit.data.reading.columns.get("context")}.isdisjoint(given):
+        parts.append("each side is in its usual mix of contexts")
     return f"This assumes that {' and '.join(parts)}." if parts else ""

@@ -38,20 +38,22 @@ class Picture:
 
 
 def pictures_of_one(fit: Fit, *, brief: bool = False) -> list[Picture]:
-    parts = {"sure": _how_sure(fit, brief)} | (
-        {} if brief else {"groupings": _groupings(fit), "checks": _checks(fit, "K")}
-    )
-    return [
-        _render(partial(draw, fit), text, part) for part, entries in parts.items() for draw, text in entries
-    ]
+    pictures = _pictures(fit, _how_sure(fit, brief), "sure")
+    if not brief:
+        pictures += _pictures(fit, _groupings(fit), "groupings") + _pictures(fit, _checks(fit, "K"), "checks")
+    return pictures
 
 
 def pictures_of_baseline(fit: Result) -> list[Picture]:
-    return [_render(partial(draw, fit), text, "checks") for draw, text in _checks(fit)]
+    return _pictures(fit, _checks(fit), "checks")
 
 
 def pictures_of_many(fits: Mapping[str, Fit]) -> list[Picture]:
-    return [_render(partial(draw, fits), caption, "sure") for draw, caption in _across(fits)]
+    return _pictures(fits, _across(), "sure")
+
+
+def _pictures(fit: Result | Mapping[str, Fit], entries: Iterator[Entry], part: str) -> list[Picture]:
+    return [_render(partial(draw, fit), caption, part) for draw, caption in entries]
 
 
 def _how_sure(fit: Fit, brief: bool) -> Iterator[Entry]:
@@ -74,20 +76,17 @@ def _groupings(fit: Fit) -> Iterator[Entry]:
 
 
 def _checks(fit: Result, *traced: str) -> Iterator[Entry]:
-    yield (
-        partial(plot.win_matrix, order_by="rank" if "rank" in fit.data.facts else None),
-        "The data: who beat whom, and how many matches each item played.",
-    )
+    by_rank = partial(plot.win_matrix, order_by="rank" if "rank" in fit.data.facts else None)
+    yield by_rank, "The data: who beat whom, and how many matches each item played."
     if pairs := len(fit.settings.likelihood.observed(fit.data).first):
-        yield (
-            partial(plot.predictive_check, draws=min(max(10_000_000 // pairs, 40), 200)),
-            "The model replays every match. If it suits the data, few records fall outside their lines.",
-        )
+        check = partial(plot.predictive_check, draws=min(max(10_000_000 // pairs, 40), 200))
+        caption = "The model replays every match. If it suits the data, few records fall outside their lines."
+        yield check, caption
     for quantity in (*traced, *fit.parameters().index):
         yield partial(plot.trace, quantity=quantity), "Chains that have converged overlap and do not drift."
 
 
-def _across(fits: Mapping[str, Fit]) -> Iterator[Entry]:
+def _across() -> Iterator[Entry]:
     yield plot.k_by_season, "The probability of each number of tiers."
     yield plot.top_block_size, "How many items share the top tier."
     yield plot.balance, "1 means tiers of equal size. Near 0, one tier holds almost every item."

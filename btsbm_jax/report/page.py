@@ -13,7 +13,7 @@ from ..base.text import printable, write_csv
 from ..posterior.loading import AnyFit
 from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, folders_for, read_index, write_index
 from . import ownership, words
-from .figures import takes
+from .figures import accepts
 from .render import Link, page_of_many, page_of_one
 
 MOST_IN_FULL = 3  # with more data sets than this, each one's own report has the main figures only
@@ -110,9 +110,9 @@ def _named(fits: AnyFit | Mapping[str, AnyFit]) -> dict[str, Any]:
     """The fits by name. Only block-model fits have a report across several."""
     named = dict(fits) if isinstance(fits, Mapping) else {"": fits}
     if len(named) == 1:
-        takes.of_any_fit.check(*named.values())
+        accepts.any_fit.check(*named.values())
     else:
-        takes.of_seasons.check(named)
+        accepts.several_fits.check(named)
     return named
 
 

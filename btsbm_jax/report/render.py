@@ -23,9 +23,8 @@ from . import careers, words
 from .effects import held_level, listings
 from .figures.style import TIERS
 from .gallery import pictures_of_baseline, pictures_of_many, pictures_of_one
-from .paths import paths
 from .picker import picker_data
-from .series import Seasons, top_tier_chances
+from .series import Seasons, paths, top_tier_chances
 
 Link = tuple[str, str]  # its text and its address
 
@@ -72,12 +71,10 @@ def _of_timeline(fit: Timeline, brief: bool) -> dict[str, Any]:
 def _odds(fit: Result) -> dict[str, Any]:
     """The head-to-head picker and the unplayed fixtures."""
     fixtures = pd.DataFrame(fit.data.reading.fixtures[:MOST_FIXTURES], columns=["first", "second", "venue"])
-    with warnings.catch_warnings(action="ignore", category=DataWarning):  # the page has its own cautions
-        odds = (
-            forecast(fit, fixtures).assign(hosted=fixtures["venue"]).to_dict("records")
-            if len(fixtures)
-            else []
-        )
+    odds = []
+    if len(fixtures):
+        with warnings.catch_warnings(action="ignore", category=DataWarning):  # the page has its own cautions
+            odds = forecast(fit, fixtures).assign(hosted=fixtures["venue"]).to_dict("records")
     return {
         "template": "one.html",
         "picker": picker_data(fit),
@@ -99,16 +96,10 @@ def _by_tier(table: pd.DataFrame) -> list[list[dict[Any, Any]]]:
 
 def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) -> str:
     table = overview(fits)
-    rows = [
-        {
-            **row,
-            "name": name,
-            "link": links.get(str(name)),
-            "top_tier": list(map(printable, row["top_tier"])),
-            "weak": words.top_is_weak(fit),
-        }
-        for (name, fit), row in zip(fits.items(), table.to_dict("records"), strict=True)
-    ]
+    rows = table.to_dict("records")
+    for row, (name, fit) in zip(rows, fits.items(), strict=True):
+        row["top_tier"] = list(map(printable, row["top_tier"]))
+        row.update({"name": name, "link": links.get(str(name)), "weak": words.top_is_weak(fit)})
     low, high = table["k_mode"].min(), table["k_mode"].max()
     tiers = counted(low, "tier") if low == high else f"{low} to {high} tiers"
     chances = top_tier_chances(Seasons(fits), LEADERS)
@@ -147,9 +138,8 @@ def _environment() -> Environment:
     )
     environment.filters.update(printable=printable, percent=percent)
     folder = files(__package__) / "templates"
-    script = "".join(
-        (folder / name).read_text("utf-8") for name in ("page.js", "picker.js", "paths.js", "careers.js")
-    )
+    scripts = "page.js", "picker.js", "paths.js", "careers.js"
+    script = "".join((folder / name).read_text("utf-8") for name in scripts)
     environment.globals.update(
         counted=counted,
         some=words.some,

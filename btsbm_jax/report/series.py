@@ -1,12 +1,15 @@
 """Tiers in a series, for figures and the page: one fit after another, or a timeline's periods."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError
-from ..base.text import unknown_name
+from ..base.text import printable, unknown_name
 from ..posterior.fit import Fit
 from ..posterior.timeline.result import Timeline
 from ..posterior.timeline.tables import tier_chances
@@ -24,27 +27,23 @@ class Seasons:
 
     def band(self, measure: str) -> pd.DataFrame:
         """`mean`, `lower` and `upper` of "top_size", or of a measure of balance."""
-        rows = [
-            fit.top_block_size() if measure == "top_size" else fit.balance().loc[measure] for fit in self.fits
-        ]
-        return pd.DataFrame(rows)
+        if measure == "top_size":
+            return pd.DataFrame([fit.top_block_size() for fit in self.fits])
+        return pd.DataFrame([fit.balance().loc[measure] for fit in self.fits])
 
     def top_chances(self) -> list[pd.Series]:
         return [fit.top_block_probability() for fit in self.fits]
 
     def tiers_of(self, item: str) -> dict[int, tuple[int, np.ndarray, np.ndarray]]:
         """By place in the series: the item's tier, its chance of each tier, and which borders are weak."""
-        present = {place: fit for place, fit in enumerate(self.fits) if item in fit.items}
-        if not present:
+        path = {}
+        for place, fit in enumerate(self.fits):
+            if item in fit.items:
+                chances = fit.membership(fit.k_posterior().mode).loc[item].to_numpy()
+                path[place] = fit.tiers()[item], chances, fit.borders()["weak"].to_numpy()
+        if not path:
             raise InputError(unknown_name(item, [name for fit in self.fits for name in fit.items]))
-        return {
-            place: (
-                fit.tiers()[item],
-                fit.membership(fit.k_posterior().mode).loc[item].to_numpy(),
-                fit.borders()["weak"].to_numpy(),
-            )
-            for place, fit in present.items()
-        }
+        return path
 
 
 class Periods:
@@ -61,9 +60,8 @@ class Periods:
                 "a timeline's top tier may be empty, so its balance has only the measure 'blocks'"
             )
         name = measure.replace("blocks", "balance")
-        return self.fit.periods()[[name, f"{name}_lower", f"{name}_upper"]].set_axis(
-            ["mean", "lower", "upper"], axis=1
-        )
+        table = self.fit.periods()[[name, f"{name}_lower", f"{name}_upper"]]
+        return table.set_axis(["mean", "lower", "upper"], axis=1)
 
     def top_chances(self) -> list[pd.Series]:
         chances = np.concatenate([(self.fit._tiers(stays) == 0).mean(axis=1) for stays in self.fit._pieces()])
@@ -87,3 +85,15 @@ def top_tier_chances(series: Seasons | Periods, most: int) -> pd.DataFrame:
     table = pd.concat([season.reindex(leaders) for season in chances], axis=1, ignore_index=True)
     when = table.fillna(0) @ table.columns / table.sum(axis=1)
     return table.loc[when.sort_values(kind="stable").index]
+
+
+def paths(fits: Mapping[str, Fit], links: Mapping[str, str]) -> dict[str, Any]:
+    """Plain JSON for the page: an item has [data set, tier, position, chance of that tier] in each set."""
+    sets, steps = [], defaultdict(list)
+    for number, (name, fit) in enumerate(fits.items()):
+        tiers, chances = (rows := fit._ranking())["tier"], rows["p_tier"].round(3).to_dict()
+        link, weak = quote(links.get(str(name), "")), fit.borders()["weak"].tolist()
+        sets.append({"name": printable(name), "link": link, "items": len(tiers), "weak": weak})
+        for position, (item, tier) in enumerate(tiers.items(), 1):
+            steps[item].append([number, tier + 1, position, chances[item]])
+    return {"sets": sets, "items": [[printable(item), path] for item, path in steps.items()]}

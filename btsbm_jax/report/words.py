@@ -26,16 +26,6 @@ def some(names: list[str], most: int) -> str:
     return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
 
 
-def headline(fit: Fit) -> str:
-    return f"The most likely number of tiers is {fit.k_posterior().mode:,}."
-
-
-def how_many(fit: Fit) -> str:
-    k = fit.k_posterior()
-    interval = f"holds only {k.mode}" if k.lower == k.upper else f"runs from {k.lower} to {k.upper}"
-    return f"That number has probability {percent(k.pmf[k.mode])}, and the 95% interval {interval}."
-
-
 @singledispatch
 def sentence(fit: Result, k: int | None = None) -> str:
     """The whole answer, for the top of a leaderboard. Each kind with tiers has its own."""
@@ -57,11 +47,8 @@ def _of_blocks(fit: Fit, k: int | None = None) -> str:
     verb = "most likely fall into" if k is None else "are cut into"
     split = f"The {n:,} items {verb} {counted(count, 'tier')} (probability {chance})"
     who = f"{top[0]} alone" if len(top) == 1 else some(top, 2)
-    return (
-        f"{split}, with {who} at the top"
-        + ", above a weak border" * top_is_weak(fit, k)
-        + f".{_in_offsets(fit)}"
-    )
+    border = ", above a weak border" if top_is_weak(fit, k) else ""
+    return f"{split}, with {who} at the top{border}.{_in_offsets(fit)}"
 
 
 @sentence.register
@@ -82,11 +69,9 @@ def places(best: int, worst: int) -> str:
 
 def unparted(fit: Result) -> str:
     """What a single tier means."""
-    return (
-        " once the effects are accounted for"
-        if fit.data.matches.has_effects
-        else ": the results cannot part them"
-    )
+    if fit.data.matches.has_effects:
+        return " once the effects are accounted for"
+    return ": the results cannot part them"
 
 
 def _in_offsets(fit: Result) -> str:
@@ -127,9 +112,13 @@ def title(fits: Mapping[str, Result]) -> str:
 
 def notes(fit: Fit) -> dict[str, str]:
     """A sentence or two under each heading."""
-    return {
-        "How sure": " ".join([headline(fit), how_many(fit), _how_sure(fit), *suggest_separated(fit)])
-    } | method(fit)
+    k = fit.k_posterior()
+    interval = f"holds only {k.mode}" if k.lower == k.upper else f"runs from {k.lower} to {k.upper}"
+    how_many = (
+        f"The most likely number of tiers is {k.mode:,}. "
+        f"That number has probability {percent(k.pmf[k.mode])}, and the 95% interval {interval}."
+    )
+    return {"How sure": " ".join([how_many, _how_sure(fit), *suggest_separated(fit)])} | method(fit)
 
 
 def method(fit: Result) -> dict[str, str]:

@@ -79,9 +79,8 @@ def _against_baselines(fits: Mapping[str, AnyFit], arguments: Namespace) -> int:
     try:
         for number, (name, fit) in enumerate(fits.items(), 1):
             if arguments.progress and isinstance(fit, Fit):  # or `compare` will refuse it
-                terminal.note(
-                    "Fitting the baselines" + f" for {name} ({number} of {len(fits)})" * (len(fits) > 1) + "…"
-                )
+                which = f" for {name} ({number} of {len(fits)})" if len(fits) > 1 else ""
+                terminal.note(f"Fitting the baselines{which}…")
             tables[name] = compare(fit, progress=arguments.progress and len(fits) == 1)
     except KeyboardInterrupt:
         if not tables:
@@ -110,44 +109,30 @@ def _gain(row: Mapping[Hashable, float] | pd.Series, error: str = "se_diff") -> 
 def _show_one(table: pd.DataFrame, leading: int) -> None:
     """The first `leading` models with paired standard errors, and then the paper's forms."""
     first, rows = table.index[0], table.to_dict("index")
-    lines = [
-        [
-            name,
-            f"{row['elpd']:,.1f} ± {row['se']:.1f}",
-            "" if name == first else _gain(row),
-            row["bad_pareto_k"],
-        ]
-        for name, row in rows.items()
-    ]
+    lines = []
+    for name, row in rows.items():
+        gain = "" if name == first else _gain(row)
+        lines.append([name, f"{row['elpd']:,.1f} ± {row['se']:.1f}", gain, row["bad_pareto_k"]])
     terminal.heading("How well each model predicts a pair that is left out (ELPD: higher is better)")
-    terminal.table(
-        ["Model", "ELPD ± SE", "First's gain ± paired SE", "High Pareto k"], lines[:leading], "<>>>"
-    )
+    header = ["Model", "ELPD ± SE", "First's gain ± paired SE", "High Pareto k"]
+    terminal.table(header, lines[:leading], "<>>>")
     terminal.say()
     for verdict in table.attrs["verdicts"][: leading - 1]:
         terminal.say(verdict)
-    terminal.heading(
-        "As the paper has it" + ": its standard error, and the authors' vague prior" * (leading < len(table))
-    )
-    lines = [
-        [name, f"{row['elpd']:,.1f}", _gain(row, "se_diff_paper")]
-        for name, row in rows.items()
-        if name != first
-    ]
+    forms = ": its standard error, and the authors' vague prior" if leading < len(table) else ""
+    terminal.heading(f"As the paper has it{forms}")
+    del rows[first]
+    lines = [[name, f"{row['elpd']:,.1f}", _gain(row, "se_diff_paper")] for name, row in rows.items()]
     terminal.table(["Model", "ELPD", "First's gain ± paper's SE"], lines, "<>>")
 
 
 def _show_many(tables: dict[str, pd.DataFrame]) -> None:
     baselines = next(iter(tables.values())).index[1:]
-    lines: list[list[object]] = [
-        [
-            name,
-            f"{table['elpd'].iloc[0]:,.1f}",
-            *(_gain(table.loc[baseline]) for baseline in baselines),
-            f"± {table['se_diff_paper'].iloc[-1]:.1f}",
-        ]
-        for name, table in tables.items()
-    ]
+    lines = []
+    for name, table in tables.items():
+        elpd, paper_se = table["elpd"].iloc[0], table["se_diff_paper"].iloc[-1]
+        cells = [_gain(table.loc[baseline]) for baseline in baselines]
+        lines.append([name, f"{elpd:,.1f}", *cells, f"± {paper_se:.1f}"])
     gains = pd.DataFrame([table["elpd_diff"] for table in tables.values()])[baselines]
     lines += [
         [],

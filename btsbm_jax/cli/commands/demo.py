@@ -45,8 +45,7 @@ def run(arguments: Namespace) -> int:
             terminal.as_json(json_output.of_one(fit) | known)
         else:
             showing.show_one(fit, None, len(TEAMS), truth)
-            terminal.entry(
-                "Truth", f"{(fit.tiers() == truth).sum()} of {len(TEAMS)} teams are in their true tier"
-            )
+            right = (fit.tiers() == truth).sum()
+            terminal.entry("Truth", f"{right} of {len(TEAMS)} teams are in their true tier")
             terminal.entry("Next", "btsbm fit YOUR_RESULTS.csv --separated --out tiers")
     return INTERRUPTED if sampling.was_interrupted(fits, contents) else 0

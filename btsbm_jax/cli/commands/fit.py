@@ -31,17 +31,15 @@ def run(arguments: Namespace) -> int:
         whole_number("--tiers", arguments.tiers, 1, sets[0].n_items)
 
     fits = sampling.fits_of(contents, options, arguments)
-    first = next(iter(fits.values()))
+    first, k = next(iter(fits.values())), arguments.tiers
     with saving.saved_afterwards(fits, arguments.out, arguments.title):
         if arguments.json:
-            result = (
-                json_output.of_many(fits) if len(sets) > 1 else json_output.of_one(first, arguments.tiers)
-            )
+            result = json_output.of_many(fits) if len(sets) > 1 else json_output.of_one(first, k)
             terminal.as_json(result | {"data": summary(contents)})
         elif len(sets) > 1:
             showing.show_many(fits)
         else:
-            showing.show_one(first, arguments.tiers, rows)
+            showing.show_one(first, k, rows)
         for hint in words.suggest_separated(*fits.values()):
             terminal.note(hint)
     return INTERRUPTED if sampling.was_interrupted(fits, contents) else 0

@@ -30,10 +30,8 @@ def _home_side(sets: list[Comparisons]) -> str:
         return f"none: {sets[0].no_sides}"
     won, lost, tied = home_record(sets)
     neutral = sum(data.n_decisive + data.n_ties for data in sets) - won - lost - tied
-    return (
-        f"the first, which won {won:,}, lost {lost:,} and tied {tied:,}"
-        + f"; {neutral:,} on neutral ground" * bool(neutral)
-    )
+    elsewhere = f"; {neutral:,} on neutral ground" if neutral else ""
+    return f"the first, which won {won:,}, lost {lost:,} and tied {tied:,}{elsewhere}"
 
 
 def _list_leaders(data: Comparisons) -> None:

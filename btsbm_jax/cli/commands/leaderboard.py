@@ -22,12 +22,10 @@ def run(arguments: Namespace) -> int:
     elif arguments.format == "markdown":
         ranking.as_markdown(table, arguments.scale)
     else:
-        period = table.attrs.get("period")
-        terminal.say(
-            f"The leaderboard of {period}, on the ladder that all periods share."
-            if period
-            else words.sentence(fit, k)
-        )
+        if period := table.attrs.get("period"):
+            terminal.say(f"The leaderboard of {period}, on the ladder that all periods share.")
+        else:
+            terminal.say(words.sentence(fit, k))
         terminal.say()
         ranking.as_text(table, arguments.scale)
         terminal.say()

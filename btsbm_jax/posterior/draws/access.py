@@ -207,9 +207,8 @@ class Draws(ABC):
 
 def leads(fit: Draws, first: np.ndarray, second: np.ndarray, samples: Selection = ALL) -> np.ndarray:
     """(pair, sample) log strength of the first column less that of the second."""
-    return np.subtract(
-        fit._strengths(samples, first).T, fit._strengths(samples, second).T, dtype=float, order="C"
-    )
+    ours, theirs = fit._strengths(samples, first), fit._strengths(samples, second)
+    return np.subtract(ours.T, theirs.T, dtype=float, order="C")
 
 
 def _refuse_period(period: Period) -> None:

@@ -1,6 +1,5 @@
 """The covariates and contexts of some matches, and the chances in those matches draw by draw."""
 
-import warnings
 import zlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from ...base.errors import DataWarning, InputError
+from ...base.errors import DataWarning, InputError, warn
 from ...base.text import listed, quoted
 from ...data.checks import label
 from ...data.covariates import CONTEXT, Raw, is_blank
@@ -41,7 +40,7 @@ def circumstances(fit: Draws, first: np.ndarray, second: np.ndarray, raw: Raw) -
         differences.append(level if sides is None else covariate.differences(sides))
     if CONTEXT in raw and (unseen := sorted(set(raw[CONTEXT]).difference(rows.contexts))):
         message = f"the data have no context {listed(unseen)}, so its offsets come from the prior"
-        warnings.warn(f"{message}. They have {listed(rows.contexts)}", DataWarning, stacklevel=4)
+        warn(f"{message}. They have {listed(rows.contexts)}", DataWarning)
     return Circumstances(np.hstack(differences) if differences else None, raw.get(CONTEXT))
 
 
@@ -63,26 +62,20 @@ def typed_in(fit: Draws, at: Mapping[str, Any] | None, rows: int) -> dict[str, n
         if name not in covariates:
             known = listed([*covariates, *contexts[1:]]) or "neither covariates nor a context"
             raise InputError(f"a value is given for {quoted(name)}, but the fit has {known}")
-        covariate, texts = (
-            covariates[name],
-            list(map(cell, given if isinstance(given, list | tuple) else [given])),
-        )
-        if len(texts) != (2 if covariate.is_fact else len(covariate.columns)) or not all(texts):
-            needs = (
-                "one value"
-                if len(covariate.columns) == 1 and not covariate.is_fact
-                else "a value for each side"
-            )
-            raise InputError(f"the covariate {quoted(name)} needs {needs}, not {listed(texts)}")
+        covariate = covariates[name]
+        texts = list(map(cell, given if isinstance(given, list | tuple) else [given]))
+        needs = f"the covariate {quoted(name)} needs"
+        count = 2 if covariate.is_fact else len(covariate.columns)
+        if len(texts) != count or not all(texts):
+            wanted = "one value" if count == 1 else "a value for each side"
+            raise InputError(f"{needs} {wanted}, not {listed(texts)}")
         columns = [Column(np.zeros(1, int), [text], label(name)) for text in texts]
         try:
             values = typed(Table({}, np.ones(1, int)), columns, covariate, ".")
         except InputError:
-            raise InputError(
-                f"the covariate {quoted(name)} needs bare numbers, not {listed(texts)}"
-            ) from None
+            raise InputError(f"{needs} bare numbers, not {listed(texts)}") from None
         if is_blank((values[0], values[-1])).any():
-            raise InputError(f"the covariate {quoted(name)} needs known values, not {listed(texts)}")
+            raise InputError(f"{needs} known values, not {listed(texts)}")
         raw |= {key: np.repeat(value, rows) for key, value in zip(covariate.keys, values, strict=False)}
     return raw
 
@@ -101,10 +94,8 @@ def log_chances_in(
     if fit.data.matches.contexts:  # a side may be new to its context, so each gets a cell of its own
         context = given.context
         own = usual_offsets(fit)[items] if context is None else offsets(fit, items, np.tile(context, 2))
-        draws["offset"], design = (
-            own[:, samples].T,
-            design._replace(cells=np.arange(len(items)).reshape(2, -1)),
-        )
+        draws["offset"] = own[:, samples].T
+        design = design._replace(cells=np.arange(len(items)).reshape(2, -1))
     return log_chances(lead, draws, design)
 
 
@@ -116,7 +107,7 @@ def usual_offsets(fit: Draws) -> np.ndarray:
         item, matches = rows.cells.item, np.bincount(rows.cells.of_sides.ravel(), np.tile(rows.games, 2))
         shares = (matches / np.bincount(item, matches)[item]).astype(np.float32)
         by_cell = csr_array((shares, (item, np.arange(len(item)))), (len(fit.items), len(item)))
-        return by_cell @ _by_sample(fit, "offset").T
+        return by_cell @ fit._parameters_in()["offset"].T
 
     return fit._once("usual offsets", compute)
 
@@ -125,15 +116,12 @@ def offsets(fit: Draws, items: np.ndarray, contexts: np.ndarray) -> np.ndarray:
     """(row, sample) δ. One that the data lack is drawn from the prior, the same each time."""
     rows = fit.data.matches
     played = fit._once("cells", lambda: pd.MultiIndex.from_arrays([rows.cells.item, rows.cells.context]))
-    cells = played.get_indexer(
-        pd.MultiIndex.from_arrays([items, pd.Index(rows.contexts).get_indexer(contexts)])
-    )
-    found = fit._once("offsets", lambda: np.ascontiguousarray(_by_sample(fit, "offset").T))[cells]
+    wanted = pd.MultiIndex.from_arrays([items, pd.Index(rows.contexts).get_indexer(contexts)])
+    cells, draws = played.get_indexer(wanted), fit._parameters_in()
+    found = fit._once("offsets", lambda: np.ascontiguousarray(draws["offset"].T))[cells]
     for row in np.flatnonzero(cells < 0):
-        rng = np.random.default_rng(
-            [fit.settings.seed, abs(items[row]), zlib.crc32(ascii(contexts[row]).encode())]
-        )
-        found[row] = draw_offsets(_by_sample(fit, "context_spread"), rng)
+        seed = [fit.settings.seed, abs(items[row]), zlib.crc32(ascii(contexts[row]).encode())]
+        found[row] = draw_offsets(draws["context_spread"], np.random.default_rng(seed))
     return found
 
 
@@ -151,13 +139,8 @@ def context_table(fit: Draws, strengths: Any, prob: float) -> pd.DataFrame:
             yield own - own.mean(axis=0) if gain else own + strengths(item)
 
     table = summarise(pieces(False), index, central, prob).rename(columns={"mean": "log_strength"})
-    gains = summarise(pieces(True), index, central, prob).set_axis(
-        ["gain", "gain_lower", "gain_upper"], axis=1
-    )
+    gains = summarise(pieces(True), index, central, prob)
+    gains.columns = pd.Index(["gain", "gain_lower", "gain_upper"])
     places = np.r_[rows.first, rows.second] * len(names) + np.tile(rows.context, 2)  # type: ignore[arg-type]
     matches = np.bincount(places, np.tile(rows.games, 2), len(index)).astype(int)
     return table.join(gains).assign(matches=matches).sort_values("gain", ascending=False, kind="stable")
-
-
-def _by_sample(fit: Draws, name: str) -> np.ndarray:
-    return fit._parameters_in()[name]

@@ -33,9 +33,8 @@ def ranks(labels: np.ndarray) -> Iterator[np.ndarray]:
 
 def place_intervals(labels: np.ndarray) -> np.ndarray:
     """(2, item) the best and the worst place that each item could hold, with 95% probability."""
-    return np.hstack(
-        [[central(np.sort(ends[end], axis=1), 0.95)[end] for end in (0, 1)] for ends in _places(labels)]
-    ).astype(np.int64)
+    parts = [[central(np.sort(ends[end], axis=1), 0.95)[end] for end in (0, 1)] for ends in _places(labels)]
+    return np.hstack(parts).astype(np.int64)
 
 
 def _places(labels: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -64,9 +64,8 @@ def _one_more_match(labels: np.ndarray, blocks: np.ndarray, parameters: Values) 
         own, size = labels[rows], rows.stop - rows.start
         chances = np.exp(log_chances(blocks[rows, :, None] - blocks[rows, None], parameters))
         cells = (own + width * np.arange(size)[:, None]).T.ravel()
-        member = csr_array(
-            (np.full(cells.size, 1 / samples), cells, size * np.arange(n + 1)), (n, size * width)
-        )
+        starts = size * np.arange(n + 1)
+        member = csr_array((np.full(cells.size, 1 / samples), cells, starts), (n, size * width))
         for total, table in ((win, chances[0]), (noise, entr(chances).sum(axis=0))):
             total += member @ np.take_along_axis(table, own[:, None, :], 2).reshape(-1, n)
     spread = entr(win) + entr(win.T) + entr(np.maximum(1 - win - win.T, 0))

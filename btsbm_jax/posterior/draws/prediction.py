@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from ...base.errors import DataWarning, InputError
+from ...base.errors import DataWarning, InputError, warn
 from ...base.text import quoted
 from ...data.covariates import Raw
 from ...model.terms import win_chance
@@ -57,7 +56,7 @@ def chances(
 ) -> pd.DataFrame:
     """The first side's OUTCOMES and ORDERS in each match. A newcomer has a negative position."""
     known = (first >= 0) & (second >= 0)
-    warn_across_groups(fit, first[known], second[known], depth=5)
+    warn_across_groups(fit, first[known], second[known])
     given = effects.circumstances(fit, np.maximum(first, -1), np.maximum(second, -1), raw)
     found = np.empty((len(first), 6))
     for rows in pieces(len(first), fit._samples // 4):
@@ -122,14 +121,13 @@ def venues(fit: Draws, first: np.ndarray, second: np.ndarray, home: Hosts) -> np
     return np.where(host == first, 1, -1) * hosted
 
 
-def warn_across_groups(fit: Draws, first: np.ndarray, second: np.ndarray, depth: int = 4) -> None:
+def warn_across_groups(fit: Draws, first: np.ndarray, second: np.ndarray) -> None:
     groups = fit._once("groups", lambda: fit.settings.likelihood.observed(fit.data).groups())
     across = np.flatnonzero(groups[first] != groups[second])
     if len(across):
         a, b = (quoted(fit.items[side[across[0]]]) for side in (first, second))
         others = ", nor some of the other pairs" if len(across) > 1 else ""
-        message = f"no chain of matches links {a} and {b}{others}: only the prior orders them"
-        warnings.warn(message, DataWarning, stacklevel=depth)
+        warn(f"no chain of matches links {a} and {b}{others}: only the prior orders them", DataWarning)
 
 
 def pair_index(fit: Draws, first: np.ndarray, second: np.ndarray, names: tuple[str, str]) -> pd.MultiIndex:

@@ -65,14 +65,9 @@ def sampled(fit: Draws, axis: str, own: Variables) -> dict[str, xr.Dataset]:
     log_strength = np.empty((fit._samples, n), np.float32)
     for columns in pieces(n, fit._samples):
         log_strength[:, columns] = fit._strengths(ALL, columns)
-    posterior = _group(
-        fit, {"log_strength": log_strength}, axis, {key: (axis, v) for key, v in names.items()}
-    )
-    groups = {
-        "posterior": posterior.assign(
-            {name: (axes, v.copy()) for name, (axes, v) in (own | beside(fit)).items()}
-        )
-    }
+    coordinates = {key: (axis, values) for key, values in names.items()}
+    others = {name: (axes, values.copy()) for name, (axes, values) in (own | beside(fit)).items()}
+    groups = {"posterior": _group(fit, {"log_strength": log_strength}, axis, coordinates).assign(others)}
     if fit._acceptance:
         rates = {f"acceptance_{move}": (SAMPLE, rate.copy()) for move, rate in fit._acceptance.items()}
         groups["sample_stats"] = _group(fit, {}, "", {}).assign(rates)
@@ -89,9 +84,9 @@ def _pair_coordinates(fit: Draws, pairs: Observations) -> dict[str, Any]:
 
 def _observed(pairs: Observations) -> dict[str, Any]:
     wins, ties, _ = pairs.totals
-    return {"wins": ("pair", wins)} | (
-        {"ties": ("pair", ties)} if pairs.fit.settings.likelihood.models_ties else {}
-    )
+    if pairs.fit.settings.likelihood.models_ties:
+        return {"wins": ("pair", wins), "ties": ("pair", ties)}
+    return {"wins": ("pair", wins)}
 
 
 def _log_likelihood(pairs: Observations, rng: np.random.Generator) -> np.ndarray:

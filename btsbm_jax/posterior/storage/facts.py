@@ -2,7 +2,6 @@
 
 import datetime as dt
 import math
-import warnings
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
@@ -11,7 +10,7 @@ from uuid import UUID
 import numpy as np
 import pandas as pd
 
-from ...base.errors import DataWarning
+from ...base.errors import DataWarning, warn
 
 
 def facts_to_json(facts: pd.DataFrame) -> list[dict[str, Any]]:
@@ -103,7 +102,7 @@ def _encode(value: Any) -> Any:
     for tag, (kind, to_json, _) in _TAGS.items():
         if isinstance(value, kind):
             return {tag: to_json(value)}
-    warnings.warn(f"facts of type {type(value).__name__} are saved as text", DataWarning, stacklevel=2)
+    warn(f"facts of type {type(value).__name__} are saved as text", DataWarning)
     return str(value)
 
 

@@ -1,14 +1,13 @@
 """Strengths in any period. Outside an item's span, its rung is drawn by the ladder's law, seeded."""
 
 import re
-import warnings
 import zlib
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ...base.errors import DataWarning, InputError
+from ...base.errors import DataWarning, InputError, warn
 from ...base.text import counted, listed, quoted, unknown_name
 from ...data.checks import label
 from ...data.covariates import TIME
@@ -31,17 +30,12 @@ def period_number(fit: Ladder, given: Period) -> int:
             return int(named[0]) - spans.origin
     if spans.unit and (days := as_days(text)) is not None:
         return int(count_of(days, spans.unit)) - spans.origin
-    if (
-        not spans.unit
-        and (keys := time_keys([*spans.names, text]))
-        and (keys[-1] in keys[:-1] or keys[-1] == max(keys))
-    ):
+    if spans.unit:
+        raise InputError(f"there is no period {quoted(text)}. Name one like {spans.names[-1]}, or a date")
+    keys = time_keys([*spans.names, text])
+    if keys and (keys[-1] in keys[:-1] or keys[-1] == max(keys)):
         return keys.index(keys[-1])  # another spelling of a period, or a later one
-    hint = (
-        f"Name one like {spans.names[-1]}, or a date"
-        if spans.unit
-        else f"They are {listed(spans.names, 30)}, and a forecast with none is for the next"
-    )
+    hint = f"They are {listed(spans.names, 30)}, and a forecast with none is for the next"
     raise InputError(f"there is no period {quoted(text)}. {hint}")
 
 
@@ -53,9 +47,8 @@ def periods_of(fit: Ladder, fixtures: pd.DataFrame, otherwise: Period = None) ->
     if otherwise is not None:
         raise InputError("these fixtures have their own times, so leave out the period (--period)")
     if fixtures[TIME].dtype.kind != "f":
-        return (
-            fixtures[TIME].map({text: _of_label(fit, text) for text in fixtures[TIME].unique()}).to_numpy(int)
-        )
+        numbers = {text: _of_label(fit, text) for text in fixtures[TIME].unique()}
+        return fixtures[TIME].map(numbers).to_numpy(int)
     if not spans.unit:
         raise InputError(f"the fixtures have dates, but the fit's periods are {listed(spans.names)}")
     return count_of(fixtures[TIME], spans.unit) - spans.origin
@@ -65,9 +58,7 @@ def _of_label(fit: Ladder, text: str) -> int:
     names = fit._spans.names
     if fit._spans.unit or text in names or time_keys([*names, text]):
         return period_number(fit, text)
-    warnings.warn(
-        f"{quoted(text)} is none of {listed(names)}, so it is taken as the next", DataWarning, stacklevel=2
-    )
+    warn(f"{quoted(text)} is none of {listed(names)}, so it is taken as the next", DataWarning)
     return len(names)
 
 
@@ -76,13 +67,10 @@ def positions(fit: Ladder, names: Sequence[str]) -> np.ndarray:
     found = fit._index.get_indexer(list(names))
     if new := list(dict.fromkeys(name for name, place in zip(names, found, strict=True) if place < 0)):
         message = f"{counted(len(new), 'newcomer')} forecast from the entry weights: {listed(new)}"
-        warnings.warn(
-            f"{message}. Check the spelling: {unknown_name(new[0], fit.items)}", DataWarning, stacklevel=5
-        )
-    return np.array(
-        [at if at >= 0 else -1 - zlib.crc32(ascii(n).encode()) for n, at in zip(names, found, strict=True)],
-        int,
-    )
+        warn(f"{message}. Check the spelling: {unknown_name(new[0], fit.items)}", DataWarning)
+    for row in np.flatnonzero(found < 0).tolist():
+        found[row] = -1 - zlib.crc32(ascii(names[row]).encode())
+    return found
 
 
 def strengths_at(fit: Ladder, items: np.ndarray, periods: np.ndarray) -> np.ndarray:
@@ -98,9 +86,8 @@ def strengths_at(fit: Ladder, items: np.ndarray, periods: np.ndarray) -> np.ndar
         else:
             weights = np.nan_to_num(fit._flat("entry_weight"))
         if weights is not None:
-            uniform = np.random.default_rng([fit.settings.seed, abs(item), int(item < 0)]).random(
-                fit._samples
-            )
+            rng = np.random.default_rng([fit.settings.seed, abs(item), int(item < 0)])
+            uniform = rng.random(fit._samples)
             through = weights.cumsum(axis=1)
             rung = (through < (uniform * through[:, -1])[:, None]).sum(axis=1)
         found[row] = ladder[everyone, rung]

@@ -83,9 +83,8 @@ class Ladder(Result):
 
         def centres() -> np.ndarray:
             weights = self._counts[1] + 1e-6 * self._counts[0] + 1e-12 * self._held
-            return (weights * np.nan_to_num(self._flat("rung_log_strength"))).sum(axis=2) / weights.sum(
-                axis=2
-            )
+            ladder = np.nan_to_num(self._flat("rung_log_strength"))
+            return (weights * ladder).sum(axis=2) / weights.sum(axis=2)
 
         return self._once("centres", centres)
 
@@ -101,19 +100,15 @@ class Ladder(Result):
 
     def _tiers(self, stays: Selection = ALL) -> np.ndarray:
         """(stay, sample) how many rungs above it anyone holds."""
-        return self._on_rungs(
-            self._once("tiers", lambda: self._held.cumsum(axis=1, dtype=np.int8) - 1), stays
-        )
+        by_rung = self._once("tiers", lambda: self._held.cumsum(axis=1, dtype=np.int8) - 1)
+        return self._on_rungs(by_rung, stays)
 
     def _modal_tiers(self) -> int:
         return int(np.bincount(self.n_tiers.ravel()).argmax())
 
     def _column_names(self) -> dict[str, np.ndarray]:
-        spans = self._spans
-        return {
-            "item": np.array(self.items, object)[spans.item],
-            "period": np.array(spans.names, object)[spans.period],
-        }
+        items, periods = np.array(self.items, object), np.array(self._spans.names, object)
+        return {"item": items[self._spans.item], "period": periods[self._spans.period]}
 
     def _by_column(self) -> PlainFit:
         """Given its strengths, a timeline is plain Bradley–Terry among its stays."""
@@ -123,13 +118,11 @@ class Ladder(Result):
         rows = replace(spans.rows, first=spans.sides[0], second=spans.sides[1], time=None, periods=())
         if rows.contexts:  # each stay has its item's offsets
             contexts = np.array(rows.contexts, object)[rows.cells.context]
-            values["offset"] = effects.offsets(self, spans.item[rows.cells.item], contexts).T.reshape(
-                *self._shape, -1
-            )
+            offsets = effects.offsets(self, spans.item[rows.cells.item], contexts)
+            values["offset"] = offsets.T.reshape(*self._shape, -1)
         data = Comparisons(tuple(map(str, range(len(spans)))), matches=rows)
-        return PlainFit._of(
-            data, self.settings, log_strength=self._strengths().reshape(*self._shape, -1), **values
-        )
+        log_strength = self._strengths().reshape(*self._shape, -1)
+        return PlainFit._of(data, self.settings, log_strength=log_strength, **values)
 
     def _pieces(self) -> Iterator[slice]:
         return pieces(len(self._spans), self._samples)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import pandas as pd
 
-from ...base.errors import DataWarning, InputError, number_between
+from ...base.errors import DataWarning, InputError, number_between, warn
 from ...base.text import counted, quoted
 from ...data.periods import name_of
 from ..draws.access import Entrants, Period
@@ -115,17 +114,12 @@ class Timeline(Ladder):
 
         from ..storage import export
 
-        own = {
-            name: ((*SAMPLE, last), getattr(self, name))
-            for name, last in self._ARRAYS.items()
-            if last == "rung"
-        }
+        by_rung = [name for name, last in self._ARRAYS.items() if last == "rung"]
+        own = {name: ((*SAMPLE, "rung"), getattr(self, name)) for name in by_rung}
         tiers = np.concatenate([self._tiers(stays) for stays in self._pieces()]).T.reshape(*self._shape, -1)
         groups = export.sampled(self, "stay", {"tier": ((*SAMPLE, "stay"), tiers), **own})
-        records = {
-            name: ("stay", row)
-            for name, row in zip(("wins", "losses", "ties"), self._spans.records, strict=True)
-        }
+        wins, losses, ties = self._spans.records
+        records = {"wins": ("stay", wins), "losses": ("stay", losses), "ties": ("stay", ties)}
         stays = {key: ("stay", names) for key, names in self._column_names().items()}
         return export.for_installed_arviz(groups | {"observed_data": xr.Dataset(records, stays)})
 
@@ -149,10 +143,8 @@ class Timeline(Ladder):
     def _periods(self, fixtures: pd.DataFrame, period: Period) -> np.ndarray:
         periods = forecasts.periods_of(self, fixtures, period)
         if (periods < 0).any():
-            message = (
-                f"{self._period_name(periods.min())} is before the timeline, so all count as newcomers there"
-            )
-            warnings.warn(message, DataWarning, stacklevel=4)
+            earliest = self._period_name(periods.min())
+            warn(f"{earliest} is before the timeline, so all count as newcomers there", DataWarning)
         return periods
 
     def _period_name(self, number: int) -> str:

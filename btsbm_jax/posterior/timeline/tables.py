@@ -23,9 +23,8 @@ def by_stay(fit: Ladder, prob: float) -> pd.DataFrame:
         now, before = labels[:, stays], labels.take(np.arange(stays.start, stays.stop) - 1, axis=1)
         moves[stays] = np.transpose([(now < before).mean(axis=0), (now > before).mean(axis=0)])
     moves[spans.period == spans.first[spans.item]] = np.nan
-    strengths = summarise(
-        fit._by_item(columns=np.arange(len(spans))), pd.RangeIndex(len(spans)), central, prob
-    )
+    index = pd.RangeIndex(len(spans))
+    strengths = summarise(fit._by_item(columns=index.to_numpy()), index, central, prob)
     columns = {
         **fit._column_names(),
         "tier": shares.argmax(axis=1),

@@ -11,7 +11,7 @@ from ...base.text import quoted, unknown_name
 from ...posterior.draws.access import Period
 from ...posterior.fit import Fit
 from ...posterior.result import Result
-from . import style, takes
+from . import accepts, style
 from .names import labels
 from .style import Target
 
@@ -22,7 +22,7 @@ _COUNTS = {  # by the name that a fit derives: what `trace` calls it, and its ti
 }
 
 
-@takes.of_blocks
+@accepts.block_fit
 def k_posterior(fit: Fit, *, ax: Target = None) -> Axes:
     """The prior and the posterior of the number of blocks, K."""
     k = fit.k_posterior()
@@ -46,7 +46,7 @@ def k_posterior(fit: Fit, *, ax: Target = None) -> Axes:
     return ax
 
 
-@takes.of_any_fit
+@accepts.any_fit
 def trace(
     fit: Result, quantity: str = "K", *, item: str | None = None, period: Period = None, ax: Target = None
 ) -> Axes:
@@ -78,16 +78,13 @@ def _traced(fit: Result, quantity: str, item: str | None, period: Period) -> tup
     entrants = fit._entrants(period)
     if item is not None:
         when = f" in {entrants.period}" if entrants.period else ""
+        if item not in fit.items:
+            raise InputError(unknown_name(item, fit.items))
         if item not in entrants.names:
-            raise InputError(
-                f"{quoted(item)} has no strength{when}"
-                if item in fit.items
-                else unknown_name(item, fit.items)
-            )
+            raise InputError(f"{quoted(item)} has no strength{when}")
         strength = fit._strengths(columns=entrants.columns).reshape(*fit._shape, -1)
-        return f"Log strength of {item}{when}", strength[..., entrants.names.get_loc(item)] - strength.mean(
-            axis=-1
-        )
+        centred = strength[..., entrants.names.get_loc(item)] - strength.mean(axis=-1)
+        return f"Log strength of {item}{when}", centred
     learned = {_COUNTS[name][0]: (_COUNTS[name][1], draws) for name, draws in fit._derived().items()}
     for name, (row, draws) in fit._scalar_parameters().items():
         learned[name] = f"{row.title}{name.removeprefix(row.name)}, {row.symbol}", draws
@@ -97,7 +94,7 @@ def _traced(fit: Result, quantity: str, item: str | None, period: Period) -> tup
     return learned[quantity]
 
 
-@takes.of_any_fit
+@accepts.any_fit
 def predictive_check(fit: Result, *, draws: int = 200, seed: int = 0, ax: Target = None) -> Axes:
     """Each item's share of wins, against the same share in the model's replays of its matches.
 
@@ -117,10 +114,8 @@ def predictive_check(fit: Result, *, draws: int = 200, seed: int = 0, ax: Target
     size = 26 if len(observed) <= 40 else 12 if len(observed) <= 500 else 4
     ax.vlines(centre, lower, upper, color=style.SKY, alpha=0.4, linewidth=size / 12, label="95% of replays")
     ax.scatter(centre[inside], observed[inside], size, style.BLUE, linewidths=0, zorder=3, label="observed")
-    if not inside.all():
-        ax.scatter(
-            centre[~inside], observed[~inside], 1.8 * size, style.RED, marker="x", zorder=4, label="outside"
-        )
+    if (out := ~inside).any():
+        ax.scatter(centre[out], observed[out], 1.8 * size, style.RED, marker="x", zorder=4, label="outside")
     ax.update_datalim([(0.4, 0.4), (0.6, 0.6)])
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))

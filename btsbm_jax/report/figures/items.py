@@ -11,12 +11,12 @@ from ...base.errors import whole_number
 from ...posterior.draws.access import Period
 from ...posterior.fit import Fit
 from ...posterior.result import Result
-from . import style, takes
+from . import accepts, style
 from .names import labels, name_rows
 from .style import MOST_ITEMS, Target
 
 
-@takes.of_any_fit
+@accepts.any_fit
 def strengths(
     fit: Result,
     k: int | None = None,
@@ -43,7 +43,7 @@ def strengths(
     return ax
 
 
-@takes.of_any_fit
+@accepts.any_fit
 def ranks(fit: Result, *, top: int = MOST_ITEMS, period: Period = None, ax: Target = None) -> Axes:
     """Median ranks with 95% intervals."""
     table = fit.ranks(period=period)
@@ -52,16 +52,12 @@ def ranks(fit: Result, *, top: int = MOST_ITEMS, period: Period = None, ax: Targ
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     ax.update_datalim([(1, 0), (len(rows), 0)])
     ax.set_xlabel("rank")
-    style.title(
-        ax,
-        "Rank",
-        "Median and 95% interval." + " A tier shares the mean of its places." * ("tier" in rows),
-        notes,
-    )
+    shared = " A tier shares the mean of its places." if "tier" in rows else ""
+    style.title(ax, "Rank", f"Median and 95% interval.{shared}", notes)
     return ax
 
 
-@takes.of_blocks
+@accepts.block_fit
 def membership(fit: Fit, k: int | None = None, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
     """Each item's probability of being in each block, given K.
 

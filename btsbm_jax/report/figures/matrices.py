@@ -18,7 +18,7 @@ from ...data.comparisons import Comparisons
 from ...posterior.fit import Fit
 from ...posterior.result import Result
 from ..words import weak_borders
-from . import style, takes
+from . import accepts, style
 from .items import left_out
 from .names import labels, name_columns, name_rows
 from .style import MOST_ITEMS, Target
@@ -33,7 +33,7 @@ PARTITIONS = {
 WINS = ListedColormap(style.AMOUNT(np.linspace(0.3, 1, 256))).with_extremes(under="#f6d9ae", bad="white")
 
 
-@takes.of_data
+@accepts.fit_or_data
 def win_matrix(
     fit: Result | Comparisons,
     order_by: str | None = None,
@@ -81,7 +81,7 @@ def win_matrix(
     return ax
 
 
-@takes.of_blocks
+@accepts.block_fit
 def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
     """The share of matches that each row won, ordered and boxed by a partition.
 
@@ -108,17 +108,12 @@ def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS
     for across in (ax.hlines, ax.vlines) if len(cuts) < 16 else ():
         across(cuts, -0.5, len(shown) - 0.5, colors=style.MUTED, linewidth=0.5)
     style.colour_bar(ax, image, "share that the row won")
-    style.title(
-        ax,
-        PARTITIONS[which],
-        f"K = {blocks.nunique()}. White: never met.",
-        notes,
-        weak_borders(fit) * (which == "tiers"),
-    )
+    weak = weak_borders(fit) if which == "tiers" else ""
+    style.title(ax, PARTITIONS[which], f"K = {blocks.nunique()}. White: never met.", notes, weak)
     return ax
 
 
-@takes.of_blocks
+@accepts.block_fit
 def co_clustering(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
     """The probability that two items share a block, with the tiers boxed."""
     tiers = fit._ranking()["tier"]
@@ -130,7 +125,7 @@ def co_clustering(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes
     return ax
 
 
-@takes.of_blocks
+@accepts.block_fit
 def block_win_probabilities(fit: Fit, k: int | None = None, *, ax: Target = None) -> Axes:
     """The probability that an item of one block beats an item of another, given K.
 
@@ -152,13 +147,8 @@ def block_win_probabilities(fit: Fit, k: int | None = None, *, ax: Target = None
     ax.set_yticks(places, map(str, places + 1))
     ax.set(xlabel="opponent's tier", ylabel="tier")
     style.colour_bar(ax, image, "probability of a win")
-    style.title(
-        ax,
-        "Tier against tier",
-        f"The row beats the column, given K = {k}.",
-        "A tie is not a win." * ties,
-        weak_borders(fit, k),
-    )
+    legend = f"The row beats the column, given K = {k}."
+    style.title(ax, "Tier against tier", legend, "A tie is not a win." * ties, weak_borders(fit, k))
     return ax
 
 
@@ -171,7 +161,7 @@ def _square(order: pd.Index, top: int, target: Target, margin: float = 0) -> tup
     with_columns = len(shown) <= 30
     ours = not isinstance(target, Axes)
     ax = style.axes(target, room / 72 + 1.1 + 0.6 * names * with_columns, room / 72 + names + 1 + margin)
-    room = room if ours else _side(ax)
+    room = room if ours else float(style.size_in_points(ax).min())
     thinned = name_rows(ax, shown, room)
     if with_columns:
         name_columns(ax, shown, room)
@@ -179,10 +169,6 @@ def _square(order: pd.Index, top: int, target: Target, margin: float = 0) -> tup
         ax.set_xticks([])
         ax.set_xlabel("the same items, in the same order")
     return ax, shown, f"{left_out(len(shown), len(order))} {thinned}".strip()
-
-
-def _side(ax: Axes) -> float:
-    return float(style.size_in_points(ax).min())
 
 
 def _show(ax: Axes, values: np.ndarray, **colours: Any) -> AxesImage:
@@ -202,9 +188,7 @@ def _wins_among(data: Comparisons, shown: pd.Index) -> np.ndarray:
 def _box(ax: Axes, blocks: np.ndarray, colour: str) -> None:
     for _, start, stop in style.runs(blocks):
         corner, side = (start - 0.5, start - 0.5), stop - start
-        box = Rectangle(
-            corner, side, side, fill=False, edgecolor=colour, linewidth=1.6, clip_on=False, zorder=3
-        )
+        box = Rectangle(corner, side, side, fill=False, edgecolor=colour, lw=1.6, clip_on=False, zorder=3)
         ax.add_patch(box)
 
 

@@ -1,7 +1,6 @@
 """Users' names on an axis: as plain text, short, distinct, in a font that has them, and never overlapping."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
@@ -12,7 +11,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ft2font import FT2Font
 
-from ...base.errors import DataWarning
+from ...base.errors import DataWarning, warn
 from ...base.text import printable
 from .style import size_in_points
 
@@ -71,7 +70,7 @@ def labels(names: Iterable[object], longest: int = LONGEST) -> tuple[list[str], 
             "No installed font has all the letters of some names, so figures show code points for them. "
             "Install a font for their script, such as a Noto font, and delete Matplotlib's font cache"
         )
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(message, DataWarning)
     short = [_shorten(text, longest) for text in full]
     alike = defaultdict(list)
     for place, text in enumerate(short):

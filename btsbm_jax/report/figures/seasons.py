@@ -15,7 +15,7 @@ from ...posterior.fit import Fit
 from ...posterior.plain import PlainFit
 from ...posterior.timeline.result import Timeline
 from ..series import Fits, series_of, top_tier_chances
-from . import style, takes
+from . import accepts, style
 from .names import labels, name_columns, name_rows
 from .style import Target
 
@@ -25,7 +25,7 @@ BALANCE = {
 }
 
 
-@takes.of_seasons
+@accepts.several_fits
 def k_by_season(fits: Fits, *, ax: Target = None) -> Axes:
     """The posterior of K in each data set, with its mode marked."""
     posteriors = [fit.k_posterior() for fit in fits.values()]
@@ -42,7 +42,7 @@ def k_by_season(fits: Fits, *, ax: Target = None) -> Axes:
     return ax
 
 
-@takes.of_series
+@accepts.fits_or_timeline
 def top_block_size(fits: Fits | Timeline, *, ax: Target = None) -> Axes:
     """The number of items in the strongest block, with its 95% interval."""
     series = series_of(fits)
@@ -54,7 +54,7 @@ def top_block_size(fits: Fits | Timeline, *, ax: Target = None) -> Axes:
     return ax
 
 
-@takes.of_series
+@accepts.fits_or_timeline
 def balance(fits: Fits | Timeline, measure: str = "blocks", *, ax: Target = None) -> Axes:
     """Competitive balance, with its 95% interval.
 
@@ -71,7 +71,7 @@ def balance(fits: Fits | Timeline, measure: str = "blocks", *, ax: Target = None
     return ax
 
 
-@takes.of_series
+@accepts.fits_or_timeline
 def top_block_probability(fits: Fits | Timeline, *, top: int | None = 30, ax: Target = None) -> Axes:
     """P(top block) of the items that were there most.
 
@@ -97,7 +97,7 @@ def top_block_probability(fits: Fits | Timeline, *, top: int | None = 30, ax: Ta
     return ax
 
 
-@takes.of_series
+@accepts.fits_or_timeline
 def item_tier(fits: Fits | Timeline, item: str, *, ax: Target = None) -> Axes:
     """One item's tier in each data set, over its probability of each tier. Both are given the modal K.
 
@@ -112,14 +112,8 @@ def item_tier(fits: Fits | Timeline, item: str, *, ax: Target = None) -> Axes:
     ax = _axes(series.names, ax)
     for place, (tier, chances, weak) in path.items():
         tiers[place], shares[: len(chances), place] = tier, chances
-        ax.hlines(
-            np.flatnonzero(weak) + 0.5,
-            place - 0.5,
-            place + 0.5,
-            colors=style.RED,
-            linestyles=":",
-            linewidth=1.2,
-        )
+        borders = np.flatnonzero(weak) + 0.5
+        ax.hlines(borders, place - 0.5, place + 0.5, colors=style.RED, linestyles=":", linewidth=1.2)
     image = _shade(ax, shares, np.arange(1, len(shares) + 1))
     ax.plot(tiers, "o-", color=style.ORANGE, markeredgecolor="white", markersize=7, linewidth=1.5)
     ax.set_ylabel("tier (1 is the strongest)")
@@ -129,7 +123,7 @@ def item_tier(fits: Fits | Timeline, item: str, *, ax: Target = None) -> Axes:
     return ax
 
 
-@takes.of_seasons
+@accepts.several_fits
 def elpd_gain(
     fits: Fits, baselines: Mapping[str, Fit | PlainFit], *, se: str = "paired", ax: Target = None
 ) -> Axes:
@@ -153,9 +147,8 @@ def elpd_gain(
     _band(ax, gain, gain - error, gain + error)
     ax.set_ylabel("ΔELPD", usetex=False)
     kind = "paired standard error" if se == "paired" else "standard error in the paper's form"
-    style.title(
-        ax, "Predictive gain over the baseline", f"Mean gain {gain.mean():.1f}. The band is ± one {kind}."
-    )
+    note = f"Mean gain {gain.mean():.1f}. The band is ± one {kind}."
+    style.title(ax, "Predictive gain over the baseline", note)
     return ax
 
 

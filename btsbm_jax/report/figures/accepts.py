@@ -1,4 +1,4 @@
-"""What each figure takes: one check, and one description of the arguments that figures share."""
+"""What each figure accepts: one check, and one description of the arguments that figures share."""
 
 import inspect
 import re
@@ -15,6 +15,7 @@ from ...posterior.result import Result
 from ...posterior.timeline.result import Timeline
 
 P = ParamSpec("P")
+_ADVICE = "Any one fit can have a report, and the figures strengths, ranks and predictive_check"
 _SHARED = {
     "top": "The most items to show.",
     "period": "Of a timeline: its name, or a date in it. By default it is the last.",
@@ -30,7 +31,7 @@ InputError
     If the fit or an option does not suit this figure."""
 
 
-class Takes(NamedTuple):
+class Accepts(NamedTuple):
     """A figure's decorator. It checks the first argument, and completes the docstring."""
 
     what: str
@@ -41,12 +42,10 @@ class Takes(NamedTuple):
         is_several = self.several and isinstance(given, Mapping) and given
         for one in given.values() if is_several else [given]:  # type: ignore[attr-defined]
             if not isinstance(one, Fit if is_several else self.kinds):
-                advice = (
-                    ". Any one fit can have a report, and the figures strengths, ranks and predictive_check"
-                )
-                raise InputError(
-                    f"expected {self.what}, not a {type(one).__name__}{advice * isinstance(one, Result)}"
-                )
+                message = f"expected {self.what}, not a {type(one).__name__}"
+                if isinstance(one, Result):
+                    message += f". {_ADVICE}"
+                raise InputError(message)
 
     def __call__(self, draw: Callable[P, Axes]) -> Callable[P, Axes]:
         signature = inspect.signature(draw)
@@ -65,10 +64,10 @@ class Takes(NamedTuple):
         return checked
 
 
-of_any_fit = Takes("a Fit, a baseline or a Timeline", (Result,))
-of_data = Takes("a Fit, a baseline, a Timeline or just the data", (Result, Comparisons))
-of_blocks = Takes("a Fit, from bt.fit or bt.load, which has one set of tiers", (Fit,))
-of_seasons = Takes(
+any_fit = Accepts("a Fit, a baseline or a Timeline", (Result,))
+fit_or_data = Accepts("a Fit, a baseline, a Timeline or just the data", (Result, Comparisons))
+block_fit = Accepts("a Fit, from bt.fit or bt.load, which has one set of tiers", (Fit,))
+several_fits = Accepts(
     "a dict of one or more fits with tiers, by name and in order, as bt.fit_many gives", several=True
 )
-of_series = Takes(f"a Timeline, or {of_seasons.what}", (Timeline,), several=True)
+fits_or_timeline = Accepts(f"a Timeline, or {several_fits.what}", (Timeline,), several=True)
