@@ -114,7 +114,7 @@ def test_a_timelines_figures_show_its_periods():
         ("timeline", lambda fit: fit.loo(), "no LOO"),
         ("timeline", lambda fit: fit.next_pairs(), "this is a timeline"),
         ("timeline", lambda fit: fit.strengths(2), "fit with --rungs"),
-        ("timeline", lambda fit: bt.compare({"a": fit}), "compare takes"),
+        ("timeline", lambda fit: bt.compare({"a": fit}), "a timeline has no LOO"),
         ("timeline", lambda fit: bt.plot.balance(fit, "top_share"), "only the measure"),
         ("blocks", lambda fit: fit.predict("Ann", "Bob", period=2020), "is for a timeline"),
         ("blocks", lambda fit: fit.leaderboard(scale="Elo"), "scale must be"),
