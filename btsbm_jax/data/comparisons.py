@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ..base.errors import DataWarning, InputError
+from ..base.errors import DataWarning, InputError, warn
 from ..base.text import listed, quoted
 from . import checks, edges
 from .checks import Facts, Names, WinMatrix
@@ -209,7 +208,7 @@ class Comparisons:
                 reading.columns.update(winner="first", loser="second")
             matches, reading = with_columns(matches, raw, asked, table, reading)
         for message in reading.warnings:
-            warnings.warn(message, DataWarning, stacklevel=2)
+            warn(message, DataWarning)
         no_sides = "the rows were given without `hosted`, so no side is at home" if hosted is None else None
         return cls(names, matches=matches.merged(), facts=table, no_sides=no_sides, reading=reading)
 

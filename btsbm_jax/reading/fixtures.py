@@ -1,6 +1,5 @@
 """A table of matches to forecast: the data's columns, with or without a result."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.errors import DataWarning, InputError, naming
+from ..base.errors import DataWarning, InputError, naming, warn
 from ..base.text import listed, quoted, row_list
 from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CONTEXT, TIME, is_blank
@@ -88,7 +87,7 @@ def _needed(like: Comparisons, header: Header, sides: list[str], options: Option
         time = had[TIME]
     if timed and time is None and (likely := header.dates() + header.among(["season", "year", "period"])):
         message = f"{quoted(header.names[likely[0]])} is not taken as the fixtures' time"
-        warnings.warn(f"{message}. If it is, name it with --time", DataWarning, stacklevel=4)
+        warn(f"{message}. If it is, name it with --time", DataWarning)
     needed = replace(options, covariates=tuple(covariates), context=context, time=time if timed else None)
     widths = {one.name: 2 if one.is_fact else len(one.columns) for one in like.matches.covariates}
     for one in covariates:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
@@ -10,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from ..base.errors import DataWarning, InputError, naming
+from ..base.errors import DataWarning, InputError, naming, warn
 from ..base.files import user_path
 from ..base.text import counted, listed, printable
 from ..data import cautions
@@ -115,7 +114,7 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     """
     contents = contents_of(source, Options.checked(options))
     for message in all_warnings(contents):
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(message, DataWarning)
     return contents.data
 
 

@@ -1,6 +1,5 @@
 """Classes of items that never met, for the label moves without Z."""
 
-
 import numpy as np
 from scipy.sparse import coo_array
 
