@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import os
 import re
+import shlex
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -29,6 +30,11 @@ def quoted(value: object, most: int = 60) -> str:
     """A user's value as a message shows it."""
     text = printable(value)
     return f"'{text if len(text) <= most else text[: most - 1] + '…'}'"
+
+
+def shell_word(value: object) -> str:
+    """A user's value as it can be typed after a flag."""
+    return shlex.quote(printable(value))
 
 
 def listed(values: Iterable[object], most: int = 8) -> str:

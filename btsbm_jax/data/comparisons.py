@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -46,6 +48,9 @@ class Comparisons:
     matches
         The table itself, in place of the six columns above, which are its totals. A pair has a row for
         each value of its optional columns, such as covariates.
+    possible_clusters
+        By name, for each unused column such as a prompt: a sample of the table with that as its cluster.
+        A fit tests them for dependence. They are not saved.
     """
 
     items: tuple[str, ...]
@@ -53,6 +58,7 @@ class Comparisons:
     facts: pd.DataFrame
     no_sides: str | None
     reading: Reading
+    possible_clusters: Mapping[str, Matches]
 
     def __init__(
         self,
@@ -68,17 +74,21 @@ class Comparisons:
         reading: Reading | None = None,
         *,
         matches: Matches | None = None,
+        possible_clusters: Mapping[str, Matches] | None = None,
     ) -> None:
         columns = zip(REQUIRED, (first, second, first_wins, second_wins, ties, hosted), strict=True)
         if given := {name: values for name, values in columns if values is not None}:
             # `dataclasses.replace(data, ties=…)` brings the old table, and changes one of its totals.
-            if matches and matches.has_effects:
-                raise InputError("these matches have covariates or a context: change the source, and read it")
+            if matches and (matches.has_effects or matches.is_weighted):
+                raise InputError(
+                    "these matches have covariates, a context or weights: change the source, and read it"
+                )
             old = (matches if matches.is_bare else matches.by_pair()).arrays() if matches else {}
+            possible_clusters = None
             matches = Matches(**old | given)  # type: ignore[arg-type]
         facts = pd.DataFrame(index=pd.Index(items, name="item")) if facts is None else facts
         vars(self).update(items=items, matches=matches, facts=facts, no_sides=no_sides)
-        vars(self).update(reading=reading or Reading())
+        vars(self).update(reading=reading or Reading(), possible_clusters=possible_clusters or {})
 
     @cached_property
     def pairs(self) -> Matches:
@@ -261,7 +271,7 @@ class Comparisons:
         ndarray
             (item,) labels.
         """
-        met = self.first_wins + self.second_wins + count_ties * self.ties > 0
+        met = self.pairs.weighted_counts @ [1, 1, count_ties] > 0
         graph = coo_array((np.ones(met.sum()), (self.first[met], self.second[met])), (self.n_items,) * 2)
         return connected_components(graph, directed=False)[1]
 

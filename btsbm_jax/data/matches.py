@@ -18,7 +18,8 @@ from .covariates import Covariate
 
 COUNTS = ("first_wins", "second_wins", "ties")
 REQUIRED = ("first", "second", *COUNTS, "hosted")
-OPTIONAL = ("values", "context", "time")
+CIRCUMSTANCES = ("values", "context", "time", "cluster")  # rows that differ in these are never added up
+OPTIONAL = (*CIRCUMSTANCES, "weighted")
 _SCALES = 1e-12, 1e12  # of a covariate, whose square must fit in float32
 
 
@@ -46,6 +47,10 @@ class Matches:
     covariates: tuple[Covariate, ...] = ()
     contexts: tuple[str, ...] = ()
     periods: tuple[str, ...] = ()
+    cluster: np.ndarray | None = None  # positions in `clusters`
+    clusters: tuple[str, ...] = ()
+    weighted: np.ndarray | None = None  # (row, 3) the three counts, with each game times its weight
+    weight_moments: tuple[float, float] = (1.0, 1.0)  # the mean and mean square of the user's weights
 
     @classmethod
     def of_counts(
@@ -69,6 +74,11 @@ class Matches:
         return bool(self.covariates or self.contexts)
 
     @property
+    def is_weighted(self) -> bool:
+        """Whether it has weights, or clusters from which to learn them."""
+        return self.weighted is not None or self.cluster is not None
+
+    @property
     def is_bare(self) -> bool:
         """Whether it has no optional column."""
         return len(self.arrays()) == len(REQUIRED)
@@ -76,6 +86,17 @@ class Matches:
     @property
     def games(self) -> np.ndarray:
         return self.first_wins + self.second_wins + self.ties
+
+    @property
+    def weighted_counts(self) -> np.ndarray:
+        """(row, 3) the counts that the likelihood takes. Users are shown the raw ones."""
+        if self.weighted is not None:
+            return self.weighted
+        return np.array([self.first_wins, self.second_wins, self.ties], float).T
+
+    @property
+    def weighted_games(self) -> np.ndarray:
+        return self.games if self.weighted is None else self.weighted.sum(axis=1)
 
     @cached_property
     def cells(self) -> Cells:
@@ -111,38 +132,64 @@ class Matches:
         swapped = {a: np.where(rows, getattr(self, b), getattr(self, a)) for a, b in partners.items()}
         if self.values is not None:
             swapped["values"] = self.values * np.where(rows, -1, 1)[:, None] + 0.0
+        if self.weighted is not None:
+            swapped["weighted"] = np.where(rows[:, None], self.weighted[:, [1, 0, 2]], self.weighted)
         return replace(self, **swapped)  # type: ignore[arg-type]
+
+    def weighed(self, weights: np.ndarray) -> Matches:
+        """With each row's games times a further weight."""
+        return replace(self, weighted=self.weighted_counts * weights[:, None])
+
+    def with_user_weights(self, weights: np.ndarray) -> Matches:
+        """The same, with a record of their unit. A game of weight 0 is as good as absent."""
+        games = self.weighted_games * (weights > 0)
+        mean, square = (float(games @ weights**k / games.sum()) if games.any() else 1.0 for k in (1, 2))
+        return replace(self.weighed(weights), weight_moments=(mean, square))
+
+    def pair_codes(self) -> np.ndarray:
+        """(row,) a number for each unordered pair, from 0 and in order."""
+        low, high = np.minimum(self.first, self.second), np.maximum(self.first, self.second)
+        return pd.factorize(low.astype(np.int64) * (int(high.max(initial=0)) + 1) + high, sort=True)[0]
+
+    def groups(self, *columns: str) -> np.ndarray:
+        """(row,) a number for each distinct value of the sides, the venue and these columns, in order."""
+        pair = self.first.astype(np.int64) * (int(self.second.max(initial=0)) + 1) + self.second
+        group = pd.factorize(2 * pair + self.hosted, sort=True)[0]
+        for name, values in self.arrays().items():
+            for column in np.atleast_2d(values.T) if name in columns else []:
+                if group.max(initial=-1) < len(group) - 1:  # else every row stands alone already
+                    codes, distinct = pd.factorize(column, sort=True)
+                    group = pd.factorize(group * len(distinct) + codes, sort=True)[0]
+        return group
 
     def merged(self) -> Matches:
         """With the host or else the lower position first, and rows that differ only in result added up."""
         rows = self if (played := self.games > 0).all() else self.take(played)
         rows = rows.turned(~rows.hosted & (rows.first > rows.second))
-        pair = rows.first.astype(np.int64) * (int(rows.second.max(initial=0)) + 1) + rows.second
-        group = pd.factorize(2 * pair + rows.hosted, sort=True)[0]
-        for name, values in rows.arrays().items():
-            for column in np.atleast_2d(values.T) if name in OPTIONAL else []:
-                if group.max(initial=-1) < len(group) - 1:  # else every row stands alone already
-                    codes, distinct = pd.factorize(column, sort=True)
-                    group = pd.factorize(group * len(distinct) + codes, sort=True)[0]
+        group = rows.groups(*CIRCUMSTANCES)
         example = np.empty(group.max(initial=-1) + 1, np.int64)
         example[group] = np.arange(len(group))
         columns: dict[str, Any] = {name: np.bincount(group, getattr(rows, name)) for name in COUNTS}
         columns |= {name: getattr(rows, name)[example] for name in ("first", "second")}
-        return replace(rows.take(example), **{name: v.astype(np.int64) for name, v in columns.items()})
+        columns = {name: values.astype(np.int64) for name, values in columns.items()}
+        if rows.weighted is not None:
+            columns["weighted"] = np.column_stack([np.bincount(group, x) for x in rows.weighted.T])
+        return replace(rows.take(example), **columns)
 
     def by_pair(self) -> Matches:
-        """Without the optional columns: a row for each pair and venue."""
-        return Matches(*(getattr(self, name) for name in REQUIRED)).merged()
+        """Without the circumstances: a row for each pair and venue."""
+        required = (getattr(self, name) for name in REQUIRED)
+        return Matches(*required, weighted=self.weighted, weight_moments=self.weight_moments).merged()
 
     def scales(self) -> np.ndarray:
         """(entry,) each difference's root mean square over the matches."""
         assert self.values is not None
-        return np.sqrt(self.games @ self.values**2 / self.games.sum())
+        return np.sqrt(self.weighted_games @ self.values**2 / self.weighted_games.sum())
 
     def usual_values(self, n_items: int) -> np.ndarray:
         """(entry, item) values whose differences come nearest the matches', drawn to zero by one match."""
         assert self.values is not None
-        rows, weights = len(self.first), np.sqrt(self.games)
+        rows, weights = len(self.first), np.sqrt(self.weighted_games)
         sides = np.column_stack([self.first, self.second]).ravel()
         contrasts = csr_array(
             (np.outer(weights, [1, -1]).ravel(), sides, 2 * np.arange(rows + 1)), (rows, n_items)
@@ -167,7 +214,10 @@ class Matches:
                     f"the covariate {quoted(entry)} has differences of about {scale:.0e}. Change its units"
                 )
         names = self.entries + ["the home side"] * bool(self.hosted.any())
-        design = np.column_stack([self.values, self.hosted])[:, : len(names)] * np.sqrt(self.games)[:, None]
+        design = (
+            np.column_stack([self.values, self.hosted])[:, : len(names)]
+            * np.sqrt(self.weighted_games)[:, None]
+        )
         gram = design.T @ design
         sizes, directions = np.linalg.eigh(gram / np.sqrt(np.outer(gram.diagonal(), gram.diagonal())))
         if sizes[0] < 1e-8:

@@ -66,6 +66,11 @@ class Options:
     tie_prior: tuple[float, float] = _model(
         (1.0, 1.0), "Shape and rate of the Gamma prior on ν − 1, where ties are modelled.", **_SHAPE_AND_RATE
     )
+    matchups: bool = _model(
+        False,
+        "Give each pair its own edge around what the strengths say, and weigh its games as one cluster. "
+        "This suits pairs that met many times.",
+    )
     chains: int = _run(4, "The number of independent chains.")
     draws: int | None = _run(
         None,

@@ -32,11 +32,13 @@ class Likelihood:
     ties: str = "half"
     home_prior: tuple[float, float] = HOME_PRIOR
     tie_prior: tuple[float, float] = TIE_PRIOR
+    matchups: bool = False  # whether each pair's games are weighted as a cluster
 
     def __post_init__(self) -> None:
-        if not isinstance(self.home, bool | np.bool_):
-            raise InputError(f"home must be True or False, not {self.home!r}")
-        object.__setattr__(self, "home", bool(self.home))
+        for name in ("home", "matchups"):
+            if not isinstance(value := getattr(self, name), bool | np.bool_):
+                raise InputError(f"{name} must be True or False, not {value!r}")
+            object.__setattr__(self, name, bool(value))
         one_of("ties", self.ties, tuple(TIE_RULES))
         for name in ("home_prior", "tie_prior"):
             prior = getattr(self, name)
@@ -56,12 +58,15 @@ class Likelihood:
 
     def seen(self, rows: Matches) -> Matches:
         """The same of a table, row for row."""
-        return replace(rows, ties=rows.ties * (self.ties != "drop"), hosted=rows.hosted & self.home)
+        kept = self.ties != "drop"
+        weighted = None if rows.weighted is None else rows.weighted * [1, 1, kept]
+        return replace(rows, ties=rows.ties * kept, hosted=rows.hosted & self.home, weighted=weighted)
 
     def wins(self, observed: Matches) -> tuple[np.ndarray, np.ndarray]:
-        """(row,) each side's wins. A modelled tie has the likelihood of a win for both."""
-        ties = observed.ties * (1.0 if self.models_ties else 0.5)
-        return observed.first_wins + ties, observed.second_wins + ties
+        """(row,) each side's weighted wins. A modelled tie has the likelihood of a win for both."""
+        won, lost, ties = observed.weighted_counts.T
+        share = 1.0 if self.models_ties else 0.5
+        return won + share * ties, lost + share * ties
 
 
 def outcome_logs(lead: np.ndarray, threshold: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

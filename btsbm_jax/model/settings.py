@@ -73,6 +73,8 @@ class Settings:
             parts.append("home advantage is learned")
         if self.likelihood.ties != "half":
             parts.append(TIE_RULES[self.likelihood.ties])
+        if self.likelihood.matchups:
+            parts.append("each pair has its own matchup")
         return "; ".join(parts)
 
     def to_json(self) -> dict[str, Any]:
@@ -80,6 +82,8 @@ class Settings:
         for name in ("gap_shape", "period", "rungs"):
             if record[name] is None:  # so that the record, and a grid's hash of it, are those of format 1
                 del record[name]
+        if not self.likelihood.matchups:
+            del record["likelihood"]["matchups"]
         if self.prior is not None:
             record["prior"]["kind"] = type(self.prior).__name__
         return record

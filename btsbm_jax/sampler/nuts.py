@@ -92,8 +92,8 @@ def sample_learned_spread(
     arrays = Data._make(
         [
             *jax.tree.map(lambda column: extended(column, size + -size % _PAIRS), by_row),
-            data.records()["matches"].to_numpy(float),
-            np.float64(data.n_ties) if likelihood.models_ties else None,
+            np.bincount(np.r_[rows.first, rows.second], np.tile(rows.weighted_games, 2), data.n_items),
+            rows.weighted_counts[:, 2].sum() if likelihood.models_ties else None,
             {name: kind.of(likelihood, data) for name, kind in terms_of(likelihood, data).items()},
         ]
     )

@@ -77,7 +77,7 @@ def _choose_moves(factors: Factors, n: int, settings: Settings) -> Moves:
         stretches=fast and settings.model == "separated",
         shifts=fast and factors.design.values is not None and not settings.period,
         one_pass=fast,
-        small_counts=bool(np.all(factors.matches <= 2)),
+        small_counts=bool(np.isin(factors.matches, (1, 2)).all()),
         published=settings.published,
         rounds=max(r for r in (1, 4, 16) if r == 1 or (births and r * (4000 + 15 * n) <= len(factors.first))),
     )
@@ -113,10 +113,10 @@ def _factors(rows: Matches, sides: np.ndarray, n: int, likelihood: Likelihood) -
 
 def _arranged(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each factor's row and count, in the form that is quickest to sweep. The likelihood stays the same."""
-    parts = np.ceil(count / 2).astype(np.int64)
-    if parts.sum() > 1.5 * np.count_nonzero(count):
+    parts = np.ceil(count / 2)
+    if parts.sum() > 1.5 * np.count_nonzero(count) or (count % 1).any():
         return np.flatnonzero(count), count[count > 0]
-    source = np.repeat(np.arange(len(count)), parts)  # counts of 1 and 2 have a much cheaper draw
+    source = np.repeat(np.arange(len(count)), parts.astype(int))  # counts of 1 and 2 have a much cheaper draw
     is_last = np.diff(source, append=len(count)) > 0
     return source, np.where(is_last, 2 - count[source] % 2, 2)
 

@@ -105,9 +105,14 @@ def log_gamma(key: Key, shape: Array) -> tuple[Array, Array]:
 
 
 def refresh_gamma(key: Key, shape: Array, current: Array, zero: Array | int = 0) -> Array:
-    """Redraw Gamma(shape ≥ 1, 1) variables in one pass. Those that fail keep their value."""
-    candidate, margin = _gamma_candidate(shape, *_fused_uniforms(key, _places(shape) + zero, shape.dtype))
-    return jnp.where(margin < 0, candidate, current)
+    """Redraw Gamma(shape, 1) variables in one pass. Those that fail keep their value.
+
+    Far below a shape of 1, most draws underflow to 0, which does as well as their true value.
+    """
+    small = shape < 1
+    uniform = _fused_uniforms(key, _places(shape) + zero, shape.dtype)
+    candidate, margin = _gamma_candidate(shape + small, *uniform)
+    return jnp.where(margin < 0, jnp.where(small, candidate * jnp.exp(margin / shape), candidate), current)
 
 
 def small_gamma(key: Key, shape: Array, zero: Array | int = 0) -> Array:

@@ -44,7 +44,7 @@ class Moves(NamedTuple):
     stretches: bool = False  # moves of the gaps without Z
     shifts: bool = False  # moves of the coefficients without Z
     one_pass: bool = False  # a Gamma draw that fails keeps the old value
-    small_counts: bool = False  # no factor has a count over 2, so Z needs only exponentials
+    small_counts: bool = False  # every factor has a count of 1 or 2, so Z needs only exponentials
     published: bool = False  # the authors' rescaling
     rounds: int = 1  # of the block moves for each draw of Z, which on large data costs far more than they do
     periods: int = 0  # in a lane of a timeline, whose ladder takes the place of the blocks
@@ -68,7 +68,7 @@ class Trace(NamedTuple):
 
 def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State, dict[str, Array]]:
     """Update Z, then the terms, the labels, the strengths and their scale. Tally each move."""
-    matches = jnp.maximum(problem.factors.matches, 1)
+    matches = jnp.where(problem.factors.matches > 0, problem.factors.matches, 1)  # padding has none
 
     def redrawn(zero: Array) -> Array:
         if moves.small_counts:

@@ -32,7 +32,7 @@ class TieThreshold(Term):
 
     @classmethod
     def of(cls, likelihood: Likelihood, data: Comparisons) -> Self:
-        return cls(*likelihood.tie_prior, data.n_ties)
+        return cls(*likelihood.tie_prior, data.matches.weighted_counts[:, 2].sum())
 
     @staticmethod
     def threshold(values: Values) -> Array:

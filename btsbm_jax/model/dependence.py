@@ -1,0 +1,190 @@
+"""Weights for results that are not independent, and a test of whether data need them.
+
+A row's weight is 1 / (1 + ρ (m − 1)). A *cell* is one item in one cluster, and m is the games in the smaller
+of the row's two cells. For matchups each pair is a cluster, which is Williams's (1982) correction. ρ makes the
+cells' scores vary as much as the weighted likelihood expects.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtri
+
+from ..base.text import counted, quoted, shell_word
+from ..data.comparisons import Comparisons
+from ..data.matches import Matches
+from .likelihood import Likelihood
+from .mode import PRIOR_SD, PlainMode
+
+ENOUGH = 0.8  # users are told where clearly less than this share of the games would count
+FEW_CLUSTERS = 30
+_LEVEL = 0.01  # of that test
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """One source of it. Every field is plain JSON, since saved fits keep it."""
+
+    source: str  # "cluster" or "matchups"
+    correlation: float  # ρ
+    effective: float  # the share of the games that its weights leave, of those that earlier weights left
+    applied: bool
+    clusters: int
+    column: str = ""  # of the clusters
+
+    def describe(self) -> str:
+        """What was done about it or, if nothing was, what to do."""
+        games = "Games of one pair"
+        if self.source == "cluster":
+            games = f"Games with the same {quoted(self.column)}" if self.column else "Games in one cluster"
+        rho, share = (
+            f"ρ = {self.correlation:.2g}",
+            f"{100 * self.effective:.{0 if self.effective > 0.02 else 1}f}%",
+        )
+        if not self.applied:
+            remedy = "Fit with --matchups (matchups=True)"
+            if self.source == "cluster":
+                remedy = f"Fit with --cluster {shell_word(self.column)} (cluster= in read)"
+            return (
+                f"{games} are not independent ({rho}), so only about {share} of the games should count. "
+                f"As it is, the intervals are too narrow, and some tiers may be noise. {remedy}."
+            )
+        found = f"{games} are weighted for their correlation ({rho}), so {share} of the games count."
+        if self.clusters >= FEW_CLUSTERS:
+            return found
+        units = counted(self.clusters, "cluster" if self.source == "cluster" else "pair")
+        return f"{found} That rests on only {units}, and the intervals leave out the uncertainty of ρ."
+
+
+class _Clustering:
+    """The equation for ρ, for rows as the likelihood sees them and one way to cluster them."""
+
+    def __init__(self, data: Comparisons, likelihood: Likelihood, source: str, earlier: np.ndarray) -> None:
+        rows, n = data.matches, data.n_items
+        self.data, self.likelihood, self.source = data, likelihood, source
+        self.cluster = rows.pair_codes() if source == "matchups" or rows.cluster is None else rows.cluster
+        keys = np.tile(self.cluster.astype(np.int64), 2) * n + np.r_[rows.first, rows.second]
+        self.cell, distinct = pd.factorize(keys)
+        self.owner, self.counts = distinct % n, rows.weighted_counts.T * earlier / rows.weight_moments[0]
+        self.games = self.counts.sum(axis=0)
+        in_cells = np.bincount(self.cell, np.tile(self.games, 2))[self.cell].reshape(2, -1)
+        self.others = np.maximum(in_cells.min(axis=0) - 1, 0)  # m − 1
+
+    def weights(self, correlation: float) -> np.ndarray:
+        return 1 / (1 + correlation * self.others)
+
+    def effective(self, correlation: float) -> float:
+        return float(self.games @ self.weights(correlation) / self.games.sum())
+
+    def learned(self, *, applied: bool) -> Dependence:
+        from scipy.optimize import brentq  # which takes long to load
+
+        def excess(root: float) -> float:
+            """In the fourth root of ρ it is nearly straight, however large the clusters are."""
+            return float(np.log(self._dispersion(root**4)[0] + 1e-300))
+
+        correlation = 0.0
+        if self.others.max() > 1e-9 and excess(0) > 0:
+            correlation = 1.0 if excess(1) >= 0 else brentq(excess, 0, 1, xtol=1e-5, rtol=1e-4) ** 4
+        column = self.data.reading.columns.get("cluster", "") if self.source == "cluster" else ""
+        clusters = len(np.unique(self.cluster[self.games > 0]))
+        return Dependence(self.source, correlation, self.effective(correlation), applied, clusters, column)
+
+    def is_clear(self) -> bool:
+        """Whether the scores still vary too much under the weights that leave ENOUGH of the games."""
+        if self.effective(1) >= ENOUGH:
+            return False
+        correlation = 0.0
+        while (gap := self.effective(correlation) - ENOUGH) > 1e-3:  # Newton, on a convex function
+            correlation += (
+                gap * self.games.sum() / (self.games * self.others @ self.weights(correlation) ** 2)
+            )
+        ratio, freedom = self._dispersion(correlation, with_freedom=True)
+        mean, square = self.data.matches.weight_moments  # uneven weights make even independent scores vary
+        return bool(ratio * mean**2 / square > chdtri(freedom, _LEVEL) / freedom)
+
+    @cached_property
+    def _mode(self) -> PlainMode:
+        return PlainMode(self.data, self.likelihood)
+
+    def _dispersion(self, correlation: float, *, with_freedom: bool = False) -> tuple[float, float]:
+        """The cells' squared scores over their expectation, and Satterthwaite's degrees of freedom."""
+        weights = self.weights(correlation)
+        score, variance = self._mode.scores(self.counts * weights)
+        expected = np.bincount(self.cell, np.tile(variance, 2))
+        scale = 1 / (np.bincount(self.owner, expected)[self.owner] + PRIOR_SD**-2)  # each item counts alike
+        left = expected * (1 - expected * scale) * scale  # fitting has used up the rest
+        ratio = np.bincount(self.cell, np.r_[score, -score]) ** 2 @ scale / left.sum()
+        if not with_freedom:
+            return ratio, np.nan
+        # A row is in two cells, which then vary together; and a lopsided row's score has a heavy tail.
+        cells = self.cell.reshape(2, -1)
+        first, second = scale[cells]
+        link = pd.factorize(cells.min(axis=0) * len(scale) + cells.max(axis=0))[0]
+        shared = np.bincount(link, variance * np.sqrt(first * second))
+        kurtosis = np.maximum(1 - 6 * variance / np.maximum(self.games * weights, 1e-300), 0)
+        spread = 2 * left @ left + 4 * shared @ shared + (variance * kurtosis) @ (first + second) ** 2
+        return ratio, 2 * left.sum() ** 2 / spread
+
+
+def _clustering(
+    data: Comparisons, likelihood: Likelihood, source: str, earlier: np.ndarray | None = None
+) -> _Clustering:
+    seen = replace(data, matches=likelihood.seen(data.matches))
+    return _Clustering(
+        seen, likelihood, source, np.ones(len(seen.matches.first)) if earlier is None else earlier
+    )
+
+
+def assess(data: Comparisons, likelihood: Likelihood, *, test: bool = True) -> tuple[Dependence, ...]:
+    """Learn the correlations that were asked for. With `test`, add any other that is clearly large."""
+    found: list[Dependence] = []
+    tested, earlier = data, None  # the pairs are tested for what any clusters leave unexplained
+    if data.matches.clusters:
+        found.append((clusters := _clustering(data, likelihood, "cluster")).learned(applied=True))
+        earlier = clusters.weights(found[0].correlation)
+    elif test and (suspects := list(_suspects(data, likelihood))):
+        worst, tested, earlier = min(suspects, key=lambda suspect: suspect[0].effective)
+        found.append(worst)
+    if likelihood.matchups or (test and _clustering(tested, likelihood, "matchups", earlier).is_clear()):
+        found.append(of_pairs(data, likelihood, tuple(found)))
+    return tuple(found)
+
+
+def _suspects(
+    data: Comparisons, likelihood: Likelihood
+) -> Iterator[tuple[Dependence, Comparisons, np.ndarray]]:
+    """For each column that clearly holds clusters: their dependence, the data with them, and the weights."""
+    for column, rows in data.possible_clusters.items():
+        sample = replace(data, matches=rows)
+        if likelihood.seen(rows).weighted_games.any():
+            clusters = _clustering(sample, likelihood, "cluster")
+            if clusters.is_clear():
+                found = replace(clusters.learned(applied=False), column=column)
+                yield found, sample, clusters.weights(found.correlation)
+
+
+def of_pairs(data: Comparisons, likelihood: Likelihood, found: tuple[Dependence, ...]) -> Dependence:
+    """The matchups' dependence, under the weights of any clusters that were applied."""
+    earlier = learned_weights(data, likelihood, found)
+    return _clustering(data, likelihood, "matchups", earlier).learned(applied=likelihood.matchups)
+
+
+def learned_weights(data: Comparisons, likelihood: Likelihood, found: Iterable[Dependence]) -> np.ndarray:
+    """(row,) the product of the applied sources' weights. Each sees the games as those before left them."""
+    weights = np.ones(len(data.matches.first))
+    for one in found:
+        if one.applied:
+            weights = weights * _clustering(data, likelihood, one.source, weights).weights(one.correlation)
+    return weights
+
+
+def adjusted(data: Comparisons, likelihood: Likelihood, found: tuple[Dependence, ...]) -> Comparisons:
+    """The data as a sampler takes them: as the likelihood sees them, with every weight and no clusters."""
+    if any(one.applied for one in found):
+        rows: Matches = data.matches.weighed(learned_weights(data, likelihood, found))
+        data = replace(data, matches=replace(rows, cluster=None, clusters=()).merged())
+    return likelihood.observed(data)
