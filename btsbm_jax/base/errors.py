@@ -33,6 +33,10 @@ class UnusedOptionWarning(DataWarning):
     """An option was given that the chosen model does not use. The command refuses it."""
 
 
+class DependenceWarning(DataWarning):
+    """The results are clearly not independent, and the fit takes them to be."""
+
+
 class ParetoKWarning(DataWarning):
     """A leave-one-out estimate is in doubt."""
 

@@ -178,8 +178,8 @@ class Matches:
 
     def by_pair(self) -> Matches:
         """Without the circumstances: a row for each pair and venue."""
-        required = (getattr(self, name) for name in REQUIRED)
-        return Matches(*required, weighted=self.weighted, weight_moments=self.weight_moments).merged()
+        kept = {name: getattr(self, name) for name in (*REQUIRED, "weighted", "weight_moments")}
+        return Matches(**kept).merged()
 
     def scales(self) -> np.ndarray:
         """(entry,) each difference's root mean square over the matches."""

@@ -117,6 +117,8 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
 
     for number, data in enumerate(sets):
         rows = (data.matches if like.has_effects else data.pairs).renumbered(items.get_indexer(data.items))
+        if data.matches.clusters:
+            raise InputError("a timeline cannot learn the weights of clusters (--cluster). Read without them")
         if effects(data.matches) != effects(like):
             raise InputError(
                 f"{quoted(names[number])} and {quoted(names[0])} differ in their covariates or context, or "

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.errors import InputError, one_of
 from ..data.comparisons import Comparisons
+from ..model.dependence import adjusted, assess
 from ..model.parameters import learned
 from ..model.settings import Settings
 from ..posterior.plain import PlainFit
@@ -71,11 +72,13 @@ def _with_learned_spread(data: Comparisons, settings: Settings, progress: bool) 
     from ..sampler.nuts import sample_learned_spread  # NumPyro is slow to import
 
     check_room(settings, [data])
+    dependence = assess(data, settings.likelihood)
+    rows = adjusted(data, settings.likelihood, dependence)
     with progress_bar(progress) as bar:
         bar.plan(settings.chains)
         bar.advance(0, "Sampling by NUTS")
         finished = []
-        with closing(sample_learned_spread(settings.likelihood.observed(data), settings)) as chains:
+        with closing(sample_learned_spread(rows, settings)) as chains:
             for chain in chains:
                 finished.append(chain)
                 bar.advance(1, "Sampling by NUTS")
@@ -86,6 +89,7 @@ def _with_learned_spread(data: Comparisons, settings: Settings, progress: bool) 
         settings,
         log_strength=(log_strength - log_strength.mean(axis=-1, keepdims=True)).astype(np.float32),
         divergences=int(found["diverging"].sum()),
+        _assessed=dependence,
         _acceptance={"nuts": found["accept_prob"]},
         **{name: found[name] for name in learned(settings, data)},
     )

@@ -1,8 +1,9 @@
-"""Which model predicts left-out pairs best."""
+"""Which model predicts left-out results best."""
 
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,8 @@ def compare(fits: Result | Mapping[str, Result], *, progress: bool = True) -> pd
     Raises
     ------
     InputError
-        If the fits are of different matches, or count ties differently, or one is a timeline.
+        If the fits are of different matches, count ties differently, or were given different weights or
+        clusters; or if one is a timeline.
     KeyboardInterrupt
         If Ctrl-C cuts a baseline short, since it would then lose unfairly.
     """
@@ -104,29 +106,48 @@ def _baselines(fit: Fit, progress: bool) -> dict[str, Result]:
 
 
 def _align(fits: Mapping[str, Result]) -> list[np.ndarray]:
-    """For each fit, the order that sets its pairs beside the others'. Refuses different observations."""
+    """For each fit, the order that sets its observations beside the others'. Refuses different ones."""
     (first_name, first), *_ = fits.items()
-    numbers = {name: number for number, name in enumerate(first.items)}
-    tables = [_observed_by_name(fit, numbers) for fit in fits.values()]
-    for (name, fit), (table, _) in zip(fits.items(), tables, strict=True):
-        if not np.array_equal(table, tables[0][0]):
-            rules = [TIE_RULES[f.settings.likelihood.ties] for f in (first, fit)]
-            cause = "they are of different data. Fit both to the same matches"
-            if rules[0] != rules[1] and first.data.n_ties:
-                cause = (
-                    f"in one {rules[0]}, and in the other {rules[1]}. Fit both with the same `ties` (--ties)"
-                )
+    found = [_observed(fit, first) for fit in fits.values()]
+    for (name, fit), own in zip(fits.items(), found, strict=True):
+        if cause := _difference(found[0], own, first, fit):
             names = f"{quoted(first_name)} and {quoted(name)}"
             raise InputError(f"the ELPDs of {names} are of different observations: {cause}")
-    return [order for _, order in tables]
+    return [own.order for own in found]
 
 
-def _observed_by_name(fit: Result, numbers: dict[str, int]) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs and their totals, sorted by the items' `numbers`, and the order that sorts them."""
-    pairs = Observations.of(fit)
-    number = np.array([numbers.get(name, -1) for name in fit.items])
-    sides = np.array([number[pairs.first], number[pairs.second]])
-    totals = np.where(sides[0] > sides[1], pairs.totals[::-1], pairs.totals)
-    sides.sort(axis=0)
-    order = np.lexsort(sides)
-    return np.vstack([sides, totals])[:, order], order
+class _Observed(NamedTuple):
+    """A fit's observations, in a form that depends on neither its order of items nor its venues."""
+
+    raw: pd.DataFrame  # the results by pair
+    weighted: pd.DataFrame  # the same with the given weights
+    by_unit: pd.DataFrame  # and by what LOO leaves out
+    order: np.ndarray
+
+
+def _observed(fit: Result, like: Result) -> _Observed:
+    units = Observations.of(fit, left_out=True)
+    number = like._index.get_indexer(fit.items)
+    rows = replace(units.rows, first=number[units.rows.first], second=number[units.rows.second])
+    rows = rows.turned(rows.first > rows.second)
+    keys, owner = [rows.first, rows.second], np.repeat(np.arange(len(units)), np.diff(units.starts))
+    order = np.lexsort([side[units.starts[:-1]] for side in keys]) if units.unit == "pair" else np.arange(len(units))
+    raw, weighted = (pd.DataFrame(units.outcomes(one).T) for one in (replace(rows, weighted=None), rows))
+    by_unit = weighted.groupby([order.argsort()[owner], *keys]).sum()
+    return _Observed(raw.groupby(keys).sum(), weighted.groupby(keys).sum(), by_unit, order)
+
+
+def _difference(one: _Observed, other: _Observed, first: Result, second: Result) -> str | None:
+    def differ(a: pd.DataFrame, b: pd.DataFrame) -> bool:
+        return not (a.index.equals(b.index) and np.allclose(a, b, rtol=1e-12, atol=0))
+
+    if differ(one.raw, other.raw):
+        rules = [TIE_RULES[fit.settings.likelihood.ties] for fit in (first, second)]
+        if rules[0] != rules[1] and first.data.n_ties:
+            return f"in one {rules[0]}, and in the other {rules[1]}. Fit both with the same `ties` (--ties)"
+        return "they are of different data. Fit both to the same matches"
+    if differ(one.weighted, other.weighted):
+        return "their weights differ, and each game's score carries its weight. Give both the same (--weight)"
+    if differ(one.by_unit, other.by_unit):
+        return "their clusters differ, and LOO leaves out a whole cluster. Give both the same (--cluster)"
+    return None

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..base.errors import ConvergenceWarning, InterruptedWarning, warn
+from ..base.errors import ConvergenceWarning, DependenceWarning, InterruptedWarning, warn
+from ..base.text import listed, printable, quoted
 from ..data.comparisons import Comparisons
 from ..posterior.fit import Fit
 from ..posterior.result import Result
@@ -70,7 +71,18 @@ def _fit_blocks(options: Options, datasets: dict[Name, Comparisons]) -> dict[Nam
 
 
 def warn_of_doubts(results: Mapping[Name, Result], missing: int = 0) -> None:
-    """Give one warning for all the results that were interrupted or have not converged."""
+    """Give one warning for all the results that were interrupted or have not converged.
+
+    Give another where a result takes games for independent that clearly are not.
+    """
+    unheeded = {
+        name: " ".join(one.describe() for one in result._dependence if not one.applied)
+        for name, result in results.items()
+    }
+    if names := [name for name, message in unheeded.items() if message]:
+        where = f"In {listed(names)}, such as {quoted(names[0])}: " if len(names) > 1 else ""
+        where = where or (f"{printable(names[0])}: " if names[0] != "" else "")
+        warn(where + unheeded[names[0]], DependenceWarning)
     doubts = {
         name: result.convergence()
         for name, result in results.items()

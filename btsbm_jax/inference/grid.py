@@ -129,7 +129,9 @@ def _file_name(name: Hashable, data: Comparisons, plan: Plan) -> str:
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
     results = [data.first, data.second, data.first_wins, data.second_wins, data.ties, data.hosted]
     digest.update(np.array(results, "<i8").tobytes())
-    if data.matches.has_effects:
+    if data.matches.is_weighted:
+        digest.update(json.dumps([data.matches.clusters, data.matches.weight_moments]).encode())
+    if data.matches.has_effects or data.matches.is_weighted:
         digest.update(repr([data.matches.covariates, data.matches.contexts]).encode())
         for values in data.matches.arrays().values():
             digest.update(values.astype("<f8").tobytes())

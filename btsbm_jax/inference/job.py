@@ -11,6 +11,7 @@ import jax
 import numpy as np
 
 from ..data.comparisons import Comparisons
+from ..model.dependence import adjusted, assess
 from ..model.parameters import from_sampler
 from ..model.settings import Settings
 from ..posterior.diagnostics.convergence import LARGEST_RHAT
@@ -42,6 +43,7 @@ class Job:
 
     def __init__(self, name: Any, data: Comparisons, plan: Plan) -> None:
         self.data, self.settings, self.start = data, plan.settings, plan.start_for(name, data)
+        self.dependence = assess(data, self.settings.likelihood, test=not self.settings.period)
         self.problem, self.moves = self.packed()
         self.seen: list[Any] = []  # in warm-up
         self.step = self.settings.thin
@@ -62,7 +64,7 @@ class Job:
         return self.settings.draws * (self.settings.thin // self.step) - self.held
 
     def packed(self) -> tuple[Problem, Moves]:
-        return pack(self.settings.likelihood.observed(self.data), self.settings)
+        return pack(adjusted(self.data, self.settings.likelihood, self.dependence), self.settings)
 
     def starts(self, rngs: list[np.random.Generator]) -> list[State]:
         return start_states(self.problem, self.settings.prior, self.start, rngs)
@@ -139,7 +141,7 @@ class Job:
             shares = (accepted / proposed).astype(np.float32)
         rates = dict(zip(self.moves.tallied(self.problem.terms), shares, strict=True))
         result = self.built(
-            settings, trace, from_sampler(trace.parameters, self.data) | {"_acceptance": rates}
+            settings, trace, from_sampler(trace.parameters, self.data) | {"_acceptance": rates, "_assessed": self.dependence}
         )
         result.convergence()
         self.result = result

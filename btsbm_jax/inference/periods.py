@@ -29,7 +29,7 @@ def plan_timeline(
     data = linked(check_datasets(data)) if isinstance(data, Mapping) else check_data(data)
     unset = {name: default for name, (default, _) in OWN_OPTIONS.items() if getattr(options, name) is None}
     spans, plan = Spans.of(data, period), plan_run(replace(options, separated=True, **unset), plain=True)
-    check_fittable({"": data}, plan.settings.likelihood)
+    check_fittable({"": data}, replace(plan.settings, period=period))
     if len(spans.names) < 2:
         raise InputError(
             f"every match is in the period {quoted(spans.names[0])}, and a timeline needs two. "

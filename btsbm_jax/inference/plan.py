@@ -13,6 +13,7 @@ from ..base.limits import MAX_STORED_DRAWS
 from ..base.text import printable
 from ..data.cautions import unconnected
 from ..data.comparisons import Comparisons
+from ..data.matches import Matches
 from ..model.likelihood import Likelihood
 from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_prior
 from ..model.settings import Settings
@@ -40,7 +41,7 @@ class Plan:
 
     def check(self, datasets: Mapping[Name, Comparisons], said: Collection[str] = ()) -> None:
         """Refuse data that cannot be fitted. Warn of groups that never meet, unless that has been `said`."""
-        check_fittable(datasets, self.settings.likelihood)
+        check_fittable(datasets, self.settings)
         count_ties = self.settings.likelihood.ties != "drop"
         for name, data in datasets.items():
             if (np.bincount(data.groups(count_ties=count_ties)) > 1).sum() > 1:  # a lone item is no group
@@ -51,10 +52,6 @@ class Plan:
     def start_for(self, name: Hashable, data: Comparisons) -> str | np.ndarray:
         """One of STARTS, or (chain, item) labels."""
         start, prior = self.start, self.settings.prior
-        if self.settings.published and data.matches.has_effects:
-            raise InputError(
-                "the published model is the authors' chain, which has no covariates and no context"
-            )
         if isinstance(start, Mapping):
             if name not in start:
                 raise InputError(f"start has no labels for {name!r}. To start from names, pass a Series")
@@ -186,14 +183,38 @@ def check_room(settings: Settings, datasets: Iterable[Comparisons]) -> None:
         )
 
 
-def check_fittable(datasets: Mapping[Name, Comparisons], likelihood: Likelihood) -> None:
-    """Refuse data in which the likelihood would see nothing to learn from."""
+def check_fittable(datasets: Mapping[Name, Comparisons], settings: Settings) -> None:
+    """Refuse data that the model cannot take, or in which its likelihood would see nothing to learn from."""
+    likelihood = settings.likelihood
     for name, data in datasets.items():
         with naming(name):
+            _check_columns(data.matches, settings)
+            seen = likelihood.seen(data.matches)
+            if not seen.games.any():
+                raise InputError("there is no match to fit" + " once ties are dropped" * bool(data.n_ties))
+            if not (counts := seen.weighted_games > 0).any():
+                raise InputError("there is no match to fit, since every weight is 0")
             for term in terms_of(likelihood, data).values():
                 term.check(likelihood, data)
-            if not data.n_decisive and (likelihood.ties == "drop" or not data.n_ties):
-                raise InputError("there is no match to fit" + " once ties are dropped" * bool(data.n_ties))
+            if seen.cluster is not None and np.ptp(seen.cluster[counts]) == 0:
+                raise InputError(
+                    "every game that counts is in a single cluster, so no correlation can be learned. "
+                    "Leave out the cluster (--cluster)"
+                )
+            if likelihood.matchups and np.ptp(seen.pair_codes()[counts]) == 0:
+                raise InputError("only one pair met, so it is a single cluster. Leave out matchups (--matchups)")
+
+
+def _check_columns(rows: Matches, settings: Settings) -> None:
+    learned = {"clusters (--cluster)": rows.clusters, "matchups (--matchups)": settings.likelihood.matchups}
+    given = {"covariates and no context": rows.has_effects, "weights (--weight)": rows.weighted is not None}
+    if settings.published and (lacks := [what for what, has in (given | learned).items() if has]):
+        raise InputError(f"the published model is the authors' chain, which has no {lacks[0]}")
+    if settings.period and (lacks := [what for what, has in learned.items() if has]):
+        raise InputError(
+            f"a timeline cannot learn the weights of {lacks[0]}, since it would take a change of strength for "
+            "a correlation. Give your own weights (--weight), or fit each period by itself (--by)"
+        )
 
 
 def _start_labels(start: ArrayLike, data: Comparisons, chains: int) -> np.ndarray:

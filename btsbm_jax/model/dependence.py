@@ -1,8 +1,8 @@
 """Weights for results that are not independent, and a test of whether data need them.
 
 A row's weight is 1 / (1 + ρ (m − 1)). A *cell* is one item in one cluster, and m is the games in the smaller
-of the row's two cells. For matchups each pair is a cluster, which is Williams's (1982) correction. ρ makes the
-cells' scores vary as much as the weighted likelihood expects.
+of the row's two cells. For matchups each pair is a cluster, which is Williams's (1982) correction. ρ makes
+the cells' scores vary as much as the weighted likelihood expects.
 """
 
 from collections.abc import Iterable, Iterator

@@ -6,7 +6,7 @@ what lies strictly above the cutoff.
 """
 
 import numpy as np
-from scipy.special import exprel, softmax
+from scipy.special import exprel, logsumexp, softmax
 
 from ..draws.pieces import pieces
 
@@ -25,8 +25,11 @@ def effective_share(log_likelihood: np.ndarray) -> np.ndarray:
     return 1 / (weights**2).sum(axis=1) / weights.shape[1]
 
 
-def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's log predictive density when left out, and its Pareto k. Rows are (observation, sample)."""
+def leave_one_out(log_likelihood: np.ndarray, scores: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's log predictive density when left out, and its Pareto k. Rows are (observation, sample).
+
+    The importance ratios undo `log_likelihood`. The log density that is predicted is `scores`, if that differs.
+    """
     samples = log_likelihood.shape[1]
     length = int(min(samples / 5, 3 * np.sqrt(samples)))
     worst = log_likelihood.min(axis=1)
@@ -45,6 +48,12 @@ def leave_one_out(log_likelihood: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         rows = fitted[piece]
         k[rows], log_smoothed[rows] = _smooth(log_tail[rows], cutoff[rows])
 
+    if scores is not None:
+        order = np.argsort(-log_likelihood, axis=1)
+        log_weights = worst[:, None] - np.take_along_axis(log_likelihood, order, axis=1).astype(float)
+        log_weights[:, samples - length :] = log_smoothed
+        scored = logsumexp(log_weights + np.take_along_axis(scores, order, axis=1), axis=1)
+        return scored - logsumexp(log_weights, axis=1), k
     # Outside the tail, weight times likelihood is the same for every draw.
     most = (rises := log_smoothed - log_tail).max(axis=1, initial=0)
     gain = most + np.log((samples - length) * np.exp(-most) + np.exp(rises - most[:, None]).sum(axis=1))

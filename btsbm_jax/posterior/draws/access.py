@@ -16,6 +16,7 @@ from ...base.text import unknown_name
 from ...data.checks import label
 from ...data.comparisons import Comparisons
 from ...data.matches import Matches
+from ...model.dependence import Dependence, assess
 from ...model.parameters import PARAMETERS, Parameter, Values, scalars
 from ...model.settings import Settings
 from .intervals import shortest
@@ -47,6 +48,7 @@ class Draws(ABC):
     settings: Settings
     _further: Values = field(default_factory=dict, kw_only=True)  # parameters with no field of their own
     _acceptance: Values = field(default_factory=dict, kw_only=True)  # by move: (chain, draw) rates
+    _assessed: tuple[Dependence, ...] | None = field(default=None, kw_only=True)  # as the run found it
 
     _KIND: ClassVar[str]  # in a saved file
     _NO_K: ClassVar[str] = ""  # why it takes no k, if it does not
@@ -96,6 +98,14 @@ class Draws(ABC):
     @property
     def _index(self) -> pd.Index:
         return pd.Index(self.items, name="item")
+
+    @property
+    def _dependence(self) -> tuple[Dependence, ...]:
+        """The sources whose weights were applied, and any others that are clearly large."""
+        if self._assessed is not None:
+            return self._assessed
+        likelihood, test = self.settings.likelihood, not self.settings.period
+        return self._once("dependence", lambda: assess(self.data, likelihood, test=test))
 
     def _parameters(self) -> dict[str, np.ndarray]:
         """The draws of those of the table's parameters that were learned."""

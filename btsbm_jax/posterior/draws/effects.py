@@ -12,6 +12,7 @@ from ...base.errors import DataWarning, InputError, warn
 from ...base.text import listed, quoted
 from ...data.checks import label
 from ...data.covariates import CONTEXT, Raw, is_blank
+from ...data.matches import Matches
 from ...model.terms import log_chances
 from ...model.terms.base import Design
 from ...model.terms.contexts import draw_offsets
@@ -26,6 +27,12 @@ class Circumstances(NamedTuple):
 
     values: np.ndarray | None = None  # the covariates' differences
     context: np.ndarray | None = None  # names
+
+    @classmethod
+    def of(cls, table: Matches, rows: np.ndarray) -> "Circumstances":
+        """Those in which some of the table's rows were played."""
+        context = None if table.context is None else np.array(table.contexts, object)[table.context[rows]]
+        return cls(None if table.values is None else table.values[rows], context)
 
     def take(self, rows: Selection) -> "Circumstances":
         return Circumstances(*(None if field is None else field[rows] for field in self))

@@ -1,14 +1,17 @@
-"""The results of each pair that met: their log-likelihood, and replicates of them."""
+"""The results of each pair or cluster: their log-likelihood, and replicates of them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy.special import gammaln
 
+from ...data.matches import Matches
+from ...model.dependence import learned_weights
 from .access import ALL, Draws, Selection, leads
 from .effects import Circumstances, log_chances_in
 from .pieces import pieces
@@ -18,70 +21,107 @@ _MANY_VALUES, _FEW_MATCHES = 50_000_000, 200
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """One observation is an unordered pair that met, with `first` < `second`.
+    """An observation is an unordered pair that met or, for LOO where the data have clusters, a cluster.
 
-    A pair has a *row* for each venue, and for each value of any covariates and context. Rows are sorted by
-    pair.
+    Its rows lie together, sorted by pair, and in each `first` < `second`.
     """
 
     fit: Draws
-    first: np.ndarray
-    second: np.ndarray
-    starts: np.ndarray  # (pair + 1,) where its rows begin
-    counts: np.ndarray  # (outcome, row): the first side's wins, ties and losses, as fitted
-    venue: np.ndarray  # (row,) the power of θ on the first side
-    given: Circumstances
+    unit: str  # "pair" or "cluster"
+    rows: Matches
+    starts: np.ndarray  # (observation + 1,) where its rows begin
+    venue: np.ndarray  # (row,) 1 where the first side is at home, −1 where the second is
+    learned: np.ndarray | None  # (row,) the weights of clusters and matchups
 
     @classmethod
-    def of(cls, fit: Draws) -> Observations:
-        rows, n = fit.settings.likelihood.observed(fit.data).matches, len(fit.items)
-        keys = np.minimum(rows.first, rows.second).astype(np.int64) * n + np.maximum(rows.first, rows.second)
-        order = np.argsort(keys, kind="stable")
+    def of(cls, fit: Draws, *, left_out: bool = False) -> Observations:
+        """By pair, or as LOO leaves them out."""
+        likelihood, rows, learned = fit.settings.likelihood, fit.data.matches, None
+        if left_out and (rows.clusters or likelihood.matchups):
+            rows, learned = likelihood.seen(rows), learned_weights(fit.data, likelihood, fit._dependence)
+        else:
+            rows = likelihood.observed(fit.data).matches
+        cluster, pair = rows.cluster if left_out else None, rows.pair_codes()
+        order = np.argsort(pair, kind="stable") if cluster is None else np.lexsort([pair, cluster])
         order = order[rows.games[order] > 0]
+        starts = np.flatnonzero(np.diff((pair if cluster is None else cluster)[order], prepend=-1, append=-1))
         swapped = (rows.first > rows.second)[order]
         rows = rows.take(order).turned(swapped)
-        keys, starts = np.unique(keys[order], return_index=True)
-        counts = np.array([rows.first_wins, rows.ties, rows.second_wins], float)
-        if not fit.settings.likelihood.models_ties:
-            counts += np.outer([0.5, -1, 0.5], rows.ties)
-        context = None if rows.context is None else np.array(rows.contexts, object)[rows.context]
-        venue, given = rows.hosted * np.where(swapped, -1, 1), Circumstances(rows.values, context)
-        return cls(fit, keys // n, keys % n, np.r_[starts, len(order)], counts, venue, given)
+        unit, venue = "pair" if cluster is None else "cluster", rows.hosted * np.where(swapped, -1, 1)
+        starts = starts if len(order) else np.zeros(1, int)
+        return cls(fit, unit, rows, starts, venue, None if learned is None else learned[order])
 
     def __len__(self) -> int:
-        return len(self.first)
+        return len(self.starts) - 1
+
+    @property
+    def first(self) -> np.ndarray:
+        return self.rows.first[self.starts[:-1]]
+
+    @property
+    def second(self) -> np.ndarray:
+        return self.rows.second[self.starts[:-1]]
+
+    @property
+    def index(self) -> pd.Index:
+        """The pairs' two names, or the clusters'."""
+        if self.unit == "pair" or self.rows.cluster is None:
+            names = self.fit._index
+            return pd.MultiIndex.from_arrays([names[self.first], names[self.second]], names=("first", "second"))
+        return pd.Index(self.rows.clusters, name="cluster")[self.rows.cluster[self.starts[:-1]]]
 
     @property
     def totals(self) -> np.ndarray:
-        """(outcome, pair) counts over all its rows."""
-        return np.add.reduceat(self.counts, self.starts[:-1], axis=1)
+        """(outcome, observation) the first side's wins, ties and losses, without weights."""
+        raw = self.outcomes(replace(self.rows, weighted=None))
+        return np.add.reduceat(raw, self.starts[:-1], axis=1)
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """(outcome, row) with the weights that came with the data."""
+        return self.outcomes(self.rows)
 
     def log_likelihood(self) -> Iterator[tuple[slice, np.ndarray]]:
-        """Pieces of the (pair, sample) log-likelihood."""
-        return ((pairs, self.log_likelihood_of(pairs)) for pairs in pieces(len(self), self.fit._samples))
+        """Pieces of the (observation, sample) log-likelihood, as it was fitted."""
+        return ((part, self.log_likelihood_of(part)[0]) for part in pieces(len(self), self.fit._samples))
 
-    def log_likelihood_of(self, pairs: slice) -> np.ndarray:
-        """The coefficient is that of the pair's totals, however they came about.
+    def log_likelihood_of(self, part: slice) -> tuple[np.ndarray, np.ndarray | None]:
+        """As it was fitted; and without the learned weights, if there are any.
 
-        So it is the same with and without home advantage, covariates and contexts.
+        The coefficient is that of each pair's totals, however they came about. So it is the same with and
+        without home advantage, covariates and contexts.
         """
-        values = np.repeat(self._coefficients[pairs, None].astype(self.dtype), self.fit._samples, axis=1)
-        for pair, counts, (win, tie, loss) in self._by_row(pairs, ALL):
+        given = np.repeat(self._coefficients[part, None].astype(self.dtype), self.fit._samples, axis=1)
+        fitted = given.copy() if self.learned is not None else given
+        for rows, owner, (win, tie, loss) in self._by_row(part, ALL):
+            counts = self.counts[:, rows, None].astype(self.dtype)
             by_row = counts[0] * win + counts[2] * loss
             if counts[1].any():
                 by_row += counts[1] * np.where(counts[1] > 0, tie, 0)
-            _add_by_pair(values, pair - pairs.start, by_row)
-        return values
+            _add_by_owner(given, owner - part.start, by_row)
+            if self.learned is not None:
+                _add_by_owner(fitted, owner - part.start, by_row * self.learned[rows, None])
+        return fitted, None if self.learned is None else given
+
+    def outcomes(self, rows: Matches) -> np.ndarray:
+        """(outcome, row) the first side's wins, ties and losses, under the fit's rule for ties."""
+        won, lost, tied = rows.weighted_counts.T
+        halves = 0 if self.fit.settings.likelihood.models_ties else tied / 2
+        return np.array([won + halves, tied - 2 * halves, lost + halves])
 
     @cached_property
     def _coefficients(self) -> np.ndarray:
-        return gammaln((totals := self.totals).sum(axis=0) + 1) - gammaln(totals + 1).sum(axis=0)
+        runs = np.union1d(self.starts[:-1], np.flatnonzero(np.diff(self.rows.pair_codes(), prepend=-1)))
+        totals = np.add.reduceat(self.counts, runs, axis=1)
+        by_run = gammaln(totals.sum(axis=0) + 1) - gammaln(totals + 1).sum(axis=0)
+        return np.add.reduceat(by_run, np.searchsorted(runs, self.starts[:-1]))
 
     @cached_property
     def dtype(self) -> np.dtype:
-        """float32 where there is much to do, and no pair met often enough to need more digits."""
+        """float32 where there is much to do, and no observation has enough games to need more digits."""
         is_long = len(self) * self.fit._samples > _MANY_VALUES
-        return np.dtype("f4" if is_long and self.totals.sum(axis=0).max() < _FEW_MATCHES else "f8")
+        games = np.add.reduceat(self.rows.weighted_games, self.starts[:-1])
+        return np.dtype("f4" if is_long and games.max() < _FEW_MATCHES else "f8")
 
     @cached_property
     def _strengths(self) -> np.ndarray | None:
@@ -97,39 +137,35 @@ class Observations:
         kind = np.int32 if self.totals.sum(axis=0).max(initial=0) < 2**31 else np.int64
         names = ["wins", "ties"] if self.fit.settings.likelihood.models_ties else ["wins"]
         replicates = {name: np.zeros((len(self), len(samples)), kind) for name in names}
-        for pair, counts, (win, tie, loss) in self._by_row(slice(0, len(self)), samples):
-            matches = counts.sum(axis=0, dtype=float).astype(np.int64)
+        games = self.rows.games
+        for rows, pair, (win, tie, loss) in self._by_row(slice(0, len(self)), samples):
+            matches = games[rows, None]
             if "ties" in replicates:
                 ties = rng.binomial(matches, np.exp(np.minimum(tie, 0), dtype=float))
-                _add_by_pair(replicates["ties"], pair, ties)
+                _add_by_owner(replicates["ties"], pair, ties)
                 matches = matches - ties
-            _add_by_pair(
+            _add_by_owner(
                 replicates["wins"], pair, rng.binomial(matches, np.exp(win - np.logaddexp(win, loss)))
             )
         return {name: values.T for name, values in replicates.items()}
 
     def _by_row(
-        self, pairs: slice, samples: Selection
+        self, part: slice, samples: Selection
     ) -> Iterator[tuple[np.ndarray, np.ndarray, tuple[np.ndarray, ...]]]:
-        """For a few rows at a time: their pairs, their counts, and (row, sample) log probabilities."""
-        everyone = np.arange(self.starts[pairs.start], self.starts[pairs.stop])
+        """For a few rows at a time: the rows, their observations, and (row, sample) log probabilities."""
+        everyone, table = np.arange(self.starts[part.start], self.starts[part.stop]), self.rows
         for piece in pieces(len(everyone), self.fit._samples):
             rows = everyone[piece]
-            pair = np.searchsorted(self.starts, rows, "right") - 1
-            sides = self.first[pair], self.second[pair]
+            owner, sides = np.searchsorted(self.starts, rows, "right") - 1, (table.first[rows], table.second[rows])
             if self._strengths is None or samples is not ALL:
                 lead = leads(self.fit, *sides, samples).astype(self.dtype, copy=False)
             else:
                 lead = np.subtract(self._strengths[sides[0]], self._strengths[sides[1]], dtype=self.dtype)
-            counts = self.counts[:, rows, None].astype(self.dtype)
-            yield (
-                pair,
-                counts,
-                log_chances_in(self.fit, lead, sides, self.venue[rows], self.given.take(rows), samples),
-            )
+            given = Circumstances.of(table, rows)
+            yield rows, owner, log_chances_in(self.fit, lead, sides, self.venue[rows], given, samples)
 
 
-def _add_by_pair(totals: np.ndarray, pair: np.ndarray, values: np.ndarray) -> None:
-    """`pair` is sorted, and skips none."""
-    starts = np.flatnonzero(np.diff(pair, prepend=-1))
-    totals[pair[0] : pair[-1] + 1] += values if len(starts) == len(pair) else np.add.reduceat(values, starts)
+def _add_by_owner(totals: np.ndarray, owner: np.ndarray, values: np.ndarray) -> None:
+    """`owner` is sorted, and skips none."""
+    starts = np.flatnonzero(np.diff(owner, prepend=-1))
+    totals[owner[0] : owner[-1] + 1] += values if len(starts) == len(owner) else np.add.reduceat(values, starts)

@@ -22,6 +22,7 @@ from ...base.text import printable, quoted
 from ...data.comparisons import Comparisons, Reading
 from ...data.covariates import Covariate
 from ...data.matches import REQUIRED, Matches
+from ...model.dependence import Dependence
 from ...model.parameters import PARAMETERS, learned
 from ...model.priors import TaperedGnedin
 from ...model.settings import Settings
@@ -31,8 +32,10 @@ from ..draws.pieces import pieces
 from .facts import facts_from_json, facts_to_json
 from .variables import SAMPLE, Variables, beside
 
-FORMAT, FORMAT_VERSION = "btsbm-jax", 2
+FORMAT, FORMAT_VERSION = "btsbm-jax", 3
 Kind = TypeVar("Kind", bound=Draws)
+_WIDE = {"values": "entry", "weighted": "outcome"}  # the columns of real numbers, and their second axes
+_DESCRIBED, _OF_WEIGHTS = ("contexts", "periods"), ("clusters", "weight_moments")
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -93,7 +96,9 @@ def is_saved_fit(path: Path) -> bool:
 
 
 def _lowest_version(fit: Draws) -> int:
-    """Earlier releases can open whatever format 1 can hold."""
+    """The earliest format that can hold the fit, so that earlier releases open all that they can."""
+    if fit.data.matches.is_weighted or fit.settings.likelihood.matchups:
+        return 3
     newer = fit.settings.separated, isinstance(fit.settings.prior, TaperedGnedin), fit.data.reading.fixtures
     return 2 if any(newer) or not fit.data.matches.is_bare else 1
 
@@ -122,12 +127,15 @@ def _groups(fit: Draws) -> dict[str, Variables]:
         "no_sides": data.no_sides,
         "reading": {key: value for key, value in asdict(data.reading).items() if value or key != "fixtures"},
     }
+    if fit._dependence:
+        record["dependence"] = list(map(asdict, fit._dependence))
     groups: dict[str, Variables] = {}
     if not (details := data.matches).is_bare:
-        named = {"contexts": details.contexts, "periods": details.periods}
-        record["details"] = {"covariates": list(map(asdict, details.covariates)), **named}
+        described = _DESCRIBED + _OF_WEIGHTS * details.is_weighted
+        record["details"] = {"covariates": list(map(asdict, details.covariates))}
+        record["details"] |= {name: getattr(details, name) for name in described}
         groups["matches"] = {
-            name: (("row", "entry")[: values.ndim], values if name == "values" else values.astype(np.int64))
+            name: (("row", _WIDE[name]), values) if name in _WIDE else (("row",), values.astype(np.int64))
             for name, values in details.arrays().items()
         }
     text = json.dumps(record, default=_plain).encode("ascii")
@@ -188,8 +196,7 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
         details = Matches(
             **by_row | {"hosted": by_row["hosted"].astype(bool)},
             covariates=tuple(Covariate(**one) for one in covariates),
-            contexts=tuple(described["contexts"]),
-            periods=tuple(described["periods"]),
+            **{name: tuple(described[name]) for name in _DESCRIBED + _OF_WEIGHTS if name in described},  # type: ignore[arg-type]
         )
     data = Comparisons(
         items,
@@ -202,6 +209,8 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
     values: dict[str, Any] = {each: array("posterior", each) for each in stored}
     if "divergences" in file.attrs:
         values["divergences"] = int(file.attrs["divergences"])
+    if "dependence" in record:
+        values["_assessed"] = tuple(Dependence(**one) for one in record["dependence"])
     fit = kind._of(data, settings, **values)
     sides = np.r_[data.matches.first, data.matches.second]
     # Another tool may have cut the file down, such as to some of the items.
