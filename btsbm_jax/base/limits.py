@@ -5,6 +5,7 @@ from .errors import InputError
 MAX_ITEMS = 100_000
 MAX_STORED_DRAWS = 1_000_000_000  # chains × draws × items, summed over the data sets of a call
 MAX_COUNT = 1_000_000_000  # wins or ties in one cell
+MAX_WEIGHT = 1e9  # of one game
 MAX_GROUPS = 10_000  # data sets that `by` may split a file into
 MAX_BYTES = 2_000_000_000  # a file, and the same file unpacked
 MAX_CELLS = 500_000_000  # rows × columns of a Parquet file, whose encodings hide its true size

@@ -49,7 +49,7 @@ def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -
     """Say what is about to run, and run it. Whatever can be refused is refused before a word is printed."""
     sets, settings = inputs.data_sets(contents), plan_run(Options.given(options)).settings
     check_room(settings, sets.values())
-    check_fittable(sets, settings.likelihood)
+    check_fittable(sets, settings)
     with described_run(contents, settings, options, arguments):
         from ..inference.fitting import fit_many
 

@@ -1,4 +1,7 @@
-"""Giving matches their optional columns: covariates, contexts and times. `read` and `from_edges` share it."""
+"""Giving matches their optional columns: covariates, contexts, times, weights and clusters.
+
+`read` and `from_edges` share this.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError
+from ..base.limits import MAX_WEIGHT
 from ..base.text import counted, listed, quoted
 from . import dates, seasons
 from .checks import in_order
-from .covariates import CONTEXT, TIME, Covariate, Raw, Sides
+from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT, Covariate, Raw, Sides
 from .matches import Matches
 from .provenance import Reading
 
@@ -26,6 +30,10 @@ def with_columns(
     `rows` and `raw` have a row for each of the source's, with the sides in the source's order.
     """
     reading = replace(reading, notes=[*reading.notes], warnings=[*reading.warnings])
+    if WEIGHT in raw:
+        rows = _with_weights(rows, raw[WEIGHT], reading)
+    if CLUSTER in raw:
+        rows = _with_clusters(rows, raw[CLUSTER], reading)
     if covariates:
         rows = _with_covariates(rows, raw, covariates, facts, reading)
     if CONTEXT in raw:
@@ -34,6 +42,49 @@ def with_columns(
         rows = _with_times(rows, raw[TIME], reading)
     replace(rows, hosted=rows.hosted & False).check()  # venues count only in a fit with home advantage
     return rows, reading
+
+
+def weight_faults(weights: np.ndarray) -> dict[str, np.ndarray]:
+    """What can be wrong with a weight, and which of these have that fault."""
+    return {
+        "is missing or not a number: write 0 for a match that should not count": np.isnan(weights),
+        "is negative: weights start at 0": weights < 0,
+        "is infinite: a weight must be a finite number": np.isinf(weights),
+        f"is over the limit of {MAX_WEIGHT:,.0f}: a weight of 1 is one game, so rescale them": weights
+        > MAX_WEIGHT,
+    }
+
+
+def _with_weights(rows: Matches, weights: np.ndarray, reading: Reading) -> Matches:
+    if not rows.games @ weights > 0:
+        raise InputError("every weight is 0, so no match would count")
+    rows = rows.with_user_weights(weights)
+    total, games = rows.weighted_games.sum(), counted(int(rows.games.sum()), "match", "matches")
+    span = f"The weights run from {weights.min():.3g} to {weights.max():.3g}"
+    reading.notes.append(f"{span}, so {games} count as {total:{',.0f' if total >= 100 else '.3g'}}.")
+    return rows
+
+
+def _with_clusters(rows: Matches, written: np.ndarray, reading: Reading) -> Matches:
+    """Each row that names no cluster is a cluster of its own."""
+    codes, distinct = pd.factorize(np.where(written == "", None, written))  # type: ignore[call-overload]
+    names, blank, column = in_order(distinct), codes < 0, quoted(reading.columns[CLUSTER])
+    cluster = np.append(pd.Index(names, dtype=object).get_indexer(distinct), 0)[codes]
+    cluster[blank] = len(names) + np.arange(blank.sum())
+    if not names or len(names) + blank.sum() < 2:
+        raise InputError(
+            f"there is a single cluster: {column} is {listed(names) or 'blank'} in every match, so no "
+            "correlation can be learned. Leave it out"
+        )
+    note = f"The matches come in {counted(len(names), 'cluster')}, by {column}."
+    if blank.any():
+        note += (
+            f" It is blank in {counted(int(blank.sum()), 'row')}, and each of those is a cluster of its own."
+        )
+    reading.notes.append(note)
+    reading.warnings.extend(_alike(names, column))
+    unnamed = (f"(blank {number})" for number in range(1, blank.sum() + 1))
+    return replace(rows, cluster=cluster, clusters=(*names, *unnamed))
 
 
 def _with_covariates(

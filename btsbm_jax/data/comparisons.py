@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,7 +17,7 @@ from ..base.text import listed, quoted
 from . import checks, edges
 from .checks import Facts, Names, WinMatrix
 from .columns import with_columns
-from .covariates import CONTEXT, TIME
+from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT
 from .matches import REQUIRED, Matches
 from .provenance import Reading
 
@@ -150,6 +148,8 @@ class Comparisons:
         covariates: edges.Covariates | None = None,
         context: Iterable[object] | None = None,
         times: Iterable[object] | None = None,
+        weights: ArrayLike | None = None,
+        clusters: Iterable[object] | None = None,
     ) -> Comparisons:
         """From rows of two names and their counts, so `from_edges(winners, losers)` works.
 
@@ -172,6 +172,11 @@ class Comparisons:
             A label a row, such as the surface. An item has its own offset in each.
         times
             A date a row, or the label of a period such as a season, for `fit_timeline`.
+        weights
+            One number from 0 up, or one a row, which multiplies the row's log likelihood.
+        clusters
+            A label a row, such as the prompt. A fit learns how far a cluster's results go together, and
+            weighs them for that. A row with a blank label is a cluster of its own.
 
         Returns
         -------
@@ -181,7 +186,7 @@ class Comparisons:
         ------
         InputError
             If the lengths differ, a name is missing, a value is no count, an item meets itself, a date has
-            two readings, or `read` would refuse a covariate or the context.
+            two readings, or `read` would refuse one of the other columns.
         """
         sides = checks.coded_names(first, "first"), checks.coded_names(second, "second")
         rows = len(sides[0][0])
@@ -210,10 +215,14 @@ class Comparisons:
             raw[CONTEXT] = edges.Cells(context, "context", rows).categories()
         if times is not None:
             raw[TIME] = edges.Cells(times, "times", rows).times()
-        reading = Reading(columns={role: role for role in (CONTEXT, TIME) if role in raw})
+        if weights is not None:
+            raw[WEIGHT] = edges.checked_weights(weights, rows)
+        if clusters is not None:
+            raw[CLUSTER] = edges.Cells(clusters, "clusters", rows).categories()
+        reading = Reading(columns={role: role for role in (CONTEXT, TIME, WEIGHT, CLUSTER) if role in raw})
         if asked or raw:
             if not matches.games.any():
-                raise InputError("there is no match to give covariates, a context or times to")
+                raise InputError("there is no match to give these columns to")
             if not matches.second_wins.any():  # as in `read`, a lone covariate must not give the winner away
                 reading.columns.update(winner="first", loser="second")
             matches, reading = with_columns(matches, raw, asked, table, reading)

@@ -1,4 +1,4 @@
-"""The covariates, context and times given to `Comparisons.from_edges`, as `read` would hold them."""
+"""The optional columns given to `Comparisons.from_edges`, as `read` would hold them."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..base.text import listed, quoted
-from .checks import NO_VALUE, cell, coded
+from .checks import NO_VALUE, cell, coded, numbers
+from .columns import weight_faults
 from .covariates import FORMS, PLAIN_NUMBER, YES_NO, Covariate, as_category, asked_for
 from .dates import parse_times
 
@@ -36,6 +37,18 @@ class Cells:
 
     def times(self) -> np.ndarray:
         return parse_times(self.texts, self.codes, self.refuse)[0]
+
+
+def checked_weights(given: object, rows: int) -> np.ndarray:
+    """(row,) weights from one weight, or one for each row."""
+    weights = numbers(given, "weights")
+    if weights.shape not in ((), (rows,)):
+        raise InputError(f"weights must be one number, or one for each of {rows:,} rows, not {weights.shape}")
+    weights = np.broadcast_to(weights, rows)
+    for fault, found in weight_faults(weights).items():
+        if found.any():
+            raise InputError(f"the weight at position {found.argmax()}, {weights[found.argmax()]:g}, {fault}")
+    return weights
 
 
 def covariate_values(

@@ -124,6 +124,8 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
                 f"{quoted(names[number])} and {quoted(names[0])} differ in their covariates or context, or "
                 "in a covariate's centre or categories. Read them as one table, with time=COLUMN (--time)"
             )
+        if any(one.matches.is_weighted for one in sets):
+            rows = replace(rows, weighted=rows.weighted_counts)
         context = contexts.get_indexer(rows.contexts)[rows.context] if rows.contexts else None
         parts.append(replace(rows, context=context, time=np.full(len(rows.first), number)))
     rows = replace(Matches.stacked(parts), contexts=tuple(contexts), periods=names)

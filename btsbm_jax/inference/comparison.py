@@ -131,7 +131,11 @@ def _observed(fit: Result, like: Result) -> _Observed:
     rows = replace(units.rows, first=number[units.rows.first], second=number[units.rows.second])
     rows = rows.turned(rows.first > rows.second)
     keys, owner = [rows.first, rows.second], np.repeat(np.arange(len(units)), np.diff(units.starts))
-    order = np.lexsort([side[units.starts[:-1]] for side in keys]) if units.unit == "pair" else np.arange(len(units))
+    order = (
+        np.lexsort([side[units.starts[:-1]] for side in keys])
+        if units.unit == "pair"
+        else np.arange(len(units))
+    )
     raw, weighted = (pd.DataFrame(units.outcomes(one).T) for one in (replace(rows, weighted=None), rows))
     by_unit = weighted.groupby([order.argsort()[owner], *keys]).sum()
     return _Observed(raw.groupby(keys).sum(), weighted.groupby(keys).sum(), by_unit, order)

@@ -92,9 +92,9 @@ def warn_of_doubts(results: Mapping[Name, Result], missing: int = 0) -> None:
     if doubts:
         worst = min(doubts, key=lambda name: doubts[name].ess)
         if len(results) > 1:
-            names = ", ".join(map(repr, list(doubts)[:8])) + ", …" * (len(doubts) > 8)
+            shown = ", ".join(map(repr, list(doubts)[:8])) + ", …" * (len(doubts) > 8)
             notes.append(
-                f"{len(doubts)} of {len(results)} data sets are in doubt ({names}). The worst is {worst!r}."
+                f"{len(doubts)} of {len(results)} data sets are in doubt ({shown}). The worst is {worst!r}."
             )
         notes.append(doubts[worst].message)
     if notes:

@@ -141,7 +141,9 @@ class Job:
             shares = (accepted / proposed).astype(np.float32)
         rates = dict(zip(self.moves.tallied(self.problem.terms), shares, strict=True))
         result = self.built(
-            settings, trace, from_sampler(trace.parameters, self.data) | {"_acceptance": rates, "_assessed": self.dependence}
+            settings,
+            trace,
+            from_sampler(trace.parameters, self.data) | {"_acceptance": rates, "_assessed": self.dependence},
         )
         result.convergence()
         self.result = result

@@ -202,7 +202,9 @@ def check_fittable(datasets: Mapping[Name, Comparisons], settings: Settings) -> 
                     "Leave out the cluster (--cluster)"
                 )
             if likelihood.matchups and np.ptp(seen.pair_codes()[counts]) == 0:
-                raise InputError("only one pair met, so it is a single cluster. Leave out matchups (--matchups)")
+                raise InputError(
+                    "only one pair met, so it is a single cluster. Leave out matchups (--matchups)"
+                )
 
 
 def _check_columns(rows: Matches, settings: Settings) -> None:
@@ -212,8 +214,8 @@ def _check_columns(rows: Matches, settings: Settings) -> None:
         raise InputError(f"the published model is the authors' chain, which has no {lacks[0]}")
     if settings.period and (lacks := [what for what, has in learned.items() if has]):
         raise InputError(
-            f"a timeline cannot learn the weights of {lacks[0]}, since it would take a change of strength for "
-            "a correlation. Give your own weights (--weight), or fit each period by itself (--by)"
+            f"a timeline cannot learn the weights of {lacks[0]}, since it would take a change of strength "
+            "for a correlation. Give your own weights (--weight), or fit each period by itself (--by)"
         )
 
 

@@ -95,7 +95,7 @@ class _Clustering:
 
     def is_clear(self) -> bool:
         """Whether the scores still vary too much under the weights that leave ENOUGH of the games."""
-        if self.effective(1) >= ENOUGH:
+        if not self.games.any() or self.effective(1) >= ENOUGH:
             return False
         correlation = 0.0
         while (gap := self.effective(correlation) - ENOUGH) > 1e-3:  # Newton, on a convex function

@@ -10,7 +10,6 @@ from ...sampler.threads import cores, in_threads
 from ..draws.access import Draws
 from ..draws.observations import Observations
 from ..draws.pieces import pieces
-from ..draws.prediction import pair_index
 from .psis import effective_share, largest_good_k, leave_one_out
 
 EVEN_ENOUGH = 0.5  # the share of effective draws above which an observation's weights count as even
@@ -18,7 +17,7 @@ EVEN_ENOUGH = 0.5  # the share of effective draws above which an observation's w
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Loo:
-    """The expected log predictive density of left-out pairs or clusters. The Series have an entry for each."""
+    """The expected log predictive density of left-out pairs or clusters. Its Series have one for each."""
 
     elpd: float
     se: float

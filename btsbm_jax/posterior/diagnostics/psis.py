@@ -25,10 +25,12 @@ def effective_share(log_likelihood: np.ndarray) -> np.ndarray:
     return 1 / (weights**2).sum(axis=1) / weights.shape[1]
 
 
-def leave_one_out(log_likelihood: np.ndarray, scores: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+def leave_one_out(
+    log_likelihood: np.ndarray, scores: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Each row's log predictive density when left out, and its Pareto k. Rows are (observation, sample).
 
-    The importance ratios undo `log_likelihood`. The log density that is predicted is `scores`, if that differs.
+    The importance ratios undo `log_likelihood`. What is predicted is `scores`, if those are given.
     """
     samples = log_likelihood.shape[1]
     length = int(min(samples / 5, 3 * np.sqrt(samples)))

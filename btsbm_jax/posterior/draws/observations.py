@@ -67,7 +67,9 @@ class Observations:
         """The pairs' two names, or the clusters'."""
         if self.unit == "pair" or self.rows.cluster is None:
             names = self.fit._index
-            return pd.MultiIndex.from_arrays([names[self.first], names[self.second]], names=("first", "second"))
+            return pd.MultiIndex.from_arrays(
+                [names[self.first], names[self.second]], names=("first", "second")
+            )
         return pd.Index(self.rows.clusters, name="cluster")[self.rows.cluster[self.starts[:-1]]]
 
     @property
@@ -156,7 +158,10 @@ class Observations:
         everyone, table = np.arange(self.starts[part.start], self.starts[part.stop]), self.rows
         for piece in pieces(len(everyone), self.fit._samples):
             rows = everyone[piece]
-            owner, sides = np.searchsorted(self.starts, rows, "right") - 1, (table.first[rows], table.second[rows])
+            owner, sides = (
+                np.searchsorted(self.starts, rows, "right") - 1,
+                (table.first[rows], table.second[rows]),
+            )
             if self._strengths is None or samples is not ALL:
                 lead = leads(self.fit, *sides, samples).astype(self.dtype, copy=False)
             else:
@@ -168,4 +173,6 @@ class Observations:
 def _add_by_owner(totals: np.ndarray, owner: np.ndarray, values: np.ndarray) -> None:
     """`owner` is sorted, and skips none."""
     starts = np.flatnonzero(np.diff(owner, prepend=-1))
-    totals[owner[0] : owner[-1] + 1] += values if len(starts) == len(owner) else np.add.reduceat(values, starts)
+    totals[owner[0] : owner[-1] + 1] += (
+        values if len(starts) == len(owner) else np.add.reduceat(values, starts)
+    )
