@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
 from ..base.text import listed, quoted
@@ -39,7 +40,7 @@ class Cells:
         return parse_times(self.texts, self.codes, self.refuse)[0]
 
 
-def checked_weights(given: object, rows: int) -> np.ndarray:
+def checked_weights(given: ArrayLike, rows: int) -> np.ndarray:
     """(row,) weights from one weight, or one for each row."""
     weights = numbers(given, "weights")
     if weights.shape not in ((), (rows,)):
