@@ -17,6 +17,7 @@ _EXAMPLES = """examples:
   btsbm inspect results.csv                how the file is read
   btsbm fit results.csv --separated        the tiers; --out DIR writes a report too
   btsbm fit results.csv --by season --home --ties model
+  btsbm fit votes.csv --cluster prompt     allow for votes that share a prompt
   btsbm fit results.csv --time date        tiers through time
   btsbm leaderboard DIR --scale elo        the ranking of a saved fit
   btsbm predict DIR Ann Bob                the odds; or --fixtures FILE
@@ -37,6 +38,8 @@ class _Parser(argparse.ArgumentParser):
             if hasattr(found, name) and not any(word.startswith("-") for word in rest):
                 setattr(found, name, getattr(found, name) + rest)
                 rest = []
+        if getattr(found, "name", "") is None and len(rest) == 1 and not rest[0].startswith("-"):
+            found.name = rest.pop()
         return found, rest
 
     def error(self, message: str) -> NoReturn:
@@ -78,19 +81,21 @@ def parser() -> argparse.ArgumentParser:
     board = command("leaderboard", "print a saved fit's ranking and tiers", "FIT")
     predict = command("predict", "give the odds for two names, or for fixtures", "FIT", "[A B]")
     following = command("next", "choose the comparisons that would tell most", "FIT")
-    _questions(board, predict, following)
+    matchups = command("matchups", "show who does better or worse against whom", "FIT", "[NAME]")
+    _questions(board, predict, following, matchups)
 
     for one in (fit, report):
         one.add_argument("--title", metavar="TEXT", help="the report's title")
     for one in (fit, report, board):
         one.add_argument("--tiers", type=int, metavar="K", help="show K tiers (default: the likeliest K)")
-    for one in (fit, inspect, demo, compare, predict, following):
+    for one in (fit, inspect, demo, compare, predict, following, matchups):
         one.add_argument("--json", action="store_true", help="print the result as JSON")
     for one in (fit, demo):
         one.add_argument("--out", metavar="DIR", help="write posterior.nc, items.csv and report.html there")
     fit.add_argument("--rows", type=int, metavar="N", help="items to print (default: 500; 20 of a timeline)")
     for one in (fit, inspect, compare):
         _selection(one.add_argument_group("which matches"))
+        _weights(one.add_argument_group("how much each match counts"))
     for one in (fit, inspect, compare, predict):
         _effects(one.add_argument_group("covariates and contexts"), facts=one is not predict)
     _time(fit, inspect, predict, board)
@@ -106,9 +111,9 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def _questions(board: Group, predict: Group, following: Group) -> None:
+def _questions(board: Group, predict: Group, following: Group, matchups: Group) -> None:
     """The commands that ask something of a saved fit."""
-    for one in (board, predict, following):
+    for one in (board, predict, following, matchups):
         one.add_argument("source", metavar="FIT", help=_SAVED)
         one.add_argument("--season", metavar="NAME", help="which fit, in a folder of several")
     board.add_argument("--format", choices=["text", "markdown", "csv", "json"], default="text")
@@ -120,6 +125,8 @@ def _questions(board: Group, predict: Group, following: Group) -> None:
     add("--at", action="append", metavar="NAME=VALUE", help="for two names: age=25,30 or surface=Clay")
     following.add_argument("-n", type=int, default=20, help="how many (default: 20)")
     following.add_argument("--fixtures", metavar="FILE", help="choose only among its unplayed pairs")
+    matchups.add_argument("name", metavar="NAME", nargs="?", help="show only this item's opponents")
+    matchups.add_argument("--rows", type=int, metavar="N", help="pairs to print")
     for one in (predict, following):
         _rows(one.add_argument_group("which fixtures"))
 
@@ -138,6 +145,12 @@ def _selection(group: Group) -> None:
     add("--recent", action="store_true", help="with atp: add 2023–2025 to the paper's seasons")
     add("--top", type=int, metavar="N", help="keep the N items that played most (in atp, the best ranked)")
     add("--min-matches", type=int, metavar="M", help="keep the items with at least M matches")
+
+
+def _weights(group: Group) -> None:
+    add = partial(group.add_argument, action=_Once, metavar="COL")
+    add("--weight", help="a number from 0 up, which multiplies the row's log likelihood")
+    add("--cluster", help="a column, such as the prompt, whose results go together; '' to look for none")
 
 
 def _columns(group: Group) -> None:
