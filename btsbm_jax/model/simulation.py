@@ -9,7 +9,7 @@ import numpy as np
 from ..base.errors import InputError, number_between, one_of, whole_number
 from ..base.limits import MAX_ITEMS
 from ..data.comparisons import Comparisons, Reading
-from ..data.covariates import CONTEXT, Covariate
+from ..data.covariates import CLUSTER, CONTEXT, Covariate
 from ..data.matches import Matches
 from .priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Prior, check_prior
 from .strengths import GammaStrengths, SeparatedStrengths, StrengthPrior, check_gap_shape
@@ -45,6 +45,9 @@ def simulate(
     tie_threshold: float | None = None,
     coefficients: Mapping[str, float] | None = None,
     context_spread: float | None = None,
+    cluster_spread: float | None = None,
+    n_clusters: int = 30,
+    matchup_spread: float | None = None,
     seed: int = 0,
 ) -> Simulation:
     """Draw blocks and their strengths from the prior, then play matches.
@@ -71,6 +74,11 @@ def simulate(
         β by name. In each match, a side's value is its item's own standard normal plus a fresh one.
     context_spread
         With it, each match is in one of three contexts, and each item has an offset in each.
+    cluster_spread, n_clusters
+        With the first, each match is in one of so many clusters, and each item's log strength in a cluster
+        is off by a normal of this standard deviation, which may be 0.
+    matchup_spread
+        With it, each pair has its own normal edge in log odds, of this standard deviation.
     seed
         The same seed gives the same result.
 
@@ -85,7 +93,7 @@ def simulate(
         If a value is out of range, or too many pairs would meet.
     """
     terms = home_advantage, tie_threshold, coefficients or {}, context_spread
-    schedule = _Schedule(n_items, density, matches, *terms)
+    schedule = _Schedule(n_items, density, matches, *terms, cluster_spread, n_clusters, matchup_spread)
     own: Prior
     strengths: StrengthPrior
     if separated:
@@ -114,6 +122,9 @@ def simulate_design(
     tie_threshold: float | None = None,
     coefficients: Mapping[str, float] | None = None,
     context_spread: float | None = None,
+    cluster_spread: float | None = None,
+    n_clusters: int = 30,
+    matchup_spread: float | None = None,
     seed: int = 0,
 ) -> Simulation:
     """The paper's design: blocks of equal size, to which the items are dealt in turn.
@@ -139,6 +150,11 @@ def simulate_design(
         β by name. In each match, a side's value is its item's own standard normal plus a fresh one.
     context_spread
         With it, each match is in one of three contexts, and each item has an offset in each.
+    cluster_spread, n_clusters
+        With the first, each match is in one of so many clusters, and each item's log strength in a cluster
+        is off by a normal of this standard deviation, which may be 0.
+    matchup_spread
+        With it, each pair has its own normal edge in log odds, of this standard deviation.
     seed
         The same seed gives the same result.
 
@@ -153,7 +169,7 @@ def simulate_design(
         If a value is out of range, or too many pairs would meet.
     """
     terms = home_advantage, tie_threshold, coefficients or {}, context_spread
-    schedule = _Schedule(n_items, density, matches, *terms)
+    schedule = _Schedule(n_items, density, matches, *terms, cluster_spread, n_clusters, matchup_spread)
     k = whole_number("n_blocks", n_blocks, 1, n_items)
     if one_of("spacing", spacing, ("ratio", "equal")) == "ratio":
         log_strength = -np.log(NEIGHBOUR_RATIO) * np.arange(k)
@@ -174,6 +190,13 @@ class _Schedule:
     tie_threshold: float | None
     coefficients: Mapping[str, float]
     context_spread: float | None
+    cluster_spread: float | None
+    n_clusters: int
+    matchup_spread: float | None
+
+    @property
+    def is_match_by_match(self) -> bool:
+        return bool(self.coefficients or self.context_spread) or self.cluster_spread is not None
 
     def __post_init__(self) -> None:
         n = whole_number("n_items", self.n_items, 2, MAX_ITEMS)
@@ -183,13 +206,19 @@ class _Schedule:
         for name, low in (("home_advantage", 0), ("tie_threshold", 1), ("context_spread", 0)):
             if getattr(self, name) is not None:
                 number_between(name, getattr(self, name), low)
+        for name in ("cluster_spread", "matchup_spread"):
+            if getattr(self, name) not in (None, 0):
+                number_between(f"{name} (unless 0)", getattr(self, name), 0, 100)
+        whole_number("n_clusters", self.n_clusters, 2, MOST_PAIRS)
         if not isinstance(self.coefficients, Mapping):
             raise InputError(f"coefficients must be a dict of names and numbers, not {self.coefficients!r}")
         for name, value in self.coefficients.items():
             number_between(f"the coefficient of {name!r}", value, -100, 100)
         pairs = self.density * n * (n - 1) / 2
-        if pairs * self.matches > MOST_PAIRS and (self.coefficients or self.context_spread):
-            raise InputError(f"with covariates or contexts, at most {MOST_PAIRS:,} matches can be simulated")
+        if pairs * self.matches > MOST_PAIRS and self.is_match_by_match:
+            raise InputError(
+                f"with covariates, contexts or clusters, at most {MOST_PAIRS:,} matches can be simulated"
+            )
         if pairs > MOST_PAIRS:
             raise InputError(
                 f"about {pairs:,.0f} pairs would meet, over the limit of {MOST_PAIRS:,}. "
@@ -211,14 +240,22 @@ class _Schedule:
     ) -> Simulation:
         log_strength = (block_log_strength - block_log_strength.mean())[labels]
         first, second = self._pairs(rng)
-        home = self.home_advantage is not None
+        lead, home = log_strength[first] - log_strength[second], self.home_advantage is not None
+        if self.matchup_spread:
+            lead += rng.normal(0, self.matchup_spread, len(lead))
         if home:  # a Poisson count split by a fair coin is two Poisson counts
-            first, second = np.r_[first, second], np.r_[second, first]
+            first, second, lead = np.r_[first, second], np.r_[second, first], np.r_[lead, -lead]
         played = rng.poisson(self.matches / (1 + home), len(first))
         draws = {name: getattr(self, name) or 1 for name in ("home_advantage", "tie_threshold")}
         design, known = Design(venue=1), dict[str, Any]()
-        if self.coefficients or self.context_spread:
-            first, second, played = first.repeat(played), second.repeat(played), np.ones(played.sum(), int)
+        if self.is_match_by_match:
+            first, second, lead = (column.repeat(played) for column in (first, second, lead))
+            played = np.ones(len(first), int)
+        if self.cluster_spread is not None:
+            cluster = rng.integers(self.n_clusters, size=len(first))
+            cells, cell = np.unique(cluster * self.n_items + [first, second], return_inverse=True)
+            lead = lead + np.subtract(*rng.normal(0, self.cluster_spread, len(cells))[cell.reshape(2, -1)])
+            known |= {"cluster": cluster, "clusters": tuple(map(str, range(1, self.n_clusters + 1)))}
         if names := list(map(str, self.coefficients)):
             own = rng.normal(size=(self.n_items, len(names)))
             values = own[first] - own[second] + rng.normal(0, np.sqrt(2), (len(first), len(names)))
@@ -230,7 +267,7 @@ class _Schedule:
             known |= {"contexts": CONTEXTS, "context": rng.integers(len(CONTEXTS), size=len(first))}
             draws |= {"context_spread": self.context_spread, "offset": offsets}
             design = design._replace(cells=np.array([first, second]) * len(CONTEXTS) + known["context"])
-        win, tie, loss = np.exp(log_chances(log_strength[first] - log_strength[second], draws, design))
+        win, tie, loss = np.exp(log_chances(lead, draws, design))
         ties = rng.binomial(played, np.minimum(tie, 1))
         wins = rng.binomial(played - ties, win / (win + loss))
         width = len(str(self.n_items))
@@ -239,6 +276,8 @@ class _Schedule:
             tuple(f"item {number:0{width}}" for number in range(1, self.n_items + 1)),
             matches=rows.merged(),
             no_sides=None if home else "the data were simulated without home_advantage",
-            reading=Reading("a simulation", columns={CONTEXT: CONTEXT} if self.context_spread else {}),
+            reading=Reading(
+                "a simulation", columns={role: role for role in (CONTEXT, CLUSTER) if role in known}
+            ),
         )
         return Simulation(data, labels, log_strength)

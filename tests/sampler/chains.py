@@ -1,5 +1,6 @@
 """Run chosen moves below the public interface."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -46,9 +47,10 @@ def new_key(rng):
     return Key(*rng.integers(2**32, size=2, dtype=np.uint32), np.uint32(0))
 
 
-def problem_of(data, settings, mirror=True):
+def problem_of(data, settings, mirror=True, merge=True):
     """With what every move needs."""
-    problem, _ = pack(settings.likelihood.observed(data), settings, DEFAULT)
+    rows = settings.likelihood.observed(data).matches if merge else settings.likelihood.seen(data.matches)
+    problem, _ = pack(replace(data, matches=rows), settings, DEFAULT)
     # Every class is visited in every sweep, or the other moves would wash out a fault in that one.
     return problem._replace(
         records=problem.records._replace(mirror=problem.records.mirror & mirror),

@@ -49,7 +49,8 @@ def log_likelihood(data, likelihood, log_strength, log_home, log_threshold):
         tie = win + loss + 2 * log_threshold + np.log(-np.expm1(-2 * log_threshold))
     else:
         tie = (win + loss) / 2 * (likelihood.ties == "half")
-    return win @ data.first_wins + loss @ data.second_wins + tie @ data.ties
+    won, lost, tied = data.pairs.weighted_counts.T
+    return win @ won + loss @ lost + tie @ tied
 
 
 def log_separated_prior(blocks, shape):
@@ -114,7 +115,7 @@ def _integrate(labels, data, a, gap_shape, likelihood):
 
     points, log_proposal = np.zeros((1, 0)), 0.0
     if dimension:
-        scale = data.n_decisive + data.n_ties
+        scale = data.pairs.weighted_games.sum()
         mode = optimize.minimize(lambda x: -log_density(x[None])[0] / scale, np.zeros(dimension), tol=1e-10).x
         steps = 1e-3 * np.eye(dimension)
         corners = [[mode + s * u + t * v for u in steps for v in steps] for s in (1, -1) for t in (1, -1)]

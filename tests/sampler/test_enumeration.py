@@ -48,8 +48,23 @@ LEAGUE = bt.Comparisons.from_edges(
     [1, 2, 1, 0, 2, 1, 2, 3, 1],
     hosted=[True] * 8 + [False],
 )
+# Under modelled ties these give the sampler counts of 0.0015 to 10, on both sides of 1 and of 2.
+LEAGUE_WEIGHTS = [2, 0.0015, 0.3, 1.25, 0.03, 0.7, 0.11, 1, 0]
+# No count is over 2, and few are whole.
+LIGHT = bt.Comparisons.from_edges(
+    list("aaabbccde"), list("bcdcdaeeb"), weights=[2, 1.5, 0.4, 1, 0.0015, 0.03, 2, 0.9, 0.2]
+)
 MIXTURE_PRIORS = [bt.Gnedin(0.8, 0.5), bt.Gnedin(0.3), bt.DirichletMultinomial(1.0, 3)]
 OTHER_PRIORS = [bt.DirichletProcess(1.5), bt.PitmanYor(0.5, 0.4), bt.DirichletMultinomial(0.4, 4)]
+
+
+def weighted(data, weights):
+    sides = (np.array(data.items)[side] for side in (data.first, data.second))
+    counts = data.first_wins, data.second_wins, data.ties
+    return bt.Comparisons.from_edges(*sides, *counts, hosted=data.hosted, weights=weights)
+
+
+WEIGHTED_LEAGUE, LIGHT_VOTES = weighted(LEAGUE, LEAGUE_WEIGHTS), weighted(VOTES, [0.0015] * 5 + [0.37])
 
 
 def check(data, settings, trace, rows=slice(None)):
@@ -78,6 +93,7 @@ def test_every_prior_and_kind_of_data(mix):
     moves, mirror = MIXES[mix]
     cases = [(FIVE, Settings(prior)) for prior in MIXTURE_PRIORS + OTHER_PRIORS * (not moves.births)]
     cases += [(LOPSIDED, Settings(a=0.7)), (LOPSIDED, Settings(a=6.0)), (VOTES, Settings(bt.Gnedin(0.5)))]
+    cases += [(data, Settings(bt.Gnedin(0.5))) for data in (LIGHT, LIGHT_VOTES)]
     check_batch(cases, moves, mirror)
 
 
@@ -87,6 +103,12 @@ def test_pairs_that_met_few_times_have_their_own_draw_of_z(moves):
     cases = [(SPARSE, Settings(prior)) for prior in MIXTURE_PRIORS]
     assert pack(SPARSE, Settings())[1] == DEFAULT._replace(small_counts=True)
     check_batch(cases, moves._replace(small_counts=True), mirror=moves == DEFAULT)
+
+
+def test_counts_that_are_not_whole_are_neither_split_nor_drawn_as_exponentials():
+    problem, moves = pack(LIGHT, Settings())
+    assert not moves.small_counts
+    np.testing.assert_allclose(np.sort(problem.factors.matches), np.sort(LIGHT.pairs.weighted_games))
 
 
 def test_the_votes_leave_the_partition_in_doubt():
@@ -109,6 +131,7 @@ def test_home_advantage_and_ties(mix, home, ties):
     moves, mirror = MIXES[mix]
     likelihoods = [Likelihood(home, ties), Likelihood(home, ties, home_prior=(9, 3), tie_prior=(0.6, 4))]
     cases = [(LEAGUE, Settings(likelihood=likelihood)) for likelihood in likelihoods]
+    cases += [(WEIGHTED_LEAGUE, Settings(bt.Gnedin(0.5), likelihood=likelihoods[0]))]
     check_batch(cases, moves, mirror)
 
 
@@ -163,7 +186,7 @@ def test_the_separated_model(mix):
     moves, mirror = SEPARATED_MIXES[mix]
     cases = [(FIVE, separated()), (FIVE, separated(bt.Gnedin(0.3), 1.5)), (VOTES, separated(gap_shape=1))]
     cases += [(FIVE, separated(bt.PitmanYor(0.5, 0.4), 9.0))] * (not moves.births)
-    cases += [(LOPSIDED, separated())] * moves.stretches
+    cases += [(LOPSIDED, separated()), (LIGHT, separated())] * moves.stretches
     check_batch(cases, moves, mirror, draws=4000)
 
 
@@ -183,7 +206,8 @@ def test_a_ladder_too_long_for_float32_keeps_its_order_and_shrinks():
 
 @pytest.mark.slow
 def test_the_separated_model_with_home_advantage_and_ties():
-    check_batch([(LEAGUE, separated(likelihood=Likelihood(True, "model")))], *SEPARATED_MIXES["default"])
+    settings = separated(likelihood=Likelihood(True, "model"))
+    check_batch([(LEAGUE, settings), (WEIGHTED_LEAGUE, settings)], *SEPARATED_MIXES["default"])
 
 
 @pytest.mark.slow

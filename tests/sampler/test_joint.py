@@ -1,5 +1,6 @@
 """The joint-distribution test of every move, on 30 items."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -21,7 +22,14 @@ HOME_AND_TIES = Settings(GNEDIN.prior, likelihood=Likelihood(True, "model"))
 SEPARATED = separated(bt.TaperedGnedin(0.3, 8), likelihood=HOME_AND_TIES.likelihood)
 
 
-def draw_joint(settings, effects, rng):
+def in_parts(data, rng):
+    """Each row twice, with weights that add up to 1. The posterior stays the same, but no count is whole."""
+    share = np.exp(rng.uniform(np.log(0.0015), 0, size := len(data.matches.first)))
+    rows = data.matches.take(np.tile(np.arange(size), 2))
+    return replace(data, matches=rows.weighed(np.r_[share, 1 - share]))
+
+
+def draw_joint(settings, effects, weighted, rng):
     labels = settings.prior.sample(ITEMS, rng)
     if settings.separated:
         log_strength = draw_ladder(labels.max() + 1, settings.gap_shape, rng)
@@ -31,9 +39,8 @@ def draw_joint(settings, effects, rng):
     second = (first + rng.integers(1, ITEMS, PAIRS)) % ITEMS
     counts = rng.integers(1, 3 if settings is SPARSE else 6, PAIRS)
     matches = Schedule(ITEMS, first, second, counts, settings.likelihood, effects, rng)
-    problem = problem_of(
-        matches.play(log_strength[labels[first]] - log_strength[labels[second]], rng), settings
-    )
+    data = matches.play(log_strength[labels[first]] - log_strength[labels[second]], rng)
+    problem = problem_of(in_parts(data, rng) if weighted else data, settings, merge=not weighted)
     state = State(
         labels.astype(np.int32),
         np.float32(log_strength),
@@ -46,9 +53,9 @@ def draw_joint(settings, effects, rng):
 
 
 @cache
-def replicates(settings, effects):
+def replicates(settings, effects, weighted):
     rng = np.random.default_rng(7)
-    return [draw_joint(settings, effects, rng) for _ in range(REPLICATES)]
+    return [draw_joint(settings, effects, weighted, rng) for _ in range(REPLICATES)]
 
 
 def statistics(matches, state):
@@ -69,8 +76,8 @@ def statistics(matches, state):
     }
 
 
-def check(settings, moves, mirror=True, effects=False):
-    matches, chains = zip(*replicates(settings, effects), strict=True)
+def check(settings, moves, mirror=True, effects=False, weighted=False):
+    matches, chains = zip(*replicates(settings, effects, weighted), strict=True)
     chains = [
         chain._replace(
             problem=chain.problem._replace(records=chain.problem.records._replace(mirror=np.bool_(mirror)))
@@ -108,3 +115,11 @@ def test_sweeps_keep_the_joint_law(mix, settings):
 @pytest.mark.slow
 def test_so_do_the_moves_of_covariates_and_contexts(settings, rounds):
     check(settings, MIXES["default"][0]._replace(shifts=True, rounds=rounds), effects=True)
+
+
+@pytest.mark.parametrize(
+    ("settings", "effects"), [(GNEDIN, False), (SEPARATED, True)], ids=["plain", "every term"]
+)
+@pytest.mark.slow
+def test_so_do_weighted_rows(settings, effects):
+    check(settings, MIXES["default"][0]._replace(shifts=effects), effects=effects, weighted=True)

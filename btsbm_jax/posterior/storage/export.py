@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ...base.errors import whole_number
+from ...base.text import printable
 from ...version import __version__
 from ..diagnostics.psis import SHORTEST_TAIL
 from ..draws.access import ALL, Draws
@@ -32,18 +33,21 @@ def posterior_predictive(fit: Draws, draws: int, seed: int) -> xr.Dataset:
 
 def to_arviz(fit: Draws, by_pair: bool, seed: int) -> xr.DataTree:
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    pairs = Observations.of(fit)
+    pairs, size = Observations.of(fit), len(fit.data.matches.clusters)
     if by_pair:
         what = f"the log-likelihood and replicates of {len(pairs):,} pairs in {fit._samples:,} draws"
         advice = "Call to_arviz(by_pair=False); loo() works at any size"
-        require_room(what, 16 * fit._samples * len(pairs), advice)
+        require_room(what, 8 * fit._samples * (len(pairs) + (size or len(pairs))), advice)
 
     coordinates = _pair_coordinates(fit, pairs)
     groups = sampled(fit, "item", {}) | {"observed_data": xr.Dataset(_observed(pairs), coordinates)}
     if by_pair:
         replicates = pairs.replicate(np.arange(fit._samples), rng)
         groups["posterior_predictive"] = _group(fit, replicates, "pair", coordinates)
-        groups["log_likelihood"] = _group(fit, {"wins": _log_likelihood(pairs, rng)}, "pair", coordinates)
+        units = Observations.of(fit, left_out=True)
+        if units.unit != "pair":
+            coordinates = {units.unit: np.array([printable(name) for name in units.index], object)}
+        groups["log_likelihood"] = _group(fit, {"wins": _log_likelihood(units, rng)}, units.unit, coordinates)
     return for_installed_arviz(groups)
 
 
