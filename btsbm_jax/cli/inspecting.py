@@ -1,12 +1,13 @@
 """The account of a reading, which `inspect` gives and `fit` opens with. Nothing here imports JAX."""
 
 from ..base.errors import DataWarning, warn
-from ..base.text import counted, quoted, row_list
-from ..inference.inspection import cautions, summary
+from ..base.text import counted, listed, quoted, row_list
+from ..inference.inspection import Assessed, account, cautions
 from ..reading.reader import Contents
 from . import inputs, terminal
 
 _MOST_WARNINGS = 10
+_MOST_DESCRIBED = 5  # data sets whose dependence gets its own lines
 
 
 def describe(contents: Contents, runs: int = 6) -> None:
@@ -20,7 +21,7 @@ def describe(contents: Contents, runs: int = 6) -> None:
     for number, note in enumerate(notes):
         if number < 10 or len(sets) == 1:  # each data set may have its own
             terminal.entry("", note)
-    found, among = summary(contents), f", in {len(sets):,} data sets" if len(sets) > 1 else ""
+    found, among = account(contents), f", in {len(sets):,} data sets" if len(sets) > 1 else ""
     matches = counted(found["decisive"], "decisive match", "decisive matches")
     terminal.entry("Found", f"{found['items']:,} items, {matches} and {counted(found['ties'], 'tie')}{among}")
     for number, (reason, count) in enumerate(reading.skipped.items()):
@@ -29,6 +30,23 @@ def describe(contents: Contents, runs: int = 6) -> None:
         terminal.entry("" if number else "Left out", f"{counted(count, 'row')}: {reason} ({where})")
     if not reading.skipped:
         terminal.entry("Left out", "no row")
+
+
+def dependence_lines(found: Assessed, *, applied: bool) -> list[str]:
+    """What was done about each source or, if not `applied`, what to do. Data sets are named."""
+    texts = {name: [one.describe() for one in own if one.applied == applied] for name, own in found.items()}
+    names = [name for name in texts if texts[name]]
+    shown, rest = names[:_MOST_DESCRIBED], names[_MOST_DESCRIBED:]
+    lines = [f"{name}: {text}" if len(found) > 1 else text for name in shown for text in texts[name]]
+    if rest:
+        what = "Games are also weighted" if applied else "Games are also not independent"
+        lines.append(f"{what} in {listed(rest, 30)}. --json has the figures.")
+    return lines
+
+
+def show_weights(found: Assessed) -> None:
+    for number, line in enumerate(dependence_lines(found, applied=True)):
+        terminal.entry("" if number else "Weights", line)
 
 
 def caution(contents: Contents, *, as_one: bool = False) -> None:

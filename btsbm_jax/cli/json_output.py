@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..inference.inspection import dependence_records
 from ..posterior.fit import Fit
 from ..posterior.result import Result
 
@@ -22,7 +23,12 @@ def contexts(fit: Result) -> dict[str, Any]:
 
 
 def of_many(fits: Mapping[str, Fit]) -> dict[str, Any]:
-    return {"datasets": {name: _brief(fit, None) for name, fit in fits.items()}}
+    return {"datasets": {name: _brief(fit, None) for name, fit in fits.items()}} | _dependence(fits)
+
+
+def _dependence(fits: Mapping[str, Result]) -> dict[str, Any]:
+    records = dependence_records({name: fit._dependence for name, fit in fits.items()})
+    return {"dependence": records} if records else {}
 
 
 def borders(fit: Fit, k: int | None) -> list[Any]:
@@ -36,6 +42,7 @@ def of_any(fit: Result, **own: Any) -> dict[str, Any]:
         "model": fit.settings.model,
         "settings": fit.settings.to_json(),
         **own,
+        **_dependence({"": fit}),
         "parameters": fit.parameters().to_dict("index"),
         "convergence": {name: getattr(convergence, name) for name in ("converged", "rhat", "ess", "message")},
     }

@@ -1,12 +1,13 @@
 """From the arguments to fits: the model's options, the compilation cache, and the run."""
 
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from ..base.errors import InputError
+from ..base.errors import DependenceWarning, InputError
 from ..inference.cache import keep_compilations
 from ..inference.inspection import suggestions
 from ..inference.options import OPTIONS, Options
@@ -53,7 +54,15 @@ def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -
     with described_run(contents, settings, options, arguments):
         from ..inference.fitting import fit_many
 
-        return fit_many(sets, progress=arguments.progress, **options)
+        if arguments.json:
+            return fit_many(sets, progress=arguments.progress, **options)
+        with warnings.catch_warnings(action="ignore", category=DependenceWarning):  # it opens the answer
+            fits = fit_many(sets, progress=arguments.progress, **options)
+        found = {name: fits[name]._dependence if name in fits else () for name in sets}
+        for line in inspecting.dependence_lines(found, applied=False):
+            terminal.say()
+            terminal.say(line)
+        return fits
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from ..posterior.overview import overview
 from ..posterior.result import Result
 from ..report import words
 from ..report.effects import Listing, listings
-from . import ranking, terminal
+from . import inspecting, ranking, terminal
 
 
 def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = None) -> None:
@@ -41,10 +41,11 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
 
 
 def show_the_rest(fit: Result, k: int | None = None) -> None:
-    """The named parameters, the chains, and what any covariates and context do."""
+    """The named parameters, any learned weights, the chains, and what any covariates and context do."""
     for label, text in words.parameters(fit).items():
         if "[" not in label:  # a vector has its table
             terminal.entry(label.split()[0], text)
+    inspecting.show_weights({"": fit._dependence})
     settings, convergence = fit.settings, fit.convergence()
     worst = f"R-hat {_number(convergence.rhat, '.3f')} and ESS {_number(convergence.ess, ',.0f')} at worst"
     run = f"{settings.chains} × {settings.draws:,} draws (seed {settings.seed})"
@@ -88,6 +89,7 @@ def show_many(fits: Mapping[str, Fit]) -> None:
         verdict += "; ! marks the others"
     if any(fit.settings.interrupted for fit in fits.values()):
         verdict += "; the run was interrupted, and these are its draws so far"
+    inspecting.show_weights({name: fit._dependence for name, fit in fits.items()})
     terminal.entry("Chains", verdict)
     terminal.entry("More", "--season NAME prints one data set's tiers, and --out DIR writes them all")
 

@@ -43,6 +43,12 @@ def cell(value: object) -> str:
     return unicodedata.normalize("NFC", value)
 
 
+def as_cluster(text: str) -> str:
+    """A cell as a cluster's name. 7.0 is 7, as pandas writes it beside blanks; 007 and NA stay as written."""
+    whole, point, decimals = text.partition(".") if text.endswith("0") else ("", "", "")
+    return whole if point and whole.removeprefix("-").isdecimal() and not decimals.strip("0") else text
+
+
 def in_order(names: Iterable[str]) -> list[str]:
     """Sorted, with numbers first and by value, so that the order of rows never matters."""
     return sorted(names, key=lambda name: (0, len(name), name) if name.isdecimal() else (1, 0, name))

@@ -13,7 +13,7 @@ from ..base.errors import InputError
 from ..base.limits import MAX_WEIGHT
 from ..base.text import counted, listed, quoted
 from . import dates, seasons
-from .checks import in_order
+from .checks import NO_VALUE, in_order
 from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT, Covariate, Raw, Sides
 from .matches import Matches
 from .provenance import Reading
@@ -60,15 +60,17 @@ def _with_weights(rows: Matches, weights: np.ndarray, reading: Reading) -> Match
         raise InputError("every weight is 0, so no match would count")
     rows = rows.with_user_weights(weights)
     total, games = rows.weighted_games.sum(), counted(int(rows.games.sum()), "match", "matches")
-    span = f"The weights run from {weights.min():.3g} to {weights.max():.3g}"
+    used = weights[rows.games > 0]
+    span = f"The weights run from {used.min():.3g} to {used.max():.3g}"
     reading.notes.append(f"{span}, so {games} count as {total:{',.0f' if total >= 100 else '.3g'}}.")
     return rows
 
 
 def _with_clusters(rows: Matches, written: np.ndarray, reading: Reading) -> Matches:
     """Each row that names no cluster is a cluster of its own."""
-    codes, distinct = pd.factorize(np.where(written == "", None, written))  # type: ignore[call-overload]
-    names, blank, column = in_order(distinct), codes < 0, quoted(reading.columns[CLUSTER])
+    played = rows.games > 0
+    codes, distinct = pd.factorize(np.where(played & (written != ""), written, None))  # type: ignore[call-overload]
+    names, blank, column = in_order(distinct), played & (codes < 0), quoted(reading.columns[CLUSTER])
     cluster = np.append(pd.Index(names, dtype=object).get_indexer(distinct), 0)[codes]
     cluster[blank] = len(names) + np.arange(blank.sum())
     if not names or len(names) + blank.sum() < 2:
@@ -83,6 +85,10 @@ def _with_clusters(rows: Matches, written: np.ndarray, reading: Reading) -> Matc
         )
     reading.notes.append(note)
     reading.warnings.extend(_alike(names, column))
+    if doubtful := [name for name in names if name.lower() in NO_VALUE]:
+        reading.notes.append(
+            f"In {column}, {listed(doubtful)} is read as a cluster's name. Where it means unknown, blank it."
+        )
     unnamed = (f"(blank {number})" for number in range(1, blank.sum() + 1))
     return replace(rows, cluster=cluster, clusters=(*names, *unnamed))
 

@@ -218,7 +218,7 @@ class Comparisons:
         if weights is not None:
             raw[WEIGHT] = edges.checked_weights(weights, rows)
         if clusters is not None:
-            raw[CLUSTER] = edges.Cells(clusters, "clusters", rows).categories()
+            raw[CLUSTER] = edges.Cells(clusters, "clusters", rows).clusters()
         reading = Reading(columns={role: role for role in (CONTEXT, TIME, WEIGHT, CLUSTER) if role in raw})
         if asked or raw:
             if not matches.games.any():

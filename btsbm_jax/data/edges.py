@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import InputError
 from ..base.text import listed, quoted
-from .checks import NO_VALUE, cell, coded, numbers
+from .checks import NO_VALUE, as_cluster, cell, coded, numbers
 from .columns import weight_faults
 from .covariates import FORMS, PLAIN_NUMBER, YES_NO, Covariate, as_category, asked_for
 from .dates import parse_times
@@ -35,6 +35,9 @@ class Cells:
 
     def categories(self) -> np.ndarray:
         return np.array([as_category(text) for text in self.texts], object)[self.codes]
+
+    def clusters(self) -> np.ndarray:
+        return np.array([as_cluster(text) for text in self.texts], object)[self.codes]
 
     def times(self) -> np.ndarray:
         return parse_times(self.texts, self.codes, self.refuse)[0]

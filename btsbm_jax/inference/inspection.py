@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,55 @@ import numpy as np
 from ..data.cautions import similar_names, unconnected
 from ..data.comparisons import Comparisons, Reading
 from ..data.periods import linked
+from ..model.dependence import Dependence, assess
+from ..model.likelihood import Likelihood
 from ..reading.reader import Contents, all_warnings
 
 MANY_TIES = 0.1  # of the matches
 CLEAR_SHARE, CLEAR_ERRORS = 0.03, 3.0  # a home side's edge over an even share of wins, and in standard errors
 
+Assessed = Mapping[str, tuple[Dependence, ...]]  # by data set; a lone one is called ""
 
-def summary(data: Comparisons | Contents) -> dict[str, Any]:
-    """What `btsbm inspect --json` prints. Several data sets give totals, and their own under `datasets`."""
+
+def assessed(data: Comparisons | Contents) -> Assessed:
+    """The dependence that a fit with the default likelihood would find. A timeline has no such test."""
+    sets = data if isinstance(data, Comparisons) else data.data
+    return {
+        name: assess(one, Likelihood()) if one.matches.time is None else ()
+        for name, one in (sets if isinstance(sets, dict) else {"": sets}).items()
+    }
+
+
+def dependence_records(found: Assessed) -> list[dict[str, Any]]:
+    """A record for each source. That of a named data set starts with its name."""
+    return [
+        ({"dataset": name} if name else {}) | asdict(one)
+        for name, sources in found.items()
+        for one in sources
+    ]
+
+
+def summary(data: Comparisons | Contents, found: Assessed | None = None) -> dict[str, Any]:
+    """What `btsbm inspect --json` prints. Several data sets give totals, and their own under `datasets`.
+
+    `found` is the result of `assessed`, if that is at hand.
+    """
+    found, whole = assessed(data) if found is None else found, account(data)
+    parts = [(part, {"": found[name]}) for name, part in whole.get("datasets", {}).items()]
+    for part, own in [(whole, found), *parts]:
+        part.setdefault("clusters", 0)
+        part.setdefault("total_weight", float(part["decisive"] + part["ties"]))
+        part["dependence"] = dependence_records(own)
+    return whole
+
+
+def account(data: Comparisons | Contents) -> dict[str, Any]:
+    """The summary without its test of dependence. Only data with weights or clusters have their totals."""
     if isinstance(data, Comparisons):
         return _totals([data], data.reading)
     if not isinstance(data.data, dict):
         return _totals([data.data], data.reading)
-    parts = {name: summary(one) for name, one in data.data.items()}
+    parts = {name: account(one) for name, one in data.data.items()}
     whole = _totals(list(data.data.values()), data.reading)
     return whole | {"warnings": all_warnings(data), "datasets": parts}
 
@@ -32,6 +68,10 @@ def _totals(sets: list[Comparisons], reading: Reading) -> dict[str, Any]:
     for data in sets:
         wins.update(data.records()["wins"].to_dict())
         blanks.update({one.name: one.blanks or 0 for one in data.matches.covariates})
+    weighing = {
+        "clusters": sum(len(data.matches.clusters) for data in sets),
+        "total_weight": float(sum(data.matches.weighted_games.sum() for data in sets)),
+    }
     return {
         "source": reading.source,
         "layout": reading.layout,
@@ -41,6 +81,7 @@ def _totals(sets: list[Comparisons], reading: Reading) -> dict[str, Any]:
         "ties": sum(data.n_ties for data in sets),
         "hosted": sum(home_record(sets)),
         "no_sides": sets[0].no_sides,
+        **(weighing if sets[0].matches.is_weighted else {}),
         "skipped": sum(reading.skipped.values()),
         "skipped_by_reason": reading.skipped,
         "skipped_rows": reading.skipped_rows,

@@ -39,7 +39,7 @@ def read_fixtures(
 
     The raw values of the data's covariates and context follow, and if `timed`, any times.
     """
-    options: Options = _Unplayed.checked(given)
+    options: Options = replace(_Unplayed.checked(given), weight=None, cluster=None)
     reading = Reading(sources.name_of(source))
     with naming(reading.source):
         grid = opened(source, reading, options)

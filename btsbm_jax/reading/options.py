@@ -41,6 +41,8 @@ class Options:
     item_table: Source | None = None
     context: str | None = None
     time: str | None = None
+    weight: str | None = None
+    cluster: str | None = None
     date_order: str | None = None
     by: str | None = None
     top: int | None = None

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
@@ -24,8 +25,8 @@ from .cells.names import has_value
 from .cells.table import Column, Grid, Table
 from .formats import sources
 from .formats.sources import Source
-from .layouts import locating, matches, matrix
-from .layouts.covariates import as_fact, read_optional
+from .layouts import locating, matches, matrix, weights
+from .layouts.covariates import ROLES, as_fact, read_optional
 from .layouts.locating import Located
 from .layouts.opening import opened
 from .layouts.roles import Roles
@@ -92,6 +93,11 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
         A column, such as the surface, in each of whose values an item has its own offset.
     time
         A column of dates, or of periods such as seasons, for `fit_timeline`.
+    weight
+        A column of numbers from 0 up, each of which multiplies its row's log likelihood.
+    cluster
+        A column, such as the prompt, whose results go together. A fit learns how far, and weighs them for
+        that. By default a fit only tests columns named like a prompt or a judge; "" turns that off.
     date_order
         "dmy", "mdy" or "ymd", where the dates of `time` or `by` leave that unclear.
     by
@@ -177,14 +183,17 @@ def of_seasons(seasons: dict[str, Comparisons], source: str, options: Options) -
 
 def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Comparisons]:
     """Data that are added up already, narrowed and with the facts that covariates name."""
-    _refuse_for_matrices(options, "where", "aliases", "context", "time")
+    _refuse_for_matrices(options, "where", "aliases", *ROLES)
     items, covariates, found = _item_table(options), tuple(map(as_fact, options.covariates)), {}
     for name, data in sets.items():
         with naming(name):
             if not data.matches.is_bare:
                 raise InputError(
-                    "these data have covariates, a context or times already. Read their source again"
+                    "these data have covariates, a context, times, weights or clusters already. "
+                    "Read their source again"
                 )
+            if options.cluster == "":
+                data = replace(data, possible_clusters={})
             kept, stays = grouping.narrowed(data, options)
             if kept is not data and not stays.any():
                 raise InputError(grouping.TOO_NARROW)
@@ -225,10 +234,11 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
     by, yearly = grouping.by_column(header, options.by) if options.by and not by_file else (None, False)
     tested = [header.position(condition.column, "--where") for condition in options.where]
     core = roles.positions() + [width] * bool(grid.delimiter) + ([] if by is None else [by])
-    table = locating.load(grid, found, core, roles.beside() + tested)
-    reading.notes.extend(grid.notes)
+    possible = weights.possible_clusters(header, [*core, *roles.beside()], options)
+    table, suspects = _loaded(grid, found, core, roles.beside() + tested, possible)
+    reading.notes.extend(dict.fromkeys(grid.notes))
     copies = None if roles.game is None else _copies(grid, found, table, roles.game, alone=alone)
-    cells = grid if options.covariates or options.context or options.time else None
+    cells = grid if options.covariates or any(getattr(options, role) for role in ROLES) else None
     del grid  # and with it the file's bytes, before the rows are added up
     pa.default_memory_pool().release_unused()
     listing = matches.read(table, header, roles, options, reading)
@@ -238,6 +248,8 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
         listing.covariates, listing.raw = more.covariates, more.raw
         listing.reading.columns.update(more.columns)
         listing.reading.notes.extend(more.notes)
+    in_use = {column for covariate in listing.covariates for column in covariate.columns}
+    listing.suspects = {name: hashes[listing.used] for name, hashes in suspects.items() if name not in in_use}
     if copies is not None and roles.game is not None:
         listing.hashes |= {CELLS: copies[listing.used], ID: table[roles.game].hashed("")[listing.used]}
     if by_file:
@@ -247,6 +259,18 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
         listing.groups = read_years(table, column, listing.used, options.date_order) if yearly else column
         listing.reading.columns["year of" if yearly else "by"] = column.header
     return replace(listing, tested=[table[at] for at in tested])
+
+
+def _loaded(
+    grid: Grid, found: Located, core: list[int], beside: list[int], possible: list[int]
+) -> tuple[Table, dict[str, np.ndarray]]:
+    """The table, and from the same pass over the file, the hashes of the columns that may be clusters."""
+    if possible:
+        with suppress(Exception):  # nobody asked for those columns; a fault in the others is raised below
+            table = locating.load(grid, found, core, beside + possible)
+            suspects = {table[at].header: weights.cluster_hashes(table[at]) for at in possible}
+            return replace(table, columns={at: table[at] for at in core + beside}), suspects
+    return locating.load(grid, found, core, beside), {}
 
 
 def _copies(grid: Grid, found: Located, table: Table, game: int, *, alone: bool) -> np.ndarray | None:

@@ -41,14 +41,14 @@ def run(arguments: Namespace) -> int:
     saved = {source: _one_saved(source) for source in sources}
     if len(saved) == 1:
         raise InputError("the same fit is named twice. Give different fits, or one alone")
-    table = compare(saved)
+    table, unit = compare(saved), _unit(saved)
     if arguments.json:
         terminal.as_json(_record(table))
     else:
         for name, fit in saved.items():
             terminal.entry("Model", f"{name}: {fit.settings.describe()}")
-        _show_one(table, len(table))
-    _warn_of_pareto_k([table])
+        _show_one(table, len(table), unit)
+    _warn_of_pareto_k([table], unit)
     return 0
 
 
@@ -86,16 +86,21 @@ def _against_baselines(fits: Mapping[str, AnyFit], arguments: Namespace) -> int:
         if not tables:
             raise
         terminal.note(f"Interrupted. These are the first {len(tables)} of {len(fits)} data sets.")
-    first = next(iter(tables.values()))
+    first, unit = next(iter(tables.values())), _unit(fits)
     if arguments.json:
         several = {"datasets": {name: _record(table) for name, table in tables.items()}}
         terminal.as_json(several if len(fits) > 1 else _record(first))
     elif len(fits) > 1:
-        _show_many(tables)
+        _show_many(tables, unit)
     else:
-        _show_one(first, 1 + FAIR_BASELINES)
-    _warn_of_pareto_k(list(tables.values()))
+        _show_one(first, 1 + FAIR_BASELINES, unit)
+    _warn_of_pareto_k(list(tables.values()), unit)
     return INTERRUPTED if len(tables) < len(fits) else 0
+
+
+def _unit(fits: Mapping[str, AnyFit]) -> str:
+    """What LOO left out: a pair or a cluster. It is the same for all the fits."""
+    return next(iter(fits.values())).loo().unit
 
 
 def _record(table: pd.DataFrame) -> dict[str, Any]:
@@ -106,14 +111,14 @@ def _gain(row: Mapping[Hashable, float] | pd.Series, error: str = "se_diff") -> 
     return f"{row['elpd_diff']:+z.1f} ± {row[error]:.1f}"
 
 
-def _show_one(table: pd.DataFrame, leading: int) -> None:
+def _show_one(table: pd.DataFrame, leading: int, unit: str) -> None:
     """The first `leading` models with paired standard errors, and then the paper's forms."""
     first, rows = table.index[0], table.to_dict("index")
     lines = []
     for name, row in rows.items():
         gain = "" if name == first else _gain(row)
         lines.append([name, f"{row['elpd']:,.1f} ± {row['se']:.1f}", gain, row["bad_pareto_k"]])
-    terminal.heading("How well each model predicts a pair that is left out (ELPD: higher is better)")
+    terminal.heading(f"How well each model predicts a {unit} that is left out (ELPD: higher is better)")
     header = ["Model", "ELPD ± SE", "First's gain ± paired SE", "High Pareto k"]
     terminal.table(header, lines[:leading], "<>>>")
     terminal.say()
@@ -126,7 +131,7 @@ def _show_one(table: pd.DataFrame, leading: int) -> None:
     terminal.table(["Model", "ELPD", "First's gain ± paper's SE"], lines, "<>>")
 
 
-def _show_many(tables: dict[str, pd.DataFrame]) -> None:
+def _show_many(tables: dict[str, pd.DataFrame], unit: str) -> None:
     baselines = next(iter(tables.values())).index[1:]
     lines = []
     for name, table in tables.items():
@@ -143,10 +148,13 @@ def _show_many(tables: dict[str, pd.DataFrame]) -> None:
     terminal.table(["Data set", "ELPD", *baselines, "paper's SE"], lines, "<" + ">" * (2 + len(baselines)))
     terminal.say()
     terminal.say("The first two baselines are the fair ones. The last two columns are the paper's forms.")
+    if unit != "pair":
+        terminal.say(f"Each ELPD leaves out a whole {unit} at a time.")
 
 
-def _warn_of_pareto_k(tables: list[pd.DataFrame]) -> None:
+def _warn_of_pareto_k(tables: list[pd.DataFrame], unit: str) -> None:
     bad = pd.concat([table["bad_pareto_k"] for table in tables]).groupby(level=0, sort=False).sum()
     if bad.any():
-        counts = ", ".join(f"{pairs:,} in {quoted(name, 200)}" for name, pairs in bad.items() if pairs)
-        terminal.warn(f"Some pairs have a high Pareto k, so an ELPD may be too high: {counts}.")
+        counts = ", ".join(f"{count:,} in {quoted(name, 200)}" for name, count in bad.items() if count)
+        why = f" That is usual with few {unit}s, since each one moves the posterior far." * (unit != "pair")
+        terminal.warn(f"Some {unit}s have a high Pareto k, so an ELPD may be too high: {counts}.{why}")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ...data.comparisons import Reading
-from ...inference.inspection import summary
+from ...inference.inspection import account
 from ...model.simulation import NEIGHBOUR_RATIO, simulate_design
 from ...reading.reader import Contents
 from .. import json_output, sampling, saving, showing, terminal
@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> int:
     (fit,) = fits.values()
     with saving.saved_afterwards(fits, arguments.out):
         if arguments.json:
-            known = {"truth": (truth + 1).to_dict(), "data": summary(contents)}
+            known = {"truth": (truth + 1).to_dict(), "data": account(contents)}
             terminal.as_json(json_output.of_one(fit) | known)
         else:
             showing.show_one(fit, None, len(TEAMS), truth)

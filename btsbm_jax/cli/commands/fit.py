@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from ...base.errors import InputError, whole_number
-from ...inference.inspection import summary
+from ...inference.inspection import account
 from ...reading.reader import Contents
 from ...report import words
 from .. import inputs, json_output, sampling, saving, showing, terminal, timelines
@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
     with saving.saved_afterwards(fits, arguments.out, arguments.title):
         if arguments.json:
             result = json_output.of_many(fits) if len(sets) > 1 else json_output.of_one(first, k)
-            terminal.as_json(result | {"data": summary(contents)})
+            terminal.as_json(result | {"data": account(contents)})
         elif len(sets) > 1:
             showing.show_many(fits)
         else:
@@ -49,7 +49,7 @@ def _timeline(contents: Contents, rows: int, arguments: Namespace) -> int:
     fit = timelines.fitted(contents, arguments)
     with saving.saved_afterwards({"": fit}, arguments.out, arguments.title):
         if arguments.json:
-            terminal.as_json(timelines.as_json(fit) | {"data": summary(contents)})
+            terminal.as_json(timelines.as_json(fit) | {"data": account(contents)})
         else:
             timelines.show(fit, rows)
     return INTERRUPTED if fit.settings.interrupted else 0

@@ -4,19 +4,27 @@ from argparse import Namespace
 
 from ...base.limits import MAX_LISTED_ROWS
 from ...data.comparisons import Comparisons
-from ...inference.inspection import home_record, suggestions, summary
+from ...inference.inspection import assessed, home_record, suggestions, summary
 from .. import inputs, terminal
-from ..inspecting import caution, describe
+from ..inspecting import caution, dependence_lines, describe, show_weights
 
 
 def run(arguments: Namespace) -> int:
     contents = inputs.load(arguments.sources, arguments)
     sets = inputs.data_sets(contents)
+    found = assessed(contents)
+    unheeded = dependence_lines(found, applied=False)
     if arguments.json:
-        terminal.as_json(summary(contents))
+        terminal.as_json(summary(contents, found))
+        for line in unheeded:
+            terminal.warn(line)
     else:
+        for line in unheeded:
+            terminal.say(line)
+            terminal.say()
         describe(contents, runs=MAX_LISTED_ROWS)
         terminal.entry("Home side", _home_side(list(sets.values())))
+        show_weights(found)
         terminal.say()
         _list_data_sets(sets) if len(sets) > 1 else _list_leaders(*sets.values())
     caution(contents)

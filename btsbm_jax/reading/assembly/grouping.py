@@ -1,6 +1,7 @@
 """Splitting matches into data sets, narrowing each one's field, and keeping count of what is left out."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import compress
 
@@ -13,13 +14,15 @@ from ...base.text import counted, listed, quoted
 from ...data.checks import in_order
 from ...data.columns import with_columns
 from ...data.comparisons import Comparisons
-from ...data.covariates import Covariate, Raw
+from ...data.covariates import WEIGHT, Covariate, Raw
+from ...data.matches import Matches
 from ...data.provenance import Fixture, Reading
 from ..layouts import headers
 from ..layouts.headers import Header
 from ..layouts.rows import GAME, Listing
 from ..options import Options
 from .items import ItemTable, with_facts
+from .suspects import samples
 
 OUTSIDE = "a side is outside the narrowed field"
 UNGROUPED = "no value to group by"
@@ -63,10 +66,15 @@ def narrowed(data: Comparisons, options: Options) -> tuple[Comparisons, np.ndarr
         f"The field is the {keep.sum():,} of {data.n_items:,} items that {' and '.join(rules)}, "
         f"which leaves out {counted(int(rows.games[~stays].sum()), 'match', 'matches')}."
     )
+
+    def within(table: Matches) -> Matches:
+        return table.take(keep[table.first] & keep[table.second]).renumbered(np.cumsum(keep) - 1)
+
     return replace(
         data,
         items=tuple(compress(data.items, keep)),
-        matches=rows.take(stays).renumbered(np.cumsum(keep) - 1),
+        matches=within(rows),
+        possible_clusters={column: within(table) for column, table in data.possible_clusters.items()},
         facts=data.facts[keep],
         reading=replace(data.reading, notes=[*data.reading.notes, note]),
     ), stays
@@ -101,9 +109,11 @@ def data_sets(
             empty.append(name)
             continue
         limits.check_item_count(data.n_items)
-        raw = {key: values[stays] for key, values in part.raw.items()}
+        part = part if stays.all() else part.take(stays)
         with naming(title):
-            data = completed(data, raw, part.covariates, items, options.decimal, part.away[stays])
+            data = completed(
+                data, _checked(part), part.covariates, items, options.decimal, part.away, part.suspects
+            )
         left_out = {reason: rows[split[at]] for reason, (rows, split) in skips.items()}
         left_out[OUTSIDE] = outside[-1]
         source = data.reading.source + (f", {title}" if title else "")
@@ -122,6 +132,21 @@ def data_sets(
     return sets, _with_skips(replace(listing.reading, warnings=warnings), listing.numbers, left_out)
 
 
+def _checked(listing: Listing) -> Raw:
+    """The optional columns of the rows that stay. Each of those that has a match needs its weight."""
+    if WEIGHT not in listing.raw:
+        return listing.raw
+    numbers = listing.row_numbers(np.isnan(listing.raw[WEIGHT]) & (listing.matches.games > 0))
+    if len(numbers):
+        more = f" (and {len(numbers) - 1:,} more)" if len(numbers) > 1 else ""
+        column = quoted(listing.reading.columns[WEIGHT])
+        raise InputError(
+            f"{listing.place(numbers[0])}{more}: the weight in column {column} is blank or missing. "
+            "Write 0 for a match that should not count"
+        )
+    return listing.raw | {WEIGHT: np.nan_to_num(listing.raw[WEIGHT])}
+
+
 def completed(
     data: Comparisons,
     raw: Raw,
@@ -129,12 +154,16 @@ def completed(
     items: ItemTable | None,
     decimal: str | None,
     away: np.ndarray | None = None,
+    suspects: Mapping[str, np.ndarray] | None = None,
 ) -> Comparisons:
     """Add the facts and optional columns, put the host first where it is `away`, and add up equal rows."""
     if covariates or items:
         data, covariates = with_facts(data, covariates, items, decimal)
     rows, reading = with_columns(data.matches, raw, covariates, data.facts, data.reading)
-    return replace(data, matches=(rows if away is None else rows.turned(away)).merged(), reading=reading)
+    rows = rows if away is None else rows.turned(away)
+    # Earlier samples lack the new covariates, whose effects would then pass for dependence.
+    possible = samples(rows, suspects or {}) if suspects or covariates else data.possible_clusters
+    return replace(data, matches=rows.merged(), reading=reading, possible_clusters=possible)
 
 
 def _rows_as_data(listing: Listing) -> Comparisons:

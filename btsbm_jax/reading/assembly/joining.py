@@ -12,6 +12,7 @@ from ...base.text import listed, printable, quoted
 from ...data.checks import in_order
 from ...data.matches import Matches
 from ...data.provenance import Fixture, Reading
+from ..cells.names import key
 from ..cells.table import Column
 from ..layouts.rows import Listing
 
@@ -61,7 +62,16 @@ def together(parts: Sequence[Listing]) -> Listing:
         fixtures=fixtures,
         spellings=set().union(*(part.spellings for part in parts)),
         raw={name: np.concatenate([raw[name] for raw in raws]) for name in raws[0]},
+        suspects=_shared_suspects(parts),
+        files=[(part.reading.source, int(offset)) for part, offset in zip(parts, offsets, strict=True)],
     )
+
+
+def _shared_suspects(parts: Sequence[Listing]) -> dict[str, np.ndarray]:
+    """Only a column that every file has could be named as the cluster."""
+    each = [{key(name): hashes for name, hashes in part.suspects.items()} for part in parts]
+    shared = [name for name in parts[0].suspects if all(key(name) in one for one in each)]
+    return {name: np.concatenate([one[key(name)] for one in each]) for name in shared}
 
 
 def _reading(parts: Sequence[Listing], offsets: np.ndarray) -> Reading:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ...data.covariates import CLUSTER, WEIGHT
 from ..layouts.rows import GAME, Listing
 
 MOSTLY = 0.8  # of the rows that could have a mirror image do, in a log of both sides
@@ -32,6 +33,10 @@ class Log:
                 "result": _codes(*seen, rows.ties),
             }
         )
+        # Like results of one meeting are paired in the order of these, so that the two accounts agree.
+        self.order = ["venue", *(role for role in (WEIGHT, CLUSTER) if role in listing.raw)]
+        for role in self.order[1:]:
+            self.rows[role] = pd.factorize(listing.raw[role], sort=True)[0]
 
     def mirrored(self, *, by_result: bool = False) -> np.ndarray:
         """(row,) whether the other side has a row of its own to set beside it."""
@@ -41,7 +46,7 @@ class Log:
     def pairs(self, *, by_result: bool = True) -> np.ndarray:
         """(row,) codes that set the two sides' first rows of a meeting together, then their second rows."""
         alike = ["meeting", *["result"] * by_result]
-        turn = self.rows.sort_values("venue", kind="stable").groupby([*alike, "turned"]).cumcount()
+        turn = self.rows.sort_values(self.order, kind="stable").groupby([*alike, "turned"]).cumcount()
         return _codes(*self.rows[alike].to_numpy().T, turn.sort_index().to_numpy())
 
     def share_mirrored(self, among: np.ndarray | bool = True) -> float:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import counted, row_list
+from ...data.covariates import CLUSTER, WEIGHT
 from ..layouts.rows import CELLS, GAME, ID, Listing
 from . import spellings
 from .logs import MOSTLY, Log
@@ -81,4 +82,20 @@ def _one_row_a_game(listing: Listing) -> Listing:
     else:
         listing.reading.warnings.append(f"{said} {_OFF}")
     matches = replace(listing.matches, hosted=venue != 0)
-    return replace(listing, matches=matches, away=venue < 0).without(again, OTHER_SIDE)
+    raw = listing.raw | {
+        role: _agreed(listing, role, game) for role in (WEIGHT, CLUSTER) if role in listing.raw
+    }
+    return replace(listing, matches=matches, away=venue < 0, raw=raw).without(again, OTHER_SIDE)
+
+
+def _agreed(listing: Listing, role: str, game: np.ndarray) -> np.ndarray:
+    """(row,) the game's weight or cluster. One side's row may leave it blank, but may not contradict it."""
+    values = pd.Series(listing.raw[role], dtype=listing.raw[role].dtype)
+    accounts = values.mask(values == "").groupby(game)
+    if (clash := accounts.transform("nunique").to_numpy() > 1).any():
+        raise InputError(
+            f"{row_list(listing.row_numbers(clash))} give different {role}s for the same game. Correct them, "
+            f"or keep one row for each team and game with --where. {_OFF[:-1]}"
+        )
+    agreed = accounts.transform("first")
+    return np.where(agreed.isna(), values, agreed).astype(values.dtype)

@@ -1,4 +1,4 @@
-"""The columns of covariates, contexts and times: finding them, and reading their cells."""
+"""The columns of covariates, contexts, times, weights and clusters: finding and reading them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,18 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import quoted
-from ...data.covariates import CONTEXT, FORMS, PLAIN_NUMBER, TIME, YES_NO, Covariate, as_category
+from ...data.checks import as_cluster
+from ...data.covariates import (
+    CLUSTER,
+    CONTEXT,
+    FORMS,
+    PLAIN_NUMBER,
+    TIME,
+    WEIGHT,
+    YES_NO,
+    Covariate,
+    as_category,
+)
 from ..cells.dates import read_times
 from ..cells.names import has_value, key
 from ..cells.numbers import is_number, read_numbers
@@ -17,6 +28,9 @@ from ..cells.table import Column, Grid, Table
 from ..options import Options
 from .headers import SIDES, Header
 from .locating import Located, load_rows
+from .weights import read_weights
+
+ROLES = (CONTEXT, TIME, WEIGHT, CLUSTER)  # each is one column, and an option of that name
 
 
 class OptionalColumns(NamedTuple):
@@ -24,7 +38,7 @@ class OptionalColumns(NamedTuple):
 
     covariates: tuple[Covariate, ...]  # with their columns; those that the table lacks are facts
     raw: dict[str, np.ndarray]
-    columns: dict[str, str]  # of the context and the time
+    columns: dict[str, str]  # by role
     notes: list[str]
 
 
@@ -41,14 +55,16 @@ def read_optional(
             covariates.append(replace(covariate, columns=tuple(column.header for column in loaded)))
         else:
             covariates.append(as_fact(covariate))
-    for role in (CONTEXT, TIME):
+    for role in ROLES:
         if wanted := getattr(options, role):
             (column,) = load_rows(grid, found, [header.position(wanted, f"--{role}")], numbers)
             columns[role] = column.header
             if role == TIME:
                 raw[role], notes = read_times(table, column, options.date_order)
+            elif role == WEIGHT:
+                raw[role] = read_weights(table, column, options.decimal)
             else:
-                raw[role] = column.map(as_category, object)
+                raw[role] = column.map(as_cluster if role == CLUSTER else as_category, object)
     return OptionalColumns(tuple(covariates), raw, columns, notes)
 
 

@@ -84,7 +84,9 @@ def fixtures(
     table: Table, header: Header, roles: Roles, options: Options, *, unplayed_only: bool
 ) -> pd.DataFrame:
     """The `first` and `second` side and the `venue` of each row, by its number."""
-    sieve, header, roles, _ = wanted(table, header, replace(roles, valid=None), options, Reading())
+    sieve, header, roles, _ = wanted(
+        table, header, replace(roles, valid=None, count=None), options, Reading()
+    )
     if not len(sieve.used):
         raise InputError("no row is left to forecast")
     if unplayed_only and (roles.outcomes or roles.scores or roles.wins):

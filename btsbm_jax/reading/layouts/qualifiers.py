@@ -1,5 +1,6 @@
 """Finding the columns beside the sides and the result: where a match was, its id, its count."""
 
+from ...base.errors import InputError
 from ...base.text import quoted
 from ..cells.names import folded
 from ..cells.numbers import FLAGS, is_number
@@ -7,6 +8,7 @@ from ..options import Options
 from . import dialects, headers, venues
 from .headers import HOME_MARKS, OPPONENTS, Header
 from .roles import Roles
+from .weights import named
 
 
 def find_place(header: Header, sample: list[list[str]], options: Options, roles: Roles) -> None:
@@ -28,6 +30,7 @@ def find_qualifiers(header: Header, sample: list[list[str]], options: Options, r
     if roles.sides.marks == OPPONENTS and options.game != "":
         rounds = header.among(headers.ROUNDS)
         roles.when = header.among(["season"]) if roles.game is not None else header.dates()[:1] or rounds
+    _release_named(header, options, roles)
     chosen = [header.position(condition.column, "--where") for condition in options.where]
     flags = [at for at in header.among(list(headers.VALID)) if at not in chosen]
     roles.valid = next((at for at in flags if {*map(folded, _cells(sample, at))} <= FLAGS.keys()), None)
@@ -35,6 +38,20 @@ def find_qualifiers(header: Header, sample: list[list[str]], options: Options, r
         found = dialects.positions(header, roles.dialect.skip[:1])
         roles.skip = next((at for at in found if at not in chosen), None)
     roles.extra_time = [at for at in header.among(headers.EXTRA_TIME) if at not in roles.positions()]
+
+
+def _release_named(header: Header, options: Options, roles: Roles) -> None:
+    """A weight or a cluster loses the part that only its header gave it."""
+    weight, cluster = named(header, options.weight), named(header, options.cluster)
+    others = [at for at in roles.outcomes if at not in (weight, cluster)]
+    if not options.outcome and (others or roles.scores or roles.wins):
+        roles.outcomes = others
+    is_log = roles.sides.marks == OPPONENTS
+    tells_opponent = roles.sides.first == roles.sides.second and "matchup" not in header.keys
+    if cluster is not None and cluster == roles.game and not options.game and not tells_opponent:
+        # A cluster holds several matches, so it is no id. In a log it pairs the rows as a date would.
+        roles.game = next((at for at in header.among(headers.GAMES) if at != cluster), None)
+        roles.when = [cluster, *roles.when] if is_log else []
 
 
 def _cells(sample: list[list[str]], at: int) -> list[str]:
@@ -59,12 +76,17 @@ def optional(header: Header, given: str | None, option: str, usual: list[str]) -
 
 def find_count(header: Header, sample: list[list[str]], options: Options, roles: Roles) -> int | None:
     found = optional(header, options.count, "--count", headers.COUNTS)
+    claimed = named(header, options.weight), named(header, options.cluster)
+    if options.count and found[0] == claimed[0]:
+        name = quoted(header.names[found[0]])
+        raise InputError(f"--count and --weight both name {name}, so it would count twice: give only one")
+    found = [at for at in found if options.count or at not in claimed]
     if found or options.count is not None:
         return next(iter(found), None)
     taken = {*roles.positions(), *header.among([*headers.DATES, "season", "year"])}
     others = [at for at, name in enumerate(header.names) if name and at not in taken]
     for at in header.among(headers.LOOSE_COUNTS):
-        if at in others and holds_numbers(sample, at):
+        if at in others and at not in claimed and holds_numbers(sample, at):
             cells = _cells(sample, at)
             numbered = len(cells) > 3 and cells == [str(row) for row in range(1, len(cells) + 1)]
             if len(others) <= (1 if header.keys[at] == "weight" else 3) and not numbered:

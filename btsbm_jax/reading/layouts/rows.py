@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...base.text import quoted
 from ...data.covariates import Covariate
 from ...data.matches import Matches
 from ...data.provenance import Fixture, Reading
@@ -37,6 +38,8 @@ class Listing:
     spellings: set[str] = field(default_factory=set)  # the names before any alias
     covariates: tuple[Covariate, ...] = ()
     raw: dict[str, np.ndarray] = field(default_factory=dict)  # by row: the cells of the optional columns
+    suspects: dict[str, np.ndarray] = field(default_factory=dict)  # by row: hashes of possible clusters
+    files: list[tuple[str, int]] = field(default_factory=list)  # if several: each one's name and offset
 
     @property
     def venue(self) -> np.ndarray:
@@ -44,12 +47,18 @@ class Listing:
         return np.where(self.away, -1, self.matches.hosted)
 
     def take(self, rows: np.ndarray) -> Listing:
-        hashes, raw = ({name: one[rows] for name, one in kind.items()} for kind in (self.hashes, self.raw))
+        kinds = self.hashes, self.raw, self.suspects
+        hashes, raw, suspects = ({name: one[rows] for name, one in kind.items()} for kind in kinds)
         matches, away, used = self.matches.take(rows), self.away[rows], self.used[rows]
-        return replace(self, matches=matches, away=away, used=used, hashes=hashes, raw=raw)
+        return replace(self, matches=matches, away=away, used=used, hashes=hashes, raw=raw, suspects=suspects)
 
     def without(self, rows: np.ndarray, reason: str) -> Listing:
         return replace(self.take(~rows), left_out=self.left_out | {reason: self.used[rows]})
 
     def row_numbers(self, rows: np.ndarray) -> np.ndarray:
         return self.numbers[self.used[rows]]
+
+    def place(self, number: int) -> str:
+        """A row as its own file numbers it."""
+        before = [(name, offset) for name, offset in self.files if offset < number]
+        return f"row {number - before[-1][1]} of {quoted(before[-1][0], 200)}" if before else f"row {number}"

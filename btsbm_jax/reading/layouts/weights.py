@@ -1,0 +1,59 @@
+"""The columns that say how much a match counts: its weight, its cluster, and those that may be clusters."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...data.checks import as_cluster
+from ...data.columns import weight_faults
+from ..cells.numbers import read_numbers
+from ..cells.table import Column, Table
+from ..options import Options
+from .headers import Header
+
+_CLUSTER_KEY = re.compile(
+    "qid|(?:anon|anonymous|hashed|human|llm|crowd|mturk|user|source|original|eval|test)?"
+    "(?:prompt|question|task|query|instruction|problem|judge|annotator|worker|rater|voter|labell?er|reviewer"
+    "|assessor|evaluator|grader|respondent|participant|observer|subject|user)"
+    "s?(?:ids?|no|nr|num|number|name|index|idx|key|hash|uuid|code|text)?"
+)
+_INFINITE = re.compile(r"[+-]?(?:inf(?:inity)?|∞|[\d.,]+e\+?[4-9]\d\d)", re.IGNORECASE)
+
+
+def named(header: Header, wanted: str | None) -> int | None:
+    """The column that an option names, if any. A wrong name is refused later, once the header is certain."""
+    with suppress(InputError):
+        return header.position(wanted, "") if wanted else None
+    return None
+
+
+def read_weights(table: Table, column: Column, decimal: str | None) -> np.ndarray:
+    """(row,) weights. A blank is NaN, which is a fault only if its row is not left out later."""
+    infinite = column.map(lambda text: bool(_INFINITE.fullmatch(text)))
+    finite = (
+        column.renamed(lambda text: "" if _INFINITE.fullmatch(text) else text) if infinite.any() else column
+    )
+    hint = ". A weight is a bare number from 0 up"
+    weights = np.where(infinite, np.inf, read_numbers(table, [finite], decimal, units=True, hint=hint)[:, 0])
+    for fault, found in weight_faults(weights).items():
+        table.refuse(found & ~np.isnan(weights), column, fault)
+    return weights
+
+
+def possible_clusters(header: Header, taken: list[int | None], options: Options) -> list[int]:
+    """The columns named like a prompt or a judge, which a fit tests unless the options settle the cluster."""
+    if options.cluster is not None or options.time:
+        return []
+    taken = [*taken, named(header, options.weight), named(header, options.context)]
+    return [
+        at
+        for at, key in enumerate(header.keys)
+        if _CLUSTER_KEY.fullmatch(key) and at not in taken and header.keys.count(key) == 1
+    ]
+
+
+def cluster_hashes(column: Column) -> np.ndarray:
+    """(row,) a hash of each cluster's name, which may be a long text. A blank has 0."""
+    return column.renamed(as_cluster).hashed("")
