@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import btsbm_jax as bt
+from btsbm_jax.model.dependence import Dependence
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
 from btsbm_jax.model.simulation import simulate_design
@@ -81,6 +82,20 @@ def fit_of(data, labels, block_log_strength=None, **parameters):
         *relabel(labels, np.asarray(block_log_strength)[None]),
         **{name: np.asarray(values, float)[None] for name, values in parameters.items()},
     )
+
+
+def with_matchups(fit, correlation=0.2, *earlier, **likelihood):
+    """The same draws, as if fitted with matchups of this correlation, after any other sources."""
+    settings = replace(fit.settings, likelihood=replace(fit.settings.likelihood, matchups=True, **likelihood))
+    return replace(
+        fit, settings=settings, _assessed=(*earlier, Dependence("matchups", correlation, 0.5, True, 99))
+    )
+
+
+def make_cycle(names=("Paper", "Rock", "Scissors"), won=90, lost=10):
+    """Equals, each of whom beats the next. It was fitted without matchups."""
+    data = bt.Comparisons.from_edges(names, [*names[1:], names[0]], won, lost, items=names)
+    return fit_of(data, np.zeros((20, len(names)), int))
 
 
 LADDER = np.array([3.0, 1, 0, -1])  # nobody holds its second rung

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..base.text import percent, printable
+from ..posterior.result import Result
 from ..report.words import places
 from . import terminal
 
@@ -53,6 +54,12 @@ def as_text(
     terminal.table(list(cells), rows, "".join("<" if name == "Item" else ">" for name in cells))
     if len(table) > len(shown):
         terminal.say(f"… and {len(table) - len(shown):,} more, which --rows, --json or --out gives.")
+
+
+def warn_of_dependence(fit: Result) -> None:
+    """Say on standard error where the fit takes results for independent that clearly are not."""
+    for text in fit._dependence_in_words(applied=False):
+        terminal.warn(text)
 
 
 def explain(k: int) -> None:

@@ -5,21 +5,23 @@ from __future__ import annotations
 import os
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
+from typing import TYPE_CHECKING, ClassVar, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError, ParetoKWarning, warn
 from ..base.text import counted
+from .dependence import DependenceQuestions
 from .diagnostics.convergence import Convergence, diagnose
 from .diagnostics.loo import Loo, cross_validate
-from .draws import effects, places, prediction
-from .draws.access import ALL, Draws, Period
+from .draws import effects, places
+from .draws.access import ALL, Period
 from .draws.intervals import central, summarise
 from .draws.leaderboard import leaderboard
-from .draws.prediction import ORDERS, OUTCOMES, At, Hosts, Names
+from .draws.prediction import At
 from .notebook import as_html
+from .predictions import Predictions
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -34,7 +36,7 @@ class NoSuchQuestion(InputError, AttributeError):
     """A method that has no meaning for this kind of result. `hasattr` is False for it."""
 
 
-class Result(Draws):
+class Result(Predictions, DependenceQuestions):
     """Posterior draws of strengths, with the data and settings that gave them."""
 
     # Methods that have no meaning for this kind, as space-separated names, and why.
@@ -142,109 +144,6 @@ class Result(Draws):
         ranks = places.ranks(self._labels[:, entrants.columns])
         return summarise(ranks, entrants.names, central, prob, "median")
 
-    def predict(
-        self, a: Names, b: Names, home: Hosts = None, *, at: At = None, period: Period = None
-    ) -> pd.Series | pd.DataFrame:
-        """The chances that `a` wins, ties and loses a match with `b`.
-
-        Parameters
-        ----------
-        a, b
-            A name each, or lists of names.
-        home
-            The name of the side at home, or one for each pair. None is neutral ground.
-        at
-            Values of covariates and the context, such as `{"age": (25, 30), "surface": "Clay"}`. Facts
-            about the items are known. By default any other covariate is level, and each side is in its
-            usual mix of contexts.
-        period
-            Of a timeline: its name, or a date in it. By default it is the one after the last. The
-            result's `attrs["period"]` names it.
-
-        Returns
-        -------
-        Series or DataFrame
-            `win`, `tie` and `loss`, with a row for each pair if lists were given. Without `ties="model"`,
-            tie is 0.
-
-        Raises
-        ------
-        InputError
-            If a name is unknown, or the lists differ in length, or an option does not suit the fit.
-        """
-        return prediction.between(self, a, b, home, at, period, OUTCOMES)
-
-    def forecast(
-        self, fixtures: str | os.PathLike[str] | pd.DataFrame, *, period: Period = None, **options: Any
-    ) -> pd.DataFrame:
-        """The chances of a win, a tie and a loss in each of a table's matches.
-
-        A timeline forecasts each in the period of its own time, and takes an unknown name for a newcomer,
-        with a `DataWarning`.
-
-        Parameters
-        ----------
-        fixtures
-            A path or a DataFrame with the data's columns. It needs no result, and any that it has is
-            ignored: winner and loser columns are just two sides. Venues count if the fit has `home=True`.
-            It needs the columns of any covariates and context.
-        period
-            Of a timeline, for fixtures that have no times. By default it is the one after the last.
-        **options
-            Those of `read` that name columns, choose rows or give aliases.
-
-        Returns
-        -------
-        DataFrame
-            A row for each, in order: `first`, `second`, and the first side's `win`, `tie` and `loss`.
-
-        Raises
-        ------
-        InputError
-            If the table cannot be read, a name is unknown, or a needed value is missing.
-        """
-        from ..reading.fixtures import read_fixtures
-
-        rows = read_fixtures(fixtures, self.data, options, timed=bool(self.settings.period))
-        return prediction.forecast(self, rows, period)[["first", "second", *OUTCOMES]]
-
-    def order_probability(self, a: Names, b: Names, *, period: Period = None) -> pd.Series | pd.DataFrame:
-        """The chances that `a` is stronger than `b`, in its block, and weaker.
-
-        Parameters
-        ----------
-        a, b
-            A name each, or lists of names.
-        period
-            As in `predict`.
-
-        Returns
-        -------
-        Series or DataFrame
-            `above`, `level` and `below`, with a row for each pair if lists were given.
-
-        Raises
-        ------
-        InputError
-            If a name is unknown, or the lists differ in length.
-        """
-        return prediction.between(self, a, b, None, None, period, ORDERS)
-
-    def win_probabilities(self) -> pd.DataFrame:
-        """P(the row's item beats the column's) on neutral ground.
-
-        Returns
-        -------
-        DataFrame
-            Item by item.
-
-        Raises
-        ------
-        InputError
-            If the table would take over 1 GB.
-        """
-        return prediction.win_probabilities(self)
-
     def loo(self) -> Loo:
         """PSIS-LOO, where one observation is an unordered pair that met. Warns of a high Pareto k.
 
@@ -257,31 +156,6 @@ class Result(Draws):
         if warning:
             warn(warning, ParetoKWarning)
         return loo
-
-    def posterior_predictive(self, draws: int = 200, seed: int = 0) -> xr.Dataset:
-        """Play every match again.
-
-        Parameters
-        ----------
-        draws
-            How many times, each under one of evenly spaced draws.
-        seed
-            The same seed gives the same result.
-
-        Returns
-        -------
-        xarray.Dataset
-            (sample, pair) wins of `first`, and ties where they are modelled. A timeline has each pair once
-            for each `period` in which it met.
-
-        Raises
-        ------
-        InputError
-            If the result would take over 1 GB.
-        """
-        from .storage import export
-
-        return export.posterior_predictive(self, draws, seed)
 
     def to_arviz(self, *, by_pair: bool = True, seed: int = 0) -> xr.DataTree:
         """The fit as the installed ArviZ takes it.
@@ -391,7 +265,8 @@ class Result(Draws):
 
     def _repr_html_(self) -> str:
         finding, table = self._finding()
-        return as_html([f"{self!r}. {finding}", self.settings.describe(), self.convergence().message], table)
+        lines = [*self._dependence_in_words(applied=False), f"{self!r}. {finding}", self.settings.describe()]
+        return as_html([*lines, *self._dependence_in_words(applied=True), self.convergence().message], table)
 
     @abstractmethod
     def _finding(self) -> tuple[str, pd.DataFrame]:

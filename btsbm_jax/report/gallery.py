@@ -81,6 +81,8 @@ def _checks(fit: Result, *traced: str) -> Iterator[Entry]:
     if pairs := len(fit.settings.likelihood.observed(fit.data).first):
         check = partial(plot.predictive_check, draws=min(max(10_000_000 // pairs, 40), 200))
         caption = "The model replays every match. If it suits the data, few records fall outside their lines."
+        if any(one.applied for one in fit._dependence):
+            caption += " The replays treat games as independent, so here more records may."
         yield check, caption
     for quantity in (*traced, *fit.parameters().index):
         yield partial(plot.trace, quantity=quantity), "Chains that have converged overlap and do not drift."

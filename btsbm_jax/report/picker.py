@@ -2,7 +2,7 @@
 
 The page gets the draws, not a table of pairs, which would grow with the square of the items. It knows only
 that a side's lead adds to its log odds. What home advantage, ties, facts and contexts add to those comes from
-the functions that `predict` calls.
+the functions that `predict` calls. With matchups it also applies each pair's edge, as `with_edges` does.
 """
 
 import base64
@@ -17,6 +17,8 @@ from ..base.text import printable
 from ..model.terms import log_chances
 from ..model.terms.base import Design
 from ..posterior.draws import effects
+from ..posterior.draws.edges import Edges
+from ..posterior.draws.pieces import pieces
 from ..posterior.result import Result
 from .words import groups
 
@@ -34,6 +36,9 @@ def picker_data(fit: Result) -> dict[str, Any]:
     sizes = (~np.isnan(blocks)).sum(axis=1)
     label_type = np.min_scalar_type(sizes.max() - 1).newbyteorder("<")
     size = sizes.size * n * (label_type.itemsize + 4 * bool(rows.contexts)) + 4 * sizes.sum()
+    edges = Edges.of(fit) if fit.settings.likelihood.matchups and Edges.of(fit).correlation else None
+    if edges and rows.has_effects:
+        size += 12 * sizes.size * len(_offered(edges, items))
     kept = slice(None, None, math.ceil(size / MOST_BYTES))
     blocks, parameters = blocks[kept], fit._parameters_in(kept)
     win, tie, loss = log_chances(np.zeros((len(VENUES), len(blocks))), parameters, Design(VENUES))
@@ -55,7 +60,30 @@ def picker_data(fit: Result) -> dict[str, Any]:
         differences = effects.circumstances(fit, np.repeat(items, n), np.tile(items, n), {}).values
         data["differences"] = _packed(np.asarray(differences))  # (item, item, entry)
         data["coefficients"] = _packed(parameters["coefficient"])  # (draw, entry)
-    return data
+    return data | (_edge_data(edges, items, kept) if edges else {})
+
+
+def _offered(edges: Edges, items: np.ndarray) -> np.ndarray:
+    """The pairs among these items that have an edge."""
+    return np.flatnonzero(np.isin([edges.first, edges.second], items).all(axis=0) & edges.counts.any(axis=0))
+
+
+def _edge_data(edges: Edges, items: np.ndarray, kept: slice) -> dict[str, Any]:
+    """Each pair's counts, and its expected chances or else the venues from which the page can get those."""
+    pairs, place = _offered(edges, items), np.zeros(len(edges.fit.items), int)
+    place[items] = np.arange(len(items))
+    data = {
+        "concentration": edges.concentration,
+        "pairs": _packed(place[np.column_stack([edges.first, edges.second])[pairs]], "<u4"),  # (pair, side)
+        "counts": _packed(edges.counts.T[pairs]),  # (pair, outcome)
+    }
+    if not edges.rows.has_effects:
+        shares = [np.bincount(edges.pair, edges.shares * (edges.venue == venue)) for venue in VENUES]
+        return data | {"venues": _packed(np.transpose(shares)[pairs])}  # (pair, venue)
+    expected = np.empty((len(pairs), len(range(edges.fit._samples)[kept]), 3), np.float32)
+    for part in pieces(*expected.shape[:2]):
+        expected[part] = edges.expected(pairs[part], kept).transpose(1, 2, 0)
+    return data | {"expected": _packed(expected)}  # (pair, draw, outcome)
 
 
 def _packed(values: np.ndarray, dtype: DTypeLike = "<f4") -> str:

@@ -19,7 +19,7 @@ from ..posterior.overview import overview
 from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
 from ..version import __version__
-from . import careers, words
+from . import careers, matchups, words
 from .effects import held_level, listings
 from .figures.style import TIERS
 from .gallery import pictures_of_baseline, pictures_of_many, pictures_of_one
@@ -39,6 +39,7 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "title": title,
         "sentence": words.sentence(fit, k),
         "links": links,
+        "dependence": fit._dependence_in_words(applied=False),
         "cautions": words.run_cautions(fit),
         "warnings": words.data_cautions(fit),
         "tiers": _by_tier(table),
@@ -69,7 +70,7 @@ def _of_timeline(fit: Timeline, brief: bool) -> dict[str, Any]:
 
 
 def _odds(fit: Result) -> dict[str, Any]:
-    """The head-to-head picker and the unplayed fixtures."""
+    """Any matchups, the head-to-head picker and the unplayed fixtures."""
     fixtures = pd.DataFrame(fit.data.reading.fixtures[:MOST_FIXTURES], columns=["first", "second", "venue"])
     odds = []
     if len(fixtures):
@@ -77,6 +78,7 @@ def _odds(fit: Result) -> dict[str, Any]:
             odds = forecast(fit, fixtures).assign(hosted=fixtures["venue"]).to_dict("records")
     return {
         "template": "one.html",
+        "matchups": matchups.section(fit),
         "picker": picker_data(fit),
         "items": len(fit.items),
         "likelihood": fit.settings.likelihood,
@@ -110,6 +112,7 @@ def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) 
         sentence=f"The {len(fits):,} data sets most likely have {tiers} each, "
         f"and {printable(leader)} is in the top one most often.",
         links={},
+        dependence=words.dependence_across(fits),
         cautions=words.cautions_across(fits),
         warnings=[],
         chances=dict(zip(chances.index, chances.fillna(-1).to_numpy().tolist(), strict=True)),

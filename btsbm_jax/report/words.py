@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.text import counted, percent, printable
 from ..data.cautions import unconnected
+from ..model.dependence import Dependence
 from ..model.likelihood import TIE_RULES
 from ..posterior.draws.access import leads
 from ..posterior.draws.effects import usual_offsets
@@ -71,6 +72,8 @@ def unparted(fit: Result) -> str:
     """What a single tier means."""
     if fit.data.matches.has_effects:
         return " once the effects are accounted for"
+    if fit.settings.likelihood.matchups:
+        return ": whatever their matchups, none is clearly stronger against the field"
     return ": the results cannot part them"
 
 
@@ -127,6 +130,7 @@ def method(fit: Result) -> dict[str, str]:
         "Convergence": fit.convergence().message.replace("`", ""),
         "Model": f"The fit used the {fit.settings.describe()}.",
         "Data": _data(fit),
+        **({"Dependence": " ".join(said)} if (said := fit._dependence_in_words(applied=True)) else {}),
         "Left out": left_out(fit),
     }
 
@@ -204,8 +208,25 @@ def notes_across(fits: Mapping[str, Fit]) -> dict[str, str]:
         "Convergence": f"The chains converged for {converged:,} of the {len(fits):,} data sets.",
         "Model": f"The fits used {some(models, 3)}.",
         "Data": f"The data hold {counted(matches, 'match', 'matches')}. {_ties(*fits.values())}".strip(),
+        **({"Dependence": " ".join(said)} if (said := dependence_across(fits, applied=True)) else {}),
         "Left out": left_out(*fits.values()),
     }
+
+
+def dependence_across(fits: Mapping[str, Fit], *, applied: bool = False) -> list[str]:
+    """For each source of dependence: the data sets that it concerns, and what it does in the worst."""
+    found: dict[tuple[str, str], dict[str, Dependence]] = {}
+    for name, fit in fits.items():
+        for one in fit._dependence:
+            if one.applied == applied:
+                found.setdefault((one.source, one.column), {})[printable(name)] = one
+    said = []
+    for concerned in found.values():
+        worst = min(concerned, key=lambda name: concerned[name].effective)
+        where = some(list(concerned), 6) + f", and most of all in {worst}" * (len(concerned) > 1)
+        text = concerned[worst].describe()
+        said.append(f"In {where}, {text[0].lower()}{text[1:]}")
+    return said
 
 
 def cautions_across(fits: Mapping[str, Fit]) -> list[str]:

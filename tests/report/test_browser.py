@@ -13,7 +13,7 @@ import btsbm_jax as bt
 from btsbm_jax.base.text import printable
 from btsbm_jax.report import picker, render
 from btsbm_jax.report.page import write_results
-from tests.fits import fit_of, make_fit, make_fits_with_effects, make_timeline
+from tests.fits import fit_of, make_fit, make_fits_with_effects, make_timeline, with_matchups
 from tests.report.names import AWKWARD
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
@@ -266,3 +266,23 @@ def test_a_timeline_opens_on_careers_and_finds_anyone(browser, tmp_path, monkeyp
                 f"{names[1]}, 2021: tier 3 (80% sure); won 0, lost 1",
             ]
         )
+
+
+@pytest.mark.parametrize("kind", ["halves", "venues and ties", "effects", "a baseline's effects"])
+def test_the_picker_includes_a_pairs_edge(browser, write_without_figures, kind):
+    if "effects" in kind:
+        fit = with_matchups(make_fits_with_effects()["plain" if "baseline" in kind else "blocks"])
+    else:
+        extras = kind != "halves"
+        fit = with_matchups(make_fit(AWKWARD[:5], home=extras, ties=extras, draws=20, density=0.7))
+    met = set(map(frozenset, fit.matchups()[["first", "second"]].to_numpy()))
+    with opened(browser, write_without_figures(fit), PHONE) as page:
+        for turn, (first, second) in enumerate(permutations(fit.items[:4], 2)):
+            venue, home = [("on neutral ground", None), ("at home", first), ("away", second)][turn % 3]
+            if kind == "halves":
+                venue = home = None
+            expected = list(fit.predict(first, second, home))
+            assert pick(page, first, second, venue) == pytest.approx(expected, abs=1e-6)
+            assert page.locator("#edge").is_visible() == ({first, second} in met)
+        names = page.locator(".matrix th bdi").all_text_contents()
+        assert names == [printable(name) for name in fit.leaderboard().index]

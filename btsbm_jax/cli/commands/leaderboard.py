@@ -14,6 +14,7 @@ def run(arguments: Namespace) -> int:
     if k is not None:
         whole_number("--tiers", k, 1, len(fit.items))
     table = fit.leaderboard(k, arguments.scale, period=arguments.period)
+    ranking.warn_of_dependence(fit)
     if arguments.format == "json":
         more = {"borders": json_output.borders(fit, k)} if isinstance(fit, Fit) else table.attrs
         terminal.as_json({"scale": arguments.scale, "items": table.reset_index().to_dict("records"), **more})

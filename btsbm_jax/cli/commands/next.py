@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...base.errors import whole_number
 from ...posterior.fit import Fit
-from .. import inputs, saved, terminal
+from .. import inputs, ranking, saved, terminal
 
 
 def run(arguments: Namespace) -> int:
@@ -17,6 +17,7 @@ def run(arguments: Namespace) -> int:
     fixtures = inputs.fixtures(replace(fit.data, matches=fit.data.pairs), arguments)
     allowed = None if fixtures is None else pd.crosstab(fixtures["first"], fixtures["second"]) > 0
     table = next_pairs(count, allowed=allowed)
+    ranking.warn_of_dependence(fit)
     if arguments.json:
         terminal.as_json(table.to_dict("records"))
         return 0

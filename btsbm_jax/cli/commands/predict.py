@@ -6,10 +6,11 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import counted, percent
+from ...posterior.draws.edges import has_edge
 from ...posterior.draws.prediction import forecast
 from ...posterior.result import Result
 from ...report.effects import held_level
-from .. import inputs, saved, terminal
+from .. import inputs, ranking, saved, terminal
 
 
 def run(arguments: Namespace) -> int:
@@ -23,6 +24,7 @@ def run(arguments: Namespace) -> int:
     if arguments.time and not fit.settings.period:
         raise InputError("--time is for a timeline, and this fit is not one")
     fixtures = inputs.fixtures(fit.data, arguments, timed=bool(fit.settings.period))
+    ranking.warn_of_dependence(fit)
     if fixtures is None:
         _one(fit, names[0], names[1], arguments)
     else:
@@ -40,6 +42,11 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     found = {**odds, **fit.order_probability(first, second, period=arguments.period), **odds.attrs}
     if assumed := held_level(fit, at):
         terminal.note(f"{assumed} Give values with --at NAME=VALUE or --at NAME=FIRST,SECOND.")
+    if has_edge(fit, fit._positions([first]), fit._positions([second])).any():
+        terminal.note(
+            "These two have met, so the odds include their own edge. Which is the stronger is judged against "
+            "the whole field."
+        )
     if arguments.json:
         terminal.as_json([{"first": first, "second": second, **found}])
         return
@@ -70,6 +77,10 @@ def _values(fit: Result, written: list[str]) -> dict[str, str | list[str]]:
 
 def _many(fit: Result, fixtures: pd.DataFrame, arguments: Namespace) -> None:
     table = forecast(fit, fixtures, arguments.period)
+    if fit.settings.likelihood.matchups:
+        sides = (fit._positions(list(table[side])) for side in ("first", "second"))
+        if met := int(has_edge(fit, *sides).sum()):
+            terminal.note(f"In {counted(met, 'fixture')} the pair has met, so the odds include its own edge.")
     if arguments.json:
         terminal.as_json(table.to_dict("records"))
         return

@@ -107,11 +107,13 @@ def log_chances_in(
 
 
 def usual_offsets(fit: Draws) -> np.ndarray:
-    """(item, sample) the mean δ over its matches. It trades off against the tier, so odds need it."""
+    """(item, sample) the weighted mean δ of its matches. Odds need it, since it trades off with the tier."""
 
     def compute() -> np.ndarray:
         rows = fit.data.matches
-        item, matches = rows.cells.item, np.bincount(rows.cells.of_sides.ravel(), np.tile(rows.games, 2))
+        item, sides = rows.cells.item, rows.cells.of_sides.ravel()
+        raw, weighted = (np.bincount(sides, np.tile(games, 2)) for games in (rows.games, rows.weighted_games))
+        matches = np.where(np.bincount(item, weighted)[item] > 0, weighted, raw)
         shares = (matches / np.bincount(item, matches)[item]).astype(np.float32)
         by_cell = csr_array((shares, (item, np.arange(len(item)))), (len(fit.items), len(item)))
         return by_cell @ fit._parameters_in()["offset"].T

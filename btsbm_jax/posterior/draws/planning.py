@@ -16,6 +16,7 @@ from ...data.checks import label
 from ...model.parameters import Values
 from ...model.terms import log_chances
 from .access import Draws
+from .edges import Edges
 from .pieces import pieces, require_room
 
 _DRAWS = 400, 2000  # the fewest and the most that are used: more for fewer items
@@ -29,6 +30,11 @@ def next_pairs(fit: Draws, count: int, allowed: pd.DataFrame | np.ndarray | None
     permitted = _mask(allowed, fit.items)
     labels, blocks, parameters = _by_labels_alone(fit, int(np.clip(_WORK / n**2, *_DRAWS)))
     information, precision = _one_more_match(labels, blocks, parameters)
+    if fit.settings.likelihood.matchups:
+        edges = Edges.of(fit)
+        for cells in ((edges.first, edges.second), (edges.second, edges.first)):
+            information[cells] *= _next_weight(edges)
+            precision[cells] *= _next_weight(edges)
     covariance = np.cov(np.take_along_axis(blocks, labels, 1).T, bias=True) + _FLOOR * np.eye(n)
 
     first, second = np.nonzero(np.triu(permitted) | (permitted & ~permitted.T))
@@ -46,6 +52,13 @@ def next_pairs(fit: Draws, count: int, allowed: pd.DataFrame | np.ndarray | None
         covariance -= np.outer(link, link)
         variance -= (link[first] - link[second]) ** 2
     return pd.DataFrame(rows, columns=["first", "second", "gain"])
+
+
+def _next_weight(edges: Edges) -> np.ndarray:
+    """(pair,) what one more game adds to those that count, since m games count as m / (1 + ρ (m − 1))."""
+    games = edges.counts.sum(axis=0) / edges.rows.weight_moments[0]
+    now, then = (m / (1 + edges.correlation * np.maximum(m - 1, 0)) for m in (games, games + 1))
+    return then - now
 
 
 def _by_labels_alone(fit: Draws, most: int) -> tuple[np.ndarray, np.ndarray, Values]:

@@ -13,6 +13,7 @@ from ...data.covariates import Raw
 from ...model.terms import win_chance
 from . import effects
 from .access import Draws, Period
+from .edges import Edges, with_edges
 from .pieces import pieces, require_room
 from .tables import item_by_item
 
@@ -62,7 +63,7 @@ def chances(
     for rows in pieces(len(first), fit._samples // 4):
         lead = fit._leads(first[rows], second[rows], periods[rows])
         logs = effects.log_chances_in(fit, lead, (first[rows], second[rows]), venue[rows], given.take(rows))
-        outcomes = np.exp(logs).mean(axis=2)
+        outcomes = with_edges(fit, first[rows], second[rows], np.exp(logs)).mean(axis=2)
         found[rows] = np.r_[outcomes, np.mean([lead > 0, lead == 0, lead < 0], axis=2)].T
     return pd.DataFrame(found, columns=[*OUTCOMES, *ORDERS])
 
@@ -81,7 +82,14 @@ def win_probabilities(fit: Draws) -> pd.DataFrame:
         return pd.DataFrame(wins.reshape(n, n), fit._index, fit._index)
     table = item_by_item(fit, block_beats_item, advice)
     warn_across_groups(fit, np.zeros(len(fit.items), int), np.arange(len(fit.items)))
-    return table
+    if not fit.settings.likelihood.matchups:
+        return table
+    edges, wins = Edges.of(fit), table.to_numpy(copy=True)
+    for part in pieces(len(edges), fit._samples):
+        first, second = edges.first[part], edges.second[part]
+        own = with_edges(fit, first, second, edges.neutral(part)).mean(axis=2)
+        wins[first, second], _, wins[second, first] = own
+    return pd.DataFrame(wins, fit._index, fit._index, copy=False)
 
 
 def is_one(names: Hosts) -> bool:

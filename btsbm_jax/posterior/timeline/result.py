@@ -48,6 +48,8 @@ class Timeline(Ladder):
         "leaderboard(period=…), or fit one period's matches alone",
         "loo": "this is a timeline, which has no LOO, since a pair's results belong to several periods. "
         "Score its forecasts instead",
+        "matchups cycles": "this is a timeline, which gives no pair chances of its own. Fit the matches with "
+        "bt.fit and matchups=True (btsbm fit --matchups, without --time)",
         "win_probabilities": "this is a timeline, whose odds change. Ask predict, with lists of names",
     }
 

@@ -14,28 +14,62 @@ const percent = (p) => (p < 0.0005 ? "<0.1%" : p >= 0.9995 ? ">99.9%" : `${(100 
 
 async function enablePicker(picker) {
   const data = JSON.parse(byId("draws").textContent);
-  const [labels, sizes, blocks, winOdds, lossOdds, offsets, differences, coefficients] = await Promise.all([
+  const [labels, sizes, pairs, blocks, winOdds, lossOdds, offsets, differences, coefficients, counts, venues, expected] = await Promise.all([
     unpack(data.labels, { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[data.labelBytes]),
     unpack(data.sizes, Uint32Array),
-    ...["blocks", "winOdds", "lossOdds", "offsets", "differences", "coefficients"].map((key) => unpack(data[key], Float32Array)),
+    unpack(data.pairs, Uint32Array),
+    ...["blocks", "winOdds", "lossOdds", "offsets", "differences", "coefficients", "counts", "venues", "expected"].map((key) => unpack(data[key], Float32Array)),
   ]);
 
   const entries = (coefficients?.length ?? 0) / data.draws;
+  const hasTies = !byId("tie").parentElement.hidden;
+
+  // The chances of a win, a tie and a loss for a side that is so far ahead.
+  function chances(lead, venue, draw) {
+    const win = expit(winOdds[venue * data.draws + draw] + lead);
+    const loss = expit(lossOdds[venue * data.draws + draw] - lead);
+    return [win, hasTies ? Math.max(1 - win - loss, 0) : 0, loss];
+  }
+
+  // The number of a pair that has an edge of its own, and whether it is stored as b against a.
+  function findEdge(a, b) {
+    for (let at = 0; at < (pairs?.length ?? 0); at += 2) {
+      const [first, second] = [pairs[at], pairs[at + 1]];
+      if ((first === a && second === b) || (first === b && second === a)) return { pair: at / 2, turned: first === b };
+    }
+    return null;
+  }
+
+  // Each chance times the pair's own over the one expected in its games, renormalised.
+  function withEdge(plain, { pair, turned }, lead, draw) {
+    const byVenue = venues && [0, 1, 2].map((venue) => chances(turned ? -lead : lead, venue, draw));
+    const shifted = plain.map((chance, at) => {
+      const outcome = turned ? 2 - at : at;
+      const p = venues
+        ? byVenue.reduce((sum, there, venue) => sum + venues[3 * pair + venue] * there[outcome], 0)
+        : expected[3 * (pair * data.draws + draw) + outcome];
+      return chance * (data.concentration + counts[3 * pair + outcome] / Math.max(p, 1e-200));
+    });
+    return shifted.map((value) => value / (shifted[0] + shifted[1] + shifted[2]));
+  }
 
   // Posterior means for item a against item b, at the venue of that number.
   function predict(a, b, venue) {
     const mean = { win: 0, tie: 0, loss: 0, above: 0, level: 0, below: 0 };
     const pair = (a * data.names.length + b) * entries;
+    const edge = findEdge(a, b);
     for (let draw = 0, start = 0; draw < data.draws; start += sizes[draw++]) {
       const at = (row) => row * data.draws + draw;
       let lead = blocks[start + labels[at(a)]] - blocks[start + labels[at(b)]];
       mean[lead > 0 ? "above" : lead < 0 ? "below" : "level"] += 1 / data.draws;
       if (offsets) lead += offsets[at(a)] - offsets[at(b)];
       for (let entry = 0; entry < entries; entry++) lead += differences[pair + entry] * coefficients[draw * entries + entry];
-      mean.win += expit(winOdds[at(venue)] + lead) / data.draws;
-      mean.loss += expit(lossOdds[at(venue)] - lead) / data.draws;
+      const plain = chances(lead, venue, draw);
+      const [win, tie, loss] = edge ? withEdge(plain, edge, lead, draw) : plain;
+      mean.win += win / data.draws;
+      mean.tie += tie / data.draws;
+      mean.loss += loss / data.draws;
     }
-    if (!byId("tie").parentElement.hidden) mean.tie = 1 - mean.win - mean.loss;
     return mean;
   }
 
@@ -55,6 +89,7 @@ async function enablePicker(picker) {
     byId("winner").textContent = data.names[a];
     byId("loser").textContent = data.names[b];
     for (const order of ["above", "level", "below"]) byId(order)?.replaceChildren(percent(mean[order]));
+    byId("edge").hidden = !findEdge(a, b);
     byId("apart").hidden = data.groups[a] === data.groups[b];
   }
 

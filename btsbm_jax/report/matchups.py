@@ -1,0 +1,109 @@
+"""A fit's matchups as people read them: a sentence, the surest edges and cycles, and a matrix."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..base.text import counted, percent, printable
+from ..posterior.draws.edges import Edges
+from ..posterior.draws.matchups import oriented
+from ..posterior.result import Result
+from .effects import Listing
+
+CLEAR = 0.95  # an edge is clear from this probability up
+EDGES, CYCLES = 10, 5  # that are listed
+MOST_IN_MATRIX = 20
+FULL_COLOUR = 0.15  # the edge that gets it, unless one in the matrix is larger
+
+
+def _ladder(fit: Result) -> str:
+    return "tiers" if fit._modal_tiers() else "strengths"
+
+
+def sentence(fit: Result) -> str:
+    """How much one ladder explains, and how many pairs clearly depart from it."""
+    table = fit.matchups()
+    if not Edges.of(fit).correlation:
+        return "One ladder explains these results: pairs depart from it no more than chance would have them."
+    clear = int((np.maximum(table["p_edge"], 1 - table["p_edge"]) >= CLEAR).sum())
+    share = percent(table.attrs["explained"])
+    single = ", since the items most likely form a single tier" * (fit._modal_tiers() == 1)
+    return (
+        f"One ladder explains {share} of how far the pairs' chances are from even{single}. "
+        f"The rest is each pair's own edge, which is clear ({CLEAR:.0%} sure) for {clear:,} of the "
+        f"{counted(len(table), 'pair')} that met."
+    )
+
+
+def surest_edges(fit: Result, item: str | None = None, most: int = EDGES) -> Listing:
+    """Each from the side that it favours, surest first. Or an item's surest, from its best to its worst."""
+    if item is None:
+        pairs = np.arange(len(Edges.of(fit)))
+        one, other = (oriented(fit, pairs, np.full(len(pairs), turned)) for turned in (False, True))
+        table = one.where(one["p_edge"] >= other["p_edge"], other, axis=0)
+    else:
+        table = fit.matchups(item)
+    table = table.assign(edge=table["win"] - table["expected"], sure=(table["p_edge"] - 0.5).abs().round(3))
+    shown = table.iloc[np.lexsort([-table["edge"].abs(), -table["sure"]])[:most]]
+    if item is not None:
+        shown = shown.sort_values("edge", ascending=False, kind="stable")
+    rows = [
+        [
+            *map(printable, (row.first, row.second)),
+            *map(percent, (row.win, row.expected)),
+            f"{percent(row.lower)} to {percent(row.upper)}",
+            percent(row.p_edge),
+            f"{row.games:,}",
+        ]
+        for row in shown.itertuples()
+    ]
+    header = ["Item", "Against", "Wins", "Expected", "95% interval", "P(better)", "Games"]
+    note = (
+        f"“Wins” is the item's own chance against that opponent, with its interval. “Expected” is what the "
+        f"{_ladder(fit)} give, and P(better) is the probability that its own chance is higher."
+    )
+    note += " A tie is not a win." * fit.settings.likelihood.models_ties
+    if len(shown) < len(table):
+        note += f" These are the surest {len(shown):,} of {len(table):,} pairs."
+    if item is None:
+        return Listing(f"Who does better than the {_ladder(fit)} suggest", header, "<<>>>>>", rows, note)
+    title = f"Where {printable(item)} does better or worse than the {_ladder(fit)} suggest"
+    return Listing(title, header[1:], "<>>>>>", [row[1:] for row in rows], note)
+
+
+def surest_cycles(fit: Result) -> Listing:
+    rows = [
+        [*map(printable, names), percent(chance)] for *names, chance in fit.cycles(CYCLES).to_numpy().tolist()
+    ]
+    note = (
+        "A beats B, B beats C, and C beats A. To beat an opponent is to win more often than lose against it. "
+        "Among many items, a few cycles can look likely by chance."
+    )
+    if not rows:
+        note = "No three items are likely to beat each other in a circle."
+    return Listing("The surest cycles", ["A", "B", "C", "Probability"], "<<<>", rows, note)
+
+
+def matrix(fit: Result) -> dict[str, Any]:
+    """The items with the most games, strongest first. A cell is None where the pair never met."""
+    edges, order = Edges.of(fit), fit._strongest_first()
+    games = fit.data.records()["matches"].to_numpy()[order]
+    items = order[np.sort(np.argsort(-games, kind="stable")[:MOST_IN_MATRIX])]
+    first, second = np.repeat(items, len(items)), np.tile(items, len(items))
+    met = np.flatnonzero((pairs := edges.find(first, second)) >= 0)
+    table: pd.DataFrame = oriented(fit, pairs[met], (first > second)[met])
+    edge = table["win"] - table["expected"]
+    table["shade"] = edge / max(FULL_COLOUR, edge.abs().max())
+    table["clear"] = (table["p_edge"] >= CLEAR) | (table["p_edge"] <= 1 - CLEAR)
+    cells = dict(zip(met, table.to_dict("records"), strict=True))
+    rows = [[cells.get(row * len(items) + at) for at in range(len(items))] for row in range(len(items))]
+    return dict(zip(fit._index[items], rows, strict=True))
+
+
+def section(fit: Result) -> dict[str, Any] | None:
+    """What the page shows, if the fit has matchups."""
+    if not fit.settings.likelihood.matchups:
+        return None
+    listings = [surest_edges(fit), surest_cycles(fit)] if Edges.of(fit).correlation else []
+    return {"sentence": sentence(fit), "matrix": matrix(fit), "ladder": _ladder(fit), "listings": listings}
