@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..base.text import counted, percent, printable
 from ..posterior.draws.edges import Edges
@@ -92,10 +91,10 @@ def matrix(fit: Result) -> dict[str, Any]:
     items = order[np.sort(np.argsort(-games, kind="stable")[:MOST_IN_MATRIX])]
     first, second = np.repeat(items, len(items)), np.tile(items, len(items))
     met = np.flatnonzero((pairs := edges.find(first, second)) >= 0)
-    table: pd.DataFrame = oriented(fit, pairs[met], (first > second)[met])
+    table = oriented(fit, pairs[met], (first > second)[met])
     edge = table["win"] - table["expected"]
     table["shade"] = edge / max(FULL_COLOUR, edge.abs().max())
-    table["clear"] = (table["p_edge"] >= CLEAR) | (table["p_edge"] <= 1 - CLEAR)
+    table["is_clear"] = (table["p_edge"] >= CLEAR) | (table["p_edge"] <= 1 - CLEAR)
     cells = dict(zip(met, table.to_dict("records"), strict=True))
     rows = [[cells.get(row * len(items) + at) for at in range(len(items))] for row in range(len(items))]
     return dict(zip(fit._index[items], rows, strict=True))

@@ -81,4 +81,6 @@ def test_the_matrix_has_the_busiest_items_own_chances(page, correlation):
         own = fit.matchups(name).set_index("second")["win"].clip(0.01, 0.99)
         expected = [f"{100 * own[other]:.0f}" if other in own else "·" * (other == name) for other in names]
         assert re.findall(r">([\d·]*)</td>", cells) == expected
+        p_edge = fit.matchups(name).set_index("second")["p_edge"].reindex(names)
+        assert cells.count(' clear"') == ((p_edge - 0.5).abs() >= 0.45).sum()
     assert ("The surest cycles" in text) == bool(correlation)

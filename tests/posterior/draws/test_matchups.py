@@ -97,7 +97,9 @@ def test_full_correlation_and_weights_of_zero():
     fit = two_draws(data, 1)
     expected = [[3, expit(LEADS).mean(), 0, 0, 0, 0], [7, 0.5, 0.5, 0, 1, 0.5]]
     np.testing.assert_allclose(fit.matchups().iloc[:, 2:], expected, atol=1e-6)
-    np.testing.assert_allclose(fit.predict(["A", "B"], ["B", "C"]), [[0, 0, 1], [0.5, 0, 0.5]], atol=1e-6)
+    with pytest.warns(bt.DataWarning, match="no chain of matches links 'B' and 'C'"):
+        odds = fit.predict(["A", "B"], ["B", "C"])
+    np.testing.assert_allclose(odds, [[0, 0, 1], [0.5, 0, 0.5]], atol=1e-6)
     row = two_draws(data).matchups().iloc[1]
     assert [row.win, row.lower] == pytest.approx([0.5, stats.beta(2, 2).ppf(0.025)], abs=0.007)
 
