@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..base.errors import whole_number
-from ..model.dependence import of_pairs
+from ..model.dependence import Dependence, of_pairs
 from .draws.access import Draws
 from .draws.cycles import cycles
 from .draws.matchups import matchups
@@ -24,9 +24,9 @@ class DependenceQuestions(Draws):
             and whether those were `applied`. "matchups" has a row except in a timeline. "cluster" has one if
             the data have clusters, or an unused column clearly holds some.
         """
-        found, likelihood = self._dependence, self.settings.likelihood
+        found = self._dependence
         if not self.settings.period and all(one.source != "matchups" for one in found):
-            found += (self._once("dependence of pairs", lambda: of_pairs(self.data, likelihood, found)),)
+            found += (self._once("dependence of pairs", self._dependence_of_pairs),)
         kinds = {"correlation": float, "effective": float, "applied": bool}
         index = pd.Index([one.source for one in found], name="source")
         return pd.DataFrame(list(map(vars, found)), index, list(kinds)).astype(kinds)
@@ -76,6 +76,12 @@ class DependenceQuestions(Draws):
             If the fit was made without `matchups=True`.
         """
         return cycles(self, whole_number("n", n, 1, MOST_CYCLES))
+
+    def _dependence_of_pairs(self) -> Dependence:
+        likelihood = self.settings.likelihood
+        if not likelihood.seen(self.data.matches).weighted_games.any():  # a fit of the prior alone
+            return Dependence("matchups", 0.0, 1.0, False, 0)
+        return of_pairs(self.data, likelihood, self._dependence)
 
     def _dependence_in_words(self, *, applied: bool) -> list[str]:
         """What was done about each applied source, or what to do about each of the others."""

@@ -173,6 +173,8 @@ def test_every_kind_of_result_tells_its_dependence():
     assert row.correlation > 0.5 and row.effective < 0.02 and not row.applied
     for fit in (make_fit(draws=5), make_fits_with_effects()["plain"]):
         assert not fit._dependence and fit.dependence()["applied"].to_dict() == {"matchups": False}
+    no_games = fit_of(bt.Comparisons.from_matrix(np.zeros((2, 2))), [[0, 0]])
+    assert no_games.dependence().to_numpy().tolist() == [[0, 1, False]]
     table = make_timeline(draws=5).dependence()
     assert table.empty and [table.index.name, *table] == ["source", "correlation", "effective", "applied"]
 
