@@ -12,7 +12,18 @@ from typing import Any, TextIO
 
 from ..base.text import printable
 
-_PLAIN = {"–": "-", "…": "...", "±": "+/-", "×": "x", "θ": "theta", "ν": "nu", "─": "-", "━": "-", "−": "-"}
+_PLAIN = {
+    "–": "-",
+    "…": "...",
+    "±": "+/-",
+    "×": "x",
+    "θ": "theta",
+    "ν": "nu",
+    "ρ": "rho",
+    "─": "-",
+    "━": "-",
+    "−": "-",
+}
 
 
 class Forgiving:

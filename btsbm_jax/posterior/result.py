@@ -145,12 +145,12 @@ class Result(Predictions, DependenceQuestions):
         return summarise(ranks, entrants.names, central, prob, "median")
 
     def loo(self) -> Loo:
-        """PSIS-LOO, where one observation is an unordered pair that met. Warns of a high Pareto k.
+        """PSIS-LOO, leaving out each cluster, or without clusters each pair. Warns of a high Pareto k.
 
         Returns
         -------
         Loo
-            The ELPD with its standard error, and each pair's value and Pareto k.
+            The ELPD with its standard error, the `unit` that is left out, and each one's value and Pareto k.
         """
         loo, warning = cross_validate(self)
         if warning:
