@@ -68,10 +68,11 @@ def _with_weights(rows: Matches, weights: np.ndarray, reading: Reading) -> Match
 
 def _with_clusters(rows: Matches, written: np.ndarray, reading: Reading) -> Matches:
     """Each row that names no cluster is a cluster of its own."""
-    played = rows.games > 0
-    codes, distinct = pd.factorize(np.where(played & (written != ""), written, None))  # type: ignore[call-overload]
-    names, blank, column = in_order(distinct), played & (codes < 0), quoted(reading.columns[CLUSTER])
-    cluster = np.append(pd.Index(names, dtype=object).get_indexer(distinct), 0)[codes]
+    played, column = rows.games > 0, quoted(reading.columns[CLUSTER])
+    codes, distinct = pd.factorize(written)
+    names = in_order(filter(None, distinct[np.bincount(codes, played) > 0]))
+    cluster = pd.Index(names, dtype=object).get_indexer(distinct)[codes]
+    blank = played & (cluster < 0)
     cluster[blank] = len(names) + np.arange(blank.sum())
     if not names or len(names) + blank.sum() < 2:
         raise InputError(

@@ -162,7 +162,9 @@ def completed(
     rows, reading = with_columns(data.matches, raw, covariates, data.facts, data.reading)
     rows = rows if away is None else rows.turned(away)
     # Earlier samples lack the new covariates, whose effects would then pass for dependence.
-    possible = samples(rows, suspects or {}) if suspects or covariates else data.possible_clusters
+    possible = (
+        samples(rows, suspects or {}, data.n_items) if suspects or covariates else data.possible_clusters
+    )
     return replace(data, matches=rows.merged(), reading=reading, possible_clusters=possible)
 
 
