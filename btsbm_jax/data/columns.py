@@ -50,8 +50,7 @@ def weight_faults(weights: np.ndarray) -> dict[str, np.ndarray]:
         "is missing or not a number: write 0 for a match that should not count": np.isnan(weights),
         "is negative: weights start at 0": weights < 0,
         "is infinite: a weight must be a finite number": np.isinf(weights),
-        f"is over the limit of {MAX_WEIGHT:,.0f}: a weight of 1 is one game, so rescale them": weights
-        > MAX_WEIGHT,
+        f"is over the limit of {MAX_WEIGHT:,.0f}, where one game is 1: rescale them": weights > MAX_WEIGHT,
     }
 
 

@@ -53,6 +53,8 @@ class Dependence:
                 f"As it is, the intervals are too narrow, and some tiers may be noise. {remedy}."
             )
         found = f"{games} are weighted for their correlation ({rho}), so {share} of the games count."
+        if not self.correlation:
+            found = f"{games} show no correlation (ρ = 0), so all the games count."
         if self.clusters >= FEW_CLUSTERS:
             return found
         units = counted(self.clusters, "cluster" if self.source == "cluster" else "pair")
