@@ -23,21 +23,27 @@ _RESULTS = ("first score", "second score", "first wins", "second wins", "outcome
 
 
 def with_columns(
-    rows: Matches, raw: Raw, covariates: Sequence[Covariate], facts: pd.DataFrame, reading: Reading
+    rows: Matches,
+    raw: Raw,
+    covariates: Sequence[Covariate],
+    facts: pd.DataFrame,
+    reading: Reading,
+    noun: tuple[str, str] = ("match", "matches"),
 ) -> tuple[Matches, Reading]:
     """The rows with their optional columns, and the reading with its notes on them.
 
-    `rows` and `raw` have a row for each of the source's, with the sides in the source's order.
+    `rows` and `raw` have a row for each of the source's, with the sides in the source's order. `noun` is
+    what the notes call one of their results, and several.
     """
     reading = replace(reading, notes=[*reading.notes], warnings=[*reading.warnings])
     if WEIGHT in raw:
-        rows = _with_weights(rows, raw[WEIGHT], reading)
+        rows = _with_weights(rows, raw[WEIGHT], reading, noun)
     if CLUSTER in raw:
-        rows = _with_clusters(rows, raw[CLUSTER], reading)
+        rows = _with_clusters(rows, raw[CLUSTER], reading, noun)
     if covariates:
         rows = _with_covariates(rows, raw, covariates, facts, reading)
     if CONTEXT in raw:
-        rows = _with_context(rows, raw[CONTEXT], reading)
+        rows = _with_context(rows, raw[CONTEXT], reading, noun)
     if TIME in raw:
         rows = _with_times(rows, raw[TIME], reading)
     replace(rows, hosted=rows.hosted & False).check()  # venues count only in a fit with home advantage
@@ -54,18 +60,18 @@ def weight_faults(weights: np.ndarray) -> dict[str, np.ndarray]:
     }
 
 
-def _with_weights(rows: Matches, weights: np.ndarray, reading: Reading) -> Matches:
+def _with_weights(rows: Matches, weights: np.ndarray, reading: Reading, noun: tuple[str, str]) -> Matches:
     if not rows.games @ weights > 0:
-        raise InputError("every weight is 0, so no match would count")
+        raise InputError(f"every weight is 0, so no {noun[0]} would count")
     rows = rows.with_user_weights(weights)
-    total, games = rows.weighted_games.sum(), counted(int(rows.games.sum()), "match", "matches")
+    total, games = rows.weighted_games.sum(), counted(int(rows.games.sum()), *noun)
     used = weights[rows.games > 0]
     span = f"The weights run from {used.min():.3g} to {used.max():.3g}"
     reading.notes.append(f"{span}, so {games} count as {total:{',.0f' if total >= 100 else '.3g'}}.")
     return rows
 
 
-def _with_clusters(rows: Matches, written: np.ndarray, reading: Reading) -> Matches:
+def _with_clusters(rows: Matches, written: np.ndarray, reading: Reading, noun: tuple[str, str]) -> Matches:
     """Each row that names no cluster is a cluster of its own."""
     played, column = rows.games > 0, quoted(reading.columns[CLUSTER])
     codes, distinct = pd.factorize(written)
@@ -75,10 +81,10 @@ def _with_clusters(rows: Matches, written: np.ndarray, reading: Reading) -> Matc
     cluster[blank] = len(names) + np.arange(blank.sum())
     if not names or len(names) + blank.sum() < 2:
         raise InputError(
-            f"there is a single cluster: {column} is {listed(names) or 'blank'} in every match, so no "
+            f"there is a single cluster: {column} is {listed(names) or 'blank'} in every {noun[0]}, so no "
             "correlation can be learned. Leave it out"
         )
-    note = f"The matches come in {counted(len(names), 'cluster')}, by {column}."
+    note = f"The {noun[1]} come in {counted(len(names), 'cluster')}, by {column}."
     if blank.any():
         note += (
             f" It is blank in {counted(int(blank.sum()), 'row')}, and each of those is a cluster of its own."
@@ -115,16 +121,16 @@ def _with_covariates(
     return rows
 
 
-def _with_context(rows: Matches, written: np.ndarray, reading: Reading) -> Matches:
+def _with_context(rows: Matches, written: np.ndarray, reading: Reading, noun: tuple[str, str]) -> Matches:
     labels, column = np.where(written == "", BLANK, written), quoted(reading.columns[CONTEXT])
     contexts = in_order(pd.unique(labels))
     if len(contexts) < 2:
         raise InputError(
-            f"the context is constant: {column} is {quoted(contexts[0])} in every match. Leave it out"
+            f"the context is constant: {column} is {quoted(contexts[0])} in every {noun[0]}. Leave it out"
         )
     note = f"The context {column} has {len(contexts):,} values: {listed(contexts, 6)}."
     if blanks := int(rows.games[written == ""].sum()):
-        note += f" It is blank in {counted(blanks, 'match', 'matches')}, which make the context {BLANK}."
+        note += f" It is blank in {counted(blanks, *noun)}, which make the context {BLANK}."
     reading.notes.append(note)
     reading.warnings.extend(_alike(contexts, column))
     return replace(rows, contexts=tuple(contexts), context=pd.Index(contexts).get_indexer(labels))

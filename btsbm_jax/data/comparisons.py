@@ -13,13 +13,14 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ..base.errors import DataWarning, InputError, warn
-from ..base.text import listed, quoted
+from ..base.text import counted, listed, quoted
 from . import checks, edges
 from .checks import Facts, Names, WinMatrix
 from .columns import with_columns
 from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT
 from .matches import REQUIRED, Matches
 from .provenance import Reading
+from .rankings import Rankings
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -49,6 +50,8 @@ class Comparisons:
     possible_clusters
         By name, for each unused column such as a prompt: a sample of the table with that as its cluster.
         A fit tests them for dependence. They are not saved.
+    rankings
+        Where the matches are the weighted pairs of rankings, those rankings.
     """
 
     items: tuple[str, ...]
@@ -57,6 +60,7 @@ class Comparisons:
     no_sides: str | None
     reading: Reading
     possible_clusters: Mapping[str, Matches]
+    rankings: Rankings | None
 
     def __init__(
         self,
@@ -73,6 +77,7 @@ class Comparisons:
         *,
         matches: Matches | None = None,
         possible_clusters: Mapping[str, Matches] | None = None,
+        rankings: Rankings | None = None,
     ) -> None:
         columns = zip(REQUIRED, (first, second, first_wins, second_wins, ties, hosted), strict=True)
         if given := {name: values for name, values in columns if values is not None}:
@@ -85,7 +90,7 @@ class Comparisons:
             possible_clusters = None
             matches = Matches(**old | given)  # type: ignore[arg-type]
         facts = pd.DataFrame(index=pd.Index(items, name="item")) if facts is None else facts
-        vars(self).update(items=items, matches=matches, facts=facts, no_sides=no_sides)
+        vars(self).update(items=items, matches=matches, facts=facts, no_sides=no_sides, rankings=rankings)
         vars(self).update(reading=reading or Reading(), possible_clusters=possible_clusters or {})
 
     @cached_property
@@ -285,4 +290,6 @@ class Comparisons:
         return connected_components(graph, directed=False)[1]
 
     def __repr__(self) -> str:
+        if self.rankings:
+            return f"Comparisons({self.n_items:,} items, {counted(self.rankings.total, 'ranking')})"
         return f"Comparisons({self.n_items:,} items, {self.n_decisive:,} decisive, {self.n_ties:,} ties)"

@@ -18,6 +18,7 @@ from .checks import label
 from .comparisons import Comparisons, Reading
 from .covariates import Covariate
 from .matches import Matches
+from .rankings import Rankings
 
 UNITS = ("year", "half", "quarter", "month", "week")
 _MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
@@ -110,7 +111,7 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
         raise InputError(f"two periods have the same name, among {listed(names)}")
     items = pd.Index(list(dict.fromkeys(item for data in sets for item in data.items)))
     contexts = pd.Index(list(dict.fromkeys(name for data in sets for name in data.matches.contexts)))
-    like, parts = sets[0].matches, []
+    like, parts, ranked = sets[0].matches, [], []
 
     def effects(rows: Matches) -> tuple[list[Covariate], bool]:
         return [replace(covariate, blanks=0) for covariate in rows.covariates], bool(rows.contexts)
@@ -128,12 +129,17 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
             rows = replace(rows, weighted=rows.weighted_counts)
         context = contexts.get_indexer(rows.contexts)[rows.context] if rows.contexts else None
         parts.append(replace(rows, context=context, time=np.full(len(rows.first), number)))
+        if own := data.rankings:
+            context = contexts.get_indexer(rows.contexts)[own.context] if rows.contexts else None
+            item = items.get_indexer(data.items)[own.item]
+            ranked.append(replace(own, item=item, context=context, time=np.full(len(own), number)))
     rows = replace(Matches.stacked(parts), contexts=tuple(contexts), periods=names)
     facts = pd.concat([one.facts for one in sets])
     source = sets[0].reading.source.removesuffix(names[0]).strip(" ,:")
     return Comparisons(
         tuple(items),
         matches=rows.merged(),
+        rankings=Rankings.stacked(ranked) if len(ranked) == len(sets) else None,
         facts=facts[~facts.index.duplicated(keep="last")].reindex(items.rename("item")),
         no_sides=None if rows.hosted.any() else sets[0].no_sides,
         reading=Reading(source, columns=sets[0].reading.columns),

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..base.errors import DataWarning, InputError, InterruptedWarning, ParetoKWarning, warn
 from ..base.text import quoted
+from ..data.matches import Matches
 from ..model.likelihood import TIE_RULES
 from ..posterior.diagnostics.loo import cross_validate, standard_error
 from ..posterior.draws.observations import Observations
@@ -105,7 +106,7 @@ def _baselines(fit: Fit, progress: bool) -> dict[str, Result]:
             raise KeyboardInterrupt from None
 
 
-def _align(fits: Mapping[str, Result]) -> list[np.ndarray]:
+def _align(fits: Mapping[str, Result]) -> list[np.ndarray | slice]:
     """For each fit, the order that sets its observations beside the others'. Refuses different ones."""
     (first_name, first), *_ = fits.items()
     found = [_observed(fit, first) for fit in fits.values()]
@@ -122,28 +123,33 @@ class _Observed(NamedTuple):
     raw: pd.DataFrame  # the results by pair
     weighted: pd.DataFrame  # the same with the given weights
     by_unit: pd.DataFrame  # and by what LOO leaves out
-    order: np.ndarray
+    order: np.ndarray | slice
 
 
 def _observed(fit: Result, like: Result) -> _Observed:
-    units = Observations.of(fit, left_out=True)
-    number = like._index.get_indexer(fit.items)
-    rows = replace(units.rows, first=number[units.rows.first], second=number[units.rows.second])
-    rows = rows.turned(rows.first > rows.second)
-    keys, owner = [rows.first, rows.second], np.repeat(np.arange(len(units)), np.diff(units.starts))
-    order = (
-        np.lexsort([side[units.starts[:-1]] for side in keys])
-        if units.unit == "pair"
-        else np.arange(len(units))
+    number, pairs = like._index.get_indexer(fit.items), Observations.of(fit)
+
+    def totals(rows: Matches, *keys: np.ndarray) -> pd.DataFrame:
+        rows = rows.renumbered(number)
+        rows = rows.turned(rows.first > rows.second)
+        return pd.DataFrame(pairs.outcomes(rows).T).groupby([*keys, rows.first, rows.second]).sum()
+
+    raw, weighted = totals(replace(pairs.rows, weighted=None)), totals(pairs.rows)
+    if (table := fit.settings.likelihood.seen(fit.data.matches)).cluster is not None:
+        return _Observed(raw, weighted, totals(table, table.cluster), slice(None))
+    if own := fit.data.rankings:
+        levels = pd.DataFrame(
+            {"level": own.level, "count": own.count[own.owner]}, [own.owner, number[own.item]]
+        )
+        return _Observed(raw, weighted, levels.sort_index(), slice(None))
+    return _Observed(
+        raw, weighted, weighted, np.lexsort(np.sort(number[[pairs.first, pairs.second]], axis=0))
     )
-    raw, weighted = (pd.DataFrame(units.outcomes(one).T) for one in (replace(rows, weighted=None), rows))
-    by_unit = weighted.groupby([order.argsort()[owner], *keys]).sum()
-    return _Observed(raw.groupby(keys).sum(), weighted.groupby(keys).sum(), by_unit, order)
 
 
 def _difference(one: _Observed, other: _Observed, first: Result, second: Result) -> str | None:
     def differ(a: pd.DataFrame, b: pd.DataFrame) -> bool:
-        return not (a.index.equals(b.index) and np.allclose(a, b, rtol=1e-12, atol=0))
+        return not (a.shape == b.shape and a.index.equals(b.index) and np.allclose(a, b, rtol=1e-12, atol=0))
 
     if differ(one.raw, other.raw):
         rules = [TIE_RULES[fit.settings.likelihood.ties] for fit in (first, second)]
@@ -153,5 +159,7 @@ def _difference(one: _Observed, other: _Observed, first: Result, second: Result)
     if differ(one.weighted, other.weighted):
         return "their weights differ, and each game's score carries its weight. Give both the same (--weight)"
     if differ(one.by_unit, other.by_unit):
+        if not (first.data.matches.clusters or second.data.matches.clusters):
+            return "their rankings differ, and LOO leaves out a whole ranking. Fit both to the same table"
         return "their clusters differ, and LOO leaves out a whole cluster. Give both the same (--cluster)"
     return None

@@ -13,7 +13,6 @@ from ..base.limits import MAX_STORED_DRAWS
 from ..base.text import printable
 from ..data.cautions import unconnected
 from ..data.comparisons import Comparisons
-from ..data.matches import Matches
 from ..model.likelihood import Likelihood
 from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_prior
 from ..model.settings import Settings
@@ -188,7 +187,7 @@ def check_fittable(datasets: Mapping[Name, Comparisons], settings: Settings) -> 
     likelihood = settings.likelihood
     for name, data in datasets.items():
         with naming(name):
-            _check_columns(data.matches, settings)
+            _check_columns(data, settings)
             seen = likelihood.seen(data.matches)
             if not seen.games.any():
                 raise InputError("there is no match to fit" + " once ties are dropped" * bool(data.n_ties))
@@ -207,9 +206,14 @@ def check_fittable(datasets: Mapping[Name, Comparisons], settings: Settings) -> 
                 )
 
 
-def _check_columns(rows: Matches, settings: Settings) -> None:
+def _check_columns(data: Comparisons, settings: Settings) -> None:
+    rows = data.matches
     learned = {"clusters (--cluster)": rows.clusters, "matchups (--matchups)": settings.likelihood.matchups}
-    given = {"covariates and no context": rows.has_effects, "weights (--weight)": rows.weighted is not None}
+    given = {
+        "rankings": data.rankings,
+        "covariates and no context": rows.has_effects,
+        "weights (--weight)": rows.weighted is not None,
+    }
     if settings.published and (lacks := [what for what, has in (given | learned).items() if has]):
         raise InputError(f"the published model is the authors' chain, which has no {lacks[0]}")
     if settings.period and (lacks := [what for what, has in learned.items() if has]):

@@ -28,12 +28,17 @@ _LEVEL = 0.01  # of that test
 class Dependence:
     """One source of it. Every field is plain JSON, since saved fits keep it."""
 
-    source: str  # "cluster" or "matchups"
+    source: str  # "rankings", "cluster" or "matchups"
     correlation: float  # ρ
     effective: float  # the share of the games that its weights leave, of those that earlier weights left
     applied: bool
     clusters: int
     column: str = ""  # of the clusters
+
+    @property
+    def is_learned(self) -> bool:
+        """Whether a fit learned and applied its weights. Those of rankings come with the data."""
+        return self.applied and self.source != "rankings"
 
     def describe(self) -> str:
         """What was done about it or, if nothing was, what to do."""
@@ -44,6 +49,11 @@ class Dependence:
             f"ρ = {self.correlation:.2g}",
             f"{100 * self.effective:.{0 if self.effective > 0.02 else 1}f}%",
         )
+        if self.source == "rankings":
+            return (
+                "The pairs of one ranking go together, so each is weighted: by 3 / (m + 1) among m items "
+                f"with no ties. In all, {share} of the pairs count."
+            )
         if not self.applied:
             remedy = "Fit with --matchups (matchups=True)"
             if self.source == "cluster":
@@ -145,9 +155,12 @@ def assess(data: Comparisons, likelihood: Likelihood, *, test: bool = True) -> t
     """Learn the correlations that were asked for. With `test`, add any other that is clearly large."""
     found: list[Dependence] = []
     tested, earlier = data, None  # the pairs are tested for what any clusters leave unexplained
+    if rankings := data.rankings:  # two pairs that share an item have a correlation of a third
+        share = np.average(rankings.own_weight, weights=rankings.count * rankings.n_pairs)
+        found.append(Dependence("rankings", 1 / 3, float(share), True, rankings.total))
     if data.matches.clusters:
         found.append((clusters := _clustering(data, likelihood, "cluster")).learned(applied=True))
-        earlier = clusters.weights(found[0].correlation)
+        earlier = clusters.weights(found[-1].correlation)
     elif test and (suspects := list(_suspects(data, likelihood))):
         worst, tested, earlier = min(suspects, key=lambda suspect: suspect[0].effective)
         found.append(worst)
@@ -179,14 +192,14 @@ def learned_weights(data: Comparisons, likelihood: Likelihood, found: Iterable[D
     """(row,) the product of the applied sources' weights. Each sees the games as those before left them."""
     weights = np.ones(len(data.matches.first))
     for one in found:
-        if one.applied:
+        if one.is_learned:
             weights = weights * _clustering(data, likelihood, one.source, weights).weights(one.correlation)
     return weights
 
 
 def adjusted(data: Comparisons, likelihood: Likelihood, found: tuple[Dependence, ...]) -> Comparisons:
     """The data as a sampler takes them: as the likelihood sees them, with every weight and no clusters."""
-    if any(one.applied for one in found):
+    if any(one.is_learned for one in found):
         rows: Matches = data.matches.weighed(learned_weights(data, likelihood, found))
         data = replace(data, matches=replace(rows, cluster=None, clusters=()).merged())
     return likelihood.observed(data)

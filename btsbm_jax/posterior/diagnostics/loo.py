@@ -1,6 +1,7 @@
-"""Cross-validation that leaves out one pair, or one cluster, at a time."""
+"""Cross-validation that leaves out one pair, cluster or ranking at a time."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ EVEN_ENOUGH = 0.5  # the share of effective draws above which an observation's w
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Loo:
-    """The expected log predictive density of left-out pairs or clusters. Its Series have one for each."""
+    """The expected log predictive density of what was left out. The Series have an entry for each."""
 
     elpd: float
     se: float
@@ -42,18 +43,19 @@ def cross_validate(fit: Draws) -> tuple[Loo, str | None]:
     """The estimate, and a warning if any Pareto k is high."""
     limit = largest_good_k(fit._samples)
 
+    def score(observations: Observations, part: slice) -> np.ndarray:
+        log_likelihood, scores = observations.log_likelihood_of(part)
+        elpd, k = leave_one_out(log_likelihood, scores)
+        share = np.ones(len(k))
+        share[k > limit] = effective_share(log_likelihood[k > limit])
+        return np.array([elpd, k, share]).repeat(observations.repeats[part], axis=1)
+
     def compute() -> tuple[str, pd.Index, np.ndarray]:
-        observations = Observations.of(fit, left_out=True)
-        values = np.ones((3, len(observations)))
-
-        def score(pairs: slice) -> None:
-            log_likelihood, scores = observations.log_likelihood_of(pairs)
-            values[:2, pairs] = leave_one_out(log_likelihood, scores)
-            bad = values[1, pairs] > limit
-            values[2, pairs][bad] = effective_share(log_likelihood[bad])
-
-        list(in_threads(score, pieces(len(observations), fit._samples), cores()))
-        return observations.unit, observations.index, values
+        names, values = [], [np.empty((3, 0))]
+        for run in Observations.left_out(fit):
+            values += in_threads(partial(score, run), pieces(len(run), fit._samples), cores())
+            names.append(run.index.repeat(run.repeats))
+        return run.unit, names[0].append(names[1:]), np.hstack(values)
 
     unit, index, (elpd, k, share) = fit._once("loo", compute)
     loo = Loo(

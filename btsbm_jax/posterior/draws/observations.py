@@ -1,4 +1,4 @@
-"""The results of each pair or cluster: their log-likelihood, and replicates of them."""
+"""The results of each pair, cluster or ranking: their log-likelihood, and replicates of them."""
 
 from __future__ import annotations
 
@@ -21,34 +21,53 @@ _MANY_VALUES, _FEW_MATCHES = 50_000_000, 200
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """An observation is an unordered pair that met or, for LOO where the data have clusters, a cluster.
+    """An observation is an unordered pair that met or, for LOO, a cluster or a ranking.
 
     Its rows lie together, sorted by pair, and in each `first` < `second`.
     """
 
     fit: Draws
-    unit: str  # "pair" or "cluster"
+    unit: str  # "pair", or "cluster" or "ranking", which the rows then have as their cluster
     rows: Matches
     starts: np.ndarray  # (observation + 1,) where its rows begin
     venue: np.ndarray  # (row,) 1 where the first side is at home, −1 where the second is
     learned: np.ndarray | None  # (row,) the weights of clusters and matchups
 
     @classmethod
-    def of(cls, fit: Draws, *, left_out: bool = False) -> Observations:
-        """By pair, or as LOO leaves them out."""
-        likelihood, rows, learned = fit.settings.likelihood, fit.data.matches, None
-        if left_out and (rows.clusters or likelihood.matchups):
-            rows, learned = likelihood.seen(rows), learned_weights(fit.data, likelihood, fit._dependence)
-        else:
-            rows = likelihood.observed(fit.data).matches
-        cluster, pair = rows.cluster if left_out else None, rows.pair_codes()
-        order = np.argsort(pair, kind="stable") if cluster is None else np.lexsort([pair, cluster])
+    def of(cls, fit: Draws) -> Observations:
+        """By pair."""
+        return cls._sorted(fit, "pair", fit.settings.likelihood.observed(fit.data).matches)
+
+    @classmethod
+    def left_out(cls, fit: Draws) -> Iterator[Observations]:
+        """As LOO takes them: by cluster, or else by ranking, or else by pair. Rankings come in runs."""
+        likelihood, table, rankings = fit.settings.likelihood, fit.data.matches, fit.data.rankings
+        is_learned = table.clusters or likelihood.matchups
+        learned = learned_weights(fit.data, likelihood, fit._dependence) if is_learned else None
+        if table.clusters or not rankings:
+            unit = "cluster" if table.clusters else "pair"
+            yield cls._sorted(fit, unit, likelihood.seen(table), learned) if is_learned else cls.of(fit)
+            return
+        for part in rankings.pieces():
+            rows, owner = rankings.pairs(part)
+            rows = replace(rows, cluster=owner, clusters=rankings.names, contexts=table.contexts)
+            own = None
+            if learned is not None:  # a matchup's weight is its pair's, and the table is sorted by pair
+                low, high = np.sort([rows.first, rows.second], axis=0).astype(np.int64)
+                n = len(fit.items)
+                own = learned[np.searchsorted(table.first * n + table.second, low * n + high)]
+            yield cls._sorted(fit, "ranking", likelihood.seen(rows), own)
+
+    @classmethod
+    def _sorted(cls, fit: Draws, unit: str, rows: Matches, learned: np.ndarray | None = None) -> Observations:
+        pair = rows.pair_codes()
+        owner = pair if unit == "pair" or rows.cluster is None else rows.cluster
+        order = np.lexsort([pair, owner])
         order = order[rows.games[order] > 0]
-        starts = np.flatnonzero(np.diff((pair if cluster is None else cluster)[order], prepend=-1, append=-1))
+        starts = np.r_[np.flatnonzero(np.diff(owner[order], prepend=-1)), len(order)]
         swapped = (rows.first > rows.second)[order]
         rows = rows.take(order).turned(swapped)
-        unit, venue = "pair" if cluster is None else "cluster", rows.hosted * np.where(swapped, -1, 1)
-        starts = starts if len(order) else np.zeros(1, int)
+        venue = rows.hosted * np.where(swapped, -1, 1)
         return cls(fit, unit, rows, starts, venue, None if learned is None else learned[order])
 
     def __len__(self) -> int:
@@ -64,13 +83,21 @@ class Observations:
 
     @property
     def index(self) -> pd.Index:
-        """The pairs' two names, or the clusters'."""
+        """The pairs' two names, or the clusters' or the rankings'."""
         if self.unit == "pair" or self.rows.cluster is None:
             names = self.fit._index
             return pd.MultiIndex.from_arrays(
                 [names[self.first], names[self.second]], names=("first", "second")
             )
-        return pd.Index(self.rows.clusters, name="cluster")[self.rows.cluster[self.starts[:-1]]]
+        return pd.Index(self.rows.clusters, name=self.unit)[self.rows.cluster[self.starts[:-1]]]
+
+    @cached_property
+    def repeats(self) -> np.ndarray:
+        """(observation,) how many times it stands in the data, as a ballot may."""
+        rankings, owner = self.fit.data.rankings, self.rows.cluster
+        if self.unit == "ranking" and rankings and owner is not None:
+            return rankings.count[owner[self.starts[:-1]]]
+        return np.ones(len(self), int)
 
     @property
     def totals(self) -> np.ndarray:
@@ -121,7 +148,7 @@ class Observations:
     @cached_property
     def dtype(self) -> np.dtype:
         """float32 where there is much to do, and no observation has enough games to need more digits."""
-        is_long = len(self) * self.fit._samples > _MANY_VALUES
+        is_long = (len(self) if self.unit == "pair" else len(self.venue)) * self.fit._samples > _MANY_VALUES
         games = np.add.reduceat(self.rows.weighted_games, self.starts[:-1])
         return np.dtype("f4" if is_long and games.max() < _FEW_MATCHES else "f8")
 

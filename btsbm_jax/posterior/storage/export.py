@@ -33,21 +33,24 @@ def posterior_predictive(fit: Draws, draws: int, seed: int) -> xr.Dataset:
 
 def to_arviz(fit: Draws, by_pair: bool, seed: int) -> xr.DataTree:
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    pairs, size = Observations.of(fit), len(fit.data.matches.clusters)
+    pairs, rankings = Observations.of(fit), fit.data.rankings
+    size = len(fit.data.matches.clusters) or (rankings.total if rankings else len(pairs))
     if by_pair:
         what = f"the log-likelihood and replicates of {len(pairs):,} pairs in {fit._samples:,} draws"
         advice = "Call to_arviz(by_pair=False); loo() works at any size"
-        require_room(what, 8 * fit._samples * (len(pairs) + (size or len(pairs))), advice)
+        require_room(what, 8 * fit._samples * (len(pairs) + size), advice)
 
     coordinates = _pair_coordinates(fit, pairs)
     groups = sampled(fit, "item", {}) | {"observed_data": xr.Dataset(_observed(pairs), coordinates)}
     if by_pair:
         replicates = pairs.replicate(np.arange(fit._samples), rng)
         groups["posterior_predictive"] = _group(fit, replicates, "pair", coordinates)
-        units = Observations.of(fit, left_out=True)
-        if units.unit != "pair":
-            coordinates = {units.unit: np.array([printable(name) for name in units.index], object)}
-        groups["log_likelihood"] = _group(fit, {"wins": _log_likelihood(units, rng)}, units.unit, coordinates)
+        runs = list(Observations.left_out(fit))
+        if (unit := runs[0].unit) != "pair":
+            names = [printable(name) for run in runs for name in run.index.repeat(run.repeats)]
+            coordinates = {unit: np.array(names, object)}
+        values = np.hstack([_log_likelihood(run, rng).repeat(run.repeats, axis=1) for run in runs])
+        groups["log_likelihood"] = _group(fit, {"wins": values}, unit, coordinates)
     return for_installed_arviz(groups)
 
 

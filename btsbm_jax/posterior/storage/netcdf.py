@@ -22,6 +22,7 @@ from ...base.text import printable, quoted
 from ...data.comparisons import Comparisons, Reading
 from ...data.covariates import Covariate
 from ...data.matches import REQUIRED, Matches
+from ...data.rankings import BY_ENTRY, Rankings
 from ...model.dependence import Dependence
 from ...model.parameters import PARAMETERS, learned
 from ...model.priors import TaperedGnedin
@@ -138,6 +139,13 @@ def _groups(fit: Draws) -> dict[str, Variables]:
             name: (("row", _WIDE[name]), values) if name in _WIDE else (("row",), values.astype(np.int64))
             for name, values in details.arrays().items()
         }
+    if data.rankings:
+        record["rankings"], groups["rankings"] = data.rankings.names, {}
+        for name, values in data.rankings.arrays().items():
+            axes = (
+                ("pair", "covariate") if name == "values" else ("entry" if name in BY_ENTRY else "ranking",)
+            )
+            groups["rankings"][name] = axes, values.astype(np.int8) if name == "unordered" else values
     text = json.dumps(record, default=_plain).encode("ascii")
     return groups | {
         "posterior": posterior,
@@ -198,12 +206,19 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
             covariates=tuple(Covariate(**one) for one in covariates),
             **{name: tuple(described[name]) for name in _DESCRIBED + _OF_WEIGHTS if name in described},  # type: ignore[arg-type]
         )
+    rankings = None
+    if "rankings" in record:
+        columns = {each: array("rankings", each) for each in file["rankings"].variables}
+        rankings = Rankings(tuple(record["rankings"]), **columns | {"unordered": columns["unordered"] > 0})
+        if len(rankings.names) != len(rankings) or rankings.size.sum() != len(rankings.item):
+            raise ValueError("its rankings do not agree with each other")
     data = Comparisons(
         items,
         facts=facts_from_json(record["facts"], items),
         no_sides=record["no_sides"],
         reading=Reading(**record["reading"]),
         matches=details,
+        rankings=rankings,
     )
     stored = [each for each in (*kind._ARRAYS, *PARAMETERS) if each in file["posterior"].variables]
     values: dict[str, Any] = {each: array("posterior", each) for each in stored}

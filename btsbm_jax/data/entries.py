@@ -1,0 +1,95 @@
+"""From a list of entries, each an item in a ranking, to the rankings and their table of weighted pairs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ..base.errors import InputError
+from ..base.text import counted, listed, quoted
+from .columns import with_columns
+from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT, Covariate, Raw
+from .matches import Matches
+from .provenance import Reading
+from .rankings import Rankings, check_row_count
+
+_NOUN = "ranking", "rankings"
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """Rankings in the form that every layout can give. An item stands at most once in each."""
+
+    names: Sequence[str]  # of the rankings
+    ranking: np.ndarray  # (entry,) a position in `names`
+    item: np.ndarray  # (entry,) a position among the items
+    score: np.ndarray  # (entry,) higher is better, and never NaN. Equal scores make a group.
+    unordered: np.ndarray  # (entry,) whether its group is in no known order, and so is not a tie
+    count: np.ndarray | None = None  # (ranking,) how many times each was given, if not once
+    # By entry: a weight, cluster, context or time, which a ranking's entries share; and each covariate's
+    # values under the first of its `keys`.
+    raw: Raw = field(default_factory=dict)
+
+
+def tabulate(
+    entries: Entries, covariates: Sequence[Covariate], facts: pd.DataFrame, reading: Reading
+) -> tuple[Rankings, Matches, Reading]:
+    """The rankings that order some pair, their pairs added up, and the reading with its notes on them."""
+    count = np.ones(len(entries.names), int) if entries.count is None else entries.count
+    columns = entries.ranking, entries.item, entries.score, entries.unordered
+    rankings, order = Rankings.of(entries.names, *columns, count)
+    if not (useful := (rankings.n_pairs > 0) & (count > 0)).any():
+        raise InputError("no ranking puts two items in order, so there is nothing to compare")
+    if not useful.all():
+        if idle := [rankings.names[at] for at in np.flatnonzero(~useful & (count > 0))]:
+            left_out = counted(int(count[~useful].sum()), "ranking")
+            note = f"Left out for having no two items to compare: {left_out} ({listed(idle, 4)})."
+            reading = replace(reading, notes=[*reading.notes, note])
+        rankings, order = rankings.take(useful), order[useful[rankings.owner]]
+    raw = {name: values[order] for name, values in entries.raw.items()}
+    shared = {
+        name: _shared(rankings, name, raw[name]) for name in (WEIGHT, CLUSTER, CONTEXT, TIME) if name in raw
+    }
+    none = np.zeros(len(rankings), int)
+    one_each = Matches(none, none + 1, rankings.count, none, none, none > 0)
+    one_each, reading = with_columns(one_each, shared, (), facts, reading, _NOUN)
+    found = {name: getattr(one_each, name) for name in (CLUSTER, CONTEXT, TIME)}
+    rankings = replace(rankings, weight=shared.get(WEIGHT), **found)
+    described = {
+        name: getattr(one_each, name) for name in ("clusters", "contexts", "periods", "weight_moments")
+    }
+    if covariates:
+        pairs, reading = _with_covariates(rankings, raw, covariates, facts, reading)
+        rankings, described["covariates"] = replace(rankings, values=pairs.values), pairs.covariates
+    return rankings, replace(rankings.added_up(), **described), reading
+
+
+def _shared(rankings: Rankings, what: str, values: np.ndarray) -> np.ndarray:
+    """(ranking,) the value that its entries share."""
+    own = values[rankings.size.cumsum() - rankings.size]
+    if (differs := values != own[rankings.owner]).any():
+        name = quoted(rankings.names[rankings.owner[differs.argmax()]])
+        raise InputError(
+            f"the {what} differs within the ranking {name}, and a ranking has only one. "
+            "If its rows are of several rankings, name that column in --event too"
+        )
+    return own
+
+
+def _with_covariates(
+    rankings: Rankings, raw: Raw, covariates: Sequence[Covariate], facts: pd.DataFrame, reading: Reading
+) -> tuple[Matches, Reading]:
+    """Every pair, with the differences between its two entries' values."""
+    check_row_count(int(rankings.n_pairs.sum()))
+    everything = slice(0, len(rankings))
+    sides, (rows, owner) = rankings.entries_that_meet(everything), rankings.pairs(everything)
+    by_side = {
+        key: raw[one.keys[0]][side]
+        for one in covariates
+        if one.keys[0] in raw
+        for key, side in zip(one.keys, sides, strict=True)
+    }
+    times = rankings.count[owner]
+    rows = replace(rows, first_wins=rows.first_wins * times, ties=rows.ties * times)
+    return with_columns(rows, by_side, covariates, facts, reading)
