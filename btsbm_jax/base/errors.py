@@ -17,6 +17,24 @@ class InputError(ValueError):
     """Data or an option cannot be used. The message names the cause and what to change."""
 
 
+Offer = tuple[str, dict[str, object]]  # when it is the right one, and the keywords that choose it
+
+
+class Unclear(InputError):
+    """Data can be read in several ways. The message gives the keywords for each."""
+
+    def __init__(self, question: str, offers: Sequence[Offer] = ()) -> None:
+        super().__init__(question)
+        self.offers = offers
+
+    def __str__(self) -> str:
+        ways = (
+            f"If {when}, pass {', '.join(f'{name}={value!r}' for name, value in keywords.items())}"
+            for when, keywords in self.offers
+        )
+        return ". ".join([self.args[0], *ways])
+
+
 class UnknownOption(InputError, TypeError):
     """A keyword that the function lacks. Python's own error for that is a TypeError."""
 
@@ -58,6 +76,8 @@ def naming(source: object) -> Iterator[None]:
     """Put the source's name, if it has one, before any refusal."""
     try:
         yield
+    except Unclear as error:
+        raise Unclear(f"{printable(source)}: " * (source != "") + error.args[0], error.offers) from None
     except InputError as error:
         raise InputError(f"{printable(source)}: {error}" if source != "" else str(error)) from None
 

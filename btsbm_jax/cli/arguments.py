@@ -19,6 +19,7 @@ _EXAMPLES = """examples:
   btsbm fit results.csv --by season --home --ties model
   btsbm fit votes.csv --cluster prompt     allow for votes that share a prompt
   btsbm fit results.csv --time date        tiers through time
+  btsbm fit scores.csv --best high         tiers from a table of scores, or from rankings
   btsbm leaderboard DIR --scale elo        the ranking of a saved fit
   btsbm predict DIR Ann Bob                the odds; or --fixtures FILE
   btsbm fit atp --season 2017              the paper's case study"""
@@ -79,13 +80,14 @@ def parser() -> argparse.ArgumentParser:
     report.add_argument("--out", metavar="FILE", help="where to write (default: report.html beside the fit)")
 
     board = command("leaderboard", "print a saved fit's ranking and tiers", "FIT")
-    predict = command("predict", "give the odds for two names, or for fixtures", "FIT", "[A B]")
+    predict = command("predict", "give the odds for two or more names, or for fixtures", "FIT", "[A B ...]")
     following = command("next", "choose the comparisons that would tell most", "FIT")
     matchups = command("matchups", "show who does better or worse against whom", "FIT", "[NAME]")
     _questions(board, predict, following, matchups)
 
     for one in (fit, report):
         one.add_argument("--title", metavar="TEXT", help="the report's title")
+        one.add_argument("--figure", metavar="FILE", help="write the compact figure for a paper there")
     for one in (fit, report, board):
         one.add_argument("--tiers", type=int, metavar="K", help="show K tiers (default: the likeliest K)")
     for one in (fit, inspect, demo, compare, predict, following, matchups):
@@ -96,6 +98,7 @@ def parser() -> argparse.ArgumentParser:
     for one in (fit, inspect, compare):
         _selection(one.add_argument_group("which matches"))
         _weights(one.add_argument_group("how much each match counts"))
+        _rankings(one.add_argument_group("rankings and tables of scores"))
     for one in (fit, inspect, compare, predict):
         _effects(one.add_argument_group("covariates and contexts"), facts=one is not predict)
     _time(fit, inspect, predict, board)
@@ -116,10 +119,10 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group) 
     for one in (board, predict, following, matchups):
         one.add_argument("source", metavar="FIT", help=_SAVED)
         one.add_argument("--season", metavar="NAME", help="which fit, in a folder of several")
-    board.add_argument("--format", choices=["text", "markdown", "csv", "json"], default="text")
+    board.add_argument("--format", choices=["text", "markdown", "latex", "csv", "json"], default="text")
     board.add_argument("--scale", choices=["log", "elo"], default="log", help="of the strengths")
     add = predict.add_argument
-    add("sides", metavar="A B", nargs="*", help="two names")
+    add("sides", metavar="A B", nargs="*", help="two names; or more, for each one's chance to come first")
     add("--home", metavar="NAME", help="which of the two is at home (default: neither)")
     add("--fixtures", metavar="FILE", help="forecast its rows that have no result, or else all")
     add("--at", action="append", metavar="NAME=VALUE", help="for two names: age=25,30 or surface=Clay")
@@ -151,6 +154,17 @@ def _weights(group: Group) -> None:
     add = partial(group.add_argument, action=_Once, metavar="COL")
     add("--weight", help="a number from 0 up, which multiplies the row's log likelihood")
     add("--cluster", help="a column, such as the prompt, whose results go together; '' to look for none")
+
+
+def _rankings(group: Group) -> None:
+    add = partial(group.add_argument, action=_Once)
+    add("--event", action="append", metavar="COL", help="the race, data set or ballot; several as A,B")
+    add("--item", metavar="COL", help="in a long table, the name of what is ranked")
+    add("--value", metavar="COL", help="its score or place")
+    add("--chosen", metavar="COL", help="1 if it was chosen or best, -1 if worst, and else 0")
+    add("--best", choices=["high", "low"], help="which values are the better")
+    add("--items-in", choices=["columns", "rows", "cells"], help="of a wide table; cells are names in order")
+    add("--unranked", choices=["absent", "last"], help="what a ranking says of the items that it lacks")
 
 
 def _columns(group: Group) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,18 +14,22 @@ from scipy.sparse.csgraph import connected_components
 
 from ..base.errors import DataWarning, InputError, warn
 from ..base.text import counted, listed, quoted
-from . import checks, edges
+from . import checks, edges, given
 from .checks import Facts, Names, WinMatrix
 from .columns import with_columns
-from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT
+from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT, Covariate
+from .entries import tabulate
 from .matches import REQUIRED, Matches
 from .provenance import Reading
 from .rankings import Rankings
+from .scores import Scores
+
+NO_SIDES = "rankings have no home side"
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Comparisons:
-    """Results between named items. Build one with `read`, `from_matrix` or `from_edges`.
+    """Results between named items. Build one with `read`, or with one of the `from_` methods.
 
     Parameters
     ----------
@@ -80,7 +84,7 @@ class Comparisons:
         rankings: Rankings | None = None,
     ) -> None:
         columns = zip(REQUIRED, (first, second, first_wins, second_wins, ties, hosted), strict=True)
-        if given := {name: values for name, values in columns if values is not None}:
+        if totals := {name: values for name, values in columns if values is not None}:
             # `dataclasses.replace(data, ties=…)` brings the old table, and changes one of its totals.
             if matches and (matches.has_effects or matches.is_weighted):
                 raise InputError(
@@ -88,7 +92,7 @@ class Comparisons:
                 )
             old = (matches if matches.is_bare else matches.by_pair()).arrays() if matches else {}
             possible_clusters = None
-            matches = Matches(**old | given)  # type: ignore[arg-type]
+            matches = Matches(**old | totals)  # type: ignore[arg-type]
         facts = pd.DataFrame(index=pd.Index(items, name="item")) if facts is None else facts
         vars(self).update(items=items, matches=matches, facts=facts, no_sides=no_sides, rankings=rankings)
         vars(self).update(reading=reading or Reading(), possible_clusters=possible_clusters or {})
@@ -236,6 +240,54 @@ class Comparisons:
         no_sides = "the rows were given without `hosted`, so no side is at home" if hosted is None else None
         return cls(names, matches=matches.merged(), facts=table, no_sides=no_sides, reading=reading)
 
+    @classmethod
+    def from_scores(cls, frame: pd.DataFrame | ArrayLike, best: str | None = None) -> Comparisons:
+        """From a table of scores or ranks, each row of which ranks the items.
+
+        Equal scores are ties. Rows of one name are folds, and are averaged. Means, totals and columns that
+        hold no scores are left out. `data.reading.notes` says what was done.
+
+        Parameters
+        ----------
+        frame
+            A row for each data set or race, and a column for each item. NaN is absent.
+        best
+            "high" or "low". It may be left out where the headers say which, or the rows are plainly ranks.
+
+        Returns
+        -------
+        Comparisons
+
+        Raises
+        ------
+        InputError
+            If the direction cannot be told, a cell is no score, or no row compares two items.
+        """
+        return _warned(of_rankings(*given.table_of_scores(frame, best)))
+
+    @classmethod
+    def from_rankings(cls, orders: Iterable[Iterable[object]], unranked: str | None = None) -> Comparisons:
+        """From lists of names, each with the best first.
+
+        Parameters
+        ----------
+        orders
+            The rankings. An inner list is a tie, as in `["a", ["b", "c"], "d"]`.
+        unranked
+            What a ranking says of the items that it lacks: nothing ("absent"), or that they come "last", in
+            no order. With "last", a tie that ends a ranking of every item is taken as its unranked.
+
+        Returns
+        -------
+        Comparisons
+
+        Raises
+        ------
+        InputError
+            If a name stands twice in a ranking, or some ranking lacks items and `unranked` is None.
+        """
+        return _warned(of_rankings(*given.lists_of_names(orders, unranked)))
+
     @property
     def n_items(self) -> int:
         return len(self.items)
@@ -293,3 +345,23 @@ class Comparisons:
         if self.rankings:
             return f"Comparisons({self.n_items:,} items, {counted(self.rankings.total, 'ranking')})"
         return f"Comparisons({self.n_items:,} items, {self.n_decisive:,} decisive, {self.n_ties:,} ties)"
+
+
+def of_rankings(
+    scores: Scores, reading: Reading, covariates: Sequence[Covariate] = (), facts: pd.DataFrame | None = None
+) -> Comparisons:
+    """The data set of scores in which higher is better, and an item stands once in a ranking."""
+    if not len(scores.value):
+        raise InputError("no ranking puts two items in order, so there is nothing to compare")
+    items = checks.item_names(scores.items)
+    facts = checks.facts_table(facts, items)
+    rankings, matches, reading = tabulate(scores.entries(), covariates, facts, reading)
+    return Comparisons(
+        items, facts=facts, no_sides=NO_SIDES, reading=reading, matches=matches, rankings=rankings
+    )
+
+
+def _warned(data: Comparisons) -> Comparisons:
+    for message in data.reading.warnings:
+        warn(message, DataWarning)
+    return data

@@ -49,7 +49,9 @@ def tabulate(
         rankings, order = rankings.take(useful), order[useful[rankings.owner]]
     raw = {name: values[order] for name, values in entries.raw.items()}
     shared = {
-        name: _shared(rankings, name, raw[name]) for name in (WEIGHT, CLUSTER, CONTEXT, TIME) if name in raw
+        name: shared_value(rankings.names, rankings.owner, name, raw[name])
+        for name in (WEIGHT, CLUSTER, CONTEXT, TIME)
+        if name in raw
     }
     none = np.zeros(len(rankings), int)
     one_each = Matches(none, none + 1, rankings.count, none, none, none > 0)
@@ -65,11 +67,12 @@ def tabulate(
     return rankings, replace(rankings.added_up(), **described), reading
 
 
-def _shared(rankings: Rankings, what: str, values: np.ndarray) -> np.ndarray:
+def shared_value(names: Sequence[str], ranking: np.ndarray, what: str, values: np.ndarray) -> np.ndarray:
     """(ranking,) the value that its entries share."""
-    own = values[rankings.size.cumsum() - rankings.size]
-    if (differs := values != own[rankings.owner]).any():
-        name = quoted(rankings.names[rankings.owner[differs.argmax()]])
+    own = np.zeros(len(names), values.dtype)
+    own[ranking] = values
+    if (differs := values != own[ranking]).any():
+        name = quoted(names[ranking[differs.argmax()]])
         raise InputError(
             f"the {what} differs within the ranking {name}, and a ranking has only one. "
             "If its rows are of several rankings, name that column in --event too"

@@ -1,0 +1,258 @@
+"""From scores as people keep them to entries: the direction, summaries, folds and unranked items."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from ..base.errors import InputError, Unclear
+from ..base.limits import MAX_RANKED
+from ..base.text import counted, listed, quoted
+from . import words
+from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT
+from .entries import Entries, shared_value
+
+BEST, UNRANKED = ("high", "low"), ("absent", "last")
+COUNT = "count"
+SHARED = (WEIGHT, CLUSTER, CONTEXT, TIME, COUNT)  # a ranking has one of each
+_ROUNDING = 1e-12  # relative: means that are nearer than this are equal
+_MOST_FILLED = 10_000_000  # entries, once every ranking has every item
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """An entry for each cell that has a value. The value is infinite where its item did not finish."""
+
+    names: Sequence[str]  # of the rankings
+    items: Sequence[str]
+    ranking: np.ndarray  # (entry,)
+    item: np.ndarray  # (entry,)
+    value: np.ndarray  # (entry,)
+    unordered: np.ndarray  # (entry,) whether equal values are in no known order, and so are not ties
+    raw: dict[str, np.ndarray] = field(default_factory=dict)  # by entry, as in `Entries`, and COUNT
+
+    @classmethod
+    def of(
+        cls,
+        names: Sequence[str],
+        items: Sequence[str],
+        ranking: np.ndarray,
+        item: np.ndarray,
+        value: np.ndarray,
+    ) -> Scores:
+        return cls(names, items, ranking, item, value, np.isinf(value))
+
+    def take(self, kept: np.ndarray) -> Scores:
+        arrays = {name: getattr(self, name)[kept] for name in ("ranking", "item", "value", "unordered")}
+        return replace(self, raw={name: values[kept] for name, values in self.raw.items()}, **arrays)
+
+    def compact(self) -> Scores:
+        """Without the rankings and items that have no entry."""
+        (names, ranking), (items, item) = _used(self.names, self.ranking), _used(self.items, self.item)
+        return replace(self, names=names, items=items, ranking=ranking, item=item)
+
+    def turned(self) -> Scores:
+        """With the rankings as items, and the items as rankings."""
+        return replace(self, names=self.items, items=self.names, ranking=self.item, item=self.ranking)
+
+    @property
+    def cell(self) -> np.ndarray:
+        """(entry,) a number for its ranking and item."""
+        return self.ranking.astype(np.int64) * len(self.items) + self.item
+
+    def twice(self, repeated: np.ndarray, advice: str = "") -> None:
+        """Refuse the first of these entries, if there is one, for naming its item again."""
+        if repeated.any():
+            item, name = self.items[self.item[repeated.argmax()]], self.names[self.ranking[repeated.argmax()]]
+            raise InputError(f"{quoted(item)} stands twice in the ranking {quoted(name)}{advice}")
+
+    def entries(self) -> Entries:
+        """Higher values must be the better by now."""
+        raw, count = dict(self.raw), None
+        if COUNT in raw:
+            count = shared_value(self.names, self.ranking, COUNT, raw.pop(COUNT))
+        return Entries(self.names, self.ranking, self.item, self.value, self.unordered, count, raw)
+
+
+def _used(names: Sequence[str], codes: np.ndarray) -> tuple[list[str], np.ndarray]:
+    used = np.bincount(codes, minlength=len(names)) > 0
+    return list(compress(names, used)), (used.cumsum(dtype=np.int32) - 1)[codes]
+
+
+def repeats(keys: np.ndarray) -> np.ndarray:
+    """(entry,) whether its key came before."""
+    return pd.Index(keys).duplicated()
+
+
+def mostly_repeated(keys: np.ndarray) -> bool:
+    """Whether repeats are the rule, as with folds, and not a slip."""
+    times = np.bincount(pd.factorize(keys)[0])
+    return (times > 1).sum() > max(1, len(times) / 2)
+
+
+def are_ranks(group: np.ndarray, value: np.ndarray) -> bool:
+    """Whether each group's values are the places from 1 up. A tie shares its best place, or its mean."""
+    group, value = group[np.isfinite(value)], value[np.isfinite(value)]
+    if not len(value) or value.min() < 1 or value.max() < 2 or (value % 0.5).any():
+        return False
+    if (value > np.bincount(group)[group]).any():
+        return False
+    grouped = pd.Series(value).groupby(group)
+    return any((grouped.rank(method=method) == value).all() for method in ("min", "average"))
+
+
+def without_summaries(scores: Scores, notes: list[str]) -> Scores:
+    """Leave out the rankings and the items that are means or totals of the others."""
+    found = []
+    for is_item in (False, True):
+        scores = scores.turned()  # twice, so that it ends as it began
+        names, left_out = scores.items, np.zeros(len(scores.items), bool)
+        present = np.flatnonzero(np.bincount(scores.item))
+        named = [at for at in present if names[at][:1].isalpha() and words.is_summary(names[at])]
+        left_out[named] = True
+        last = present[~left_out[present]].max(initial=-1)
+        for at in named if is_item else []:
+            if words.may_be_a_method(names[at]) and at < last and not _sums_up(scores, at, left_out, 0.25):
+                left_out[at] = False
+                notes.append(f"{quoted(names[at])} is kept as an item, since it does not sum up the others.")
+        if not named and len(present) > 3:
+            left_out[last] = (scores.item == last).sum() > 3 and _sums_up(scores, last, left_out, 0)
+        if left_out.any():
+            found += compress(names, left_out)
+            scores = scores.take(~left_out[scores.item])
+    if found:
+        notes.append(f"Left out as means, totals or other summaries: {listed(found)}.")
+    return scores
+
+
+def _sums_up(scores: Scores, at: int, others_out: np.ndarray, slack: float) -> bool:
+    """Whether an item is the others' mean, sum or median, but for rounding and `slack` of their spread."""
+    finite, own = np.isfinite(scores.value), scores.item == at
+    stated = pd.Series(scores.value[own & finite]).groupby(scores.ranking[own & finite]).mean().head(200)
+    rest = finite & ~own & ~others_out[scores.item] & np.isin(scores.ranking, stated.index)
+    if not rest.any():
+        return False
+    found = pd.Series(scores.value[rest]).groupby(scores.ranking[rest]).agg(["mean", "sum", "median", "std"])
+    decimals = next((n for n in range(9) if np.allclose(stated, stated.round(n), 0, 1e-11)), 9)
+    spread, rounding = found.pop("std").mean(), 0.51 * 10.0**-decimals
+    gaps = found.sub(stated, axis=0).abs().max(skipna=False)
+    if slack:
+        return bool(gaps.min() <= max(rounding, slack * spread))
+    return bool(gaps[["mean", "sum"]].min() <= rounding < spread / 20)
+
+
+def directed(
+    scores: Scores, best: str | None, headers: Sequence[str], notes: list[str], *, ranks: bool
+) -> Scores:
+    """With the higher value as the better. `headers` name the values, which may plainly be `ranks`."""
+    told = words.direction(headers)
+    if best is None and told:
+        best, why = told, f", going by the name {listed(headers, 3)}"
+    elif best is None and ranks:
+        best, why = "low", ", since each ranking's values are plainly ranks, from 1 up"
+    elif best is None:
+        raise Unclear(
+            "nothing says whether a high or a low value is best",
+            [(f"the {end}est value is best", {"best": end}) for end in BEST],
+        )
+    else:
+        why = f", as asked, though {listed(headers, 3)} suggests the opposite" * (told not in (None, best))
+    notes.append(f"The {best}est value is best{why}.")
+    if failed := int(np.isinf(scores.value).sum()):
+        cells = counted(failed, "entry", "entries")
+        notes.append(f"Those who did not finish (Ret, DNF, DSQ, NC) come last, in no order: {cells}.")
+    value = scores.value if best == "high" else -scores.value
+    return replace(scores, value=np.where(np.isinf(value), -np.inf, value))
+
+
+def averaged(scores: Scores, notes: list[str]) -> Scores:
+    """With one entry, the mean, for an item's folds or runs in a ranking."""
+    cell, distinct = pd.factorize(scores.cell)
+    if len(distinct) == len(cell):
+        return scores
+    times, first = np.bincount(cell), np.flatnonzero(~repeats(cell))
+    means = scores.take(first)
+    for name, values in scores.raw.items():
+        if name not in SHARED and values.dtype != object:
+            means.raw[name] = pd.Series(values).groupby(cell).mean().to_numpy()
+        else:
+            scores.twice(values != values[first][cell], f", and its {name.removeprefix('first ')} differs")
+    value = pd.Series(scores.value).groupby(cell).mean().to_numpy(copy=True)
+    value[failed := np.bincount(cell, np.isinf(scores.value)) > 0] = 0
+    order = np.lexsort([value, means.ranking])
+    rising, owner = value[order], means.ranking[order]
+    scale = np.bincount(cell, np.abs(np.nan_to_num(scores.value, neginf=0)))[order] / times[order]
+    opens = np.r_[True, (np.diff(rising) > _ROUNDING * scale[1:]) | (np.diff(owner) != 0)]
+    value[order] = rising[opens][opens.cumsum() - 1]
+    span = f"{times.max():,}" if times.min() == times.max() else f"{times.min():,} to {times.max():,}"
+    notes.append(
+        f"Repeated folds or runs are averaged first: an item has {span} in a ranking."
+        + " An item that did not finish one of them comes last." * bool(failed.any())
+    )
+    return replace(means, value=np.where(failed, -np.inf, value), unordered=failed)
+
+
+def lacks_items(scores: Scores) -> bool:
+    size = np.bincount(scores.ranking)
+    return bool((size[size > 0] < len(scores.items)).any())
+
+
+def ask_about_unranked() -> Unclear:
+    return Unclear(
+        "some rankings lack some items, and nothing says why",
+        [
+            ("those items were not on offer", {"unranked": "absent"}),
+            ("they were passed over, and so come last", {"unranked": "last"}),
+        ],
+    )
+
+
+def last_ties(scores: Scores) -> np.ndarray:
+    """(entry,) whether it is in a tie that ends a ranking of all the items."""
+    worst = np.full(len(scores.names), np.inf)
+    np.minimum.at(worst, scores.ranking, scores.value)
+    last = scores.value == worst[scores.ranking]
+    ends_tied = (np.bincount(scores.ranking, last) > 1) & (np.bincount(scores.ranking) == len(scores.items))
+    return last & ends_tied[scores.ranking]
+
+
+def with_unranked_last(scores: Scores, notes: list[str]) -> Scores:
+    """Each ranking with all the items. Those that it lacked, or else its last tie, are last in no order."""
+    n, tied = len(scores.items), last_ties(scores)
+    present, example = np.unique(scores.ranking, return_index=True)
+    if n > MAX_RANKED or n * len(present) > _MOST_FILLED:
+        raise InputError(
+            f"with the unranked last, each of {counted(len(present), 'ranking')} has {n:,} items. The limits "
+            f"are {MAX_RANKED:,} items in a ranking, and {_MOST_FILLED:,} in all. Keep fewer items"
+        )
+    lacking = np.ones((len(present), n), bool)
+    lacking[np.searchsorted(present, scores.ranking), scores.item] = False
+    owner, item = np.nonzero(lacking)
+    raw = {}
+    for name, values in scores.raw.items():
+        blank = np.full(len(item), "" if values.dtype == object else np.nan, object)
+        raw[name] = np.r_[values, values[example[owner]] if name in SHARED else blank.astype(values.dtype)]
+    notes.append(
+        "Unranked items come last, in no order."
+        + " Where a ranking has every item, its last tie is taken as its unranked." * bool(tied.any())
+    )
+    ranking, value = np.r_[scores.ranking, present[owner]], np.r_[scores.value, np.full(len(item), -np.inf)]
+    unordered = np.r_[scores.unordered | tied, np.ones(len(item), bool)]
+    return Scores(scores.names, scores.items, ranking, np.r_[scores.item, item], value, unordered, raw)
+
+
+def with_unranked(scores: Scores, unranked: str | None, notes: list[str], *, ballots: bool) -> Scores:
+    """Settle what a ranking says of the items it lacks. Only lists of names, or `ballots`, leave a doubt."""
+    if unranked == "last":
+        return with_unranked_last(scores, notes)
+    if lacks_items(scores):
+        if unranked is None and ballots:
+            raise ask_about_unranked()
+        notes.append("An item that a ranking lacks is absent from it, and is not counted as last.")
+    elif unranked is None and ballots and last_ties(scores).any():
+        notes.append("A ranking's last tie is read as a tie. If it holds the unranked, pass --unranked last.")
+    return scores

@@ -1,0 +1,110 @@
+"""What the headers and cells of a table of scores say: which way is best, and what is no score at all."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+
+from .checks import NO_VALUE
+from .covariates import PLAIN_NUMBER
+
+FAILED = frozenset({"ret", "retired", "dnf", "dsq", "dq", "disqualified", "nc", "did not finish"})
+ABSENT = NO_VALUE | {"dns", "dnq", "dnpq", "dnp", "wd", "withdrawn", "did not start"}
+
+NO_SCORE = "is not a score. Write a number, a blank for an absent item, or DNF for one that comes last"
+
+_PLACE = "rank|ranks|ranking|position|pos|place|placing|placement|finish"
+_LOW = (
+    f"{_PLACE}|errors?|err|loss|logloss|r?mse|rmsle|mae|s?mape|mase|wer|cer|nll|perplexity|ppl|brier|crps"
+    "|regret|time|runtime|laptime|duration|seconds|latency|strokes"
+)
+_HIGH = "accuracy|acc|auc|auroc|auprc|f1|points|pts|precision|recall|r2|bleu|rouge|ndcg|mrr|mcc|iou|reward"
+# Beside one of these, a telling word may mean its opposite: neg_log_loss, penalty points, survival time.
+_TURNING = (
+    "neg|negative|minus|inverse|inv|reciprocal|reduction|drop|gain|gained|change|diff|delta|improvement|lost"
+    "|penalty|against|conceded|survival|percentile|pct|std|sd|se|var|standard|start|starting|grid|display"
+)
+_SUFFIX = "(?:id|name|no|nr|num|number|idx|index)?"
+KINDS = {
+    "item": "item|model|method|algorithm|algo|classifier|learner|estimator|system|solver|approach|driver"
+    "|rider|runner|athlete|skater|horse|player|team|competitor|contestant|candidate|alternative|alt|option"
+    "|brand|product|name",
+    "event": "event|race|grandprix|dataset|data|db|task|benchmark|problem|instance|question|prompt|query"
+    "|contest|competition|tournament|game|match|heat|stage|round|ballot|voter|judge|assessor|rater|annotator"
+    "|respondent|participant|subject|user|person|obs|observation|chid|case|set|choiceset|block|season|year"
+    "|date",
+    "fold": "fold|cvfold|run|seed|randomseed|iteration|iter|rep|repeat|repetition|replicate|resample|trial"
+    "|split",
+    "id": r"id|index|idx|row|unnamed\d+|timestamp|",
+    "size": "(?:n|num|no|numberof|nof)?(?:size|samples|instances|examples|rows|observations|features"
+    "|attributes|classes|params|parameters)|nobs|ntrain|ntest|(?:train|test|sample|dataset|data)size|length",
+}
+_MEAN = "mean|average|avg|median|sum|min|max|best"  # each may also be the name of a method
+_SUMMARY = rf"means|averages|totals?|overall|std|stdev|stddev|sd|wins|(?:{_MEAN}|grand|geo|total|overall)"
+_SUMMARY += rf"(?:{_LOW}|{_HIGH}|score|total|mean|average)|rank"
+
+
+def words(header: str) -> list[str]:
+    """'testAccuracy (%)' gives test and accuracy."""
+    return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", header).casefold())
+
+
+def kind(header: str) -> str | None:
+    """What a column is named like, as a key of `KINDS`."""
+    bare = "".join(words(header))
+    return next((name for name, stems in KINDS.items() if re.fullmatch(f"(?:{stems}){_SUFFIX}", bare)), None)
+
+
+def is_place(header: str) -> bool:
+    return any(re.fullmatch(_PLACE, word) for word in words(header))
+
+
+def direction(headers: Iterable[str]) -> str | None:
+    """Whether "high" or "low" is best, if every one of these headers says the same."""
+    found = set()
+    for header in headers:
+        stems = {"low": _LOW, "high": _HIGH, "": _TURNING}
+        said = {end for end in stems for word in words(header) if re.fullmatch(stems[end], word)}
+        said = {end for end, arrow in (("low", "↓"), ("high", "↑")) if arrow in header} or said
+        found |= said or {""}
+    return (found.pop() or None) if len(found) == 1 else None
+
+
+def is_summary(name: str) -> bool:
+    """Whether a row or column is named like means or totals."""
+    return re.fullmatch(f"{_MEAN}|{_SUMMARY}", "".join(filter(str.isalnum, name.casefold()))) is not None
+
+
+def may_be_a_method(name: str) -> bool:
+    return re.fullmatch(_MEAN, "".join(words(name))) is not None
+
+
+def status(text: str) -> str:
+    """A cell in the spelling of `FAILED` and `ABSENT`."""
+    return text.casefold().removesuffix(".")
+
+
+def bare_number(text: str) -> str:
+    """A score without its spread, marks or percent sign; a place without its T or th; a time in seconds."""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip("*†‡ ")
+    text = re.sub(r"(?<=[\d%]) ?(?:(?:±|\+/?-) ?[\d.,]+(?:e-?\d+)? ?%?|\((?:± ?)?[\d.,]+ ?%?\))$", "", text)
+    if place := re.fullmatch(r"[T=]?(\d+)(?:st|nd|rd|th|=)?", text):
+        return place[1]
+    if clock := re.fullmatch(r"(?:(\d+):)?(\d+):([0-5]\d)([.,]\d+)?", text):
+        return f"{3600 * int(clock[1] or 0) + 60 * int(clock[2]) + int(clock[3])}{clock[4] or ''}"
+    return re.sub(r"(?<=\d) ?%$", "", text)
+
+
+def is_score(text: str) -> bool:
+    """Whether a cell is a number, as people write scores, or says that its item did not finish."""
+    number = rf"{PLAIN_NUMBER}|[+-]?\d+(?:[ '’.,]\d{{3}})*(?:[.,]\d+)?(?:[eE][+-]?\d+)?"
+    return status(text) in FAILED or re.fullmatch(number, bare_number(text)) is not None
+
+
+def in_one_unit(values: np.ndarray, is_percent: np.ndarray) -> np.ndarray:
+    """93% is 0.93 beside shares, and 93 beside percentages that lack their sign."""
+    plain = values[~is_percent & np.isfinite(values)] if is_percent.any() else values[:0]
+    if len(plain) and np.abs(plain).max() <= 1:
+        return np.where(is_percent, np.round(values / 100, 14), values)
+    return values
