@@ -51,7 +51,13 @@ def commands(page, heading):
         ("README.md", "From results to a leaderboard"),
         *(
             ("docs/recipes.md", name)
-            for name in ("A league", "Votes between models", "A game's tier list", "Tennis through the years")
+            for name in (
+                "A league",
+                "Methods on data sets",
+                "Votes between models",
+                "A game's tier list",
+                "Tennis through the years",
+            )
         ),
     ],
 )

@@ -42,6 +42,7 @@ def of_any(fit: Result, **own: Any) -> dict[str, Any]:
         "model": fit.settings.model,
         "settings": fit.settings.to_json(),
         **own,
+        **({} if fit.data.rankings is None else {"rankings": fit.data.rankings.total}),
         **_dependence({"": fit}),
         "parameters": fit.parameters().to_dict("index"),
         "convergence": {name: getattr(convergence, name) for name in ("converged", "rhat", "ess", "message")},

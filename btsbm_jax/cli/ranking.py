@@ -1,4 +1,4 @@
-"""A leaderboard as lines of text or of Markdown."""
+"""A leaderboard as lines of text, Markdown or LaTeX."""
 
 import math
 import re
@@ -8,8 +8,28 @@ import pandas as pd
 
 from ..base.text import percent, printable
 from ..posterior.result import Result
+from ..posterior.wording import OF_MATCHES, OF_RANKINGS, Wording, record_cell
 from ..report.words import places
 from . import terminal
+
+_TEX = {
+    **{character: f"\\{character}" for character in "#$%&_{}"},
+    # Braces keep these from opening an argument of the command before.
+    **{character: f"{{{character}}}" for character in "[]*"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",  # which the default font lacks, and Babel may read as an accent
+    "–": r"\textendash{}",
+}
+
+
+def _wording(table: pd.DataFrame) -> Wording:
+    return OF_RANKINGS if "mean_rank" in table else OF_MATCHES
 
 
 def _cells(table: pd.DataFrame, scale: str) -> pd.DataFrame:
@@ -25,8 +45,8 @@ def _cells(table: pd.DataFrame, scale: str) -> pd.DataFrame:
         "95% interval": [f"{low:{form}} to {format(high, form):>{width}}" for low, high in ends],
         "Places": list(map(places, table["best_place"], table["worst_place"])),
     }
-    counts = {"Won": "wins", "Lost": "losses"} | ({"Tied": "ties"} if table["ties"].any() else {})
-    return pd.DataFrame(cells | {heading: table[name].map("{:,}".format) for heading, name in counts.items()})
+    record = _wording(table).record_headings(has_ties=bool(table["ties"].any()))
+    return pd.DataFrame(cells | {heading: table[name].map(record_cell) for name, heading in record.items()})
 
 
 def _borders(table: pd.DataFrame) -> dict[str, str]:
@@ -62,12 +82,14 @@ def warn_of_dependence(fit: Result) -> None:
         terminal.warn(text)
 
 
-def explain(k: int) -> None:
+def explain(table: pd.DataFrame, k: int) -> None:
     """The columns of a leaderboard that is given k tiers, which is 0 for a baseline."""
     if k:
         terminal.entry("P(tier)", f"the chance of being in that tier, given {k:,} tier{'s' * (k != 1)}")
     level = "; a tier's items are level" * (k > 0)
     terminal.entry("Places", f"those that the item could hold, with 95% probability{level}")
+    if (wording := _wording(table)).record_note:
+        terminal.entry(next(iter(wording.record.values())), wording.record_note)
     if k > 1:
         terminal.entry("Apart", "the chance that an item of the tier above is really stronger than one below")
 
@@ -81,3 +103,27 @@ def as_markdown(table: pd.DataFrame, scale: str) -> None:
     rules = ["---" if name in ("Item", "Border below") else "---:" for name in cells]
     for line in [list(cells), rules, *cells.to_numpy()]:
         print(f"| {' | '.join(line)} |")
+
+
+def as_latex(table: pd.DataFrame, scale: str) -> None:
+    """A booktabs table, with a rule for a clear border and a dotted line for a weak one."""
+    cells, borders = _cells(table, scale).drop(columns="Places").map(_tex), _borders(table)
+    for name in cells.columns.drop("Item"):
+        cells[name] = [re.sub(r"\s+", " ", text).replace("-", "$-$") for text in cells[name]]
+    print(r"% This needs \usepackage{booktabs}.")
+    print(rf"\begin{{tabular}}{{{''.join('l' if name == 'Item' else 'r' for name in cells)}}}")
+    print(r"\toprule", " & ".join(map(_tex, cells)) + r" \\", r"\midrule", sep="\n")
+    for name, *row in cells.itertuples():
+        print(" & ".join(row) + r" \\")
+        if name in borders and table.at[name, "weak_border"]:
+            line = rf"\dotfill\ {_tex(borders[name])}\ \dotfill"
+            print(rf"\multicolumn{{{len(row)}}}{{c}}{{\footnotesize{line}}} \\")
+        elif name in borders:
+            print(r"\midrule")
+    print(r"\bottomrule", r"\end{tabular}", sep="\n")
+
+
+def _tex(text: object) -> str:
+    """Text that TeX sets as it is. An empty group parts what would join, as -- does in a dash."""
+    escaped = printable(text).translate(str.maketrans(_TEX))
+    return re.sub(r"([-,'])(?=\1)", r"\1{}", escaped)

@@ -20,17 +20,22 @@ def check_folder(out: str | None) -> None:
         return
     if not out:
         raise InputError("--out needs the name of a folder")
+    check_writable(user_path(out), "trial", f"--out {quoted(out, 200)}")
+
+
+def check_writable(folder: Path, name: str, option: str) -> None:
+    """Refuse the option unless the folder can be made, and can take a file of this name."""
     try:
-        folder = user_path(out).absolute()
+        folder = folder.absolute()
         nearest = next(path for path in (folder, *folder.parents) if path.exists() or path.is_symlink())
         with tempfile.TemporaryDirectory(dir=nearest) as trial:
             inside = Path(trial, *(part for part in folder.relative_to(nearest).parts if part != ".."))
             inside.mkdir(parents=True, exist_ok=True)
-            (inside / "trial").write_bytes(b"\0")
+            (inside / name).write_bytes(b"\0")
     except (OSError, RuntimeError) as error:
         is_blocked = isinstance(error, NotADirectoryError)
         why = "a file is in the way" if is_blocked else getattr(error, "strerror", error)
-        raise InputError(f"--out {quoted(out, 200)} cannot be written: {why}. Name another folder") from None
+        raise InputError(f"{option} cannot be written: {why}. Name another folder") from None
 
 
 def check_files(out: str | None, names: list[str]) -> None:

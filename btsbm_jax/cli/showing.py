@@ -23,7 +23,7 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     if most_rows:
         ranking.as_text(table, "log", most_rows, truth)
         terminal.say()
-        ranking.explain(k or posterior.mode)
+        ranking.explain(table, k or posterior.mode)
     likeliest = posterior.pmf[posterior.pmf > 0].nlargest(6).sort_index()
     terminal.entry("P(K tiers)", ",  ".join(f"{size}: {percent(p)}" for size, p in likeliest.items()))
 

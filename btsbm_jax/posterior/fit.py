@@ -65,7 +65,7 @@ class Fit(Blocks):
         -------
         DataFrame
             `tier` is from `tiers(k)`, and `p_tier` is the chance of being in it given K = k. The other
-            columns are over all the draws.
+            columns are over all the draws. Rankings add the observed `mean_rank`, and the item's `rankings`.
 
         Raises
         ------
@@ -82,7 +82,7 @@ class Fit(Blocks):
             blocks = pd.Series(pd.NA, self._index, "Int64")
         for place, column in enumerate([tiers, chances, blocks.rename("vi_block")]):
             table.insert(place, column.name, column)
-        table.insert(table.columns.get_loc("wins"), "p_top", self.top_block_probability())
+        table.insert(table.columns.get_loc("rank_upper") + 1, "p_top", self.top_block_probability())
         return table.iloc[self._strongest_first()]
 
     def tiers(self, k: int | None = None) -> pd.Series:

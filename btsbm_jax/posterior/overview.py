@@ -22,7 +22,8 @@ def overview(fits: Mapping[str, Fit], *, prob: float = 0.95) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        `top_tier` lists the members of the first of `tiers()`, strongest first.
+        `top_tier` lists the members of the first of `tiers()`, strongest first. Data sets of rankings have
+        the number of their `rankings`, and their `matches` are the pairs in those.
 
     Raises
     ------
@@ -39,6 +40,8 @@ def _row(fit: Fit, prob: float) -> dict[str, Any]:
     k, balance, convergence = fit.k_posterior(prob=prob), fit.balance(prob=prob), fit.convergence()
     seen = fit.settings.likelihood.observed(fit.data)
     row: dict[str, Any] = {"items": seen.n_items, "matches": seen.n_decisive + seen.n_ties}
+    if seen.rankings is not None:
+        row["rankings"] = seen.rankings.total
     row |= {"k_mode": k.mode, "k_lower": k.lower, "k_upper": k.upper}
     for name, (mean, lower, upper) in {
         "top_size": fit.top_block_size(prob=prob),

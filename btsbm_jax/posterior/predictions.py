@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .draws import prediction
 from .draws.access import Draws, Period
+from .draws.first_place import first_place
 from .draws.prediction import ORDERS, OUTCOMES, At, Hosts, Names
 
 if TYPE_CHECKING:
@@ -51,6 +53,35 @@ class Predictions(Draws):
             If a name is unknown, or the lists differ in length, or an option does not suit the fit.
         """
         return prediction.between(self, a, b, home, at, period, OUTCOMES)
+
+    def predict_first(self, names: Iterable[str], *, at: At = None, period: Period = None) -> pd.Series:
+        """Each item's chance to come first among these.
+
+        This assumes Luce's rule: in each draw, the chance is in proportion to the item's strength. The fit
+        is of pairs, which alone do not establish that. Nobody is at home, nobody ties for first, and the
+        edges of a fit with `matchups=True` are left out.
+
+        Parameters
+        ----------
+        names
+            Two or more different names.
+        at
+            As in `predict`, but a covariate takes a value for each name, such as `{"price": [8, 10, 9]}`.
+        period
+            As in `predict`.
+
+        Returns
+        -------
+        Series
+            `p_first` by item, in the order given. It sums to 1.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown or repeated, a fact that is a covariate is unknown for one of them, or a
+            covariate is one that only a pair has: a relative one, or one that favours the first side.
+        """
+        return first_place(self, names, at, period)
 
     def forecast(
         self, fixtures: str | os.PathLike[str] | pd.DataFrame, *, period: Period = None, **options: Any

@@ -77,7 +77,8 @@ class Result(Predictions, DependenceQuestions):
         DataFrame
             By item: `position`, `strength` with its 95% interval, the places that it could hold with 95%
             probability, and its record. With tiers: `tier`, `p_tier`, and the `p_apart` and `weak_border` of
-            the border below. In a timeline: `p_rise` and `p_fall`.
+            the border below. In a timeline: `p_rise` and `p_fall`. Of rankings: its `mean_rank` in the
+            `rankings` that it is in; its record then counts pairs.
 
         Raises
         ------
@@ -145,7 +146,9 @@ class Result(Predictions, DependenceQuestions):
         return summarise(ranks, entrants.names, central, prob, "median")
 
     def loo(self) -> Loo:
-        """PSIS-LOO, leaving out each cluster, or without clusters each pair. Warns of a high Pareto k.
+        """PSIS-LOO, leaving out each cluster, or else each ranking, or else each pair.
+
+        It warns of a high Pareto k.
 
         Returns
         -------
@@ -223,6 +226,7 @@ class Result(Predictions, DependenceQuestions):
         DataFrame
             By item and context: `log_strength`, which is the tier's plus the offset; `gain`, which is the
             offset less the item's mean over the contexts; their equal-tailed intervals; and `matches`.
+            Of rankings, also the item's `mean_rank` and `rankings` there.
 
         Raises
         ------
@@ -277,7 +281,7 @@ class Result(Predictions, DependenceQuestions):
         strengths = self.strengths(prob=prob).rename(columns={"mean": "log_strength"})
         ranks = self.ranks(prob=prob).set_axis(["rank", "rank_lower", "rank_upper"], axis=1)
         records = self.data.records()[["wins", "losses", "ties"]].set_axis(self._index)
-        return pd.concat([strengths, ranks, records], axis=1)
+        return pd.concat([strengths, ranks.assign(**self._rank_columns()), records], axis=1)
 
     def _strength_of(self, item: int) -> np.ndarray:
         """(sample,) the item's log strength, or in a timeline its latest."""

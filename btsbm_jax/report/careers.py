@@ -6,6 +6,7 @@ import numpy as np
 
 from ..base.text import counted, percent, printable
 from ..posterior.timeline.result import Timeline
+from ..posterior.wording import wording_of
 from . import words
 from .effects import MOST_ROWS, Listing
 
@@ -41,14 +42,15 @@ def rises_and_falls(fit: Timeline) -> Listing:
 
 
 def careers(fit: Timeline) -> dict[str, Any]:
-    """Plain JSON. An item has its name, its first period, and [tier, % sure, won, lost, tied] in each."""
+    """Plain JSON. An item has its name, its first period, and [tier, % sure, its record in words] in each."""
     table, spans = fit.summary().sort_index(), fit._spans
-    steps = np.column_stack([table["tier"] + 1, np.rint(100 * table["p_tier"]), *spans.records]).astype(int)
+    record = wording_of(fit.data).record_in_words
+    steps = [[row["tier"] + 1, round(100 * row["p_tier"]), record(row)] for row in table.to_dict("records")]
     playing = np.flatnonzero(spans.length)
     merit = np.bincount(spans.item, 4.0 ** -table["tier"] * table["p_tier"], len(fit.items))[playing]
     items = []
     for item in playing[np.argsort(-merit, kind="stable")]:
-        career = steps[spans.opening[item] :][: spans.length[item]]
-        items.append([printable(fit.items[item]), int(spans.first[item]), career.tolist()])
+        career = steps[spans.opening[item] : spans.opening[item] + spans.length[item]]
+        items.append([printable(fit.items[item]), int(spans.first[item]), career])
     periods = list(map(printable, spans.names))
     return {"periods": periods, "tiers": fit._modal_tiers(), "opening": LEADERS, "items": items}

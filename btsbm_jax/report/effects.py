@@ -8,6 +8,7 @@ import numpy as np
 from ..base.text import percent, printable
 from ..posterior.fit import Fit
 from ..posterior.result import Result
+from ..posterior.wording import wording_of
 
 MOST_ROWS = 15
 GAINERS = 3  # in each context
@@ -61,15 +62,16 @@ def _changes(fit: Fit, k: int | None) -> Listing:
 
 def _gains(fit: Result) -> Listing:
     table = fit._once("context strengths", fit.context_strengths)
-    played = table[table["matches"] > 0].reset_index()
-    busiest = played.groupby("context")["matches"].sum().nlargest(MOST_ROWS // GAINERS).index
+    unit = wording_of(fit.data).many
+    played = table[table[unit] > 0].reset_index()
+    busiest = played.groupby("context")[unit].sum().nlargest(MOST_ROWS // GAINERS).index
     rows = []
     for context in busiest:
         for row in played[played["context"] == context].head(GAINERS).itertuples():
             gain, interval = f"{row.gain:+.2f}", f"{row.gain_lower:z.2f} to {row.gain_upper:z.2f}"
-            rows.append([printable(context), printable(row.item), gain, interval, f"{row.matches:,}"])
+            rows.append([printable(context), printable(row.item), gain, interval, f"{getattr(row, unit):,}"])
     note = "A gain is the log odds by which an item does better there than in its own average context."
-    header = ["Context", "Item", "Gain", "95% interval", "Matches"]
+    header = ["Context", "Item", "Gain", "95% interval", unit.capitalize()]
     return Listing("Who gains most where", header, "<<>>>", rows, note)
 
 

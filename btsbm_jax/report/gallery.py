@@ -13,6 +13,7 @@ from PIL import Image
 
 from ..posterior.fit import Fit
 from ..posterior.result import Result
+from ..posterior.wording import wording_of
 from . import plot
 
 DPI = 144
@@ -44,6 +45,12 @@ def pictures_of_one(fit: Fit, *, brief: bool = False) -> list[Picture]:
     return pictures
 
 
+def picture_of_tiers(fit: Fit, k: int | None) -> Picture:
+    """The figure for a paper, enlarged for a screen."""
+    caption = "The items in their tiers. Those of one tier are level, as far as the data show."
+    return _render(partial(plot.tiers, fit, k), caption, "opening", dpi=2 * DPI, scale=0.5)
+
+
 def pictures_of_baseline(fit: Result) -> list[Picture]:
     return _pictures(fit, _checks(fit), "checks")
 
@@ -59,7 +66,8 @@ def _pictures(fit: Result | Mapping[str, Fit], entries: Iterator[Entry], part: s
 def _how_sure(fit: Fit, brief: bool) -> Iterator[Entry]:
     yield plot.k_posterior, "The number of tiers, before seeing the data (line) and after (bars)."
     if fit.k_posterior().mode > 1:
-        yield plot.block_win_probabilities, "The chance that an item of one tier beats one of another."
+        beats = wording_of(fit.data).beats
+        yield plot.block_win_probabilities, f"The chance that an item of one tier {beats} one of another."
         if not brief:
             yield partial(plot.membership, top=ROWS), "Each item's chance of being in each tier."
     if len(fit.items) <= MOST_FOR_ALL_PAIRS and not brief:
@@ -77,12 +85,14 @@ def _groupings(fit: Fit) -> Iterator[Entry]:
 
 def _checks(fit: Result, *traced: str) -> Iterator[Entry]:
     by_rank = partial(plot.win_matrix, order_by="rank" if "rank" in fit.data.facts else None)
-    yield by_rank, "The data: who beat whom, and how many matches each item played."
+    wording = wording_of(fit.data)
+    yield by_rank, f"The data: {wording.who_beat_whom}."
     if pairs := len(fit.settings.likelihood.observed(fit.data).first):
         check = partial(plot.predictive_check, draws=min(max(10_000_000 // pairs, 40), 200))
-        caption = "The model replays every match. If it suits the data, few records fall outside their lines."
+        caption = f"The model replays {wording.every_pair}. "
+        caption += "If it suits the data, few records fall outside their lines."
         if any(one.applied for one in fit._dependence):
-            caption += " The replays treat games as independent, so here more records may."
+            caption += f" The replays treat {wording.pairs} as independent, so here more records may."
         yield check, caption
     for quantity in (*traced, *fit.parameters().index):
         yield partial(plot.trace, quantity=quantity), "Chains that have converged overlap and do not drift."
@@ -95,8 +105,10 @@ def _across() -> Iterator[Entry]:
     yield partial(plot.balance, measure="top_share"), "1 means that half the items are in the top tier."
 
 
-def _render(draw: Callable[..., object], caption: str, part: str) -> Picture:
-    figure = Figure(dpi=DPI)
+def _render(
+    draw: Callable[..., object], caption: str, part: str, dpi: int = DPI, scale: float = SCALE
+) -> Picture:
+    figure = Figure(dpi=dpi)
     draw(ax=figure)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
@@ -105,4 +117,4 @@ def _render(draw: Callable[..., object], caption: str, part: str) -> Picture:
     image = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     image.save(png := io.BytesIO(), "png")
     source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
-    return Picture(source, round(image.width * SCALE), round(image.height * SCALE), caption, part)
+    return Picture(source, round(image.width * scale), round(image.height * scale), caption, part)

@@ -8,6 +8,7 @@ from ..base.text import counted, percent, printable
 from ..posterior.draws.edges import Edges
 from ..posterior.draws.matchups import oriented
 from ..posterior.result import Result
+from ..posterior.wording import wording_of
 from .effects import Listing
 
 CLEAR = 0.95  # an edge is clear from this probability up
@@ -57,7 +58,15 @@ def surest_edges(fit: Result, item: str | None = None, most: int = EDGES) -> Lis
         ]
         for row in shown.itertuples()
     ]
-    header = ["Item", "Against", "Wins", "Expected", "95% interval", "P(better)", "Games"]
+    header = [
+        "Item",
+        "Against",
+        "Wins",
+        "Expected",
+        "95% interval",
+        "P(better)",
+        f"{wording_of(fit.data).game.capitalize()}s",
+    ]
     note = (
         f"“Wins” is the item's own chance against that opponent, with its interval. “Expected” is what the "
         f"{_ladder(fit)} give, and P(better) is the probability that its own chance is higher."

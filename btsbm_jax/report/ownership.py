@@ -16,6 +16,7 @@ _ITEMS_HEADERS = (
     b'"item","log_strength","lower","upper","rank","rank_lower","rank_upper","wins","losses","ties"',
     b'"item","period","tier","p_tier","log_strength","lower","upper","p_rise","p_fall","wins","losses","ties"',
 )
+_OF_RANKINGS = b'"mean_rank","rankings",'
 _FOOTER = b'<footer class="small">Made by btsbm-jax '
 _TAIL = 100_000  # bytes of a report, which hold its footer and its script
 
@@ -31,7 +32,8 @@ def is_ours(path: Path) -> bool:
             return bool(read_index(path.parent))
         with path.open("rb") as file:
             if path.name == ITEMS:
-                return file.readline(1000).removeprefix(b"\xef\xbb\xbf").rstrip() in _ITEMS_HEADERS
+                header = file.readline(1000).removeprefix(b"\xef\xbb\xbf").rstrip()
+                return header.replace(_OF_RANKINGS, b"") in _ITEMS_HEADERS
             file.seek(max(path.stat().st_size - _TAIL, 0))
             return _FOOTER in file.read()
     except (InputError, OSError):

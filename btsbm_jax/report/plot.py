@@ -4,6 +4,7 @@ from .figures.chains import k_posterior, predictive_check, trace
 from .figures.items import membership, ranks, strengths
 from .figures.matrices import block_win_probabilities, co_clustering, partition_matrix, win_matrix
 from .figures.seasons import balance, elpd_gain, item_tier, k_by_season, top_block_probability, top_block_size
+from .figures.tiers import tiers
 
 __all__ = [
     "balance",
@@ -18,6 +19,7 @@ __all__ = [
     "predictive_check",
     "ranks",
     "strengths",
+    "tiers",
     "top_block_probability",
     "top_block_size",
     "trace",

@@ -18,11 +18,12 @@ from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
+from ..posterior.wording import record_cell, wording_of
 from ..version import __version__
 from . import careers, matchups, words
 from .effects import held_level, listings
 from .figures.style import TIERS
-from .gallery import pictures_of_baseline, pictures_of_many, pictures_of_one
+from .gallery import picture_of_tiers, pictures_of_baseline, pictures_of_many, pictures_of_one
 from .picker import picker_data
 from .series import Seasons, paths, top_tier_chances
 
@@ -35,7 +36,11 @@ LEADERS = 25  # in the chart of the top tier
 def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link], *, brief: bool) -> str:
     """The report of one fit, of any kind."""
     table = fit.leaderboard(k, "elo")
+    wording = wording_of(fit.data)
     shared = {
+        "wording": wording,
+        "record": wording.record_headings(has_ties=fit.data.n_ties > 0),
+        "opening": picture_of_tiers(fit, k) if wording.opens_on_figure and isinstance(fit, Fit) else None,
         "title": title,
         "sentence": words.sentence(fit, k),
         "links": links,
@@ -118,6 +123,7 @@ def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) 
         chances=dict(zip(chances.index, chances.fillna(-1).to_numpy().tolist(), strict=True)),
         paths=paths(fits, links) | {"first": printable(leader)},
         rows=rows,
+        wording=wording_of(*(fit.data for fit in fits.values())),
         headings=words.headings(fits),
         learned={name: fit.parameters().to_dict("index") for name, fit in fits.items()},
         notes=words.notes_across(fits),
@@ -139,7 +145,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(printable=printable, percent=percent)
+    environment.filters.update(printable=printable, percent=percent, record_cell=record_cell)
     folder = files(__package__) / "templates"
     scripts = "page.js", "picker.js", "paths.js", "careers.js"
     script = "".join((folder / name).read_text("utf-8") for name in scripts)

@@ -16,6 +16,7 @@ from ..posterior.draws.effects import usual_offsets
 from ..posterior.fit import Fit
 from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
+from ..posterior.wording import size_of, wording_of
 
 SURE = 0.8  # an item is settled in its tier from this probability up
 
@@ -172,7 +173,8 @@ def parameters(fit: Result) -> dict[str, str]:
         mean, lower, upper = table.loc[name, ["mean", "lower", "upper"]]
         form = ".2f" if row.positive else "#.3g"  # a coefficient's units are the user's
         estimate = f"{mean:{form}} (95% interval {lower:{form}} to {upper:{form}})"
-        said[row.topic + printable(name.removeprefix(row.name))] = row.explain(estimate, values)
+        meaning = wording_of(fit.data).of_parameter(row.explain(estimate, values))
+        said[row.topic + printable(name.removeprefix(row.name))] = meaning
     return said
 
 
@@ -188,8 +190,8 @@ def headings(fits: Mapping[str, Fit]) -> dict[str, str]:
 def left_out(*fits: Result) -> str:
     skipped = sum((Counter(fit.data.reading.skipped) for fit in fits), Counter())
     parts = [f"{counted(rows, 'row')} ({printable(why)})" for why, rows in skipped.items()]
-    if dropped := sum(fit.data.n_ties for fit in fits if fit.settings.likelihood.ties == "drop"):
-        parts.append(counted(dropped, "tie"))
+    if dropped := [fit for fit in fits if fit.data.n_ties and fit.settings.likelihood.ties == "drop"]:
+        parts.append(_tie_count(dropped))
     return f"{some(parts, len(parts))} did not count." if parts else "No row was skipped."
 
 
@@ -201,13 +203,12 @@ def notes_across(fits: Mapping[str, Fit]) -> dict[str, str]:
     sure = chances[0] if chances[0] == chances[-1] else f"{chances[0]} to {chances[-1]}"
     converged = sum(fit.convergence().converged for fit in fits.values())
     models = list(dict.fromkeys(f"the {fit.settings.describe()}" for fit in fits.values()))
-    matches = sum(fit.data.n_decisive + fit.data.n_ties for fit in fits.values())
     return {
         "Top tier": f"Its mean size runs from {sizes[least]:.1f} ({least}) to {sizes[most]:.1f} ({most}).",
         "How sure": f"The most likely number of tiers has a probability of {sure}.",
         "Convergence": f"The chains converged for {converged:,} of the {len(fits):,} data sets.",
         "Model": f"The fits used {some(models, 3)}.",
-        "Data": f"The data hold {counted(matches, 'match', 'matches')}. {_ties(*fits.values())}".strip(),
+        "Data": f"The data hold {_held(*fits.values())}. {_ties(*fits.values())}".strip(),
         **({"Dependence": " ".join(said)} if (said := dependence_across(fits, applied=True)) else {}),
         "Left out": left_out(*fits.values()),
     }
@@ -262,15 +263,26 @@ def _how_sure(fit: Fit) -> str:
 def _data(fit: Result) -> str:
     data = fit.data
     source = f", read from {printable(data.reading.source)}" if data.reading.source else ""
-    matches = counted(data.n_decisive + data.n_ties, "match", "matches")
-    said = [f"The data hold {matches} between {data.n_items:,} items{source}.", _ties(fit)]
+    said = [
+        f"The data hold {_held(fit)} {wording_of(data).among} {data.n_items:,} items{source}.",
+        _ties(fit),
+    ]
     return " ".join(filter(None, said + [_sentence(note) for note in data.reading.notes]))
+
+
+def _held(*fits: Result) -> str:
+    data = [fit.data for fit in fits]
+    return wording_of(*data).counted(size_of(*data))
+
+
+def _tie_count(fits: list[Result]) -> str:
+    return counted(sum(fit.data.n_ties for fit in fits), wording_of(*(fit.data for fit in fits)).tie)
 
 
 def _ties(*fits: Result) -> str:
     tied = [fit for fit in fits if fit.data.n_ties]
     rules = ", or ".join(dict.fromkeys(TIE_RULES[fit.settings.likelihood.ties] for fit in tied))
-    return f"They include {counted(sum(fit.data.n_ties for fit in tied), 'tie')}; {rules}." if tied else ""
+    return f"They include {_tie_count(tied)}; {rules}." if tied else ""
 
 
 def _sentence(note: str) -> str:

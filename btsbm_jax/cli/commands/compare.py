@@ -99,7 +99,7 @@ def _against_baselines(fits: Mapping[str, AnyFit], arguments: Namespace) -> int:
 
 
 def _unit(fits: Mapping[str, AnyFit]) -> str:
-    """What LOO left out: a pair or a cluster. It is the same for all the fits."""
+    """What LOO left out: a pair, a ranking or a cluster. It is the same for all the fits."""
     return next(iter(fits.values())).loo().unit
 
 

@@ -6,7 +6,7 @@ from ...base.errors import InputError, whole_number
 from ...inference.inspection import account
 from ...reading.reader import Contents
 from ...report import words
-from .. import inputs, json_output, sampling, saving, showing, terminal, timelines
+from .. import figure, inputs, json_output, sampling, saving, showing, terminal, timelines
 from ..status import INTERRUPTED
 
 ROWS = 500
@@ -19,12 +19,17 @@ def run(arguments: Namespace) -> int:
     rows = whole_number("--rows", usual if arguments.rows is None else arguments.rows, 0)
     if arguments.title and arguments.out is None:
         raise InputError("--title is for the report, so it needs --out DIR")
+    if is_timeline and arguments.figure is not None:
+        raise InputError(figure.OF_TIMELINE)
+    figure.check_path(arguments.figure)
     saving.check_folder(arguments.out)
     contents = inputs.load(arguments.sources, arguments)
     saving.check_files(arguments.out, [""] if is_timeline else list(inputs.data_sets(contents)))
     if is_timeline:
         return _timeline(contents, rows, arguments)
     sets = list(inputs.data_sets(contents).values())
+    if len(sets) > 1 and arguments.figure is not None:
+        raise InputError(f"{figure.OF_SEVERAL}. Pick one with --season")
     if arguments.tiers is not None:
         if len(sets) > 1:
             raise InputError("--tiers is for one data set. Pick one with --season")
@@ -42,6 +47,7 @@ def run(arguments: Namespace) -> int:
             showing.show_one(first, k, rows)
         for hint in words.suggest_separated(*fits.values()):
             terminal.note(hint)
+        figure.write(first, arguments.figure, k)
     return INTERRUPTED if sampling.was_interrupted(fits, contents) else 0
 
 

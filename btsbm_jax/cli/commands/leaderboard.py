@@ -22,6 +22,8 @@ def run(arguments: Namespace) -> int:
         print(as_csv(table.round(4).rename(index=printable)), end="")
     elif arguments.format == "markdown":
         ranking.as_markdown(table, arguments.scale)
+    elif arguments.format == "latex":
+        ranking.as_latex(table, arguments.scale)
     else:
         if period := table.attrs.get("period"):
             terminal.say(f"The leaderboard of {period}, on the ladder that all periods share.")
@@ -30,5 +32,5 @@ def run(arguments: Namespace) -> int:
         terminal.say()
         ranking.as_text(table, arguments.scale)
         terminal.say()
-        ranking.explain(k or fit._modal_tiers())
+        ranking.explain(table, k or fit._modal_tiers())
     return 0

@@ -9,22 +9,28 @@ from ...base.text import counted, percent
 from ...posterior.draws.edges import has_edge
 from ...posterior.draws.prediction import forecast
 from ...posterior.result import Result
+from ...posterior.wording import wording_of
 from ...report.effects import held_level
 from .. import inputs, ranking, saved, terminal
 
 
 def run(arguments: Namespace) -> int:
     names, from_file = arguments.sides, arguments.fixtures is not None
-    if len(names) != (0 if from_file else 2):
-        raise InputError("give two names, or --fixtures FILE. Put a name with spaces in quotes")
+    if bool(names) if from_file else len(names) < 2:
+        raise InputError("give two names or more, or --fixtures FILE. Put a name with spaces in quotes")
     if from_file and (arguments.home or arguments.at):
         flag = "--home" if arguments.home else "--at"
         raise InputError(f"{flag} goes with two names. A file of fixtures says such things by its columns")
+    if len(names) > 2 and arguments.home:
+        raise InputError("--home goes with two names, since the home advantage was learned from pairs")
     fit = saved.one_fit(arguments)
     if arguments.time and not fit.settings.period:
         raise InputError("--time is for a timeline, and this fit is not one")
     fixtures = inputs.fixtures(fit.data, arguments, timed=bool(fit.settings.period))
     ranking.warn_of_dependence(fit)
+    if len(names) > 2:
+        _first_of(fit, names, arguments)
+        return 0
     if fixtures is None:
         _one(fit, names[0], names[1], arguments)
     else:
@@ -56,7 +62,8 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     when = f" in {found['period']}" if "period" in found else ""
     terminal.say(f"{first} against {second}{when}{where}")
     terminal.say()
-    outcomes = {"win": f"{first} wins", "tie": "A tie", "loss": f"{second} wins"}
+    wins = wording_of(fit.data).wins
+    outcomes = {"win": f"{first} {wins}", "tie": "A tie", "loss": f"{second} {wins}"}
     shown = [key for key in outcomes if key != "tie" or fit.settings.likelihood.models_ties]
     terminal.table(["Result", "Chance"], [[outcomes[key], percent(found[key])] for key in shown], "<>")
     terminal.say()
@@ -64,6 +71,36 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     terminal.say(
         f"{first} is really the stronger with probability {percent(found['above'])}, and the weaker with "
         f"{percent(found['below'])}{level}."
+    )
+
+
+def _first_of(fit: Result, names: list[str], arguments: Namespace) -> None:
+    at = _values(fit, arguments.at or [])
+    chances = fit.predict_first(names, at=at, period=arguments.period)
+    if assumed := held_level(fit, at):
+        terminal.note(f"{assumed} Give values with --at NAME=VALUE, or one for each name: --at NAME=A,B,C.")
+    if arguments.json:
+        terminal.as_json(chances.reset_index().assign(**chances.attrs).to_dict("records"))  # type: ignore[misc]
+        terminal.note(_assumptions(fit))
+        return
+    when = f" in {chances.attrs['period']}" if chances.attrs else ""
+    terminal.say(f"Who comes first among these {len(names):,}{when}")
+    terminal.say()
+    rows = [[name, percent(p)] for name, p in chances.sort_values(ascending=False, kind="stable").items()]
+    terminal.table(["Item", "Chance"], rows, "<>")
+    terminal.say()
+    terminal.say(_assumptions(fit))
+
+
+def _assumptions(fit: Result) -> str:
+    likelihood = fit.settings.likelihood
+    return (
+        "This assumes that the chance of coming first is in proportion to strength (Luce's rule). The fit is "
+        "of pairs, which alone do not establish that."
+        + " Ties for first are left out: exactly one comes first."
+        * (fit.data.n_ties > 0 or likelihood.models_ties)
+        + " Nobody is at home." * likelihood.home
+        + " The pairs' own edges (matchups) are left out." * likelihood.matchups
     )
 
 

@@ -10,7 +10,7 @@ from ...posterior.loading import load
 from ...posterior.storage.folders import REPORT
 from ...report.ownership import refuse_foreign
 from ...report.page import write_report
-from .. import terminal
+from .. import figure, terminal
 
 
 def run(arguments: Namespace) -> int:
@@ -21,9 +21,16 @@ def run(arguments: Namespace) -> int:
     if target.suffix.lower() not in (".html", ".htm"):  # so that a slip cannot write over the fit
         raise InputError(f"--out must be an .html file or a folder, not {quoted(target, 200)}")
     refuse_foreign([target])
+    figure.check_path(arguments.figure)
     fits = load(source)
+    if arguments.figure is not None and not isinstance(fits, Fit):
+        if isinstance(fits, dict):
+            raise InputError(f"{figure.OF_SEVERAL}. Name the folder of one of them")
+        raise InputError(figure.OF_TIMELINE if fits.settings.period else figure.OF_BASELINE)
     if arguments.tiers is not None and isinstance(fits, Fit):
         whole_number("--tiers", arguments.tiers, 1, len(fits.items))
     write_report(fits, target, title=arguments.title, k=arguments.tiers)
     terminal.say(f"Wrote {target}")
+    if isinstance(fits, Fit):
+        figure.write(fits, arguments.figure, arguments.tiers)
     return 0

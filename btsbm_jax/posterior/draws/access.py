@@ -16,11 +16,13 @@ from ...base.text import unknown_name
 from ...data.checks import label
 from ...data.comparisons import Comparisons
 from ...data.matches import Matches
+from ...data.rankings import Rankings
 from ...model.dependence import Dependence, assess
 from ...model.parameters import PARAMETERS, Parameter, Values, scalars
 from ...model.settings import Settings
 from .intervals import shortest
 from .pieces import pieces
+from .records import rank_columns
 
 T = TypeVar("T")
 Selection = slice | np.ndarray
@@ -34,6 +36,7 @@ class Entrants(NamedTuple):
     names: pd.Index
     columns: Selection  # of the draws of strengths and labels
     matches: Matches  # those that they played
+    rankings: Rankings | None  # those that the matches come from
     period: str | None = None
 
 
@@ -169,7 +172,7 @@ class Draws(ABC):
     def _entrants(self, period: Period) -> Entrants:
         """Who is ranked in the period."""
         _refuse_period(period)
-        return Entrants(self._index, ALL, self.data.matches)
+        return Entrants(self._index, ALL, self.data.matches, self.data.rankings)
 
     def _periods(self, fixtures: pd.DataFrame, period: Period) -> np.ndarray:
         """(row,) the number of each fixture's period."""
@@ -212,7 +215,12 @@ class Draws(ABC):
         return self._once("mean strengths", compute)
 
     def _strongest_first(self) -> np.ndarray:
-        return np.argsort(-self._mean_strengths(), kind="stable")
+        """Items that are level in every draw go by their mean ranks, or else in the data's order."""
+        ranks = self._rank_columns().get("mean_rank", np.zeros(len(self.items)))
+        return np.lexsort([ranks, -self._mean_strengths()])
+
+    def _rank_columns(self) -> dict[str, np.ndarray]:
+        return self._once("mean ranks", lambda: rank_columns(self.data.rankings, len(self.items)))
 
 
 def leads(fit: Draws, first: np.ndarray, second: np.ndarray, samples: Selection = ALL) -> np.ndarray:

@@ -20,6 +20,7 @@ from ...reading.cells.table import Column, Table, cell
 from ...reading.layouts.covariates import typed
 from .access import ALL, Draws, Selection
 from .intervals import central, summarise
+from .records import rank_columns
 
 
 class Circumstances(NamedTuple):
@@ -152,4 +153,8 @@ def context_table(fit: Draws, strengths: Any, prob: float) -> pd.DataFrame:
     gains.columns = pd.Index(["gain", "gain_lower", "gain_upper"])
     places = np.r_[rows.first, rows.second] * len(names) + np.tile(rows.context, 2)  # type: ignore[arg-type]
     matches = np.bincount(places, np.tile(rows.games, 2), len(index)).astype(int)
-    return table.join(gains).assign(matches=matches).sort_values("gain", ascending=False, kind="stable")
+    table = table.join(gains).assign(matches=matches)
+    if (rankings := fit.data.rankings) is not None and rankings.context is not None:
+        cells = rankings.item * len(names) + rankings.context[rankings.owner]
+        table = table.assign(**rank_columns(rankings, len(index), cells))
+    return table.sort_values("gain", ascending=False, kind="stable")

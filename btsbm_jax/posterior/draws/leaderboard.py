@@ -10,7 +10,7 @@ from ...base.errors import InputError, one_of
 from ...base.text import listed, quoted
 from ...data.covariates import CONTEXT
 from ..partitions.borders import CLEAR, chances_apart
-from . import effects, places
+from . import effects, places, records
 from .access import ALL, Draws, Entrants
 from .intervals import central, summarise
 from .prediction import At
@@ -18,6 +18,7 @@ from .prediction import At
 ELO_ZERO, ELO_UNIT = 1500, 400 / np.log(10)  # 400 points are odds of ten to one
 COLUMNS = (
     *("position", "tier", "p_tier", "strength", "lower", "upper", "best_place", "worst_place"),
+    *records.COLUMNS,
     *("wins", "losses", "ties", "p_rise", "p_fall", "p_apart", "weak_border"),
 )
 
@@ -27,7 +28,7 @@ def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: A
     one_of("scale", scale, ("log", "elo"))
     if k is not None and fit._NO_K:
         raise InputError(fit._NO_K)
-    matches = entrants.matches
+    matches, rankings = entrants.matches, entrants.rankings
     if (context := _context_in(fit, at)) is None:
         table, labels = fit._ranking(k, entrants), fit._labels[:, entrants.columns]
         strengths = summarise(fit._by_item(ALL, entrants.columns), entrants.names, fit._INTERVAL, 0.95)
@@ -39,6 +40,8 @@ def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: A
         strengths, labels = summarise([draws], entrants.names, central, 0.95), places.labels_of(draws.T)
         table = strengths.sort_values("mean", ascending=False, kind="stable")[[]]
         matches = matches.take(np.flatnonzero(matches.context == matches.contexts.index(context)))
+        if rankings is not None:
+            rankings = rankings.take(np.asarray(rankings.context) == matches.contexts.index(context))
 
     order, position = entrants.names.get_indexer(table.index), np.arange(1, len(table) + 1)
     best, worst = places.place_intervals(labels)[:, order]
@@ -47,6 +50,7 @@ def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: A
         **(ELO_ZERO + ELO_UNIT * strengths if scale == "elo" else strengths),
         best_place=np.minimum(best, position),
         worst_place=np.maximum(worst, position),
+        **pd.DataFrame(records.rank_columns(rankings, len(fit.items)), fit._index),
         **replace(fit.data, matches=matches).records().set_axis(fit._index),
     ).rename(columns={"mean": "strength"})
     if "tier" in table:

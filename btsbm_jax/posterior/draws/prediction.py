@@ -11,6 +11,7 @@ from ...base.errors import DataWarning, InputError, warn
 from ...base.text import quoted
 from ...data.covariates import Raw
 from ...model.terms import win_chance
+from ..wording import wording_of
 from . import effects
 from .access import Draws, Period
 from .edges import Edges, with_edges
@@ -135,7 +136,8 @@ def warn_across_groups(fit: Draws, first: np.ndarray, second: np.ndarray) -> Non
     if len(across):
         a, b = (quoted(fit.items[side[across[0]]]) for side in (first, second))
         others = ", nor some of the other pairs" if len(across) > 1 else ""
-        warn(f"no chain of matches links {a} and {b}{others}: only the prior orders them", DataWarning)
+        chain = f"no chain of {wording_of(fit.data).many}"
+        warn(f"{chain} links {a} and {b}{others}: only the prior orders them", DataWarning)
 
 
 def pair_index(fit: Draws, first: np.ndarray, second: np.ndarray, names: tuple[str, str]) -> pd.MultiIndex:

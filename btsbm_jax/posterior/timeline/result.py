@@ -67,7 +67,8 @@ class Timeline(Ladder):
             `item` and `period`. `tier` is its likeliest, and `p_tier` the chance of that, given the most
             likely number of tiers. `log_strength` is less the mean of the sides in that period's matches,
             with an equal-tailed interval. `p_rise` and `p_fall` are of a step up or down from the period
-            before. `wins`, `losses` and `ties` are its record there.
+            before. `wins`, `losses` and `ties` are its record there, and so are `mean_rank` and `rankings`
+            where the data are rankings.
 
         Raises
         ------
@@ -88,9 +89,9 @@ class Timeline(Ladder):
         Returns
         -------
         DataFrame
-            `items` and `matches`. Then, as means with equal-tailed intervals: how many `tiers` are occupied;
-            `top_size`, which is 0 where nobody is in tier 0; and `balance`, the entropy of the occupied
-            tiers' sizes over its most.
+            `items`, `matches` and any `rankings`. Then, as means with equal-tailed intervals: how many
+            `tiers` are occupied; `top_size`, which is 0 where nobody is in tier 0; and `balance`, the
+            entropy of the occupied tiers' sizes over its most.
 
         Raises
         ------
@@ -140,7 +141,9 @@ class Timeline(Ladder):
         if not len(stays):
             raise InputError(f"no item has a match in {quoted(names[number])}, or both before and after it")
         matches = spans.rows.take(np.flatnonzero(spans.rows.time == number))
-        return Entrants(self._index[spans.item[stays]], stays, matches, names[number])
+        if (rankings := self.data.rankings) is not None:
+            rankings = rankings.take(tables.ranking_periods(self, rankings) == number)
+        return Entrants(self._index[spans.item[stays]], stays, matches, rankings, names[number])
 
     def _periods(self, fixtures: pd.DataFrame, period: Period) -> np.ndarray:
         periods = forecasts.periods_of(self, fixtures, period)

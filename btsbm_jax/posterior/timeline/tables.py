@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import entr
 
+from ...data.periods import count_of
+from ...data.rankings import Rankings
 from ..draws.access import Selection
 from ..draws.intervals import central, summarise
+from ..draws.records import rank_columns
 from .ladder import Ladder
 
 
@@ -14,6 +17,23 @@ def tier_chances(fit: Ladder, stays: Selection) -> np.ndarray:
     k = fit._modal_tiers()
     tiers = fit._tiers(stays)[:, fit.n_tiers.ravel() == k]
     return np.transpose([np.count_nonzero(tiers == tier, axis=1) / tiers.shape[1] for tier in range(k)])
+
+
+def ranking_periods(fit: Ladder, rankings: Rankings) -> np.ndarray:
+    """(ranking,) the number of its period."""
+    assert rankings.time is not None
+    if labels := fit.data.matches.periods:
+        return pd.Index(fit._spans.names).get_indexer(pd.Index(labels))[rankings.time]
+    return count_of(rankings.time, fit.settings.period or "year") - fit._spans.origin
+
+
+def _ranks_by_stay(fit: Ladder) -> dict[str, np.ndarray]:
+    if (rankings := fit.data.rankings) is None:
+        return {}
+    spans, item = fit._spans, rankings.item
+    since = ranking_periods(fit, rankings)[rankings.owner] - spans.first[item]
+    stays = np.where((since >= 0) & (since < spans.length[item]), spans.opening[item] + since, -1)
+    return rank_columns(rankings, len(spans), stays)
 
 
 def by_stay(fit: Ladder, prob: float) -> pd.DataFrame:
@@ -31,6 +51,7 @@ def by_stay(fit: Ladder, prob: float) -> pd.DataFrame:
         "p_tier": shares.max(axis=1),
         **strengths.rename(columns={"mean": "log_strength"}),
         **dict(zip(["p_rise", "p_fall"], moves.T, strict=True)),
+        **_ranks_by_stay(fit),
         **dict(zip(["wins", "losses", "ties"], spans.records, strict=True)),
     }
     return pd.DataFrame(columns).iloc[np.lexsort([-strengths["mean"], columns["tier"], spans.period])]
@@ -49,6 +70,9 @@ def by_period(fit: Ladder, prob: float) -> pd.DataFrame:
         "items": np.bincount(spans.period, minlength=len(index)),
         "matches": np.bincount(spans.period, spans.records.sum(axis=0), len(index)).astype(int) // 2,
     }
+    if (rankings := fit.data.rankings) is not None:
+        in_period = ranking_periods(fit, rankings) == np.arange(len(index))[:, None]
+        counts["rankings"] = in_period @ rankings.count
     tables = [
         summarise([values], index, central, prob).set_axis([name, f"{name}_lower", f"{name}_upper"], axis=1)
         for name, values in draws.items()

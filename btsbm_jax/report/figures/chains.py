@@ -11,6 +11,7 @@ from ...base.text import quoted, unknown_name
 from ...posterior.draws.access import Period
 from ...posterior.fit import Fit
 from ...posterior.result import Result
+from ...posterior.wording import wording_of
 from . import accepts, style
 from .names import labels
 from .style import Target
@@ -120,7 +121,8 @@ def predictive_check(fit: Result, *, draws: int = 200, seed: int = 0, ax: Target
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(PercentFormatter(1, 0))
-    ax.set(xlabel="share of wins that the model expects", ylabel="share of wins")
+    share = f"share of {wording_of(fit.data).wins_noun}"
+    ax.set(xlabel=f"{share} that the model expects", ylabel=share)
     ax.legend(frameon=False, fontsize=9, loc="lower right")
     note = f"{inside.sum():,} of {len(inside):,} items are within their interval."
     style.title(ax, "Does the model reproduce each record?", note)

@@ -15,8 +15,10 @@ from scipy.sparse import coo_array
 
 from ...base.errors import InputError, one_of, whole_number
 from ...data.comparisons import Comparisons
+from ...posterior.draws.records import rank_columns
 from ...posterior.fit import Fit
 from ...posterior.result import Result
+from ...posterior.wording import wording_of
 from ..words import weak_borders
 from . import accepts, style
 from .items import left_out
@@ -47,14 +49,14 @@ def win_matrix(
     Parameters
     ----------
     order_by
-        One of the data's facts on items, such as "rank". By default the most wins come first.
+        One of the data's facts on items, such as "rank". By default the best record comes first.
     ascending
         The direction of that order.
     """
     data = fit if isinstance(fit, Comparisons) else fit.data
-    records = data.records()
+    records, wording = data.records().assign(**rank_columns(data.rankings, data.n_items)), wording_of(data)
     if order_by is None:
-        key = -records["wins"]
+        key = records.get("mean_rank", -records["wins"])
     elif order_by in data.facts:
         key = data.facts[order_by]
     else:
@@ -69,15 +71,15 @@ def win_matrix(
     met, most = wins + wins.T > 0, max(wins.max(), 2)
     scale = LogNorm(0.5, most) if most > 30 else Normalize(0.5, most)
     image = _show(ax, np.where(met, np.maximum(wins, 0.1), np.nan), cmap=WINS, norm=scale)
-    _match_counts(ax, records.loc[shown, "matches"].to_numpy())
-    bar = style.colour_bar(ax, image, "wins", percent=False, gap=0.95)
+    _match_counts(ax, records.loc[shown, wording.many].to_numpy(), wording.many)
+    bar = style.colour_bar(ax, image, wording.wins_noun, percent=False, gap=0.95)
     ticks = 10 ** np.arange(int(np.log10(most)) + 1) if most > 30 else MaxNLocator(5, integer=True)
     bar.set_ticks(ticks)
     bar.ax.yaxis.set_major_formatter("{x:,.0f}")
     bar.ax.yaxis.set_minor_locator(NullLocator())
-    (key_name,), font = labels([order_by or "wins"])
-    legend = f"By {key_name}. Orange: met, no win. White: never met."
-    style.title(ax, "Wins of the row over the column", legend, notes, **font)
+    (key_name,), font = labels([order_by or next(iter(wording.record)).replace("_", " ")])
+    legend = f"By {key_name}. Orange: met, {wording.no_win}. White: never met."
+    style.title(ax, wording.row_over_column, legend, notes, **font)
     return ax
 
 
@@ -107,7 +109,7 @@ def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS
     cuts = np.flatnonzero(np.diff(blocks.loc[shown])) + 0.5
     for across in (ax.hlines, ax.vlines) if len(cuts) < 16 else ():
         across(cuts, -0.5, len(shown) - 0.5, colors=style.MUTED, linewidth=0.5)
-    style.colour_bar(ax, image, "share that the row won")
+    style.colour_bar(ax, image, f"share that the row {wording_of(fit.data).won}")
     weak = weak_borders(fit) if which == "tiers" else ""
     style.title(ax, PARTITIONS[which], f"K = {blocks.nunique()}. White: never met.", notes, weak)
     return ax
@@ -146,9 +148,12 @@ def block_win_probabilities(fit: Fit, k: int | None = None, *, ax: Target = None
     ax.set_xticks(places, map(str, places + 1))
     ax.set_yticks(places, map(str, places + 1))
     ax.set(xlabel="opponent's tier", ylabel="tier")
-    style.colour_bar(ax, image, "probability of a win")
-    legend = f"The row beats the column, given K = {k}."
-    style.title(ax, "Tier against tier", legend, "A tie is not a win." * ties, weak_borders(fit, k))
+    wording = wording_of(fit.data)
+    style.colour_bar(ax, image, f"probability of {wording.a_win}")
+    legend = f"The row {wording.beats} the column, given K = {k}."
+    style.title(
+        ax, "Tier against tier", legend, f"A tie is not {wording.a_win}." * ties, weak_borders(fit, k)
+    )
     return ax
 
 
@@ -192,7 +197,7 @@ def _box(ax: Axes, blocks: np.ndarray, colour: str) -> None:
         ax.add_patch(box)
 
 
-def _match_counts(ax: Axes, matches: np.ndarray) -> None:
+def _match_counts(ax: Axes, matches: np.ndarray, unit: str) -> None:
     beside = blended_transform_factory(style.inches_from_top_right(ax), ax.transAxes)
     margin = ax.inset_axes((0.08, 0, 0.65, 1), transform=beside)
     edges = np.arange(len(matches) + 1) - 0.5
@@ -200,7 +205,7 @@ def _match_counts(ax: Axes, matches: np.ndarray) -> None:
     most = max(int(matches.max()), 1)
     margin.set(ylim=ax.get_ylim(), yticks=[], xlim=(0, most))
     margin.set_xticks([most], [f"{most:,}"])
-    margin.set_xlabel("matches", fontsize=8.5)
+    margin.set_xlabel(unit, fontsize=8.5)
     margin.tick_params(labelsize=8, color=style.RULE)
     margin.spines[["top", "right", "left"]].set_visible(False)
     margin.spines["bottom"].set_color(style.RULE)

@@ -38,10 +38,9 @@ function enableCareers() {
       const y = (tier) => band * (tier - 0.85 + (0.66 * slot) / (lines.length - 1));
       const group = mark(chart, "g", { class: `t${slot}` });
       mark(group, "polyline", { points: steps.map(([tier], at) => `${x(first + at)},${y(tier)}`).join(" ") });
-      steps.forEach(([tier, sure, won, lost, tied], at) => {
-        if (won + lost + tied === 0) return;
+      steps.forEach(([tier, sure, record], at) => {
+        if (!record) return;
         const dot = mark(group, "circle", { cx: x(first + at), cy: y(tier), r: Math.max(1.5, Math.min(4.5, step / 4)), "fill-opacity": (sure / 100) ** 2 });
-        const record = `won ${won}, lost ${lost}${tied ? `, tied ${tied}` : ""}`;
         mark(dot, "title", {}, `${name}, ${data.periods[first + at]}: tier ${tier} (${sure > 99 ? ">99" : sure}% sure); ${record}`);
       });
       byId("chosen").appendChild(element("button", name, `chip t${slot}`)).addEventListener("click", () => {
