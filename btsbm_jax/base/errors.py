@@ -10,8 +10,6 @@ from numbers import Integral, Real
 
 from .text import printable
 
-ONLY_PAIRS = "The model takes results between two sides, one pair a row"
-
 
 class InputError(ValueError):
     """Data or an option cannot be used. The message names the cause and what to change."""

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import sys
 from dataclasses import Field
 from functools import partial
 from typing import Any, NoReturn, get_args
@@ -42,6 +43,12 @@ class _Parser(argparse.ArgumentParser):
         if getattr(found, "name", "") is None and len(rest) == 1 and not rest[0].startswith("-"):
             found.name = rest.pop()
         return found, rest
+
+    def parse_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """`typed` keeps the words, so that a refusal can offer whole commands."""
+        found = super().parse_args(args, namespace)
+        found.typed = list(sys.argv[1:] if args is None else args)
+        return found
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`")

@@ -7,14 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from ..base.errors import InputError
-from ..base.text import listed
+from ..base.errors import InputError, Unclear
+from ..base.text import listed, shell_word
 from ..data.comparisons import Comparisons
 from ..reading import datasets, reader
 from ..reading.fixtures import read_fixtures
 from ..reading.options import Options
 from ..reading.reader import Contents
 from .arguments import flag
+from .status import Offered
 
 READING = [field.name for field in fields(Options)]
 
@@ -31,7 +32,12 @@ def load(sources: list[str], arguments: Namespace) -> Contents:
         return reader.finished(reader.of_seasons(atp, "ATP", options))
     if arguments.recent:
         raise InputError("--recent goes with atp, not with a file")
-    contents = reader.contents_of(sources, options)
+    try:
+        contents = reader.contents_of(sources, options)
+    except Unclear as error:
+        raise Offered(
+            error.args[0], [(when, _command(arguments, more)) for when, more in error.offers]
+        ) from None
     if not seasons:
         return contents
     if not isinstance(contents.data, dict):
@@ -40,6 +46,15 @@ def load(sources: list[str], arguments: Namespace) -> Contents:
         known = listed(contents.data, 30)
         raise InputError(f"--season names {listed(unknown)}, but the data sets are {known}")
     return Contents({name: contents.data[name] for name in seasons}, contents.reading)
+
+
+def _command(arguments: Namespace, keywords: dict[str, object]) -> str:
+    """The command that was typed, with flags for these keywords."""
+    typed, more = arguments.typed, []
+    for name, value in keywords.items():
+        more += [flag(name), ",".join(value) if isinstance(value, list) else value]
+    end = typed.index("--") if "--" in typed else len(typed)
+    return " ".join(map(shell_word, ["btsbm", *typed[:end], *more, *typed[end:]]))
 
 
 def fixtures(like: Comparisons, arguments: Namespace, *, timed: bool = False) -> pd.DataFrame | None:

@@ -23,7 +23,12 @@ def describe(contents: Contents, runs: int = 6) -> None:
             terminal.entry("", note)
     found, among = account(contents), f", in {len(sets):,} data sets" if len(sets) > 1 else ""
     matches = counted(found["decisive"], "decisive match", "decisive matches")
-    terminal.entry("Found", f"{found['items']:,} items, {matches} and {counted(found['ties'], 'tie')}{among}")
+    results = f", {matches} and {counted(found['ties'], 'tie')}"
+    if ranked := [data.rankings for data in sets.values() if data.rankings]:
+        least, most = min(one.size.min() for one in ranked), max(one.size.max() for one in ranked)
+        sizes = f"{least:,}" if least == most else f"{least:,} to {most:,}"
+        results = f" in {counted(sum(one.total for one in ranked), 'ranking')} of {sizes}"
+    terminal.entry("Found", f"{found['items']:,} items{results}{among}")
     for number, (reason, count) in enumerate(reading.skipped.items()):
         rows = reading.skipped_rows[reason]
         where = row_list(rows, runs) + (", among the first" if len(rows) < count else "")

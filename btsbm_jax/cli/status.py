@@ -1,14 +1,26 @@
 """Exit statuses, and what to say of a failure."""
 
-from ..base.text import quoted
+from ..base.errors import InputError
+from ..base.text import printable, quoted
 
 REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
+class Offered(InputError):
+    """A refusal to guess, with whole commands: each is when it is the right one, and the command."""
+
+    def __init__(self, question: str, commands: list[tuple[str, str]]) -> None:
+        super().__init__(question)
+        self.commands = commands
+
+
 def cause(error: BaseException) -> str:
-    """What went wrong, for someone who does not read tracebacks."""
+    """What went wrong, for someone who does not read tracebacks. Only offers take more lines."""
+    if isinstance(error, Offered):
+        lines = [line for when, command in error.commands for line in ("", f"If {when}:", command)]
+        return "\n".join(map(printable, [f"{error}.", *lines]))
     if isinstance(error, MemoryError):
         return "there is not enough memory. Narrow the field with --top, or keep fewer --draws"
     if isinstance(error, OSError) and error.strerror:
         return f"{quoted(error.filename, 200)}: {error.strerror}" if error.filename else error.strerror
-    return str(error) or type(error).__name__
+    return printable(error) or type(error).__name__

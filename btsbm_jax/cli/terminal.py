@@ -111,7 +111,11 @@ def warn(text: str) -> None:
 
 
 def error(text: str) -> None:
-    _paragraph("btsbm: ", text, sys.stderr)
+    """Any lines after the first are not wrapped, since they may be commands to copy."""
+    first, *rest = text.split("\n")
+    _paragraph("btsbm: ", first, sys.stderr)
+    for line in rest:
+        print(printable(line), file=sys.stderr)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]], align: str) -> None:

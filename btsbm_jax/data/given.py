@@ -57,9 +57,7 @@ def table_of_scores(given: pd.DataFrame | ArrayLike, best: str | None) -> tuple[
     values = words.in_one_unit(values, np.column_stack(is_percent))
     corner, notes = [columns[at][0] for at in naming], reading.notes
     names = [headers[at] for at in scored]
-    scores, _ = wide.scores_of(
-        values, names, labels, corner, best, "columns", notes, reading.warnings, has_folds=bool(folds)
-    )
+    scores, _ = wide.scores_of(values, names, labels, corner, best, "columns", reading, has_folds=bool(folds))
     scores = averaged(replace(scores, raw={}).compact(), notes)
     return with_unranked(scores, None, notes, ballots=False), reading
 

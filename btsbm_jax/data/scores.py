@@ -107,14 +107,14 @@ def are_ranks(group: np.ndarray, value: np.ndarray) -> bool:
 
 def without_summaries(scores: Scores, notes: list[str]) -> Scores:
     """Leave out the rankings and the items that are means or totals of the others."""
-    found = []
+    found = list[str]()
     for is_item in (False, True):
         scores = scores.turned()  # twice, so that it ends as it began
         names, left_out = scores.items, np.zeros(len(scores.items), bool)
-        present = np.flatnonzero(np.bincount(scores.item))
+        present: list[int] = np.flatnonzero(np.bincount(scores.item)).tolist()
         named = [at for at in present if names[at][:1].isalpha() and words.is_summary(names[at])]
         left_out[named] = True
-        last = present[~left_out[present]].max(initial=-1)
+        last = max((at for at in present if not left_out[at]), default=-1)
         for at in named if is_item else []:
             if words.may_be_a_method(names[at]) and at < last and not _sums_up(scores, at, left_out, 0.25):
                 left_out[at] = False
@@ -220,9 +220,9 @@ def last_ties(scores: Scores) -> np.ndarray:
     return last & ends_tied[scores.ranking]
 
 
-def with_unranked_last(scores: Scores, notes: list[str]) -> Scores:
+def _with_unranked_last(scores: Scores, notes: list[str], *, mark_ties: bool) -> Scores:
     """Each ranking with all the items. Those that it lacked, or else its last tie, are last in no order."""
-    n, tied = len(scores.items), last_ties(scores)
+    n, tied = len(scores.items), last_ties(scores) & mark_ties
     present, example = np.unique(scores.ranking, return_index=True)
     if n > MAX_RANKED or n * len(present) > _MOST_FILLED:
         raise InputError(
@@ -245,10 +245,12 @@ def with_unranked_last(scores: Scores, notes: list[str]) -> Scores:
     return Scores(scores.names, scores.items, ranking, np.r_[scores.item, item], value, unordered, raw)
 
 
-def with_unranked(scores: Scores, unranked: str | None, notes: list[str], *, ballots: bool) -> Scores:
+def with_unranked(
+    scores: Scores, unranked: str | None, notes: list[str], *, ballots: bool, mark_ties: bool = True
+) -> Scores:
     """Settle what a ranking says of the items it lacks. Only lists of names, or `ballots`, leave a doubt."""
     if unranked == "last":
-        return with_unranked_last(scores, notes)
+        return _with_unranked_last(scores, notes, mark_ties=mark_ties)
     if lacks_items(scores):
         if unranked is None and ballots:
             raise ask_about_unranked()

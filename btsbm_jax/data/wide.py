@@ -9,6 +9,7 @@ import pandas as pd
 from ..base.errors import InputError, Unclear
 from ..base.text import counted, listed, quoted
 from . import words
+from .provenance import Reading
 from .scores import Scores, are_ranks, directed, mostly_repeated, repeats, without_summaries
 
 ROW = "row"  # in `raw`: the entry's row of the table
@@ -42,7 +43,11 @@ def row_names(columns: Sequence[tuple[str, np.ndarray]], items_in: str | None) -
     if any(kind == "fold" for kind in kinds) and undated:
         events = undated  # each run may have its own date
     ids = [at for at in filled if kinds[at] == "id" and columns[at][0]]
-    return sorted({*events, *texts[:1]}) or ids[:1] or [at for at in filled if kinds[at] != "size"][:1]
+    return (
+        sorted({*events, *(at for at in texts if kinds[at] in (None, "item"))})
+        or ids[:1]
+        or [at for at in filled if kinds[at] != "size"][:1]
+    )
 
 
 def scores_of(
@@ -52,21 +57,24 @@ def scores_of(
     corner: Sequence[str],
     best: str | None,
     items_in: str | None,
-    notes: list[str],
-    warnings: list[str],
+    reading: Reading,
     *,
     has_folds: bool,
+    group: np.ndarray | None = None,
 ) -> tuple[Scores, str]:
     """The entries of (row, column) values, where higher is better, and where the items are.
 
-    `labels` name the rows, and `corner` has the headers of those. Folds are not averaged yet.
+    `labels` name the rows, and `corner` has the headers of those. A `group` is a row's data set.
+    Folds are not averaged yet.
     """
+    notes, warnings = reading.notes, reading.warnings
+    group = np.zeros(len(labels), np.int64) if group is None else group
     kept = _scored(values, headers, notes, warnings)
     values, headers = values[:, kept], list(np.array(headers, object)[kept])
     row, column = (at.astype(np.int32) for at in np.nonzero(~np.isnan(values)))
     (by_row, names), (by_column, titles) = pd.factorize(labels), pd.factorize(np.array(headers, object))
     table = Scores.of(list(names), list(titles), by_row[row], by_column[column], values[row, column])
-    table = replace(table, raw={ROW: row, "column": column})
+    table = replace(table, raw={ROW: row, "column": column + len(headers) * group[row]})
     ways = {
         way: one for way, one in (("columns", table), ("rows", table.turned())) if items_in in (None, way)
     }
@@ -80,7 +88,8 @@ def scores_of(
     scores = ways[items_in]
     used = scores.compact()
     notes += [f"The items are the {items_in}{why}: {listed(used.items, 12)}.", *said[items_in]]
-    row, column = scores.raw[ROW], scores.raw.pop("column")
+    row, within = scores.raw[ROW], scores.raw.pop("column")
+    column = within % len(headers)
     if blanks := len(np.unique(row)) * len(np.unique(column)) - len(row):
         notes.append(f"Blank, or marked as not started (DNS, DNQ, WD): {counted(blanks, 'cell')}.")
     if "" in used.names or "" in used.items:
@@ -92,8 +101,8 @@ def scores_of(
         if ranks[items_in] and not has_folds and len(names) < len(labels):
             notes.append("Rows of ranks that share a name are separate rankings.")
             scores = replace(scores, names=list(labels), ranking=row)
-    elif not has_folds and (ranks[items_in] or not mostly_repeated(scores.cell)):
-        scores.twice(repeats(column.astype(np.int64) * len(names) + scores.item), ": two rows have that name")
+    elif not has_folds and (ranks[items_in] or not mostly_repeated(scores.cell * len(labels) + group[row])):
+        scores.twice(repeats(within * len(names) + scores.item), ": two rows have that name")
     titled = [headers[at] for at in np.unique(column)]
     measures = used.names[:100]
     if {*map(words.direction, ([name] for name in measures))} >= {"high", "low"}:
@@ -139,7 +148,7 @@ def _scored(values: np.ndarray, headers: Sequence[str], notes: list[str], warnin
     for which, why in ((other, "row numbers or sizes, not scores"), (empty, "empty")):
         if which.any():
             notes.append(f"Columns left out as {why}: {listed(np.array(headers, object)[which])}.")
-    for at in np.flatnonzero(odd & ~other):
+    for at in np.flatnonzero(odd & ~other).tolist():
         warnings.append(
             f"Column {quoted(headers[at])} is unlike the others. If it holds no scores, remove it."
         )

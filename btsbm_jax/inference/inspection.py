@@ -46,6 +46,7 @@ def summary(data: Comparisons | Contents, found: Assessed | None = None) -> dict
     found, whole = assessed(data) if found is None else found, account(data)
     parts = [(part, {"": found[name]}) for name, part in whole.get("datasets", {}).items()]
     for part, own in [(whole, found), *parts]:
+        part.setdefault("rankings", 0)
         part.setdefault("clusters", 0)
         part.setdefault("total_weight", float(part["decisive"] + part["ties"]))
         part["dependence"] = dependence_records(own)
@@ -53,7 +54,7 @@ def summary(data: Comparisons | Contents, found: Assessed | None = None) -> dict
 
 
 def account(data: Comparisons | Contents) -> dict[str, Any]:
-    """The summary without its test of dependence. Only data with weights or clusters have their totals."""
+    """The summary without its test of dependence. Rankings, weights and clusters are told only if any."""
     if isinstance(data, Comparisons):
         return _totals([data], data.reading)
     if not isinstance(data.data, dict):
@@ -79,6 +80,11 @@ def _totals(sets: list[Comparisons], reading: Reading) -> dict[str, Any]:
         "items": len(wins),
         "decisive": sum(data.n_decisive for data in sets),
         "ties": sum(data.n_ties for data in sets),
+        **(
+            {"rankings": sum(data.rankings.total for data in sets if data.rankings)}
+            if sets[0].rankings
+            else {}
+        ),
         "hosted": sum(home_record(sets)),
         "no_sides": sets[0].no_sides,
         **(weighing if sets[0].matches.is_weighted else {}),
@@ -118,7 +124,10 @@ def suggestions(data: Comparisons | Mapping[str, Comparisons], **options: object
     total = tied + sum(one.n_decisive for one in sets)
     if "ties" not in options and tied >= max(10, MANY_TIES * total):
         hints.append(
-            f"{tied / total:.0%} of the matches are ties, and half a win each pulls the tiers together. "
+            f"{tied / total:.0%} of the pairs in these rankings have equal scores, and half a win each makes "
+            "the intervals too wide. Fit with --ties drop to leave those pairs out."
+            if sets[0].rankings
+            else f"{tied / total:.0%} of the matches are ties, and half a win each pulls the tiers together. "
             "Fit with --ties model to model them."
         )
     return hints

@@ -45,6 +45,8 @@ def read_fixtures(
         grid = opened(source, reading, options)
         if isinstance(grid, dict):
             raise InputError("it holds matrices, and fixtures need a row each")
+        if not isinstance(grid, Grid):
+            raise InputError("it holds rankings, and fixtures need a row each")
         found, options = _locate(grid, like.reading, options)
         header, roles = found.header, found.layout
         if not isinstance(roles, Roles):

@@ -2,18 +2,36 @@
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
 from ..base.errors import InputError, known_options, one_of, whole_number
 from ..base.text import quoted
 from ..data.covariates import Covariate, asked_for
 from ..data.dates import ORDERS
+from ..data.scores import BEST, UNRANKED
 from .aliases import Aliases
 from .conditions import Condition, conditions
 from .formats.sources import Source
 
 _LEAST = {"top": 2, "min_matches": 0, "header_row": 0}
+_OF_RANKINGS = ("event", "item", "value", "chosen", "items_in", "best", "unranked")
+_OF_MATCHES = (
+    "winner",
+    "loser",
+    "first",
+    "second",
+    "outcome",
+    "scores",
+    "wins",
+    "tie_count",
+    "neutral",
+    "venue",
+    "game",
+    "names",
+    "codes",
+    "result_of",
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +53,13 @@ class Options:
     names: str | None = None
     codes: tuple[str, ...] | None = None
     result_of: str | None = None
+    event: tuple[str, ...] = ()
+    item: str | None = None
+    value: str | None = None
+    chosen: str | None = None
+    best: str | None = None
+    items_in: str | None = None
+    unranked: str | None = None
     where: tuple[Condition, ...] = ()
     aliases: Aliases | None = None
     covariates: tuple[Covariate, ...] = ()
@@ -70,7 +95,42 @@ class Options:
         options._check()
         return options
 
+    def having(self, keywords: Mapping[str, object]) -> Self:
+        """With more of `read`'s keywords."""
+        clean: dict[str, Any] = {name: _parsed(name, value) for name, value in keywords.items()}
+        return replace(self, **clean)
+
+    @property
+    def names_matches(self) -> list[str]:
+        """The flags given that only matches can have."""
+        return ["--" + name.replace("_", "-") for name in _OF_MATCHES if getattr(self, name)]
+
+    @property
+    def names_rankings(self) -> list[str]:
+        """The flags given that only rankings can have."""
+        return ["--" + name.replace("_", "-") for name in _OF_RANKINGS if getattr(self, name)]
+
+    @property
+    def has_columns(self) -> bool:
+        """Whether it names a column that qualifies a row."""
+        return any((self.covariates, self.context, self.time, self.weight, self.cluster, self.count))
+
+    def _check_rankings(self) -> None:
+        if self.names_matches and self.names_rankings:
+            raise InputError(
+                f"{self.names_matches[0]} is for matches and {self.names_rankings[0]} for rankings"
+            )
+        choices = {"best": BEST, "unranked": UNRANKED, "items_in": ("columns", "rows", "cells")}
+        for name, allowed in choices.items():
+            if getattr(self, name) is not None:
+                one_of(name, getattr(self, name), allowed)
+        layouts = [flag for flag in self.names_rankings if flag in ("--value", "--chosen", "--items-in")]
+        layouts += ["--item"] * bool(self.item and self.items_in in ("columns", "cells"))
+        if len(layouts) > 1:
+            raise InputError(f"{layouts[0]} and {layouts[1]} belong to different layouts: give only one")
+
     def _check(self) -> None:
+        self._check_rankings()
         if (self.first is None) != (self.second is None):
             raise InputError("--first and --second go together: name both sides")
         if self.loser is not None and self.winner is None:
@@ -103,6 +163,8 @@ def _parsed(name: str, value: object) -> object:
         return whole_number(name, value, _LEAST[name])
     if name in ("scores", "wins", "codes"):
         return _several(name, value)
+    if name == "event":
+        return tuple(map(str, value if isinstance(value, list | tuple) else [value]))
     parsers = {"where": conditions, "aliases": Aliases.of, "covariates": asked_for}
     return value if name == "item_table" else parsers.get(name, str)(value)
 

@@ -10,12 +10,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from ..base.errors import DataWarning, InputError, naming, warn
+from ..base.errors import DataWarning, InputError, Unclear, naming, warn
 from ..base.files import user_path
 from ..base.text import counted, listed, printable
 from ..data import cautions
 from ..data.comparisons import Comparisons, Reading
-from . import conditions
+from . import conditions, rankings
 from .assembly import grouping
 from .assembly.items import ItemTable
 from .assembly.joining import together
@@ -24,6 +24,7 @@ from .cells.dates import read_years
 from .cells.names import has_value
 from .cells.table import Column, Grid, Table
 from .formats import sources
+from .formats.preflib import Ballots
 from .formats.sources import Source
 from .layouts import locating, matches, matrix, weights
 from .layouts.covariates import ROLES, as_fact, read_optional
@@ -31,7 +32,12 @@ from .layouts.locating import Located
 from .layouts.opening import opened
 from .layouts.roles import Roles
 from .layouts.rows import CELLS, ID, Listing
+from .layouts.sheets import sheet_of
 from .options import Options
+
+_ONE_AT_A_TIME = (
+    "only lists of matches can be read together. Read this one by itself, or join the tables first"
+)
 
 
 class Contents(NamedTuple):
@@ -79,6 +85,16 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
         The outcome's codes, (first, second) or (first, second, tie); or "names".
     result_of
         The side whose result a bare 2-1, W or 1 gives first.
+    event, item, value
+        The columns of a long table of rankings. `event`, the race or data set, may be a list of columns.
+    chosen
+        In place of `value`: 1 is chosen or best, −1 is worst, and the 0s are in no order.
+    best
+        Whether a "high" or a "low" value is the better.
+    items_in
+        Where a wide table has its items: "columns", "rows", or "cells" for names in order across a row.
+    unranked
+        Whether the items that a ranking lacks are "absent" from it, or come "last" in no order.
     where
         The rows to keep: "COLUMN=VALUE" or "COLUMN!=VALUE", a list of those, or a dict of columns and values.
     aliases
@@ -139,10 +155,15 @@ def contents_of(source: Sources, options: Options) -> Contents:
     listings = []
     for name, one in zip(names, several, strict=True):
         with naming(name):
-            found = _from_source(one, options, alone=len(several) == 1)
+            try:
+                found = _from_source(one, options, alone=len(several) == 1)
+            except Unclear:
+                if len(several) > 1:
+                    raise InputError(_ONE_AT_A_TIME) from None
+                raise
             if isinstance(found, Contents):
                 if len(several) > 1:
-                    raise InputError("only lists of matches can be read together. Read this one by itself")
+                    raise InputError(_ONE_AT_A_TIME)
                 return finished(found)
             listings.append(found)
     with naming(names[0] if len(names) == 1 else f"{len(names):,} files"):
@@ -184,6 +205,8 @@ def of_seasons(seasons: dict[str, Comparisons], source: str, options: Options) -
 def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Comparisons]:
     """Data that are added up already, narrowed and with the facts that covariates name."""
     _refuse_for_matrices(options, "where", "aliases", *ROLES)
+    if options.names_rankings:
+        raise InputError(f"these data are added up already, so {options.names_rankings[0]} does not apply")
     items, covariates, found = _item_table(options), tuple(map(as_fact, options.covariates)), {}
     for name, data in sets.items():
         with naming(name):
@@ -219,16 +242,27 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
     grid = opened(source, reading, options)
     if isinstance(grid, dict):
         return of_seasons(grid, reading.source, options)
-    found = locating.locate(grid, options)
+    if isinstance(grid, Ballots):
+        if options.names_matches:
+            raise InputError(f"a PrefLib file holds rankings, so {options.names_matches[0]} does not apply")
+        return Contents(*rankings.read(grid, options, reading))
+    if options.names_rankings:
+        return _as_rankings(grid, options, reading)
+    try:
+        found = locating.locate(grid, options)
+    except InputError as refusal:
+        return Contents(*rankings.instead(grid, options, reading, refusal))
     header, roles, width = found.header, found.layout, len(found.header.names)
+    if (
+        not isinstance(roles, Roles)
+        and not options.names
+        and matrix.has_diagonal(found.header, roles, grid.head[found.start :])
+    ):
+        return _square(grid, options, reading)
     if above := sum(map(any, grid.head[: max(found.start - 1, 0)])):
         reading.notes.append(f"The header is row {found.start}, below {counted(above, 'row')} of other text.")
     if not isinstance(roles, Roles):
-        _refuse_for_matrices(options, "by")
-        table = locating.load(grid, found, list(range(width)))
-        reading.notes.extend(grid.notes)
-        data = _as_asked({"": matrix.read(table, header, roles, options, reading)}, options)[""]
-        return Contents(data, data.reading)
+        return _from_matrix(grid, found, roles, options, reading)
 
     by_file = options.by == "file" and "file" not in header.keys
     by, yearly = grouping.by_column(header, options.by) if options.by and not by_file else (None, False)
@@ -259,6 +293,45 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
         listing.groups = read_years(table, column, listing.used, options.date_order) if yearly else column
         listing.reading.columns["year of" if yearly else "by"] = column.header
     return replace(listing, tested=[table[at] for at in tested])
+
+
+def _from_matrix(grid: Grid, found: Located, names_at: int, options: Options, reading: Reading) -> Contents:
+    _refuse_for_matrices(options, "by")
+    table = locating.load(grid, found, list(range(len(found.header.names))))
+    reading.notes.extend(grid.notes)
+    data = _as_asked({"": matrix.read(table, found.header, names_at, options, reading)}, options)[""]
+    return Contents(data, data.reading)
+
+
+def _square(grid: Grid, options: Options, reading: Reading) -> Contents:
+    """A table whose rows are named like its columns, but whose full diagonal is not a win matrix's."""
+    fault = "its items would have wins over themselves: a win matrix's diagonal must be 0 or blank"
+    try:
+        return Contents(*rankings.instead(grid, options, reading, InputError(fault)))
+    except Unclear as error:
+        raise Unclear(f"{fault}. It may be a table of scores", error.offers) from None
+
+
+def _as_rankings(grid: Grid, options: Options, reading: Reading) -> Contents:
+    """`best` and `unranked` alone do not turn a list of matches or a win matrix into rankings."""
+    sheet, flags = sheet_of(grid, options), options.names_rankings
+    if sheet is None:
+        raise InputError("it needs a header, at least two columns and a row under them")
+    if {*flags} <= {"--best", "--unranked"}:
+        layout = None
+        with suppress(InputError):
+            layout = (found := locating.locate(grid, options)).layout
+        if isinstance(layout, Roles) and layout.sides.first in sheet.labels:
+            raise InputError(
+                f"this is a list of matches, and {flags[0]} is for rankings and tables of scores"
+            )
+        if isinstance(layout, int) and not matrix.has_diagonal(
+            found.header, layout, grid.head[found.start :]
+        ):
+            raise InputError(
+                f"this is a win matrix, which takes no {flags[0]}. If it holds scores, add --items-in"
+            )
+    return Contents(*rankings.read(sheet, options, reading))
 
 
 def _loaded(

@@ -24,10 +24,9 @@ REFUSALS = {
     "bpcs_codes_no_zero.csv": "unclear.*--codes",
     "winner_in_sentence.csv": "'tarn7 won after a flag fell'.*column 'winner'",
     "name_in_two_columns.csv": "'kind1', 'level1', 'kind2', 'level2', 'selected'",
-    "race_positions.csv": "finishing orders",
-    "rankings.soc": "rankings",
     "doubles.csv": "teams of several players",
 }
+RANKINGS = {"race_positions.csv": 2, "rankings.soc": 3}  # how many each holds
 NOTES = {
     "each_game_twice.csv": "listed twice",
     "each_game_twice_two_spellings.csv": "'Pexton Utd' is 'Pexton United'",
@@ -46,6 +45,9 @@ HOSTS = {
 @pytest.mark.parametrize("name", ROWS)
 def test_every_shared_input_gives_what_is_expected(shared, name):
     path, row = shared / "inputs" / name, ROWS[name]
+    if name in RANKINGS:
+        assert bt.read(path).rankings.total == RANKINGS[name]
+        return
     if pd.isna(row["items"]):
         with pytest.raises(bt.InputError, match=REFUSALS[name]):
             bt.read(path, outcome="y" if name.startswith("bpcs") else None)
@@ -250,8 +252,7 @@ def test_each_kind_gives_its_result_and_its_hosts(text, options, wanted, at_home
         ("judge,pic1,pic2,pick\nj1,left,right,1\nj2,right,left,0", "'judge', 'pic1'", None),
         ("team_a,team_b,result\nP,Q,A\nP,Q,D", "unclear.*--codes", None),
         ("player1,player2,player3,winner\nA,B,C,A", "several players", "--"),
-        ("first,second,third\nA,B,C", "rankings", "--"),
-        ("voter,rank1,rank2,rank3\nv,A,B,C", "rankings", "--"),
+        ("choice1,choice2,choice3,answer\nA,B,C,B", "no known layout|several players", None),
         ("winner1_name,winner2_name,loser1_name,loser2_name\nA,B,C,D", "teams of several", "--"),
         (
             "team1_player1,team1_player2,team2_player1,team2_player2,winner\nA,B,C,D,1",

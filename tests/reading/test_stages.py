@@ -3,7 +3,7 @@
 from tests.test_layout import GRAPH, MODULES
 
 STAGES = [
-    {"reader", "fixtures", "datasets"},
+    {"reader", "fixtures", "datasets", "rankings"},
     {"assembly"},
     {"layouts"},
     {"options", "aliases", "conditions"},

@@ -23,10 +23,15 @@ def run(arguments: Namespace) -> int:
             terminal.say(line)
             terminal.say()
         describe(contents, runs=MAX_LISTED_ROWS)
-        terminal.entry("Home side", _home_side(list(sets.values())))
+        is_ranked = any(data.rankings for data in sets.values())
+        if not is_ranked:
+            terminal.entry("Home side", _home_side(list(sets.values())))
         show_weights(found)
         terminal.say()
-        _list_data_sets(sets) if len(sets) > 1 else _list_leaders(*sets.values())
+        if is_ranked:
+            _list_mean_ranks(sets)
+        else:
+            _list_data_sets(sets) if len(sets) > 1 else _list_leaders(*sets.values())
     caution(contents)
     for hint in suggestions(sets):
         terminal.note(hint)
@@ -46,6 +51,24 @@ def _list_leaders(data: Comparisons) -> None:
     records = data.records().sort_values("wins", ascending=False, kind="stable").head(10)
     rows = [[name, *(f"{count:,}" for count in counts)] for name, *counts in records.itertuples()]
     terminal.table(["Most wins", "Won", "Lost", "Tied", "Played"], rows, "<>>>>")
+
+
+def _list_mean_ranks(sets: dict[str, Comparisons]) -> None:
+    """The ten best items by mean rank, or the best of each data set."""
+    rows = []
+    for name, data in sets.items():
+        assert data.rankings is not None
+        ranks, times = data.rankings.mean_ranks(data.n_items)
+        best = [
+            [data.items[at], f"{ranks[at]:.2f}", f"{times[at]:,}"]
+            for at in ranks.argsort(kind="stable")[:10]
+            if times[at]
+        ]
+        rows.append([name, f"{data.n_items:,}", f"{data.rankings.total:,}", "{} ({})".format(*best[0])])
+    if len(sets) > 1:
+        terminal.table(["Data set", "Items", "Rankings", "Best mean rank"], rows, "<>><")
+    else:
+        terminal.table(["Best placed", "Mean rank", "Rankings"], best, "<>>")
 
 
 def _list_data_sets(sets: dict[str, Comparisons]) -> None:

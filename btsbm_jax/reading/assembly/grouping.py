@@ -17,6 +17,7 @@ from ...data.comparisons import Comparisons
 from ...data.covariates import WEIGHT, Covariate, Raw
 from ...data.matches import Matches
 from ...data.provenance import Fixture, Reading
+from ..cells.table import Column
 from ..layouts import headers
 from ..layouts.headers import Header
 from ..layouts.rows import GAME, Listing
@@ -80,28 +81,32 @@ def narrowed(data: Comparisons, options: Options) -> tuple[Comparisons, np.ndarr
     ), stays
 
 
+def groups_of(column: Column) -> tuple[list[str], np.ndarray]:
+    """The names of the data sets, and each row's among them, or −1 for a blank."""
+    names = in_order(set(column.values) - {""})
+    if len(names) > limits.MAX_GROUPS or not names:
+        raise InputError(
+            f"column {quoted(column.header)} has {len(names):,} values, and --by takes from 1 to "
+            f"{limits.MAX_GROUPS:,}. Group by another column"
+        )
+    return names, pd.Index(names, dtype=object).get_indexer(column.values)[column.codes]
+
+
 def data_sets(
     listing: Listing, options: Options, items: ItemTable | None
 ) -> tuple[dict[str, Comparisons], Reading]:
     """A data set for each group (one called "" without groups), and the reading of the whole file."""
-    names, groups, group = [""], listing.groups, np.zeros(len(listing.numbers), np.int32)
-    if groups is not None:
-        names = in_order(set(groups.values) - {""})
-        if len(names) > limits.MAX_GROUPS or not names:
-            raise InputError(
-                f"column {quoted(groups.header)} has {len(names):,} values, and --by takes from 1 to "
-                f"{limits.MAX_GROUPS:,}. Group by another column"
-            )
-        group = pd.Index(names, dtype=object).get_indexer(groups.values)[groups.codes]
-    members = _members(group[listing.used], len(names))
-    skips = {reason: (rows, _members(group[rows], len(names))) for reason, rows in listing.left_out.items()}
+    groups = listing.groups
+    names, group = ([""], np.zeros(len(listing.numbers), np.int32)) if groups is None else groups_of(groups)
+    own_rows = members(group[listing.used], len(names))
+    skips = {reason: (rows, members(group[rows], len(names))) for reason, rows in listing.left_out.items()}
 
     to_come = defaultdict(list)
     for row, fixture in listing.fixtures.items():
         to_come[group[row]].append(fixture)
     sets, outside, empty = {}, [], []
     for at, name in enumerate(names):
-        part = listing.take(members[at]) if groups else listing
+        part = listing.take(own_rows[at]) if groups else listing
         title = f"{groups.header} {name}" if groups else ""
         data, stays = narrowed(_rows_as_data(part), options)
         outside.append(part.used[~stays])
@@ -192,7 +197,7 @@ def _between(data: Comparisons, fixtures: list[Fixture], listing: Listing) -> li
     return list({(*(one[:2] if one[2] else sorted(one[:2])), one[2]): one for one in found}.values())
 
 
-def _members(group: np.ndarray, n: int) -> list[np.ndarray]:
+def members(group: np.ndarray, n: int) -> list[np.ndarray]:
     """The positions of each group's rows, in order. Those of group −1 are in none."""
     order = np.argsort(group, kind="stable")
     return np.split(order, np.searchsorted(group[order], np.arange(n)))[1:]

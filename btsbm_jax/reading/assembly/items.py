@@ -10,7 +10,7 @@ from ...base.text import listed, printable, quoted
 from ...data.comparisons import Comparisons, Reading
 from ...data.covariates import FORMS, Covariate
 from ..cells.names import key
-from ..cells.table import Column, Table
+from ..cells.table import Column, Grid, Table
 from ..formats import sources
 from ..layouts import locating
 from ..layouts.covariates import typed
@@ -26,8 +26,8 @@ class ItemTable:
         self.name, self.aliases = sources.name_of(source), options.aliases or str
         try:
             grid = opened(source, Reading(), Options(encoding=options.encoding))
-            filled = [] if isinstance(grid, dict) else [sum(map(bool, row)) for row in grid.head]
-            if isinstance(grid, dict) or max(filled, default=0) < 2:
+            filled = [sum(map(bool, row)) for row in grid.head] if isinstance(grid, Grid) else []
+            if not isinstance(grid, Grid) or max(filled, default=0) < 2:
                 raise InputError("it needs a header, a column of names and a column for each fact")
             start = 0 if grid.labelled else next(at for at, size in enumerate(filled) if size > 1)
             header = Header(grid.head[start])

@@ -16,7 +16,7 @@ from typing import IO, Any, BinaryIO, TypeAlias
 import pandas as pd
 
 from ...base import limits
-from ...base.errors import ONLY_PAIRS, InputError
+from ...base.errors import InputError
 from ...base.files import user_path
 from ...base.limits import check_bytes
 from ...base.text import listed, printable, quoted
@@ -28,7 +28,6 @@ _PIECE, _START = 1 << 24, 4096
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\0": lzma}
 _FOREIGN = {
     (b"\x89hdf",): "this is a netCDF file, not results. A saved fit opens with `btsbm report` or bt.load",
-    (b"# data type:", b"# file name:"): f"this is a PrefLib file of rankings. {ONLY_PAIRS}",
 }
 _DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
@@ -44,7 +43,7 @@ def name_of(source: Source) -> str:
         return "a stream"
     raise InputError(
         f"read takes a path, an open file, a DataFrame or a list of them, not {type(source).__name__}. "
-        "For arrays and lists there are Comparisons.from_matrix and Comparisons.from_edges"
+        "For arrays and lists there are Comparisons.from_matrix, from_edges, from_scores and from_rankings"
     )
 
 

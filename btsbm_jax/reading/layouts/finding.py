@@ -5,7 +5,7 @@ from contextlib import suppress
 from ...base.errors import InputError
 from ...base.text import listed, quoted
 from ..options import Options
-from . import dialects, headers, unsupported
+from . import dialects, headers, teams
 from .headers import HOME_MARKS, OPPONENTS, SIDE_MARKS, WINNER_MARKS, Header, Pair
 from .qualifiers import find_count, find_place, find_qualifiers, holds_numbers, optional
 from .roles import Roles
@@ -23,7 +23,7 @@ def find(header: Header, sample: list[list[str]], options: Options) -> Roles:
         or (None if options.needs_result else _in_dialect(header, options, sides_only=True))
     )
     if roles is None:
-        unsupported.refuse_without_sides(header)
+        teams.refuse_without_sides(header)
         raise InputError(
             f"no known layout has the columns {header}. Each side's whole name must be in one column. Name "
             "those with --first and --second and one of --outcome, --scores and --wins, or with --winner and "
@@ -132,7 +132,7 @@ def _two_sides(header: Header, sample: list[list[str]], options: Options) -> Rol
     if sides is None:
         return None
     if not options.first:
-        unsupported.refuse_more_sides(header, sides)
+        teams.refuse_more_sides(header, sides)
 
     roles = Roles(sides, result_of=_result_of(header, sides, options, swapped))
     if options.scores:
@@ -151,7 +151,7 @@ def _two_sides(header: Header, sample: list[list[str]], options: Options) -> Rol
     if not options.first and any(header.pairs(headers.SIDES, WINNER_MARKS[:3])):
         return None
     if not options.first:
-        unsupported.refuse_without_sides(header)
+        teams.refuse_without_sides(header)
     advice = "Name it with --outcome, --scores or --wins"
     if sum(map(bool, header.names)) == 2:
         advice = "Add one for --outcome or, if the first side always won, use --winner and --loser"

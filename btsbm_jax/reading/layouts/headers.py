@@ -37,8 +37,6 @@ FOR_AND_AGAINST = [("gf", "ga"), ("goalsfor", "goalsagainst"), ("score", "oppone
                    ("teamscore", "opponentscore"), ("teamscore", "oppscore"), ("pts", "opppts"),
                    ("points", "opponentpoints"), ("pointsfor", "pointsagainst")]
 WINS_AND_LOSSES = [("wins", "losses"), ("won", "lost"), ("w", "l"), ("wij", "wji")]
-PLACES = ["position", "finish", "finishposition", "finishingposition", "positionorder", "place", "pos",
-          "rank"]
 TIES = ["ties", "draws", "nties", "ndraws", "numties", "numdraws", "tiecount", "drawcount", "tie", "draw",
         "tied", "drawn", "istie", "isdraw", "winnertie", "bothbad", "tiebothbad", "tiesbothbad"]
 COUNTS = ["count", "counts", "freq", "frequency", "nwins", "numwins", "wincount"]

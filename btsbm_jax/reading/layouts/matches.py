@@ -18,7 +18,7 @@ from ..cells.names import has_value, natural_order
 from ..cells.numbers import is_number, read_flags
 from ..cells.table import Column, Table
 from ..options import Options
-from . import unsupported, venues
+from . import teams, venues
 from .headers import HOME_MARKS, OPPONENTS, Header
 from .results import results
 from .roles import Roles
@@ -175,7 +175,7 @@ def _check_names(table: Table, sides: tuple[Column, Column]) -> None:
         swallowed = side.map(lambda name: "\n" in name and bool(re.search(r"[,;\t].*\n|\n.*[,;\t]", name)))
         table.refuse(swallowed, side, 'runs over several rows. Close or remove its opening quote (")')
         lists = side.map(lambda name: name[:1] == "[" and bool(_LIST_OF_NAMES.fullmatch(name)))
-        table.refuse(lists, side, f"is a team of several players. {unsupported.TEAMS}")
+        table.refuse(lists, side, f"is a team of several players. {teams.ADVICE}")
 
 
 def _check_overflow(table: Table, width: int, names: set[str], reading: Reading) -> None:

@@ -66,6 +66,14 @@ def _own_cells_empty(rows: list[list[str]], at: int, matcher: dict[str, int]) ->
     return at == 0 or all(text == "0" or text in _DIAGONAL for text in own)
 
 
+def has_diagonal(header: Header, names_at: int, sample: list[list[str]]) -> bool:
+    """Whether most rows have a number other than 0 under their own name, as a table of scores would."""
+    matcher, rows = _matcher(header), [row for row in sample if 0 <= names_at < len(row)]
+    places = [(row, _position(matcher, row[names_at])) for row in rows]
+    own = [folded(row[at]) for row, at in places if at is not None and at < len(row)]
+    return 2 * sum(is_number(text) and text != "0" for text in own) > len(own)
+
+
 def is_unnamed(header: Header, sample: list[list[str]]) -> bool:
     """Names above a square of numbers with an empty diagonal, and none beside it."""
     rows, width = [row for row in sample if any(row)], len(header.names)

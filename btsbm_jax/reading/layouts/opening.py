@@ -8,13 +8,15 @@ from ...base.errors import InputError
 from ...base.text import listed, quoted
 from ...data.comparisons import Comparisons, Reading
 from ..cells.table import Grid
-from ..formats import columnar, decoding, delimited, markup, pgn, records, rfiles, sources, workbook
+from ..formats import columnar, decoding, delimited, markup, pgn, preflib, records, rfiles, sources, workbook
 from ..options import Options
-from . import locating
+from . import locating, sheets
 
 
-def opened(source: sources.Source, reading: Reading, options: Options) -> Grid | dict[str, Comparisons]:
-    """The source's cells, or its seasons."""
+def opened(
+    source: sources.Source, reading: Reading, options: Options
+) -> Grid | preflib.Ballots | dict[str, Comparisons]:
+    """The source's cells, its ballots or its seasons."""
     if isinstance(source, pd.DataFrame):
         return Grid.of_frame(source)
     content = sources.content_of(source)
@@ -31,13 +33,18 @@ def opened(source: sources.Source, reading: Reading, options: Options) -> Grid |
         return columnar.parquet_grid(content)
     content, guessed = decoding.as_utf8(content, options.encoding)
     reading.warnings.extend(guessed)
+    if preflib.is_preflib(content):
+        return preflib.ballots(content)
     if markup.is_markup(content):
         return _chosen(markup.grids(content), "table", reading, options)
     if pgn.is_pgn(content):  # in an encoding that hid it from the stream
         content = b"".join(pgn.as_records([content]))
     if records.is_json(content):
         return records.grid(content)
-    return delimited.grid(content, options.delimiter, partial(locating.has_header, options=options))
+    grid = delimited.grid(content, options.delimiter, partial(locating.has_header, options=options))
+    if max(map(len, grid.head), default=0) < 2:  # scores may be set apart by spaces
+        return delimited.grid(content, options.delimiter, partial(sheets.has_scores, options=options))
+    return grid
 
 
 def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Options) -> Grid:
@@ -50,6 +57,8 @@ def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Option
             raise InputError(f"--sheet names {quoted(options.sheet)}, but the {kind}s are {listed(grids)}")
     else:
         names = [name for name, grid in grids.items() if locating.has_header(grid, options)]
+        if not options.names_matches and (not names or options.names_rankings):
+            names = [name for name, grid in grids.items() if sheets.has_scores(grid, options)]
         if len(names) > 1:
             raise InputError(f"several {kind}s hold results: {listed(names)}. Choose one with --sheet")
     name = names[0] if names else max(grids, key=lambda name: len(grids[name].head))

@@ -42,7 +42,9 @@ def read_weights(table: Table, column: Column, decimal: str | None) -> np.ndarra
     return weights
 
 
-def possible_clusters(header: Header, taken: list[int | None], options: Options) -> list[int]:
+def possible_clusters(
+    header: Header, taken: list[int | None], options: Options, more: tuple[str, ...] = ()
+) -> list[int]:
     """The columns named like a prompt or a judge, which a fit tests unless the options settle the cluster."""
     if options.cluster is not None or options.time:
         return []
@@ -50,7 +52,7 @@ def possible_clusters(header: Header, taken: list[int | None], options: Options)
     return [
         at
         for at, key in enumerate(header.keys)
-        if _CLUSTER_KEY.fullmatch(key) and at not in taken and header.keys.count(key) == 1
+        if (_CLUSTER_KEY.fullmatch(key) or key in more) and at not in taken and header.keys.count(key) == 1
     ]
 
 

@@ -1,31 +1,25 @@
-"""Tables of things other than pairs, which are refused as what they are."""
+"""Tables with several players on a side or in a match, which are refused as what they are."""
 
 import re
 from collections import Counter
 
-from ...base.errors import ONLY_PAIRS, InputError
+from ...base.errors import InputError
 from ...base.text import listed
-from .headers import PLACES, Header, Pair
+from .headers import Header, Pair
 
-_ORDINALS = ["rank1", "rank2", "rank3", "1st", "2nd", "3rd", "choice1", "choice2", "choice3"]
 _MEMBER = re.compile(
     r"(winner|loser|[wl]|team[12ab]|home|away|red|blue)(?:team)?(?:player|p)?[1-9ab](name|id)?"
 )
 _THIRD = {("1", "2"): "3", ("a", "b"): "c", ("first", "second"): "third", ("one", "two"): "three"}
-TEAMS = f"{ONLY_PAIRS}, and cannot share a result among players. To rank the teams, give each one name"
+ADVICE = "The model cannot share a result among players. To rank the teams, give each one name"
 
 
 def refuse_without_sides(header: Header) -> None:
-    """Where no two sides were found, say so if the table is of another kind."""
+    """Where no two sides were found, say so if the table is of teams."""
     members = {at: found.groups() for at, key in enumerate(header.keys) if (found := _MEMBER.fullmatch(key))}
     if sum(size > 1 for size in Counter(members.values()).values()) > 1:
         names = listed(header.names[at] for at in members)
-        raise InputError(f"columns {names} hold teams of several players. {TEAMS}")
-    if places := header.among(PLACES)[:1] or header.among(_ORDINALS)[2:]:
-        raise InputError(
-            f"it holds finishing orders or rankings ({listed([header.names[places[0]]])} among {header}). "
-            f"{ONLY_PAIRS}. An order broken into pairs would count the same evidence many times"
-        )
+        raise InputError(f"columns {names} hold teams of several players. {ADVICE}")
 
 
 def refuse_more_sides(header: Header, sides: Pair) -> None:
@@ -34,5 +28,6 @@ def refuse_more_sides(header: Header, sides: Pair) -> None:
         if more := header.among([start + third + end]):
             names = listed(header.names[at] for at in (sides.first, sides.second, more[0]))
             raise InputError(
-                f"columns {names} hold rankings, or teams or matches of several players. {ONLY_PAIRS}"
+                f"columns {names} hold teams or matches of several players. A match has two sides, "
+                "and a ranking needs a place for each player, or columns such as 1st, 2nd and 3rd"
             )
