@@ -114,13 +114,22 @@ def without_summaries(scores: Scores, notes: list[str]) -> Scores:
         present: list[int] = np.flatnonzero(np.bincount(scores.item)).tolist()
         named = [at for at in present if names[at][:1].isalpha() and words.is_summary(names[at])]
         left_out[named] = True
+        extremes = [at for at in present if names[at].casefold() in words.EXTREMES]
+        left_out[extremes] = True
+        left_out[extremes] = [_sums_up(scores, at, left_out, ["min", "max"]) for at in extremes]
         last = max((at for at in present if not left_out[at]), default=-1)
         for at in named if is_item else []:
-            if words.may_be_a_method(names[at]) and at < last and not _sums_up(scores, at, left_out, 0.25):
+            if (
+                words.may_be_a_method(names[at])
+                and at < last
+                and not _sums_up(scores, at, left_out, ["mean", "sum", "median"], 0.25)
+            ):
                 left_out[at] = False
                 notes.append(f"{quoted(names[at])} is kept as an item, since it does not sum up the others.")
         if not named and len(present) > 3:
-            left_out[last] = (scores.item == last).sum() > 3 and _sums_up(scores, last, left_out, 0)
+            left_out[last] = (scores.item == last).sum() > 3 and _sums_up(
+                scores, last, left_out, ["mean", "sum"], None
+            )
         if left_out.any():
             found += compress(names, left_out)
             scores = scores.take(~left_out[scores.item])
@@ -129,20 +138,25 @@ def without_summaries(scores: Scores, notes: list[str]) -> Scores:
     return scores
 
 
-def _sums_up(scores: Scores, at: int, others_out: np.ndarray, slack: float) -> bool:
-    """Whether an item is the others' mean, sum or median, but for rounding and `slack` of their spread."""
+def _sums_up(
+    scores: Scores, at: int, others_out: np.ndarray, ways: list[str], slack: float | None = 0
+) -> bool:
+    """Whether an item is a summary of the others, but for rounding or a `slack` share of their spread.
+
+    Where `slack` is None, the rounding must also be too fine for a match by chance.
+    """
     finite, own = np.isfinite(scores.value), scores.item == at
     stated = pd.Series(scores.value[own & finite]).groupby(scores.ranking[own & finite]).mean().head(200)
     rest = finite & ~own & ~others_out[scores.item] & np.isin(scores.ranking, stated.index)
     if not rest.any():
         return False
-    found = pd.Series(scores.value[rest]).groupby(scores.ranking[rest]).agg(["mean", "sum", "median", "std"])
+    found = pd.Series(scores.value[rest]).groupby(scores.ranking[rest]).agg([*ways, "std"])
     decimals = next((n for n in range(9) if np.allclose(stated, stated.round(n), 0, 1e-11)), 9)
     spread, rounding = found.pop("std").mean(), 0.51 * 10.0**-decimals
     gaps = found.sub(stated, axis=0).abs().max(skipna=False)
-    if slack:
-        return bool(gaps.min() <= max(rounding, slack * spread))
-    return bool(gaps[["mean", "sum"]].min() <= rounding < spread / 20)
+    if slack is None:
+        return bool(gaps.min() <= rounding < spread / 20)
+    return bool(gaps.min() <= max(rounding, slack * spread))
 
 
 def directed(

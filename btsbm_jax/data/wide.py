@@ -13,7 +13,7 @@ from .provenance import Reading
 from .scores import Scores, are_ranks, directed, mostly_repeated, repeats, without_summaries
 
 ROW = "row"  # in `raw`: the entry's row of the table
-_SIZES = ("n", "m", "p", "d", "k", "dim", "train", "test")  # or the names of items
+_SIZES = ("no", "nr", "n", "m", "p", "d", "k", "dim", "train", "test")  # or the names of items
 
 
 def split_columns(headers: Sequence[str], cells: Mapping[int, Sequence[str]]) -> tuple[list[int], list[int]]:
@@ -136,13 +136,15 @@ def _scored(values: np.ndarray, headers: Sequence[str], notes: list[str], warnin
     usual = ~empty & ~np.array([words.is_summary(name) for name in headers], bool)
     fractions, typical = usual & ~whole, pd.Series(level[usual]).median()
     among_fractions = whole & (level > 1) & (fractions.sum() >= max(2, usual.sum() / 2))
-    dwarfs = (level > 20 * typical) & (typical > 0)
+    peak = frame.abs().max().to_numpy()
+    usual_peak = pd.Series(peak[usual]).median()
+    named = np.array(["".join(words.words(name)) in _SIZES for name in headers], bool)
+    dwarfs = ((level > 20 * typical) & (typical > 0)) | (named & (peak > 2 * usual_peak))
     odd = usual & (among_fractions | (whole & dwarfs))
     steps = np.diff(values[:, :1], axis=0) if np.isfinite(values[:, :1]).all() else np.zeros(1)
-    counts_rows = (np.arange(len(headers)) == 0) & (len(values) > 3) & (steps == 1).all() & whole
+    counts_rows = (np.arange(len(headers)) == 0) & (len(values) > 9) & (steps == 1).all() & whole
     if counts_rows.any() and are_ranks(np.nonzero(values == values)[1], values[values == values]):
         counts_rows[0] = False  # the first of several rankings, which the table is sorted by
-    named = np.array(["".join(words.words(name)) in _SIZES for name in headers], bool)
     shares = fractions.any() and frame.loc[:, fractions].abs().max(axis=None) <= 1
     other = counts_rows | (odd & (named | shares))
     for which, why in ((other, "row numbers or sizes, not scores"), (empty, "empty")):

@@ -25,6 +25,7 @@ _TURNING = (
     "neg|negative|minus|inverse|inv|reciprocal|reduction|drop|gain|gained|change|diff|delta|improvement|lost"
     "|penalty|against|conceded|survival|percentile|pct|std|sd|se|var|standard|start|starting|grid|display"
 )
+EXTREMES = ("min", "max", "best", "worst")  # summaries only where the values say so: Max is a name too
 _SUFFIX = "(?:id|name|no|nr|num|number|idx|index)?"
 KINDS = {
     "item": "item|model|method|algorithm|algo|classifier|learner|estimator|system|solver|approach|driver"
@@ -40,8 +41,9 @@ KINDS = {
     "size": "(?:n|num|no|numberof|nof)?(?:size|samples|instances|examples|rows|observations|features"
     "|attributes|classes|params|parameters)|nobs|ntrain|ntest|(?:train|test|sample|dataset|data)size|length",
 }
-_MEAN = "mean|average|avg|median|sum|min|max|best"  # each may also be the name of a method
-_SUMMARY = rf"means|averages|totals?|overall|std|stdev|stddev|sd|wins|(?:{_MEAN}|grand|geo|total|overall)"
+_MEAN = "mean|average|avg|median|sum"  # each may also be the name of a method
+_SUMMARY = r"means|averages|totals?|overall|std|stdev|stddev|sd|wins|"
+_SUMMARY += rf"(?:{_MEAN}|min|max|best|grand|geo|total|overall)"
 _SUMMARY += rf"(?:{_LOW}|{_HIGH}|score|total|mean|average)|rank"
 
 
@@ -89,6 +91,8 @@ def bare_number(text: str) -> str:
     """A score without its spread, marks or percent sign; a place without its T or th; a time in seconds."""
     text = unicodedata.normalize("NFKC", text).replace("−", "-").strip("*†‡ ")
     text = re.sub(r"(?<=[\d%]) ?(?:(?:±|\+/?-) ?[\d.,]+(?:e-?\d+)? ?%?|\((?:± ?)?[\d.,]+ ?%?\))$", "", text)
+    if text.lower() in ("true", "false"):  # a pass or a fail
+        return str(int(text.lower() == "true"))
     if place := re.fullmatch(r"[T=]?(\d+)(?:st|nd|rd|th|=)?", text):
         return place[1]
     if clock := re.fullmatch(r"(?:(\d+):)?(\d+):([0-5]\d)([.,]\d+)?", text):

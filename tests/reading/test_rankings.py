@@ -66,6 +66,12 @@ READ = [
     ("dataset,a,b,C\nx,.9,.8,.7\ny,.1,.2,.3", HIGH | {"aliases": "C=c", "where": "dataset=y"}, "c>b>a", ""),
     ("dataset,a,b,c\nx,.9,.8,.7\ny,.1,.2,", HIGH | {"min_matches": 2}, "a>b b>a", "at least 2 rankings"),
     ("dataset,a,b,c\nx,.9,.1,.7\ny,.5,.2,.6", HIGH | {"top": 2}, "a>c c>a", "2 of 3"),
+    ("judge,Ann,Bob,Max\nx,1,2,3\nMax,2,3,1", {}, "Ann>Bob>Max Max>Ann>Bob", ""),
+    ("dataset,a,b,Max\nx,.1,.2,.2\ny,.4,.3,.4", HIGH, "b>a a>b", "summaries: 'Max'"),
+    ("dataset,n,a,b,c\nx,150,91,85,70\ny,4000,60,75,80", HIGH, "a>b>c c>b>a", "not scores: 'n'"),
+    ("model,seed,x,y\na,1,.9,.8\na,2,.1,.9\nb,1,.9,.8\nb,2,.9,.8", HIGH, "b>a a>b", "averaged"),
+    ("task,a,b,c\nx,TRUE,FALSE,TRUE", HIGH, "a=c>b", ""),
+    ("race,driver,points\nx,a,3\nx,b,2\nx,c,1\ny,a,1\ny,b,2\nTotal,,9", {}, "a>b>c b>a", ""),
 ]
 LONG = "race,driver,position,grid,day,w\n1,a,1,2,2020-01-05,2\n1,b,2,1,2020-01-05,2\n1,c,3,5,2020-01-05,2\n"
 LONG += "2,a,3,4,2021-01-05,1\n2,b,1,1,2021-01-05,1\n2,c,2,2,2021-01-05,1\n"
@@ -125,6 +131,13 @@ def test_the_optional_columns_of_a_long_table():
     assert read(LONG, **PLACED, covariates="age", item_table=facts).rankings.values[0, 0] == -10
     with pytest.raises(bt.InputError, match="only lists of matches can be read together"):
         bt.read([io.StringIO(LONG), io.StringIO(LONG)])
+
+
+def test_an_event_in_two_spellings_and_an_odd_column_are_warned_of():
+    with pytest.warns(bt.DataWarning, match="nearly alike.*'SPA', 'Spa'"):
+        read("race,driver,pos\nSpa,a,1\nSpa,b,2\nSPA,c,3\nRio,a,1\nRio,b,2\nRio,c,3")
+    with pytest.warns(bt.DataWarning, match="'taille' is unlike the others"):
+        read("dataset,taille,a,b\nx,150,91.5,85.1\ny,40,60.2,75.3", best="high")
 
 
 def test_every_format_gives_the_same(tmp_path):

@@ -29,7 +29,9 @@ class Ballots(NamedTuple):
 
 def is_preflib(content: bytes) -> bool:
     start = content[:5000].lstrip().lower()
-    return start.startswith(b"#") and bool(re.search(rb"(?m)^# ?(?:data type|alternative name \d+):", start))
+    return start.startswith(b"#") and bool(
+        re.search(rb"(?m)^#\W*(?:data\W+type|alternative\W+name\W+\d+):", start)
+    )
 
 
 def ballots(content: bytes) -> Ballots:
@@ -38,7 +40,7 @@ def ballots(content: bytes) -> Ballots:
     for number, line in enumerate(re.split(r"\r\n?|\n", content.decode()), 1):
         if (line := line.strip()).startswith("#"):
             field, _, value = line[1:].partition(":")
-            if named := re.fullmatch(r"alternative name (\d{1,9})", field := field.strip().lower()):
+            if named := re.fullmatch(r"alternative name (\d{1,9})", field := " ".join(field.lower().split())):
                 names[int(named[1])] = cell(value) or named[1]
             said[field] = value.strip().lower()
             if field == "data type" and said[field] not in _KINDS:

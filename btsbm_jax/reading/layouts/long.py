@@ -11,6 +11,7 @@ from ...data import words
 from ...data.provenance import Reading
 from ...data.scores import Scores, are_ranks, directed, mostly_repeated, repeats, without_summaries
 from ...data.wide import ROW
+from ..cells.names import folded
 from ..cells.scores import holds_marks, read_choices, read_scores
 from ..options import Options
 from .sheets import Ranked, Sheet
@@ -32,8 +33,11 @@ def fits(sheet: Sheet, options: Options) -> bool:
                 return True
             continue
         is_narrow = len(free) < 3 or bool(told or _choices(sheet))
-        others = [at for at in sheet.labels if at != item and (is_narrow or sheet.kind(at) != "fold")]
-        others += free if is_narrow and len(free) > 1 else []
+        folds_count = len(free) == 1 or bool(told)  # else each column of numbers is an event
+        others = [at for at in sheet.labels if at != item and (folds_count or sheet.kind(at) != "fold")]
+        others += [
+            at for at in free if is_narrow and len(free) > 1 and all(map(str.isdecimal, sheet[at].values))
+        ]
         crosses = (
             sheet.n_distinct(item, at) > max(size, sheet.n_distinct(at)) for at in others[:_MOST_TRIED]
         )
@@ -63,9 +67,15 @@ def read(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ran
     absent, summary = np.isnan(values), np.zeros(sheet.n_rows, bool)
     for at in folds:
         summary |= sheet[at].map(words.is_summary)
+    if (nameless := ~np.logical_and.reduce([sheet[at].map(bool) for at in (item, *events)]) & ~absent).any():
+        summary |= nameless & np.logical_or.reduce([sheet[at].map(words.is_summary) for at in sheet.labels])
+    for at in events:
+        reading.warnings.extend(_alike(sheet, at))
     for at in (item, *events):
         table.refuse(
-            ~absent & ~sheet[at].map(bool), sheet[at], "is blank, but each value needs its item and event"
+            ~absent & ~summary & ~sheet[at].map(bool),
+            sheet[at],
+            "is blank, but each value needs its item and event",
         )
 
     ranking = sheet.groups([*events, *by])
@@ -114,6 +124,16 @@ def read(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ran
     return Ranked(
         scores, replace(reading, layout=CHOICES if is_choice else LAYOUT, columns=columns), left_out=left_out
     )
+
+
+def _alike(sheet: Sheet, at: int) -> list[str]:
+    """A warning, if an event may be split by its spelling."""
+    names = np.array(sorted({*sheet[at].values} if sheet.is_text(at) else ()), object)
+    alike = names[pd.Index([folded(name) for name in names]).duplicated(keep=False)]
+    said = (
+        f"Values of {quoted(sheet[at].header)} are spelt nearly alike, and are kept apart: {listed(alike)}."
+    )
+    return [said] if len(alike) else []
 
 
 def _choices(sheet: Sheet) -> list[int]:
