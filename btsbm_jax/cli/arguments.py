@@ -23,6 +23,7 @@ _EXAMPLES = """examples:
   btsbm fit scores.csv --best high         tiers from a table of scores, or from rankings
   btsbm leaderboard DIR --scale elo        the ranking of a saved fit
   btsbm predict DIR Ann Bob                the odds; or --fixtures FILE
+  btsbm standings DIR                      a league's chances of each final place
   btsbm fit atp --season 2017              the paper's case study"""
 _SOURCE = "CSV, Excel, JSON, Parquet, PGN or R data; - for standard input; atp for the paper's tennis seasons"
 _SAVED = "a posterior.nc, or a folder that --out wrote"
@@ -90,14 +91,15 @@ def parser() -> argparse.ArgumentParser:
     predict = command("predict", "give the odds for two or more names, or for fixtures", "FIT", "[A B ...]")
     following = command("next", "choose the comparisons that would tell most", "FIT")
     matchups = command("matchups", "show who does better or worse against whom", "FIT", "[NAME]")
-    _questions(board, predict, following, matchups)
+    standings = command("standings", "play out a league's fixtures, for its final table", "FIT")
+    _questions(board, predict, following, matchups, standings)
 
     for one in (fit, report):
         one.add_argument("--title", metavar="TEXT", help="the report's title")
         one.add_argument("--figure", metavar="FILE", help="write the compact figure for a paper there")
     for one in (fit, report, board):
         one.add_argument("--tiers", type=int, metavar="K", help="show K tiers (default: the likeliest K)")
-    for one in (fit, inspect, demo, compare, predict, following, matchups):
+    for one in (fit, inspect, demo, compare, predict, following, matchups, standings):
         one.add_argument("--json", action="store_true", help="print the result as JSON")
     for one in (fit, demo):
         one.add_argument("--out", metavar="DIR", help="write posterior.nc, items.csv and report.html there")
@@ -106,28 +108,29 @@ def parser() -> argparse.ArgumentParser:
         _selection(one.add_argument_group("which matches"))
         _weights(one.add_argument_group("how much each match counts"))
         _rankings(one.add_argument_group("rankings and tables of scores"))
-    for one in (fit, inspect, compare, predict):
-        _effects(one.add_argument_group("covariates and contexts"), facts=one is not predict)
-    _time(fit, inspect, predict, board)
+    for one in (fit, inspect, compare, predict, standings):
+        _effects(one.add_argument_group("covariates and contexts"), facts=one not in (predict, standings))
+    _time(fit, inspect, predict, board, standings)
     for one in (fit, compare):
         _options(one, "model")
         _priors(one.add_argument_group("prior on the tiers"))
     _add_option(demo, OPTIONS["separated"])
     for one in (fit, demo, compare):
         _options(one, "run")
-    for one in (fit, inspect, compare, predict, following):
+    for one in (fit, inspect, compare, predict, following, standings):
         _columns(one.add_argument_group("columns, by header or by number (the usual names need no flag)"))
         _format(one.add_argument_group("where a file is unclear"))
     return top
 
 
-def _questions(board: Group, predict: Group, following: Group, matchups: Group) -> None:
+def _questions(board: Group, predict: Group, following: Group, matchups: Group, standings: Group) -> None:
     """The commands that ask something of a saved fit."""
-    for one in (board, predict, following, matchups):
+    for one in (board, predict, following, matchups, standings):
         one.add_argument("source", metavar="FIT", help=_SAVED)
         one.add_argument("--season", metavar="NAME", help="which fit, in a folder of several")
     board.add_argument("--format", choices=["text", "markdown", "latex", "csv", "json"], default="text")
     board.add_argument("--scale", choices=["log", "elo"], default="log", help="of the strengths")
+    board.add_argument("--at", action="append", metavar="NAME=VALUE", help="rank in a context: surface=Clay")
     add = predict.add_argument
     add("sides", metavar="A B", nargs="*", help="two names; or more, for each one's chance to come first")
     add("--home", metavar="NAME", help="which of the two is at home (default: neither)")
@@ -137,7 +140,10 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group) 
     following.add_argument("--fixtures", metavar="FILE", help="choose only among its unplayed pairs")
     matchups.add_argument("name", metavar="NAME", nargs="?", help="show only this item's opponents")
     matchups.add_argument("--rows", type=int, metavar="N", help="pairs to print")
-    for one in (predict, following):
+    add = standings.add_argument
+    add("--points", metavar="WIN,TIE,LOSS", help="the points for each result (default: 3,1,0)")
+    add("--fixtures", metavar="FILE", help="play its rows that have no result (default: the data's own)")
+    for one in (predict, following, standings):
         _rows(one.add_argument_group("which fixtures"))
 
 
@@ -206,9 +212,10 @@ def _effects(group: Group, *, facts: bool) -> None:
     add("--context", action=_Once, metavar="COL", help="a column, such as the surface, by which items differ")
 
 
-def _time(fit: Group, inspect: Group, predict: Group, board: Group) -> None:
-    fit, inspect, predict = (one.add_argument_group("time") for one in (fit, inspect, predict))
-    for add in (fit.add_argument, inspect.add_argument, predict.add_argument):
+def _time(fit: Group, inspect: Group, predict: Group, board: Group, standings: Group) -> None:
+    timed = [one.add_argument_group("time") for one in (fit, inspect, predict, standings)]
+    fit, _, predict, standings = timed
+    for add in (one.add_argument for one in timed):
         add("--time", action=_Once, metavar="COL", help="dates, or periods such as seasons, for a timeline")
         add("--date-order", choices=["dmy", "mdy", "ymd"], help="where the dates leave it unclear")
     add = fit.add_argument
