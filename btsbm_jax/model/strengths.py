@@ -16,7 +16,8 @@ from ..base.errors import InputError, number_between
 GAP_SHAPE = 4.0
 _GAP_SHAPES = (1, 100)  # below 1, tiers would attract each other
 _TINY = 1e-30  # so that a chain can start with two equal strengths
-_RATE_SHAPE, _RATE_RATE = 2.0, 0.4  # of the Gamma prior on the gaps' rate
+RATE_PRIOR = _RATE_SHAPE, _RATE_RATE = 2.0, 0.4  # of the Gamma prior on the gaps' rate
+SPREAD_SD = 2.0  # of the half-normal prior on a baseline's learned spread
 
 
 class StrengthPrior(Protocol):

@@ -20,6 +20,7 @@ from .draws.access import ALL, Period
 from .draws.intervals import central, summarise
 from .draws.leaderboard import leaderboard
 from .draws.prediction import At
+from .methods import methods
 from .notebook import as_html
 from .predictions import Predictions
 
@@ -244,6 +245,17 @@ class Result(Predictions, DependenceQuestions):
             Their table, the worst of each, a verdict and advice.
         """
         return self._once("convergence", self._diagnose)
+
+    def methods(self) -> str:
+        """A paragraph for the methods section of a paper.
+
+        Returns
+        -------
+        str
+            The data, the model and its priors, any weights, the run and whether it converged, and the
+            software's version. It says which parts are not Santi and Friel's, and ends with its references.
+        """
+        return methods(self, self.convergence())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the draws, data and settings to one netCDF file, atomically. `load` reads it.

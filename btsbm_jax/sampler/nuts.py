@@ -15,6 +15,7 @@ from numpyro.infer import NUTS
 
 from ..data.comparisons import Comparisons
 from ..model.settings import Settings
+from ..model.strengths import SPREAD_SD
 from ..model.terms import effect, terms_of, threshold
 from ..model.terms.base import Design, Term
 from .driver import workers
@@ -38,7 +39,7 @@ class Data(NamedTuple):
 
 
 def _model(data: Data) -> None:
-    spread = numpyro.sample("spread", distributions.HalfNormal(2.0))
+    spread = numpyro.sample("spread", distributions.HalfNormal(SPREAD_SD))
     # Items with few matches are drawn in units of the spread, which avoids the funnel.
     centring = data.games / (data.games + 16)
     unit = numpyro.sample("unit", distributions.Normal(0, spread**centring))

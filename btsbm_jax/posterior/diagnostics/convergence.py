@@ -53,6 +53,13 @@ def diagnose(
     return Convergence(table, rhat, ess, converged, message)
 
 
+def rhat_text(rhat: float) -> str:
+    """A failing value is rounded up, so that it never prints as the limit itself."""
+    if np.isnan(rhat) or rhat >= 100:
+        return "–" if np.isnan(rhat) else "over 100"
+    return f"{np.ceil(rhat * 1000) / 1000 if rhat > LARGEST_RHAT else rhat:.3f}"
+
+
 def _verdict(rhat: float, ess: float, converged: bool, settings: Settings) -> str:
     opening = "The run was interrupted, and these are its draws so far. " if settings.interrupted else ""
     if converged:
@@ -61,9 +68,7 @@ def _verdict(rhat: float, ess: float, converged: bool, settings: Settings) -> st
     if np.isnan(rhat):
         faults.append(f"a chain needs at least {FEWEST_DRAWS} draws to be judged")
     if rhat > LARGEST_RHAT:
-        # Rounded up, so that a failing value never prints as the limit itself.
-        size = f"{np.ceil(rhat * 1000) / 1000:.3f}" if rhat < 100 else "over 100"
-        faults.append(f"the chains disagree (R-hat {size}, above {LARGEST_RHAT})")
+        faults.append(f"the chains disagree (R-hat {rhat_text(rhat)}, above {LARGEST_RHAT})")
     if ess < settings.ess:
         faults.append(f"there are too few effective draws (ESS {int(ess):,}, below {settings.ess:,})")
     return f"{opening}Not converged: {' and '.join(faults)}. {_advice(rhat, settings)}"

@@ -1,0 +1,256 @@
+"""A paragraph for a paper: the data, the model, the weights and the run, with references for those."""
+
+from __future__ import annotations
+
+import math
+
+from ..base.text import counted, printable, quoted
+from ..data.sides import sides_of
+from ..model import ladder, priors
+from ..model.dependence import FEW_CLUSTERS, Dependence
+from ..model.settings import Settings
+from ..model.strengths import RATE_PRIOR, SPREAD_SD
+from ..model.terms.contexts import CONTEXT_SD
+from ..model.terms.covariates import COEFFICIENT_SD
+from ..version import __version__
+from .diagnostics.convergence import LARGEST_RHAT, Convergence, rhat_text
+from .draws.access import Draws
+from .wording import size_of, wording_of
+
+PAPER = "Santi and Friel, 2026"
+REFERENCES = {
+    "Bradley and Terry, 1952": "Bradley, R. A. and Terry, M. E. (1952). Rank analysis of incomplete block "
+    "designs: I. The method of paired comparisons. Biometrika 39(3/4), 324–345.",
+    "Caron and Doucet, 2012": "Caron, F. and Doucet, A. (2012). Efficient Bayesian inference for generalized "
+    "Bradley–Terry models. Journal of Computational and Graphical Statistics 21(1), 174–196.",
+    "Ferguson, 1973": "Ferguson, T. S. (1973). A Bayesian analysis of some nonparametric problems. The "
+    "Annals of Statistics 1(2), 209–230.",
+    "Gnedin, 2010": "Gnedin, A. (2010). A species sampling model with finitely many types. Electronic "
+    "Communications in Probability 15, 79–88.",
+    "Hoffman and Gelman, 2014": "Hoffman, M. D. and Gelman, A. (2014). The No-U-Turn sampler: adaptively "
+    "setting path lengths in Hamiltonian Monte Carlo. Journal of Machine Learning Research 15, 1593–1623.",
+    "Pitman and Yor, 1997": "Pitman, J. and Yor, M. (1997). The two-parameter Poisson–Dirichlet distribution "
+    "derived from a stable subordinator. The Annals of Probability 25(2), 855–900.",
+    "Rao and Kupper, 1967": "Rao, P. V. and Kupper, L. L. (1967). Ties in paired-comparison experiments: a "
+    "generalization of the Bradley–Terry model. Journal of the American Statistical Association 62(317), "
+    "194–204.",
+    PAPER: "Santi, L. and Friel, N. (2026). The Bradley–Terry stochastic block model. The Annals of Applied "
+    "Statistics 20(2), 1766–1787.",
+    "Vehtari et al., 2021": "Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021). "
+    "Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of MCMC. "
+    "Bayesian Analysis 16(2), 667–718.",
+    "Williams, 1982": "Williams, D. A. (1982). Extra-binomial variation in logistic linear models. Applied "
+    "Statistics 31(2), 144–148.",
+}
+
+
+def methods(fit: Draws, convergence: Convergence) -> str:
+    """The paragraph. It ends with the works that it cites, and no others."""
+    terms, weights = _terms(fit), _weights(fit)
+    said = [_data(fit), *_model(fit), *terms.values(), *weights, _run(fit), _verdict(fit, convergence)]
+    said += [f"The software was btsbm-jax {__version__}.", _credit(fit.settings, list(terms), bool(weights))]
+    text = " ".join(filter(None, said))
+    return f"{text} References: {' '.join(work for cited, work in REFERENCES.items() if cited in text)}"
+
+
+def _joined(parts: list[str]) -> str:
+    return " and ".join([", ".join(parts[:-1]), parts[-1]] if len(parts) > 1 else parts)
+
+
+def _gamma(shape: float | None, rate: float | None) -> str:
+    return f"Gamma(shape {shape:g}, rate {rate:.4g})"
+
+
+def _data(fit: Draws) -> str:
+    data, wording = fit.data, wording_of(fit.data)
+    said = f"We analysed {wording.counted(size_of(data))} {wording.among} {data.n_items:,} items"
+    if data.rankings is not None:
+        said += f", as {counted(data.n_decisive + data.n_ties, 'paired comparison')}"
+    if data.n_ties:
+        rule = {"half": ", counted as half a win to each side", "drop": ", which we left out", "model": ""}
+        said += f", including {counted(data.n_ties, 'tie')}{rule[fit.settings.likelihood.ties]}"
+    skipped = [f"{rows:,} ({printable(why)})" for why, rows in data.reading.skipped.items()]
+    return f"{said}." + f" Rows of the source that were not used: {_joined(skipped)}." * bool(skipped)
+
+
+def _model(fit: Draws) -> list[str]:
+    settings = fit.settings
+    chance = f"i {wording_of(fit.data).beats} j with probability λᵢ / (λᵢ + λⱼ)"
+    if settings.model == "plain":
+        prior = (
+            f"Log strengths were normal, with a half-normal({SPREAD_SD:g}) prior on their standard deviation."
+            if settings.a is None
+            else f"The strengths had independent {_gamma(settings.a, settings.b)} priors."
+        )
+        model = "We fitted the Bradley–Terry model (Bradley and Terry, 1952), in which each item has its own"
+        return [f"{model} strength λ, and {chance}.", prior]
+    opening = (
+        f"We fitted {'a dynamic extension of ' * bool(settings.period)}the Bradley–Terry stochastic block "
+        f"model ({PAPER}), in which the items fall into K ordered tiers, those of a tier share a strength λ, "
+        f"and {chance} (Bradley and Terry, 1952)."
+    )
+    strengths = (
+        f"The gaps between neighbouring tiers' log strengths were Gamma(shape {settings.gap_shape:g}, "
+        f"rate r), with a {_gamma(*RATE_PRIOR)} prior on r, which keeps the tiers apart."
+        if settings.separated
+        else f"The tiers' strengths had independent {_gamma(settings.a, settings.b)} priors."
+    )
+    if settings.prior is None:
+        return [opening, *_steps(fit), strengths]
+    return [opening, f"The partition had {_partition(settings.prior)}, so K was learned.", strengths]
+
+
+def _partition(prior: priors.Prior) -> str:
+    match prior:
+        case priors.Gnedin(gamma=gamma, block_weight=1):
+            return f"Gnedin's prior (Gnedin, 2010) with γ = {gamma:g}"
+        case priors.Gnedin() | priors.TaperedGnedin():
+            factor = f"{prior.block_weight:g}^K" + " / K!" * isinstance(prior, priors.TaperedGnedin)
+            return f"Gnedin's prior (Gnedin, 2010) with γ = {prior.gamma:g}, times {factor} and renormalised"
+        case priors.DirichletProcess(alpha=alpha):
+            return f"a Dirichlet process prior (Ferguson, 1973) of concentration {alpha:g}"
+        case priors.PitmanYor(alpha=alpha, sigma=sigma):
+            numbers = f"concentration {alpha:g} and discount {sigma:g}"
+            return f"a Pitman–Yor prior (Pitman and Yor, 1997) of {numbers}"
+        case priors.DirichletMultinomial(beta=beta, max_blocks=most):
+            return f"a Dirichlet–multinomial prior of parameter {beta:g}, with at most {most:,} tiers"
+    return f"the prior {prior}"
+
+
+def _steps(fit: Draws) -> list[str]:
+    names, rungs = fit._column_names()["period"], fit.settings.rungs
+    return [
+        f"One ladder of tiers served all {counted(len(set(names)), 'period')} in which items were followed. "
+        "An item entered it by weights with a Dirichlet(1) prior, and in each period moved from tier k to l "
+        "with probability proportional to πₗ exp(−((log λₗ − log λₖ) / reach)²). "
+        f"Each log π was normal(0, SD {ladder.PULL_SD:g}), and log reach normal({ladder.LOG_REACH:g}, SD 1).",
+        f"The number of the ladder's tiers was held at {rungs}, and the results are conditional on that."
+        if rungs
+        else f"K − 1 had a Poisson({ladder.MEAN_GAPS:g}) prior, with K at most {ladder.MOST_RUNGS}.",
+    ]
+
+
+def _terms(fit: Draws) -> dict[str, str]:
+    """A sentence for each term of the likelihood, by its name."""
+    likelihood, rows, sides, said = fit.settings.likelihood, fit.data.matches, sides_of(fit.data), {}
+    if likelihood.home:
+        said["the factor θ"] = (
+            f"{sides.edge} was a factor θ on the strength of {sides.first} (Caron and Doucet, 2012), with a "
+            f"{_gamma(*likelihood.home_prior)} prior."
+        )
+    if likelihood.models_ties:
+        said["the model of ties"] = (
+            "Ties were modelled by a threshold ν, so that i wins with probability λᵢ / (λᵢ + νλⱼ) (Rao and "
+            f"Kupper, 1967), with a {_gamma(*likelihood.tie_prior)} prior on ν − 1."
+        )
+    if rows.covariates:
+        forms = {"linear": "", "categories": " (as categories)", "quadratic": " (with its square)"}
+        forms["relative"] = " (relative to the two sides' sum)"
+        names = _joined([quoted(one.name) + forms[one.form] for one in rows.covariates])
+        said["the covariates"] = (
+            f"We controlled for {names}: the difference between the two sides entered the log odds linearly, "
+            f"and each coefficient, times its difference's root mean square, had a normal(0, SD "
+            f"{COEFFICIENT_SD:g}) prior."
+        )
+    if rows.contexts:
+        column = fit.data.reading.columns.get("context")
+        contexts = f"values of {quoted(column)}" if column else "contexts"
+        said["the contexts"] = (
+            f"Each item had an offset δ to its log strength in each of the {len(rows.contexts):,} "
+            f"{contexts}, where exp δ was Gamma(shape σ⁻², rate σ⁻²) and σ half-normal({CONTEXT_SD:g})."
+        )
+    return said
+
+
+def _weights(fit: Draws) -> list[str]:
+    data, said = fit.data, []
+    if (data.matches.weighted if data.rankings is None else data.rankings.weight) is not None:
+        column = data.reading.layout and data.reading.columns.get("weight")
+        given = f"its value of {quoted(column)}" if column else "a given weight"
+        said.append(f"Each {wording_of(data).one} was weighted by {given}.")
+    if data.rankings is not None:
+        said.append(
+            "The pairs of one ranking are not independent, so in a ranking of m items each had the weight "
+            "3 / (m + 1), or 3 (m² − Σg²) / (m³ − Σg³) where it had tied or unordered groups of sizes g."
+        )
+    said += [_learned(one) for one in fit._dependence if one.is_learned]
+    if said:
+        said.append(
+            "Weights multiplied the log likelihood and were fixed before sampling, so the posterior is that "
+            "of an adjusted likelihood."
+        )
+    return said
+
+
+def _learned(source: Dependence) -> str:
+    if source.source == "cluster":
+        column = f" by {quoted(source.column)}" if source.column else ""
+        what = f"the results came in {counted(source.clusters, 'cluster')}{column}"
+        size = "the games in that cluster of the side with fewer"
+    else:
+        what = f"each of the {counted(source.clusters, 'pair')} that met could have chances of its own"
+        size = "the games of its pair (Williams, 1982)"
+    few = ", although it rests on few clusters" * (source.clusters < FEW_CLUSTERS)
+    return (
+        f"Because {what}, each game was weighted by 1 / (1 + ρ (m − 1)), where m is {size}. The correlation "
+        f"was estimated by moments as ρ = {source.correlation:.2g}, which left {100 * source.effective:.3g}% "
+        f"of the games' weight; its uncertainty is not in the intervals{few}."
+    )
+
+
+def _is_nuts(settings: Settings) -> bool:
+    return settings.model == "plain" and settings.a is None
+
+
+def _run(fit: Draws) -> str:
+    settings, (chains, draws) = fit.settings, fit._shape
+    sampler = "Markov chain Monte Carlo with latent Gamma variables (Caron and Doucet, 2012)"
+    if _is_nuts(settings):
+        sampler = "the No-U-Turn sampler (Hoffman and Gelman, 2014) in NumPyro"
+    thinned = f", one in every {settings.thin:,} iterations," * (settings.thin > 1)
+    said = (
+        f"We sampled by {sampler}, and kept {counted(draws, 'draw')}{thinned} from "
+        f"{'each of ' * (chains > 1)}{counted(chains, 'chain')} after "
+        f"{counted(settings.warmup, 'iteration')} of warm-up (seed {settings.seed})."
+    )
+    if settings.published:
+        said += (
+            " The chain was that of the authors' own package, run for replication; it does not sample the "
+            "exact posterior of the model stated here."
+        )
+    return said + " The run was interrupted, and these are the draws made until then." * settings.interrupted
+
+
+def _verdict(fit: Draws, convergence: Convergence) -> str:
+    if math.isnan(convergence.rhat):
+        return "There were too few draws to judge convergence, so the results may mislead."
+    verdict = "met" if convergence.converged else "did NOT meet"
+    caution = ", so the results may mislead" * (not convergence.converged)
+    said = (
+        f"The run {verdict} the criteria of convergence, a split R-hat of at most {LARGEST_RHAT} and an "
+        f"effective sample size of at least {fit.settings.ess:,} (Vehtari et al., 2021): the worst values "
+        f"were {rhat_text(convergence.rhat)} and {int(convergence.ess):,}{caution}."
+    )
+    if divergences := getattr(fit, "divergences", 0):
+        said += f" The sampler diverged in {counted(divergences, 'draw')}, which can bias the results."
+    return said
+
+
+def _credit(settings: Settings, terms: list[str], is_weighted: bool) -> str:
+    """Which parts the paper does not have."""
+    weights = ["the weights"] * is_weighted
+    if settings.model == "plain":
+        return "The weighting is that package's own." * is_weighted
+    prior = settings.prior
+    is_tilted = isinstance(prior, priors.TaperedGnedin) or getattr(prior, "block_weight", 1) != 1
+    ours = [
+        *["the extension through time"] * bool(settings.period),
+        *["the factor in K on the partition's prior"] * is_tilted,
+        *["the prior on the gaps"] * settings.separated,
+        *terms,
+        *weights,
+        *["the sampler's moves on the tiers"] * (settings.sweep == "fast" and not settings.published),
+    ]
+    return f"That package adds to the model and sampler of Santi and Friel (2026) {_joined(ours)}." * bool(
+        ours
+    )
