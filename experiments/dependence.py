@@ -71,7 +71,8 @@ def halves_agree(fit_half: Callable[[np.ndarray], Any], n_clusters: int, splits:
     rng, agreed = np.random.default_rng(0), []
     for _ in range(splits):
         side = rng.permutation(n_clusters) % 2 == 0
-        draws = [np.concatenate(fit_half(mask).log_strength) for mask in (side, ~side)]
+        fits = fit_half(side), fit_half(~side)
+        draws = [np.concatenate(fit.log_strength)[:, np.argsort(fit.items)] for fit in fits]
         gap, (one, other) = np.subtract(*np.mean(draws, axis=1)), (np.cov(each.T) for each in draws)
         known, both = np.flatnonzero(np.maximum(one.diagonal(), other.diagonal()) < 0.5), one + other
         i, j = known[np.array(np.triu_indices(len(known), 1))]

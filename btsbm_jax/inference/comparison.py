@@ -155,9 +155,11 @@ def _difference(one: _Observed, other: _Observed, first: Result, second: Result)
         rules = [TIE_RULES[fit.settings.likelihood.ties] for fit in (first, second)]
         if rules[0] != rules[1] and first.data.n_ties:
             return f"in one {rules[0]}, and in the other {rules[1]}. Fit both with the same `ties` (--ties)"
-        return "they are of different data. Fit both to the same matches"
+        return "they are of different data. Fit both to the same results"
     if differ(one.weighted, other.weighted):
-        return "their weights differ, and each game's score carries its weight. Give both the same (--weight)"
+        return (
+            "their weights differ, and each result's score carries its weight. Give both the same (--weight)"
+        )
     if differ(one.by_unit, other.by_unit):
         if not (first.data.matches.clusters or second.data.matches.clusters):
             return "their rankings differ, and LOO leaves out a whole ranking. Fit both to the same table"
