@@ -6,11 +6,13 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ..base.text import counted, percent
+from ..posterior.diagnostics.convergence import rhat_text
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..posterior.result import Result
 from ..report import words
 from ..report.effects import Listing, listings
+from ..report.series import heading_of
 from . import inspecting, ranking, terminal
 
 
@@ -20,6 +22,7 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     table = fit.leaderboard(k)
     mode = counted(posterior.mode, "tier")
     terminal.heading(f"Most likely {mode} (95% interval {posterior.lower} to {posterior.upper})")
+    _show_controls(fit)
     if most_rows:
         ranking.as_text(table, "log", most_rows, truth)
         terminal.say()
@@ -30,7 +33,9 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     ball = fit.credible_ball()
     sizes = ball.estimate.value_counts().sort_index()
     blocks = f"{counted(len(sizes), 'block')} of {words.some([f'{size:,}' for size in sizes], 12)} items"
-    terminal.entry("VI estimate", f"{blocks}; 95% credible ball {ball}, of radius {ball.radius:.2f} bits")
+    estimate = f"{blocks}; 95% credible ball {ball}, of radius {ball.radius:.2f} bits"
+    why = words.why_counts_differ(len(sizes), posterior.mode)
+    terminal.entry("VI estimate", f"{estimate}. {why}" if why else estimate)
 
     chances = fit.top_block_probability().loc[table.index].sort_values(ascending=False, kind="stable")
     likely = chances.iloc[: max(1, (chances >= 0.25).sum())]
@@ -40,6 +45,12 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     show_the_rest(fit, k)
 
 
+def _show_controls(*fits: Fit) -> None:
+    if controls := words.controlled_for(*fits):
+        terminal.say(controls)
+        terminal.say()
+
+
 def show_the_rest(fit: Result, k: int | None = None) -> None:
     """The named parameters, any learned weights, the chains, and what any covariates and context do."""
     for label, text in words.parameters(fit).items():
@@ -47,7 +58,7 @@ def show_the_rest(fit: Result, k: int | None = None) -> None:
             terminal.entry(label.split()[0], text)
     inspecting.show_weights({"": fit._dependence})
     settings, convergence = fit.settings, fit.convergence()
-    worst = f"R-hat {_number(convergence.rhat, '.3f')} and ESS {_number(convergence.ess, ',.0f')} at worst"
+    worst = f"R-hat {rhat_text(convergence.rhat)} and ESS {_number(convergence.ess // 1, ',.0f')} at worst"
     run = f"{settings.chains} × {settings.draws:,} draws (seed {settings.seed})"
     terminal.entry("Chains", f"{_verdict(fit)}: {worst}, from {run}")
     for listing in listings(fit, k):
@@ -73,15 +84,16 @@ def show_many(fits: Mapping[str, Fit]) -> None:
             row["k_mode"],
             f"{row['k_lower']}–{row['k_upper']}",
             *(_number(mean, "#.3g") for mean in parameters[name]),
-            _number(row["rhat"], ".3f"),
-            _number(row["ess"], ",.0f") + (" " if row["converged"] else "!"),
+            rhat_text(row["rhat"]),
+            _number(row["ess"] // 1, ",.0f") + (" " if row["converged"] else "!"),
             "weak" * words.top_is_weak(fits[name]),
             _within(row["top_tier"], terminal.width() - 48 - 8 * len(parameters[name])),
         ]
         for name, row in table.to_dict("index").items()
     ]
     terminal.heading("The most likely number of tiers, K, in each data set")
-    header = ["Data set", "K", "95%", *headings.values(), "R-hat", "ESS ", "Border", "Top tier"]
+    _show_controls(*fits.values())
+    header = [heading_of(fits), "K", "95%", *headings.values(), "R-hat", "ESS ", "Border", "Top tier"]
     terminal.table(header, rows, "<" + ">" * (len(header) - 2) + "<")
     terminal.say()
     verdict = f"converged in {table['converged'].sum():,} of {counted(len(table), 'data set')}"

@@ -10,6 +10,7 @@ import numpy as np
 from ..data.cautions import similar_names, unconnected
 from ..data.comparisons import Comparisons, Reading
 from ..data.periods import linked
+from ..data.sides import sides_of
 from ..model.dependence import Dependence, assess
 from ..model.likelihood import Likelihood
 from ..reading.reader import Contents, all_warnings
@@ -116,9 +117,11 @@ def suggestions(data: Comparisons | Mapping[str, Comparisons], **options: object
     won, lost, _ = home_record(sets)
     clear_edge = max(CLEAR_SHARE * (won + lost), CLEAR_ERRORS * np.sqrt(won + lost) / 2)
     if not options.get("home") and abs(won - lost) / 2 >= clear_edge > 0:
+        sides = sides_of(*sets)
+        first = sides.first[0].upper() + sides.first[1:]
         hints.append(
-            f"The first (home) side won {won / (won + lost):.0%} of the decisive matches. "
-            "Fit with --home to learn that edge apart from the strengths."
+            f"{first} won {won / (won + lost):.0%} of the decisive matches. "
+            f"Fit with --home to learn the effect of {sides.being_first} apart from the strengths."
         )
     tied = sum(one.n_ties for one in sets)
     total = tied + sum(one.n_decisive for one in sets)

@@ -47,6 +47,7 @@ def scalars(values: Values, data: Comparisons) -> dict[str, tuple[Parameter, np.
     found = {}
     for name, draws in values.items():
         row = PARAMETERS[name]
+        row = row.worded_for(data) if row.worded_for else row
         if row.entries is None:
             found[name] = row, draws
         elif row.listed:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..base.errors import InputError, ParetoKWarning, warn
 from ..base.text import counted
+from ..data.sides import sides_of
 from .dependence import DependenceQuestions
 from .diagnostics.convergence import Convergence, diagnose
 from .diagnostics.loo import Loo, cross_validate
@@ -281,7 +282,8 @@ class Result(Predictions, DependenceQuestions):
 
     def _repr_html_(self) -> str:
         finding, table = self._finding()
-        lines = [*self._dependence_in_words(applied=False), f"{self!r}. {finding}", self.settings.describe()]
+        model = self.settings.describe(sides_of(self.data).edge)
+        lines = [*self._dependence_in_words(applied=False), f"{self!r}. {finding}", model]
         return as_html([*lines, *self._dependence_in_words(applied=True), self.convergence().message], table)
 
     @abstractmethod

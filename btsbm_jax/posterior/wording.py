@@ -21,6 +21,9 @@ class Wording(NamedTuple):
     tie: str
     wins: str  # "A …"
     beats: str  # "A … B"
+    to_beat: str  # what `beats` means in a cycle
+    beating: str
+    wins_heading: str  # over a column of chances
     a_win: str
     no_win: str
     row_over_column: str
@@ -59,6 +62,9 @@ OF_MATCHES = Wording(
     tie="tie",
     wins="wins",
     beats="beats",
+    to_beat="To beat an opponent is to win more often than lose against it.",
+    beating="beating",
+    wins_heading="Wins",
     a_win="a win",
     no_win="no win",
     row_over_column="Wins of the row over the column",
@@ -80,6 +86,9 @@ OF_RANKINGS = Wording(
     tie="tied pair",
     wins="finishes ahead",
     beats="finishes ahead of",
+    to_beat="That means ahead of it more often than behind it.",
+    beating="finishing ahead of",
+    wins_heading="Ahead",
     a_win="finishing ahead",
     no_win="never ahead",
     row_over_column="How often the row finished ahead of the column",

@@ -15,6 +15,7 @@ from ..posterior.fit import Fit
 from ..posterior.result import Result
 from ..posterior.wording import wording_of
 from . import plot
+from .effects import listings
 
 DPI = 144
 SCALE = 0.75  # screen pixels for each pixel of an image
@@ -49,6 +50,15 @@ def picture_of_tiers(fit: Fit, k: int | None) -> Picture:
     """The figure for a paper, enlarged for a screen."""
     caption = "The items in their tiers. Those of one tier are level, as far as the data show."
     return _render(partial(plot.tiers, fit, k), caption, "opening", dpi=2 * DPI, scale=0.5)
+
+
+def illustrated_effects(fit: Result, k: int | None) -> list[dict[str, object]]:
+    """The tables of effects. The first is of any covariates, and has their figure."""
+    tables = [one._asdict() for one in listings(fit, k)]
+    if fit.coefficients:
+        caption = "The effects on one scale: what a side gains when it is ahead by a typical difference."
+        tables[0]["picture"] = _render(partial(plot.covariate_effects, fit), caption, "effects")
+    return tables
 
 
 def pictures_of_baseline(fit: Result) -> list[Picture]:

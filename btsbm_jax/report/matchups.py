@@ -58,20 +58,22 @@ def surest_edges(fit: Result, item: str | None = None, most: int = EDGES) -> Lis
         ]
         for row in shown.itertuples()
     ]
+    wording = wording_of(fit.data)
     header = [
         "Item",
         "Against",
-        "Wins",
+        wording.wins_heading,
         "Expected",
         "95% interval",
         "P(better)",
-        f"{wording_of(fit.data).game.capitalize()}s",
+        f"{wording.game.capitalize()}s",
     ]
     note = (
-        f"“Wins” is the item's own chance against that opponent, with its interval. “Expected” is what the "
-        f"{_ladder(fit)} give, and P(better) is the probability that its own chance is higher."
+        f"“{wording.wins_heading}” is the item's own chance against that opponent, with its interval. "
+        f"“Expected” is what the {_ladder(fit)} give, and P(better) is the probability that its own "
+        "chance is higher."
     )
-    note += " A tie is not a win." * fit.settings.likelihood.models_ties
+    note += f" A tie is not {wording.a_win}." * fit.settings.likelihood.models_ties
     if len(shown) < len(table):
         note += f" These are the surest {len(shown):,} of {len(table):,} pairs."
     if item is None:
@@ -84,12 +86,13 @@ def surest_cycles(fit: Result) -> Listing:
     rows = [
         [*map(printable, names), percent(chance)] for *names, chance in fit.cycles(CYCLES).to_numpy().tolist()
     ]
+    wording = wording_of(fit.data)
     note = (
-        "A beats B, B beats C, and C beats A. To beat an opponent is to win more often than lose against it. "
+        f"A {wording.beats} B, B {wording.beats} C, and C {wording.beats} A. {wording.to_beat} "
         "Among many items, a few cycles can look likely by chance."
     )
     if not rows:
-        note = "No three items are likely to beat each other in a circle."
+        note = "No three items are likely to form a cycle."
     return Listing("The surest cycles", ["A", "B", "C", "Probability"], "<<<>", rows, note)
 
 

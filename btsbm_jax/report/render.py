@@ -21,9 +21,15 @@ from ..posterior.timeline.result import Timeline
 from ..posterior.wording import record_cell, wording_of
 from ..version import __version__
 from . import careers, matchups, words
-from .effects import held_level, listings
+from .effects import held_level
 from .figures.style import TIERS
-from .gallery import picture_of_tiers, pictures_of_baseline, pictures_of_many, pictures_of_one
+from .gallery import (
+    illustrated_effects,
+    picture_of_tiers,
+    pictures_of_baseline,
+    pictures_of_many,
+    pictures_of_one,
+)
 from .picker import picker_data
 from .series import Seasons, paths, top_tier_chances
 
@@ -50,7 +56,7 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "tiers": _by_tier(table),
         "tiered": "tier" in table,
         "has_ties": fit.data.n_ties > 0,
-        "effects": listings(fit, k),
+        "effects": illustrated_effects(fit, k),
         "notes": words.method(fit),
         "brief": brief,
     }
@@ -107,15 +113,12 @@ def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) 
     for row, (name, fit) in zip(rows, fits.items(), strict=True):
         row["top_tier"] = list(map(printable, row["top_tier"]))
         row.update({"name": name, "link": links.get(str(name)), "weak": words.top_is_weak(fit)})
-    low, high = table["k_mode"].min(), table["k_mode"].max()
-    tiers = counted(low, "tier") if low == high else f"{low} to {high} tiers"
     chances = top_tier_chances(Seasons(fits), LEADERS)
     leader = chances.sum(axis=1).idxmax()
     return _fill(
         "many.html",
         title=title,
-        sentence=f"The {len(fits):,} data sets most likely have {tiers} each, "
-        f"and {printable(leader)} is in the top one most often.",
+        sentence=words.sentence_across(fits, leader),
         links={},
         dependence=words.dependence_across(fits),
         cautions=words.cautions_across(fits),

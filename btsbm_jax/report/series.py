@@ -1,5 +1,6 @@
 """Tiers in a series, for figures and the page: one fit after another, or a timeline's periods."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -10,11 +11,42 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..base.text import printable, unknown_name
+from ..data.seasons import season, time_keys
+from ..data.words import words
 from ..posterior.fit import Fit
+from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
 from ..posterior.timeline.tables import tier_chances
 
 Fits = Mapping[str, Fit]
+
+
+_TIME = re.compile(
+    r"(?:year|yr|season|date|month|quarter|half|(?:game)?week|(?:match)?day|round|period|decade|era|time)s?\d*"
+)
+_YEAR = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?!\d)")
+_IDS = {"id", "prompt", "question", "task", "worker", "judge", "rater", "annotator", "user", "seed"}
+
+
+def split_by(fits: Mapping[str, Result]) -> str:
+    """The column whose values name the data sets, if they share one."""
+    columns = {fit.data.reading.columns.get("by", "") for fit in fits.values()}
+    return columns.pop() if len(columns) == 1 else ""
+
+
+def runs_in_time(fits: Mapping[str, Result]) -> bool:
+    """Whether the data sets follow each other in time. Numbers alone do not say so: prompts have them too."""
+    names, header = list(map(str, fits)), words(split_by(fits))
+    if not any(map(_TIME.fullmatch, header)):
+        dated = (
+            season(name) or _YEAR.search(name) or any(map(_TIME.fullmatch, words(name))) for name in names
+        )
+        if _IDS.intersection(header) or not all(dated):
+            return False
+    if all(re.match(r"\d{4}-\d\d-\d\d", name) for name in names):
+        return names == sorted(names)
+    keys = time_keys(names)
+    return keys is not None and keys == sorted(keys)
 
 
 class Seasons:
@@ -24,6 +56,7 @@ class Seasons:
 
     def __init__(self, fits: Fits) -> None:
         self.names, self.fits = list(fits), list(fits.values())
+        self.in_time, self.column = runs_in_time(fits), split_by(fits)
 
     def band(self, measure: str) -> pd.DataFrame:
         """`mean`, `lower` and `upper` of "top_size", or of a measure of balance."""
@@ -53,6 +86,7 @@ class Periods:
 
     def __init__(self, fit: Timeline) -> None:
         self.names, self.fit, self.spans = list(fit._spans.names), fit, fit._spans
+        self.in_time, self.column = True, ""
 
     def band(self, measure: str) -> pd.DataFrame:
         if measure == "top_share":
@@ -79,10 +113,12 @@ def series_of(fits: Fits | Timeline) -> Seasons | Periods:
 
 
 def top_tier_chances(series: Seasons | Periods, most: int) -> pd.DataFrame:
-    """(item, data set) for the items that were there most, so ordered that eras run down the diagonal."""
+    """(item, data set) for the items that were there most. In time, their eras run down the diagonal."""
     chances = series.top_chances()
     leaders = pd.concat(chances).groupby(level=0).sum().nlargest(most).index
     table = pd.concat([season.reindex(leaders) for season in chances], axis=1, ignore_index=True)
+    if not series.in_time:
+        return table
     when = table.fillna(0) @ table.columns / table.sum(axis=1)
     return table.loc[when.sort_values(kind="stable").index]
 
@@ -96,4 +132,11 @@ def paths(fits: Mapping[str, Fit], links: Mapping[str, str]) -> dict[str, Any]:
         sets.append({"name": printable(name), "link": link, "items": len(tiers), "weak": weak})
         for position, (item, tier) in enumerate(tiers.items(), 1):
             steps[item].append([number, tier + 1, position, chances[item]])
-    return {"sets": sets, "items": [[printable(item), path] for item, path in steps.items()]}
+    items, in_time = [[printable(item), path] for item, path in steps.items()], runs_in_time(fits)
+    return {"sets": sets, "items": items, "in_time": in_time, "heading": heading_of(fits)}
+
+
+def heading_of(fits: Mapping[str, Result]) -> str:
+    """For the column of a table that names the data sets."""
+    column = "" if runs_in_time(fits) else printable(split_by(fits))
+    return column[:1].upper() + column[1:] or "Data set"

@@ -7,8 +7,9 @@ from functools import singledispatch
 
 import numpy as np
 
-from ..base.text import counted, percent, printable
+from ..base.text import counted, percent, printable, quoted
 from ..data.cautions import unconnected
+from ..data.sides import sides_of
 from ..model.dependence import Dependence
 from ..model.likelihood import TIE_RULES
 from ..posterior.draws.access import leads
@@ -17,8 +18,10 @@ from ..posterior.fit import Fit
 from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
 from ..posterior.wording import size_of, wording_of
+from .series import runs_in_time, split_by
 
-SURE = 0.8  # an item is settled in its tier from this probability up
+SURE = 0.8  # an item's tier, or the number of tiers, is settled from this probability up
+LEADERS = 3  # who are named where the top tier is unclear
 
 
 def some(names: list[str], most: int) -> str:
@@ -35,22 +38,58 @@ def sentence(fit: Result, k: int | None = None) -> str:
     chance = percent((leads(fit, *fit._strongest_first()[:2, None]) > 0).mean())
     return (
         f"{printable(first)} leads the {len(fit.items):,} items, and is stronger than {printable(second)} "
-        f"with probability {chance}. This is plain Bradley–Terry, which has no tiers.{_in_offsets(fit)}"
+        f"with probability {chance}. This is plain Bradley–Terry, which has no tiers.{_conditions(fit)}"
     )
 
 
 @sentence.register
 def _of_blocks(fit: Fit, k: int | None = None) -> str:
     tiers, n = fit._ranking(k)["tier"], len(fit.items)
-    count, top = tiers.max() + 1, [printable(name) for name in tiers.index[tiers == 0]]
-    chance = percent(fit.k_posterior().pmf.get(count, 0))
+    count, posterior = tiers.max() + 1, fit.k_posterior()
+    chance, ending = percent(posterior.pmf.get(count, 0)), _conditions(fit)
+    is_sure = posterior.pmf[posterior.mode] >= SURE or posterior.lower == posterior.upper
     if count == 1 and k is None:
-        return f"The {n:,} items most likely form a single tier ({chance}){unparted(fit)}.{_in_offsets(fit)}"
-    verb = "most likely fall into" if k is None else "are cut into"
-    split = f"The {n:,} items {verb} {counted(count, 'tier')} (probability {chance})"
-    who = f"{top[0]} alone" if len(top) == 1 else some(top, 2)
-    border = ", above a weak border" if top_is_weak(fit, k) else ""
-    return f"{split}, with {who} at the top{border}.{_in_offsets(fit)}"
+        doubt = "" if is_sure else f" There may be up to {posterior.upper:,} tiers."
+        return f"The {n:,} items most likely form a single tier ({chance}){unparted(fit)}.{doubt}{ending}"
+    if k is not None or is_sure:
+        verb = "most likely fall into" if k is None else "are cut into"
+        split = f"The {n:,} items {verb} {counted(count, 'tier')} (probability {chance})"
+    else:
+        between = "or" if posterior.upper == posterior.lower + 1 else "to"
+        span = f"{posterior.lower:,} {between} {posterior.upper:,}"
+        split = f"The {n:,} items fall into {span} tiers, most likely {count:,} (probability {chance})"
+    if count == 1:
+        return f"{split}.{ending}"
+    if top_is_weak(fit, k):
+        return f"{split}. {_what_is_clear(fit, k)}{ending}"
+    top = [printable(name) for name in tiers.index[tiers == 0]]
+    return f"{split}, with {f'{top[0]} alone' if len(top) == 1 else some(top, 2)} at the top.{ending}"
+
+
+def _what_is_clear(fit: Fit, k: int | None) -> str:
+    """In place of a top tier whose border is weak: the first clear border, and the likeliest leaders."""
+    tiers, borders = fit._ranking(k)["tier"], fit.borders(k)
+    border = "No border between them is clear."
+    if len(clear := borders[~borders["weak"]]):
+        above = int((tiers < clear["lower"].iloc[0]).sum())
+        border = f"The first clear border is below the top {above:,}."
+    chances = fit.top_block_probability().loc[tiers.index].nlargest(LEADERS)
+    chances = chances.iloc[: max(1, (chances >= 0.5).sum())]
+    leaders = some([f"{printable(name)} ({percent(p)})" for name, p in chances.items()], LEADERS)
+    return f"{border} Likeliest to be in the top tier: {leaders}."
+
+
+def sentence_across(fits: Mapping[str, Fit], leader: str) -> str:
+    """The same for several data sets, where `leader` has the most chance of the top tier over all."""
+    posteriors = [fit.k_posterior() for fit in fits.values()]
+    low, high = min(k.mode for k in posteriors), max(k.mode for k in posteriors)
+    tiers = counted(low, "tier") if low == high else f"{low} to {high} tiers"
+    unsure = sum(k.pmf[k.mode] < SURE for k in posteriors)
+    doubt = f", though that number is unsure in {'all' if unsure == len(fits) else unsure}" * bool(unsure)
+    return (
+        f"The {len(fits):,} data sets most likely have {tiers} each{doubt}. Over all of them, "
+        f"{printable(leader)} is the likeliest to be in the top tier. {controlled_for(*fits.values())}"
+    ).strip()
 
 
 @sentence.register
@@ -58,11 +97,16 @@ def _of_timeline(fit: Timeline, k: int | None = None) -> str:
     table, names, k = fit.summary(), fit._spans.names, fit._modal_tiers()
     opening = f"From {printable(names[0])} to {printable(names[-1])}, {len(fit.items):,} items most likely"
     if k == 1:
-        return f"{opening} form a single tier{unparted(fit)}."
+        return f"{opening} form a single tier{unparted(fit)}.{_controlled(fit)}"
     periods = table.loc[table["tier"] == table["tier"].min(), "item"].value_counts()
     longest = some([printable(name) for name in periods.index[periods == periods.max()]], 2)
     reign = counted(periods.max(), "period")
-    return f"{opening} move among {k} tiers. Longest at the top: {longest}, for {reign}."
+    share = (fit._derived()["n_tiers"] == k).mean()
+    doubt = f" (probability {percent(share)})" if share < SURE else ""
+    if fit.settings.rungs:
+        doubt = f", on a ladder held at {counted(fit.settings.rungs, 'rung')}"
+    top = f"Longest at the top: {longest}, for {reign}."
+    return f"{opening} move among {k} tiers{doubt}. {top}{_controlled(fit)}"
 
 
 def places(best: int, worst: int) -> str:
@@ -76,6 +120,41 @@ def unparted(fit: Result) -> str:
     if fit.settings.likelihood.matchups:
         return ": whatever their matchups, none is clearly stronger against the field"
     return ": the results cannot part them"
+
+
+def controlled_for(*fits: Result) -> str:
+    """What the ranking leaves out, as a sentence. It is empty without covariates or a context."""
+    names = [one.name for fit in fits for one in fit.data.matches.covariates]
+    names += [fit.data.reading.columns.get("context", "context") for fit in fits if fit.data.matches.contexts]
+    if not names:
+        return ""
+    parts = [quoted(name) for name in dict.fromkeys(names)]
+    if any(fit.settings.likelihood.home for fit in fits):
+        parts.append(sides_of(*(fit.data for fit in fits)).being_first)
+    return f"The ranking is controlled for {some(parts, 6)}."
+
+
+def _controlled(fit: Result) -> str:
+    return f" {controlled_for(fit)}".rstrip()
+
+
+def _conditions(fit: Result) -> str:
+    return _controlled(fit) + _in_offsets(fit)
+
+
+def why_counts_differ(blocks: int, tiers: int) -> str:
+    """Why the VI estimate's number of groups is not the likeliest number of tiers, or nothing if it is."""
+    if blocks == tiers:
+        return ""
+    if blocks < tiers:
+        return (
+            f"That is fewer than the likeliest number, {tiers:,}, because it is cautious: it leaves items "
+            "together where the draws disagree on who is in which tier."
+        )
+    return (
+        f"That is more than the likeliest number, {tiers:,}, because it hedges: items whose tier is in doubt "
+        "can get groups of their own."
+    )
 
 
 def _in_offsets(fit: Result) -> str:
@@ -107,8 +186,11 @@ def title(fits: Mapping[str, Result]) -> str:
     source = re.sub(r"(\.[A-Za-z]\w{0,6}){1,2}\b", "", fit.data.reading.source).replace("_", " ")
     source = re.sub(r"^(a DataFrame|a stream|standard input)(, )?", "", source)
     if others:
-        source, span = source.rpartition(", ")[0], f"{name} to {others[-1][0]}"
-        return f"{source}: tiers from {span}" if source else f"Tiers from {span}"
+        source, column = source.rpartition(", ")[0], split_by(fits)
+        span = f"by {column}" if column else f"in {len(fits):,} data sets"
+        if runs_in_time(fits):
+            span = f"from {name} to {others[-1][0]}"
+        return f"{source}: tiers {span}" if source else f"Tiers {span}"
     subject = source if str(name) in source else ", ".join(filter(None, [source, str(name)]))
     kind = "Tiers through time" if fit.settings.period else "Leaderboard"
     return f"{kind}: {subject}" if subject else kind
@@ -129,7 +211,7 @@ def method(fit: Result) -> dict[str, str]:
     return {
         **parameters(fit),
         "Convergence": fit.convergence().message.replace("`", ""),
-        "Model": f"The fit used the {fit.settings.describe()}.",
+        "Model": f"The fit used the {fit.settings.describe(sides_of(fit.data).edge)}.",
         "Data": _data(fit),
         **({"Dependence": " ".join(said)} if (said := fit._dependence_in_words(applied=True)) else {}),
         "Left out": left_out(fit),
@@ -202,7 +284,9 @@ def notes_across(fits: Mapping[str, Fit]) -> dict[str, str]:
     chances = [percent(p) for p in sorted(fit.k_posterior().pmf.max() for fit in fits.values())]
     sure = chances[0] if chances[0] == chances[-1] else f"{chances[0]} to {chances[-1]}"
     converged = sum(fit.convergence().converged for fit in fits.values())
-    models = list(dict.fromkeys(f"the {fit.settings.describe()}" for fit in fits.values()))
+    models = list(
+        dict.fromkeys(f"the {fit.settings.describe(sides_of(fit.data).edge)}" for fit in fits.values())
+    )
     return {
         "Top tier": f"Its mean size runs from {sizes[least]:.1f} ({least}) to {sizes[most]:.1f} ({most}).",
         "How sure": f"The most likely number of tiers has a probability of {sure}.",
@@ -250,6 +334,7 @@ def _how_sure(fit: Fit) -> str:
     table, k = fit.summary(), fit.k_posterior().mode
     blocks = counted(table["vi_block"].nunique(), "group")
     estimate = f"Over all numbers of tiers, the grouping of least expected error (VI) has {blocks}."
+    estimate = f"{estimate} {why_counts_differ(table['vi_block'].nunique(), k)}".strip()
     if k == 1:
         beyond = ", beyond the effects" * fit.data.matches.has_effects
         return f"These results do not show that any item is stronger than another{beyond}. {estimate}"

@@ -13,7 +13,7 @@ import btsbm_jax as bt
 from btsbm_jax.base.text import printable
 from btsbm_jax.report import picker, render
 from btsbm_jax.report.page import write_results
-from tests.fits import fit_of, make_fit, make_fits_with_effects, make_timeline, with_matchups
+from tests.fits import PATHS, fit_of, make_fit, make_fits_with_effects, make_timeline, with_matchups
 from tests.report.names import AWKWARD
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
@@ -266,6 +266,14 @@ def test_a_timeline_opens_on_careers_and_finds_anyone(browser, tmp_path, monkeyp
                 f"{names[1]}, 2021: tier 3 (80% sure); won 0, lost 1",
             ]
         )
+
+
+def test_the_chart_opens_on_careers_that_move(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr("btsbm_jax.report.careers.LEADERS", 2)
+    monkeypatch.setitem(PATHS, "Ann", [0, 0, 0])
+    bt.write_report(make_timeline(draws=20), tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html") as page:
+        assert set(page.locator("#chosen button").all_inner_texts()) == {"Bob", "Cy"}
 
 
 @pytest.mark.parametrize("kind", ["halves", "venues and ties", "effects", "a baseline's effects"])

@@ -27,6 +27,7 @@ class Parameter:
     positive: bool = True  # so the sampler carries its logarithm
     entries: Callable[[Comparisons], Sequence[str]] | None = None  # their names, if it is a vector
     listed: bool = True  # in tables of parameters and in the diagnostics; a long vector has its own summary
+    worded_for: Callable[[Comparisons], "Parameter"] | None = None  # the same in words that suit the data
 
     @property
     def heading(self) -> str:

@@ -9,17 +9,25 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.text import percent
 from ...data.comparisons import Comparisons
+from ...data.sides import HOME, Sides, sides_of
 from ..likelihood import Likelihood, outcome_logs
 from .base import Array, Augmented, Design, Device, Parameter, Term, Values
 
 
-def _explain(estimate: str, values: Values) -> str:
-    logs = outcome_logs(np.log(values["home_advantage"]), np.log(values.get("tie_threshold", 1.0)))
-    win, _, loss = (percent(np.exp(chance).mean()) for chance in logs)
-    return (
-        f"Playing at home multiplies a side's strength by θ = {estimate}. "
-        f"Between equals, the home side wins {win} of matches and loses {loss}."
-    )
+def _parameter(sides: Sides) -> Parameter:
+    def explain(estimate: str, values: Values) -> str:
+        logs = outcome_logs(np.log(values["home_advantage"]), np.log(values.get("tie_threshold", 1.0)))
+        win, _, loss = (percent(np.exp(chance).mean()) for chance in logs)
+        cause = sides.being_first[0].upper() + sides.being_first[1:]
+        return (
+            f"{cause} multiplies a side's strength by θ = {estimate}. "
+            f"Between equals, {sides.first} wins {win} of matches and loses {loss}."
+        )
+
+    def worded_for(data: Comparisons) -> Parameter:
+        return _parameter(sides_of(data))
+
+    return Parameter("home_advantage", sides.edge, sides.edge, "θ", explain, worded_for=worded_for)
 
 
 @dataclass(frozen=True)
@@ -30,7 +38,7 @@ class HomeAdvantage(Term):
     prior_rate: Array
     home_wins: Array
 
-    PARAMETERS = (Parameter("home_advantage", "Home advantage", "Home advantage", "θ", _explain),)
+    PARAMETERS = (_parameter(HOME),)
 
     @staticmethod
     def is_in(likelihood: Likelihood, data: Comparisons) -> bool:

@@ -13,7 +13,7 @@ from .base import Array, Augmented, Device, Parameter, Term, Values
 
 def _explain(estimate: str, values: Values) -> str:
     tie = percent(np.mean(1 - 2 / (values["tie_threshold"] + 1)))
-    return f"The tie threshold is ν = {estimate}. On neutral ground, equals tie {tie} of their matches."
+    return f"The tie threshold is ν = {estimate}. All else being level, equals tie {tie} of their matches."
 
 
 @dataclass(frozen=True)

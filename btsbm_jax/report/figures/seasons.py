@@ -1,7 +1,7 @@
 """Figures across data sets, such as seasons. Most take a timeline's periods too."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from ...inference.comparison import compare
 from ...posterior.fit import Fit
 from ...posterior.plain import PlainFit
 from ...posterior.timeline.result import Timeline
-from ..series import Fits, series_of, top_tier_chances
+from ..series import Fits, Periods, Seasons, series_of, top_tier_chances
 from . import accepts, style
 from .names import labels, name_columns, name_rows
 from .style import Target
@@ -31,7 +31,7 @@ def k_by_season(fits: Fits, *, ax: Target = None) -> Axes:
     posteriors = [fit.k_posterior() for fit in fits.values()]
     values = np.arange(min(k.lower for k in posteriors), max(k.upper for k in posteriors) + 1)
     shares = np.array([k.pmf.reindex(values, fill_value=0) for k in posteriors]).T
-    ax = _axes(fits, ax, 3.8)
+    ax = _axes(series_of(fits), ax, 3.8)
     image = _shade(ax, shares, values, numbered=True)
     ax.invert_yaxis()
     modes = np.array([k.mode for k in posteriors]) - values[0]
@@ -46,8 +46,8 @@ def k_by_season(fits: Fits, *, ax: Target = None) -> Axes:
 def top_block_size(fits: Fits | Timeline, *, ax: Target = None) -> Axes:
     """The number of items in the strongest block, with its 95% interval."""
     series = series_of(fits)
-    table, ax = series.band("top_size"), _axes(series.names, ax)
-    _band(ax, table["mean"], table["lower"], table["upper"])
+    table, ax = series.band("top_size"), _axes(series, ax)
+    _band(ax, table["mean"], table["lower"], table["upper"], joined=series.in_time)
     ax.set(ylabel="items", ylim=(0, None))
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     style.title(ax, "Size of the top tier", "Mean and 95% interval.")
@@ -64,8 +64,8 @@ def balance(fits: Fits | Timeline, measure: str = "blocks", *, ax: Target = None
         A row of `Fit.balance()`.
     """
     series = series_of(fits)
-    table, ax = series.band(one_of("measure", measure, tuple(BALANCE))), _axes(series.names, ax)
-    _band(ax, table["mean"], table["lower"], table["upper"])
+    table, ax = series.band(one_of("measure", measure, tuple(BALANCE))), _axes(series, ax)
+    _band(ax, table["mean"], table["lower"], table["upper"], joined=series.in_time)
     ax.set(ylabel="balance", ylim=(-0.02, 1.02))
     style.title(ax, "Competitive balance", f"{BALANCE[measure]} Mean and 95% interval.")
     return ax
@@ -82,13 +82,14 @@ def top_block_probability(fits: Fits | Timeline, *, top: int | None = 30, ax: Ta
     """
     series = series_of(fits)
     if top is None:
-        return _dots(_axes(series.names, ax, 3.8), series.top_chances())
+        return _dots(_axes(series, ax, 3.8), series.top_chances())
     table = top_tier_chances(series, whole_number("top", top, 1))
 
     room = max(len(table) * 13.0, 110)
     ours = not isinstance(ax, Axes)
     ax = style.axes(ax, room / 72 + 1.6, 8)
     name_columns(ax, series.names, 340 if ours else None)
+    _name_axis(ax, series)
     thinned = name_rows(ax, table.index, room if ours else None)
     image = _heat(ax, table.to_numpy())
     style.colour_bar(ax, image, "probability")
@@ -109,13 +110,14 @@ def item_tier(fits: Fits | Timeline, item: str, *, ax: Target = None) -> Axes:
     series = series_of(fits)
     path, tiers = series.tiers_of(item), np.full(len(series.names), np.nan)
     shares = np.full((max((len(chances) for _, chances, _ in path.values()), default=1), len(tiers)), np.nan)
-    ax = _axes(series.names, ax)
+    ax = _axes(series, ax)
     for place, (tier, chances, weak) in path.items():
         tiers[place], shares[: len(chances), place] = tier, chances
         borders = np.flatnonzero(weak) + 0.5
         ax.hlines(borders, place - 0.5, place + 0.5, colors=style.RED, linestyles=":", linewidth=1.2)
     image = _shade(ax, shares, np.arange(1, len(shares) + 1))
-    ax.plot(tiers, "o-", color=style.ORANGE, markeredgecolor="white", markersize=7, linewidth=1.5)
+    line = "o-" if series.in_time else "o"
+    ax.plot(tiers, line, color=style.ORANGE, markeredgecolor="white", markersize=7, linewidth=1.5)
     ax.set_ylabel("tier (1 is the strongest)")
     style.colour_bar(ax, image, "probability")
     (name,), font = labels([item], 44)
@@ -142,29 +144,38 @@ def elpd_gain(
     pairs = [{"fit": fit, "baseline": baselines[name]} for name, fit in fits.items()]
     table = pd.DataFrame([compare(pair).loc["baseline"] for pair in pairs])
     gain, error = table["elpd_diff"], table[column]
-    ax = _axes(fits, ax)
+    series = series_of(fits)
+    ax = _axes(series, ax)
     ax.axhline(0, color=style.MUTED, linewidth=0.8)
-    _band(ax, gain, gain - error, gain + error)
+    _band(ax, gain, gain - error, gain + error, joined=series.in_time)
     ax.set_ylabel("ΔELPD", usetex=False)
     kind = "paired standard error" if se == "paired" else "standard error in the paper's form"
-    note = f"Mean gain {gain.mean():.1f}. The band is ± one {kind}."
+    note = f"Mean gain {gain.mean():.1f}. The shading is ± one {kind}."
     style.title(ax, "Predictive gain over the baseline", note)
     return ax
 
 
-def _axes(names: Collection[str], target: Target, height: float = 3.3) -> Axes:
-    ax = style.axes(target, height + 0.04 * min(max(len(str(name)) for name in names), 18))
-    name_columns(ax, names)
+def _axes(series: Seasons | Periods, target: Target, height: float = 3.3) -> Axes:
+    ax = style.axes(target, height + 0.04 * min(max(len(str(name)) for name in series.names), 18))
+    name_columns(ax, series.names)
+    _name_axis(ax, series)
     return ax
 
 
-def _band(ax: Axes, centre: pd.Series, lower: pd.Series, upper: pd.Series) -> None:
+def _name_axis(ax: Axes, series: Seasons | Periods) -> None:
+    if series.column and not series.in_time:
+        (name,), font = labels([series.column], 44)
+        ax.set_xlabel(name, **font)
+
+
+def _band(ax: Axes, centre: pd.Series, lower: pd.Series, upper: pd.Series, *, joined: bool) -> None:
+    """Neighbours are `joined` only where one follows the other in time."""
     places = np.arange(len(centre))
-    if len(places) > 1:
+    if joined and len(places) > 1:
         ax.fill_between(places, lower, upper, color=style.SKY, alpha=0.3, linewidth=0)
     else:
-        ax.vlines(places, lower, upper, color=style.SKY, alpha=0.3, linewidth=12)
-    ax.plot(places, centre, "o-", color=style.BLUE, markersize=4, linewidth=1.5)
+        ax.vlines(places, lower, upper, color=style.SKY, alpha=0.3, linewidth=min(12, 250 / len(places)))
+    ax.plot(places, centre, "o-" if joined else "o", color=style.BLUE, markersize=4, linewidth=1.5)
     style.rule(ax, "y")
 
 

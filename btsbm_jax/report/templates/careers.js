@@ -1,10 +1,25 @@
 // The careers are laid out by report/careers.py. This file runs after paths.js, in the same module.
 
+// The items come best first. Careers that change tier go before flat ones, and no path is shown twice while others wait.
+function openingCareers(items, count) {
+  const seen = new Set();
+  const ranked = items.map((career) => {
+    const tiers = career[2].map(([tier]) => tier);
+    const path = `${career[1]}:${tiers}`;
+    const wait = 2 * (new Set(tiers).size === 1) + seen.has(path);
+    seen.add(path);
+    return [wait, career];
+  });
+  const chosen = new Set(ranked.sort(([a], [b]) => a - b).slice(0, count).map(([, career]) => career));
+  const careers = items.filter((career) => chosen.has(career));
+  return Array.from({ length: count }, (_, at) => careers[at]);
+}
+
 function enableCareers() {
   const data = JSON.parse(byId("steps").textContent);
   const chart = byId("chart");
   // Each line keeps its colour, and its own height within a tier, until it is taken off.
-  const lines = Array.from({ length: data.opening }, (_, at) => data.items[at]);
+  const lines = openingCareers(data.items, data.opening);
   let oldest = lines.length - 1;
 
   function mark(parent, tag, attributes, text = "") {
