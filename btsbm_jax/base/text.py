@@ -57,6 +57,11 @@ def counted(n: int, noun: str, plural: str = "") -> str:
     return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
 
 
+def capitalised(text: str) -> str:
+    """With a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def percent(p: float) -> str:
     """A whole percentage that never claims certainty from a finite number of draws."""
     return ">99%" if p >= 0.995 else "<1%" if p < 0.005 else f"{p:.0%}"

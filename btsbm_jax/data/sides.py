@@ -22,14 +22,14 @@ def _placed(edge: str, first: str, verb: str, at_first: str, at_second: str, asi
     return Sides(edge, first, f"{verb} {at_first}", at_first, at_second, f"with {aside} set aside")
 
 
-HOME = _placed("Home advantage", "the home side", "playing", "at home", "away", "")._replace(
+HOME = _placed("home advantage", "the home side", "playing", "at home", "away", "")._replace(
     level="on neutral ground"
 )
 COLOURS = _placed("White's advantage", "White", "playing", "as White", "as Black", "colour")
-LEFT = _placed("Position bias", "the left side", "being", "on the left", "on the right", "position")
-SHOWN = _placed("Position bias", "the side shown first", "being", "shown first", "shown second", "position")
+LEFT = _placed("position bias", "the left side", "being", "on the left", "on the right", "position")
+SHOWN = _placed("position bias", "the side shown first", "being", "shown first", "shown second", "position")
 LISTED = _placed(
-    "First-side advantage", "the first side", "being", "listed first", "listed second", "the order"
+    "first-side advantage", "the first side", "being", "listed first", "listed second", "the order"
 )
 
 _HOSTS = {"home", "host", "heim", "local", "h"}

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base.text import capitalised
 from ..data.cautions import similar_names, unconnected
 from ..data.comparisons import Comparisons, Reading
 from ..data.periods import linked
@@ -118,9 +119,8 @@ def suggestions(data: Comparisons | Mapping[str, Comparisons], **options: object
     clear_edge = max(CLEAR_SHARE * (won + lost), CLEAR_ERRORS * np.sqrt(won + lost) / 2)
     if not options.get("home") and abs(won - lost) / 2 >= clear_edge > 0:
         sides = sides_of(*sets)
-        first = sides.first[0].upper() + sides.first[1:]
         hints.append(
-            f"{first} won {won / (won + lost):.0%} of the decisive matches. "
+            f"{capitalised(sides.first)} won {won / (won + lost):.0%} of the decisive matches. "
             f"Fit with --home to learn the effect of {sides.being_first} apart from the strengths."
         )
     tied = sum(one.n_ties for one in sets)

@@ -54,7 +54,7 @@ class Settings:
         # b cancels out of an exact model, so the chain runs on the scale that suits float32.
         return GammaStrengths.of(self.a, self.b if self.published else None)
 
-    def describe(self, edge: str = "Home advantage") -> str:
+    def describe(self, edge: str = "home advantage") -> str:
         """The model in one line. `edge` is what to call θ."""
         strengths = "a learned spread" if self.a is None else f"Gamma({self.a:g}, {self.b:.4g}) strengths"
         if self.separated:
@@ -70,7 +70,7 @@ class Settings:
         else:
             parts = [f"{self.model} model: {self.prior}, {strengths}"]
         if self.likelihood.home:
-            parts.append(f"{edge if edge.startswith('White') else edge.lower()} is learned")
+            parts.append(f"{edge} is learned")
         if self.likelihood.ties != "half":
             parts.append(TIE_RULES[self.likelihood.ties])
         if self.likelihood.matchups:

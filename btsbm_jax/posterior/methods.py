@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..base.text import counted, printable, quoted
+from ..base.text import capitalised, counted, printable, quoted
 from ..data.sides import sides_of
 from ..model import ladder, priors
 from ..model.dependence import FEW_CLUSTERS, Dependence
@@ -135,8 +135,8 @@ def _terms(fit: Draws) -> dict[str, str]:
     likelihood, rows, sides, said = fit.settings.likelihood, fit.data.matches, sides_of(fit.data), {}
     if likelihood.home:
         said["the factor θ"] = (
-            f"{sides.edge} was a factor θ on the strength of {sides.first} (Caron and Doucet, 2012), with a "
-            f"{_gamma(*likelihood.home_prior)} prior."
+            f"{capitalised(sides.edge)} was a factor θ on the strength of {sides.first} (Caron and Doucet, "
+            f"2012), with a {_gamma(*likelihood.home_prior)} prior."
         )
     if likelihood.models_ties:
         said["the model of ties"] = (

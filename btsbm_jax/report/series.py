@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError
-from ..base.text import printable, unknown_name
+from ..base.text import capitalised, printable, unknown_name
 from ..data.seasons import season, time_keys
 from ..data.words import words
 from ..posterior.fit import Fit
@@ -136,7 +136,13 @@ def paths(fits: Mapping[str, Fit], links: Mapping[str, str]) -> dict[str, Any]:
     return {"sets": sets, "items": items, "in_time": in_time, "heading": heading_of(fits)}
 
 
+def by_full_name(fits: Fits) -> dict[str, Fit]:
+    """By a printable name for a sentence, where a bare 8 needs to be "prompt 8"."""
+    column = "" if runs_in_time(fits) else split_by(fits)
+    return {printable(f"{column} {name}" if column else name): fit for name, fit in fits.items()}
+
+
 def heading_of(fits: Mapping[str, Result]) -> str:
     """For the column of a table that names the data sets."""
     column = "" if runs_in_time(fits) else printable(split_by(fits))
-    return column[:1].upper() + column[1:] or "Data set"
+    return capitalised(column) or "Data set"

@@ -7,7 +7,7 @@ from functools import singledispatch
 
 import numpy as np
 
-from ..base.text import counted, percent, printable, quoted
+from ..base.text import capitalised, counted, percent, printable, quoted
 from ..data.cautions import unconnected
 from ..data.sides import sides_of
 from ..model.dependence import Dependence
@@ -18,7 +18,7 @@ from ..posterior.fit import Fit
 from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
 from ..posterior.wording import size_of, wording_of
-from .series import runs_in_time, split_by
+from .series import by_full_name, runs_in_time, split_by
 
 SURE = 0.8  # an item's tier, or the number of tiers, is settled from this probability up
 LEADERS = 3  # who are named where the top tier is unclear
@@ -73,10 +73,12 @@ def _what_is_clear(fit: Fit, k: int | None) -> str:
     if len(clear := borders[~borders["weak"]]):
         above = int((tiers < clear["lower"].iloc[0]).sum())
         border = f"The first clear border is below the top {above:,}."
-    chances = fit.top_block_probability().loc[tiers.index].nlargest(LEADERS)
-    chances = chances.iloc[: max(1, (chances >= 0.5).sum())]
+    # Given K, as in the table below the sentence.
+    chances = fit._ranking(k)["p_tier"][tiers == 0].dropna().nlargest(LEADERS)
+    if chances.empty:
+        return border
     leaders = some([f"{printable(name)} ({percent(p)})" for name, p in chances.items()], LEADERS)
-    return f"{border} Likeliest to be in the top tier: {leaders}."
+    return f"{border} Given {tiers.max() + 1:,} tiers, the likeliest to be in the top one: {leaders}."
 
 
 def sentence_across(fits: Mapping[str, Fit], leader: str) -> str:
@@ -85,9 +87,9 @@ def sentence_across(fits: Mapping[str, Fit], leader: str) -> str:
     low, high = min(k.mode for k in posteriors), max(k.mode for k in posteriors)
     tiers = counted(low, "tier") if low == high else f"{low} to {high} tiers"
     unsure = sum(k.pmf[k.mode] < SURE for k in posteriors)
-    doubt = f", though that number is unsure in {'all' if unsure == len(fits) else unsure}" * bool(unsure)
+    doubt = f", though that number is unsure in {'each' if unsure == len(fits) else unsure}" * bool(unsure)
     return (
-        f"The {len(fits):,} data sets most likely have {tiers} each{doubt}. Over all of them, "
+        f"The {len(fits):,} data sets most likely have {tiers}{doubt or ' each'}. Over all of them, "
         f"{printable(leader)} is the likeliest to be in the top tier. {controlled_for(*fits.values())}"
     ).strip()
 
@@ -130,7 +132,7 @@ def controlled_for(*fits: Result) -> str:
         return ""
     parts = [quoted(name) for name in dict.fromkeys(names)]
     if any(fit.settings.likelihood.home for fit in fits):
-        parts.append(sides_of(*(fit.data for fit in fits)).being_first)
+        parts.append(sides_of(*(fit.data for fit in fits)).edge)
     return f"The ranking is controlled for {some(parts, 6)}."
 
 
@@ -279,7 +281,7 @@ def left_out(*fits: Result) -> str:
 
 def notes_across(fits: Mapping[str, Fit]) -> dict[str, str]:
     """As `notes`, for several data sets."""
-    sizes = {printable(name): fit.top_block_size()["mean"] for name, fit in fits.items()}
+    sizes = {name: fit.top_block_size()["mean"] for name, fit in by_full_name(fits).items()}
     least, most = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)
     chances = [percent(p) for p in sorted(fit.k_posterior().pmf.max() for fit in fits.values())]
     sure = chances[0] if chances[0] == chances[-1] else f"{chances[0]} to {chances[-1]}"
@@ -301,10 +303,10 @@ def notes_across(fits: Mapping[str, Fit]) -> dict[str, str]:
 def dependence_across(fits: Mapping[str, Fit], *, applied: bool = False) -> list[str]:
     """For each source of dependence: the data sets that it concerns, and what it does in the worst."""
     found: dict[tuple[str, str], dict[str, Dependence]] = {}
-    for name, fit in fits.items():
+    for name, fit in by_full_name(fits).items():
         for one in fit._dependence:
             if one.applied == applied:
-                found.setdefault((one.source, one.column), {})[printable(name)] = one
+                found.setdefault((one.source, one.column), {})[name] = one
     said = []
     for concerned in found.values():
         worst = min(concerned, key=lambda name: concerned[name].effective)
@@ -325,7 +327,8 @@ def cautions_across(fits: Mapping[str, Fit]) -> list[str]:
         ),
     }
     found = {
-        text: [printable(name) for name, fit in fits.items() if holds(fit)] for text, holds in kinds.items()
+        text: [name for name, fit in by_full_name(fits).items() if holds(fit)]
+        for text, holds in kinds.items()
     }
     return [f"{text} in {some(names, 6)}." for text, names in found.items() if names]
 
@@ -371,4 +374,4 @@ def _ties(*fits: Result) -> str:
 
 
 def _sentence(note: str) -> str:
-    return printable(note[:1].upper() + note[1:]).rstrip(".") + "."
+    return printable(capitalised(note)).rstrip(".") + "."

@@ -42,7 +42,7 @@ def test_one_tier_is_said_plainly():
 def test_many_names_are_summed_up_and_a_weak_border_is_called_so():
     assert "item 01, item 03 and 28 more at the top" in words.sentence(make_fit(60, k=2, noise=0, draws=5))
     doubtful = fit_of(DATA, [[1, 1, 1, 0]] * 60 + [[0, 0, 0, 0]] * 40)
-    assert words.sentence(doubtful).endswith(r"is clear. Likeliest to be in the top tier: d\x1b (>99%).")
+    assert words.sentence(doubtful).endswith(r"2 tiers, the likeliest to be in the top one: d\x1b (>99%).")
     assert words.weak_borders(doubtful) == "Weak border: 1|2."
 
 
@@ -88,7 +88,7 @@ def test_percentages_never_claim_certainty(p, text):
 def test_under_a_weak_top_border_the_sentence_gives_the_first_clear_one():
     said = words.sentence(fit_of(DATA, [[0, 1, 1, 2]] * 60 + [[0, 0, 0, 1]] * 25 + [[1, 0, 1, 2]] * 15))
     assert "at the top" not in said
-    assert said.endswith("first clear border is below the top 3. Likeliest to be in the top tier: a (85%).")
+    assert "The first clear border is below the top 3. Given 3 tiers" in said and said.endswith(": a (80%).")
     sure = words.sentence(fit_of(DATA, [[0, 1, 1, 1]] * 90 + [[0, 1, 2, 2]] * 10))
     assert sure == "The 4 items most likely fall into 2 tiers (probability 90%), with a alone at the top."
     assert "may be up to 2 tiers" in words.sentence(fit_of(DATA, [[0] * 4] * 60 + [[0, 1, 1, 1]] * 40))
@@ -107,7 +107,7 @@ def test_every_kind_says_what_it_is_controlled_for(capsys):
     fits = make_fits_with_effects()
     show_one(fits["blocks"], None, 0)
     for text in (*map(words.sentence, fits.values()), capsys.readouterr().out):
-        assert "controlled for 'rest', 'size', 'surface' and playing at home." in " ".join(text.split())
+        assert "controlled for 'rest', 'size', 'surface' and home advantage." in " ".join(text.split())
 
 
 @pytest.mark.parametrize(

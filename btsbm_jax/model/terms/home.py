@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.text import percent
+from ...base.text import capitalised, percent
 from ...data.comparisons import Comparisons
 from ...data.sides import HOME, Sides, sides_of
 from ..likelihood import Likelihood, outcome_logs
@@ -18,16 +18,16 @@ def _parameter(sides: Sides) -> Parameter:
     def explain(estimate: str, values: Values) -> str:
         logs = outcome_logs(np.log(values["home_advantage"]), np.log(values.get("tie_threshold", 1.0)))
         win, _, loss = (percent(np.exp(chance).mean()) for chance in logs)
-        cause = sides.being_first[0].upper() + sides.being_first[1:]
         return (
-            f"{cause} multiplies a side's strength by θ = {estimate}. "
+            f"{capitalised(sides.being_first)} multiplies a side's strength by θ = {estimate}. "
             f"Between equals, {sides.first} wins {win} of matches and loses {loss}."
         )
 
     def worded_for(data: Comparisons) -> Parameter:
         return _parameter(sides_of(data))
 
-    return Parameter("home_advantage", sides.edge, sides.edge, "θ", explain, worded_for=worded_for)
+    title = capitalised(sides.edge)
+    return Parameter("home_advantage", title, title, "θ", explain, worded_for=worded_for)
 
 
 @dataclass(frozen=True)

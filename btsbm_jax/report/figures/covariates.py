@@ -26,7 +26,7 @@ def covariate_effects(fit: Result, *, ax: Target = None) -> Axes:
     table = fit.parameters().loc[[f"coefficient[{name}]" for name in names]].mul(scales, axis=0)
     order = np.argsort(-table["mean"].abs().to_numpy(), kind="stable")
     table, rows = table.iloc[order], np.arange(len(names))
-    ax = style.axes(ax, 0.28 * max(len(rows), 2) + 1.4, 5.5)
+    ax = style.axes(ax, 0.28 * max(len(rows), 2) + 1.4, 5)
     texts, font = labels([names[at] for at in order])
     ax.set_yticks(
         rows, [f"{text} (+{scales[at]:.3g})" for text, at in zip(texts, order, strict=True)], **font
@@ -37,7 +37,7 @@ def covariate_effects(fit: Result, *, ax: Target = None) -> Axes:
     ax.hlines(rows, table["lower"], table["upper"], colors=style.BLUE, linewidth=2.4, alpha=0.55)
     ax.scatter(table["mean"], rows, s=36, color=style.BLUE, linewidths=0, zorder=3)
     reach = 1.08 * table.abs().to_numpy().max()
-    ax.set(xlim=(-reach, reach), xlabel="log odds (left hurts, right helps)")
+    ax.set(xlim=(-reach, reach), xlabel="log odds (above 0 helps)")
     style.rule(ax, "x")
     style.title(
         ax, "Effects of covariates", "Of a typical difference, given in brackets.", "Mean and 95% interval."
