@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..base.errors import DependenceWarning, InputError
+from ..data.sides import sides_of
 from ..inference.cache import keep_compilations
 from ..inference.inspection import suggestions
 from ..inference.options import OPTIONS, Options
@@ -73,7 +74,7 @@ def described_run(
     sets = inputs.data_sets(contents)
     if not arguments.json:
         inspecting.describe(contents)
-        terminal.entry("Model", settings.describe())
+        terminal.entry("Model", settings.describe(sides_of(*sets.values()).edge))
         if settings.likelihood.ties == "half" and any(data.n_ties for data in sets.values()):
             terminal.entry("", TIE_RULES["half"])
     inspecting.caution(contents, as_one=bool(settings.period))

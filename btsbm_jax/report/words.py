@@ -326,10 +326,8 @@ def cautions_across(fits: Mapping[str, Fit]) -> list[str]:
             set(fit.data.reading.warnings) - set(unconnected(fit.data))
         ),
     }
-    found = {
-        text: [name for name, fit in by_full_name(fits).items() if holds(fit)]
-        for text, holds in kinds.items()
-    }
+    named = by_full_name(fits)
+    found = {text: [name for name, fit in named.items() if holds(fit)] for text, holds in kinds.items()}
     return [f"{text} in {some(names, 6)}." for text, names in found.items() if names]
 
 

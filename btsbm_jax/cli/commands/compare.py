@@ -10,6 +10,7 @@ import pandas as pd
 from ...base.errors import InputError, ParetoKWarning
 from ...base.files import user_path
 from ...base.text import quoted
+from ...data.sides import sides_of
 from ...inference.cache import keep_compilations
 from ...inference.comparison import FAIR_BASELINES, compare
 from ...posterior.fit import Fit
@@ -46,7 +47,7 @@ def run(arguments: Namespace) -> int:
         terminal.as_json(_record(table))
     else:
         for name, fit in saved.items():
-            terminal.entry("Model", f"{name}: {fit.settings.describe()}")
+            terminal.entry("Model", f"{name}: {fit.settings.describe(sides_of(fit.data).edge)}")
         _show_one(table, len(table), unit)
     _warn_of_pareto_k([table], unit)
     return 0

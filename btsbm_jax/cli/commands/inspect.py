@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from ...base.limits import MAX_LISTED_ROWS
 from ...data.comparisons import Comparisons
+from ...data.sides import HOME, sides_of
 from ...inference.inspection import assessed, home_record, suggestions, summary
 from .. import inputs, terminal
 from ..inspecting import caution, dependence_lines, describe, show_weights
@@ -25,7 +26,8 @@ def run(arguments: Namespace) -> int:
         describe(contents, runs=MAX_LISTED_ROWS)
         is_ranked = any(data.rankings for data in sets.values())
         if not is_ranked:
-            terminal.entry("Home side", _home_side(list(sets.values())))
+            label = "Home side" if sides_of(*sets.values()) == HOME else "First side"
+            terminal.entry(label, _home_side(list(sets.values())))
         show_weights(found)
         terminal.say()
         if is_ranked:
@@ -44,7 +46,9 @@ def _home_side(sets: list[Comparisons]) -> str:
     won, lost, tied = home_record(sets)
     neutral = sum(data.n_decisive + data.n_ties for data in sets) - won - lost - tied
     elsewhere = f"; {neutral:,} on neutral ground" if neutral else ""
-    return f"the first, which won {won:,}, lost {lost:,} and tied {tied:,}{elsewhere}"
+    sides = sides_of(*sets)
+    first = "the first" if sides == HOME else sides.first
+    return f"{first}, which won {won:,}, lost {lost:,} and tied {tied:,}{elsewhere}"
 
 
 def _list_leaders(data: Comparisons) -> None:
