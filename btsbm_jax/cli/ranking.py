@@ -6,12 +6,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..base.text import percent, printable
+from ..base.text import counted, percent, printable
 from ..posterior.result import Result
 from ..posterior.wording import OF_MATCHES, OF_RANKINGS, Wording, record_cell
+from ..report import board
 from ..report.words import places
 from . import terminal
 
+CHANCES, RANKS = "P(tier)", "Rank range"
 _TEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     # Braces keep these from opening an argument of the command before.
@@ -34,24 +36,30 @@ def _wording(table: pd.DataFrame) -> Wording:
 
 def _cells(table: pd.DataFrame, scale: str) -> pd.DataFrame:
     """The text of each cell, under its heading."""
-    form, strength = ("z.0f", "Elo") if scale == "elo" else ("z.2f", "Log strength")
-    ends, width = zip(table["lower"], table["upper"], strict=True), 4 if scale == "elo" else 5
-    cells = {"#": table["position"].map("{:,}".format), "Item": table.index.map(str)}
-    if "tier" in table:
-        chances = ["–" if math.isnan(chance) else percent(chance) for chance in table["p_tier"]]
-        cells = {"#": cells["#"], "Tier": table["tier"].map(str), "Item": cells["Item"], "P(tier)": chances}
-    cells |= {
-        strength: [format(value, form) for value in table["strength"]],
-        "95% interval": [f"{low:{form}} to {format(high, form):>{width}}" for low, high in ends],
-        "Places": list(map(places, table["best_place"], table["worst_place"])),
+    form, heading, width = ("z.0f", "Elo", 4) if scale == "elo" else ("z.2f", "Rating", 5)
+    rows = table.to_dict("records")
+    cells = {
+        "#": table["position"].map("{:,}".format),
+        **({"Tier": table["tier"].map(str)} if "tier" in table else {}),
+        "Item": table.index.map(str),
+        heading: [format(value, form) for value in table["rating"]],
+        "95% interval": [board.interval_in_words(row, form, width) for row in rows],
     }
+    if "tier" in table:
+        cells[CHANCES] = list(map(board.chances_in_words, rows))
+    else:
+        cells[RANKS] = list(map(places, table["best_place"], table["worst_place"]))
     record = _wording(table).record_headings(has_ties=bool(table["ties"].any()))
     return pd.DataFrame(cells | {heading: table[name].map(record_cell) for name, heading in record.items()})
 
 
 def _borders(table: pd.DataFrame) -> dict[str, str]:
     """What to say of each border, by the last item above it."""
-    above = table[table["tier"] < table["tier"].shift(-1)] if "tier" in table else table[:0]
+    if "tier" not in table:
+        return {}
+    # A timeline's tiers can overlap in its order, and then no line parts them.
+    above = table[table["tier"].cummax() < table["tier"][::-1].cummin()[::-1].shift(-1)]
+    above = above[above["tier"] == table["tier"].cummax()[above.index]]
     return {
         str(row.Index): f"{'weak' if row.weak_border else 'clear'} border: {percent(row.p_apart)} apart"
         for row in above.itertuples()
@@ -62,16 +70,16 @@ def as_text(
     table: pd.DataFrame, scale: str = "log", most_rows: int | None = None, truth: pd.Series | None = None
 ) -> None:
     shown = table.iloc[:most_rows]
-    cells, borders = _cells(shown, scale), _borders(shown)
+    cells, borders = _cells(shown, scale), _borders(table)
     if truth is not None:
         cells["True tier"] = truth + 1
     rows: list[Sequence[object]] = []
     for name, *row in cells.itertuples():
         rows.append(row)
-        if name in borders:
+        if name in borders and name != shown.index[-1]:
             rule = "- - -" if table.at[name, "weak_border"] else "─────"
             rows.append(f"{rule} {borders[name]} {rule}")
-    terminal.table(list(cells), rows, "".join("<" if name == "Item" else ">" for name in cells))
+    terminal.table(list(cells), rows, "".join("<" if name in ("Item", CHANCES) else ">" for name in cells))
     if len(table) > len(shown):
         terminal.say(f"… and {len(table) - len(shown):,} more, which --rows, --json or --out gives.")
 
@@ -84,10 +92,13 @@ def warn_of_dependence(fit: Result) -> None:
 
 def explain(table: pd.DataFrame, k: int) -> None:
     """The columns of a leaderboard that is given k tiers, which is 0 for a baseline."""
+    terminal.entry("Rating", "strength against the average item, which has 0, or 1500 on the Elo scale")
     if k:
-        terminal.entry("P(tier)", f"the chance of being in that tier, given {k:,} tier{'s' * (k != 1)}")
-    level = "; a tier's items are level" * (k > 0)
-    terminal.entry("Places", f"those that the item could hold, with 95% probability{level}")
+        terminal.entry(CHANCES, f"its likeliest tiers, each with its chance, given {counted(k, 'tier')}")
+    else:
+        terminal.entry(RANKS, "holds the item's rank by strength, with 95% probability")
+    if note := board.open_ends_note(table):
+        terminal.entry("Interval", note)
     if (wording := _wording(table)).record_note:
         terminal.entry(next(iter(wording.record.values())), wording.record_note)
     if k > 1:
@@ -100,14 +111,19 @@ def as_markdown(table: pd.DataFrame, scale: str) -> None:
     cells["Item"] = [re.sub(r"([!-/:-@[-`{-~])", r"\\\1", printable(name)) for name in table.index]
     if "tier" in table:
         cells["Border below"] = [borders.get(name, "") for name in table.index]
-    rules = ["---" if name in ("Item", "Border below") else "---:" for name in cells]
+    rules = ["---" if name in ("Item", CHANCES, "Border below") else "---:" for name in cells]
     for line in [list(cells), rules, *cells.to_numpy()]:
         print(f"| {' | '.join(line)} |")
+    if note := board.open_ends_note(table):
+        print(f"\n{note}")
 
 
 def as_latex(table: pd.DataFrame, scale: str) -> None:
     """A booktabs table, with a rule for a clear border and a dotted line for a weak one."""
-    cells, borders = _cells(table, scale).drop(columns="Places").map(_tex), _borders(table)
+    cells, borders = _cells(table, scale).drop(columns=[CHANCES, RANKS], errors="ignore"), _borders(table)
+    if "tier" in table:
+        cells.insert(3, CHANCES, ["–" if math.isnan(p) else percent(p) for p in table["p_tier"]])
+    cells = cells.map(_tex)
     for name in cells.columns.drop("Item"):
         cells[name] = [re.sub(r"\s+", " ", text).replace("-", "$-$") for text in cells[name]]
     print(r"% This needs \usepackage{booktabs}.")

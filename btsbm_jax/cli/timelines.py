@@ -9,7 +9,7 @@ from ..inference.options import Options
 from ..inference.periods import TIMELINE_OPTIONS, plan_timeline
 from ..posterior.timeline.result import OWN_TIERS, Timeline
 from ..reading.reader import Contents
-from ..report import careers, words
+from ..report import board, careers, words
 from . import inputs, json_output, ranking, sampling, showing, terminal
 
 ROWS = 20  # of the last period's leaderboard, unless --rows says otherwise
@@ -63,6 +63,10 @@ def show(fit: Timeline, most_rows: int) -> None:
         table = fit.leaderboard()
         terminal.heading(f"Leaderboard of {table.attrs['period']}")
         ranking.as_text(table, "log", most_rows)
+        terminal.say()
+        ranking.explain(table, fit._modal_tiers())
+        for note in board.notes(fit, table):
+            terminal.say(note)
     terminal.say()
     showing.show_the_rest(fit)
 

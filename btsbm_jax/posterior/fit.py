@@ -66,6 +66,7 @@ class Fit(Blocks):
         DataFrame
             `tier` is from `tiers(k)`, and `p_tier` is the chance of being in it given K = k. The other
             columns are over all the draws. Rankings add the observed `mean_rank`, and the item's `rankings`.
+            `log_strength` is centred over the tiers of each draw, and `rating` over its items.
 
         Raises
         ------
@@ -83,7 +84,7 @@ class Fit(Blocks):
         for place, column in enumerate([tiers, chances, blocks.rename("vi_block")]):
             table.insert(place, column.name, column)
         table.insert(table.columns.get_loc("rank_upper") + 1, "p_top", self.top_block_probability())
-        return table.iloc[self._strongest_first()]
+        return table.join(self._ratings(prob=prob)).iloc[self._strongest_first()]
 
     def tiers(self, k: int | None = None) -> pd.Series:
         """Non-empty tiers, contiguous in order of mean strength.
@@ -242,6 +243,10 @@ class Fit(Blocks):
 
     def _ranking(self, k: int | None = None, entrants: Entrants | None = None) -> pd.DataFrame:
         return pd.concat(self._tiers(k), axis=1).iloc[self._strongest_first()]
+
+    def _tier_chances(self, k: int | None, entrants: Entrants) -> np.ndarray:
+        k = self._k_or_mode(k)
+        return super()._tier_chances(k, entrants) if self._shortage(k) else self.membership(k).to_numpy()
 
     def _tiers(self, k: int | None) -> tuple[pd.Series, pd.Series]:
         """Each item's tier, and its chance of being in it given K = k."""

@@ -46,7 +46,7 @@ class PlainFit(Result):
         InputError
             If `prob` is not between 0 and 1.
         """
-        return self._item_table(prob).iloc[self._strongest_first()]
+        return self._item_table(prob).join(self._ratings(prob=prob)).iloc[self._strongest_first()]
 
     def _finding(self) -> tuple[str, pd.DataFrame]:
         return "", self.summary()

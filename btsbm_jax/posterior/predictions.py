@@ -35,8 +35,8 @@ class Predictions(Draws):
             The name of the side at home, or one for each pair. None is neutral ground.
         at
             Values of covariates and the context, such as `{"age": (25, 30), "surface": "Clay"}`. Facts
-            about the items are known. By default any other covariate is level, and each side is in its
-            usual mix of contexts.
+            about the items are known. By default any other covariate is level, and both sides are in
+            the data's overall mix of contexts.
         period
             Of a timeline: its name, or a date in it. By default it is the one after the last. The
             result's `attrs["period"]` names it.
@@ -117,16 +117,19 @@ class Predictions(Draws):
         rows = read_fixtures(fixtures, self.data, options, timed=bool(self.settings.period))
         return prediction.forecast(self, rows, period)[["first", "second", *OUTCOMES]]
 
-    def order_probability(self, a: Names, b: Names, *, period: Period = None) -> pd.Series | pd.DataFrame:
-        """The chances that `a` is stronger than `b`, in its block, and weaker.
+    def order_probability(
+        self, a: Names, b: Names, *, at: At = None, period: Period = None
+    ) -> pd.Series | pd.DataFrame:
+        """The chances that `a` is stronger than `b`, exactly level with it, and weaker.
 
-        This is strength against the field, so it leaves out any edge of the pair's own.
+        This is strength against the field, so it leaves out any edge of the pair's own, and the venue.
+        Covariates and contexts count as in `predict`. Without those, to be level is to share a block.
 
         Parameters
         ----------
         a, b
             A name each, or lists of names.
-        period
+        at, period
             As in `predict`.
 
         Returns
@@ -139,7 +142,7 @@ class Predictions(Draws):
         InputError
             If a name is unknown, or the lists differ in length.
         """
-        return prediction.between(self, a, b, None, None, period, ORDERS)
+        return prediction.between(self, a, b, None, at, period, ORDERS)
 
     def win_probabilities(self) -> pd.DataFrame:
         """P(the row's item beats the column's) on neutral ground, as `predict` gives it.

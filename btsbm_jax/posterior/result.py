@@ -144,7 +144,7 @@ class Result(Predictions, DependenceQuestions):
             If `prob` is not between 0 and 1.
         """
         entrants = self._entrants(period)
-        ranks = places.ranks(self._labels[:, entrants.columns])
+        ranks = places.ranks(self._labels_in(entrants.columns))
         return summarise(ranks, entrants.names, central, prob, "median")
 
     def loo(self) -> Loo:

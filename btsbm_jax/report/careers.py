@@ -29,16 +29,24 @@ def by_period(fit: Timeline) -> Listing:
 def rises_and_falls(fit: Timeline) -> Listing:
     table = fit.summary().sort_index()
     table["before"] = table["tier"].shift(fill_value=0)
-    table["chance"] = table[["p_rise", "p_fall"]].max(axis=1)
-    likely = table[(table["chance"] >= LIKELY) & (table["tier"] != table["before"])]
+    # The step must go the way that the likeliest tier does.
+    table["step"] = table["p_rise"].where(table["tier"] < table["before"], table["p_fall"])
+    likely = table[(table["step"] >= LIKELY) & (table["tier"] != table["before"])]
+    stays, given = likely.index.to_numpy(), fit.n_tiers.ravel() == fit._modal_tiers()
+    was, now = (fit._tiers(stays - back)[:, given] for back in (1, 0))
+    moved = (was == likely[["before"]].to_numpy()) & (now == likely[["tier"]].to_numpy())
+    likely = likely.assign(chance=moved.mean(axis=1), p_before=table["p_tier"].shift())
     rows = []
     for row in likely.nlargest(MOST_ROWS, "chance").itertuples():
-        change = f"{'rose' if row.p_rise > row.p_fall else 'fell'} from {row.before + 1} to {row.tier + 1}"
-        rows.append([printable(row.period), printable(row.item), change, percent(row.chance)])
-    note = f"These are the surest of {counted(len(likely), 'change')} of tier that are likelier than not."
-    if not rows:
-        note = "None is likelier than not."
-    return Listing("Rises and falls", ["Period", "Item", "Tier", "Chance"], "<<<>", rows, note)
+        change = f"{'rose' if row.tier < row.before else 'fell'} from {row.before + 1} to {row.tier + 1}"
+        chances = map(percent, (row.p_before, row.p_tier, row.chance))
+        rows.append([printable(row.period), printable(row.item), change, *chances])
+    note = (
+        f"These are the surest of {counted(len(likely), 'change')} of likeliest tier where a step that way "
+        "is likelier than not. The chances are of the old tier before, the new one after, and both."
+    )
+    header = ["Period", "Item", "Tier", "Before", "After", "Both"]
+    return Listing("Rises and falls", header, "<<<>>>", rows, note if rows else "None is likelier than not.")
 
 
 def careers(fit: Timeline) -> dict[str, Any]:

@@ -81,5 +81,5 @@ def held_level(fit: Result, given: Collection[str] = ()) -> str:
     level = [printable(one.name) for one in rows.covariates if not one.is_fact and one.name not in given]
     parts = [f"the sides are level in {', '.join(level)}"] if level else []
     if rows.contexts and {"context", fit.data.reading.columns.get("context")}.isdisjoint(given):
-        parts.append("each side is in its usual mix of contexts")
+        parts.append("both sides are in the data's overall mix of contexts")
     return f"This assumes that {' and '.join(parts)}." if parts else ""

@@ -17,6 +17,7 @@ _ITEMS_HEADERS = (
     b'"item","period","tier","p_tier","log_strength","lower","upper","p_rise","p_fall","wins","losses","ties"',
 )
 _OF_RANKINGS = b'"mean_rank","rankings",'
+_RATINGS = b',"rating","rating_lower","rating_upper"'
 _FOOTER = b'<footer class="small">Made by btsbm-jax '
 _TAIL = 100_000  # bytes of a report, which hold its footer and its script
 
@@ -33,7 +34,7 @@ def is_ours(path: Path) -> bool:
         with path.open("rb") as file:
             if path.name == ITEMS:
                 header = file.readline(1000).removeprefix(b"\xef\xbb\xbf").rstrip()
-                return header.replace(_OF_RANKINGS, b"") in _ITEMS_HEADERS
+                return header.replace(_OF_RANKINGS, b"").removesuffix(_RATINGS) in _ITEMS_HEADERS
             file.seek(max(path.stat().st_size - _TAIL, 0))
             return _FOOTER in file.read()
     except (InputError, OSError):

@@ -20,7 +20,7 @@ from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
 from ..posterior.wording import record_cell, wording_of
 from ..version import __version__
-from . import careers, matchups, words
+from . import board, careers, matchups, words
 from .effects import held_level
 from .figures.style import TIERS
 from .gallery import (
@@ -53,7 +53,7 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "dependence": fit._dependence_in_words(applied=False),
         "cautions": words.run_cautions(fit),
         "warnings": words.data_cautions(fit),
-        "tiers": _by_tier(table),
+        "board": board.for_page(fit, table),
         "tiered": "tier" in table,
         "has_ties": fit.data.n_ties > 0,
         "effects": illustrated_effects(fit, k),
@@ -97,14 +97,6 @@ def _odds(fit: Result) -> dict[str, Any]:
         "fixtures": odds,
         "unplayed": len(fit.data.reading.fixtures),
     }
-
-
-def _by_tier(table: pd.DataFrame) -> list[list[dict[Any, Any]]]:
-    """A leaderboard's rows by tier, with where each interval lies along the column."""
-    low, high = table["lower"].min(), table["upper"].max()
-    along = 100 * (table[["lower", "strength", "upper"]] - low + 1) / (high - low + 2)
-    table = table.join(along.add_prefix("at_")).rename_axis("name").reset_index()
-    return [rows.to_dict("records") for _, rows in table.groupby(table.get("tier", lambda _: 1))]
 
 
 def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) -> str:

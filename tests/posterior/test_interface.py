@@ -42,7 +42,10 @@ def test_the_command_prints_what_the_methods_give(fit, tmp_path, capsys, monkeyp
 def test_a_baselines_leaderboard_has_places_and_no_tiers():
     fit = FITS["plain"]
     table = fit.leaderboard()
-    assert " ".join(table) == "position strength lower upper best_place worst_place wins losses ties"
+    assert " ".join(table) == (
+        "position strength lower upper best_place worst_place wins losses ties "
+        "rating rating_lower rating_upper"
+    )
     np.testing.assert_allclose(
         table["strength"], np.sort(fit.log_strength.mean(axis=(0, 1)))[::-1], atol=1e-6
     )

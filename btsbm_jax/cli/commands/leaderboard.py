@@ -3,20 +3,26 @@
 from argparse import Namespace
 
 from ...base.errors import whole_number
-from ...base.text import as_csv, printable
+from ...base.text import as_csv, printable, quoted
 from ...posterior.fit import Fit
-from ...report import words
+from ...report import board, words
 from .. import json_output, ranking, saved, terminal
+from ..conditions import values_at
 
 
 def run(arguments: Namespace) -> int:
     fit, k = saved.one_fit(arguments), arguments.tiers
     if k is not None:
         whole_number("--tiers", k, 1, len(fit.items))
-    table = fit.leaderboard(k, arguments.scale, period=arguments.period)
+    table = fit.leaderboard(k, arguments.scale, values_at(fit, arguments.at or []), period=arguments.period)
+    context, period = table.attrs.get("context"), table.attrs.get("period")
     ranking.warn_of_dependence(fit)
     if arguments.format == "json":
-        more = {"borders": json_output.borders(fit, k)} if isinstance(fit, Fit) else table.attrs
+        more = (
+            {"borders": json_output.borders(fit, k)}
+            if isinstance(fit, Fit) and context is None
+            else table.attrs
+        )
         terminal.as_json({"scale": arguments.scale, "items": table.reset_index().to_dict("records"), **more})
     elif arguments.format == "csv":
         print(as_csv(table.round(4).rename(index=printable)), end="")
@@ -25,12 +31,22 @@ def run(arguments: Namespace) -> int:
     elif arguments.format == "latex":
         ranking.as_latex(table, arguments.scale)
     else:
-        if period := table.attrs.get("period"):
+        if context is not None:
+            when = f" in {period}" if period else ""
+            terminal.say(
+                f"The leaderboard{when} for {quoted(context)}, where each item has its own strength."
+            )
+        elif period:
             terminal.say(f"The leaderboard of {period}, on the ladder that all periods share.")
         else:
             terminal.say(words.sentence(fit, k))
         terminal.say()
         ranking.as_text(table, arguments.scale)
         terminal.say()
-        ranking.explain(table, k or fit._modal_tiers())
+        ranking.explain(table, (k or fit._modal_tiers()) if "tier" in table else 0)
+        for note in board.notes(fit, table):
+            terminal.say(note)
+    if arguments.format != "text" and period:
+        for note in board.notes(fit, table):
+            terminal.note(note)
     return 0

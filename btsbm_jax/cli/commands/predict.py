@@ -12,6 +12,7 @@ from ...posterior.result import Result
 from ...posterior.wording import wording_of
 from ...report.effects import held_level
 from .. import inputs, ranking, saved, terminal
+from ..conditions import values_at
 
 
 def run(arguments: Namespace) -> int:
@@ -43,9 +44,9 @@ def run(arguments: Namespace) -> int:
 def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     if first == second:
         raise InputError("give two different names")
-    at = _values(fit, arguments.at or [])
+    at = values_at(fit, arguments.at or [])
     odds = fit.predict(first, second, arguments.home, at=at, period=arguments.period)
-    found = {**odds, **fit.order_probability(first, second, period=arguments.period), **odds.attrs}
+    found = {**odds, **fit.order_probability(first, second, at=at, period=arguments.period), **odds.attrs}
     if assumed := held_level(fit, at):
         terminal.note(f"{assumed} Give values with --at NAME=VALUE or --at NAME=FIRST,SECOND.")
     if has_edge(fit, fit._positions([first]), fit._positions([second])).any():
@@ -68,14 +69,18 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     terminal.table(["Result", "Chance"], [[outcomes[key], percent(found[key])] for key in shown], "<>")
     terminal.say()
     level = f"; they share a tier with {percent(found['level'])}" * (fit._modal_tiers() > 0)
+    counting = ""
+    if fit.data.matches.has_effects:  # which part two items of one tier
+        level = f"; they are level with {percent(found['level'])}" * (found["level"] > 0)
+        counting = "In the same conditions as these odds, "
     terminal.say(
-        f"{first} is really the stronger with probability {percent(found['above'])}, and the weaker with "
-        f"{percent(found['below'])}{level}."
+        f"{counting}{first} is really the stronger with probability {percent(found['above'])}, and the "
+        f"weaker with {percent(found['below'])}{level}."
     )
 
 
 def _first_of(fit: Result, names: list[str], arguments: Namespace) -> None:
-    at = _values(fit, arguments.at or [])
+    at = values_at(fit, arguments.at or [])
     chances = fit.predict_first(names, at=at, period=arguments.period)
     if assumed := held_level(fit, at):
         terminal.note(f"{assumed} Give values with --at NAME=VALUE, or one for each name: --at NAME=A,B,C.")
@@ -102,14 +107,6 @@ def _assumptions(fit: Result) -> str:
         + " Nobody is at home." * likelihood.home
         + " The pairs' own edges (matchups) are left out." * likelihood.matchups
     )
-
-
-def _values(fit: Result, written: list[str]) -> dict[str, str | list[str]]:
-    pairs = {one.name for one in fit.data.matches.covariates if one.is_fact or len(one.columns) == 2}
-    parts = [text.partition("=") for text in written]
-    if not all(value for _, _, value in parts):
-        raise InputError("--at takes NAME=VALUE, or NAME=FIRST,SECOND")
-    return {name: value.split(",") if name in pairs else value for name, _, value in parts}
 
 
 def _many(fit: Result, fixtures: pd.DataFrame, arguments: Namespace) -> None:

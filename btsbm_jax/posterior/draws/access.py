@@ -20,7 +20,7 @@ from ...data.rankings import Rankings
 from ...model.dependence import Dependence, assess
 from ...model.parameters import PARAMETERS, Parameter, Values, scalars
 from ...model.settings import Settings
-from .intervals import shortest
+from .intervals import shortest, summarise
 from .pieces import pieces
 from .records import rank_columns
 
@@ -28,6 +28,7 @@ T = TypeVar("T")
 Selection = slice | np.ndarray
 Period = str | int | date | None  # its name, or a date in it
 ALL = slice(None)
+RATINGS = ["rating", "rating_lower", "rating_upper"]
 
 
 class Entrants(NamedTuple):
@@ -156,6 +157,21 @@ class Draws(ABC):
     def _ranking(self, k: int | None, entrants: Entrants) -> pd.DataFrame:
         """A row for each entrant, from the top, with its `tier` and `p_tier` if this kind has tiers."""
         return pd.DataFrame(index=self._index[self._strongest_first()])
+
+    def _tier_chances(self, k: int | None, entrants: Entrants) -> np.ndarray:
+        """(entrant, tier) probabilities, given the number of tiers."""
+        return np.empty((len(entrants.names), 0))
+
+    def _labels_in(self, columns: Selection) -> np.ndarray:
+        """(sample, column) the labels of these columns."""
+        return self._labels[:, columns]
+
+    def _ratings(self, period: Period = None, prob: float = 0.95) -> pd.DataFrame:
+        """`RATINGS` by entrant: log strengths less the entrants' mean in the same draw."""
+        names, columns = self._entrants(period)[:2]
+        centre = sum(piece.sum(axis=0, dtype=float) for piece in self._by_item(ALL, columns)) / len(names)
+        centred = (piece - centre for piece in self._by_item(ALL, columns))
+        return summarise(centred, names, self._INTERVAL, prob).set_axis(RATINGS, axis=1)
 
     def _modal_tiers(self) -> int:
         """The most likely number of tiers, or 0 if this kind has none."""

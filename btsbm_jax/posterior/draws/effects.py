@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
+from scipy.special import digamma
 
 from ...base.errors import DataWarning, InputError, warn
 from ...base.text import listed, quoted
@@ -20,11 +21,12 @@ from ...reading.cells.table import Column, Table, cell
 from ...reading.layouts.covariates import typed
 from .access import ALL, Draws, Selection
 from .intervals import central, summarise
+from .pieces import pieces
 from .records import rank_columns
 
 
 class Circumstances(NamedTuple):
-    """(row, …) of some matches. None stands for level covariates, or each side's usual contexts."""
+    """(row, …) of some matches. None stands for level covariates, or the usual mix of contexts."""
 
     values: np.ndarray | None = None  # the covariates' differences
     context: np.ndarray | None = None  # names
@@ -107,17 +109,42 @@ def log_chances_in(
     return log_chances(lead, draws, design)
 
 
+def lead_from(fit: Draws, sides: tuple[np.ndarray, np.ndarray], given: Circumstances) -> np.ndarray:
+    """(row, sample) what the covariates and the context add to the first side's lead."""
+    lead = np.zeros((len(sides[0]), fit._samples))
+    if given.values is not None:
+        lead += given.values @ fit._parameters_in()["coefficient"].T
+    if fit.data.matches.contexts:
+        context = given.context
+        ours, theirs = (usual_offsets(fit)[x] if context is None else offsets(fit, x, context) for x in sides)
+        lead += ours - theirs
+    return lead
+
+
 def usual_offsets(fit: Draws) -> np.ndarray:
-    """(item, sample) the weighted mean δ of its matches. Odds need it, since it trades off with the tier."""
+    """(item, sample) its mean δ over one mix of contexts for all items: their shares of all the games."""
 
     def compute() -> np.ndarray:
-        rows = fit.data.matches
-        item, sides = rows.cells.item, rows.cells.of_sides.ravel()
-        raw, weighted = (np.bincount(sides, np.tile(games, 2)) for games in (rows.games, rows.weighted_games))
-        matches = np.where(np.bincount(item, weighted)[item] > 0, weighted, raw)
-        shares = (matches / np.bincount(item, matches)[item]).astype(np.float32)
-        by_cell = csr_array((shares, (item, np.arange(len(item)))), (len(fit.items), len(item)))
-        return by_cell @ fit._parameters_in()["offset"].T
+        rows, draws, n = fit.data.matches, fit._parameters_in(), len(fit.items)
+        assert rows.context is not None
+        mix = np.bincount(rows.context, rows.weighted_games, len(rows.contexts)) / rows.weighted_games.sum()
+        item, context = rows.cells.item, rows.cells.context
+        by_cell = csr_array((mix[context].astype(np.float32), (item, np.arange(len(item)))), (n, len(item)))
+        found = by_cell @ draws["offset"].T
+        # An item's unplayed contexts come from the prior. One draw, scaled to the mean and variance of
+        # their sum, stands for them all, since a draw for each could take minutes.
+        shape = draws["context_spread"].astype(float) ** -2
+        mean, names = digamma(shape) - np.log(shape), np.array(rows.contexts, object)
+        for part in pieces(n, max(len(mix), fit._samples)):
+            unplayed, own = (
+                np.tile(mix, (part.stop - part.start, 1)),
+                (item >= part.start) & (item < part.stop),
+            )
+            unplayed[item[own] - part.start, context[own]] = 0
+            drawn = offsets(fit, np.arange(n)[part], names[unplayed.argmax(axis=1)])
+            found[part] += unplayed.sum(axis=1)[:, None] * mean
+            found[part] += np.linalg.norm(unplayed, axis=1)[:, None] * (drawn - mean)
+        return found
 
     return fit._once("usual offsets", compute)
 
@@ -143,13 +170,13 @@ def context_table(fit: Draws, strengths: Any, prob: float) -> pd.DataFrame:
     names = np.array(rows.contexts, object)
     index = pd.MultiIndex.from_product([fit.items, rows.contexts], names=["item", "context"])
 
-    def pieces(gain: bool) -> Any:
+    def by_item(gain: bool) -> Any:
         for item in range(n):
             own = offsets(fit, np.full(len(names), item), names)
             yield own - own.mean(axis=0) if gain else own + strengths(item)
 
-    table = summarise(pieces(False), index, central, prob).rename(columns={"mean": "log_strength"})
-    gains = summarise(pieces(True), index, central, prob)
+    table = summarise(by_item(False), index, central, prob).rename(columns={"mean": "log_strength"})
+    gains = summarise(by_item(True), index, central, prob)
     gains.columns = pd.Index(["gain", "gain_lower", "gain_upper"])
     places = np.r_[rows.first, rows.second] * len(names) + np.tile(rows.context, 2)  # type: ignore[arg-type]
     matches = np.bincount(places, np.tile(rows.games, 2), len(index)).astype(int)

@@ -30,12 +30,8 @@ def first_place(fit: Draws, names: Iterable[str], at: At, period: Period) -> pd.
         if (sides := covariate.sides(raw, fit.data.facts, items, base)) is not None:
             _check_additive(covariate, fit._index[items][is_blank((sides[0], sides[0]))])
     warn_across_groups(fit, items, base)
-    values, context = effects.circumstances(fit, items, base, raw)
     lead = fit._leads(items, base, np.full(len(items), number))  # (name, sample)
-    if values is not None:
-        lead += values @ fit._parameters_in()["coefficient"].T
-    if fit.data.matches.contexts:
-        lead += effects.usual_offsets(fit)[items] if context is None else effects.offsets(fit, items, context)
+    lead += effects.lead_from(fit, (items, base), effects.circumstances(fit, items, base, raw))
 
     found = pd.Series(softmax(lead, axis=0).mean(axis=1), fit._index[items], name="p_first")
     if name := fit._period_name(number):

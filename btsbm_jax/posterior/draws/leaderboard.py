@@ -11,38 +11,44 @@ from ...base.text import listed, quoted
 from ...data.covariates import CONTEXT
 from ..partitions.borders import CLEAR, chances_apart
 from . import effects, places, records
-from .access import ALL, Draws, Entrants
+from .access import ALL, RATINGS, Draws, Entrants
 from .intervals import central, summarise
 from .prediction import At
+from .unbounded import open_ends
 
 ELO_ZERO, ELO_UNIT = 1500, 400 / np.log(10)  # 400 points are odds of ten to one
 COLUMNS = (
     *("position", "tier", "p_tier", "strength", "lower", "upper", "best_place", "worst_place"),
     *records.COLUMNS,
     *("wins", "losses", "ties", "p_rise", "p_fall", "p_apart", "weak_border"),
+    *RATINGS,
+    "open_end",
 )
 
 
 def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: At) -> pd.DataFrame:
-    """Those of `COLUMNS` that this kind of result has."""
+    """Those of `COLUMNS` that this kind of result has, and then the chance of each tier."""
     one_of("scale", scale, ("log", "elo"))
     if k is not None and fit._NO_K:
         raise InputError(fit._NO_K)
     matches, rankings = entrants.matches, entrants.rankings
     if (context := _context_in(fit, at)) is None:
-        table, labels = fit._ranking(k, entrants), fit._labels[:, entrants.columns]
+        table, labels = fit._ranking(k, entrants), fit._labels_in(entrants.columns)
         strengths = summarise(fit._by_item(ALL, entrants.columns), entrants.names, fit._INTERVAL, 0.95)
+        ratings = fit._ratings(entrants.period)
     elif k is not None:
         raise InputError("items have no tiers within a context, where each has its own offset: leave out k")
     else:
         draws = np.concatenate(list(fit._by_item(ALL, entrants.columns)))
         draws += effects.offsets(fit, fit._positions(list(entrants.names)), np.full(len(draws), context))
         strengths, labels = summarise([draws], entrants.names, central, 0.95), places.labels_of(draws.T)
+        ratings = summarise([draws - draws.mean(axis=0)], entrants.names, central, 0.95)
         table = strengths.sort_values("mean", ascending=False, kind="stable")[[]]
         matches = matches.take(np.flatnonzero(matches.context == matches.contexts.index(context)))
         if rankings is not None:
             rankings = rankings.take(np.asarray(rankings.context) == matches.contexts.index(context))
 
+    strengths = strengths.join(ratings.set_axis(RATINGS, axis=1))
     order, position = entrants.names.get_indexer(table.index), np.arange(1, len(table) + 1)
     best, worst = places.place_intervals(labels)[:, order]
     table = table.assign(
@@ -57,8 +63,14 @@ def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: A
         occupied = np.unique(table["tier"], return_inverse=True)[1]  # a period may leave a tier empty
         apart = np.append(chances_apart(labels, occupied[order.argsort()]), np.nan)[occupied]
         table = table.assign(tier=table["tier"] + 1, p_apart=apart, weak_border=apart < CLEAR)
+    if fit.settings.gap_shape and not fit.settings.period:  # the separated prior lets a gap grow very wide
+        table["open_end"] = pd.Series(open_ends(fit), fit._index)
     table = table[[name for name in COLUMNS if name in table]]
-    table.attrs = {} if entrants.period is None else {"period": entrants.period}
+    if "tier" in table:
+        chances = pd.DataFrame(fit._tier_chances(k, entrants)[order], table.index)
+        table = table.join(chances.rename(columns=lambda tier: f"p_tier_{tier + 1}"))
+    about = {"period": entrants.period, "context": context}
+    table.attrs = {name: value for name, value in about.items() if value is not None}
     return table
 
 

@@ -65,6 +65,7 @@ def chances(
         lead = fit._leads(first[rows], second[rows], periods[rows])
         logs = effects.log_chances_in(fit, lead, (first[rows], second[rows]), venue[rows], given.take(rows))
         outcomes = with_edges(fit, first[rows], second[rows], np.exp(logs)).mean(axis=2)
+        lead = lead + effects.lead_from(fit, (first[rows], second[rows]), given.take(rows))
         found[rows] = np.r_[outcomes, np.mean([lead > 0, lead == 0, lead < 0], axis=2)].T
     return pd.DataFrame(found, columns=[*OUTCOMES, *ORDERS])
 

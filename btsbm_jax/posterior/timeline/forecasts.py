@@ -75,23 +75,28 @@ def positions(fit: Ladder, names: Sequence[str]) -> np.ndarray:
 
 def strengths_at(fit: Ladder, items: np.ndarray, periods: np.ndarray) -> np.ndarray:
     """(row, sample) log strengths on the ladder's own scale."""
-    spans, ladder, everyone = fit._spans, fit._flat("rung_log_strength"), np.arange(fit._samples)
+    ladder, everyone = fit._flat("rung_log_strength"), np.arange(fit._samples)
     distinct, rows = np.unique([items, periods], axis=1, return_inverse=True)
     found = np.empty((distinct.shape[1], fit._samples), np.float32)
     for row, (item, period) in enumerate(distinct.T):
-        if item >= 0 and spans.length[item] and (since := period - spans.first[item]) >= 0:
-            known = min(since, spans.length[item] - 1)
-            rung = fit._labels[:, spans.opening[item] + known]
-            weights = _carried(fit, int(since - known))[everyone, rung] if since > known else None
-        else:
-            weights = np.nan_to_num(fit._flat("entry_weight"))
-        if weights is not None:
-            rng = np.random.default_rng([fit.settings.seed, abs(item), int(item < 0)])
-            uniform = rng.random(fit._samples)
-            through = weights.cumsum(axis=1)
-            rung = (through < (uniform * through[:, -1])[:, None]).sum(axis=1)
-        found[row] = ladder[everyone, rung]
+        found[row] = ladder[everyone, rungs_at(fit, item, period)]
     return found[rows.ravel()]
+
+
+def rungs_at(fit: Ladder, item: int, period: int) -> np.ndarray:
+    """(sample,) the item's rung. A newcomer has a negative number."""
+    spans = fit._spans
+    if item >= 0 and spans.length[item] and (since := period - spans.first[item]) >= 0:
+        known = min(since, spans.length[item] - 1)
+        rung = fit._labels[:, spans.opening[item] + known]
+        if since == known:
+            return rung
+        weights = _carried(fit, int(since - known))[np.arange(fit._samples), rung]
+    else:
+        weights = np.nan_to_num(fit._flat("entry_weight"))
+    uniform = np.random.default_rng([fit.settings.seed, abs(item), int(item < 0)]).random(fit._samples)
+    through = weights.cumsum(axis=1)
+    return (through < (uniform * through[:, -1])[:, None]).sum(axis=1)
 
 
 def _carried(fit: Ladder, wait: int) -> np.ndarray:

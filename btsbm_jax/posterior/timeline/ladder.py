@@ -88,19 +88,23 @@ class Ladder(Result):
 
         return self._once("centres", centres)
 
+    def _periods_in(self, columns: Selection) -> np.ndarray:
+        """(column,) the number of each one's period."""
+        return self._spans.period[columns]
+
     def _on_rungs(self, values: np.ndarray, stays: Selection) -> np.ndarray:
         """(stay, sample) from (sample, rung) values."""
         starts = values.shape[1] * np.arange(self._samples, dtype=np.int32)
-        return values.take(np.add(self._labels[:, stays].T, starts, order="C"))
+        return values.take(np.add(self._labels_in(stays).T, starts, order="C"))
 
     def _strengths(self, samples: Selection = ALL, columns: Selection = ALL) -> np.ndarray:
         """(sample, stay) log strengths, centred within each period."""
-        centres = self._centres[self._spans.period[columns]]
+        centres = self._centres[self._periods_in(columns)]
         return (self._on_rungs(self._flat("rung_log_strength"), columns) - centres).T[samples]
 
     def _tiers(self, stays: Selection = ALL) -> np.ndarray:
         """(stay, sample) how many rungs above it anyone holds."""
-        by_rung = self._once("tiers", lambda: self._held.cumsum(axis=1, dtype=np.int8) - 1)
+        by_rung = self._once("tiers", lambda: np.maximum(self._held.cumsum(axis=1, dtype=np.int8) - 1, 0))
         return self._on_rungs(by_rung, stays)
 
     def _modal_tiers(self) -> int:

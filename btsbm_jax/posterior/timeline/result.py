@@ -12,10 +12,11 @@ import pandas as pd
 from ...base.errors import DataWarning, InputError, number_between, warn
 from ...base.text import counted, quoted
 from ...data.periods import name_of
-from ..draws.access import Entrants, Period
+from ..draws.access import Entrants, Period, Selection
 from ..result import OF_BLOCKS
 from ..storage.variables import SAMPLE
 from . import forecasts, tables
+from .carried import carried
 from .ladder import Ladder
 
 if TYPE_CHECKING:
@@ -68,7 +69,8 @@ class Timeline(Ladder):
             likely number of tiers. `log_strength` is less the mean of the sides in that period's matches,
             with an equal-tailed interval. `p_rise` and `p_fall` are of a step up or down from the period
             before. `wins`, `losses` and `ties` are its record there, and so are `mean_rank` and `rankings`
-            where the data are rankings.
+            where the data are rankings. `rating` is the log strength less the mean of the items on that
+            period's leaderboard.
 
         Raises
         ------
@@ -127,8 +129,27 @@ class Timeline(Ladder):
         return export.for_installed_arviz(groups | {"observed_data": xr.Dataset(records, stays)})
 
     def _ranking(self, k: int | None, entrants: Entrants) -> pd.DataFrame:
-        rows = self.summary().loc[lambda table: table["period"] == entrants.period]
-        return rows.set_index("item")[["tier", "p_tier", "p_rise", "p_fall"]]
+        chances = self._tier_chances(k, entrants)
+        table = pd.DataFrame({"tier": chances.argmax(axis=1), "p_tier": chances.max(axis=1)}, entrants.names)
+        moves = self.summary().loc[lambda rows: rows["period"] == entrants.period].set_index("item")
+        order = np.argsort(-self._ratings(entrants.period)["rating"].to_numpy(), kind="stable")
+        return table.join(moves[["p_rise", "p_fall"]]).iloc[order]
+
+    def _tier_chances(self, k: int | None, entrants: Entrants) -> np.ndarray:
+        return tables.tier_chances(self, entrants.columns)
+
+    def _labels_in(self, columns: Selection) -> np.ndarray:
+        """Columns beyond the stays are of items that are carried forward."""
+        stays = len(self._spans)
+        if isinstance(columns, slice) or (columns < stays).all():
+            return self._labels[:, columns]
+        labels, beyond = self._labels[:, np.minimum(columns, stays - 1)], columns >= stays
+        labels[:, beyond] = carried(self).labels[:, columns[beyond] - stays]
+        return labels
+
+    def _periods_in(self, columns: Selection) -> np.ndarray:
+        periods = self._spans.period
+        return (periods if isinstance(columns, slice) else np.r_[periods, carried(self).period])[columns]
 
     def _entrants(self, period: Period) -> Entrants:
         spans, names = self._spans, self._spans.names
@@ -137,13 +158,14 @@ class Timeline(Ladder):
             raise InputError(
                 f"{quoted(period)} is outside the timeline, which runs from {names[0]} to {names[-1]}"
             )
-        stays = np.flatnonzero(spans.period == number)
-        if not len(stays):
+        items = np.r_[spans.item, carried(self).item]
+        columns = np.flatnonzero(self._periods_in(np.arange(len(items))) == number)
+        if not len(columns):
             raise InputError(f"no item has a match in {quoted(names[number])}, or both before and after it")
         matches = spans.rows.take(np.flatnonzero(spans.rows.time == number))
         if (rankings := self.data.rankings) is not None:
             rankings = rankings.take(tables.ranking_periods(self, rankings) == number)
-        return Entrants(self._index[spans.item[stays]], stays, matches, rankings, names[number])
+        return Entrants(self._index[items[columns]], columns, matches, rankings, names[number])
 
     def _periods(self, fixtures: pd.DataFrame, period: Period) -> np.ndarray:
         periods = forecasts.periods_of(self, fixtures, period)

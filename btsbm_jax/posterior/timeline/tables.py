@@ -6,7 +6,7 @@ from scipy.special import entr
 
 from ...data.periods import count_of
 from ...data.rankings import Rankings
-from ..draws.access import Selection
+from ..draws.access import RATINGS, Selection
 from ..draws.intervals import central, summarise
 from ..draws.records import rank_columns
 from .ladder import Ladder
@@ -45,6 +45,10 @@ def by_stay(fit: Ladder, prob: float) -> pd.DataFrame:
     moves[spans.period == spans.first[spans.item]] = np.nan
     index = pd.RangeIndex(len(spans))
     strengths = summarise(fit._by_item(columns=index.to_numpy()), index, central, prob)
+    ratings = np.empty((len(spans), len(RATINGS)))
+    for number in np.unique(spans.period):
+        own = spans.period == number  # they come before any items that are carried forward
+        ratings[own] = fit._ratings(spans.names[number], prob).to_numpy()[: own.sum()]
     columns = {
         **fit._column_names(),
         "tier": shares.argmax(axis=1),
@@ -53,6 +57,7 @@ def by_stay(fit: Ladder, prob: float) -> pd.DataFrame:
         **dict(zip(["p_rise", "p_fall"], moves.T, strict=True)),
         **_ranks_by_stay(fit),
         **dict(zip(["wins", "losses", "ties"], spans.records, strict=True)),
+        **dict(zip(RATINGS, ratings.T, strict=True)),
     }
     return pd.DataFrame(columns).iloc[np.lexsort([-strengths["mean"], columns["tier"], spans.period])]
 

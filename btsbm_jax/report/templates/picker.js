@@ -61,9 +61,9 @@ async function enablePicker(picker) {
     for (let draw = 0, start = 0; draw < data.draws; start += sizes[draw++]) {
       const at = (row) => row * data.draws + draw;
       let lead = blocks[start + labels[at(a)]] - blocks[start + labels[at(b)]];
-      mean[lead > 0 ? "above" : lead < 0 ? "below" : "level"] += 1 / data.draws;
       if (offsets) lead += offsets[at(a)] - offsets[at(b)];
       for (let entry = 0; entry < entries; entry++) lead += differences[pair + entry] * coefficients[draw * entries + entry];
+      mean[lead > 0 ? "above" : lead < 0 ? "below" : "level"] += 1 / data.draws;
       const plain = chances(lead, venue, draw);
       const [win, tie, loss] = edge ? withEdge(plain, edge, lead, draw) : plain;
       mean.win += win / data.draws;
@@ -91,6 +91,13 @@ async function enablePicker(picker) {
     for (const order of ["above", "level", "below"]) byId(order)?.replaceChildren(percent(mean[order]));
     byId("edge").hidden = !findEdge(a, b);
     byId("apart").hidden = data.groups[a] === data.groups[b];
+  }
+
+  // Facts and contexts part two items of one tier, so the order is then of strengths and not of tiers.
+  if (offsets || differences) {
+    const [above, level, below] = ["above", "level", "below"].map((id) => Object.assign(document.createElement("span"), { id }));
+    const opening = "In the same conditions as these odds, the item is really the stronger with probability ";
+    byId("order").replaceChildren(opening, above, ", exactly level ", level, ", and the weaker ", below, ".");
   }
 
   const alphabetical = [...data.names.keys()].sort((a, b) => collator.compare(data.names[a], data.names[b]));

@@ -11,6 +11,7 @@ from scipy.special import comb, expit, logit
 import btsbm_jax as bt
 from btsbm_jax.cli import main
 from btsbm_jax.model.settings import Settings
+from btsbm_jax.posterior.draws.effects import offsets, usual_offsets
 from btsbm_jax.report.effects import listings
 from btsbm_jax.report.words import sentence
 
@@ -58,11 +59,27 @@ def test_forecasts_use_each_rows_values(fit):
     )
 
 
-def test_without_values_the_facts_and_the_usual_offsets_count(fit):
-    usual = OFFSET["Cy Clay"] - (OFFSET["Ann Clay"] + OFFSET["Ann Grass"]) / 2
-    expected = expit(logit(chance("Cy", "Ann", 0, 0, None)) + usual).mean()
-    assert fit.predict("Cy", "Ann")["win"] == pytest.approx(expected)
-    assert fit.win_probabilities().loc["Cy", "Ann"] == pytest.approx(expected)
+def test_without_values_the_facts_count_and_both_sides_have_one_mix_of_contexts(fit):
+    clay, grass = (logit(chance("Bob", "Ann", 0, 0, surface)) for surface in ("Clay", "Grass"))
+    expected = expit((2 * clay + grass) / 3).mean()
+    assert fit.predict("Bob", "Ann")["win"] == pytest.approx(expected)
+    assert fit.win_probabilities().loc["Bob", "Ann"] == pytest.approx(expected)
+
+
+def test_a_context_that_a_side_never_played_keeps_its_share_of_the_mix(fit):
+    cy = fit._positions(["Cy"])
+    on_grass = offsets(fit, cy, np.array(["Grass"], object))[0]
+    np.testing.assert_allclose(
+        usual_offsets(fit)[cy[0]], (2 * OFFSET["Cy Clay"].ravel() + on_grass) / 3, atol=1e-5
+    )
+
+
+@pytest.mark.parametrize(("ages", "surface"), [((20, 30), "Grass"), ((20, 30), "Clay"), ((20, 21), "Grass")])
+def test_the_chance_of_being_stronger_rests_on_the_same_values_as_the_odds(fit, ages, surface):
+    ahead = (chance("Ann", "Bob", *ages, surface) > 0.5).mean()
+    found = fit.order_probability("Ann", "Bob", at={"age": ages, "surface": surface})
+    assert found.tolist() == pytest.approx([ahead, 0, 1 - ahead])
+    assert fit.order_probability("Bob", "Cy")["level"] == 0  # they share a tier, but differ in size
 
 
 @pytest.mark.parametrize(

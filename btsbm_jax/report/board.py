@@ -1,0 +1,126 @@
+"""A leaderboard as people read it. The terminal and the page take their cells and notes from here."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..base.text import percent, printable
+from ..posterior.result import Result
+from ..posterior.timeline.carried import activity
+from ..posterior.timeline.result import Timeline
+from .words import some
+
+WHOLE, OPENING = 60, 25  # a table of up to so many rows is shown whole, and a longer one opens on so many
+MOST_TIERS, LEAST_CHANCE = 3, 0.05  # of the tiers that a row names
+
+Row = Mapping[Hashable, Any]
+
+
+def tier_chances(row: Row) -> dict[int, float]:
+    """By tier, from 1. It is empty where too few draws have that many tiers."""
+    return {
+        int(str(name).removeprefix("p_tier_")): chance
+        for name, chance in row.items()
+        if str(name).startswith("p_tier_") and not math.isnan(chance)
+    }
+
+
+def chances_in_words(row: Row) -> str:
+    """Such as "1: 54%, 2: 40%": the item's own tier and its likeliest others."""
+    chances = tier_chances(row)
+    likely = [tier for tier in chances if tier == row["tier"] or chances[tier] >= LEAST_CHANCE]
+    named = sorted(likely, key=lambda tier: (tier != row["tier"], -chances[tier]))[:MOST_TIERS]
+    return ", ".join(f"{tier}: {percent(chances[tier])}" for tier in sorted(named)) or "–"
+
+
+def interval_in_words(row: Row, form: str, width: int = 0) -> str:
+    """The rating's interval, without an end that only the prior sets."""
+    low, high = format(row["rating_lower"], form), format(row["rating_upper"], form)
+    one_sided = {"upper": f"over {low:>{width}}", "lower": f"under {high:>{width}}"}
+    return one_sided.get(row.get("open_end", ""), f"{low} to {high:>{width}}")
+
+
+def open_ends_note(table: pd.DataFrame) -> str:
+    ends = set(table.get("open_end", ()))
+    notes = {
+        "upper": '"Over" marks an item or group that never lost to the rest, so only the prior says how far '
+        "ahead it is.",
+        "lower": '"Under" marks an item or group that never beat the rest, so only the prior says how far '
+        "behind it is.",
+    }
+    found = [note for end, note in notes.items() if end in ends]
+    return " ".join([*found, "Go by the bound, since such a rating rests on the prior."]) if found else ""
+
+
+def notes(fit: Result, table: pd.DataFrame) -> list[str]:
+    """What the ratings leave out, and in a timeline who is carried forward or left out."""
+    found = _absences(fit, table) if isinstance(fit, Timeline) else []
+    if fit.data.matches.contexts and "context" not in table.attrs:
+        found.append(
+            "These ratings leave out each item's own offsets in the contexts. Head-to-head odds include "
+            "them, so they can part two items that are rated alike."
+        )
+    return found
+
+
+def _absences(fit: Timeline, table: pd.DataFrame) -> list[str]:
+    spans, names = fit._spans, fit._index.map(printable)
+    number, listed = spans.names.index(table.attrs["period"]), fit._index.isin(table.index)
+    ended = (spans.length > 0) & (spans.first + spans.length <= number)
+    latest_first = np.argsort(-(spans.first + spans.length), kind="stable")
+    reasons = {
+        "Carried forward from earlier results, as still active": listed & ended,
+        f"Left out, with no result since an earlier period and none in {activity(fit)[1]} of the data": (
+            ~listed & ended
+        ),
+        "Left out, with no result yet": ~listed & ~ended,
+    }
+    return [
+        f"{reason}: {some(list(names[latest_first[chosen[latest_first]]]), 5)}."
+        for reason, chosen in reasons.items()
+        if chosen.any()
+    ]
+
+
+def for_page(fit: Result, table: pd.DataFrame) -> dict[str, Any]:
+    """The rows of a leaderboard on the Elo scale, with where each interval lies along their shared axis."""
+    ends = table.get("open_end", pd.Series("", table.index))
+    lower = table["rating_lower"].where(ends != "lower", table[["rating", "rating_upper"]].min(axis=1))
+    upper = table["rating_upper"].where(ends != "upper", table[["rating", "rating_lower"]].max(axis=1))
+    low, high = min(lower.min(), table["rating"].min()), max(upper.max(), table["rating"].max())
+    margin = max(0.04 * (high - low), 5)
+    low, high = low - margin, high + margin
+
+    def along(rating: float) -> float:
+        return float(np.clip(100 * (rating - low) / (high - low), 0, 100))
+
+    rows = [
+        row
+        | {
+            "interval": interval_in_words(row, "z.0f"),
+            "chances": {tier: chance for tier, chance in tier_chances(row).items() if chance >= 0.005},
+            "chances_in_words": chances_in_words(row),
+            "from": 0 if row.get("open_end") == "lower" else along(row["rating_lower"]),
+            "at": along(row["rating"]),
+            "to": 100 if row.get("open_end") == "upper" else along(row["rating_upper"]),
+        }
+        for row in table.rename_axis("name").reset_index().to_dict("records")
+    ]
+    return {
+        "rows": rows,
+        "shown": len(rows) if len(rows) <= WHOLE else OPENING,
+        # In a timeline an item's likeliest tier can be below that of one with a lower rating.
+        "divided": "tier" in table and table["tier"].is_monotonic_increasing,
+        "ticks": {tick: along(tick) for tick in _ticks(low, high)},
+        "notes": [note for note in (open_ends_note(table), *notes(fit, table)) if note],
+    }
+
+
+def _ticks(low: float, high: float) -> list[int]:
+    """Up to four round ratings, with the average of 1500 among them."""
+    steps = (digit * 10**power for power in range(9) for digit in (1, 2, 5))
+    step = next(step for step in steps if (high - low) / step < 4)
+    return [1500 + step * n for n in range(math.ceil((low - 1500) / step), int((high - 1500) // step) + 1)]
