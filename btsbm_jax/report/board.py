@@ -52,7 +52,8 @@ def open_ends_note(table: pd.DataFrame) -> str:
         "behind it is.",
     }
     found = [note for end, note in notes.items() if end in ends]
-    return " ".join([*found, "Go by the bound, since such a rating rests on the prior."]) if found else ""
+    advice = "Go by the bound, and not by such a rating. These gaps also widen the other intervals."
+    return " ".join([*found, advice]) if found else ""
 
 
 def notes(fit: Result, table: pd.DataFrame) -> list[str]:

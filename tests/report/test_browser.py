@@ -11,7 +11,7 @@ import pytest
 
 import btsbm_jax as bt
 from btsbm_jax.base.text import printable
-from btsbm_jax.report import picker, render
+from btsbm_jax.report import board, picker, render
 from btsbm_jax.report.page import write_results
 from tests.fits import PATHS, fit_of, make_fit, make_fits_with_effects, make_timeline, with_matchups
 from tests.report.names import AWKWARD
@@ -88,9 +88,10 @@ def pick(page, first, second, venue=None):
 
 
 @pytest.mark.parametrize("width", [DESKTOP, PHONE])
-def test_the_table_shows_searches_and_sorts(browser, report, fit, width):
+def test_the_table_shows_searches_and_sorts(browser, write_without_figures, monkeypatch, fit, width):
     table = fit.summary().rename(index=printable)
-    with opened(browser, report, width) as page:
+    monkeypatch.setattr(board, "WHOLE", 25)
+    with opened(browser, write_without_figures(fit), width) as page:
         assert names(page) == list(table.index[:25])
         page.click("#more")
         assert names(page) == list(table.index)
@@ -101,9 +102,9 @@ def test_the_table_shows_searches_and_sorts(browser, report, fit, width):
         row = table.loc["Filip Krajinović"]
         cells = page.locator("#board tbody td").all_text_contents()
         expect(page.locator("#board .own")).to_have_text(f"Tier {int(row['tier']) + 1}")
-        rating, lower, upper = 1500 + 400 * row[["log_strength", "lower", "upper"]] / np.log(10)
+        rating, lower, upper = 1500 + 400 * row[["rating", "rating_lower", "rating_upper"]] / np.log(10)
         position = table.index.get_loc("Filip Krajinović") + 1
-        assert cells[:3] == [str(position), f"{rating:.0f}", f"{lower:.0f}–{upper:.0f}"]
+        assert cells[:3] == [str(position), f"{rating:.0f}", f"{lower:.0f} to {upper:.0f}"]
         assert cells[-3:] == [str(int(row[count])) for count in ("wins", "losses", "ties")]
         page.fill("#search", "nobody")
         expect(page.locator("#count")).to_have_text("Nothing matches.")
@@ -142,7 +143,7 @@ def test_the_page_opens_on_the_ranking_and_keeps_jargon_folded(browser, report, 
     with opened(browser, report, width) as page:
         assert page.locator("#board .range").nth(1).bounding_box()["y"] < 800
         assert not re.search("[α-ωΑ-Ω]|R-hat|Gnedin|Gamma", page.locator("body").inner_text())
-        page.click("#more")
+        assert len(names(page)) == len(fit.items) > 25
         assert page.locator(".divider .chip").all_text_contents() == ["Tier 1", "Tier 2", "Tier 3"]
         for first, second, home in [(AWKWARD[0], AWKWARD[8], AWKWARD[0]), ("Team 2", AWKWARD[1], None)]:
             row = page.locator("#fixtures li").nth(int(home is None))
@@ -159,7 +160,11 @@ def test_the_picker_agrees_with_predict_under_every_term(browser, write_without_
             for venue, home in {"on neutral ground": None, "at home": first, "away": second}.items():
                 expected = list(fit.predict(first, second, home))
                 assert pick(page, first, second, venue) == pytest.approx(expected, abs=1e-6)
-        expect(page.locator("#basis")).to_contain_text("level in rest and each side is in its usual mix")
+            above = float(page.inner_text("#above").strip("<>%")) / 100
+            assert above == pytest.approx(fit.order_probability(first, second)["above"], abs=1.1e-3)
+        expect(page.locator("#basis")).to_contain_text(
+            "level in rest and both sides are in the data's overall mix"
+        )
 
 
 def test_with_too_many_facts_the_picker_offers_the_strongest(browser, write_without_figures, monkeypatch):

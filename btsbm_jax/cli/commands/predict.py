@@ -71,7 +71,7 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     level = f"; they share a tier with {percent(found['level'])}" * (fit._modal_tiers() > 0)
     counting = ""
     if fit.data.matches.has_effects:  # which part two items of one tier
-        level = f"; they are level with {percent(found['level'])}" * (found["level"] > 0)
+        level = f"; they are level with {percent(found['level'])}" if found["level"] else ""
         counting = "In the same conditions as these odds, "
     terminal.say(
         f"{counting}{first} is really the stronger with probability {percent(found['above'])}, and the "
