@@ -103,7 +103,7 @@ def parser() -> argparse.ArgumentParser:
         one.add_argument("--json", action="store_true", help="print the result as JSON")
     for one in (fit, demo):
         one.add_argument("--out", metavar="DIR", help="write posterior.nc, items.csv and report.html there")
-    fit.add_argument("--rows", type=int, metavar="N", help="items to print (default: 500; 20 of a timeline)")
+    fit.add_argument("--rows", type=int, metavar="N", help="items to print (default: 500; 60 of a timeline)")
     for one in (fit, inspect, compare):
         _selection(one.add_argument_group("which matches"))
         _weights(one.add_argument_group("how much each match counts"))

@@ -12,7 +12,7 @@ from ..reading.reader import Contents
 from ..report import board, careers, words
 from . import inputs, json_output, ranking, sampling, showing, terminal
 
-ROWS = 20  # of the last period's leaderboard, unless --rows says otherwise
+ROWS = board.WHOLE  # of the last period's leaderboard, unless --rows says otherwise
 
 
 def is_asked_for(arguments: Namespace) -> bool:
