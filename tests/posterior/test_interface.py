@@ -105,7 +105,7 @@ def test_a_timelines_figures_show_its_periods():
     ax = bt.plot.top_block_probability(fit, top=1, ax=Figure())
     assert ax.images[0].get_array().tolist() == [[1, 1, 0]]
     ax = bt.plot.strengths(fit, period=2020, ax=Figure())
-    np.testing.assert_allclose(ax.collections[1].get_offsets()[:, 0], [2, -1, -2], atol=1e-4)
+    np.testing.assert_allclose(ax.collections[1].get_offsets()[:, 0], np.array([7, -2, -5]) / 3, atol=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,11 @@ def rows(ax):
     return [label.get_text() for label in ax.get_yticklabels()]
 
 
+def rated(fit):
+    names = {"rating": "mean", "rating_lower": "lower", "rating_upper": "upper"}
+    return fit.leaderboard()[list(names)].rename(columns=names)
+
+
 def cells(ax):
     return np.ma.filled(ax.images[0].get_array().astype(float), np.nan)
 
@@ -112,7 +117,7 @@ def test_a_name_stays_text_in_svg():
 @pytest.mark.parametrize(
     ("draw", "options", "table"),
     [
-        (bt.plot.strengths, {}, lambda fit: fit.strengths()),
+        (bt.plot.strengths, {}, rated),
         (bt.plot.strengths, {"k": 4, "log": False}, lambda fit: fit.strengths(4, log=False)),
         (bt.plot.ranks, {"top": 4}, lambda fit: fit.ranks()),
     ],
@@ -272,3 +277,13 @@ def test_a_figure_of_tiers_marks_a_weak_border(name):
     for level, marked in ((44, True), (4, False)):
         ax = getattr(bt.plot, name)(fit_of(data, [[0, 1, 2]] * 56 + [[0, 0, 1]] * level), ax=Figure())
         assert any("weak border" in text.get_text().lower() for text in ax.texts) == marked
+
+
+@pytest.mark.parametrize("draw", [bt.plot.strengths, bt.plot.tiers])
+def test_figures_have_the_leaderboards_ratings_and_an_arrow_for_an_open_end(draw):
+    data = bt.Comparisons.from_edges([*"abcd"], [*"bcdb"], items=[*"abcd"])  # a never lost
+    fit = fit_of(data, [[0, 1, 1, 1]] * 10)
+    ax = draw(replace(fit, settings=replace(fit.settings, gap_shape=4.0)), ax=Figure())
+    assert ax.collections[1].get_offsets()[:, 0].tolist() == pytest.approx([0.75, -0.25, -0.25, -0.25])
+    (arrow,) = (line for line in ax.lines if line.get_marker() in ("<", ">"))
+    assert arrow.get_marker() == ">" and list(arrow.get_ydata()) == [0]

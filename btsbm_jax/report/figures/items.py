@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...base.errors import whole_number
-from ...posterior.draws.access import Period
+from ...posterior.draws.access import RATINGS, Period
 from ...posterior.fit import Fit
 from ...posterior.result import Result
 from . import accepts, style
@@ -26,7 +26,9 @@ def strengths(
     period: Period = None,
     ax: Target = None,
 ) -> Axes:
-    """Mean strengths with the 95% intervals of `fit.strengths`.
+    """The leaderboard's ratings with their 95% intervals: log strengths, centred over items.
+
+    With `k` or `log=False` it draws `fit.strengths`, which keeps the paper's centring over tiers.
 
     Parameters
     ----------
@@ -35,11 +37,16 @@ def strengths(
     log
         False gives the paper's λ̃.
     """
-    table = fit.strengths(k, log=log, period=period)
+    table = None if log and k is None else fit.strengths(k, log=log, period=period)
     ax, rows, notes = _rows(fit, k, top, ax, period)
-    _intervals(ax, table.loc[rows.index], "mean", rows)
-    ax.set_xlabel("log strength" if log else "strength")
-    style.title(ax, "Strength", "Mean and 95% interval" + (f", given K = {k}." if k else "."), notes)
+    if table is None:
+        _intervals(ax, ratings(ax, rows, style.MUTED), "mean", rows)
+        ax.set_xlabel("log strength (0 is the average item)")
+    else:
+        _intervals(ax, table.loc[rows.index], "mean", rows)
+        ax.set_xlabel("log strength" if log else "strength")
+    arrows = arrows_note(rows) * (table is None)
+    style.title(ax, "Strength", "Mean and 95% interval" + (f", given K = {k}." if k else "."), notes, arrows)
     return ax
 
 
@@ -80,6 +87,25 @@ def membership(fit: Fit, k: int | None = None, *, top: int = MOST_ITEMS, ax: Tar
     style.colour_bar(ax, image, "probability")
     style.title(ax, "Membership of the tiers", f"Given K = {k}.", notes)
     return ax
+
+
+def ratings(ax: Axes, rows: pd.DataFrame, colour: str) -> pd.DataFrame:
+    """`mean`, `lower` and `upper` of a leaderboard's rows. An open end runs to an arrow at the edge."""
+    table = rows[list(RATINGS)].set_axis(["mean", "lower", "upper"], axis=1)
+    ends = rows.get("open_end", pd.Series("", rows.index))
+    for end in ("lower", "upper"):
+        table[end] = table[end].mask(ends == end)
+    low, high = table.min(axis=None), table.max(axis=None)
+    margin = 0.06 * (high - low)
+    for end, edge, marker in (("lower", low - margin, "<"), ("upper", high + margin, ">")):
+        table[end] = table[end].fillna(edge)
+        if len(open_rows := np.flatnonzero(ends == end)):
+            ax.plot(np.full(len(open_rows), edge), open_rows, marker, color=colour, markersize=3)
+    return table
+
+
+def arrows_note(rows: pd.DataFrame) -> str:
+    return "Arrow: only the prior bounds that side." * any(rows.get("open_end", ()))
 
 
 def left_out(shown: int, total: int) -> str:

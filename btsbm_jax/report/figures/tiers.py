@@ -17,7 +17,7 @@ from ...posterior.fit import Fit
 from ...posterior.partitions.borders import CLEAR
 from ...posterior.wording import record_cell, size_of, wording_of
 from . import accepts, style
-from .items import left_out
+from .items import arrows_note, left_out, ratings
 from .names import SMALLEST, labels
 from .style import Target
 
@@ -31,8 +31,8 @@ BAND, FAINT = "0.92", "0.6"
 def tiers(fit: Fit, k: int | None = None, *, top: int = MOST_ROWS, ax: Target = None) -> Axes:
     """Items along an axis, in tiers, with weak borders dashed. It fits one column of a paper.
 
-    The axis is the mean rank for rankings. For matches it is the log strength with its 95% interval, and
-    so it is with covariates or a context, which a mean rank does not allow for.
+    The axis is the mean rank for rankings. For matches it is the leaderboard's rating with its 95% interval,
+    and so it is with covariates or a context, which a mean rank does not allow for.
 
     Parameters
     ----------
@@ -55,8 +55,7 @@ def tiers(fit: Fit, k: int | None = None, *, top: int = MOST_ROWS, ax: Target = 
     ax.spines[["top", "bottom"]].set(visible=True, color="black", linewidth=0.8)
     ax.spines["left"].set_visible(False)
     ax.grid(True, axis="y", color=FAINT, linewidth=0.4, linestyle=(0, (1, 3)))
-    by_rank = "mean_rank" in rows and not fit.data.matches.has_effects
-    (_mean_ranks if by_rank else _strengths)(ax, rows, size)
+    (_mean_ranks if _is_by_rank(fit) else _strengths)(ax, rows, size)
     _bands(ax, rows, size)
 
     # The small print lies under the names too, where the figure is ours.
@@ -64,6 +63,10 @@ def tiers(fit: Fit, k: int | None = None, *, top: int = MOST_ROWS, ax: Target = 
     place: dict[str, Any] = {"xycoords": (across, "axes fraction"), "textcoords": "offset points"}
     ax.annotate("\n".join(notes), (0, 0), (8, -5), va="top", fontsize=6.5, usetex=False, **place)
     return ax
+
+
+def _is_by_rank(fit: Fit) -> bool:
+    return fit.data.rankings is not None and not fit.data.matches.has_effects
 
 
 def _notes(fit: Fit, board: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
@@ -74,6 +77,7 @@ def _notes(fit: Fit, board: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
     return [
         f"From {held}. P({k:,} tier{'s' * (k > 1)}) {chance if chance[0] in '<>' else '= ' + chance}.",
         f"Dashed: a weak border, whose tiers are apart with probability under {CLEAR:.0%}." * bool(is_weak),
+        arrows_note(rows) * (not _is_by_rank(fit)),
         left_out(len(rows), len(board)),
     ]
 
@@ -115,8 +119,9 @@ def _mean_ranks(ax: Axes, rows: pd.DataFrame, size: float) -> None:
 
 
 def _strengths(ax: Axes, rows: pd.DataFrame, size: float) -> None:
-    ax.hlines(range(len(rows)), rows["lower"], rows["upper"], colors="black", linewidth=0.7)
-    ax.scatter(rows["strength"], range(len(rows)), (0.55 * size) ** 2, "black", linewidths=0, zorder=3)
+    table = ratings(ax, rows, "black")
+    ax.hlines(range(len(rows)), table["lower"], table["upper"], colors="black", linewidth=0.7)
+    ax.scatter(table["mean"], range(len(rows)), (0.55 * size) ** 2, "black", linewidths=0, zorder=3)
     ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     ax.set_xlabel("log strength (95%)", fontsize=7.5)
 
