@@ -41,7 +41,7 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     likely = chances.iloc[: max(1, (chances >= 0.25).sum())]
     members = words.some([f"{name} {percent(p)}" for name, p in likely.items()], 8)
     mean, lower, upper = fit.top_block_size()
-    terminal.entry("Top block", f"{mean:.1f} items ({lower:.0f} to {upper:.0f}): {members}")
+    terminal.entry("Top block", f"{mean:.1f} items ({lower:.0f} to {upper:.0f}), over all K: {members}")
     show_the_rest(fit, k)
 
 

@@ -121,7 +121,7 @@ def test_the_leaderboard_has_positions_places_and_borders(btsbm, fit):
     assert list(elo["weak_border"]) == [True, False, False, False]
     for form in ("text", "markdown"):
         text = btsbm("leaderboard", "fit.nc", "--format", form).out
-        assert text.index("Ann ", 120) < text.index("weak border: 56%") < text.index("clear border")
+        assert text.index("Ann ", 120) < text.index("weak border: 56%") < text.index("clear border:")
     assert "weak" not in btsbm("leaderboard", "fit.nc", "--tiers", 2).out
 
 
