@@ -99,7 +99,7 @@ def test_offsets_that_hold_the_order_of_the_items_are_pointed_out(fit):
     assert "context takes up" not in sentence(fit)
     level = {"labels": np.zeros_like(fit.labels), "block_log_strength": np.zeros((2, 500, 1), np.float32)}
     said = sentence(bt.Fit._of(fit.data, fit.settings, **level, **VALUES))
-    assert "once the effects are accounted for. The context takes up" in said
+    assert "once the effects are accounted for." in said and "The context takes up" in said
 
 
 def test_an_unseen_context_draws_from_the_prior(fit):

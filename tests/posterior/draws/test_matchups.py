@@ -193,10 +193,9 @@ def test_the_next_pairs_pass_over_one_that_has_little_left_to_tell():
     assert list(with_matchups(fit).next_pairs(15).iloc[-1, :2]) == [first, second]
 
 
-def test_an_items_usual_contexts_are_those_of_the_games_that_count():
+def test_the_usual_mix_of_contexts_is_that_of_the_games_that_count():
     fit = make_fits_with_effects()["blocks"]
     rows = fit.data.matches
     weights = (rows.context == 0) & (rows.first != 3) & (rows.second != 3)
     found = effects.usual_offsets(replace(fit, data=replace(fit.data, matches=rows.weighed(weights))))
-    np.testing.assert_allclose(found[:3], effects.offsets(fit, np.arange(3), np.array(["Clay"] * 3)))
-    np.testing.assert_allclose(found[3], effects.usual_offsets(fit)[3])
+    np.testing.assert_allclose(found, effects.offsets(fit, np.arange(4), np.array(["Clay"] * 4)))
