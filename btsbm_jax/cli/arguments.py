@@ -149,7 +149,7 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group, 
 
 def _rows(group: Group) -> None:
     add = group.add_argument
-    add("--where", action="append", metavar="COLUMN=VALUE", help="only such rows; != for all others")
+    add("--where", action="append", metavar="COLUMN=VALUE", help="only such rows; also !=, >=, <=, > and <")
     add("--aliases", action="append", metavar="OLD=NEW", help="another spelling of a name, or a file of them")
 
 

@@ -136,11 +136,19 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
     rows = replace(Matches.stacked(parts), contexts=tuple(contexts), periods=names)
     facts = pd.concat([one.facts for one in sets])
     source = sets[0].reading.source.removesuffix(names[0]).strip(" ,:")
+    last = sets[-1].reading
     return Comparisons(
         tuple(items),
         matches=rows.merged(),
         rankings=Rankings.stacked(ranked) if len(ranked) == len(sets) else None,
         facts=facts[~facts.index.duplicated(keep="last")].reindex(items.rename("item")),
         no_sides=None if rows.hosted.any() else sets[0].no_sides,
-        reading=Reading(source, columns=sets[0].reading.columns),
+        reading=Reading(
+            source,
+            columns=sets[0].reading.columns,
+            fixtures=last.fixtures,
+            fixture_dates=last.fixture_dates,
+            fixture_periods=[names[-1]] * len(last.fixtures),
+            unlisted_fixtures=last.unlisted_fixtures,
+        ),
     )

@@ -3,7 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..base.limits import MAX_LISTED_ROWS
+
 Fixture = list[Any]  # two names, and whether the first is at home
+
+UNPLAYED = "not played, or no result given"
+# Why an unplayed match is not among the fixtures.
+STRANGER = "a side has no result in the data"
+UNCLEAR_VENUE = "a venue could not be read"
+TOO_MANY = f"it keeps only the first {MAX_LISTED_ROWS:,}"
 
 
 @dataclass(frozen=True)
@@ -18,3 +26,6 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     fixtures: list[Fixture] = field(default_factory=list)  # unplayed, between these items
+    fixture_dates: list[str] = field(default_factory=list)  # if known: each one's YYYY-MM-DD, or ""
+    fixture_periods: list[str] = field(default_factory=list)  # where the times are labels: each one's
+    unlisted_fixtures: dict[str, int] = field(default_factory=dict)  # reason -> matches still to come

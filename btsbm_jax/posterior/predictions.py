@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..base.errors import InputError
 from .draws import prediction
 from .draws.access import Draws, Period
 from .draws.first_place import first_place
 from .draws.prediction import ORDERS, OUTCOMES, At, Hosts, Names
+from .standings import COLUMNS, POINTS, standings
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -116,6 +118,53 @@ class Predictions(Draws):
 
         rows = read_fixtures(fixtures, self.data, options, timed=bool(self.settings.period))
         return prediction.forecast(self, rows, period)[["first", "second", *OUTCOMES]]
+
+    def standings(
+        self,
+        points: Iterable[float] = POINTS,
+        fixtures: str | os.PathLike[str] | pd.DataFrame | None = None,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """A league's final table, from playing out its remaining fixtures many times.
+
+        Each simulated season takes one draw from the posterior, and the fit's seed fixes the result. Items
+        that are level on points share their places evenly. Where the data's times show several seasons,
+        only the last counts, with a `DataWarning`.
+
+        Parameters
+        ----------
+        points
+            For a win, a tie and a loss.
+        fixtures
+            A path or a DataFrame, as in `forecast`. Its rows without a result are played, or all of them
+            if each has one. By default, the unplayed rows of the data are.
+        **options
+            Those of `read` that name the fixtures' columns, choose rows or give aliases.
+
+        Returns
+        -------
+        DataFrame
+            By item, from the top: `points` so far, `expected_points` at the end, `p_first`, `p_last`, and
+            `best_place` to `worst_place`, which hold its final place with a probability of at least 95%.
+            `attrs["places"]` maps each item to its chances of each place, from first to last.
+
+        Raises
+        ------
+        InputError
+            If the data are rankings, or have ties that the fit does not model while fixtures remain; if
+            the points are not three numbers in order; or if the fixtures cannot be read.
+        """
+        from ..reading.fixtures import read_fixtures
+
+        rows, timed = None, bool(self.settings.period)
+        if fixtures is not None:
+            rows = read_fixtures(fixtures, self.data, options, unplayed_only=True, timed=timed)
+        elif options:
+            raise InputError(f"standings takes {min(options)} only to read fixtures, and none are given")
+        table, places, _ = standings(self, points, rows)
+        table = table[COLUMNS].copy()
+        table.attrs["places"] = dict(zip(table.index, places.tolist(), strict=True))
+        return table
 
     def order_probability(
         self, a: Names, b: Names, *, at: At = None, period: Period = None

@@ -11,12 +11,14 @@ from ..base.errors import DataWarning, InputError, naming, warn
 from ..base.text import listed, quoted, row_list
 from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CONTEXT, TIME, is_blank
+from .assembly.schedule import still_to_come
+from .cells.dates import known_days
 from .cells.names import key
 from .cells.table import Grid
 from .formats import sources
 from .layouts import locating, matches
 from .layouts.covariates import OptionalColumns, covariate_positions, read_optional
-from .layouts.headers import Header
+from .layouts.headers import OPPONENTS, Header
 from .layouts.locating import Located
 from .layouts.opening import opened
 from .layouts.roles import Roles
@@ -37,7 +39,8 @@ def read_fixtures(
 ) -> pd.DataFrame:
     """`first`, `second` and `venue` (1 where the first is at home, −1 the second), by row number.
 
-    The raw values of the data's covariates and context follow, and if `timed`, any times.
+    The raw values of the data's covariates and context follow, and if `timed`, any times. With
+    `unplayed_only`, `attrs` say how many `results` the table has, and whether it is `all_played`.
     """
     options: Options = replace(_Unplayed.checked(given), weight=None, cluster=None)
     reading = Reading(sources.name_of(source))
@@ -53,12 +56,29 @@ def read_fixtures(
             raise InputError("this is a matrix, and fixtures need a row each")
         tested = [header.position(condition.column, "--where") for condition in options.where]
         table = locating.load(grid, found, roles.positions(), roles.beside() + tested)
-        rows = matches.fixtures(table, header, roles, options, unplayed_only=unplayed_only)
+        rows = matches.fixtures(table, header, roles, options, with_results=unplayed_only)
+        played = rows["played"]
+        if played.any() and not played.all():
+            rows = _to_come(rows, grid, found, options, is_log=roles.sides.marks == OPPONENTS)
         sides = [header.names[at] for at in roles.sides[:2]]
         options = _needed(like, header, sides, options, timed=timed)
+        rows = rows[["first", "second", "venue"]]
+        rows.attrs.update(results=int(played.sum()), all_played=bool(played.any() and played.all()))
+        if not len(rows):
+            return rows
         more = read_optional(grid, found, rows.index.to_numpy(), sides, options)
         _check_values(more, options, rows.index.to_numpy())
         return rows.assign(**more.raw)
+
+
+def _to_come(
+    rows: pd.DataFrame, grid: Grid, found: Located, options: Options, *, is_log: bool
+) -> pd.DataFrame:
+    """The rows without a result, less any that another row has played."""
+    days = np.full(len(rows), np.nan)
+    for column in locating.load_rows(grid, found, found.header.dates()[:1], rows.index.to_numpy()):
+        days = known_days(column, np.arange(len(rows)), options.date_order)
+    return still_to_come(rows.assign(file=0, day=days), is_log=is_log)[0]
 
 
 def _needed(like: Comparisons, header: Header, sides: list[str], options: Options, *, timed: bool) -> Options:

@@ -15,8 +15,9 @@ from ..base.files import user_path
 from ..base.text import counted, listed, printable
 from ..data import cautions
 from ..data.comparisons import Comparisons, Reading
+from ..data.provenance import UNPLAYED
 from . import conditions, rankings
-from .assembly import grouping
+from .assembly import grouping, schedule
 from .assembly.items import ItemTable
 from .assembly.joining import together
 from .assembly.repeats import counted_once
@@ -96,7 +97,8 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     unranked
         Whether the items that a ranking lacks are "absent" from it, or come "last" in no order.
     where
-        The rows to keep: "COLUMN=VALUE" or "COLUMN!=VALUE", a list of those, or a dict of columns and values.
+        The rows to keep: "COLUMN=VALUE" or "COLUMN!=VALUE"; a bound on numbers or dates with >=, <=, > or <;
+        a list of those; or a dict of columns and values.
     aliases
         Other spellings of names: a dict, "OLD=NEW", a text file of two columns, or a list of those.
     covariates
@@ -115,7 +117,7 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
         A column, such as the prompt, whose results go together. A fit learns how far, and weighs them for
         that. By default a fit only tests columns named like a prompt or a judge; "" turns that off.
     date_order
-        "dmy", "mdy" or "ymd", where the dates of `time` or `by` leave that unclear.
+        "dmy", "mdy" or "ymd", where the dates of `time`, `by`, `where` or fixtures leave that unclear.
     by
         A column to split by; "year" or "year:COLUMN" for the year of a date; "file" for each source.
     top, min_matches
@@ -273,6 +275,7 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
     reading.notes.extend(dict.fromkeys(grid.notes))
     copies = None if roles.game is None else _copies(grid, found, table, roles.game, alone=alone)
     cells = grid if options.covariates or any(getattr(options, role) for role in ROLES) else None
+    dates, times = schedule.columns(grid, found, table, roles, options, alone=alone)
     del grid  # and with it the file's bytes, before the rows are added up
     pa.default_memory_pool().release_unused()
     listing = matches.read(table, header, roles, options, reading)
@@ -292,7 +295,7 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
         column = table[by]
         listing.groups = read_years(table, column, listing.used, options.date_order) if yearly else column
         listing.reading.columns["year of" if yearly else "by"] = column.header
-    return replace(listing, tested=[table[at] for at in tested])
+    return replace(listing, tested=[table[at] for at in tested], dates=dates, times=times)
 
 
 def _from_matrix(grid: Grid, found: Located, names_at: int, options: Options, reading: Reading) -> Contents:
@@ -364,7 +367,7 @@ def _from_listings(listings: list[Listing], options: Options) -> Contents:
     unmet = [message for condition, column in tested for message in conditions.unmet(condition, column)]
     if not len(listing.used):
         reason = max(listing.left_out, key=lambda reason: len(listing.left_out[reason]))
-        if reason == matches.UNPLAYED:
+        if reason == UNPLAYED:
             raise InputError("no row has a result: every match is blank or marked as not played")
         columns = listed(dict.fromkeys(listing.reading.columns.values()))
         advice = " ".join(unmet).rstrip(".") or f"Check the columns {columns}"

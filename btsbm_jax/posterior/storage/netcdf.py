@@ -7,7 +7,7 @@ import json
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,11 +17,12 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.files import atomic_path, user_path
-from ...base.limits import MAX_BYTES, MAX_STORED_DRAWS
+from ...base.limits import MAX_BYTES, MAX_LISTED_ROWS, MAX_STORED_DRAWS
 from ...base.text import printable, quoted
 from ...data.comparisons import Comparisons, Reading
 from ...data.covariates import Covariate
 from ...data.matches import REQUIRED, Matches
+from ...data.provenance import TOO_MANY, UNPLAYED
 from ...data.rankings import BY_ENTRY, Rankings
 from ...model.dependence import Dependence
 from ...model.parameters import PARAMETERS, learned
@@ -37,6 +38,7 @@ FORMAT, FORMAT_VERSION = "btsbm-jax", 3
 Kind = TypeVar("Kind", bound=Draws)
 _WIDE = {"values": "entry", "weighted": "outcome"}  # the columns of real numbers, and their second axes
 _DESCRIBED, _OF_WEIGHTS = ("contexts", "periods"), ("clusters", "weight_moments")
+_SCHEDULE = ("fixture_dates", "fixture_periods", "unlisted_fixtures")
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -128,6 +130,9 @@ def _groups(fit: Draws) -> dict[str, Variables]:
         "no_sides": data.no_sides,
         "reading": {key: value for key, value in asdict(data.reading).items() if value or key != "fixtures"},
     }
+    # Earlier releases refuse a key that they do not know within `reading`, but not beside it.
+    if schedule := {key: value for key in _SCHEDULE if (value := record["reading"].pop(key))}:
+        record["schedule"] = schedule
     if fit._dependence:
         record["dependence"] = list(map(asdict, fit._dependence))
     groups: dict[str, Variables] = {}
@@ -179,6 +184,16 @@ def _check_version(attributes: dict[str, Any], name: str) -> None:
         )
 
 
+def _reading(record: dict[str, Any]) -> Reading:
+    reading = Reading(**record["reading"], **record.get("schedule", {}))
+    if {len(reading.fixture_dates), len(reading.fixture_periods)} - {0, len(reading.fixtures)}:
+        raise ValueError("its fixtures do not agree with their dates")
+    beyond = reading.skipped.get(UNPLAYED, 0) - MAX_LISTED_ROWS
+    if "schedule" not in record and beyond > 0:  # earlier releases cut the list without a record of it
+        return replace(reading, unlisted_fixtures={TOO_MANY: beyond})
+    return reading
+
+
 def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
     def array(group: str, variable: str) -> np.ndarray:
         stored = file[group][variable]
@@ -216,7 +231,7 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
         items,
         facts=facts_from_json(record["facts"], items),
         no_sides=record["no_sides"],
-        reading=Reading(**record["reading"]),
+        reading=_reading(record),
         matches=details,
         rankings=rankings,
     )

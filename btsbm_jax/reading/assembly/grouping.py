@@ -1,6 +1,5 @@
 """Splitting matches into data sets, narrowing each one's field, and keeping count of what is left out."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import compress
@@ -16,13 +15,14 @@ from ...data.columns import with_columns
 from ...data.comparisons import Comparisons
 from ...data.covariates import WEIGHT, Covariate, Raw
 from ...data.matches import Matches
-from ...data.provenance import Fixture, Reading
+from ...data.provenance import Reading
 from ..cells.table import Column
 from ..layouts import headers
 from ..layouts.headers import Header
-from ..layouts.rows import GAME, Listing
+from ..layouts.rows import Listing
 from ..options import Options
 from .items import ItemTable, with_facts
+from .schedule import with_fixtures
 from .suspects import samples
 
 OUTSIDE = "a side is outside the narrowed field"
@@ -101,9 +101,7 @@ def data_sets(
     own_rows = members(group[listing.used], len(names))
     skips = {reason: (rows, members(group[rows], len(names))) for reason, rows in listing.left_out.items()}
 
-    to_come = defaultdict(list)
-    for row, fixture in listing.fixtures.items():
-        to_come[group[row]].append(fixture)
+    to_come = members(group[listing.fixtures.index.to_numpy(int)], len(names))
     sets, outside, empty = {}, [], []
     for at, name in enumerate(names):
         part = listing.take(own_rows[at]) if groups else listing
@@ -122,7 +120,8 @@ def data_sets(
         left_out = {reason: rows[split[at]] for reason, (rows, split) in skips.items()}
         left_out[OUTSIDE] = outside[-1]
         source = data.reading.source + (f", {title}" if title else "")
-        reading = replace(data.reading, source=source, fixtures=_between(data, to_come[at], listing))
+        reading = with_fixtures(data, part, listing.fixtures.iloc[to_come[at]], options.date_order)
+        reading = replace(reading, source=source)
         sets[name] = replace(data, reading=_with_skips(reading, listing.numbers, left_out))
     if not sets:
         raise InputError(TOO_NARROW if options.top or options.min_matches else "no row has a match to count")
@@ -185,16 +184,6 @@ def _rows_as_data(listing: Listing) -> Comparisons:
         no_sides=listing.no_sides,
         reading=listing.reading,
     )
-
-
-def _between(data: Comparisons, fixtures: list[Fixture], listing: Listing) -> list[Fixture]:
-    """The fixtures between this data set's items."""
-    known = set(data.items)
-    found = [fixture for fixture in fixtures if known.issuperset(fixture[:2])]
-    if GAME not in listing.hashes:
-        return found
-    # A log may have a fixture from each side.
-    return list({(*(one[:2] if one[2] else sorted(one[:2])), one[2]): one for one in found}.values())
 
 
 def members(group: np.ndarray, n: int) -> list[np.ndarray]:

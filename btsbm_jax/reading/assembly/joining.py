@@ -11,7 +11,7 @@ from ...base.errors import InputError
 from ...base.text import listed, printable, quoted
 from ...data.checks import in_order
 from ...data.matches import Matches
-from ...data.provenance import Fixture, Reading
+from ...data.provenance import Reading
 from ..cells.names import key
 from ..cells.table import Column
 from ..layouts.rows import Listing
@@ -33,13 +33,13 @@ def together(parts: Sequence[Listing]) -> Listing:
     offsets = np.cumsum([0, *(part.numbers[-1] for part in parts[:-1])])
     left_out = defaultdict(list)
     facts: dict[str, dict[str, str]] = defaultdict(dict)
-    fixtures: dict[int, Fixture] = {}
+    fixtures = []
     for part, start in zip(parts, starts, strict=True):
         for reason, rows in part.left_out.items():
             left_out[reason].append(rows + start)
         for fact, values in part.facts.items():
             facts[fact] |= values
-        fixtures |= {row + start: fixture for row, fixture in part.fixtures.items()}
+        fixtures.append(part.fixtures.set_axis(part.fixtures.index + start))
     hashes = {
         name: np.concatenate([part.hashes.get(name, np.zeros(len(part.used), np.uint64)) for part in parts])
         for name in {name for part in parts for name in part.hashes}
@@ -59,12 +59,18 @@ def together(parts: Sequence[Listing]) -> Listing:
         groups=parts[0].groups and Column.stacked([part.groups for part in parts if part.groups]),
         tested=[Column.stacked(columns) for columns in zip(*(part.tested for part in parts), strict=True)],
         facts=facts,
-        fixtures=fixtures,
+        fixtures=pd.concat([rows for rows in fixtures if len(rows)] or fixtures[:1]),
+        dates=Column.stacked([part.dates or _blank(part) for part in parts]),
+        times=Column.stacked([part.times or _blank(part) for part in parts]),
         spellings=set().union(*(part.spellings for part in parts)),
         raw={name: np.concatenate([raw[name] for raw in raws]) for name in raws[0]},
         suspects=_shared_suspects(parts),
         files=[(part.reading.source, int(offset)) for part, offset in zip(parts, offsets, strict=True)],
     )
+
+
+def _blank(part: Listing) -> Column:
+    return Column(np.zeros(len(part.numbers), np.int32), [""])
 
 
 def _shared_suspects(parts: Sequence[Listing]) -> dict[str, np.ndarray]:

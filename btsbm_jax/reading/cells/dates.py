@@ -39,6 +39,16 @@ def read_years(table: Table, column: Column, used: np.ndarray, order: str | None
     return Column(years.codes, years.values, "year")
 
 
+def known_days(column: Column, rows: np.ndarray, order: str | None) -> np.ndarray:
+    """These rows' days from 1970, and NaN where a cell is no date or has two readings. Nothing is refused."""
+    own = column.take(rows)
+    found = np.array(list(readings(own.values, order).values()))
+    read = (~np.isnan(found)).sum(axis=1)
+    best = found[read == read.max()]
+    is_clear = np.array_equal(best.min(axis=0), best.max(axis=0), equal_nan=True)
+    return np.where(is_clear & ~own.map(lambda text: bool(season(text))), best[0][own.codes], np.nan)
+
+
 def year(text: str, order: str | None = None) -> int:
     """The year of one date, or 0. A year needs no valid day, so 2019.??.?? and 3 août 2019 have one."""
     if days := _possible_days(text, order):

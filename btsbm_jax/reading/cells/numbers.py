@@ -13,9 +13,10 @@ from .names import folded
 from .table import Column, Table
 
 # fmt: off
-UNPLAYED = NO_VALUE | {
-    "*", "-:-", "v", "vs", "p-p", "ppd", "tbd", "tba", "postponed", "cancelled", "canceled", "abandoned",
-    "scheduled", "unplayed", "not played", "no result", "invalid", "void", "no contest",
+CALLED_OFF = {"cancelled", "canceled", "no result", "invalid", "void", "no contest"}
+UNPLAYED = NO_VALUE | CALLED_OFF | {
+    "*", "-:-", "v", "vs", "p-p", "ppd", "tbd", "tba", "postponed", "abandoned", "scheduled", "unplayed",
+    "not played",
 }
 FLAGS = {
     **dict.fromkeys(["1", "true", "t", "yes", "y", "neutral", "wahr", "vrai", "verdadero"], 1),

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError
-from ...base.limits import MAX_LISTED_ROWS
+from ...base.errors import DataWarning, InputError, warn
 from ...base.text import counted, quoted, row_list
 from ...data.checks import in_order
 from ...data.matches import Matches
-from ...data.provenance import Fixture, Reading
-from ..cells.names import has_value, natural_order
-from ..cells.numbers import is_number, read_flags
+from ...data.provenance import UNPLAYED, Reading
+from ..cells.names import folded, has_value, natural_order
+from ..cells.numbers import CALLED_OFF, is_number, read_flags
 from ..cells.table import Column, Table
 from ..options import Options
 from . import teams, venues
@@ -25,7 +24,6 @@ from .roles import Roles
 from .rows import GAME, Listing
 from .sieve import wanted
 
-UNPLAYED = "not played, or no result given"
 UNNAMED = "a side has no name"
 ITSELF = "an item is set against itself"
 _LIST_OF_NAMES = re.compile(r"\[['\"].*['\"], ?['\"].*\]")
@@ -60,7 +58,7 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
     places = {"venue": roles.venue, "neutral": None if no_sides else roles.neutral}
     named |= {role: at for role, at in places.items() if at is not None}
     columns = {role: kept[at].header for role, at in named.items()}
-    to_come = _to_come(unplayed, roles, first_hosts=no_sides is None)
+    to_come = _unplayed(unplayed, roles, first_hosts=no_sides is None)
     is_log = roles.sides.marks == OPPONENTS and options.game != ""
     has_games = is_log or (options.game and not roles.winner_first)
     return Listing(
@@ -76,29 +74,38 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
         has_ids=roles.game is not None,
         facts=_facts(kept, roles),
         spellings=spellings,
-        fixtures=dict(zip(sieve.left_out.get(UNPLAYED, ()), to_come, strict=False)),
+        fixtures=to_come.set_axis(sieve.left_out.get(UNPLAYED, []))[~_called_off(unplayed, roles)],
     )
 
 
 def fixtures(
-    table: Table, header: Header, roles: Roles, options: Options, *, unplayed_only: bool
+    table: Table, header: Header, roles: Roles, options: Options, *, with_results: bool
 ) -> pd.DataFrame:
-    """The `first` and `second` side and the `venue` of each row, by its number."""
-    sieve, header, roles, _ = wanted(
-        table, header, replace(roles, valid=None, count=None), options, Reading()
-    )
+    """The `first` and `second` side and the `venue` of each row, by its number.
+
+    `played` says whether it has a result, if `with_results`. Rows that were called off are then left out.
+    """
+    roles, reading = replace(roles, valid=None, count=None), Reading()
+    sieve, header, roles, _ = wanted(table, header, roles, options, reading)
+    for message in reading.warnings:
+        warn(message, DataWarning)
     if not len(sieve.used):
         raise InputError("no row is left to forecast")
-    if unplayed_only and (roles.outcomes or roles.scores or roles.wins):
-        played = results(sieve.table, header, roles, options).played
-        sieve.drop("played", played & ~played.all())
-    table = sieve.table
+    played = np.zeros(len(sieve.used), bool)
+    if with_results and (roles.outcomes or roles.scores or roles.wins):
+        played, off = results(sieve.table, header, roles, options).played, _called_off(sieve.table, roles)
+        sieve.drop("called off", off & ~played)
+        played = played[played | ~off]
+    table = sieve.table.take(~played | played.all())
     for at in roles.sides[:2]:
         table.refuse(~table[at].map(bool), table[at], "is no name. A fixture needs both its sides")
     table.refuse(np.equal(*_sides(table, roles)[1:]), table[roles.sides.first], "is set against itself")
     unplaced = roles.winner_first or roles.sides.marks == OPPONENTS
-    found = _listed(table, roles, first_hosts=not unplaced)
-    return found.set_axis(pd.Index(table.numbers, name="row"))
+    _venues(table, roles, first_hosts=not unplaced)  # a fixture's venue must be clear
+    found = _unplayed(sieve.table, roles, first_hosts=not unplaced).assign(played=played)
+    if found["venue"].isna().any():  # then the fault is in a result's venue
+        found, sieve.table = _listed(table, roles, first_hosts=not unplaced).assign(played=False), table
+    return found.set_axis(pd.Index(sieve.table.numbers, name="row"))
 
 
 def _listed(table: Table, roles: Roles, *, first_hosts: bool) -> pd.DataFrame:
@@ -107,14 +114,21 @@ def _listed(table: Table, roles: Roles, *, first_hosts: bool) -> pd.DataFrame:
     return pd.DataFrame({"first": first, "second": second, "venue": venue})
 
 
-def _to_come(unplayed: Table, roles: Roles, *, first_hosts: bool) -> list[Fixture]:
-    """The first unplayed rows, for the report. They are no results, so a fault in them stops nothing."""
-    shown = unplayed.take(np.arange(len(unplayed.numbers)) < MAX_LISTED_ROWS)
+def _unplayed(table: Table, roles: Roles, *, first_hosts: bool) -> pd.DataFrame:
+    """These rows are no results, so a fault in their venues stops nothing, and leaves those NaN."""
     try:
-        rows = _listed(shown, roles, first_hosts=first_hosts).itertuples(index=False)
+        return _listed(table, roles, first_hosts=first_hosts)
     except InputError:
-        return []
-    return [[b, a, True] if venue < 0 else [a, b, bool(venue)] for a, b, venue in rows]
+        return _listed(table, replace(roles, venue=None, neutral=None), first_hosts=False).assign(
+            venue=np.nan
+        )
+
+
+def _called_off(table: Table, roles: Roles) -> np.ndarray:
+    """(row,) whether its result says that it will not be played."""
+    columns = [table[at] for at in (*roles.outcomes, *(roles.scores or ())[:2]) if isinstance(at, int)]
+    marks = [column.map(lambda text: folded(text) in CALLED_OFF) for column in columns]
+    return np.logical_or.reduce([np.zeros(len(table.numbers), bool), *marks])
 
 
 def _venues(table: Table, roles: Roles, *, first_hosts: bool) -> np.ndarray:

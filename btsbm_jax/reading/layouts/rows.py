@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from ...base.text import quoted
 from ...data.covariates import Covariate
 from ...data.matches import Matches
-from ...data.provenance import Fixture, Reading
+from ...data.provenance import Reading
 from ..cells.table import Column
 
 # Hashes that tell whether two rows are one match. Each is 0 where the row has no id or date.
@@ -34,7 +35,9 @@ class Listing:
     groups: Column | None = None  # for all that table's rows
     tested: list[Column] = field(default_factory=list)  # likewise, for each condition of `where`
     facts: dict[str, dict[str, str]] = field(default_factory=dict)  # a fact -> item -> value
-    fixtures: dict[int, Fixture] = field(default_factory=dict)  # by position in the table
+    fixtures: pd.DataFrame = field(default_factory=pd.DataFrame)  # sides and venue, by position in the table
+    dates: Column | None = None  # for all that table's rows, where fixtures may need them
+    times: Column | None = None  # likewise, the column of `time`
     spellings: set[str] = field(default_factory=set)  # the names before any alias
     covariates: tuple[Covariate, ...] = ()
     raw: dict[str, np.ndarray] = field(default_factory=dict)  # by row: the cells of the optional columns

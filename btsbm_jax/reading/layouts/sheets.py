@@ -13,7 +13,7 @@ from ...data.provenance import Reading
 from ...data.scores import Scores
 from ..cells.names import key
 from ..cells.table import Column, Grid, Table
-from ..conditions import passing, unmet
+from ..conditions import unmet
 from ..options import Options
 from . import locating
 from .headers import Header
@@ -148,7 +148,7 @@ def sheet_of(grid: Grid, options: Options) -> Sheet | None:
     warnings = [message for condition, at in tested for message in unmet(condition, table[at])]
     if start and not all(map(words.is_score, filter(None, names))):
         sieve.drop(HEADER, np.logical_and.reduce([table[at].map(header.names[at].__eq__) for at in wanted]))
-    sieve.drop(UNWANTED, ~passing([(c, at, sieve.table[at]) for c, at in tested], len(sieve.used)))
+    warnings += sieve.where(header, options)
     if not len(sieve.used):
         raise InputError(
             f"no row can be used: {UNWANTED if tested else HEADER}. {' '.join(warnings)}".rstrip(". ")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.text import counted, quoted
+from ...base.text import counted, quoted, row_list
 from ...data.comparisons import Reading
 from ..cells.names import has_value
 from ..cells.numbers import read_flags
@@ -20,6 +20,7 @@ from .roles import Roles
 
 HEADER = "the header again"
 UNWANTED = "does not meet --where"
+UNTESTED = "--where has no value to compare"
 INVALID = "marked invalid"
 
 
@@ -33,6 +34,23 @@ class Sieve:
     def drop(self, reason: str, rows: np.ndarray) -> None:
         self.left_out[reason], self.used = self.used[rows], self.used[~rows]
         self.table = self.table.take(~rows)
+
+    def where(self, header: Header, options: Options) -> list[str]:
+        """Drop the rows that fail `where`. Gives a warning if a bound had no value to test in some."""
+        if not options.where:
+            return []
+        tests = [(condition, header.position(condition.column, "--where")) for condition in options.where]
+        keep, blank = passing(tests, self.table), np.zeros(len(self.used), bool)
+        for condition, at in (test for test in tests if test[0].is_bound):
+            has = self.table[at].map(has_value)
+            blank |= keep & ~has
+            if (rows := keep & has).any():
+                tested = Table({at: self.table[at]}, self.table.numbers, self.table.delimiter).take(rows)
+                keep[rows] = condition.holds(tested, tested[at], options.date_order, options.decimal)
+        self.drop(UNWANTED, ~keep)
+        numbers = self.table.numbers[blank[keep]]
+        self.drop(UNTESTED, blank[keep])
+        return [f"Left out because {UNTESTED}: {row_list(numbers)}."] if len(numbers) else []
 
 
 def wanted(
@@ -63,9 +81,7 @@ def _drop_unwanted(sieve: Sieve, header: Header, roles: Roles, options: Options,
         # pandas numbers the second Pts in the header, but not where the header comes again.
         same = [c.map({c.header, re.sub(r"\.\d+$", "", c.header)}.__contains__) for c in columns]
         sieve.drop(HEADER, np.logical_and.reduce(same))
-    if options.where:
-        places = [(condition, header.position(condition.column, "--where")) for condition in options.where]
-        sieve.drop(UNWANTED, ~passing([(c, at, sieve.table[at]) for c, at in places], len(sieve.used)))
+    reading.warnings.extend(sieve.where(header, options))
     if roles.skip is not None and roles.dialect and roles.dialect.skip:
         column, pattern = sieve.table[roles.skip], re.compile(roles.dialect.skip[1])
         skipped = column.map(lambda text: bool(pattern.fullmatch(text)))

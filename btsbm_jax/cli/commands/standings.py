@@ -1,0 +1,46 @@
+"""`btsbm standings`."""
+
+from argparse import Namespace
+
+from ...base.errors import InputError
+from ...base.text import percent, quoted
+from ...posterior.standings import POINTS, standings
+from .. import inputs, ranking, saved, terminal
+
+HEADER = ["Item", "Played", "Left", "Points", "Expected", "First", "Last", "Final place"]
+
+
+def run(arguments: Namespace) -> int:
+    try:
+        points = POINTS if arguments.points is None else tuple(map(float, arguments.points.split(",")))
+    except ValueError:
+        raise InputError(
+            f"--points takes three numbers, such as 3,1,0, not {quoted(arguments.points)}"
+        ) from None
+    fit = saved.one_fit(arguments)
+    if arguments.time and not fit.settings.period:
+        raise InputError("--time is for a timeline, and this fit is not one")
+    table, places, notes = standings(
+        fit, points, inputs.fixtures(fit.data, arguments, timed=bool(fit.settings.period))
+    )
+    ranking.warn_of_dependence(fit)
+    records = table.reset_index().assign(places=places.tolist()).to_dict("records")
+    if arguments.json:
+        terminal.as_json(records)
+        terminal.note(" ".join(notes))
+        return 0
+    rows = [
+        [
+            *(row[key] for key in ("item", "played", "to_play")),
+            f"{row['points']:.10g}",
+            f"{row['expected_points']:.1f}",
+            percent(row["p_first"]),
+            percent(row["p_last"]),
+            "–".join(map(str, sorted({row["best_place"], row["worst_place"]}))),
+        ]
+        for row in records
+    ]
+    terminal.table(HEADER, rows, "<>>>>>>>")
+    terminal.say()
+    terminal.say(" ".join([*notes, "--json gives the chance of each place."]))
+    return 0

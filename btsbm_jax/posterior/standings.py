@@ -1,0 +1,230 @@
+"""A league's final table: the remaining fixtures are played out, with one draw for a whole season."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from ..base.errors import DataWarning, InputError, warn
+from ..base.text import counted, listed, quoted
+from ..data.covariates import TIME
+from ..data.matches import Matches
+from ..data.provenance import STRANGER
+from ..data.seasons import season
+from .draws import effects
+from .draws.access import Draws
+from .draws.edges import with_edges
+from .draws.pieces import pieces, require_room
+from .draws.prediction import warn_across_groups
+
+POINTS = (3, 1, 0)
+COLUMNS = ["points", "expected_points", "p_first", "p_last", "best_place", "worst_place"]
+RANGE = 0.95  # the least probability from best_place to worst_place
+SEASONS, _MOST_RESULTS = 20_000, 50_000_000  # to simulate; every draw plays at least one season
+_YEAR, _BREAK = 380, 60  # days: the most that one season lasts, and the least between two
+
+
+class Standings(NamedTuple):
+    """By item, with the most expected points first."""
+
+    table: pd.DataFrame  # COLUMNS, then `played` and `to_play`
+    places: np.ndarray  # (item, place) chances
+    notes: list[str]  # how they were made
+
+
+def own_fixtures(fit: Draws) -> pd.DataFrame:
+    """The data's unplayed matches as `forecast` takes them, with each one's `date`, or ""."""
+    reading = fit.data.reading
+    rows = pd.DataFrame(reading.fixtures, columns=["first", "second", "venue"]).astype({"venue": int})
+    rows["date"] = reading.fixture_dates or ""
+    if fit.settings.period and reading.fixture_periods and all(reading.fixture_periods):
+        rows[TIME] = reading.fixture_periods
+    elif fit.settings.period and reading.fixture_dates and not fit.data.matches.periods:
+        days = np.array(reading.fixture_dates, "datetime64[D]")
+        known = ~np.isnat(days)
+        latest = max(days[known].astype(int).max(), np.max(fit.data.matches.time))  # type: ignore[arg-type]
+        rows[TIME] = np.where(known, days.astype(int), latest).astype(float)
+    return rows
+
+
+def standings(fit: Draws, points: Iterable[float] = POINTS, given: pd.DataFrame | None = None) -> Standings:
+    """`given` is from `read_fixtures`. By default the data's own fixtures are played."""
+    worth = _checked(points)
+    if fit.data.rankings:
+        raise InputError(
+            "standings are for a league's matches, and these data are rankings, whose pairs earn no points. "
+            "Ask for the leaderboard, or for each item's chance to come first with predict"
+        )
+    fixtures = own_fixtures(fit) if given is None else given
+    cautions = _unlisted(fit) if given is None else _ignored_results(fit, given)
+    played, fixtures, scope = _last_season(fit, fixtures)
+    if len(fixtures) and fit.data.n_ties and not fit.settings.likelihood.models_ties:
+        raise InputError(
+            "the data have ties, which this fit does not predict, so it cannot play out the season. "
+            'Fit again with --ties model (ties="model")'
+        )
+    for message in cautions + scope:
+        warn(message, DataWarning)
+    names = [*fixtures["first"], *fixtures["second"]]
+    sides = fit._fixture_positions(names)
+    records = played.records(len(fit.items))
+    known = [name for name, games in zip(fit.items, records.sum(axis=0), strict=True) if games or not scope]
+    index = pd.Index(list(dict.fromkeys(known + names)), name="item")
+    require_room(f"the places of {len(index):,} items", 50 * len(index) ** 2, "Fit one league at a time")
+    wins, losses, ties = pd.DataFrame(records.T, fit._index).reindex(index, fill_value=0).to_numpy().T
+    so_far, seats = worth @ [wins, ties, losses], index.get_indexer(names).reshape(2, -1)
+    final, expected = _played_out(fit, fixtures, sides.reshape(2, -1), seats, so_far, worth)
+    places = _places(final)
+    below, tail = places.cumsum(axis=1), (1 - RANGE) / 2
+    ends = (below <= tail).sum(axis=1) + 1, (below < 1 - tail).sum(axis=1) + 1
+    values = so_far, expected, places[:, 0], places[:, -1], *ends
+    table = pd.DataFrame(dict(zip(COLUMNS, values, strict=True)), index).assign(
+        played=wins + losses + ties, to_play=np.bincount(seats.ravel(), minlength=len(index))
+    )
+    order = np.argsort(-expected.round(9), kind="stable")
+    notes = _method(fit, worth, len(fixtures), final.shape[1], is_own=given is None)
+    return Standings(table.iloc[order], places[order], notes + cautions + scope)
+
+
+def _checked(points: Iterable[float]) -> np.ndarray:
+    is_listed = pd.api.types.is_list_like(points, allow_sets=False) and not isinstance(points, dict)
+    values = list(points) if is_listed else []
+    numbers = [v for v in values if isinstance(v, Real) and not isinstance(v, bool) and abs(float(v)) <= 1e6]
+    if not len(values) == len(numbers) == 3:
+        raise InputError(
+            "points must be three numbers of at most a million, for a win, a tie and a loss, such as 3,1,0, "
+            f"not {quoted(points)}"
+        )
+    win, tie, loss = worth = np.array(values, float)
+    if not win >= tie >= loss or win == loss:
+        raise InputError(
+            "points are for a win, a tie and a loss, in that order. A win must earn more than a loss, and a "
+            f"tie from the one to the other, unlike in {win:g},{tie:g},{loss:g}"
+        )
+    return worth.astype(int) if (worth % 1 == 0).all() else worth
+
+
+def _unlisted(fit: Draws) -> list[str]:
+    """Refuse a list of fixtures that was cut short, and warn of those that are outside the league."""
+    unlisted = dict(fit.data.reading.unlisted_fixtures)
+    strangers = unlisted.pop(STRANGER, 0)
+    for reason, count in unlisted.items():
+        raise InputError(
+            f"the fit lacks {counted(count, 'fixture')} of its data, since {reason}. "
+            "Give all that remain with --fixtures FILE (fixtures=)"
+        )
+    return [f"The standings leave out {counted(strangers, 'fixture')} in which {STRANGER}."] * bool(strangers)
+
+
+def _ignored_results(fit: Draws, given: pd.DataFrame) -> list[str]:
+    results = given.attrs.get("results", 0)
+    if given.attrs.get("all_played"):
+        return ["Every fixture has a result. All are played afresh, and add to the points of the fit's data."]
+    if results > (games := int(fit.data.matches.games.sum())):
+        return [
+            f"The fixtures hold {results:,} results, but only the fit's {games:,} earn points. Fit again."
+        ]
+    return []
+
+
+def _last_season(fit: Draws, fixtures: pd.DataFrame) -> tuple[Matches, pd.DataFrame, list[str]]:
+    """The matches and fixtures of the last season where the times show several, and a caution if so."""
+    rows = fit.data.matches
+    if rows.time is None:
+        return rows, fixtures, []
+    coming = fixtures[TIME].to_numpy() if TIME in fixtures else np.empty(0)
+    if rows.periods:
+        labels = [*rows.periods, *(coming if coming.dtype == object else [])]
+        if not all(map(season, labels)):
+            years = {found[0] for label in labels if (found := re.search(r"[12]\d{3}|(?i:season).*", label))}
+            said = f"The points add up all the periods, which may be several seasons: {listed(rows.periods)}."
+            return rows, fixtures, [said] * (len(years) > 1)
+        first_year = {label: (season(label) or (0,))[0] for label in labels}
+        times = np.array([first_year[label] for label in rows.periods])[rows.time]
+        coming = np.array([first_year[label] for label in labels[len(rows.periods) :]])
+        start = first_year[last := max(labels, key=first_year.__getitem__)]
+        said = f"The data hold several seasons, so the points count only {quoted(last)}."
+    else:
+        times, coming = rows.time, coming if coming.dtype != object else np.empty(0)
+        days = np.unique(np.r_[times, coming]).astype(int)
+        if days[-1] - days[0] <= _YEAR:
+            return rows, fixtures, []
+        start = days[np.r_[True, np.diff(days) > _BREAK]][-1]
+        said = (
+            f"The dates span more than a year. The points count the matches from {np.datetime64(int(start), 'D')}, "
+            f"since when there is no break of over {_BREAK} days. If that is not one season, fit with a "
+            "column of seasons as the time, or choose the season with --where."
+        )
+    if rows.periods and (times == start).all():
+        return rows, fixtures, []
+    return rows.take(times >= start), fixtures[coming >= start] if len(coming) else fixtures, [said]
+
+
+def _played_out(
+    fit: Draws,
+    fixtures: pd.DataFrame,
+    sides: np.ndarray,
+    seats: np.ndarray,
+    so_far: np.ndarray,
+    worth: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """(item, season) final points, and (item,) their exact mean. `seats` are the sides among the items."""
+    n, expected = len(so_far), so_far.astype(float)
+    if not len(fixtures):
+        return expected[:, None], expected
+    repeats = math.ceil(min(SEASONS, _MOST_RESULTS // max(len(fixtures), 5 * n)) / fit._samples) or 1
+    final = np.repeat(expected[:, None], repeats * fit._samples, axis=1)
+    raw = {str(k): v.to_numpy(float if v.dtype.kind == "f" else object) for k, v in fixtures.items()}
+    periods, venue = fit._periods(fixtures, None), fixtures["venue"].to_numpy()
+    warn_across_groups(fit, *sides[:, (sides >= 0).all(axis=0)])
+    given = effects.circumstances(fit, *np.maximum(sides, -1), raw)
+    rng = np.random.default_rng(fit.settings.seed)
+    for rows in pieces(len(fixtures), final.shape[1]):
+        first, second = sides[:, rows]
+        lead = fit._leads(first, second, periods[rows])
+        logs = effects.log_chances_in(fit, lead, (first, second), venue[rows], given.take(rows))
+        chances = with_edges(fit, first, second, np.exp(logs))
+        luck = rng.random((len(first), repeats, fit._samples))
+        outcome = np.sum(luck >= chances.cumsum(axis=0)[:2, :, None], axis=0).reshape(len(first), -1)
+        for seat, own in zip(seats[:, rows], (worth, worth[::-1]), strict=True):
+            to_items = csr_array((np.ones(len(seat)), (seat, np.arange(len(seat)))), (n, len(seat)))
+            final += to_items @ own[outcome]
+            expected += to_items @ (own @ chances.mean(axis=2))
+    return final, expected
+
+
+def _places(final: np.ndarray) -> np.ndarray:
+    """(item, place) chances. Items that are level on points share their places evenly."""
+    n, seasons = final.shape
+    ranked = pd.DataFrame(-final.T.round(6))  # sums of fractions must still be level
+    best, worst = (ranked.rank(axis=1, method=end).to_numpy(int) for end in ("min", "max"))
+    cells, size = (np.arange(n) * n + best - 1).ravel(), (worst - best + 1).ravel()
+    found = np.zeros(n * n)
+    for step in range(size.max()):
+        cells, size = cells[size > step], size[size > step]
+        np.add.at(found, cells + step, 1 / size)
+    return np.minimum(found.reshape(n, n) / seasons, 1)
+
+
+def _method(fit: Draws, worth: np.ndarray, fixtures: int, seasons: int, *, is_own: bool) -> list[str]:
+    notes = [
+        f"The {counted(fixtures, 'fixture')} left {'was' if fixtures == 1 else 'were'} played out "
+        f"{seasons:,} times, each time with one draw from the posterior."
+        if fixtures
+        else "No fixture is left, so this is the final table.",
+        "Points are {:g} for a win, {:g} for a tie and {:g} for a loss.".format(*worth),
+        "Sides that are level on points share their places evenly: goal difference and deductions play no part.",
+    ]
+    if fixtures:
+        notes.append(f"The range of places holds the final one with a probability of at least {RANGE:.0%}.")
+    rows = fit.data.matches
+    if fixtures and is_own and (rows.contexts or not all(one.is_fact for one in rows.covariates)):
+        notes.append("The fixtures' own covariates and contexts count only if you give --fixtures FILE.")
+    return notes
