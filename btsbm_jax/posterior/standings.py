@@ -157,8 +157,9 @@ def _last_season(fit: Draws, fixtures: pd.DataFrame) -> tuple[Matches, pd.DataFr
         if days[-1] - days[0] <= _YEAR:
             return rows, fixtures, []
         start = days[np.r_[True, np.diff(days) > _BREAK]][-1]
+        opening = np.datetime64(int(start), "D")
         said = (
-            f"The dates span more than a year. The points count the matches from {np.datetime64(int(start), 'D')}, "
+            f"The dates span more than a year. The points count the matches from {opening}, "
             f"since when there is no break of over {_BREAK} days. If that is not one season, fit with a "
             "column of seasons as the time, or choose the season with --where."
         )
@@ -220,7 +221,8 @@ def _method(fit: Draws, worth: np.ndarray, fixtures: int, seasons: int, *, is_ow
         if fixtures
         else "No fixture is left, so this is the final table.",
         "Points are {:g} for a win, {:g} for a tie and {:g} for a loss.".format(*worth),
-        "Sides that are level on points share their places evenly: goal difference and deductions play no part.",
+        "Sides that are level on points share their places evenly. Goal difference and deductions "
+        "play no part.",
     ]
     if fixtures:
         notes.append(f"The range of places holds the final one with a probability of at least {RANGE:.0%}.")

@@ -52,7 +52,7 @@ def test_aliases_reach_the_sides_and_a_winners_name(tmp_path):
     ("options", "message"),
     [
         ({"where": "kind"}, "COLUMN=VALUE"),
-        ({"where": "season>=2020"}, "COLUMN=VALUE"),
+        ({"where": "season<>2020"}, "COLUMN=VALUE"),
         ({"where": "sort=x"}, "--where names 'sort'"),
         ({"aliases": ["A=B", "B=A"]}, "circle"),
         ({"aliases": ["A=B", "A=C"]}, "both 'B' and 'C'"),

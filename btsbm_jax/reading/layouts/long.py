@@ -24,7 +24,7 @@ _MOST_TRIED = 6  # columns, for any one part
 
 def fits(sheet: Sheet, options: Options) -> bool:
     """Whether some column names items that come again in other events, or there is one finishing order."""
-    free = [at for at in sheet.scored if at not in sheet.spoken_for(options)]
+    free = [at for at in sheet.scored if at not in sheet.spoken_for(options, bounds=False)]
     told = [at for at in free if words.direction([sheet.header.names[at]])]
     for item in _items(sheet, options):
         size, is_named = sheet.n_distinct(item), sheet.kind(item) == "item"
@@ -142,7 +142,7 @@ def _choices(sheet: Sheet) -> list[int]:
 
 def _items(sheet: Sheet, options: Options) -> list[int]:
     """The columns that may name the items: those with such a header, or else any that hold text."""
-    taken = {*sheet.spoken_for(options), *sheet.events(options), *_choices(sheet)}
+    taken = {*sheet.spoken_for(options, bounds=False), *sheet.events(options), *_choices(sheet)}
     taken -= {sheet.header.position(one.column, "--where") for one in options.where}
     taken |= {sheet.header.position(options.chosen, "--chosen")} if options.chosen else set()
     free = [at for at in sheet.labels if at not in taken and len(sheet[at].values) > 1]
@@ -219,7 +219,7 @@ def _value(sheet: Sheet, options: Options, taken: list[int]) -> tuple[int, bool]
     if options.value:
         return sheet.header.position(options.value, "--value"), False
     names, choices = sheet.header.names, _choices(sheet)
-    used = {*taken, *choices, *sheet.spoken_for(options)}
+    used = {*taken, *choices, *sheet.spoken_for(options, bounds=False)}
     free = [at for at in sheet.scored if at not in used and any(sheet[at].values)]
     free += [at for at in sheet.labels if at not in used and words.is_place(names[at])]
     told = [at for at in free if words.direction([names[at]])]

@@ -79,10 +79,14 @@ class Sheet:
     def n_distinct(self, *columns: int) -> int:
         return int(self.groups(list(columns)).max()) + 1
 
-    def spoken_for(self, options: Options) -> set[int]:
+    def spoken_for(self, options: Options, *, bounds: bool = True) -> set[int]:
         """The columns that options give another part."""
         names = [options.weight, options.count, options.cluster, options.context, options.time]
-        names += [(options.by or "").removeprefix("year:"), *(one.column for one in options.where)]
+        names += [
+            (options.by or "").removeprefix("year:"),
+        ]
+        # A bound may be on the value itself, as in position<=10.
+        names += [one.column for one in options.where if bounds or not one.is_bound]
         names += [name for one in options.covariates for name in one.columns or [one.name]]
         found = set()
         for name in filter(None, names):
