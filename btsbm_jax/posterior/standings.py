@@ -185,7 +185,7 @@ def _played_out(
     raw = {str(k): v.to_numpy(float if v.dtype.kind == "f" else object) for k, v in fixtures.items()}
     periods, venue = fit._periods(fixtures, None), fixtures["venue"].to_numpy()
     warn_across_groups(fit, *sides[:, (sides >= 0).all(axis=0)])
-    given = effects.circumstances(fit, *np.maximum(sides, -1), raw)
+    given = effects.circumstances(fit, np.maximum(sides[0], -1), np.maximum(sides[1], -1), raw)
     rng = np.random.default_rng(fit.settings.seed)
     for rows in pieces(len(fixtures), final.shape[1]):
         first, second = sides[:, rows]

@@ -54,11 +54,8 @@ def section(fit: Result) -> dict[str, Any] | None:
 
 def next_period(fit: Timeline) -> tuple[Fit, str]:
     """A timeline's draws for the period after its last, as blocks; and that period's name."""
-    number, items = forecasts.period_number(fit, None), np.arange(len(fit.items))
-    strengths = forecasts.strengths_at(fit, items, np.full(len(items), number))
-    labels = np.zeros(strengths.shape, np.int16)
-    for rung in fit._flat("rung_log_strength").T:
-        labels += rung > strengths
+    number = forecasts.period_number(fit, None)
+    labels = np.array([forecasts.rungs_at(fit, item, number) for item in range(len(fit.items))], np.int16)
     view = Fit._of(
         fit.data,
         replace(fit.settings, period=None),

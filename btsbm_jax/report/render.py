@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import warnings
 from collections.abc import Mapping
 from functools import cache, singledispatch
 from importlib.resources import files
@@ -11,16 +10,14 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..base.errors import DataWarning
 from ..base.text import counted, percent, printable
-from ..posterior.draws.prediction import forecast
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
 from ..posterior.wording import record_cell, wording_of
 from ..version import __version__
-from . import board, careers, matchups, words
+from . import board, careers, league, matchups, words
 from .effects import held_level
 from .figures.style import TIERS
 from .gallery import (
@@ -35,7 +32,6 @@ from .series import Seasons, paths, top_tier_chances
 
 Link = tuple[str, str]  # its text and its address
 
-MOST_FIXTURES = 500
 LEADERS = 25  # in the chart of the top tier
 
 
@@ -58,6 +54,8 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "has_ties": fit.data.n_ties > 0,
         "effects": illustrated_effects(fit, k),
         "notes": words.method(fit),
+        "methods": fit.methods(),
+        "standings": league.section(fit),
         "brief": brief,
     }
     return _fill(**shared | table.attrs | _own_parts(fit, brief))
@@ -77,25 +75,24 @@ def _of_blocks(fit: Fit, brief: bool) -> dict[str, Any]:
 @_own_parts.register
 def _of_timeline(fit: Timeline, brief: bool) -> dict[str, Any]:
     periods = [careers.by_period(fit), careers.rises_and_falls(fit)]
-    return {"template": "timeline.html", "careers": careers.careers(fit), "periods": periods, "pictures": []}
+    return _odds(fit, *league.next_period(fit)) | {
+        "template": "timeline.html",
+        "careers": careers.careers(fit),
+        "periods": periods,
+        "pictures": [],
+    }
 
 
-def _odds(fit: Result) -> dict[str, Any]:
-    """Any matchups, the head-to-head picker and the unplayed fixtures."""
-    fixtures = pd.DataFrame(fit.data.reading.fixtures[:MOST_FIXTURES], columns=["first", "second", "venue"])
-    odds = []
-    if len(fixtures):
-        with warnings.catch_warnings(action="ignore", category=DataWarning):  # the page has its own cautions
-            odds = forecast(fit, fixtures).assign(hosted=fixtures["venue"]).to_dict("records")
-    return {
+def _odds(fit: Result, view: Result | None = None, ahead: str = "") -> dict[str, Any]:
+    """Any matchups, the head-to-head picker and the fixtures. A timeline gives a `view` of one period."""
+    return league.fixtures(fit) | {
         "template": "one.html",
+        "ahead": ahead,
         "matchups": matchups.section(fit),
-        "picker": picker_data(fit),
+        "picker": picker_data(view or fit),
         "items": len(fit.items),
         "likelihood": fit.settings.likelihood,
         "level": held_level(fit),
-        "fixtures": odds,
-        "unplayed": len(fit.data.reading.fixtures),
     }
 
 
@@ -150,7 +147,7 @@ def _environment() -> Environment:
         places=words.places,
         colours=TIERS,
         version=__version__,
-        style=(folder / "page.css").read_text("utf-8"),
+        style="".join((folder / name).read_text("utf-8") for name in ("page.css", "standings.css")),
         script=script,
         # The page's policy lets only this script run, whatever a name may hold.
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -4,12 +4,12 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from fits import fit_of, make_fit, make_fits_with_effects, make_timeline, with_matchups
 
 import btsbm_jax as bt
 from btsbm_jax.base import limits
 from btsbm_jax.cli import main
 from btsbm_jax.report import league
+from tests.fits import fit_of, make_fit, make_fits_with_effects, make_timeline, with_matchups
 
 ROWS = [
     ("A", "B", "1-0"),
@@ -108,6 +108,6 @@ def test_the_command_and_the_page_give_the_same_table(tmp_path, capsys):
     table = fit.standings()
     np.testing.assert_allclose(printed[table.columns], table, rtol=1e-5)
     assert [row["p_first"] for row in league.section(fit)["rows"]] == table["p_first"].tolist()
-    assert [row["date"] for row in league.fixtures(bt.load(path))["fixtures"]][0] == "Mon 4 Mar 2024"
+    assert league.fixtures(bt.load(path))["fixtures"][0]["date"] == "Mon 4 Mar 2024"
     assert main(["standings", str(path)]) == 0
     assert "evenly" in capsys.readouterr().out

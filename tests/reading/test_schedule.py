@@ -86,8 +86,8 @@ def test_a_blank_under_a_bound_is_counted():
 
 
 def test_a_bound_on_the_value_of_rankings_leaves_it_the_value():
-    races = pd.DataFrame({"race": list("xxxyyy"), "driver": list("ABCBAC"), "position": [1, 2, 3] * 2})
-    assert bt.read(races.assign(laps=[9, 8, 7] * 2), where="position<=2").items == ("A", "B")
+    races = pd.DataFrame({"race": list("xxxxyyyy"), "driver": list("ABCDBCAD"), "position": [1, 2, 3, 4] * 2})
+    assert bt.read(races, where="position<=3").items == ("A", "B", "C")
 
 
 def test_a_bound_chooses_fixtures():
