@@ -7,7 +7,6 @@ from functools import cache, singledispatch
 from importlib.resources import files
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..base.text import counted, percent, printable
