@@ -10,7 +10,7 @@ from ..posterior.diagnostics.convergence import rhat_text
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..posterior.result import Result
-from ..report import words
+from ..report import board, words
 from ..report.effects import Listing, listings
 from ..report.series import heading_of
 from . import inspecting, ranking, terminal
@@ -27,6 +27,8 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
         ranking.as_text(table, "log", most_rows, truth)
         terminal.say()
         ranking.explain(table, k or posterior.mode)
+        for note in board.notes(fit, table):
+            terminal.entry("Ratings", note)
     likeliest = posterior.pmf[posterior.pmf > 0].nlargest(6).sort_index()
     terminal.entry("P(K tiers)", ",  ".join(f"{size}: {percent(p)}" for size, p in likeliest.items()))
 

@@ -77,10 +77,12 @@ class Result(Predictions, DependenceQuestions):
         Returns
         -------
         DataFrame
-            By item: `position`, `strength` with its 95% interval, the places that it could hold with 95%
-            probability, and its record. With tiers: `tier`, `p_tier`, and the `p_apart` and `weak_border` of
-            the border below. In a timeline: `p_rise` and `p_fall`. Of rankings: its `mean_rank` in the
-            `rankings` that it is in; its record then counts pairs.
+            By item: `position`; `rating`, centred over items, from `rating_lower` to `rating_upper` with 95%
+            probability; `strength`, centred as `log_strength` is, with its own interval; the places that it
+            could hold; and its record. With tiers: `tier`, `p_tier`, the chance of each tier from `p_tier_1`,
+            and the `p_apart` and `weak_border` of the border below. In a separated fit `open_end` marks an
+            end that only the prior bounds. In a timeline: `p_rise` and `p_fall`. Of rankings: its `mean_rank`
+            in the `rankings` that it is in; its record then counts pairs.
 
         Raises
         ------

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import counted, percent
+from ...data.sides import sides_of
 from ...posterior.draws.edges import has_edge
 from ...posterior.draws.prediction import forecast
 from ...posterior.result import Result
@@ -57,9 +58,10 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     if arguments.json:
         terminal.as_json([{"first": first, "second": second, **found}])
         return
-    where = f", with {arguments.home} at home" if arguments.home else ""
+    sides = sides_of(fit.data)
+    where = f", with {arguments.home} {sides.at_first}" if arguments.home else ""
     if fit.settings.likelihood.home and not arguments.home:
-        where = ", on neutral ground (--home NAME sets a host)"
+        where = f", {sides.level} (--home NAME says who is {sides.at_first})"
     when = f" in {found['period']}" if "period" in found else ""
     terminal.say(f"{first} against {second}{when}{where}")
     terminal.say()
@@ -104,7 +106,7 @@ def _assumptions(fit: Result) -> str:
         "of pairs, which alone do not establish that."
         + " Ties for first are left out: exactly one comes first."
         * (fit.data.n_ties > 0 or likelihood.models_ties)
-        + " Nobody is at home." * likelihood.home
+        + f" This is {sides_of(fit.data).level}." * likelihood.home
         + " The pairs' own edges (matchups) are left out." * likelihood.matchups
     )
 
