@@ -32,7 +32,7 @@ LISTED = _placed(
     "first-side advantage", "the first side", "being", "listed first", "listed second", "the order"
 )
 
-_HOSTS = {"home", "host", "heim", "local", "h"}
+_HOSTS = {"home", "host", "heim", "local", "h", "team", "club"}
 _ANSWERS = {"model", "response", "answer", "system", "output", "completion", "option"}
 
 

@@ -18,11 +18,9 @@ from ..data.covariates import TIME
 from ..data.matches import Matches
 from ..data.provenance import STRANGER
 from ..data.seasons import season
-from .draws import effects
 from .draws.access import Draws
-from .draws.edges import with_edges
-from .draws.pieces import pieces, require_room
-from .draws.prediction import warn_across_groups
+from .draws.pieces import require_room
+from .draws.prediction import by_draw, raw_values
 
 POINTS = (3, 1, 0)
 COLUMNS = ["points", "expected_points", "p_first", "p_last", "best_place", "worst_place"]
@@ -182,18 +180,11 @@ def _played_out(
         return expected[:, None], expected
     repeats = math.ceil(min(SEASONS, _MOST_RESULTS // max(len(fixtures), 5 * n)) / fit._samples) or 1
     final = np.repeat(expected[:, None], repeats * fit._samples, axis=1)
-    raw = {str(k): v.to_numpy(float if v.dtype.kind == "f" else object) for k, v in fixtures.items()}
-    periods, venue = fit._periods(fixtures, None), fixtures["venue"].to_numpy()
-    warn_across_groups(fit, *sides[:, (sides >= 0).all(axis=0)])
-    given = effects.circumstances(fit, np.maximum(sides[0], -1), np.maximum(sides[1], -1), raw)
+    played = fixtures["venue"].to_numpy(), fit._periods(fixtures, None), raw_values(fixtures)
     rng = np.random.default_rng(fit.settings.seed)
-    for rows in pieces(len(fixtures), final.shape[1]):
-        first, second = sides[:, rows]
-        lead = fit._leads(first, second, periods[rows])
-        logs = effects.log_chances_in(fit, lead, (first, second), venue[rows], given.take(rows))
-        chances = with_edges(fit, first, second, np.exp(logs))
-        luck = rng.random((len(first), repeats, fit._samples))
-        outcome = np.sum(luck >= chances.cumsum(axis=0)[:2, :, None], axis=0).reshape(len(first), -1)
+    for rows, chances, _ in by_draw(fit, (sides[0], sides[1]), *played, final.shape[1]):
+        luck = rng.random((chances.shape[1], repeats, fit._samples))
+        outcome = np.sum(luck >= chances.cumsum(axis=0)[:2, :, None], axis=0).reshape(len(luck), -1)
         for seat, own in zip(seats[:, rows], (worth, worth[::-1]), strict=True):
             to_items = csr_array((np.ones(len(seat)), (seat, np.arange(len(seat)))), (n, len(seat)))
             final += to_items @ own[outcome]

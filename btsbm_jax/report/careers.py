@@ -29,13 +29,14 @@ def by_period(fit: Timeline) -> Listing:
 def rises_and_falls(fit: Timeline) -> Listing:
     table = fit.summary().sort_index()
     table["before"] = table["tier"].shift(fill_value=0)
+    table["p_before"] = table["p_tier"].shift()
     # The step must go the way that the likeliest tier does.
     table["step"] = table["p_rise"].where(table["tier"] < table["before"], table["p_fall"])
     likely = table[(table["step"] >= LIKELY) & (table["tier"] != table["before"])]
     stays, given = likely.index.to_numpy(), fit.n_tiers.ravel() == fit._modal_tiers()
     was, now = (fit._tiers(stays - back)[:, given] for back in (1, 0))
     moved = (was == likely[["before"]].to_numpy()) & (now == likely[["tier"]].to_numpy())
-    likely = likely.assign(chance=moved.mean(axis=1), p_before=table["p_tier"].shift())
+    likely = likely.assign(chance=moved.mean(axis=1))
     rows = []
     for row in likely.nlargest(MOST_ROWS, "chance").itertuples():
         change = f"{'rose' if row.tier < row.before else 'fell'} from {row.before + 1} to {row.tier + 1}"

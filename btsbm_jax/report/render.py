@@ -10,6 +10,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..base.text import counted, percent, printable
+from ..data.sides import sides_of
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..posterior.result import Result
@@ -91,6 +92,7 @@ def _odds(fit: Result, view: Result | None = None, ahead: str = "") -> dict[str,
         "picker": picker_data(view or fit),
         "items": len(fit.items),
         "likelihood": fit.settings.likelihood,
+        "sides": sides_of(fit.data),
         "level": held_level(fit),
     }
 

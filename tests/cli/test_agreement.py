@@ -128,6 +128,11 @@ def test_a_timeline_carries_the_active_forward_and_names_the_others(btsbm):
     assert len(fit.summary()) == 10 and set(fit.ranks().index) == {"Ann", "Bob", "Cy"}
 
 
+def test_a_timeline_in_which_nobody_moves_lists_no_move():
+    fit = make_timeline(draws=30)
+    assert careers.rises_and_falls(replace(fit, labels=0 * fit.labels)).rows == []
+
+
 def test_the_chance_of_a_move_is_of_both_its_tiers():
     assert careers.rises_and_falls(make_timeline(draws=30)).rows[-1][2:] == [
         "fell from 2 to 3",

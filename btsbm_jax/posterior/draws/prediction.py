@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -42,12 +42,8 @@ def between(
 def forecast(fit: Draws, fixtures: pd.DataFrame, period: Period = None) -> pd.DataFrame:
     """Each fixture's sides and outcomes, its `row` in the source, and in a timeline its `period`."""
     first, second = fit._fixture_positions([*fixtures["first"], *fixtures["second"]]).reshape(2, -1)
-    raw = {
-        str(name): column.to_numpy(float if column.dtype.kind == "f" else object)
-        for name, column in fixtures.items()
-    }
     periods = fit._periods(fixtures, period)
-    found = chances(fit, first, second, fixtures["venue"].to_numpy(), periods, raw)[OUTCOMES]
+    found = chances(fit, first, second, fixtures["venue"].to_numpy(), periods, raw_values(fixtures))[OUTCOMES]
     table = fixtures[["first", "second"]].reset_index(drop=True).join(found).assign(row=fixtures.index)
     names = [fit._period_name(number) for number in periods]
     return table.assign(period=names) if any(names) else table
@@ -57,17 +53,37 @@ def chances(
     fit: Draws, first: np.ndarray, second: np.ndarray, venue: np.ndarray, periods: np.ndarray, raw: Raw
 ) -> pd.DataFrame:
     """The first side's OUTCOMES and ORDERS in each match. A newcomer has a negative position."""
+    found = np.empty((len(first), 6))
+    for rows, outcomes, lead in by_draw(fit, (first, second), venue, periods, raw, fit._samples // 4):
+        found[rows] = np.r_[outcomes.mean(axis=2), np.mean([lead > 0, lead == 0, lead < 0], axis=2)].T
+    return pd.DataFrame(found, columns=[*OUTCOMES, *ORDERS])
+
+
+def by_draw(
+    fit: Draws,
+    sides: tuple[np.ndarray, np.ndarray],
+    venue: np.ndarray,
+    periods: np.ndarray,
+    raw: Raw,
+    width: int,
+) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+    """For a few matches at a time: which, (outcome, match, sample) chances, and (match, sample) leads.
+
+    `width` is how many values the caller holds for each match.
+    """
+    first, second = sides
     known = (first >= 0) & (second >= 0)
     warn_across_groups(fit, first[known], second[known])
     given = effects.circumstances(fit, np.maximum(first, -1), np.maximum(second, -1), raw)
-    found = np.empty((len(first), 6))
-    for rows in pieces(len(first), fit._samples // 4):
-        lead = fit._leads(first[rows], second[rows], periods[rows])
-        logs = effects.log_chances_in(fit, lead, (first[rows], second[rows]), venue[rows], given.take(rows))
-        outcomes = with_edges(fit, first[rows], second[rows], np.exp(logs)).mean(axis=2)
-        lead = lead + effects.lead_from(fit, (first[rows], second[rows]), given.take(rows))
-        found[rows] = np.r_[outcomes, np.mean([lead > 0, lead == 0, lead < 0], axis=2)].T
-    return pd.DataFrame(found, columns=[*OUTCOMES, *ORDERS])
+    for rows in pieces(len(first), width):
+        pairs, own = (first[rows], second[rows]), given.take(rows)
+        lead = fit._leads(*pairs, periods[rows])
+        outcomes = with_edges(fit, *pairs, np.exp(effects.log_chances_in(fit, lead, pairs, venue[rows], own)))
+        yield rows, outcomes, lead + effects.lead_from(fit, pairs, own)
+
+
+def raw_values(fixtures: pd.DataFrame) -> Raw:
+    return {str(name): v.to_numpy(float if v.dtype.kind == "f" else object) for name, v in fixtures.items()}
 
 
 def win_probabilities(fit: Draws) -> pd.DataFrame:

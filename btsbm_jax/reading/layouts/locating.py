@@ -123,6 +123,8 @@ def load(grid: Grid, found: Located, positions: list[int], beside: Iterable[int]
 
 def load_rows(grid: Grid, found: Located, positions: list[int], numbers: np.ndarray) -> list[Column]:
     """Load more columns, for the rows with these numbers."""
+    if not positions:
+        return []
     columns, rows = _columns(grid, found, positions), numbers - _first_number(grid, found)
     return [columns[at].take(rows) for at in positions]
 
