@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -10,6 +10,17 @@ from pathlib import Path
 def user_path(path: str | os.PathLike[str]) -> Path:
     """A path as a user typed it, where ~ is the home folder."""
     return Path(os.path.expanduser(path))
+
+
+def trim(paths: Iterable[Path], most_bytes: int) -> None:
+    """Remove the files of a cache that were used longest ago, until the rest fit in so many bytes."""
+    with suppress(OSError):  # another run may be trimming too
+        entries = {path: path.stat() for path in paths}
+        total = 0
+        for path in sorted(entries, key=lambda path: -max(entries[path].st_atime, entries[path].st_mtime)):
+            total += entries[path].st_size
+            if total > most_bytes:
+                path.unlink()
 
 
 @contextmanager

@@ -9,6 +9,8 @@ from typing import Any
 
 import platformdirs
 
+from ..base.files import trim
+
 MOST_BYTES = 500_000_000  # in our own folder, at the start of a run
 
 
@@ -28,24 +30,14 @@ def keep_compilations() -> None:
             os.makedirs(folder, mode=0o700, exist_ok=True)
         except OSError:
             return
-        _trim(Path(folder))
+        # JAX's own cap fails on entries that were written without it.
+        trim(Path(folder).glob("*-cache"), MOST_BYTES)
     if folder:
         jax.config.update("jax_compilation_cache_dir", folder)
         compilation_cache.reset_cache()  # which may have been found to be off
         if "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS" not in os.environ:
             jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)
         _repair_on_warning(Path(folder))
-
-
-def _trim(folder: Path) -> None:
-    """Remove the entries used longest ago. JAX's own cap fails on entries that were written without it."""
-    with suppress(OSError):  # another run may be trimming too
-        entries = {path: path.stat() for path in folder.glob("*-cache")}
-        total = 0
-        for path in sorted(entries, key=lambda path: -max(entries[path].st_atime, entries[path].st_mtime)):
-            total += entries[path].st_size
-            if total > MOST_BYTES:
-                path.unlink()
 
 
 def _repair_on_warning(folder: Path) -> None:

@@ -1,6 +1,6 @@
 """Compiled programs: one for each shape, kept for the process and, where JAX has a cache, between processes.
 
-JAX's cache spares the compilation but not the tracing, so the traced program is stored beside its entries.
+JAX's cache spares the compilation but not the tracing, so traced programs are stored in a folder within it.
 """
 
 import hashlib
@@ -12,13 +12,14 @@ from typing import Any
 
 import jax
 
-from ..base.files import atomic_path
+from ..base.files import atomic_path, trim
 from .sweep import Moves, Trace, run
 from .threads import compiling
 
 # That library's kernels take longer to start than these small arrays take to sum.
 _ON_CPU = {"xla_cpu_experimental_ynn_fusion_type": ""}
 _CHECKSUM = 32  # bytes
+_MOST_BYTES = 50_000_000  # of traced programs, or a tenth of the cache's own cap if that is less
 
 _compiled: dict[tuple, Callable[..., Any]] = {}
 
@@ -50,7 +51,7 @@ def _stored(function: Any, leaves: list[Any], signature: str, platform: str) -> 
     folder = jax.config.jax_compilation_cache_dir  # type: ignore[attr-defined]
     if not folder or "://" in str(folder) or not jax.config.jax_enable_compilation_cache:  # type: ignore[attr-defined]
         return function
-    path = Path(folder, f"btsbm-{_digest(signature.encode() + _edition()).hex()}-cache")
+    path = Path(folder, "btsbm-traced", _digest(signature.encode() + _edition()).hex())
     content = b""
     with suppress(OSError):
         content = path.read_bytes()
@@ -61,11 +62,19 @@ def _stored(function: Any, leaves: list[Any], signature: str, platform: str) -> 
             path.parent.mkdir(parents=True, exist_ok=True)
             with atomic_path(path) as temporary:
                 temporary.write_bytes(_digest(program) + program)
+        _tidy(path.parent)
 
     def btsbm_sweeps(*given: Any) -> Any:
         return jax.export.deserialize(bytearray(program)).call(*given)
 
     return jax.jit(btsbm_sweeps)
+
+
+def _tidy(folder: Path) -> None:
+    """JAX takes any "*-cache" file for its own, and under a cap fails on those that older releases wrote."""
+    trim(folder.parent.glob("btsbm-*-cache"), 0)
+    cap = jax.config.jax_compilation_cache_max_size  # type: ignore[attr-defined]
+    trim(folder.glob("*"), _MOST_BYTES if cap < 0 else min(_MOST_BYTES, cap // 10))
 
 
 @cache
