@@ -1,6 +1,7 @@
 """The command line. Options left unset stay None, so that the library's defaults are the only ones."""
 
 import argparse
+import os
 import re
 import sys
 from dataclasses import Field
@@ -27,6 +28,7 @@ _EXAMPLES = """examples:
   btsbm fit atp --season 2017              the paper's case study"""
 _SOURCE = "CSV, Excel, JSON, Parquet, PGN or R data; - for standard input; atp for the paper's tennis seasons"
 _SAVED = "a posterior.nc, or a folder that --out wrote"
+_CODES = "the outcome's codes, or 'names'. * is any text. For several a side, use spaces: 1,2 4,5 3"
 _NUMBERS: dict[object, dict[str, object]] = {int: {"type": int, "metavar": "N"}, float: {"type": float}}
 
 
@@ -36,7 +38,7 @@ class _Parser(argparse.ArgumentParser):
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         """A list of files or names may stand after a flag too, which argparse alone does not allow."""
-        found, rest = super().parse_known_args(args, namespace)
+        found, rest = super().parse_known_args(_with_codes(sys.argv[1:] if args is None else args), namespace)
         for name in ("sources", "sides"):
             if hasattr(found, name) and not any(word.startswith("-") for word in rest):
                 setattr(found, name, getattr(found, name) + rest)
@@ -53,6 +55,27 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`")
+
+
+def _with_codes(typed: list[str]) -> list[str]:
+    """With the words after --codes packed into one. A file's name may follow them, and -1 is no flag."""
+    words = list(typed)
+    if "--codes" not in words:
+        return words
+    at, sides = words.index("--codes"), list[str]()
+    for word in words[at + 1 : at + 4]:
+        is_whole = len(sides) > 1 or any("," in side or side == "names" for side in sides)
+        is_file = word in ("-", "atp") or os.path.exists(word) or re.fullmatch(r"[^*,]+\.[A-Za-z]{2,}", word)
+        if re.match(r"-[-A-Za-z]", word) or (is_whole and is_file):
+            break
+        sides.append(word)
+    if sides:
+        words[at : at + 1 + len(sides)] = ["--codes=" + "\0".join(sides)]
+    return [*words[: at + 1], *_with_codes(words[at + 1 :])]
+
+
+def _codes(packed: str) -> str | list[str]:
+    return packed.split("\0") if "\0" in packed else packed
 
 
 class _Once(argparse.Action):
@@ -184,8 +207,9 @@ def _columns(group: Group) -> None:
     add = partial(group.add_argument, metavar="COL")
     add("--winner", help="the winner's name")
     add("--loser", help="the loser's name")
-    add("--first", help="the first side: home, White, left")
+    add("--first", help="the first side: home, White, left. A+B joins columns, as for doubles")
     add("--second", help="the second side")
+    add("--split", nargs=2, metavar=("COL", "SEP"), help="a column with both names, and what parts them")
     add("--outcome", help="who won: a name, a code, or a score such as 2-1")
     add("--scores", nargs=2, help="the first and the second side's scores")
     add("--wins", nargs=2, help="the first and the second side's counts of wins")
@@ -228,7 +252,7 @@ def _time(fit: Group, inspect: Group, predict: Group, board: Group, standings: G
 
 def _format(group: Group) -> None:
     add = group.add_argument
-    add("--codes", metavar="FIRST,SECOND,TIE", help="the outcome's codes, or 'names'")
+    add("--codes", type=_codes, metavar="FIRST,SECOND,TIE", help=_CODES)
     add("--result-of", metavar="COL", help="the side whose result a bare 2-1, W or 1 gives first")
     add("--sheet", metavar="NAME", help="a workbook's sheet, or an R file's object")
     add("--header-row", type=int, metavar="N", help="the row that holds the header; 0 if none does")

@@ -20,6 +20,7 @@ from .layouts import locating, matches
 from .layouts.covariates import OptionalColumns, covariate_positions, read_optional
 from .layouts.headers import OPPONENTS, Header
 from .layouts.locating import Located
+from .layouts.naming import with_sides
 from .layouts.opening import opened
 from .layouts.roles import Roles
 from .options import Options
@@ -50,6 +51,7 @@ def read_fixtures(
             raise InputError("it holds matrices, and fixtures need a row each")
         if not isinstance(grid, Grid):
             raise InputError("it holds rankings, and fixtures need a row each")
+        grid, options = with_sides(grid, options)
         found, options = _locate(grid, like.reading, options)
         header, roles = found.header, found.layout
         if not isinstance(roles, Roles):

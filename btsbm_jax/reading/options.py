@@ -11,6 +11,8 @@ from ..data.covariates import Covariate, asked_for
 from ..data.dates import ORDERS
 from ..data.scores import BEST, UNRANKED
 from .aliases import Aliases
+from .cells import codes
+from .cells.codes import Codes
 from .conditions import Condition, conditions
 from .formats.sources import Source
 
@@ -21,6 +23,7 @@ _OF_MATCHES = (
     "loser",
     "first",
     "second",
+    "split",
     "outcome",
     "scores",
     "wins",
@@ -42,6 +45,7 @@ class Options:
     loser: str | None = None
     first: str | None = None
     second: str | None = None
+    split: tuple[str, ...] | None = None
     outcome: str | None = None
     scores: tuple[str, ...] | None = None
     wins: tuple[str, ...] | None = None
@@ -51,7 +55,7 @@ class Options:
     venue: str | None = None
     game: str | None = None
     names: str | None = None
-    codes: tuple[str, ...] | None = None
+    codes: Codes | None = None
     result_of: str | None = None
     event: tuple[str, ...] = ()
     item: str | None = None
@@ -87,7 +91,7 @@ class Options:
         clean: dict[str, Any] = {
             name: _parsed(name, value) for name, value in given.items() if value is not None
         }
-        if "loser" not in clean and "winner" in clean and "first" in clean:
+        if "loser" not in clean and "winner" in clean and ("first" in clean or "split" in clean):
             clean.setdefault("outcome", clean.pop("winner"))
         if clean.get("delimiter") in ("tab", r"\t"):
             clean["delimiter"] = "\t"
@@ -138,6 +142,8 @@ class Options:
         layouts = [name for name in ("loser", "outcome", "scores", "wins", "names") if getattr(self, name)]
         if self.first and (self.loser or self.names):
             layouts.append("first")
+        if self.split and self.names:
+            layouts.append("split")
         if len(layouts) > 1:
             raise InputError(f"--{layouts[0]} and --{layouts[1]} belong to different layouts: give only one")
         if self.venue and self.neutral:
@@ -161,11 +167,11 @@ class Options:
 def _parsed(name: str, value: object) -> object:
     if name in _LEAST:
         return whole_number(name, value, _LEAST[name])
-    if name in ("scores", "wins", "codes"):
+    if name in ("scores", "wins", "split"):
         return _several(name, value)
     if name == "event":
         return tuple(map(str, value if isinstance(value, list | tuple) else [value]))
-    parsers = {"where": conditions, "aliases": Aliases.of, "covariates": asked_for}
+    parsers = {"codes": codes.parsed, "where": conditions, "aliases": Aliases.of, "covariates": asked_for}
     return value if name == "item_table" else parsers.get(name, str)(value)
 
 
@@ -173,9 +179,9 @@ def _several(name: str, value: object) -> tuple[str, ...]:
     if isinstance(value, str):
         value = value.split(",")
     parts = tuple(map(str, value)) if isinstance(value, list | tuple) else ()
-    if name == "codes":
-        if parts != ("names",) and (len(parts) not in (2, 3) or len(set(parts)) < len(parts)):
-            raise InputError("codes must be FIRST,SECOND or FIRST,SECOND,TIE, all different, or 'names'")
+    if name == "split":
+        if len(parts) != 2 or not all(parts):
+            raise InputError("split must be a column and the separator between its two names")
     elif len(parts) != 2:
         raise InputError(f"{name} must be two columns, the first side's and then the second's")
     return parts

@@ -30,6 +30,7 @@ from .formats.sources import Source
 from .layouts import locating, matches, matrix, weights
 from .layouts.covariates import ROLES, as_fact, read_optional
 from .layouts.locating import Located
+from .layouts.naming import with_sides
 from .layouts.opening import opened
 from .layouts.roles import Roles
 from .layouts.rows import CELLS, ID, Listing
@@ -65,7 +66,10 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     winner, loser
         The columns of a list of wins.
     first, second
-        The two sides, the home side first. They go with one of the next three.
+        The two sides, the home side first. They go with `outcome`, `scores` or `wins`. Here and in `winner`
+        and `loser`, "a1+a2" joins columns into one name: partners, or a first name and a surname.
+    split
+        (column, separator), where one cell holds both names. The halves are "COLUMN 1" and "COLUMN 2".
     outcome
         A column of winners' names, codes, or scores such as 2-1.
     scores
@@ -83,7 +87,8 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     names
         The column that names a matrix's rows.
     codes
-        The outcome's codes, (first, second) or (first, second, tie); or "names".
+        The outcome's codes, (first, second) or (first, second, tie); or "names". Each may be a list, and a *
+        stands for any text.
     result_of
         The side whose result a bare 2-1, W or 1 gives first.
     event, item, value
@@ -250,6 +255,7 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
         return Contents(*rankings.read(grid, options, reading))
     if options.names_rankings:
         return _as_rankings(grid, options, reading)
+    grid, options = with_sides(grid, options, reading.warnings)
     try:
         found = locating.locate(grid, options)
     except InputError as refusal:

@@ -10,7 +10,7 @@ from ...data.comparisons import Comparisons, Reading
 from ..cells.table import Grid
 from ..formats import columnar, decoding, delimited, markup, pgn, preflib, records, rfiles, sources, workbook
 from ..options import Options
-from . import locating, sheets
+from . import locating, naming, sheets
 
 
 def opened(
@@ -41,10 +41,17 @@ def opened(
         content = b"".join(pgn.as_records([content]))
     if records.is_json(content):
         return records.grid(content)
-    grid = delimited.grid(content, options.delimiter, partial(locating.has_header, options=options))
+    grid = delimited.grid(content, options.delimiter, partial(_has_header, options=options))
     if max(map(len, grid.head), default=0) < 2:  # scores may be set apart by spaces
         return delimited.grid(content, options.delimiter, partial(sheets.has_scores, options=options))
     return grid
+
+
+def _has_header(grid: Grid, options: Options) -> bool:
+    try:
+        return locating.has_header(*naming.with_sides(grid, options))
+    except InputError:
+        return False
 
 
 def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Options) -> Grid:
@@ -56,7 +63,7 @@ def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Option
         if not names:
             raise InputError(f"--sheet names {quoted(options.sheet)}, but the {kind}s are {listed(grids)}")
     else:
-        names = [name for name, grid in grids.items() if locating.has_header(grid, options)]
+        names = [name for name, grid in grids.items() if _has_header(grid, options)]
         if not options.names_matches and (not names or options.names_rankings):
             names = [name for name, grid in grids.items() if sheets.has_scores(grid, options)]
         if len(names) > 1:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.text import quoted
+from ..cells.codes import described, meanings
 from ..cells.names import folded, key
 from ..cells.numbers import UNPLAYED, score
 from ..cells.table import Column, Table
@@ -55,8 +56,8 @@ def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Opti
     column, sides = table[at], (table[roles.sides.first], table[roles.sides.second])
     texts, codes = [folded(value) for value in column.values], options.codes
     if codes and codes != ("names",):
-        given = {folded(code): result for result, code in enumerate(codes)}
-        return Meaning(f"the codes {', '.join(map(quoted, codes))}", _coded(column, texts, given))
+        given = meanings(codes, column.values, {text for text in texts if _common(text) != UNKNOWN})
+        return Meaning(f"the codes {described(codes)}", _coded(column, texts, given))
     by_name = Meaning("the winner's name", _named(column.renamed(options.aliases or str), sides))
     if codes:
         return by_name
@@ -78,14 +79,17 @@ def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Opti
     if marks == ("white", "black") and "0-0" in texts:  # both players forfeited
         vocabularies[_SCORE]["0-0"] = NO_RESULT
     vocabularies |= {words: _vocabulary(spellings) for words, spellings in _TWO_SIDED.items()}
-    meanings = [
+    if {*marks} == {"white", "black"} and (won := [text for text in texts if text[:2] in ("w+", "b+")]):
+        go = {text: int(text[0] != marks[0][0]) for text in won}
+        vocabularies["W+ or B+, as in Go"] = go | {"0": TIE, "jigo": TIE}
+    tried = [
         Meaning(words, _coded(column, texts, vocabulary), words in (*_ONE_SIDED, *_TWO_SIDED, _SCORE))
         for words, vocabulary in vocabularies.items()
     ]
     # Beside player1 and player2, a result of 1 is a win before it is a side.
     is_result = header.keys[at] in _RESULTS or header.mark(at, headers.RESULTS)
     favoured = _POINTS if is_result and marks != ("0", "1") else _OWN
-    best = min(meanings, key=lambda meaning: (meaning.unknown, meaning.words != favoured))
+    best = min(tried, key=lambda meaning: (meaning.unknown, meaning.words != favoured))
     if by_name.unknown <= best.unknown:
         rival = best.words in (_OWN, *_ONE_SIDED) and not best.unknown
         if rival and ((by_name.results != best.results) & (best.results != NO_RESULT)).any():
