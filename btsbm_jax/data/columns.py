@@ -5,6 +5,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ import pandas as pd
 from ..base.errors import InputError
 from ..base.limits import MAX_WEIGHT
 from ..base.text import counted, listed, quoted
-from . import dates, seasons
+from . import dates, oddities, seasons
 from .checks import NO_VALUE, in_order
 from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT, Covariate, Raw, Sides
 from .matches import Matches
@@ -35,7 +36,7 @@ def with_columns(
     `rows` and `raw` have a row for each of the source's, with the sides in the source's order. `noun` is
     what the notes call one of their results, and several.
     """
-    reading = replace(reading, notes=[*reading.notes], warnings=[*reading.warnings])
+    reading = replace(reading, notes=[*reading.notes], warnings=[*reading.warnings], ranges={})
     if WEIGHT in raw:
         rows = _with_weights(rows, raw[WEIGHT], reading, noun)
     if CLUSTER in raw:
@@ -115,10 +116,23 @@ def _with_covariates(
         _check(covariate, sides, differences[-1], reading.columns)
         reading.notes.append(covariate.describe())
         reading.warnings.extend(_alike(covariate.categories, quoted(asked.name)))
+        reading.warnings.extend(oddities.gives_away(asked.name, differences[-1], rows))
+        if covariate.form != "categories":
+            values = np.concatenate([side for side in sides if side is not None])
+            reading.ranges[asked.name] = [float(np.nanmin(values)), float(np.nanmax(values))]
+        # A list of matches has said this already, with its rows' numbers.
+        if not any(said.startswith(oddities.dwarfing_opens(asked.name)) for said in reading.warnings):
+            reading.warnings.extend(oddities.dwarfing(asked.name, sides, partial(_whose, rows, facts.index)))
     rows = replace(rows, covariates=tuple(fitted), values=np.hstack(differences))
     if repeated := {entry for entry in rows.entries if rows.entries.count(entry) > 1}:
         raise InputError(f"two coefficients would be named {listed(repeated)}. Rename a covariate")
     return rows
+
+
+def _whose(rows: Matches, items: pd.Index, marked: np.ndarray) -> str:
+    """The items on the sides that a (side, row) mask marks."""
+    sides = np.array([rows.first, rows.second])[: len(marked)]
+    return f"matches of {listed(items[np.unique(sides[marked])])}"
 
 
 def _with_context(rows: Matches, written: np.ndarray, reading: Reading, noun: tuple[str, str]) -> Matches:

@@ -113,7 +113,7 @@ class Covariate:
         source = f"{quoted(self.columns[0])}, which favours the first side"
         if self.is_fact:
             source = f"the items' {quoted(self.columns[0])}"
-        elif len(self.columns) == 2 and self.columns[0] == self.columns[1]:  # in a long table of rankings
+        elif len(self.columns) == 2 and self.columns[0] == self.columns[1]:  # in rankings or a team log
             source = f"each entry's {quoted(self.columns[0])}, less its rival's"
         elif len(self.columns) == 2:
             source = " less ".join(map(quoted, self.columns))

@@ -25,6 +25,7 @@ class Reading:
     skipped_rows: dict[str, list[int]] = field(default_factory=dict)  # reason -> their row numbers
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    ranges: dict[str, list[float]] = field(default_factory=dict)  # covariate -> its least and greatest value
     fixtures: list[Fixture] = field(default_factory=list)  # unplayed, between these items
     fixture_dates: list[str] = field(default_factory=list)  # if known: each one's YYYY-MM-DD, or ""
     fixture_periods: list[str] = field(default_factory=list)  # where the times are labels: each one's

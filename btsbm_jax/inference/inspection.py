@@ -94,7 +94,12 @@ def _totals(sets: list[Comparisons], reading: Reading) -> dict[str, Any]:
         "skipped_by_reason": reading.skipped,
         "skipped_rows": reading.skipped_rows,
         "covariates": {
-            one.name: {"form": one.form, "columns": one.columns, "blanks": blanks[one.name]}
+            one.name: {
+                "form": one.form,
+                "columns": one.columns,
+                "blanks": blanks[one.name],
+                "range": value_range(sets, one.name),
+            }
             for one in sets[0].matches.covariates
         },
         "contexts": sorted({context for data in sets for context in data.matches.contexts}),
@@ -102,6 +107,12 @@ def _totals(sets: list[Comparisons], reading: Reading) -> dict[str, Any]:
         "warnings": reading.warnings,
         "wins": dict(wins.most_common()),
     }
+
+
+def value_range(sets: Collection[Comparisons], name: str) -> list[float] | None:
+    """A covariate's least and greatest value. Categories have none."""
+    ends = [end for data in sets for end in data.reading.ranges.get(name, ())]
+    return [min(ends), max(ends)] if ends else None
 
 
 def home_record(sets: Collection[Comparisons]) -> list[int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from .cells.table import Grid
 from .formats import sources
 from .layouts import locating, matches
 from .layouts.covariates import OptionalColumns, covariate_positions, read_optional
-from .layouts.headers import OPPONENTS, Header
+from .layouts.headers import GAMES, OPPONENTS, Header
 from .layouts.locating import Located
 from .layouts.naming import with_sides
 from .layouts.opening import opened
@@ -60,15 +61,24 @@ def read_fixtures(
         table = locating.load(grid, found, roles.positions(), roles.beside() + tested)
         rows = matches.fixtures(table, header, roles, options, with_results=unplayed_only)
         played = rows["played"]
+        is_log, every = roles.sides.marks == OPPONENTS, rows
         if played.any() and not played.all():
-            rows = _to_come(rows, grid, found, options, is_log=roles.sides.marks == OPPONENTS)
+            rows = _to_come(rows, grid, found, options, is_log=is_log)
         sides = [header.names[at] for at in roles.sides[:2]]
-        options = _needed(like, header, sides, options, timed=timed)
+        options = _needed(like, header, sides, options, timed=timed, is_log=is_log)
         rows = rows[["first", "second", "venue"]]
         rows.attrs.update(results=int(played.sum()), all_played=bool(played.any() and played.all()))
         if not len(rows):
             return rows
         more = read_optional(grid, found, rows.index.to_numpy(), sides, options)
+        paired = {one.name for one in like.matches.covariates if len(one.columns) == 2}
+        if lone := tuple(
+            one for one in options.covariates if one.name in paired and one.keys[1] not in more.raw
+        ):
+            theirs = _opponents_values(
+                every[every["played"] == played.all()], grid, found, sides, replace(options, covariates=lone)
+            )
+            more.raw.update({name: values[rows.index].to_numpy() for name, values in theirs.items()})
         _check_values(more, options, rows.index.to_numpy())
         return rows.assign(**more.raw)
 
@@ -83,7 +93,31 @@ def _to_come(
     return still_to_come(rows.assign(file=0, day=days), is_log=is_log)[0]
 
 
-def _needed(like: Comparisons, header: Header, sides: list[str], options: Options, *, timed: bool) -> Options:
+def _opponents_values(
+    rows: pd.DataFrame, grid: Grid, found: Located, sides: list[str], options: Options
+) -> dict[str, pd.Series]:
+    """Each covariate's value in the row where a log has the same fixture from the other side, or a blank."""
+    numbers, when = rows.index.to_numpy(), np.zeros(len(rows))
+    for column in locating.load_rows(
+        grid, found, (found.header.among(GAMES) + found.header.dates())[:1], numbers
+    ):
+        when = column.distinct()
+    turn = rows.assign(when=when).groupby(["first", "second", "when"]).cumcount()
+    own, other = (
+        pd.MultiIndex.from_arrays([rows[a], rows[b], when, turn])
+        for a, b in permutations(["first", "second"])
+    )
+    raw, found_values = read_optional(grid, found, numbers, sides, options).raw, {}
+    for one in options.covariates:
+        values = raw[one.keys[0]]
+        padded = np.append(values, np.array(["" if values.dtype == object else np.nan], values.dtype))
+        found_values[one.keys[1]] = pd.Series(padded[own.get_indexer(other)], numbers, values.dtype)
+    return found_values
+
+
+def _needed(
+    like: Comparisons, header: Header, sides: list[str], options: Options, *, timed: bool, is_log: bool
+) -> Options:
     """With the columns that the fit needs: those that the caller names, or else the data's own."""
     had, named = like.reading.columns, {one.name: one.columns for one in options.covariates}
     if strangers := named.keys() - {one.name for one in like.matches.covariates}:
@@ -96,6 +130,7 @@ def _needed(like: Comparisons, header: Header, sides: list[str], options: Option
                 f"{quoted(one.name)} favours the first side, so give the sides in the data's order"
             )
         usual = one.columns[:: -1 if turned else 1] if set(one.columns) <= set(header.names) else ()
+        usual = tuple(dict.fromkeys(usual))  # a log has one column for both sides
         if one.name in named or not one.is_fact:
             covariates.append(replace(one, columns=named.get(one.name, usual), is_fact=False))
     context = options.context or (had.get(CONTEXT) if like.matches.contexts else None)
@@ -115,8 +150,11 @@ def _needed(like: Comparisons, header: Header, sides: list[str], options: Option
     needed = replace(options, covariates=tuple(covariates), context=context, time=time if timed else None)
     widths = {one.name: 2 if one.is_fact else len(one.columns) for one in like.matches.covariates}
     for one in covariates:
-        if len(covariate_positions(header, one, sides)) != widths[one.name]:
-            columns = next(own.columns for own in like.matches.covariates if own.name == one.name)
+        columns = next(own.columns for own in like.matches.covariates if own.name == one.name)
+        width, is_own = len(covariate_positions(header, one, sides)), columns[:1] == columns[1:]
+        if width != widths[one.name] and not (is_log and is_own and width == 1):
+            if is_own:
+                columns = tuple(f"{columns[0]} of {side}" for side in sides)
             raise InputError(
                 f"the fit has the covariate {quoted(one.name)}, so each fixture needs {listed(columns)}, "
                 f"but the columns are {header}. Add them, or name them with --covariate"

@@ -379,6 +379,6 @@ def _from_listings(listings: list[Listing], options: Options) -> Contents:
         advice = " ".join(unmet).rstrip(".") or f"Check the columns {columns}"
         raise InputError(f"no row can be used: {reason}. {advice}")
     unused = options.aliases.unused(listing.spellings) if options.aliases else []
-    listing.reading.warnings.extend(unmet + unused)
+    listing.reading.warnings.extend(unmet + unused + listing.dwarfing())
     sets, whole = grouping.data_sets(counted_once(listing), options, _item_table(options))
     return Contents(sets[""] if listing.groups is None else sets, whole)

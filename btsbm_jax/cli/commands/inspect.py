@@ -3,9 +3,10 @@
 from argparse import Namespace
 
 from ...base.limits import MAX_LISTED_ROWS
+from ...base.text import counted, quoted
 from ...data.comparisons import Comparisons
 from ...data.sides import HOME, sides_of
-from ...inference.inspection import assessed, home_record, suggestions, summary
+from ...inference.inspection import assessed, home_record, suggestions, summary, value_range
 from .. import inputs, terminal
 from ..inspecting import caution, dependence_lines, describe, show_weights
 
@@ -28,6 +29,7 @@ def run(arguments: Namespace) -> int:
         if not is_ranked:
             label = "Home side" if sides_of(*sets.values()) == HOME else "First side"
             terminal.entry(label, _home_side(list(sets.values())))
+        _show_ranges(list(sets.values()))
         show_weights(found)
         terminal.say()
         if is_ranked:
@@ -49,6 +51,18 @@ def _home_side(sets: list[Comparisons]) -> str:
     sides = sides_of(*sets)
     first = "the first" if sides == HOME else sides.first
     return f"{first}, which won {won:,}, lost {lost:,} and tied {tied:,}{elsewhere}"
+
+
+def _show_ranges(sets: list[Comparisons]) -> None:
+    for number, one in enumerate(sets[0].matches.covariates):
+        if ends := value_range(sets, one.name):
+            said = "runs from {:.7g} to {:.7g}".format(*ends)
+        else:
+            own = [same for data in sets for same in data.matches.covariates if same.name == one.name]
+            said = "has " + counted(
+                len({kind for same in own for kind in same.categories}), "category", "categories"
+            )
+        terminal.entry("" if number else "Covariates", f"{quoted(one.name)} {said}")
 
 
 def _list_leaders(data: Comparisons) -> None:

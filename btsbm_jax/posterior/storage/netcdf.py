@@ -131,6 +131,8 @@ def _groups(fit: Draws) -> dict[str, Variables]:
         "reading": {key: value for key, value in asdict(data.reading).items() if value or key != "fixtures"},
     }
     # Earlier releases refuse a key that they do not know within `reading`, but not beside it.
+    if ranges := record["reading"].pop("ranges"):
+        record["ranges"] = ranges
     if schedule := {key: value for key in _SCHEDULE if (value := record["reading"].pop(key))}:
         record["schedule"] = schedule
     if fit._dependence:
@@ -185,7 +187,7 @@ def _check_version(attributes: dict[str, Any], name: str) -> None:
 
 
 def _reading(record: dict[str, Any]) -> Reading:
-    reading = Reading(**record["reading"], **record.get("schedule", {}))
+    reading = Reading(**record["reading"], **record.get("schedule", {}), ranges=record.get("ranges", {}))
     if {len(reading.fixture_dates), len(reading.fixture_periods)} - {0, len(reading.fixtures)}:
         raise ValueError("its fixtures do not agree with their dates")
     beyond = reading.skipped.get(UNPLAYED, 0) - MAX_LISTED_ROWS

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...data.covariates import CLUSTER, WEIGHT
+from ...data.covariates import CLUSTER, CONTEXT, TIME, WEIGHT
 from ..layouts.rows import GAME, Listing
 
 MOSTLY = 0.8  # of the rows that could have a mirror image do, in a log of both sides
@@ -34,7 +34,7 @@ class Log:
             }
         )
         # Like results of one meeting are paired in the order of these, so that the two accounts agree.
-        self.order = ["venue", *(role for role in (WEIGHT, CLUSTER) if role in listing.raw)]
+        self.order = ["venue", *(role for role in (WEIGHT, CLUSTER, CONTEXT, TIME) if role in listing.raw)]
         for role in self.order[1:]:
             self.rows[role] = pd.factorize(listing.raw[role], sort=True)[0]
 

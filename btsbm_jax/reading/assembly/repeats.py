@@ -7,9 +7,8 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import counted, row_list
-from ...data.covariates import CLUSTER, WEIGHT
 from ..layouts.rows import CELLS, GAME, ID, Listing
-from . import spellings
+from . import mirrors, spellings
 from .logs import MOSTLY, Log
 
 COPY = "a copy of an earlier row with the same id"
@@ -64,12 +63,11 @@ def _one_row_a_game(listing: Listing) -> Listing:
     log = Log(listing)
     _warn_of_lone_rows(listing, log, doubled=log.is_doubled())
     if not log.is_doubled():
+        listing.reading.warnings.extend(mirrors.one_sided(listing))
         return listing
     if (clash := log.clashes()).any():
-        raise InputError(
-            f"{row_list(listing.row_numbers(clash))} give different results for the same game. Correct them, "
-            f"or keep one row for each team and game with --where. {_OFF[:-1]}"
-        )
+        rows = row_list(listing.row_numbers(clash))
+        raise InputError(f"{rows} give different results for the same game. {mirrors.REMEDY}")
     game = log.rows["meeting"].to_numpy() if log.has_ids else log.pairs()
     turned = np.where(log.rows["turned"], -1, 1)
     # Two accounts of the venue that contradict each other cancel, as at a neutral site.
@@ -82,20 +80,5 @@ def _one_row_a_game(listing: Listing) -> Listing:
     else:
         listing.reading.warnings.append(f"{said} {_OFF}")
     matches = replace(listing.matches, hosted=venue != 0)
-    raw = listing.raw | {
-        role: _agreed(listing, role, game) for role in (WEIGHT, CLUSTER) if role in listing.raw
-    }
-    return replace(listing, matches=matches, away=venue < 0, raw=raw).without(again, OTHER_SIDE)
-
-
-def _agreed(listing: Listing, role: str, game: np.ndarray) -> np.ndarray:
-    """(row,) the game's weight or cluster. One side's row may leave it blank, but may not contradict it."""
-    values = pd.Series(listing.raw[role], dtype=listing.raw[role].dtype)
-    accounts = values.mask(values == "").groupby(game)
-    if (clash := accounts.transform("nunique").to_numpy() > 1).any():
-        raise InputError(
-            f"{row_list(listing.row_numbers(clash))} give different {role}s for the same game. Correct them, "
-            f"or keep one row for each team and game with --where. {_OFF[:-1]}"
-        )
-    agreed = accounts.transform("first")
-    return np.where(agreed.isna(), values, agreed).astype(values.dtype)
+    listing = mirrors.reconciled(listing, log, game) if listing.raw or listing.groups else listing
+    return replace(listing, matches=matches, away=venue < 0).without(again, OTHER_SIDE)

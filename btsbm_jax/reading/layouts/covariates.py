@@ -87,7 +87,25 @@ def covariate_positions(header: Header, covariate: Covariate, sides: Sequence[st
     is_there = wanted in header.names or key(wanted) in filter(None, header.keys) or wanted.isdecimal()
     if not (covariate.columns and is_there) and (pair := _pair(header, wanted, sides)):
         return pair
-    return [header.position(wanted, "--covariate")] if is_there else []
+    return [header.position(wanted, "--covariate")] if is_there else _pair_like(header, wanted, sides)
+
+
+def _pair_like(header: Header, name: str, sides: Sequence[str]) -> list[int]:
+    """The columns that differ as the sides' headers do: weight1 and weight2 beside shikona1 and shikona2."""
+
+    def without(text: str, part: str) -> set[str]:
+        return {text.removeprefix(part), text.removesuffix(part)} - {text}
+
+    first, second = (
+        [
+            (at, without(key(side), mark))
+            for at, text in enumerate(header.keys)
+            for mark in without(text, key(name))
+        ]
+        for side in sides
+    )
+    pairs = {(one, other) for one, stems in first for other, same in second if one != other and stems & same}
+    return list(pairs.pop()) if len(pairs) == 1 else []
 
 
 def _pair(header: Header, name: str, sides: Sequence[str]) -> list[int]:
@@ -115,8 +133,23 @@ def _pair(header: Header, name: str, sides: Sequence[str]) -> list[int]:
     return [columns[0] for columns in found] if all(found) else []
 
 
+def _without_percent(table: Table, columns: list[Column]) -> list[Column]:
+    """40% is 40. A bare number among percentages could be on either scale."""
+    signs = ("%", "％")
+    if not any(text.endswith(signs) and is_number(text[:-1]) for column in columns for text in column.values):
+        return columns
+    for column in columns:
+        bare = column.map(lambda text: is_number(text) and bool(text.strip("0.,")))
+        table.refuse(bare, column, "has no %, though other values have. Write them all one way")
+    return [
+        column.renamed(lambda text: text[:-1].strip() if text.endswith(signs) else text) for column in columns
+    ]
+
+
 def typed(table: Table, columns: list[Column], covariate: Covariate, decimal: str | None) -> list[np.ndarray]:
     """Each column as numbers, or as categories if none of them holds a digit in the place of a number."""
+    if covariate.form != "categories":
+        columns = _without_percent(table, columns)
     words, numeric = set[str](), False
     for column in columns if covariate.form != "categories" else []:
         plain = pd.Series(column.values, dtype="string").str.fullmatch(PLAIN_NUMBER).to_numpy(bool)

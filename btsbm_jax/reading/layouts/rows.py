@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ...base.text import quoted
+from ...base.text import quoted, row_list
 from ...data.covariates import Covariate
 from ...data.matches import Matches
+from ...data.oddities import dwarfing
 from ...data.provenance import Reading
 from ..cells.table import Column
 
@@ -60,6 +61,15 @@ class Listing:
 
     def row_numbers(self, rows: np.ndarray) -> np.ndarray:
         return self.numbers[self.used[rows]]
+
+    def dwarfing(self) -> list[str]:
+        """A warning for each covariate in which a few rows' values lie far beyond the others."""
+
+        def rows(marked: np.ndarray) -> str:
+            return row_list(self.row_numbers(marked.any(axis=0)))
+
+        own = [(one.name, *one.keys) for one in self.covariates if one.keys[0] in self.raw]
+        return [said for name, a, b in own for said in dwarfing(name, (self.raw[a], self.raw.get(b)), rows)]
 
     def place(self, number: int) -> str:
         """A row as its own file numbers it."""
