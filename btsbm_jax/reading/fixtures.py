@@ -1,6 +1,7 @@
 """A table of matches to forecast: the data's columns, with or without a result."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import permutations
 from typing import Any
@@ -52,7 +53,7 @@ def read_fixtures(
             raise InputError("it holds matrices, and fixtures need a row each")
         if not isinstance(grid, Grid):
             raise InputError("it holds rankings, and fixtures need a row each")
-        grid, options = with_sides(grid, options)
+        grid, options = _with_sides(grid, like.reading, options)
         found, options = _locate(grid, like.reading, options)
         header, roles = found.header, found.layout
         if not isinstance(roles, Roles):
@@ -170,6 +171,15 @@ def _check_values(more: OptionalColumns, options: Options, numbers: np.ndarray) 
         if (blank := is_blank(sides)).any():
             rows = row_list(numbers[blank])
             raise InputError(f"{quoted(name)} is blank in {rows}, and a forecast needs it")
+
+
+def _with_sides(grid: Grid, like: Reading, options: Options) -> tuple[Grid, Options]:
+    """Columns are joined as the data's were, where this table has them and the options name no others."""
+    had: dict[str, Any] = {role: like.columns.get(role) for role in ("first", "second", "winner", "loser")}
+    if not (options.first or options.winner or options.split):
+        with suppress(InputError):
+            grid = with_sides(grid, replace(options, **had))[0]
+    return with_sides(grid, options)
 
 
 def _locate(grid: Grid, like: Reading, options: Options) -> tuple[Located, Options]:
