@@ -1,7 +1,10 @@
 """Paths, and writing files so that a kill or a full disk leaves the old one whole."""
 
+import ctypes
+import errno
 import os
 import secrets
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -38,3 +41,14 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def exchange(one: Path, other: Path) -> None:
+    """Swap two absolute paths in one step. Raises OSError where the system or the file system cannot."""
+    name = {"linux": "renameat2", "darwin": "renamex_np"}.get(sys.platform)
+    call = getattr(ctypes.CDLL(None, use_errno=True), name, None) if name else None
+    if call is None:
+        raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
+    first, second, here, swap = os.fsencode(one), os.fsencode(other), -100, 2  # AT_FDCWD, RENAME_EXCHANGE
+    if call(here, first, here, second, swap) if name == "renameat2" else call(first, second, swap):
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))

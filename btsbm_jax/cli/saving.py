@@ -10,6 +10,8 @@ from ..base.files import user_path
 from ..base.text import quoted
 from ..posterior.loading import AnyFit
 from ..posterior.storage.folders import INDEX, REPORT, folder_names, folders_for
+from ..posterior.storage.ownership import files_of, refuse_foreign
+from ..posterior.storage.replacing import SAFE
 from . import terminal
 from .status import cause
 
@@ -41,44 +43,44 @@ def check_writable(folder: Path, name: str, option: str) -> None:
 def check_files(out: str | None, names: list[str]) -> None:
     """Refuse to write the results of these data sets over anything of the user's."""
     if out is not None:
-        from ..report.ownership import files_of, refuse_foreign
-
         root = user_path(out)
         refuse_foreign([*files_of(root, folders_for(names).values()), *[root / INDEX] * (names != [""])])
 
 
 @contextmanager
-def saved_afterwards(fits: Mapping[str, AnyFit], out: str | None, title: str | None = None) -> Iterator[None]:
-    """Write the results once they have been shown, even if showing them fails or is interrupted."""
+def saved_first(fits: Mapping[str, AnyFit], out: str | None, title: str | None = None) -> Iterator[None]:
+    """Write the results before they are shown. Where they went, or why not, is said last, to be seen."""
+    if out is None:
+        yield
+        return
+    try:
+        folder = _write(fits, user_path(out), title)
+    except InputError as error:
+        try:
+            yield
+        finally:
+            raise error
     try:
         yield
     finally:
-        if out is not None:
-            _write(fits, user_path(out), title)
+        each = " for each data set" if len(fits) > 1 else ""
+        terminal.note(f"Wrote {folder / REPORT}, with posterior.nc and items.csv{each}.")
 
 
-def _write(fits: Mapping[str, AnyFit], folder: Path, title: str | None) -> None:
-    before = _posteriors(folder)
+def _write(fits: Mapping[str, AnyFit], folder: Path, title: str | None) -> Path:
     try:
         from ..report.page import write_results
 
         if len(fits) > 1:
             terminal.note(f"Writing the results of {len(fits):,} data sets…")
-        write_results(fits.get("", fits), folder, title)
+        return write_results(fits[""] if list(fits) == [""] else fits, folder, title)
     except BaseException as error:
-        safe = len(_posteriors(folder) - before) >= len(fits)
-        kept = f"The draws are safe in {quoted(folder, 200)}" if safe else _rescue(fits)
+        notes = [note for note in getattr(error, "__notes__", ()) if note.startswith(SAFE)]
+        kept = notes[0] if notes else _rescue(fits)
         if not isinstance(error, InputError | OSError | MemoryError):
             terminal.note(f"{kept}.")
             raise
         raise InputError(f"not all the results could be written ({cause(error)}). {kept}") from None
-    each = " for each data set" if len(fits) > 1 else ""
-    terminal.note(f"Wrote {folder / REPORT}, with posterior.nc and items.csv{each}.")
-
-
-def _posteriors(folder: Path) -> set[tuple[Path, int]]:
-    paths = [*folder.glob("posterior.nc"), *folder.glob("*/posterior.nc")]
-    return {(path, path.stat().st_mtime_ns) for path in paths if path.is_file()}
 
 
 def _rescue(fits: Mapping[str, AnyFit]) -> str:

@@ -1,5 +1,6 @@
 """Text on its way out. Nothing is read as markup, and no stream's failure stops the work."""
 
+import io
 import json
 import math
 import os
@@ -70,6 +71,27 @@ def forgiving_streams() -> Iterator[Forgiving]:
     stderr: Any = Forgiving(sys.stderr)
     with redirect_stdout(stdout), redirect_stderr(stderr):
         yield stdout
+
+
+@contextmanager
+def as_document() -> Iterator[None]:
+    """Write redirected output as UTF-8: it is for a file or a program, and not for the console."""
+    stdout: Any = sys.stdout
+    stream = stdout._stream if isinstance(stdout, Forgiving) else None
+    if not isinstance(stream, io.TextIOWrapper) or stream.isatty():
+        yield
+        return
+    encoding, errors = stream.encoding, stream.errors
+    stdout.flush()
+    stream.reconfigure(encoding="utf-8")
+    stdout.encoding = "utf-8"
+    try:
+        yield
+    finally:
+        stdout.flush()
+        stdout.encoding = encoding
+        with suppress(OSError):  # the failed write has been kept
+            stream.reconfigure(encoding=encoding, errors=errors)
 
 
 def width() -> int:

@@ -8,6 +8,7 @@ from ..base.text import listed, printable, quoted
 from ..data.comparisons import Comparisons
 from ..posterior.fit import Fit
 from ..posterior.result import Result
+from ..posterior.storage.folders import CutShort
 from .options import Options, with_options
 from .plan import Name, check_data, check_datasets, plan_run
 from .schedule import run_all
@@ -67,7 +68,7 @@ def _fit_blocks(options: Options, datasets: dict[Name, Comparisons]) -> dict[Nam
     plan.check(datasets)
     fits = run_all(datasets, plan, options.progress)
     warn_of_doubts(fits, missing=len(datasets) - len(fits))
-    return fits
+    return fits if len(fits) == len(datasets) else CutShort(fits)
 
 
 def warn_of_doubts(results: Mapping[Name, Result], missing: int = 0) -> None:

@@ -14,11 +14,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError, number_between
+from ..base.errors import ConvergenceWarning, InputError, number_between, warn
 from ..base.files import user_path
 from ..base.limits import MAX_STORED_DRAWS
+from ..base.text import quoted
 from ..data.comparisons import Comparisons
 from ..model.priors import Prior, check_prior
+from ..posterior.loading import load_file
 from .options import Options, with_options
 from .plan import Name, Plan, check_datasets, check_room, partition_prior, plan_run, stored_values
 from .progress import progress_bar
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _MOST_CHAINS = 96  # in a batch. More would gain no speed, and a kill would cost more.
+_MOST_NAMED = 8  # in a warning
 
 
 class _Cell(NamedTuple):
@@ -72,7 +75,8 @@ def fit_grid(
     Returns
     -------
     DataFrame
-        A row for each fit, with its `data` name, `prior`, `seed` and the `path` to give to `load`.
+        A row for each fit, with its `data` name, `prior`, `seed` and the `path` to give to `load`; whether it
+        `converged`; and its worst `rhat` and `ess`. One `ConvergenceWarning` names those that have not.
 
     Raises
     ------
@@ -103,7 +107,34 @@ def fit_grid(
         bar.plan(sum(len(cells) for cells, _ in batches))
         for done in starmap(_fit_batch, batches) if client is None else _on_cluster(client, batches):
             bar.advance(done, "Fitting")
-    return pd.DataFrame(rows, columns=["data", "prior", "seed", "path"])
+    judged = [(*row, *_verdict(row[-1])) for row in rows]
+    table = pd.DataFrame(judged, columns=["data", "prior", "seed", "path", "converged", "rhat", "ess"])
+    _warn_of_doubts(table, len(priors) > 1)
+    return table
+
+
+def _verdict(path: Path) -> tuple[bool, float, float]:
+    """From the file, so that the fits of an earlier call or of a worker are judged too."""
+    try:
+        convergence = load_file(path).convergence()
+    except InputError as error:
+        warn(f"{error}. Remove the file, and fit_grid makes it again", ConvergenceWarning)
+        return False, np.nan, np.nan
+    return convergence.converged, convergence.rhat, convergence.ess
+
+
+def _warn_of_doubts(table: pd.DataFrame, with_prior: bool) -> None:
+    doubts = [
+        f"{quoted(row.data)} with seed {row.seed}" + f" under {row.prior}" * with_prior
+        for row in table[~table["converged"]].itertuples()
+    ]
+    if doubts:
+        named = "; ".join(doubts[:_MOST_NAMED]) + "; …" * (len(doubts) > _MOST_NAMED)
+        advice = "The column `converged` marks them. Fit them again with more `draws`"
+        warn(
+            f"{len(doubts):,} of {len(table):,} fits have not converged: {named}. {advice}.",
+            ConvergenceWarning,
+        )
 
 
 def _distinct(name: str, values: object) -> list[Any]:

@@ -1,14 +1,15 @@
 """Opening saved fits."""
 
 import os
+from pathlib import Path
 
 from ..base.errors import InputError
 from ..base.files import user_path
 from ..base.text import printable
 from .fit import Fit
 from .plain import PlainFit
-from .storage import netcdf
-from .storage.folders import INDEX, POSTERIOR, read_index
+from .storage import netcdf, replacing
+from .storage.folders import INDEX, POSTERIOR, holds_a_run, read_index
 from .timeline.result import Timeline
 
 AnyFit = Fit | PlainFit | Timeline
@@ -40,13 +41,30 @@ def load(path: str | os.PathLike[str]) -> AnyFit | dict[str, AnyFit]:
 
 
 def load_file(path: str | os.PathLike[str]) -> AnyFit:
+    if isinstance(path, str | os.PathLike) and user_path(path).name == POSTERIOR:
+        for folder in user_path(path).absolute().parents[:2]:  # its own, and that of all the data sets
+            replacing.settle(folder)
     return netcdf.read(path, _KINDS)
 
 
 def load_folder(folder: str | os.PathLike[str]) -> dict[str, AnyFit]:
     """A folder's fits by name. A lone, unnamed fit takes the folder's name."""
     root = user_path(folder)
-    if not ((root / INDEX).is_file() or (root / POSTERIOR).is_file()):
+    while True:  # again, if another run took the folder meanwhile
+        replacing.settle(root)
+        before = replacing.stamp(root)
+        try:
+            fits = _read_folder(root)
+        except (InputError, OSError):
+            if replacing.is_still(root, before):
+                raise
+        else:
+            if replacing.is_still(root, before):
+                return fits
+
+
+def _read_folder(root: Path) -> dict[str, AnyFit]:
+    if not holds_a_run(root):
         raise InputError(f"{printable(root)} holds no results. Name a folder that `btsbm fit --out` wrote")
     parts = read_index(root) if (root / INDEX).is_file() else {root.resolve().name: "."}
-    return {name: load_file(root / part / POSTERIOR) for name, part in parts.items()}
+    return {name: netcdf.read(root / part / POSTERIOR, _KINDS) for name, part in parts.items()}

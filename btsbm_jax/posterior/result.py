@@ -230,7 +230,8 @@ class Result(Predictions, DependenceQuestions):
         DataFrame
             By item and context: `log_strength`, which is the tier's plus the offset; `gain`, which is the
             offset less the item's mean over the contexts; their equal-tailed intervals; and `matches`.
-            Of rankings, also the item's `mean_rank` and `rankings` there.
+            Of rankings, also the item's `mean_rank` and `rankings` there. Where an item has not played,
+            its offset is drawn from the prior; if that is in over 32 contexts, they share one set of draws.
 
         Raises
         ------

@@ -1,18 +1,26 @@
 """Writing reports, and the folder of results that holds them."""
 
 import os
-import shutil
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import InputError
+from ..base.errors import InputError, InterruptedWarning, warn
 from ..base.files import atomic_path, user_path
-from ..base.text import printable, write_csv
+from ..base.text import printable, quoted, write_csv
 from ..posterior.loading import AnyFit
-from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, folders_for, read_index, write_index
-from . import ownership, words
+from ..posterior.storage import ownership, replacing
+from ..posterior.storage.folders import (
+    INDEX,
+    ITEMS,
+    POSTERIOR,
+    REPORT,
+    CutShort,
+    folders_for,
+    read_index,
+    write_index,
+)
+from . import words
 from .figures import accepts
 from .render import Link, page_of_many, page_of_one
 
@@ -60,7 +68,7 @@ def write_report(
 
 def write_results(
     fit: AnyFit | Mapping[str, AnyFit], folder: str | os.PathLike[str], title: str | None = None
-) -> None:
+) -> Path:
     """Write what `btsbm fit --out` does: posterior.nc, items.csv and report.html. `load` reads the folder.
 
     Parameters
@@ -68,42 +76,59 @@ def write_results(
     fit
         One fit of any kind. Or a dict of block-model fits: each gets a subfolder, and one report covers all.
     folder
-        It is made if need be. Earlier results in it are replaced, and other files are left alone.
+        It is made if need be. Earlier results in it are replaced as a whole, and other files are left alone.
+        An interrupted fit replaces nothing: it goes beside them, with a warning that says where.
     title
         The report's title. By default it comes from the name of the data's source.
+
+    Returns
+    -------
+    Path
+        The folder that was written.
 
     Raises
     ------
     InputError
         If `fit` is anything else, or a file that is not a result of btsbm would be replaced.
+    OSError
+        If a file cannot be written or replaced. Earlier results stay, and a note says where the draws are.
     """
     root, named = user_path(folder), _named(fit)
     folders, indexed = folders_for(named), isinstance(fit, Mapping)
     _make_folder(root)
-    ownership.refuse_foreign([*ownership.files_of(root, folders.values()), *[root / INDEX] * indexed])
-    # The draws cost the most to make, so all are saved before the last run goes or anything is drawn.
-    with tempfile.TemporaryDirectory(prefix=".btsbm-", dir=root) as staging:
-        staged = {name: Path(staging, f"{number}.nc") for number, name in enumerate(named)}
-        for name, one in named.items():
-            one.save(staged[name])
-        ownership.clear(root, folders.values())
-        for name, path in staged.items():
-            _make_folder(root / folders[name])
-            shutil.move(path, root / folders[name] / POSTERIOR)
-    if indexed:
-        write_index(folders, root)
+    is_interrupted = isinstance(fit, CutShort) or any(one.settings.interrupted for one in named.values())
+    with replacing.held(root):
+        if is_interrupted and ownership.run_in(root, folders.values()):
+            target = write_results(fit, replacing.beside(root, "interrupted"), title)
+            kept = f"The run was interrupted, so {quoted(root, 200)} keeps its earlier results."
+            warn(f"{kept} The draws so far are in {quoted(target, 200)}.", InterruptedWarning)
+            return target
+        ownership.refuse_foreign([*ownership.files_of(root, folders.values()), *[root / INDEX] * indexed])
+        with replacing.next_run(root) as staged:
+            # The draws cost the most to make, so all are saved before anything is drawn.
+            for name, one in named.items():
+                _make_folder(staged / folders[name])
+                one.save(staged / folders[name] / POSTERIOR)
+            if indexed:
+                write_index(folders, staged)
+            _write_tables_and_pages(named, staged, root, title)
+    return root
 
+
+def _write_tables_and_pages(named: dict[str, Any], staged: Path, root: Path, title: str | None) -> None:
+    folders = folders_for(named)
     for name, one in named.items():
         table = one.summary()
         table = table.set_index(["item", "period"]) if "period" in table else table
         table = table.assign(**{name: table[name] + 1 for name in ("tier", "vi_block") if name in table})
-        write_csv(table.astype(float).round(4).astype(table.dtypes), root / folders[name] / ITEMS)
+        write_csv(table.astype(float).round(4).astype(table.dtypes), staged / folders[name] / ITEMS)
     for name, one in named.items():
-        path, own = root / folders[name] / REPORT, f"{title}: {name}" if len(named) > 1 else title
+        path, own = staged / folders[name] / REPORT, f"{title}: {name}" if len(named) > 1 else title
         heading = own if title and own else words.title({name: one})
-        _write(page_of_one(one, heading, None, _neighbours(path), brief=len(named) > MOST_IN_FULL), path)
+        links = _neighbours(path if len(named) > 1 else root / REPORT)
+        _write(page_of_one(one, heading, None, links, brief=len(named) > MOST_IN_FULL), path)
     if len(named) > 1:
-        write_report(named, root / REPORT, title=title)
+        write_report(named, staged / REPORT, title=title)
 
 
 def _named(fits: AnyFit | Mapping[str, AnyFit]) -> dict[str, Any]:

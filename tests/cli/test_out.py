@@ -1,16 +1,23 @@
 """What `--out` may replace. No sampler runs."""
 
+import io
+import json
 import os
+import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import btsbm_jax as bt
+from btsbm_jax.cli import main
+from btsbm_jax.inference import fitting
 from btsbm_jax.posterior.loading import load_folder
 from btsbm_jax.report import render
 from btsbm_jax.report.page import write_results
-from tests.fits import make_fit
+from tests.fits import make_fit, make_timeline
 
+FIT_MANY = fitting.fit_many
 MATCHES = "season,winner,loser\n1,A,B\n2,B,A\n"
 
 
@@ -91,3 +98,67 @@ def test_a_tilde_is_the_home_folder_everywhere(btsbm, monkeypatch, tmp_path):
     assert btsbm("compare", "~/x", "~/x/posterior.nc").status == 0
     bt.write_report(bt.load("~/x/posterior.nc"), "~/z.html")
     assert {"y/report.html", "z.html"} < files("home") and not Path("~").exists()
+
+
+def interrupted(fit):
+    arrays = {name: getattr(fit, name) for name in fit._ARRAYS} | fit._parameters()
+    return type(fit)._of(fit.data, replace(fit.settings, interrupted=True), **arrays)
+
+
+def contents(folder="out"):
+    return {name: Path(folder, name).read_bytes() for name in files(folder)}
+
+
+def test_an_interrupted_run_goes_beside_a_finished_one(btsbm, monkeypatch):
+    write_results(make_fit(4, draws=8), "out")
+    Path("tiers.svg").write_text("finished")
+    before, cut = contents(), interrupted(make_fit(3, draws=4))
+    monkeypatch.setattr(fitting, "fit_many", lambda *_, **__: {"": cut})
+    done = btsbm("fit", "matches.csv", "--out", "out", "--figure", "tiers.svg")
+    assert done.status == 130 and "draws so far are in 'out-interrupted'" in done.err
+    assert bt.load("out-interrupted").settings.draws == 4 and Path("tiers.svg").read_text() == "finished"
+    with pytest.warns(bt.ConvergenceWarning, match="'out-interrupted-2'"):
+        assert write_results(interrupted(make_timeline(draws=8)), "out") == Path("out-interrupted-2")
+    assert contents() == before
+
+
+@pytest.mark.parametrize("earlier", ["out", "out/1"])
+def test_seasons_that_stop_between_two_fits_are_an_interrupted_run(btsbm, monkeypatch, earlier):
+    Path("matches.csv").write_text(MATCHES + "3,A,B\n")
+    write_results(make_fit(4, draws=8), earlier)
+    before, finished = contents(), {name: make_fit(3, draws=8) for name in "12"}
+    monkeypatch.setattr(fitting, "fit_many", FIT_MANY)
+    monkeypatch.setattr(fitting, "run_all", lambda *_: finished)
+    assert btsbm("fit", "matches.csv", "--by", "season", "--out", "out").status == 130
+    assert contents() == before and list(bt.load("out-interrupted")) == ["1", "2"]
+
+
+def test_a_file_that_is_open_elsewhere_costs_neither_run(btsbm, monkeypatch):
+    def move(source, target, move=os.replace):
+        if Path(source).name == "items.csv" and "new" not in Path(source).parts:
+            raise PermissionError(13, "it is used by another process", "items.csv")
+        move(source, target)
+
+    write_results(make_fit(4, draws=8), "out")
+    before = contents()
+    monkeypatch.setattr(os, "replace", move)
+    done = btsbm("fit", "matches.csv", "--seed", 7, "--out", "out")
+    assert done.status == 2 and "Most likely" in done.out and "safe in 'out-new'" in done.err
+    assert contents() == before and files("out-new") == files() and bt.load("out-new").settings.seed == 7
+
+
+def test_all_is_saved_before_the_answer_is_printed(btsbm, monkeypatch):
+    saved = []
+    monkeypatch.setattr("btsbm_jax.cli.showing.show_one", lambda *_: saved.extend(files()))
+    assert btsbm("fit", "matches.csv", "--out", "out").status == 0
+    assert sorted(saved) == ["items.csv", "posterior.nc", "report.html"]
+
+
+@pytest.mark.parametrize("form", ["csv", "markdown", "latex", "json"])
+def test_a_redirected_table_is_utf8_whatever_the_console(monkeypatch, form):
+    make_fit(["Đoković", "Müller", "Ann"], draws=8).save("fit.nc")
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert main(["leaderboard", "fit.nc", "--format", form]) == 0
+    text = stream.buffer.getvalue().decode("utf-8")
+    text = str(json.loads(text)) if form == "json" else text
+    assert "Đoković" in text and "Müller" in text and stream.encoding == "cp1252"

@@ -9,6 +9,7 @@ import pytest
 
 import btsbm_jax as bt
 from btsbm_jax.inference import grid
+from tests.fits import make_fit
 
 pytestmark = pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
 
@@ -53,6 +54,16 @@ def test_batches_stay_within_memory(tmp_path, monkeypatch):
     for memory in (1e9, 1e3):
         bt.fit_grid(leagues(), tmp_path, memory=memory, **SHORT)
     assert sizes == [3, 1, 1, 1]
+
+
+def test_it_says_which_fits_have_not_converged_and_again_when_resumed(tmp_path, monkeypatch):
+    fits = {"long": make_fit(3, k=1, draws=1000), "short": make_fit(3, draws=8)}
+    monkeypatch.setattr(grid, "run_all", lambda *_, **__: fits)
+    for _ in range(2):
+        with pytest.warns(bt.ConvergenceWarning, match=r"1 of 2 fits .*: 'short' with seed 0\."):
+            table = bt.fit_grid({name: fit.data for name, fit in fits.items()}, tmp_path, **SHORT)
+        assert list(table.converged) == [True, False]
+        assert table.ess[0] == fits["long"].convergence().ess
 
 
 def wait_for_a_file(folder):

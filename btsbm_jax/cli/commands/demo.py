@@ -39,7 +39,7 @@ def run(arguments: Namespace) -> int:
     contents, truth = league(options.get("seed", 0))
     fits = sampling.fits_of(contents, options, arguments)
     (fit,) = fits.values()
-    with saving.saved_afterwards(fits, arguments.out):
+    with saving.saved_first(fits, arguments.out):
         if arguments.json:
             known = {"truth": (truth + 1).to_dict(), "data": account(contents)}
             terminal.as_json(json_output.of_one(fit) | known)

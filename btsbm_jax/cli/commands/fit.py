@@ -3,6 +3,8 @@
 from argparse import Namespace
 
 from ...base.errors import InputError, whole_number
+from ...base.files import user_path
+from ...base.text import quoted
 from ...inference.inspection import account
 from ...reading.reader import Contents
 from ...report import words
@@ -37,7 +39,7 @@ def run(arguments: Namespace) -> int:
 
     fits = sampling.fits_of(contents, options, arguments)
     first, k = next(iter(fits.values())), arguments.tiers
-    with saving.saved_afterwards(fits, arguments.out, arguments.title):
+    with saving.saved_first(fits, arguments.out, arguments.title):
         if arguments.json:
             result = json_output.of_many(fits) if len(sets) > 1 else json_output.of_one(first, k)
             terminal.as_json(result | {"data": account(contents)})
@@ -47,13 +49,16 @@ def run(arguments: Namespace) -> int:
             showing.show_one(first, k, rows)
         for hint in words.suggest_separated(*fits.values()):
             terminal.note(hint)
-        figure.write(first, arguments.figure, k)
+        if first.settings.interrupted and arguments.figure and user_path(arguments.figure).exists():
+            terminal.note(f"The run was interrupted, so {quoted(arguments.figure, 200)} was not replaced.")
+        else:
+            figure.write(first, arguments.figure, k)
     return INTERRUPTED if sampling.was_interrupted(fits, contents) else 0
 
 
 def _timeline(contents: Contents, rows: int, arguments: Namespace) -> int:
     fit = timelines.fitted(contents, arguments)
-    with saving.saved_afterwards({"": fit}, arguments.out, arguments.title):
+    with saving.saved_first({"": fit}, arguments.out, arguments.title):
         if arguments.json:
             terminal.as_json(timelines.as_json(fit) | {"data": account(contents)})
         else:

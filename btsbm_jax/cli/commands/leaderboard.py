@@ -25,11 +25,12 @@ def run(arguments: Namespace) -> int:
         )
         terminal.as_json({"scale": arguments.scale, "items": table.reset_index().to_dict("records"), **more})
     elif arguments.format == "csv":
-        print(as_csv(table.round(4).rename(index=printable)), end="")
-    elif arguments.format == "markdown":
-        ranking.as_markdown(table, arguments.scale)
-    elif arguments.format == "latex":
-        ranking.as_latex(table, arguments.scale)
+        with terminal.as_document():
+            print(as_csv(table.round(4).rename(index=printable)), end="")
+    elif arguments.format in ("markdown", "latex"):
+        write = ranking.as_markdown if arguments.format == "markdown" else ranking.as_latex
+        with terminal.as_document():
+            write(table, arguments.scale)
     else:
         if context is not None:
             when = f" in {period}" if period else ""

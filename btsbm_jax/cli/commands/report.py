@@ -1,14 +1,17 @@
 """`btsbm report`."""
 
 from argparse import Namespace
+from contextlib import nullcontext
+from pathlib import Path
 
 from ...base.errors import InputError, whole_number
 from ...base.files import user_path
 from ...base.text import quoted
 from ...posterior.fit import Fit
 from ...posterior.loading import load
-from ...posterior.storage.folders import REPORT
-from ...report.ownership import refuse_foreign
+from ...posterior.storage.folders import INDEX, REPORT, read_index
+from ...posterior.storage.ownership import is_ours, refuse_foreign
+from ...posterior.storage.replacing import held
 from ...report.page import write_report
 from .. import figure, terminal
 
@@ -22,6 +25,20 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"--out must be an .html file or a folder, not {quoted(target, 200)}")
     refuse_foreign([target])
     figure.check_path(arguments.figure)
+    folder = (source if source.is_dir() else source.parent).resolve()
+    is_own = folder.is_dir() and target.resolve() == folder / REPORT
+    # Or the page of this run could land among the files of the next.
+    with held(_of_all(folder)) if is_own else nullcontext():
+        return _report(source, target, arguments)
+
+
+def _of_all(folder: Path) -> Path:
+    """The folder of the whole run, where this one is a data set's."""
+    listed = read_index(folder.parent).values() if is_ours(folder.parent / INDEX) else ()
+    return folder.parent if folder.name in listed else folder
+
+
+def _report(source: Path, target: Path, arguments: Namespace) -> int:
     fits = load(source)
     if arguments.figure is not None and not isinstance(fits, Fit):
         if isinstance(fits, dict):

@@ -1,13 +1,13 @@
 """The covariates and contexts of some matches, and the chances in those matches draw by draw."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
-from scipy.special import digamma
+from scipy.special import digamma, polygamma
 
 from ...base.errors import DataWarning, InputError, warn
 from ...base.text import listed, quoted
@@ -23,6 +23,8 @@ from .access import ALL, Draws, Selection
 from .intervals import central, summarise
 from .pieces import pieces
 from .records import rank_columns
+
+MOST_DRAWN = 32  # of an item's unplayed contexts, in the table of gains. With more, one stands for all.
 
 
 class Circumstances(NamedTuple):
@@ -162,7 +164,7 @@ def offsets(fit: Draws, items: np.ndarray, contexts: np.ndarray) -> np.ndarray:
     return found
 
 
-def context_table(fit: Draws, strengths: Any, prob: float) -> pd.DataFrame:
+def context_table(fit: Draws, strengths: Callable[[int], np.ndarray], prob: float) -> pd.DataFrame:
     """By item and context. `strengths(item)` gives (sample,) log strengths."""
     rows, n = fit.data.matches, len(fit.items)
     if not rows.contexts:
@@ -170,17 +172,29 @@ def context_table(fit: Draws, strengths: Any, prob: float) -> pd.DataFrame:
     names = np.array(rows.contexts, object)
     index = pd.MultiIndex.from_product([fit.items, rows.contexts], names=["item", "context"])
 
-    def by_item(gain: bool) -> Any:
-        for item in range(n):
-            own = offsets(fit, np.full(len(names), item), names)
-            yield own - own.mean(axis=0) if gain else own + strengths(item)
-
-    table = summarise(by_item(False), index, central, prob).rename(columns={"mean": "log_strength"})
-    gains = summarise(by_item(True), index, central, prob)
-    gains.columns = pd.Index(["gain", "gain_lower", "gain_upper"])
+    shape = fit._parameters_in()["context_spread"].astype(float) ** -2
+    mean, variance = digamma(shape) - np.log(shape), polygamma(1, shape)  # of one δ from the prior
+    is_played = np.zeros((n, len(names)), bool)
+    is_played[rows.cells.item, rows.cells.context] = True
+    values = np.empty((n, len(names), 6))
+    for item in range(n):
+        # Unplayed contexts all have the same posterior, and a draw for each of thousands takes minutes.
+        unplayed, source = np.flatnonzero(~is_played[item]), np.arange(len(names))
+        if len(unplayed) > MOST_DRAWN:
+            source[unplayed] = unplayed[0]
+        drawn, source = np.unique(source, return_inverse=True)
+        own = offsets(fit, np.full(len(drawn), item), names[drawn])
+        centre = own.sum(axis=0) / len(names)
+        if rest := len(names) - len(drawn):  # the sum of so many is close to normal
+            rng = np.random.default_rng([fit.settings.seed, item])
+            centre += rng.normal(rest * mean, np.sqrt(rest * variance)) / len(names)
+        both = [summarise([x], pd.Index(drawn), central, prob) for x in (own + strengths(item), own - centre)]
+        values[item] = np.hstack(both)[source]
+    columns = ["log_strength", "lower", "upper", "gain", "gain_lower", "gain_upper"]
+    table = pd.DataFrame(values.reshape(len(index), -1), index, columns)
     places = np.r_[rows.first, rows.second] * len(names) + np.tile(rows.context, 2)  # type: ignore[arg-type]
     matches = np.bincount(places, np.tile(rows.games, 2), len(index)).astype(int)
-    table = table.join(gains).assign(matches=matches)
+    table = table.assign(matches=matches)
     if (rankings := fit.data.rankings) is not None and rankings.context is not None:
         cells = rankings.item * len(names) + rankings.context[rankings.owner]
         table = table.assign(**rank_columns(rankings, len(index), cells))

@@ -11,7 +11,14 @@ from ...base.files import atomic_path
 from ...base.text import printable
 
 POSTERIOR, ITEMS, REPORT, INDEX = "posterior.nc", "items.csv", "report.html", "btsbm-results.json"
+FILES = POSTERIOR, INDEX, ITEMS, REPORT
+LOCK, WORK = ".btsbm-lock", ".btsbm-work"  # in a folder only while it is written, or after a kill
+SUBFOLDER = r"[\w-]+|\."
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # Windows reserves these
+
+
+class CutShort(dict):
+    """The fits of a run that was interrupted before it reached its other data sets."""
 
 
 def folder_names(names: Iterable[str]) -> dict[str, str]:
@@ -33,6 +40,10 @@ def folders_for(names: Collection[str]) -> dict[str, str]:
     return folder_names(names) if len(names) > 1 else dict.fromkeys(names, ".")
 
 
+def holds_a_run(root: Path) -> bool:
+    return (root / INDEX).is_file() or (root / POSTERIOR).is_file()
+
+
 def write_index(folders: dict[str, str], root: Path) -> None:
     entries = [{"name": str(name), "folder": folder} for name, folder in folders.items()]
     with atomic_path(root / INDEX) as temporary:
@@ -42,7 +53,7 @@ def write_index(folders: dict[str, str], root: Path) -> None:
 def read_index(root: Path) -> dict[str, str]:
     try:
         folders = {entry["name"]: entry["folder"] for entry in json.loads((root / INDEX).read_bytes())}
-        if folders and all(re.fullmatch(r"[\w-]+|\.", folder) for folder in folders.values()):
+        if folders and all(re.fullmatch(SUBFOLDER, folder) for folder in folders.values()):
             return folders
     except (ValueError, KeyError, TypeError):
         pass

@@ -11,6 +11,7 @@ from scipy.special import comb, expit, logit
 import btsbm_jax as bt
 from btsbm_jax.cli import main
 from btsbm_jax.model.settings import Settings
+from btsbm_jax.posterior.draws import effects
 from btsbm_jax.posterior.draws.effects import offsets, usual_offsets
 from btsbm_jax.report.effects import listings
 from btsbm_jax.report.words import sentence
@@ -153,3 +154,25 @@ def test_a_saved_fit_answers_as_it_did(fit, tmp_path, capsys):
         main(["predict", str(path), "Ann", "Bob", "--at", "age=20,30", "--at", "surface=Clay", "--json"]) == 0
     )
     assert json.loads(capsys.readouterr().out)[0]["win"] == pytest.approx(chance(*MATCHES.iloc[0]).mean())
+
+
+def test_among_many_contexts_one_draw_stands_for_the_unplayed_and_gives_the_same_gains(monkeypatch):
+    places = [f"place {number}" for number in range(80)]
+    rows = pd.DataFrame({"winner": ["Ann", "Cy"] * 40, "loser": ["Bob", "Ann"] * 40, "place": places})
+    data, shape = bt.read(rows, context="place"), (2, 2000)
+    values = {
+        "labels": np.zeros((*shape, 3), np.int16),
+        "block_log_strength": np.zeros((*shape, 1), np.float32),
+        "context_spread": np.full(shape, 0.8),
+        "offset": np.random.default_rng(0).normal(0.5, 0.01, (*shape, 160)).astype(np.float32),
+    }
+    many = bt.Fit._of(data, Settings(chains=2, draws=2000), **values)
+    drawn, draw = [], effects.draw_offsets
+    monkeypatch.setattr(effects, "draw_offsets", lambda *given: drawn.append(1) or draw(*given))
+    quick = many.context_strengths().sort_index()
+    assert len(drawn) == 2
+    monkeypatch.setattr(effects, "MOST_DRAWN", 80)
+    exact = many.context_strengths().sort_index()
+    played = exact["matches"] > 0
+    np.testing.assert_allclose(quick[played], exact[played], atol=0.015)
+    np.testing.assert_allclose(quick[~played].mean(), exact[~played].mean(), atol=0.15)

@@ -2,13 +2,12 @@
 
 import os
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
-from ..base.errors import InputError
-from ..base.text import quoted
-from ..posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, read_index
-from ..posterior.storage.netcdf import is_saved_fit
+from ...base.errors import InputError
+from ...base.text import quoted
+from .folders import FILES, INDEX, ITEMS, POSTERIOR, REPORT, read_index
+from .netcdf import is_saved_fit
 
 _ITEMS_HEADERS = (
     b'"item","tier","p_tier","vi_block","log_strength","lower","upper","rank","rank_lower","rank_upper",'
@@ -59,13 +58,8 @@ def files_of(root: Path, folders: Iterable[str]) -> list[Path]:
     return [*(root / part / name for part in folders for name in (POSTERIOR, ITEMS, REPORT)), root / REPORT]
 
 
-def clear(root: Path, coming: Iterable[str]) -> None:
-    """Remove the run that the folder holds, and any in the subfolders that the coming run takes."""
+def run_in(root: Path, coming: Iterable[str] = ()) -> list[str]:
+    """The files of the folder's run, and of any in the subfolders that the next takes, draws first."""
     listed = read_index(root).values() if is_ours(root / INDEX) else ()
-    for part in {".", *listed, *coming}:
-        for name in (POSTERIOR, ITEMS, REPORT, INDEX):
-            if is_ours(root / part / name):
-                (root / part / name).unlink()
-        if part != ".":
-            with suppress(OSError):  # it stays if the user keeps anything in it
-                (root / part).rmdir()
+    parts = sorted({".", *listed, *coming})
+    return [f"{part}/{name}" for name in FILES for part in parts if is_ours(root / part / name)]
