@@ -9,6 +9,7 @@ MAX_WEIGHT = 1e9  # of one game
 MAX_RANKED = 2_000  # items in one ranking
 MAX_RANKING_ROWS = 5_000_000  # pairs of rankings that cannot be added up any further
 MAX_GROUPS = 10_000  # data sets that `by` may split a file into
+MAX_PERIODS = 10_000  # of a timeline, with matches or without
 MAX_BYTES = 2_000_000_000  # a file, and the same file unpacked
 MAX_CELLS = 500_000_000  # rows × columns of a Parquet file, whose encodings hide its true size
 MAX_SHEET_CELLS = 50_000_000  # rows × columns of a workbook's sheet

@@ -153,6 +153,9 @@ def _with_context(rows: Matches, written: np.ndarray, reading: Reading, noun: tu
 def _with_times(rows: Matches, times: np.ndarray, reading: Reading) -> Matches:
     if times.dtype == object:
         periods, doubts = seasons.in_time_order(list(pd.unique(times)))
+        if not doubts or seasons.are_signed(periods):
+            periods, notes, doubts = seasons.spaced(periods)
+            reading.notes.extend(notes)
         reading.notes.append(f"The periods run from {quoted(periods[0])} to {quoted(periods[-1])}.")
         reading.warnings.extend(doubts)
         return replace(rows, periods=tuple(periods), time=pd.Index(periods).get_indexer(times))

@@ -3,15 +3,22 @@
 import re
 from collections.abc import Callable
 from datetime import date
+from itertools import compress
 
 import numpy as np
 
+from . import stamps
 from .checks import NO_VALUE
+from .ranges import first_day
 from .seasons import in_full, season
 
 Refuse = Callable[[np.ndarray, str], None]  # raises for the first row that a mask marks, and names the fault
 
-_EPOCH, _SPREADSHEET = date(1970, 1, 1).toordinal(), date(1899, 12, 30).toordinal()
+# The ends of notes on a column's dates.
+NO_MONTHS = "do not all have a month, so only their years are read"
+NO_DAYS = "do not all have a day, so they settle months but not weeks"
+
+_EPOCH = date(1970, 1, 1).toordinal()
 _MONTHS = "january february march april may june july august september october november december"
 _CLOCK = r"(?:[t ,]+(?:at )?\d\d?:\d\d.*)?"
 _YEAR_FIRST = re.compile(
@@ -19,38 +26,48 @@ _YEAR_FIRST = re.compile(
 )
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?([12]\d{{3}}|\d\d){_CLOCK}")
 _RUN_TOGETHER = re.compile(r"(\d\d)(\d\d)((?:19|20)\d\d)")
+_PART = re.compile(r"([12]\d{3})[-/.](?:(\d\d?)[-/.]\?\?|\?\?(?:[-/.][\d?]{2})?)")  # as PGN has them
+_LOOKS_DATED = re.compile(r"\d[\d?]{3}[-/.][\d?]+[-/.]")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _LONG_GAP = 20 * 365  # days with no match, which are more likely a slip than a pause
 
 
 def parse_times(
-    written: list[str], codes: np.ndarray, refuse: Refuse, order: str | None = None
-) -> tuple[np.ndarray, str | None]:
+    written: list[str], codes: np.ndarray, refuse: Refuse, order: str | None = None, *, to_test: bool = False
+) -> tuple[np.ndarray, list[str]]:
     """Parse a column of times, whose row i holds `written[codes[i]]`.
 
-    The result is (row,) days from 1970, or the text itself where it labels periods; and the order of day,
-    month and year, where one had to be chosen. One order must explain the whole column.
+    The result is (row,) days from 1970, or text where it labels periods; and notes on how it was read. One
+    order and one unit must explain the whole column. Dates that are only `to_test` against a bound must be
+    whole, and may have a mistyped year, so that the bound can leave it out.
     """
     missing = np.array([text.lower() in NO_VALUE or text == "NaT" for text in written])
     refuse(missing[codes], "is a missing date. Fill it in, or leave such rows out with --where")
     seasons, labels = np.array([season(text) is not None for text in written]), np.array(written, object)
+    if not to_test and (years := _as_years(written, codes)) is not None:
+        _refuse_strays(years, codes, refuse)
     if seasons.all():
-        return labels[codes], None
+        return labels[codes], []
     texts = list(map(_plain, written))
-    found = readings(texts, order)
+    partial = [] if to_test else [found for text in texts if "?" in text and (found := _PART.fullmatch(text))]
+    if partial:
+        filled = {found[0]: f"{found[1]}-{found[2] or 1}-1" for found in partial}
+        texts = [filled.get(text, text) for text in texts]
+    found, unit = _readings(texts, order)
     unread = {name: np.isnan(days) for name, days in found.items()}
     best = min(unread, key=lambda name: unread[name].sum())
     has_year_last = any(map(_YEAR_LAST.fullmatch, texts))
-    looks_dated = has_year_last or any(re.match(r"\d{4}[-/.][\d?]+[-/.]", text) for text in texts)
-    if unread[best].all() and not looks_dated:
-        return labels[codes], None
+    if unread[best].all() and not (unit or has_year_last or any(map(_LOOKS_DATED.match, texts))):
+        return labels[codes], []
     if (seasons & unread[best])[codes].mean() > 0.5:
         refuse(~seasons[codes], "is no season, unlike most of that column")
     chosen = best if has_year_last or all(map(_RUN_TOGETHER.fullmatch, texts)) else None
-    how = f", {ORDERS[chosen]}" if chosen else ""
+    how = f", {ORDERS[chosen]}" if chosen else f" that is likely in a column of {unit}" if unit else ""
     refuse(unread[best][codes], f"is no date{how}. Write dates like 2024-01-31")
     days = found[best]
+    if all(re.fullmatch(r"\d(?:\.\d{1,4})?e\+?\d+", text) for text in texts):
+        refuse(np.ones(len(codes), bool), "is rounded too far to give a day. Save the times in full")
     for other in (name for name in found if name != best and not unread[name].any()):
         ends = " or the ".join(ORDERS[name].split()[0] for name in (best, other))
         advice = f"Say which with --date-order {best} or --date-order {other}"
@@ -58,18 +75,66 @@ def parse_times(
     if (gap := long_gap(days)) and not any(re.search(r"\d{4}", text) for text in texts):
         fault = f"would be {np.datetime64(gap[1], 'D')}, long after the date before it. Write years in full"
         refuse((days == gap[1])[codes], fault)
-    return days[codes], chosen
+    years = days.astype(np.int64).astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
+    if not to_test:
+        _refuse_strays(years, codes, refuse)
+    notes = [f"are read with the {ORDERS[chosen]}"] if chosen else []
+    if unit and unit != stamps.CALENDAR:
+        notes.append(f"are read as {unit}")
+    if any(found[2] is None for found in partial):
+        return years.astype(str).astype(object)[codes], [*notes, NO_MONTHS]
+    return days[codes], notes + [NO_DAYS] * bool(partial)
+
+
+def _as_years(written: list[str], codes: np.ndarray) -> np.ndarray | None:
+    """Each text's first year, in a column of seasons or of years. Some years may have a digit wrong."""
+    if not all(season(text) or re.fullmatch(r"\d{3,4}", text) for text in written):
+        return None
+    years = np.array([(season(text) or [int(text)])[0] for text in written])
+    return years if ((years >= 1800) & (years <= stamps.last_year()))[codes].mean() >= 0.5 else None
+
+
+def _refuse_strays(years: np.ndarray, codes: np.ndarray, refuse: Refuse) -> None:
+    """Refuse a year that lies far off in the future, or nearly alone in the distant past."""
+    distinct = np.unique(years)
+    gaps, strays = np.diff(distinct), np.zeros(len(years), bool)
+    for before, gap in zip(distinct[:-1][gaps > 20], gaps[gaps > 20], strict=True):
+        earlier = years <= before
+        if before <= stamps.last_year() < before + gap:
+            strays |= ~earlier
+        elif (rows := earlier[codes].sum()) < len(codes) / 2 and (gap > 300 or (gap > 90 and rows == 1)):
+            strays |= earlier
+    if strays.any() and not strays.all():
+        low, high = years[~strays].min(), years[~strays].max()
+        span = f"from {low} to {high}" if low < high else f"in {low}"
+        fault = f"looks like a mistyped year, since the other rows are {span}"
+        refuse(strays[codes], f"{fault}. Correct it, or leave it out with --where")
 
 
 def readings(texts: list[str], order: str | None = None) -> dict[str, np.ndarray]:
     """Days from 1970 (NaN for no date), in the given order or else in each that the texts may have."""
-    texts = list(map(_plain, texts))
+    return _readings(list(map(_plain, texts)), order)[0]
+
+
+def _readings(texts: list[str], order: str | None) -> tuple[dict[str, np.ndarray], str | None]:
+    """The readings of plain texts, and the unit of those that are bare numbers."""
+    is_number = np.array([stamps.NUMBER.fullmatch(text) is not None for text in texts], bool)
+    counted, unit = stamps.counted_days(list(compress(texts, is_number)))
+    if unit == stamps.CALENDAR:
+        texts = list(map(stamps.calendar_day, texts))
+    elif unit:
+        texts = list(compress(texts, ~is_number))
     if order or not any(_YEAR_LAST.fullmatch(text) or _RUN_TOGETHER.fullmatch(text) for text in texts):
         orders = [order or "dmy"]
     else:  # a short year comes first only in the form of 24-01-31
         is_dashed = all(re.match(r"\d\d-\d\d-\d\d(?!\d)", text) for text in texts)
         orders = [name for name in ORDERS if name != "ymd" or is_dashed]
-    return {name: np.array([_day(text, name) for text in texts], float) for name in orders}
+    found = {name: np.array([_day(text, name) for text in texts], float) for name in orders}
+    if len(texts) < len(is_number):
+        for name, written in found.items():
+            found[name] = np.empty(len(is_number))
+            found[name][is_number], found[name][~is_number] = counted, written
+    return found, unit
 
 
 def long_gap(days: np.ndarray) -> tuple[int, int] | None:
@@ -80,14 +145,13 @@ def long_gap(days: np.ndarray) -> tuple[int, int] | None:
 
 
 def _plain(text: str) -> str:
-    return _WEEKDAY.sub("", text.lower())
+    if text.isdecimal():
+        return text
+    text = _WEEKDAY.sub("", text.lower())
+    return text if len(text) < 11 or ":" in text else first_day(text)
 
 
 def _day(text: str, order: str) -> int | None:
-    if re.fullmatch(r"-?\d{9,13}(?:\.\d+)?", text):  # seconds or milliseconds from 1970
-        return int(float(text) / (1000 if abs(float(text)) > 1e10 else 1) // 86400)
-    if re.fullmatch(r"\d{5}(?:\.\d+)?", text):  # a spreadsheet's count of days
-        return int(float(text)) + _SPREADSHEET - _EPOCH
     if found := _YEAR_LAST.fullmatch(text) or _RUN_TOGETHER.fullmatch(text):
         year, month, day = (found[order.index(part) + 1] for part in "ymd")
     elif found := _YEAR_FIRST.fullmatch(text.removesuffix(".0")):
@@ -103,6 +167,8 @@ def _day(text: str, order: str) -> int | None:
 
 
 def _with_a_month_name(text: str) -> tuple[str, str, str] | None:
+    if re.fullmatch(r"[a-z]+ \d\d?[-–]\d\d?|\d\d?[-–]\d\d? [a-z]+", text):  # a range with no year
+        return None
     parts = re.findall(r"[a-z]+|\d+", re.sub(rf"(?<=\d)(?:st|nd|rd|th)\b|{_CLOCK}$", "", text))
     words, numbers = [p for p in parts if p.isalpha()], [p for p in parts if p.isdigit()]
     if len(words) != 1 or len(words[0]) < 3 or not 1 <= len(numbers) <= 2:

@@ -1,13 +1,18 @@
 """The labels of periods, such as seasons and rounds, and their order in time."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from ..base.errors import InputError
-from ..base.text import listed
+from ..base.limits import MAX_PERIODS
+from ..base.text import counted, listed
+
+_WHOLE = re.compile(r"-?\d{1,15}(?:\.0+)?")
 
 
 def time_keys(labels: Sequence[str]) -> list[tuple[int, ...]] | None:
@@ -38,6 +43,37 @@ def in_time_order(
     if twice := [label for label, key in zip(labels, keys, strict=True) if spellings[key] > 1]:
         raise InputError(f"one period is spelt in several ways, among {listed(twice)}. Spell it one way")
     return [label for _, label in sorted(zip(keys, labels, strict=True))], []
+
+
+def are_signed(labels: Sequence[str]) -> bool:
+    """Whether these are whole numbers, some below zero."""
+    return all(map(_WHOLE.fullmatch, labels)) and any(label.startswith("-") for label in labels)
+
+
+def spaced(labels: list[str]) -> tuple[list[str], list[str], list[str]]:
+    """Labels in order, with the periods that bare numbers skip put in; then any notes, and any warnings."""
+    if all(re.fullmatch(r"[12]\d{3}", label) for label in labels):  # a timeline counts the years between
+        gaps = [(one, two) for one, two in pairwise(labels) if int(two) - int(one) > 20]
+        return labels, [], [f"No match lies between {one} and {two}. Check those years." for one, two in gaps]
+    # 201912 and 202001 are neighbours, as months or weeks of a year.
+    is_coded = all(season(label) or re.fullmatch(r"(?:19|20)\d\d[0-5]\d", label) for label in labels)
+    if is_coded or len(labels) < 3 or not all(re.fullmatch(r"-?\d{1,15}(?:\.\d+)?", one) for one in labels):
+        return labels, [], []
+    if all(map(_WHOLE.fullmatch, labels)):
+        named = {int(float(label)): label for label in labels}
+        numbers = sorted(named)
+        steps = range(numbers[0], numbers[-1] + 1, math.gcd(*np.diff(numbers).tolist()) or 1)
+        if len(named) == len(labels) and len(steps) <= max(MAX_PERIODS, len(labels)):
+            empty = len(steps) - len(labels)
+            note = f"The times are numbers and keep their spacing, with {counted(empty, 'empty period')}."
+            return [named.get(number, str(number)) for number in steps], [note] * bool(empty), []
+    labels = sorted(labels, key=float) if are_signed(labels) else labels
+    gaps_between = np.diff(np.array(labels, float))
+    warning = (
+        f"The times {listed(labels)} are unevenly spaced, but each is taken as one period after the last. "
+        f"To keep their spacing, give dates, or whole numbers that span at most {MAX_PERIODS:,} periods."
+    )
+    return labels, [], [] if np.allclose(gaps_between, gaps_between[0]) else [warning]
 
 
 def season(text: str) -> tuple[int, int] | None:

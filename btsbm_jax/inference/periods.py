@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from ..base.errors import InputError, whole_number
-from ..base.limits import MAX_STORED_DRAWS
+from ..base.limits import MAX_PERIODS, MAX_STORED_DRAWS
 from ..base.text import quoted
 from ..data.comparisons import Comparisons
-from ..data.periods import Spans, linked
+from ..data.dates import NO_DAYS, NO_MONTHS
+from ..data.periods import UNITS, Spans, linked
 from ..model.ladder import GAP_SHAPE, MOST_RUNGS
 from .options import OPTIONS, Options
 from .plan import Name, Plan, check_data, check_datasets, check_fittable, plan_run, stored_values
@@ -27,6 +28,7 @@ def plan_timeline(
 ) -> tuple[Comparisons, Plan]:
     """Join the data into one set, check it, and fill in a timeline's own defaults."""
     data = linked(check_datasets(data)) if isinstance(data, Mapping) else check_data(data)
+    _check_settled(data, period)
     unset = {name: default for name, (default, _) in OWN_OPTIONS.items() if getattr(options, name) is None}
     spans, plan = Spans.of(data, period), plan_run(replace(options, separated=True, **unset), plain=True)
     check_fittable({"": data}, replace(plan.settings, period=period))
@@ -34,6 +36,12 @@ def plan_timeline(
         raise InputError(
             f"every match is in the period {quoted(spans.names[0])}, and a timeline needs two. "
             "Take a shorter period (--period), or fit the matches as one"
+        )
+    if len(spans.names) > MAX_PERIODS:
+        raise InputError(
+            f"{len(spans.names):,} periods, from {quoted(spans.names[0])} to {quoted(spans.names[-1])}, is "
+            f"over the limit of {MAX_PERIODS:,}. Give dates and a longer period (--period), or keep fewer "
+            "with --where"
         )
     stored = plan.settings.chains * plan.settings.draws * (len(spans) + stored_values(data) - data.n_items)
     if stored > MAX_STORED_DRAWS:
@@ -43,3 +51,12 @@ def plan_timeline(
         )
     rungs = None if rungs is None else whole_number("rungs", rungs, 1, MOST_RUNGS)
     return data, replace(plan, settings=replace(plan.settings, period=period, rungs=rungs))
+
+
+def _check_settled(data: Comparisons, period: str) -> None:
+    """Refuse a period that is shorter than the known part of some dates."""
+    for fault, settled in ((NO_MONTHS, UNITS[:1]), (NO_DAYS, UNITS[:-1])):
+        if period in UNITS[len(settled) :] and any(fault in note for note in data.reading.notes):
+            raise InputError(
+                f"the dates {fault}. Take --period {settled[-1]}, or leave out those with ?? by --where"
+            )

@@ -52,7 +52,8 @@ class Condition(NamedTuple):
             table.refuse(~is_like, column, fault)
             bound, values = span[0], column.map(lambda text: (season(text) or (0,))[0], int)
         else:
-            bound, values = _day(self.value, date_order, asked), read_times(table, column, date_order)[0]
+            bound = _day(self.value, date_order, asked)
+            values = read_times(table, column, date_order, to_test=True)[0]
             is_label = np.full(len(values), values.dtype == object)
             table.refuse(is_label, column, f"is no date, so {asked} cannot test it")
         return _ORDERS[self.sign](values, bound)

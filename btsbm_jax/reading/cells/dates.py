@@ -7,18 +7,23 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.text import quoted
 from ...data.checks import NO_VALUE
-from ...data.dates import ORDERS, parse_times, readings
+from ...data.dates import parse_times, readings
 from ...data.seasons import in_full, season
 from .table import Column, Table
 
 
-def read_times(table: Table, column: Column, order: str | None) -> tuple[np.ndarray, list[str]]:
-    """(row,) days from 1970, or the labels of periods; and a note on the order in which dates were read."""
-    times, order = parse_times(
-        column.values, column.codes, lambda rows, fault: table.refuse(rows, column, fault), order
+def read_times(
+    table: Table, column: Column, order: str | None, *, to_test: bool = False
+) -> tuple[np.ndarray, list[str]]:
+    """(row,) days from 1970, or the labels of periods; and notes on how the dates were read."""
+    times, notes = parse_times(
+        column.values,
+        column.codes,
+        lambda rows, fault: table.refuse(rows, column, fault),
+        order,
+        to_test=to_test,
     )
-    notes = [f"The dates in {quoted(column.header)} are read with the {ORDERS[order]}."] if order else []
-    return times, notes
+    return times, [f"The dates in {quoted(column.header)} {note}." for note in notes]
 
 
 def read_years(table: Table, column: Column, used: np.ndarray, order: str | None) -> Column:

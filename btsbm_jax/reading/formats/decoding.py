@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from ...base.errors import InputError
 from ...base.text import quoted
@@ -14,6 +15,17 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gb18030", "big5", "koi8_r"]
+_CHARSET = re.compile(
+    rb"<(?:meta|\?xml)\s[^<>]*?(?:charset|encoding)\s*=\s*[\"']?([\w-]{1,40})", re.IGNORECASE
+)
+_WIDER = {
+    "ascii": "cp1252",
+    "iso8859-1": "cp1252",
+    "iso8859-9": "cp1254",
+    "gb2312": "gb18030",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+}
 _SAMPLE = 1 << 16
 _PIECE = 1 << 24
 
@@ -38,7 +50,21 @@ def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     line = content.count(b"\n", 0, at) + 1
     if encoding:
         raise InputError(f"line {line} is not UTF-8, as the file was said to be. Save it again as UTF-8")
+    if declared := _declared(content[:_SAMPLE]):  # only now: a page saved again as UTF-8 keeps its old tag
+        with suppress(UnicodeError, LookupError):
+            return content.decode(declared).encode(), []
     return _guessed(content, at, line)
+
+
+def _declared(start: bytes) -> str | None:
+    """The encoding that a web page names, as a browser takes it."""
+    start = re.sub(rb"(?s)<!--.*?(?:-->|$)", b"", start)
+    if not start.lstrip().startswith(b"<") or not (found := _CHARSET.search(start)):
+        return None
+    name = found[1].decode().lower().removeprefix("x-").replace("windows-", "cp")
+    with suppress(LookupError):
+        name = codecs.lookup(name).name
+    return None if name.startswith("utf") else _WIDER.get(name, name)
 
 
 def _unmarked_utf16(sample: bytes) -> str | None:

@@ -11,8 +11,8 @@ from ...base.errors import InputError
 _TAG = r'\[[ \t]*+(\w++)[ \t]*+"((?:[^"\\\r\n]++|\\.|"(?![ \t]*\]))*+)"[ \t]*\]'
 # A comment that is left open ends with its game.
 _COMMENT = r"\{(?:[^}\n]++|\n(?![ \r]*\n\[Event ))*+\}?|;[^\r\n]*+|\n%[^\r\n]*+"
-_PART = re.compile(rf"((?:{_TAG}\s*+)++)|(?:[^\[{{;\n]++|{_COMMENT}|\n)++", re.ASCII)
-_TAGS = re.compile(_TAG, re.ASCII)
+_PART = re.compile(rf"((?:{_TAG}(?:{_COMMENT}|\s)*+)++)|(?:[^\[{{;\n]++|{_COMMENT}|\n)++", re.ASCII)
+_TAGS = re.compile(rf"{_TAG}|{_COMMENT}", re.ASCII)  # a tag inside a comment is none
 _START = re.compile(rf"(?:\xef\xbb\xbf)?(?:\s|[%;][^\r\n]*+|\{{[^}}\"]*+\}})*+{_TAG}", re.ASCII)
 _LONGEST_GAME = 1 << 26
 
@@ -47,6 +47,8 @@ def _lines(sections: Iterable[str]) -> bytes:
     for section in sections:
         games.append({})
         for name, value in _TAGS.findall(section):
+            if not name:
+                continue
             if name in games[-1]:  # the game before had no moves
                 games.append({})
             if "\\" in value:
