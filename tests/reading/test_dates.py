@@ -38,6 +38,8 @@ def days(data):
             "25032021",
         ],
         *["25 March 2021", "Mar 25th, 2021", "Thu, 25 Mar 2021 14:00", "25-Mar-21", "44280", "1616630400"],
+        *["2021032523", "202103252359", "20210325235959", "1.6166304e+09"],
+        *["1616630400000", "1616630400000000", "1616630400000000000"],
     ],
 )
 def test_a_date_in_any_usual_form(written):
@@ -76,8 +78,84 @@ def test_one_clear_date_settles_the_order_of_all():
 
 
 def test_a_date_far_from_the_others_is_pointed_out():
-    with pytest.warns(bt.DataWarning, match="between 2024-01-01 and 2204-02-03"):
-        timed("2023-05-01", "2204-02-03", "2024-01-01")
+    with pytest.warns(bt.DataWarning, match="between 1984-02-03 and 2023-05-01"):
+        timed("2023-05-01", "1984-02-03", "2024-01-01")
+    with pytest.warns(bt.DataWarning, match="between 1984 and 2023"):
+        timed("2023", "1984", "2024")
+
+
+@pytest.mark.parametrize("slip", ["2919", "2091", "3019", "219", "1019", "1919"])
+def test_a_mistyped_year_is_refused_by_its_row(slip):
+    with pytest.raises(bt.InputError, match=f"row 3: '{slip}'.* mistyped year.* from 2019 to 2021"):
+        timed("2019", slip, "2021")
+    with pytest.raises(bt.InputError, match=f"row 3: '{slip}-02-03'"):
+        timed("2019-05-01", f"{slip}-02-03", "2021-01-01")
+
+
+def test_a_bound_can_leave_a_mistyped_year_out():
+    data = timed("2023-05-01", "2204-02-03", "2024-01-01", where="when<2030-01-01")
+    assert days(data) == ["2023-05-01", "2024-01-01"]
+
+
+def test_early_unix_times_take_the_unit_of_their_column():
+    assert days(timed(22000000, 102000000, 462000000)) == ["1970-09-12", "1973-03-26", "1984-08-22"]
+    assert days(timed(864000000, 86400000000, 172800000000)) == ["1970-01-11", "1972-09-27", "1975-06-24"]
+
+
+@pytest.mark.parametrize(
+    ("written", "first"),
+    [
+        *[(text, "2021-04-12") for text in ("Apr 12-13, 2021", "12–16 April 2021", "2021-04-12/2021-04-13")],
+        ("Mar 30-Apr 2, 2021", "2021-03-30"),
+        ("30 Dec - 3 Jan 2021", "2020-12-30"),
+        ("Dec 30, 2020 - Jan 3, 2021", "2020-12-30"),
+        ("13.-14.04.2021", "2021-04-13"),
+    ],
+)
+def test_a_range_takes_its_first_day(written, first):
+    assert days(timed(written, "01-Mar-21")) == [first, "2021-03-01"]
+
+
+@pytest.mark.parametrize(
+    ("times", "period", "names", "shorter"),
+    [
+        (["1990.??.??", "1992.05.??", "1992.06.07"], "year", ("1990", "1991", "1992"), "half"),
+        (["1991.05.??", "1991.07.31"], "month", ("1991-05", "1991-06", "1991-07"), "week"),
+    ],
+)
+def test_partial_dates_give_only_the_periods_that_they_settle(times, period, names, shorter):
+    data = timed(*times)
+    assert Spans.of(data, period).names == names
+    with pytest.raises(bt.InputError, match=f"do not all have a.*--period {period}"):
+        bt.fit_timeline(data, period=shorter)
+
+
+@pytest.mark.parametrize(
+    ("times", "places"),
+    [
+        ([1, 2, 30], [0, 1, 29]),
+        ([7, 14, 35], [0, 1, 4]),
+        ([-3, 2, -1], [0, 5, 2]),
+        (["1.0", "2.0", "5.0"], [0, 1, 4]),
+        ([201911, 201912, 202001], [0, 1, 2]),
+    ],
+)
+def test_numbers_keep_their_spacing(times, places):
+    spans = Spans.of(timed(*times), "year")
+    assert (spans.first[: len(times)].tolist(), len(spans.names)) == (places, max(places) + 1)
+
+
+@pytest.mark.parametrize("times", [(1, 2, 500_000), (1.5, 2.5, 30.5)])
+def test_spacing_that_cannot_be_kept_is_pointed_out(times):
+    with pytest.warns(bt.DataWarning, match="unevenly spaced"):
+        assert len(timed(*times).matches.periods) == 3
+
+
+def test_too_many_periods_are_refused():
+    with pytest.warns(bt.DataWarning, match="No match lies"):
+        data = timed("1820-01-03", "2020-01-01")
+    with pytest.raises(bt.InputError, match=r"10,436 periods.* limit of 10,000"):
+        bt.fit_timeline(data, period="week")
 
 
 @pytest.mark.parametrize(
@@ -86,6 +164,14 @@ def test_a_date_far_from_the_others_is_pointed_out():
         (["01/02/2021", "03/02/2021"], "day or the month first.*--date-order"),
         (["13/02/2021", "02/13/2021"], "is no date"),
         (["2021-02-30", "2021-02-01"], "'2021-02-30'.* is no date"),
+        (["2023-05-01", "2204-02-03", "2024-01-01"], "row 3: '2204-02-03'.* mistyped year"),
+        (["2021032523", "2021133023", "2021032623"], "row 3.* is no date"),
+        (["1616630400", "1616630400000", "1616730400"], "row 3.* column of Unix seconds"),
+        (["1616630400000", "1616630400", "1616730400000"], "row 3.* column of Unix milliseconds"),
+        (["1616630400", "0"], "row 3.* is no date"),
+        (["7000000001", "7000000002"], "row 2.* is no date"),
+        (["1.61E+12", "1.62E+12"], "rounded too far"),
+        (["199?.??.??", "1991.??.??"], "row 2.* is no date"),
         (["2021-02-01", ""], "row 3.* missing date"),
         (["2021-02-01", "soon"], "'soon'.* is no date"),
         (["23-12-13", "24-01-14"], "day or the year first.*--date-order ymd"),

@@ -3,7 +3,8 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -14,7 +15,7 @@ from ...base import limits
 from ...base.errors import InputError
 from ...base.text import listed
 from ..cells.table import HEAD_ROWS, Column, Grid, cell
-from . import json_bytes
+from . import json_bytes, nested
 from .json_bytes import Path
 
 Records = Callable[[], Iterable[Any]]  # which may be gone through more than once
@@ -40,6 +41,20 @@ def grid(content: bytes) -> Grid:
         if len(start) == 1 and isinstance(start[0], dict) and not _is_one_record(text, start[0]):
             return _document(start[0], len(content))
         return _rows(lambda: _values(text), len(content), content, keys)
+
+
+def inner_grids(content: bytes) -> dict[str, Grid]:
+    """The lists of records at any depth, by their paths of keys."""
+    if not 2 < json_bytes.depth_and_keys(content)[0] <= limits.MAX_NESTING:
+        return {}
+    with _refusing():
+        found = nested.lists(list(_values(content.decode())))
+    grids = {}
+    for path, rows in found.items():
+        with suppress(InputError):  # a list that is no table
+            grids[path] = _rows(partial(iter, rows), len(content))
+            grids[path].notes.extend([nested.PAIRS] * nested.is_pairs(rows))
+    return grids
 
 
 def _is_one_record(text: str, value: dict[str, object]) -> bool:

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import listed, printable
 from ...data.comparisons import Comparisons, Reading
+from ..cells.table import Grid
+from . import rvalues
 
 MAGIC = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0")
 _FACTS = {"last_rank": "rank", "age_year": "age", "ht_year": "height"}
@@ -31,38 +32,49 @@ def objects(content: bytes) -> dict[str, Any]:
     import rdata
 
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # it warns of each tibble, and then reads it as a data frame
+        warnings.simplefilter("ignore")  # about the file's name, which it is not given
         try:
-            found = rdata.conversion.convert(rdata.parser.parse_data(content), default_encoding="utf-8")
+            parsed = rdata.parser.parse_data(content)
+        except (NotImplementedError, KeyError, RecursionError) as error:
+            raise _unreadable(error) from None
         except Exception as error:  # the parser has no error class of its own
             raise InputError(f"the R data file is cut short or damaged ({printable(error)})") from None
-    return {"data": found} if content.startswith(b"X\n") else {str(name): found[name] for name in found}
+    try:
+        found = rvalues.converted(parsed)
+    except InputError:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
+        raise _unreadable(error) from None
+    return {"data": found} if content.startswith(b"X\n") else found or {}
 
 
-def as_frame(value: Any) -> pd.DataFrame | None:
-    """A data frame or a matrix as a DataFrame; None for any other object."""
-    if isinstance(value, pd.DataFrame):
-        return value
-    if getattr(value, "ndim", 0) != 2:
-        return None
-    return pd.DataFrame(value) if isinstance(value, np.ndarray) else value.to_pandas()
+def _unreadable(error: Exception) -> InputError:
+    return InputError(
+        f"the R data file holds a kind of object that cannot be read here ({printable(error)}). "
+        "In R, save the table by itself, with saveRDS or write.csv"
+    )
 
 
 def is_seasons(value: object) -> bool:
     return (
         isinstance(value, Mapping)
         and bool(value)
-        and all(isinstance(one, Mapping) and as_frame(one.get("Y_ij")) is not None for one in value.values())
+        and all(
+            isinstance(one, Mapping) and isinstance(one.get("Y_ij"), pd.DataFrame) for one in value.values()
+        )
     )
 
 
-def frames(found: Mapping[str, object]) -> dict[str, pd.DataFrame]:
-    """The tables among these objects, and one level down in lists."""
-    flat = dict(found)
+def grids(found: Mapping[str, object]) -> dict[str, Grid]:
+    """The tables among these objects, however deep in lists, under names such as study$wins."""
+    tables = {}
     for name, value in found.items():
-        if isinstance(value, Mapping):
-            flat |= {f"{name}${part}": value[part] for part in value}
-    return {name: frame for name, value in flat.items() if (frame := as_frame(value)) is not None}
+        if isinstance(value := rvalues.as_matches(value), pd.DataFrame):
+            tables[name] = replace(Grid.of_frame(value), notes=list(value.attrs.get(rvalues.NOTES, ())))
+        elif isinstance(value, Mapping):
+            joint = "" if isinstance(value, rvalues.Tables) else "$"
+            tables |= grids({f"{name}{joint}{part}": inner for part, inner in value.items()})
+    return tables
 
 
 def seasons(value: Mapping[str, Any], source: str) -> dict[str, Comparisons]:
@@ -70,7 +82,7 @@ def seasons(value: Mapping[str, Any], source: str) -> dict[str, Comparisons]:
     full_names = dict(_SAME_PLAYER)
     result = {}
     for season, parts in value.items():
-        data = Comparisons.from_matrix(as_frame(parts["Y_ij"]))
+        data = Comparisons.from_matrix(parts["Y_ij"])
         reading = Reading(f"{source}, season {season}", "a matrix in which the row beats the column")
         names, facts, players = list(data.items), data.facts, parts.get("players_df")
         slugs = list(players.get("player_slug", ())) if isinstance(players, pd.DataFrame) else []

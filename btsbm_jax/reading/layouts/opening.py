@@ -4,11 +4,24 @@ from functools import partial
 
 import pandas as pd
 
-from ...base.errors import InputError
+from ...base.errors import InputError, Unclear
 from ...base.text import listed, quoted
 from ...data.comparisons import Comparisons, Reading
 from ..cells.table import Grid
-from ..formats import columnar, decoding, delimited, markup, pgn, preflib, records, rfiles, sources, workbook
+from ..formats import (
+    columnar,
+    decoding,
+    delimited,
+    markup,
+    nested,
+    paths,
+    pgn,
+    preflib,
+    records,
+    rfiles,
+    sources,
+    workbook,
+)
 from ..options import Options
 from . import locating, naming, sheets
 
@@ -25,8 +38,7 @@ def opened(
         seasons = {name: value for name, value in objects.items() if rfiles.is_seasons(value)}
         if len(seasons) == 1 and options.sheet in (None, *seasons):
             return rfiles.seasons(seasons.popitem()[1], reading.source)
-        grids = {name: Grid.of_frame(frame) for name, frame in rfiles.frames(objects).items()}
-        return _chosen(grids, "table", reading, options)
+        return _chosen(rfiles.grids(objects), "table", reading, options)
     if content.startswith(workbook.MAGIC):
         return _chosen(workbook.grids(content), "sheet", reading, options)
     if content.startswith(b"PAR1"):
@@ -40,7 +52,7 @@ def opened(
     if pgn.is_pgn(content):  # in an encoding that hid it from the stream
         content = b"".join(pgn.as_records([content]))
     if records.is_json(content):
-        return records.grid(content)
+        return _from_json(content, reading, options)
     grid = delimited.grid(content, options.delimiter, partial(_has_header, options=options))
     if max(map(len, grid.head), default=0) < 2:  # scores may be set apart by spaces
         return delimited.grid(content, options.delimiter, partial(sheets.has_scores, options=options))
@@ -54,21 +66,56 @@ def _has_header(grid: Grid, options: Options) -> bool:
         return False
 
 
+def _from_json(content: bytes, reading: Reading, options: Options) -> Grid:
+    """The outer records, unless the results lie in lists inside them."""
+    outer: Grid | InputError
+    try:
+        outer = records.grid(content)
+    except InputError as refusal:
+        outer = refusal
+    if isinstance(outer, Grid) and options.sheet is None and _may_hold_results(outer, options):
+        return outer
+    inner = records.inner_grids(content)
+    is_bare = isinstance(outer, Grid) and len(outer.head) <= 2  # one record, which only wraps the rest
+    if inner and (is_bare or options.sheet or any(_has_header(one, options) for one in inner.values())):
+        grid = _chosen(inner, "list", reading, options)
+        if nested.PAIRS in grid.notes:
+            grid.notes.remove(nested.PAIRS)
+            if not options.names_matches:
+                advice = "If the loser is first, pass --winner loser --loser winner."
+                reading.warnings.append(f"{nested.PAIRS} {advice}")
+        return grid
+    if isinstance(outer, InputError):
+        raise outer
+    return outer
+
+
+def _may_hold_results(grid: Grid, options: Options) -> bool:
+    try:
+        locating.locate(*naming.with_sides(grid, options))
+    except InputError as refusal:
+        has_rows = len(grid.head) > 2
+        return has_rows and (isinstance(refusal, Unclear) or bool(options.names_rankings))
+    return True
+
+
 def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Options) -> Grid:
     """The sheet or R object that was asked for, or the only one with results."""
     if not grids:
         raise InputError("it holds no data frame or matrix")
-    if options.sheet is not None:
-        names = [name for name in grids if name.casefold() == options.sheet.casefold()]
-        if not names:
-            raise InputError(f"--sheet names {quoted(options.sheet)}, but the {kind}s are {listed(grids)}")
-    else:
-        names = [name for name, grid in grids.items() if _has_header(grid, options)]
-        if not options.names_matches and (not names or options.names_rankings):
-            names = [name for name, grid in grids.items() if sheets.has_scores(grid, options)]
-        if len(names) > 1:
-            raise InputError(f"several {kind}s hold results: {listed(names)}. Choose one with --sheet")
-    name = names[0] if names else max(grids, key=lambda name: len(grids[name].head))
+    asked = list(grids) if options.sheet is None else paths.matching(grids, options.sheet)
+    if not asked:
+        raise InputError(f"--sheet names {quoted(options.sheet)}, but the {kind}s are {listed(grids)}")
+    names = [name for name in asked if len(asked) == 1 or _has_header(grids[name], options)]
+    if not options.names_matches and (not names or options.names_rankings):
+        names = [name for name in asked if sheets.has_scores(grids[name], options)]
+    names = [name for name in names if name.count("$") < 2] or names  # before what lies deep in R's lists
+    if len(names) > 1:
+        raise Unclear(
+            f"several {kind}s hold results: {listed(names, 30)}. Choose one with --sheet",
+            [(f"it is {quoted(name)}", {"sheet": name}) for name in names[:3]],
+        )
+    name = names[0] if names else max(asked, key=lambda name: len(grids[name].head))
     if len(grids) > 1:
         reading.notes.append(f"Of {len(grids)} {kind}s, {quoted(name)} was read.")
     return grids[name]
