@@ -164,8 +164,8 @@ def contents_of(source: Sources, options: Options) -> Contents:
         with naming(name):
             try:
                 found = _from_source(one, options, alone=len(several) == 1)
-            except Unclear:
-                if len(several) > 1:
+            except Unclear as error:
+                if len(several) > 1 and not any("sheet" in keywords for _, keywords in error.offers):
                     raise InputError(_ONE_AT_A_TIME) from None
                 raise
             if isinstance(found, Contents):
