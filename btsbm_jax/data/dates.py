@@ -50,9 +50,9 @@ def parse_times(
     if seasons.all():
         return labels[codes], []
     texts = list(map(_plain, written))
-    partial = [] if to_test else [found for text in texts if "?" in text and (found := _PART.fullmatch(text))]
+    partial = [] if to_test else [part for text in texts if "?" in text and (part := _PART.fullmatch(text))]
     if partial:
-        filled = {found[0]: f"{found[1]}-{found[2] or 1}-1" for found in partial}
+        filled = {part[0]: f"{part[1]}-{part[2] or 1}-1" for part in partial}
         texts = [filled.get(text, text) for text in texts]
     found, unit = _readings(texts, order)
     unread = {name: np.isnan(days) for name, days in found.items()}
@@ -81,7 +81,7 @@ def parse_times(
     notes = [f"are read with the {ORDERS[chosen]}"] if chosen else []
     if unit and unit != stamps.CALENDAR:
         notes.append(f"are read as {unit}")
-    if any(found[2] is None for found in partial):
+    if any(part[2] is None for part in partial):
         return years.astype(str).astype(object)[codes], [*notes, NO_MONTHS]
     return days[codes], notes + [NO_DAYS] * bool(partial)
 
