@@ -1,0 +1,187 @@
+"""What follows a refusal: other readings are tried, and the one that is certain is taken, or the best are offered.
+
+To offer commands from anywhere in the reading of matches, raise `Unclear` with the keywords of each. They are
+tried here on the whole source. Those that fail are dropped, and the others get their counts and leader.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.errors import BadCells, InputError, NoResult, Offer, Unclear
+from ..base.text import counted, listed, quoted, row_list
+from .cells.table import Column, Grid
+from .conditions import conditions
+from .layouts import locating
+from .layouts.proposals import Keywords, Proposal, proposals
+from .layouts.roles import Roles
+from .layouts.rows import Listing
+from .layouts.sample import NAMED
+from .options import Options
+
+MOST_OFFERS = 3
+_MOST_TRIALS = 12
+# Reads a grid as the options say. Gives its rows, and the same once each game counts once.
+Attempt = Callable[[Grid, Options], tuple[Listing, Listing]]
+
+
+class Tried(NamedTuple):
+    when: str
+    keywords: Keywords
+    listing: Listing
+    games: Listing
+
+    @property
+    def offer(self) -> Offer:
+        rows, items = self.games.matches, self.games.items
+        wins = np.bincount(rows.first, rows.first_wins, len(items))
+        wins += np.bincount(rows.second, rows.second_wins, len(items))
+        counts = counted(len(items), "item"), f"{int(wins.sum()):,} decisive", counted(int(rows.ties.sum()), "tie")
+        leader = f"{quoted(items[int(wins.argmax())])} has most wins, {int(wins.max()):,}"
+        return f"{self.when} ({', '.join(counts)}; {leader})", self.keywords
+
+    @property
+    def results(self) -> np.ndarray:
+        """(row of the table,) 1 or −1 for the side that won more, 0 if level, and NaN if it is left out."""
+        found, rows = np.full(len(self.listing.numbers), np.nan), self.listing.matches
+        found[self.listing.used] = np.sign(rows.first_wins - rows.second_wins)
+        return found
+
+
+class _Trials:
+    def __init__(self, grid: Grid, options: Options, attempt: Attempt) -> None:
+        self.grid, self.options, self.attempt = _remembering(grid), options, attempt
+        self.left, self.faults = _MOST_TRIALS, list[InputError]()
+
+    def run(self, offers: Iterable[Offer], depth: int = 2) -> Iterator[Tried]:
+        """Each offer that works, with the answers to any questions that follow from it."""
+        for when, keywords in offers:
+            if self.left <= 0:
+                return
+            self.left -= 1
+            try:
+                yield Tried(when, keywords, *self.attempt(self.grid, _having(self.options, keywords)))
+            except InputError as fault:
+                self.faults.append(fault)
+                more = [(f"{when}, and {then}", _joined(keywords, rest)) for then, rest in _remedies(fault)]
+                yield from self.run(more if depth else [], depth - 1)
+
+
+def mended(grid: Grid, options: Options, refusal: InputError, attempt: Attempt) -> Listing:
+    """The reading that the content settles. Or else the refusal is raised, with any commands that work."""
+    trials = _Trials(grid, options, attempt)
+    question, found = refusal.args[0], list(islice(trials.run(_remedies(refusal)), MOST_OFFERS))
+    if not found and (isinstance(refusal, NoResult) or (isinstance(refusal, BadCells) and refusal.share > 0.5)):
+        doubt, ways = _by_content(trials.grid, options)
+        trials.faults.clear()
+        sure = [way for way in ways if way.fit == NAMED and not way.is_guess]
+        found = list(trials.run(map(_as_offer, sure)))
+        if found and not trials.faults and (listing := _agreed(found)):
+            return listing
+        if len(sure) > 1 and not trials.faults:
+            question = f"{_columns(found)} could each be the result, and they disagree"
+        elif sure and trials.faults and isinstance(refusal, NoResult):
+            question = trials.faults[0].args[0]
+            refusal = trials.faults[0] if not found else refusal
+        elif isinstance(refusal, NoResult):
+            question = doubt
+        if not sure:
+            found = list(islice(trials.run(map(_as_offer, ways)), MOST_OFFERS))
+    if found:
+        raise Unclear(question, [one.offer for one in found[:MOST_OFFERS]]) from None
+    if isinstance(refusal, Unclear) and trials.faults:
+        raise InputError(question) from None
+    raise refusal from None
+
+
+def _by_content(grid: Grid, options: Options) -> tuple[str, list[Proposal]]:
+    known = None
+    with suppress(InputError):
+        if isinstance(roles := locating.locate(grid, options).layout, Roles):
+            if roles.winner_first or roles.sides.first == roles.sides.second:
+                return "", []
+            known = roles.sides.first, roles.sides.second
+    with suppress(InputError):  # a file that cannot be split has its refusal already
+        return proposals(grid, options, known)
+    return "", []
+
+
+def _as_offer(way: Proposal) -> Offer:
+    return ", and ".join(way.when) or "those are the sides", way.keywords
+
+
+def _remedies(fault: InputError) -> list[Offer]:
+    """A refusal's own offers; or leaving out the rows of a few values that cannot be read."""
+    if isinstance(fault, Unclear):
+        return list(fault.offers)
+    if not isinstance(fault, BadCells):
+        return []
+    found = list(fault.offers)
+    if fault.share <= 0.5 and len(fault.values) <= 3:
+        when = f"the rows with {listed(fault.values)} in {quoted(fault.column)} are to be left out"
+        found.append((when, {"where": [f"{fault.column}!={value}" for value in fault.values]}))
+    return found
+
+
+def _joined(keywords: Keywords, more: Keywords) -> Keywords:
+    both = keywords | more
+    if isinstance(old := keywords.get("where"), list) and isinstance(new := more.get("where"), list):
+        both["where"] = old + new
+    return both
+
+
+def _having(options: Options, keywords: Keywords) -> Options:
+    """As if the keywords were typed after the options: conditions add up, and clashes are refused."""
+    trial = options.having(keywords)
+    if "where" in keywords:
+        trial = replace(trial, where=options.where + conditions(keywords["where"]))
+    if trial.first and trial.winner and not trial.loser:
+        trial = replace(trial, outcome=trial.outcome or trial.winner, winner=None)
+    trial._check()
+    return trial
+
+
+def _agreed(found: list[Tried]) -> Listing | None:
+    """The fullest reading, if all give the same winners. An outcome overrules scores that seldom differ."""
+    outcomes = [one for one in found if "outcome" in one.keywords]
+    best = max(outcomes or found, key=lambda one: len(one.listing.used))
+    warnings, fuller = [], []
+    for other in found:
+        if len(other.listing.numbers) != len(best.listing.numbers):
+            continue  # one column is blank in rows that have nothing else either
+        differ = np.nan_to_num(best.results - other.results) != 0
+        is_overruled = outcomes and "outcome" not in other.keywords
+        if differ.any() and (not is_overruled or differ.mean() > 0.2):
+            return None
+        if differ.any():
+            rows = row_list(best.listing.numbers[differ])
+            warnings.append(f"Columns {_columns([best, other])} disagree in {rows}. The first was followed.")
+        elif len(other.listing.used) > len(best.listing.used):
+            fuller.append(other)
+    if fuller and not warnings:
+        best = fuller[0]
+    reading = best.listing.reading
+    reading.notes.append(f"The columns {listed(reading.columns.values())} were chosen by what they hold.")
+    reading.warnings.extend(warnings)
+    return best.listing
+
+
+def _columns(found: list[Tried]) -> str:
+    parts = (one.keywords.get(role) for one in found for role in ("outcome", "scores", "wins"))
+    return " and ".join("/".join(map(quoted, one if isinstance(one, tuple) else [one])) for one in parts if one)
+
+
+def _remembering(grid: Grid) -> Grid:
+    """The grid, which now splits each column only once however often it is tried."""
+    loaded: dict[tuple[int, int], Column] = {}
+
+    def body(start: int, positions: list[int]) -> list[Column]:
+        if new := [at for at in positions if (start, at) not in loaded]:
+            loaded.update(zip(((start, at) for at in new), grid.body(start, new), strict=True))
+        return [loaded[start, at] for at in positions]
+
+    return replace(grid, body=body)
