@@ -33,6 +33,22 @@ class Unclear(InputError):
         return ". ".join([self.args[0], *ways])
 
 
+class Mendable(Unclear):
+    """A list of matches was refused, but each of these offers was tried and reads it."""
+
+
+class NoLayout(InputError):
+    """The headers do not name the sides and the result. The content still may."""
+
+
+class BadCells(InputError):
+    """Cells that cannot be read: their column, some of their values, and their share of the rows."""
+
+    def __init__(self, message: str, column: str = "", values: Sequence[str] = (), share: float = 0) -> None:
+        super().__init__(message)
+        self.column, self.values, self.share = column, values, share
+
+
 class UnknownOption(InputError, TypeError):
     """A keyword that the function lacks. Python's own error for that is a TypeError."""
 

@@ -52,7 +52,12 @@ def _command(arguments: Namespace, keywords: dict[str, object]) -> str:
     """The command that was typed, with flags for these keywords."""
     typed, more = arguments.typed, []
     for name, value in keywords.items():
-        more += [flag(name), ",".join(value) if isinstance(value, list) else value]
+        if isinstance(value, tuple):
+            more += [flag(name), *value]
+            continue
+        values = value if isinstance(value, list) else [value]
+        for one in map(str, values if name == "where" else [",".join(map(str, values))]):
+            more += [f"{flag(name)}={one}"] if one.startswith("-") else [flag(name), one]
     end = typed.index("--") if "--" in typed else len(typed)
     return " ".join(map(shell_word, ["btsbm", *typed[:end], *more, *typed[end:]]))
 

@@ -1,4 +1,4 @@
-"""What follows a refusal: other readings are tried, and the one that is certain is taken, or the best are offered.
+"""After a refusal other readings are tried. One that is certain is taken, or else the best are offered.
 
 To offer commands from anywhere in the reading of matches, raise `Unclear` with the keywords of each. They are
 tried here on the whole source. Those that fail are dropped, and the others get their counts and leader.
@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.errors import BadCells, InputError, NoResult, Offer, Unclear
+from ..base.errors import BadCells, InputError, Mendable, NoLayout, Offer, Unclear
 from ..base.text import counted, listed, quoted, row_list
+from .cells.names import folded
 from .cells.table import Column, Grid
 from .conditions import conditions
 from .layouts import locating
@@ -40,7 +41,11 @@ class Tried(NamedTuple):
         rows, items = self.games.matches, self.games.items
         wins = np.bincount(rows.first, rows.first_wins, len(items))
         wins += np.bincount(rows.second, rows.second_wins, len(items))
-        counts = counted(len(items), "item"), f"{int(wins.sum()):,} decisive", counted(int(rows.ties.sum()), "tie")
+        counts = (
+            counted(len(items), "item"),
+            f"{int(wins.sum()):,} decisive",
+            counted(int(rows.ties.sum()), "tie"),
+        )
         leader = f"{quoted(items[int(wins.argmax())])} has most wins, {int(wins.max()):,}"
         return f"{self.when} ({', '.join(counts)}; {leader})", self.keywords
 
@@ -71,11 +76,15 @@ class _Trials:
                 yield from self.run(more if depth else [], depth - 1)
 
 
-def mended(grid: Grid, options: Options, refusal: InputError, attempt: Attempt) -> Listing:
-    """The reading that the content settles. Or else the refusal is raised, with any commands that work."""
+def mended(
+    grid: Grid, options: Options, refusal: InputError, attempt: Attempt, otherwise: InputError
+) -> Listing:
+    """The reading that the content settles. Else raises the refusal with offers, or `otherwise`."""
     trials = _Trials(grid, options, attempt)
     question, found = refusal.args[0], list(islice(trials.run(_remedies(refusal)), MOST_OFFERS))
-    if not found and (isinstance(refusal, NoResult) or (isinstance(refusal, BadCells) and refusal.share > 0.5)):
+    if not found and (
+        isinstance(refusal, NoLayout) or (isinstance(refusal, BadCells) and refusal.share > 0.5)
+    ):
         doubt, ways = _by_content(trials.grid, options)
         trials.faults.clear()
         sure = [way for way in ways if way.fit == NAMED and not way.is_guess]
@@ -84,18 +93,20 @@ def mended(grid: Grid, options: Options, refusal: InputError, attempt: Attempt) 
             return listing
         if len(sure) > 1 and not trials.faults:
             question = f"{_columns(found)} could each be the result, and they disagree"
-        elif sure and trials.faults and isinstance(refusal, NoResult):
+        elif sure and trials.faults and isinstance(refusal, NoLayout):
             question = trials.faults[0].args[0]
-            refusal = trials.faults[0] if not found else refusal
-        elif isinstance(refusal, NoResult):
+            otherwise = trials.faults[0] if otherwise is refusal else otherwise
+        elif isinstance(refusal, NoLayout):
             question = doubt
-        if not sure:
-            found = list(islice(trials.run(map(_as_offer, ways)), MOST_OFFERS))
+        if not found:
+            found = list(islice(trials.run(_as_offer(way) for way in ways if way not in sure), MOST_OFFERS))
+    elif isinstance(refusal, BadCells) and len(refusal.values) == 1 and not options.codes:
+        found += islice(trials.run(_as_tie(trials.grid, options, refusal)), 1)
     if found:
-        raise Unclear(question, [one.offer for one in found[:MOST_OFFERS]]) from None
-    if isinstance(refusal, Unclear) and trials.faults:
+        raise Mendable(question, [one.offer for one in found[:MOST_OFFERS]]) from None
+    if otherwise is refusal and isinstance(refusal, Unclear):
         raise InputError(question) from None
-    raise refusal from None
+    raise otherwise from None
 
 
 def _by_content(grid: Grid, options: Options) -> tuple[str, list[Proposal]]:
@@ -110,6 +121,15 @@ def _by_content(grid: Grid, options: Options) -> tuple[str, list[Proposal]]:
     return "", []
 
 
+def _as_tie(grid: Grid, options: Options, refusal: BadCells) -> Iterator[Offer]:
+    """The one unknown code of an outcome, taken for a tie."""
+    if "not a known outcome" in refusal.args[0]:
+        for way in _by_content(grid, replace(options, outcome=None))[1]:
+            codes = str(way.keywords.get("codes", "")).split(",")
+            if way.keywords.get("outcome") == refusal.column and codes[2:] == [folded(refusal.values[0])]:
+                yield _as_offer(way)
+
+
 def _as_offer(way: Proposal) -> Offer:
     return ", and ".join(way.when) or "those are the sides", way.keywords
 
@@ -120,7 +140,7 @@ def _remedies(fault: InputError) -> list[Offer]:
         return list(fault.offers)
     if not isinstance(fault, BadCells):
         return []
-    found = list(fault.offers)
+    found = list[Offer]()
     if fault.share <= 0.5 and len(fault.values) <= 3:
         when = f"the rows with {listed(fault.values)} in {quoted(fault.column)} are to be left out"
         found.append((when, {"where": [f"{fault.column}!={value}" for value in fault.values]}))
@@ -172,7 +192,9 @@ def _agreed(found: list[Tried]) -> Listing | None:
 
 def _columns(found: list[Tried]) -> str:
     parts = (one.keywords.get(role) for one in found for role in ("outcome", "scores", "wins"))
-    return " and ".join("/".join(map(quoted, one if isinstance(one, tuple) else [one])) for one in parts if one)
+    return " and ".join(
+        "/".join(map(quoted, one if isinstance(one, tuple) else [one])) for one in parts if one
+    )
 
 
 def _remembering(grid: Grid) -> Grid:

@@ -5,18 +5,19 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 
-from ..base.errors import DataWarning, InputError, Unclear, naming, warn
+from ..base.errors import BadCells, DataWarning, InputError, Mendable, Unclear, naming, warn
 from ..base.files import user_path
-from ..base.text import counted, listed, printable
+from ..base.text import listed, printable
 from ..data import cautions
 from ..data.comparisons import Comparisons, Reading
 from ..data.provenance import UNPLAYED
-from . import conditions, rankings
+from . import conditions, offers, rankings
 from .assembly import grouping, schedule
 from .assembly.items import ItemTable
 from .assembly.joining import together
@@ -165,7 +166,8 @@ def contents_of(source: Sources, options: Options) -> Contents:
             try:
                 found = _from_source(one, options, alone=len(several) == 1)
             except Unclear as error:
-                if len(several) > 1 and not any("sheet" in keywords for _, keywords in error.offers):
+                is_of_sheets = any("sheet" in keywords for _, keywords in error.offers)
+                if len(several) > 1 and not (is_of_sheets or isinstance(error, Mendable)):
                     raise InputError(_ONE_AT_A_TIME) from None
                 raise
             if isinstance(found, Contents):
@@ -245,7 +247,7 @@ def _refuse_for_matrices(options: Options, *names: str) -> None:
 
 def _from_source(source: Source, options: Options, *, alone: bool) -> Contents | Listing:
     """A list of matches, or data sets that are whole already."""
-    reading = Reading(sources.name_of(source))
+    reading, given = Reading(sources.name_of(source)), options
     grid = opened(source, reading, options)
     if isinstance(grid, dict):
         return of_seasons(grid, reading.source, options)
@@ -255,23 +257,50 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
         return Contents(*rankings.read(grid, options, reading))
     if options.names_rankings:
         return _as_rankings(grid, options, reading)
-    grid, options = with_sides(grid, options, reading.warnings)
+    attempt = partial(_attempt, reading=_fresh(reading), alone=alone)
     try:
+        grid, options = with_sides(grid, options, reading.warnings)
         found = locating.locate(grid, options)
     except InputError as refusal:
-        return Contents(*rankings.instead(grid, options, reading, refusal))
-    header, roles, width = found.header, found.layout, len(found.header.names)
-    if (
-        not isinstance(roles, Roles)
-        and not options.names
-        and matrix.has_diagonal(found.header, roles, grid.head[found.start :])
-    ):
-        return _square(grid, options, reading)
-    if above := sum(map(any, grid.head[: max(found.start - 1, 0)])):
-        reading.notes.append(f"The header is row {found.start}, below {counted(above, 'row')} of other text.")
-    if not isinstance(roles, Roles):
-        return _from_matrix(grid, found, roles, options, reading)
+        try:
+            return Contents(*rankings.instead(grid, options, reading, refusal))
+        except InputError as otherwise:
+            return offers.mended(grid, options, refusal, attempt, otherwise)
+    if not isinstance(found.layout, Roles):
+        return _from_matrix(grid, found, found.layout, options, reading)
+    # A file's bytes are let go before its rows are added up, and are read again only after a refusal.
+    is_file = isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(user_path(source))
+    held = [grid] * (1 if is_file else 2)
+    del grid
+    try:
+        return _listing(held.pop(), found, found.layout, options, reading, alone=alone)
+    except (BadCells, Unclear) as refusal:
+        again = held.pop() if held else opened(source, Reading(), given)
+        assert isinstance(again, Grid)
+        return offers.mended(*with_sides(again, given if is_file else options), refusal, attempt, refusal)
 
+
+def _fresh(reading: Reading) -> Reading:
+    return replace(reading, notes=[*reading.notes], warnings=[*reading.warnings])
+
+
+def _attempt(grid: Grid, options: Options, reading: Reading, *, alone: bool) -> tuple[Listing, Listing]:
+    """Read a list of matches to the end, so that any refusal shows."""
+    reading = _fresh(reading)
+    grid, options = with_sides(grid, options, reading.warnings)
+    found = locating.locate(grid, options)
+    if not isinstance(found.layout, Roles):
+        raise InputError("this is a matrix")
+    listing = _listing(grid, found, found.layout, options, reading, alone=alone)
+    _from_listings([replace(listing, reading=_fresh(listing.reading))], options)
+    return listing, counted_once(replace(listing, reading=_fresh(listing.reading)))
+
+
+def _listing(
+    grid: Grid, found: Located, roles: Roles, options: Options, reading: Reading, *, alone: bool
+) -> Listing:
+    header, width = found.header, len(found.header.names)
+    reading.notes.extend(locating.notes(grid, found))
     by_file = options.by == "file" and "file" not in header.keys
     by, yearly = grouping.by_column(header, options.by) if options.by and not by_file else (None, False)
     tested = [header.position(condition.column, "--where") for condition in options.where]
@@ -305,6 +334,9 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
 
 
 def _from_matrix(grid: Grid, found: Located, names_at: int, options: Options, reading: Reading) -> Contents:
+    if not options.names and matrix.has_diagonal(found.header, names_at, grid.head[found.start :]):
+        return _square(grid, options, reading)
+    reading.notes.extend(locating.notes(grid, found))
     _refuse_for_matrices(options, "by")
     table = locating.load(grid, found, list(range(len(found.header.names))))
     reading.notes.extend(grid.notes)

@@ -3,7 +3,7 @@
 from tests.test_layout import GRAPH, MODULES
 
 STAGES = [
-    {"reader", "fixtures", "datasets", "rankings"},
+    {"reader", "fixtures", "datasets", "rankings", "offers"},
     {"assembly"},
     {"layouts"},
     {"options", "aliases", "conditions"},

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError
+from ...base.errors import BadCells
 from ...base.text import quoted
 from ...data.checks import cell
 
@@ -136,4 +136,5 @@ class Table:
             row, others = bad.argmax(), int(bad.sum()) - 1
             more = f" (and {others:,} more)" if others else ""
             where = f"row {self.numbers[row]}{more}: {quoted(column[row])} in column {quoted(column.header)}"
-            raise InputError(f"{where} {fault}")
+            values = [column.values[code] for code in pd.unique(column.codes[bad])[:10]]
+            raise BadCells(f"{where} {fault}", column.header, values, float(bad.mean()))

@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 
-from ...base.errors import InputError
+from ...base.errors import InputError, NoLayout, Unclear
 from ...base.text import listed, quoted
 from ..options import Options
-from . import dialects, headers, teams
+from . import crosscheck, dialects, headers, teams
 from .headers import HOME_MARKS, OPPONENTS, SIDE_MARKS, WINNER_MARKS, Header, Pair
 from .qualifiers import find_count, find_place, find_qualifiers, holds_numbers, optional
 from .roles import Roles
+from .sample import Sample
 
 _OPPONENTS = [(own, other) for other in headers.THEIR_OPPONENTS for own in headers.TEAMS]
 _ORDINALS = [("1", "2"), ("a", "b"), ("first", "second"), ("one", "two"), ("left", "right"), ("x", "y")]
@@ -24,7 +25,7 @@ def find(header: Header, sample: list[list[str]], options: Options) -> Roles:
     )
     if roles is None:
         teams.refuse_without_sides(header)
-        raise InputError(
+        raise NoLayout(
             f"no known layout has the columns {header}. Each side's whole name must be in one column. Name "
             "those with --first and --second and one of --outcome, --scores and --wins, or with --winner and "
             "--loser if one always won. If there is no header, add --header-row 0 and give columns by number"
@@ -36,6 +37,9 @@ def find(header: Header, sample: list[list[str]], options: Options) -> Roles:
         raise InputError("--count does not go with counts of wins, which are counts already")
     find_place(header, sample, options, roles)
     find_qualifiers(header, sample, options, roles)
+    is_placed = roles.winner_first or roles.neutral is not None or roles.venue is not None
+    if not is_placed and options.neutral is None and options.venue is None:
+        crosscheck.neutral(Sample.of_rows(header, sample), roles)
     if not roles.wins:
         roles.count = find_count(header, sample, options, roles)
     if roles.sides.first == roles.sides.second and not roles.dialect:
@@ -96,7 +100,7 @@ def _likeliest(header: Header, sample: list[list[str]], pairs: list[Pair]) -> Pa
     best = min(pairs, key=lambda pair: holds_numbers(sample, pair.first), default=None)
     for at in best[:2] if best else ():
         header.position(header.names[at], "the side's option")  # refuses a header that is there twice
-    return best
+    return crosscheck.sides(Sample.of_rows(header, sample), pairs, best) if best else None
 
 
 def _winner_and_loser(header: Header, sample: list[list[str]], options: Options) -> Roles | None:
@@ -141,11 +145,13 @@ def _two_sides(header: Header, sample: list[list[str]], options: Options) -> Rol
         roles.wins = _given_pair(header, options.wins, "--wins")
     elif outcome := options.outcome or options.winner:
         with suppress(InputError):
-            _find_results(header, roles, swapped)
+            _find_results(header, sample, roles, swapped)
         roles.unused_scores, roles.scores, roles.wins = roles.scores, None, None
         roles.outcomes = [header.position(outcome, "--outcome")]
     else:
-        _find_results(header, roles, swapped)
+        _find_results(header, sample, roles, swapped)
+    if roles.outcomes and not (roles.scores or roles.unused_scores or roles.wins):
+        roles.unused_scores = crosscheck.scores_beside(Sample.of_rows(header, sample), roles)
     if roles.outcomes or roles.scores or roles.wins or not options.needs_result:
         return roles
     if not options.first and any(header.pairs(headers.SIDES, WINNER_MARKS[:3])):
@@ -155,7 +161,7 @@ def _two_sides(header: Header, sample: list[list[str]], options: Options) -> Rol
     advice = "Name it with --outcome, --scores or --wins"
     if sum(map(bool, header.names)) == 2:
         advice = "Add one for --outcome or, if the first side always won, use --winner and --loser"
-    raise InputError(
+    raise NoLayout(
         f"the sides are {listed(header.names[at] for at in sides[:2])}, but no column "
         f"among {header} is known to hold the result. {advice}"
     )
@@ -173,7 +179,7 @@ def _result_of(header: Header, sides: Pair, options: Options, swapped: bool) -> 
     return int(swapped and sides.marks[::-1] not in HOME_MARKS)
 
 
-def _find_results(header: Header, roles: Roles, swapped: bool) -> None:
+def _find_results(header: Header, sample: list[list[str]], roles: Roles, swapped: bool) -> None:
     sides = roles.sides
     own = (sides.marks[1], sides.marks[0]) if swapped else sides.marks
     # Marks of another kind than the sides', as in home_team with score1, follow the usual order.
@@ -187,8 +193,13 @@ def _find_results(header: Header, roles: Roles, swapped: bool) -> None:
         if pair.marks != own and pair.marks in _ORDINALS:
             if roles.result_of is None and pair.first < pair.second:
                 name = quoted(header.names[pair.first])
-                raise InputError(
-                    f"the away side is listed first, so {name} may be either's. Pass {option} HOME AWAY"
+                both = header.called(pair.first), header.called(pair.second)
+                raise Unclear(
+                    f"the away side is listed first, so {name} may be either's. Pass {option} HOME AWAY",
+                    [
+                        (f"{quoted(way[0])} is the home side's", {option[2:]: way})
+                        for way in (both[::-1], both)
+                    ],
                 )
             flip = roles.result_of == 1
         else:
@@ -201,6 +212,13 @@ def _find_results(header: Header, roles: Roles, swapped: bool) -> None:
     marked = [at for at, found in enumerate(result_marks) if found and found[0] in own]
     taken = [at for pair in (sides, roles.scores, roles.wins) if pair for at in pair[:2]]
     roles.outcomes = [at for at in header.among(headers.OUTCOMES) + marked if at not in taken]
+    if len(scores) > 1:
+        best = crosscheck.scores(
+            Sample.of_rows(header, sample),
+            [aligned(one, "--scores") for one in scores if one.marks == scores[0].marks],
+            roles,
+        )
+        roles.scores = best
 
 
 def _scores_beside(header: Header, sides: Pair) -> Pair | None:

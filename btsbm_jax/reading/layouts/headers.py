@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...base.errors import InputError
+from ...base.errors import InputError, NoLayout
 from ...base.text import listed, quoted
 from ..cells.names import key
 
@@ -91,7 +91,7 @@ class Header:
         found = exact or [at for at, name in enumerate(self.keys) if name and name == key(wanted)]
         if len(found) > 1:
             numbers = " or ".join(str(at + 1) for at in found)
-            raise InputError(
+            raise (InputError if option.startswith("--") else NoLayout)(
                 f"several columns are called {quoted(wanted)}: give {option} its number, {numbers}"
             )
         if found:
@@ -99,6 +99,12 @@ class Header:
         if wanted.isdecimal() and 1 <= int(wanted) <= len(self.names):
             return int(wanted) - 1
         raise InputError(f"{option} names {quoted(wanted)}, but the columns are {self}")
+
+    def called(self, at: int) -> str:
+        """A column as an option would name it: by its header if that is safe, and else by its number."""
+        name = self.names[at]
+        is_safe = name.isprintable() and "," not in name and name[:1] not in "-"
+        return name if is_safe and self.names.count(name) == 1 else str(at + 1)
 
     def among(self, keys: list[str]) -> list[int]:
         """The columns with any of these keys, in the keys' order."""

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from os.path import commonprefix
 
 from ..cells.names import key
 from .headers import SIDE_MARKS, WINNER_MARKS
@@ -43,7 +42,8 @@ RESULT = _any(
 SCORE = _any(
     "score scores scored goal goals point points pts runs sets frames legs gol gols goles goli placar "
     "marcador puntos pontos punti punteggio reti but buts tor tore punkte doelpunten punten mal maal maalit "
-    "pisteet bramki gole punkty goly skore skor goluri scor голы счет очки 比分 得分 进球 得点 スコア 점수 득점"
+    "pisteet bramki gole punkty goly skore skor goluri scor голы счет очки"
+    " 比分 得分 进球 得点 スコア 점수 득점"
 )
 COUNT = _any("wins nwins victories victorias vitorias victoires siege vittorie")
 # Numbers that stand beside a result, and are not it.
@@ -62,9 +62,14 @@ _MARKS = [*SIDE_MARKS, ("h", "v"), ("dom", "ext"), ("l", "r"), ("l", "v")]
 def marks(one: str, other: str) -> tuple[str, str, str]:
     """What two headers differ in, and what they share: home_pts and away_pts give home, away and pts."""
     one, other = plain(one), plain(other)
-    start = len(commonprefix([one, other]))
-    end = len(commonprefix([one[start:][::-1], other[start:][::-1]]))
+    start = _shared_start(one, other)
+    end = _shared_start(one[start:][::-1], other[start:][::-1])
     return one[start : len(one) - end], other[start : len(other) - end], one[:start] + one[len(one) - end :]
+
+
+def _shared_start(one: str, other: str) -> int:
+    unequal = (at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(unequal, min(len(one), len(other)))
 
 
 def _lean(name: str, toward: re.Pattern[str], against: re.Pattern[str]) -> int:
@@ -85,7 +90,9 @@ def _listed_order(one: str, other: str, known: list[tuple[str, str]]) -> int:
 
 def home_order(one: str, other: str) -> int:
     """1 if the headers say that `one` is at home, −1 if `other` is, and 0 if they do not say."""
-    return _order(one, other, HOME, AWAY) or _listed_order(one, other, [("h", "a"), ("h", "v"), ("dom", "ext")])
+    return _order(one, other, HOME, AWAY) or _listed_order(
+        one, other, [("h", "a"), ("h", "v"), ("dom", "ext")]
+    )
 
 
 def side_order(one: str, other: str) -> int:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.errors import InputError
+from ...base.errors import InputError, NoLayout
+from ...base.text import counted
 from ..cells.numbers import is_number
 from ..cells.table import Column, Grid, Table
 from ..options import Options
@@ -96,11 +97,16 @@ def _under(grid: Grid, names: list[str], start: int, options: Options) -> Locate
     if options.header_row is None and not grid.labelled:
         for at in found.outcomes[:1]:
             if any(row[at : at + 1] == [names[at]] and row[: len(names)] != names for row in rows):
-                raise InputError(
+                raise NoLayout(
                     f"row {start} may be a result or a header. Pass --header-row {start}, or --header-row 0 "
                     "with the columns' numbers, as in --first 1 --second 2 --outcome 3"
                 )
     return Located(header, start, found)
+
+
+def notes(grid: Grid, found: Located) -> list[str]:
+    above = sum(map(any, grid.head[: max(found.start - 1, 0)]))
+    return [f"The header is row {found.start}, below {counted(above, 'row')} of other text."] if above else []
 
 
 def has_header(grid: Grid, options: Options) -> bool:

@@ -54,6 +54,9 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
     kept = sieve.table
     items, first, second = _sides(kept, roles)
     no_sides = _why_no_sides(roles, items, first, second)
+    if no_sides is None and roles.venue is None:
+        no_sides = _sorted_by_result(counts, roles, reading)
+        reading.warnings.extend([] if no_sides else roles.home_doubts)
     venue = _venues(kept, roles, first_hosts=no_sides is None)
     places = {"venue": roles.venue, "neutral": None if no_sides else roles.neutral}
     named |= {role: at for role, at in places.items() if at is not None}
@@ -201,6 +204,21 @@ def _check_overflow(table: Table, width: int, names: set[str], reading: Reading)
         reading.warnings.append(
             f"Fields past the last header were ignored in {row_list(table.numbers[extra])}. {advice}."
         )
+
+
+def _sorted_by_result(counts: np.ndarray, roles: Roles, reading: Reading) -> str | None:
+    """Why no side is at home, if one column won every row. If it won nearly all, that gets a warning."""
+    lead = counts[:, 0] - counts[:, 1]
+    first, decided = int((lead > 0).sum()), int((lead != 0).sum())
+    side, won = ("first", first) if 2 * first > decided else ("second", decided - first)
+    if won == decided >= 16 and not {*roles.sides.marks} & {*sum(HOME_MARKS, ())}:
+        return f"the {side} side wins every row that has a winner, so the sides are sorted by result"
+    if won == decided >= 16 or (decided >= 30 and won >= 0.9 * decided):
+        reading.warnings.append(
+            f"The {side} side wins {won:,} of the {decided:,} rows that have a winner. If the sides are "
+            "sorted by result, neither is at home, and --home would mislead."
+        )
+    return None
 
 
 def _why_no_sides(roles: Roles, items: list[str], first: np.ndarray, second: np.ndarray) -> str | None:

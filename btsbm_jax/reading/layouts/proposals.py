@@ -34,7 +34,7 @@ def proposals(grid: Grid, options: Options, known: tuple[int, int] | None) -> tu
     if start is None or not any(map(any, grid.head[start:])):
         return "", []
     sample = Sample.of_grid(grid, _header(grid, start), start)
-    names, doubt = sample.header.names, "the headers do not say which column holds the result"
+    names, doubt = sample.header.names, "no known layout says which column holds the result"
     given = [named(sample.header, name) for name in (options.first, options.second)]
     if options.first and given[0] is not None and given[1] is not None:
         known = given[0], given[1]
@@ -58,12 +58,20 @@ def proposals(grid: Grid, options: Options, known: tuple[int, int] | None) -> tu
         else:
             order = 1 if known else hints.side_order(one, other)
             found = _for_sides(sample, pair[:: order or 1], options, is_ordered=bool(order))
-            doubt = doubt if order else f"the headers do not say whether {_titles(sample, *pair, by='or')} is at home"
+            doubt = (
+                doubt
+                if order
+                else f"no known layout says whether {_titles(sample, *pair, by='or')} is at home"
+            )
         if len(pairs) > 1:
-            doubt, when = "several pairs of columns could be the sides", f"the sides are {_titles(sample, *pair)}"
+            doubt, when = (
+                "several pairs of columns could be the sides",
+                f"the sides are {_titles(sample, *pair)}",
+            )
             found = [Proposal(way.fit, [when, *way.when], way.keywords, True) for way in found]
         ways.append(found)
     in_turn = sorted((way.fit, turn, at) for at, found in enumerate(ways) for turn, way in enumerate(found))
+    doubt += f". Name any of {sample.header} with --first, --second, and --outcome or --scores"
     return doubt, [ways[at][turn] for _, turn, at in in_turn]
 
 
@@ -84,10 +92,14 @@ def _called(sample: Sample, *columns: int) -> tuple[str, ...]:
 
 
 def _titles(sample: Sample, *columns: int, by: str = "and") -> str:
-    return f" {by} ".join(f"column {one}" if one.isdecimal() else quoted(one) for one in _called(sample, *columns))
+    return f" {by} ".join(
+        f"column {one}" if one.isdecimal() else quoted(one) for one in _called(sample, *columns)
+    )
 
 
-def _for_sides(sample: Sample, sides: tuple[int, ...], options: Options, *, is_ordered: bool) -> list[Proposal]:
+def _for_sides(
+    sample: Sample, sides: tuple[int, ...], options: Options, *, is_ordered: bool
+) -> list[Proposal]:
     has_result = options.outcome or options.winner or options.scores or options.wins
     found = []
     for pair in [sides] if is_ordered else [sides, sides[::-1]]:
@@ -123,8 +135,7 @@ def _results(sample: Sample, first: int, second: int, options: Options) -> list[
             found += _outcomes(sample, at, first, second)
     winners = [one for at in others if (one := sample.winners(at, first, second)) is not None]
     for fit, one, other, counts in pairs:
-        lead = sample.lead(one, other)
-        if fit < ASIDE and any(agrees(lead, named_winners) for named_winners in winners):
+        if fit < ASIDE and any(sample.bears_out(one, other, each) for each in winners):
             fit = min(fit, NAMED if fit == LIKELY else LIKELY)
         when = f"{_titles(sample, one, other)} are {'counts of wins' if counts else 'the scores'}"
         keywords: Keywords = {"wins" if counts else "scores": _called(sample, one, other)}
@@ -136,27 +147,25 @@ def _results(sample: Sample, first: int, second: int, options: Options) -> list[
     return found
 
 
-def agrees(lead: np.ndarray, winners: np.ndarray) -> bool:
-    """Whether the higher number is the winner's, in enough rows for that to be no chance."""
-    both = (np.nan_to_num(lead) != 0) & (winners != 0)
-    return bool(both.sum() >= 8 and (lead == winners)[both].mean() >= 0.98)
-
-
 def _unmarked(sample: Sample, free: list[int], first: int, second: int) -> list[tuple[int, int]]:
     """Numbers that only their place pairs: side by side, or each next to its side."""
     free = [at for at in free if at in sample.numeric and not hints.ASIDE.search(sample.header.keys[at])]
     free = [at for at in free if sample.is_whole(at) and len(sample.columns[at].values) > 1]
+    free = [at for at in free if not _trends(sample.numbers(at))]
     low, high = sorted((first, second))
-    found = []
-    for one, other in combinations(free, 2):
-        if (other == one + 1 or {one - low, other - high} <= {-1, 1}) and sample.sharing(one, other) >= 0.5:
-            a, b = (sample.numbers(at) for at in (one, other))
-            lead = sample.lead(one, other)
-            # Both sides' counts of games, or two dates, rise together. Scores do not.
-            together = np.nanmean(abs(a - b)) < 0.5 * np.nanmean(abs(a - np.nanmean(b)))
-            found.append((bool(together), not ((lead > 0).any() and (lead < 0).any()), one, other))
-    best = [entry[2:] for entry in sorted(found) if entry[:2] == min(found)[:2]]
-    return [pair if first < second else pair[::-1] for pair in best[:3]]
+    found = [
+        (one, other)
+        for one, other in combinations(free, 2)
+        if (other == one + 1 or {one - low, other - high} <= {-1, 1}) and sample.sharing(one, other) >= 0.5
+    ]
+    found.sort(key=lambda pair: not {-1, 1} <= {*sample.lead(*pair)})
+    return [pair if first < second else pair[::-1] for pair in found[:3]]
+
+
+def _trends(numbers: np.ndarray) -> bool:
+    """Whether each row is close to the last, as a round or a count of games is, and a score is not."""
+    numbers = numbers[np.isfinite(numbers)]
+    return bool(len(numbers) >= 8 and np.mean(np.diff(numbers) ** 2) < 0.7 * numbers.var())
 
 
 def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Proposal]:
@@ -165,8 +174,11 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
     keywords: Keywords = {"outcome": sample.header.called(at)}
     values = {folded(text) for text in sample.columns[at].values} - UNPLAYED
     codes = {text for text in values if key(text) not in TIE_WORDS}
-    if not codes or (not is_named and (hints.ASIDE.search(hints.plain(name)) or hints.LOSER.search(key(name)))):
+    if not codes or (
+        not is_named and (hints.ASIDE.search(hints.plain(name)) or hints.LOSER.search(key(name)))
+    ):
         return
+    is_short = all(len(text.split()) <= 2 and not {*text} & {*",*|"} for text in codes)
     own = [sample.header.keys[side] for side in (first, second)]
     if sample.winners(at, first, second) is not None:
         yield Proposal(NAMED if is_named else LIKELY, [f"{title} names the winner"], keywords)
@@ -174,16 +186,31 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
         fit = NAMED if is_named and first < second else LIKELY
         for side in sorted((first, second))[: 1 if first < second else 2]:
             view = {} if first < second else {"result_of": sample.header.called(side)}
-            yield Proposal(fit, [f"{title} is the score, with {_titles(sample, side)} first"], keywords | view)
+            yield Proposal(
+                fit, [f"{title} is the score, with {_titles(sample, side)} first"], keywords | view
+            )
     elif len(codes) > 1 and (
-        {*map(key, codes)} == {*own} or (any(codes <= known for known in _SIDE_CODES) and not codes <= {*"12"})
+        {*map(key, codes)} == {*own}
+        or (any(codes <= known for known in _SIDE_CODES) and not codes <= {*"12"})
     ):
-        yield Proposal(NAMED if is_named and first < second else LIKELY, [f"{title} is the outcome"], keywords)
-    elif 2 <= len(codes) <= 3 and (is_named or codes <= {*"012"} or codes <= {*"wld"} or "-1" in codes):
+        yield Proposal(
+            NAMED if is_named and first < second else LIKELY, [f"{title} is the outcome"], keywords
+        )
+    elif (
+        2 <= len(codes) <= 3
+        and is_short
+        and (is_named or codes <= {*"012"} or codes <= {*"wld"} or "-1" in codes)
+    ):
         for order in _code_orders(sample, at, codes):
             when = f"{quoted(order[0])} in {title} is a win for {_titles(sample, first)}"
-            when += f" and {quoted(order[2])} a tie" if len(order) > 2 else ""
-            yield Proposal(LIKELY if is_named else UNKNOWN, [when], keywords | {"codes": ",".join(order)})
+            fit, tie = LIKELY if is_named else UNKNOWN, [f"{quoted(code)} a tie" for code in order[2:]]
+            yield Proposal(fit, [when, *tie], keywords | {"codes": ",".join(order)})
+            if tie and is_named and order[2] not in ("0.5", "d", "x"):
+                without: Keywords = {
+                    "codes": ",".join(order[:2]),
+                    "where": [f"{keywords['outcome']}!={order[2]}"],
+                }
+                yield Proposal(fit, [when, f"{quoted(order[2])} is no result"], keywords | without)
 
 
 def _is_score(text: str) -> bool:
@@ -197,5 +224,7 @@ def _code_orders(sample: Sample, at: int, codes: set[str]) -> list[tuple[str, ..
     cells = [folded(text) for text in sample.cells(at) if has_value(text)]
     by_use = sorted(codes, key=lambda code: (-cells.count(code), code))
     ties = [tie for tie in ("0.5", "d", "x", "0") if tie in codes and len(codes) == 3][:1] or by_use[2:]
-    sides = sorted((code for code in by_use if code not in ties), key=lambda code: code not in ("1", "w", "true"))
+    sides = sorted(
+        (code for code in by_use if code not in ties), key=lambda code: code not in ("1", "w", "true")
+    )
     return [(*sides, *ties), (*sides[::-1], *ties)]

@@ -1,12 +1,14 @@
 """Wins and ties for each row of a list of matches."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...base.errors import InputError
+from ...base.errors import InputError, Offer, Unclear
 from ...base.limits import MAX_COUNT
-from ...base.text import counted, listed, quoted, row_list
+from ...base.text import counted, listed, quoted, row_list, shell_word
 from ..cells.dates import year
 from ..cells.names import folded, key
 from ..cells.numbers import FLAGS, UNPLAYED, is_number, read_flags, read_numbers, whole_numbers
@@ -18,6 +20,7 @@ from .headers import Header, Pair
 from .outcomes import FIRST, NO_RESULT, SECOND, TIE, TIE_WORDS, UNKNOWN, Meaning
 from .roles import Roles
 
+_PROVED = "as the scores prove"
 _IGNORE = "pass --tie-count '' to ignore the column"
 
 
@@ -131,14 +134,34 @@ def _tallies(table: Table, header: Header, roles: Roles, wins: Pair, options: Op
         table.refuse(lone, column, "is not a count. A half is a tie only if both sides' wins have one")
     if (others := [*roles.outcomes, *(roles.scores or ())[:1]]) and counts.sum(axis=1).max(initial=0) > 1:
         names = [quoted(header.names[at]) for at in (*wins[:2], others[0])]  # type: ignore[index]
-        raise InputError(
+        raise Unclear(
             f"the results may be the counts in {names[0]} and {names[1]}, or one match a row in {names[2]}. "
             "Say which with --wins, --outcome or --scores. "
-            "Wins over other opponents, such as a career's, are no counts"
+            "Wins over other opponents, such as a career's, are no counts",
+            [
+                (f"{names[0]} and {names[1]} count wins", {"wins": _called(header, wins)}),
+                *_offers(header, roles),
+            ],
         )
     tallies = np.column_stack([counts[:, :2] // 1, counts[:, 2:].sum(axis=1) + halves[:, 0]]).astype(np.int64)
     named = dict(zip(("first wins", "second wins", "ties", "more ties"), (*wins[:2], *ties), strict=False))
     return Results("two sides and counts of wins", named, tallies, played)
+
+
+def _called(header: Header, pair: Pair) -> tuple[str, str]:
+    return header.called(pair.first), header.called(pair.second)
+
+
+def _offers(header: Header, roles: Roles) -> list[Offer]:
+    """Each account of the result by itself."""
+    found: list[Offer] = [
+        (f"{quoted(header.names[at])} is the outcome", {"outcome": header.called(at)})
+        for at in roles.outcomes
+    ]
+    if roles.scores:
+        scores = _called(header, roles.scores)
+        found.insert(1, (f"{listed(scores)} are the scores", {"scores": scores}))
+    return found
 
 
 def _flags_as_counts(column: Column) -> Column:
@@ -154,6 +177,10 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
         return _of_results("two sides and two scores", named, _by_scores(table, roles.scores, options))
 
     at = (understood or roles.outcomes)[0]
+    beside = _by_unused_scores(table, roles, options)
+    if understood and not options.codes and meanings[at].one_sided:
+        scored = _by_scores(table, roles.scores, options) if roles.scores else beside
+        meanings[at] = _turned_if_opposite(meanings[at], table[at], scored)
     column, each = table[at], _without_idle_flags(table, roles, table[at], meanings[at])
     known = f"The other rows give {meanings[at].words}. " if understood else ""
     if meanings[at].unknown and year(column[(each == UNKNOWN).argmax()]) and "-" in "".join(column.values):
@@ -162,7 +189,7 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
     table.refuse(each == UNKNOWN, column, f"is not a known outcome. {known}{remedy}")
     notes, warnings = [f"Column {quoted(column.header)} gives {meanings[at].words}."], []
     doubt = outcomes.doubt(meanings[at], column, header, roles, at)
-    if doubt and not (options.codes or roles.scores):
+    if doubt and not (options.codes or roles.scores or meanings[at].words.endswith(_PROVED)):
         warnings.append(f"{notes.pop()} {doubt}")
     if (idle := each != meanings[at].results).any():
         rows = row_list(table.numbers[idle])
@@ -188,14 +215,43 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
     if roles.scores:
         others.append((table[roles.scores.first], _by_scores(table, roles.scores, options)))
     for other, account in others:
-        warnings += _disagreements(table, column, each, other, account)
+        warnings += _disagreements(table, column, each, other, account, _offers(header, roles))
         if (blank := (each == NO_RESULT) & (account <= TIE)).any():
             each = np.where(blank, account, each)
             rows = counted(int(blank.sum()), "row")
             notes.append(f"In {rows} it is blank, and column {quoted(other.header)} gives the result.")
+    if beside is not None and roles.unused_scores and (scored := (each == NO_RESULT) & (beside <= TIE)).any():
+        level = "level " if (beside[scored] == TIE).all() else ""
+        warnings.append(
+            f"Column {quoted(column.header)} gives no result in {row_list(table.numbers[scored])}, but "
+            f"{level}scores stand beside it. To count those, name the result with --scores "
+            f"{' '.join(map(shell_word, _called(header, roles.unused_scores)))}."
+        )
     found = _of_results("two sides and an outcome", {"outcome": at}, each)
     found.notes, found.warnings = notes, warnings
     return found
+
+
+def _by_unused_scores(table: Table, roles: Roles, options: Options) -> np.ndarray | None:
+    """Nobody asked for these scores, so a fault in them stops nothing."""
+    with suppress(InputError):
+        return _by_scores(table, roles.unused_scores, options) if roles.unused_scores else None
+    return None
+
+
+def _turned_if_opposite(meaning: Meaning, column: Column, scored: np.ndarray | None) -> Meaning:
+    """Scores that go against a bare 0 or 1 in every row prove that 0 is the first side."""
+    each, is_bare = (
+        meaning.results,
+        {*map(folded, column.values)} - UNPLAYED - TIE_WORDS <= {"0", "1", "0.5", "-1"},
+    )
+    # Under a header such as result or won, 1 is a win, and it may be the lower score that wins.
+    if scored is None or not is_bare or not re.search("winner|choice|label|prefer|vote", key(column.header)):
+        return meaning
+    both = (each <= SECOND) & (scored <= SECOND)
+    if both.sum() < 4 or (each == scored)[both].any():
+        return meaning
+    return Meaning(f"1 for a win of the second side, {_PROVED}", np.where(each <= SECOND, each ^ 1, each))
 
 
 def _unscored(table: Table, scores: Pair) -> np.ndarray:
@@ -246,7 +302,7 @@ def _is_understood(meaning: Meaning, column: Column, roles: Roles) -> bool:
 
 
 def _disagreements(
-    table: Table, column: Column, each: np.ndarray, other: Column, account: np.ndarray
+    table: Table, column: Column, each: np.ndarray, other: Column, account: np.ndarray, offers: list[Offer]
 ) -> list[str]:
     differ = (each <= TIE) & (account <= TIE) & (each != account)
     if not differ.any():
@@ -255,5 +311,7 @@ def _disagreements(
     both = f"{quoted(column.header)} and {quoted(other.header)}"
     if opposite.sum() > 0.2 * len(each):
         rows = row_list(table.numbers[opposite])
-        raise InputError(f"columns {both} give opposite winners in {rows}. Choose with --outcome or --scores")
+        raise Unclear(
+            f"columns {both} give opposite winners in {rows}. Choose with --outcome or --scores", offers
+        )
     return [f"Columns {both} disagree in {row_list(table.numbers[differ])}. The first was followed."]

@@ -52,7 +52,9 @@ class Sample:
     def of_grid(cls, grid: Grid, header: Header, start: int) -> Sample:
         """Rows from all over the table, since its top may hold a single item's matches."""
         top = cls.of_rows(header, grid.head[start:])
-        short = [at for at, one in top.columns.items() if max(map(len, one.values), default=0) <= _LONGEST_NAME]
+        short = [
+            at for at, one in top.columns.items() if max(map(len, one.values), default=0) <= _LONGEST_NAME
+        ]
         columns = grid.body(start, short) if short else []
         size = len(columns[0].codes) if columns else 0
         rows = np.sort(np.random.default_rng(0).choice(size, min(size, MOST_ROWS), replace=False))
@@ -71,6 +73,12 @@ class Sample:
         """(row,) 1 where the first number is higher, −1 where it is lower, 0 if level and NaN if missing."""
         with np.errstate(invalid="ignore"):
             return np.sign(self.numbers(first) - self.numbers(second))
+
+    def bears_out(self, first: int, second: int, winners: np.ndarray | None) -> bool:
+        """Whether the higher number is the winner's, in enough rows for that to be no chance."""
+        lead = np.nan_to_num(self.lead(first, second))
+        both = (lead != 0) & (winners != 0)
+        return bool(both.sum() >= 8 and (lead == winners)[both].mean() >= 0.98)
 
     def is_whole(self, at: int) -> bool:
         numbers = self.numbers(at)
@@ -110,7 +118,9 @@ class Sample:
     def winners(self, at: int, first: int, second: int) -> np.ndarray | None:
         """(row,) 1 or −1 where the column names the first side or the second. None if it seldom does."""
         cells = self.cells(at)
-        found = np.select([cells == "", cells == self.cells(first), cells == self.cells(second)], [0, 1, -1], 0)
+        found = np.select(
+            [cells == "", cells == self.cells(first), cells == self.cells(second)], [0, 1, -1], 0
+        )
         return found if np.count_nonzero(found) > 0.5 * np.count_nonzero(cells != "") else None
 
     def paired_numbers(self, first: int, second: int) -> list[Numbers]:
@@ -133,7 +143,9 @@ class Sample:
 
     def _fit(self, stem: str, shared: str, *pair: int) -> int:
         kinds = hints.SCORE, hints.RESULT, hints.COUNT
-        endings = [shared[size:] for size in range(len(shared))] + [shared[:size] for size in range(len(shared))]
+        endings = [shared[size:] for size in range(len(shared))] + [
+            shared[:size] for size in range(len(shared))
+        ]
         if any(hints.is_just(words, stem, *endings) for words in kinds):
             return NAMED if all(map(self.is_whole, pair)) else LIKELY
         if hints.ASIDE.search(stem):
@@ -153,18 +165,21 @@ class Sample:
 
         pairs = [pair for pair in self._sharing(self.texts, 0.2) if size(pair) > 2 - is_marked(pair)]
         if not pairs:  # ids look like any other numbers, so their headers must speak for them
-            ids = [at for at in self.numeric if self.is_whole(at) and not hints.SCORE.search(self.header.keys[at])]
+            ids = [
+                at
+                for at in self.numeric
+                if self.is_whole(at) and not hints.SCORE.search(self.header.keys[at])
+            ]
             marked = [pair for pair in combinations(ids, 2) if is_marked(pair) and size(pair) > 3]
             pairs = [pair for two in marked for pair in self._sharing(list(two), 0.01)]
-        pairs = [pair for pair in pairs if not self._has_third(pair)]
 
-        def rank(pair: tuple[int, int]) -> tuple[bool, float, int, int]:
-            length = sum(map(len, self.cells(pair[0])))  # names come before their abbreviations
-            return not is_marked(pair), round(self.sameness(*pair), 2), -size(pair), -length
+        def rank(pair: tuple[int, int]) -> tuple[bool, float, int, tuple[int, int]]:
+            shared = hints.marks(*(names[at] for at in pair))[2]
+            return not is_marked(pair), round(self.sameness(*pair), 2), len(shared) * is_marked(pair), pair
 
         kept: list[tuple[int, int]] = []
         for pair in sorted(pairs, key=rank)[:12]:
-            if not any(self._adds_nothing(pair, better) for better in kept):
+            if not (self._has_third(pair) or any(self._adds_nothing(pair, better) for better in kept)):
                 kept.append(pair)
         return kept
 
@@ -176,7 +191,7 @@ class Sample:
                 yield one, other
 
     def _has_third(self, pair: tuple[int, int]) -> bool:
-        """Whether another column has the same items, but other ones in each row, as in a race or in doubles."""
+        """Whether another column has the same items, but other ones in each row, as in a race."""
         values = {*self.columns[pair[0]].values, *self.columns[pair[1]].values}
         return any(
             all(self.sameness(at, side) < 0.02 and self.sharing(at, side) >= 0.3 for side in pair)
@@ -188,8 +203,13 @@ class Sample:
         """Whether it is the same sides again, or their other names, or a fact about them."""
         if {*pair} & {*better} or all(self.winners(at, *better) is not None for at in pair):
             return True
+        keys = self.header.keys
+        if all(any(keys[side] in keys[at] for side in better if len(keys[side]) > 3) for at in pair):
+            return True  # as home_coach is to home
         recur = len({*self.cells(better[0]), *self.cells(better[1])}) < 1.5 * len(self.cells(better[0]))
-        return recur and (self.settles(better, pair) or self.settles(better, pair[::-1]))
+        is_fact = self.sameness(*pair) > self.sameness(*better) + 0.01
+        ways = (way for way in (pair, pair[::-1]) if recur and self.settles(better, way))
+        return any(is_fact or self.settles(way, better) for way in ways)
 
 
 def _may_be_name(text: str) -> bool:
@@ -199,7 +219,7 @@ def _may_be_name(text: str) -> bool:
 def _aligned(
     names: list[str], sides: tuple[int, int], pair: tuple[int, int], order: int, marks: list[str]
 ) -> int:
-    """1 or −1 as the pair follows the sides or not, though it is marked in other words; 0 if that is unclear."""
+    """1 or −1 as the pair follows the sides or not, though it has other marks; 0 if unclear."""
     one, other = (names[at] for at in pair)
     if by_place := hints.home_order(one, other):
         return by_place * hints.home_order(*(names[at] for at in sides))

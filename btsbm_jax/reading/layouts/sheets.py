@@ -62,10 +62,7 @@ class Sheet:
         return not all(words.is_score(text) for text in self[at].values[:50] if text)
 
     def called(self, at: int) -> str:
-        """A column as an option would name it: by its header if that is safe, and else by its number."""
-        name = self.header.names[at]
-        is_safe = name.isprintable() and "," not in name and name[:1] not in "-"
-        return name if is_safe and self.header.names.count(name) == 1 else str(at + 1)
+        return self.header.called(at)
 
     def groups(self, columns: list[int]) -> np.ndarray:
         """(row,) codes from 0, in order of appearance, that are equal where all these columns are."""
