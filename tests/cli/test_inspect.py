@@ -60,7 +60,9 @@ def test_an_option_is_suggested_only_where_the_data_clearly_call_for_it(btsbm, s
 
 
 def test_python_has_the_summary_and_the_suggestions_that_inspect_prints(btsbm):
-    Path("games.csv").write_text("home,away,score\n" + "A,B,1-0\nB,A,1-0\nA,B,1-1\n" * 30 + "A,B,0-1\n" * 10)
+    Path("games.csv").write_text(
+        "home,away,score\n" + "A,B,1-0\nB,A,1-0\nA,B,1-1\n" * 30 + "A,B,0-1\nB,A,0-1\n" * 5
+    )
     done, data = btsbm("inspect", "games.csv", "--json"), bt.read("games.csv")
     assert summary(data) == done.json() and summary(data)["hosted"] == 100
     assert suggestions(data) == done.err.splitlines() and len(suggestions(data)) == 2
