@@ -18,6 +18,7 @@ from .cells.names import folded
 from .cells.table import Column, Grid
 from .conditions import conditions
 from .layouts import locating
+from .layouts.naming import with_sides
 from .layouts.proposals import Keywords, Proposal, proposals
 from .layouts.roles import Roles
 from .layouts.rows import Listing
@@ -72,8 +73,17 @@ class _Trials:
                 yield Tried(when, keywords, *self.attempt(self.grid, _having(self.options, keywords)))
             except InputError as fault:
                 self.faults.append(fault)
-                more = [(f"{when}, and {then}", _joined(keywords, rest)) for then, rest in _remedies(fault)]
-                yield from self.run(more if depth else [], depth - 1)
+                rest = self._next(fault, keywords) if depth else []
+                more = [(f"{when}, and {then}", _joined(keywords, further)) for then, further in rest]
+                yield from self.run(more, depth - 1)
+
+    def _next(self, fault: InputError, keywords: Keywords) -> list[Offer]:
+        """An offer that names only the sides may leave the result to be found by content."""
+        if isinstance(fault, NoLayout) and not {"outcome", "scores", "wins"} & keywords.keys():
+            with suppress(InputError):
+                grid, options = with_sides(self.grid, _having(self.options, keywords))
+                return [_as_offer(way) for way in _by_content(grid, options)[1]]
+        return _remedies(fault)
 
 
 def mended(

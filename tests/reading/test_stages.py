@@ -3,7 +3,7 @@
 from tests.test_layout import GRAPH, MODULES
 
 STAGES = [
-    {"reader", "fixtures", "datasets", "rankings", "offers"},
+    {"reader", "fixtures", "datasets", "rankings", "offers", "loading"},
     {"assembly"},
     {"layouts"},
     {"options", "aliases", "conditions"},
