@@ -222,13 +222,15 @@ class Comparisons:
         )
         if context is not None:
             raw[CONTEXT] = edges.Cells(context, "context", rows).categories()
+        notes: list[str] = []
         if times is not None:
-            raw[TIME] = edges.Cells(times, "times", rows).times()
+            raw[TIME], notes = edges.Cells(times, "times", rows).times()
         if weights is not None:
             raw[WEIGHT] = edges.checked_weights(weights, rows)
         if clusters is not None:
             raw[CLUSTER] = edges.Cells(clusters, "clusters", rows).clusters()
         reading = Reading(columns={role: role for role in (CONTEXT, TIME, WEIGHT, CLUSTER) if role in raw})
+        reading.notes.extend(notes)
         if asked or raw:
             if not matches.games.any():
                 raise InputError("there is no match to give these columns to")

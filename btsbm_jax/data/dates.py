@@ -66,7 +66,7 @@ def parse_times(
     how = f", {ORDERS[chosen]}" if chosen else f" that is likely in a column of {unit}" if unit else ""
     refuse(unread[best][codes], f"is no date{how}. Write dates like 2024-01-31")
     days = found[best]
-    if all(re.fullmatch(r"\d(?:\.\d{1,4})?e\+?\d+", text) for text in texts):
+    if all(map(stamps.ROUNDED.fullmatch, written)):
         refuse(np.ones(len(codes), bool), "is rounded too far to give a day. Save the times in full")
     for other in (name for name in found if name != best and not unread[name].any()):
         ends = " or the ".join(ORDERS[name].split()[0] for name in (best, other))
@@ -148,7 +148,9 @@ def _plain(text: str) -> str:
     if text.isdecimal():
         return text
     text = _WEEKDAY.sub("", text.lower())
-    return text if len(text) < 11 or ":" in text else first_day(text)
+    if ":" in text:
+        return text
+    return stamps.in_digits(text if len(text) < 11 else first_day(text))
 
 
 def _day(text: str, order: str) -> int | None:

@@ -39,8 +39,10 @@ class Cells:
     def clusters(self) -> np.ndarray:
         return np.array([as_cluster(text) for text in self.texts], object)[self.codes]
 
-    def times(self) -> np.ndarray:
-        return parse_times(self.texts, self.codes, self.refuse)[0]
+    def times(self) -> tuple[np.ndarray, list[str]]:
+        """The times, and notes on how they were read."""
+        times, notes = parse_times(self.texts, self.codes, self.refuse)
+        return times, [f"The dates {note}." for note in notes]
 
 
 def checked_weights(given: ArrayLike, rows: int) -> np.ndarray:

@@ -55,6 +55,10 @@ def spaced(labels: list[str]) -> tuple[list[str], list[str], list[str]]:
     if all(re.fullmatch(r"[12]\d{3}", label) for label in labels):  # a timeline counts the years between
         gaps = [(one, two) for one, two in pairwise(labels) if int(two) - int(one) > 20]
         return labels, [], [f"No match lies between {one} and {two}. Check those years." for one, two in gaps]
+    if all(re.fullmatch(r"(?i)day ?\d{1,9}", label) for label in labels):
+        is_even = len(set(np.diff([int(label[3:]) for label in labels]))) < 2
+        uneven = f"The times {listed(labels)} are unevenly spaced. To keep their spacing, give bare numbers."
+        return labels, [], [] if is_even else [uneven]
     # 201912 and 202001 are neighbours, as months or weeks of a year.
     is_coded = all(season(label) or re.fullmatch(r"(?:19|20)\d\d[0-5]\d", label) for label in labels)
     if is_coded or len(labels) < 3 or not all(re.fullmatch(r"-?\d{1,15}(?:\.\d+)?", one) for one in labels):

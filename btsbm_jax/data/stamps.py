@@ -2,10 +2,12 @@
 
 import re
 from datetime import date
+from decimal import Decimal
 
 import numpy as np
 
-NUMBER = re.compile(r"-?\d{1,20}(?:\.\d+)?(?:e\+?\d\d?)?", re.ASCII)
+NUMBER = re.compile(r"-?\d{1,20}(?:\.\d+)?", re.ASCII)
+ROUNDED = re.compile(r"\d(?:\.\d{1,4})?e\+?\d+", re.IGNORECASE)  # too far to give a day
 SPREADSHEET = "a spreadsheet's days, which count from 1900"
 CALENDAR = "year, month and day run together"
 
@@ -15,12 +17,21 @@ _STAMP = re.compile(
     r"((?:18|19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01]))"
     r"(?:(?:[01]\d|2[0-4])(?:[0-5]\d(?:[0-5]\d(?:\d{3})?)?)?)?(?:\.0+)?"
 )
+_GROUPED = re.compile(r"\d{1,3}([,. '])\d{3}(?:\1\d{3})+|\d\d[, ]\d{3}")
+_EXPONENT = re.compile(r"\d(?:\.\d+)?e\+?[01]?\d")
 _YEARS_AHEAD = 5
 
 
 def last_year() -> int:
     """The last in which a match is likely to be dated."""
     return date.today().year + _YEARS_AHEAD
+
+
+def in_digits(text: str) -> str:
+    """A long number without its thousands separators or its exponent. Other text comes back as it is."""
+    if _GROUPED.fullmatch(text):
+        return re.sub(r"\D", "", text)
+    return f"{Decimal(text):f}" if _EXPONENT.fullmatch(text) else text
 
 
 def counted_days(numbers: list[str]) -> tuple[np.ndarray, str | None]:

@@ -38,7 +38,14 @@ def days(data):
             "25032021",
         ],
         *["25 March 2021", "Mar 25th, 2021", "Thu, 25 Mar 2021 14:00", "25-Mar-21", "44280", "1616630400"],
-        *["2021032523", "202103252359", "20210325235959", "1.6166304e+09"],
+        *[
+            "2021032523",
+            "202103252359",
+            "20210325235959",
+            "1.6166304e+09",
+            "2.021032523E+09",
+            "1,616,630,400",
+        ],
         *["1616630400000", "1616630400000000", "1616630400000000000"],
     ],
 )
@@ -128,6 +135,9 @@ def test_partial_dates_give_only_the_periods_that_they_settle(times, period, nam
     assert Spans.of(data, period).names == names
     with pytest.raises(bt.InputError, match=f"do not all have a.*--period {period}"):
         bt.fit_timeline(data, period=shorter)
+    edges = bt.Comparisons.from_edges(["A"] * len(times), ["B"] * len(times), times=times)
+    with pytest.raises(bt.InputError, match="do not all have a"):
+        bt.fit_timeline(edges, period=shorter)
 
 
 @pytest.mark.parametrize(
@@ -145,7 +155,7 @@ def test_numbers_keep_their_spacing(times, places):
     assert (spans.first[: len(times)].tolist(), len(spans.names)) == (places, max(places) + 1)
 
 
-@pytest.mark.parametrize("times", [(1, 2, 500_000), (1.5, 2.5, 30.5)])
+@pytest.mark.parametrize("times", [(1, 2, 500_000), (1.5, 2.5, 30.5), ("Day 1", "Day 2", "Day 30")])
 def test_spacing_that_cannot_be_kept_is_pointed_out(times):
     with pytest.warns(bt.DataWarning, match="unevenly spaced"):
         assert len(timed(*times).matches.periods) == 3
