@@ -66,7 +66,7 @@ class Listing:
         """A warning for each covariate in which a few rows' values lie far beyond the others."""
 
         def rows(marked: np.ndarray) -> str:
-            return row_list(self.row_numbers(marked.any(axis=0)))
+            return row_list(self.row_numbers(np.logical_or.reduce(marked)))
 
         own = [(one.name, *one.keys) for one in self.covariates if one.keys[0] in self.raw]
         return [said for name, a, b in own for said in dwarfing(name, (self.raw[a], self.raw.get(b)), rows)]
