@@ -17,7 +17,7 @@ from ..base.text import counted, listed, quoted, row_list
 from .cells.names import folded
 from .cells.table import Column, Grid
 from .conditions import conditions
-from .layouts import locating
+from .layouts import locating, shapes
 from .layouts.naming import with_sides
 from .layouts.proposals import Keywords, Proposal, proposals
 from .layouts.roles import Roles
@@ -107,7 +107,9 @@ def mended(
             question = trials.faults[0].args[0]
             otherwise = trials.faults[0] if otherwise is refusal else otherwise
         elif isinstance(refusal, NoLayout):
-            question = doubt
+            question = doubt or question
+        if not found and isinstance(refusal, NoLayout):
+            found = list(islice(trials.run(shapes.offers(grid, options)), MOST_OFFERS))
         if not found:
             found = list(islice(trials.run(_as_offer(way) for way in ways if way not in sure), MOST_OFFERS))
     elif isinstance(refusal, BadCells) and len(refusal.values) == 1 and not options.codes:

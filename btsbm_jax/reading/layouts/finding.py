@@ -26,8 +26,8 @@ def find(header: Header, sample: list[list[str]], options: Options) -> Roles:
     if roles is None:
         teams.refuse_without_sides(header)
         raise NoLayout(
-            f"no known layout has the columns {header}. Each side's whole name must be in one column. Name "
-            "those with --first and --second and one of --outcome, --scores and --wins, or with --winner and "
+            f"no known layout has the columns {header}. If one holds both names, add --split. Name the "
+            "sides with --first and --second and one of --outcome, --scores and --wins, or with --winner and "
             "--loser if one always won. If there is no header, add --header-row 0 and give columns by number"
         )
     roles.ties = optional(header, options.tie_count, "--tie-count", headers.TIES)

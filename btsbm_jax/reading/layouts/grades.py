@@ -7,17 +7,20 @@ from ...base.text import listed, quoted
 from ..cells.names import folded, key
 from ..cells.numbers import UNPLAYED
 from ..cells.table import Column
+from .headers import SIDES, Header
 from .outcomes import TIE_WORDS
 
 _MOST_GRADES = 12
 _LEVEL = TIE_WORDS | {"same", "both", "neither", "equally", "similar"}
 
 
-def offers(column: Column, names: list[str], marks: tuple[str, str]) -> list[Offer]:
+def offers(column: Column, header: Header, *pair: int) -> list[Offer]:
     """Both ways round, since neither a scale nor 'A is worse' says which end is the win."""
     values = sorted({folded(text) for text in column.values} - UNPLAYED)
     if not 2 <= len(values) <= _MOST_GRADES or any("," in text for text in values):
         return []
+    names = [header.names[at] for at in pair]
+    marks = [(header.mark(at, SIDES) or (header.keys[at],))[0] for at in pair]
     is_scale = len(values) > 3 and all(re.fullmatch(r"-?\d{1,2}", text) for text in values)
     sides = _on_scale(values) if is_scale else [_mentioned(text, marks) for text in values]
     if None in sides or not {0, 1} <= {*sides}:
@@ -40,7 +43,7 @@ def _on_scale(values: list[str]) -> list[int | None]:
     return [2 if number == middle else int(number > middle) for number in numbers]
 
 
-def _mentioned(text: str, marks: tuple[str, str]) -> int | None:
+def _mentioned(text: str, marks: list[str]) -> int | None:
     """The side that a label names first, or 2 if it speaks of a tie."""
     words = re.findall(r"[^\W_]+", text)
     if "=" in text or key(text) in _LEVEL or _LEVEL.intersection(words):

@@ -11,7 +11,7 @@ from ..cells.names import folded, has_value, key
 from ..cells.numbers import UNPLAYED, is_number, score
 from ..cells.table import Grid
 from ..options import Options
-from . import hints, sheets
+from . import grades, hints, sheets
 from .headers import OUTCOMES, Header
 from .outcomes import TIE_WORDS
 from .sample import ASIDE, LIKELY, NAMED, UNKNOWN, Sample
@@ -211,6 +211,9 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
                     "where": [f"{keywords['outcome']}!={order[2]}"],
                 }
                 yield Proposal(fit, [when, f"{quoted(order[2])} is no result"], keywords | without)
+    elif is_named or not any(map(is_number, codes)):
+        for when, graded in grades.offers(sample.columns[at], sample.header, first, second):
+            yield Proposal(LIKELY if is_named else UNKNOWN, [when], keywords | graded)
 
 
 def _is_score(text: str) -> bool:

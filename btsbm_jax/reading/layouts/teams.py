@@ -1,25 +1,56 @@
 """Tables with several players on a side or in a match, which are refused as what they are."""
 
 import re
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Iterable
 
-from ...base.errors import InputError
+from ...base.errors import InputError, Offer, Unclear
 from ...base.text import listed
-from .headers import Header, Pair
+from .headers import WINNER_MARKS, Header, Pair
 
 _MEMBER = re.compile(
-    r"(winner|loser|[wl]|team[12ab]|home|away|red|blue)(?:team)?(?:player|p)?[1-9ab](name|id)?"
+    r"(winner|loser|[wlab]|team[12ab]|t[12]|home|away|red|blue)(?:team)?(?:player|p)?[1-9ab](name|id)?"
 )
+_FIRST = ("winner", "w", "a", "team1", "teama", "t1", "home", "red")
+_VAGUE = ("a", "b", "t1", "t2")  # a1 and a2 may be other things than partners
 _THIRD = {("1", "2"): "3", ("a", "b"): "c", ("first", "second"): "third", ("one", "two"): "three"}
 ADVICE = "The model cannot share a result among players. To rank the teams, give each one name"
 
 
+def _members(header: Header, among: Iterable[int]) -> dict[str, list[str]]:
+    """The players' columns by side, the first side's first. Names come before ids."""
+    kinds: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for at in among:
+        if found := _MEMBER.fullmatch(header.keys[at]):
+            kinds[found[2] or ""][found[1]].append(header.names[at])
+    for kind in ("name", "", "id"):
+        if len(sides := {mark: names for mark, names in kinds[kind].items() if len(names) > 1}) > 1:
+            return {mark: sides[mark] for mark in sorted(sides, key=lambda mark: mark not in _FIRST)}
+    return {}
+
+
+def offers(header: Header, among: Iterable[int]) -> list[Offer]:
+    """Joining each side's players, if these columns hold two teams."""
+    if len(sides := _members(header, among)) != 2:
+        return []
+    roles = ("winner", "loser") if tuple(sides) in WINNER_MARKS else ("first", "second")
+    joined = map("+".join, sides.values())
+    return [("each team is one item", dict(zip(roles, joined, strict=True)))]
+
+
 def refuse_without_sides(header: Header) -> None:
     """Where no two sides were found, say so if the table is of teams."""
-    members = {at: found.groups() for at, key in enumerate(header.keys) if (found := _MEMBER.fullmatch(key))}
-    if sum(size > 1 for size in Counter(members.values()).values()) > 1:
-        names = listed(header.names[at] for at in members)
-        raise InputError(f"columns {names} hold teams of several players. {ADVICE}")
+    clear = [
+        at
+        for at, key in enumerate(header.keys)
+        if (found := _MEMBER.fullmatch(key)) and found[1] not in _VAGUE
+    ]
+    if sides := _members(header, clear):
+        names = listed(name for side in sides.values() for name in side)
+        raise Unclear(
+            f"columns {names} hold teams of several players. {ADVICE}, by joining its columns with +",
+            offers(header, clear),
+        )
 
 
 def refuse_more_sides(header: Header, sides: Pair) -> None:
