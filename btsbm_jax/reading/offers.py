@@ -114,6 +114,8 @@ def mended(
             found = list(islice(trials.run(_as_offer(way) for way in ways if way not in sure), MOST_OFFERS))
     elif isinstance(refusal, BadCells) and len(refusal.values) == 1 and not options.codes:
         found += islice(trials.run(_as_tie(trials.grid, options, refusal)), 1)
+    if isinstance(refusal, BadCells) and refusal.share <= 0.5 and not options.codes:
+        found[:0] = trials.run(_as_grades(trials.grid, options, refusal))
     if found:
         raise Mendable(question, [one.offer for one in found[:MOST_OFFERS]]) from None
     if otherwise is refusal and isinstance(refusal, Unclear):
@@ -139,6 +141,14 @@ def _as_tie(grid: Grid, options: Options, refusal: BadCells) -> Iterator[Offer]:
         for way in _by_content(grid, replace(options, outcome=None))[1]:
             codes = str(way.keywords.get("codes", "")).split(",")
             if way.keywords.get("outcome") == refusal.column and codes[2:] == [folded(refusal.values[0])]:
+                yield _as_offer(way)
+
+
+def _as_grades(grid: Grid, options: Options, refusal: BadCells) -> Iterator[Offer]:
+    """An outcome's unknown codes, taken for clearer wins than the known ones."""
+    if "not a known outcome" in refusal.args[0] and len(refusal.values) > 1:
+        for way in _by_content(grid, replace(options, outcome=None))[1]:
+            if way.keywords.get("outcome") == refusal.column and isinstance(way.keywords.get("codes"), tuple):
                 yield _as_offer(way)
 
 

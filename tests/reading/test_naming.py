@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import btsbm_jax as bt
+from btsbm_jax.base.errors import Unclear
 from btsbm_jax.cli.arguments import parser
 from btsbm_jax.reading.fixtures import read_fixtures
 from tests.data.helpers import read, results
@@ -94,3 +95,17 @@ def test_fixtures_are_joined_as_the_data_were():
 def test_the_words_after_codes_leave_the_file(typed, codes):
     arguments = parser().parse_args(["inspect", *typed.split()])
     assert (arguments.codes, arguments.sources) == (codes, ["f.csv"])
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("left,right,choice\nP,Q,-2\nP,Q,-1\nP,Q,-1\nP,Q,0\nP,Q,1\nP,Q,2", {"P>Q": 3, "Q>P": 2, "P=Q": 1}),
+        ("game,score\nAl @ Bo,2-1\nBo @ Al,0-3", {"Al>Bo": 2}),
+        ("a1,a2,b1,b2,result\nA,B,C,D,2-1\nD,C,B,A,0-1", {"A/B>C/D": 2}),
+    ],
+)
+def test_the_first_offer_reads_grades_matchups_and_pairs(text, expected):
+    with pytest.raises(Unclear) as refusal:
+        read(text)
+    assert results(read(text, **refusal.value.offers[0][1])) == expected

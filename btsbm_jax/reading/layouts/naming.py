@@ -106,7 +106,11 @@ def _columns(header: Header, options: Options, joins: dict[str, str]) -> list[_M
         halves = [f"{header.names[at]} {half}" for half in (1, 2)]
         if separator.strip().lower() in ("@", "at") and not (options.first or options.loser):
             way: dict[str, object] = {"first": halves[1], "second": halves[0]}
-            raise Unclear("'A @ B' puts the home side second", [("bare results are the home side's", way)])
+            ways = [
+                (f"a bare 2-1 or W is seen from {whose}", way | {"result_of": half})
+                for whose, half in zip(("the visitors", "the home side"), halves, strict=True)
+            ]
+            raise Unclear("'A @ B' puts the home side second", ways)
         made = [_Made(halves[half], [at], partial(_rough_half, separator, half), half) for half in (0, 1)]
     for role, text in joins.items():
         with suppress(InputError):
