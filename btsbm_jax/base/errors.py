@@ -42,11 +42,23 @@ class NoLayout(InputError):
 
 
 class BadCells(InputError):
-    """Cells that cannot be read: their column, some of their values, and their share of the rows."""
+    """Cells that cannot be read: their column, some of their values, their share of rows, and remedies."""
 
-    def __init__(self, message: str, column: str = "", values: Sequence[str] = (), share: float = 0) -> None:
+    def __init__(
+        self,
+        message: str,
+        column: str = "",
+        values: Sequence[str] = (),
+        share: float = 0,
+        offers: Sequence[Offer] = (),
+    ) -> None:
         super().__init__(message)
-        self.column, self.values, self.share = column, values, share
+        self.column, self.values, self.share, self.remedies = column, values, share, offers
+
+
+def ignoring(option: str) -> list[Offer]:
+    """The offer to turn off a column that was found by its header."""
+    return [("that column is to be ignored", {option: ""})]
 
 
 class UnknownOption(InputError, TypeError):

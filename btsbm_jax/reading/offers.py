@@ -38,24 +38,27 @@ class Tried(NamedTuple):
     games: Listing
 
     @property
-    def offer(self) -> Offer:
-        rows, items = self.games.matches, self.games.items
-        wins = np.bincount(rows.first, rows.first_wins, len(items))
-        wins += np.bincount(rows.second, rows.second_wins, len(items))
-        counts = (
-            counted(len(items), "item"),
-            f"{int(wins.sum()):,} decisive",
-            counted(int(rows.ties.sum()), "tie"),
-        )
-        leader = f"{quoted(items[int(wins.argmax())])} has most wins, {int(wins.max()):,}"
-        return f"{self.when} ({', '.join(counts)}; {leader})", self.keywords
-
-    @property
     def results(self) -> np.ndarray:
         """(row of the table,) 1 or −1 for the side that won more, 0 if level, and NaN if it is left out."""
         found, rows = np.full(len(self.listing.numbers), np.nan), self.listing.matches
         found[self.listing.used] = np.sign(rows.first_wins - rows.second_wins)
         return found
+
+
+def described(offer: Offer, games: Listing) -> Offer:
+    """The offer with the counts and the leader that it gives."""
+    rows, items = games.matches, games.items
+    if not items:
+        return offer
+    wins = np.bincount(rows.first, rows.first_wins, len(items))
+    wins += np.bincount(rows.second, rows.second_wins, len(items))
+    counts = (
+        counted(len(items), "item"),
+        f"{int(wins.sum()):,} decisive",
+        counted(int(rows.ties.sum()), "tie"),
+    )
+    leader = f"{quoted(items[int(wins.argmax())])} has most wins, {int(wins.max()):,}"
+    return f"{offer[0]} ({', '.join(counts)}; {leader})", offer[1]
 
 
 class _Trials:
@@ -117,7 +120,7 @@ def mended(
     if isinstance(refusal, BadCells) and refusal.share <= 0.5 and not options.codes:
         found[:0] = trials.run(_as_grades(trials.grid, options, refusal))
     if found:
-        raise Mendable(question, [one.offer for one in found[:MOST_OFFERS]]) from None
+        raise Mendable(question, [described(one[:2], one.games) for one in found[:MOST_OFFERS]]) from None
     if otherwise is refusal and isinstance(refusal, Unclear):
         raise InputError(question) from None
     raise otherwise from None
@@ -162,7 +165,7 @@ def _remedies(fault: InputError) -> list[Offer]:
         return list(fault.offers)
     if not isinstance(fault, BadCells):
         return []
-    found = list[Offer]()
+    found = list(fault.remedies)
     if fault.share <= 0.5 and len(fault.values) <= 3:
         when = f"the rows with {listed(fault.values)} in {quoted(fault.column)} are to be left out"
         found.append((when, {"where": [f"{fault.column}!={value}" for value in fault.values]}))

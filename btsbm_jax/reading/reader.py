@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
-from ..base.errors import BadCells, DataWarning, InputError, Mendable, Unclear, naming, warn
+from ..base.errors import BadCells, DataWarning, InputError, Mendable, Offer, Unclear, naming, warn
 from ..base.files import user_path
 from ..base.text import listed, printable
 from ..data import cautions
@@ -243,7 +244,16 @@ def _refuse_for_matrices(options: Options, *names: str) -> None:
 def _from_source(source: Source, options: Options, *, alone: bool) -> Contents | Listing:
     """A list of matches, or data sets that are whole already."""
     reading, given = Reading(sources.name_of(source)), options
-    grid = opened(source, reading, options)
+    is_file = isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(user_path(source))
+    try:
+        grid = opened(source, reading, options)
+    except Unclear as error:
+        ways = (
+            way
+            for offer in error.offers
+            for way in (_of_sheet(source, options, offer) if is_file else [offer])
+        )
+        raise Unclear(error.args[0], list(islice(ways, offers.MOST_OFFERS)) or error.offers) from None
     if isinstance(grid, dict):
         return of_seasons(grid, reading.source, options)
     if isinstance(grid, Ballots):
@@ -264,7 +274,6 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
     if not isinstance(found.layout, Roles):
         return _from_matrix(grid, found, found.layout, options, reading)
     # A file's bytes are let go before its rows are added up, and are read again only after a refusal.
-    is_file = isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(user_path(source))
     held = [grid] * (1 if is_file else 2)
     del grid
     try:
@@ -273,6 +282,18 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
         again = held.pop() if held else opened(source, Reading(), given)
         assert isinstance(again, Grid)
         return offers.mended(*with_sides(again, given if is_file else options), refusal, attempt, refusal)
+
+
+def _of_sheet(source: Source, options: Options, offer: Offer) -> list[Offer]:
+    """The offer of one sheet with its counts, or with the answers to the questions that follow from it."""
+    when, keywords = offer
+    try:
+        found = _from_source(source, options.having(keywords), alone=True)
+        return [offers.described(offer, counted_once(found)) if isinstance(found, Listing) else offer]
+    except Unclear as more:
+        return [(f"{when}, and {then}", keywords | rest) for then, rest in more.offers[:1]]
+    except InputError:
+        return []
 
 
 def _fresh(reading: Reading) -> Reading:

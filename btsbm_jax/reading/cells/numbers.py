@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ...base.errors import Offer
 from ...data.checks import NO_VALUE
 from ...data.covariates import PLAIN_NUMBER
 from .names import folded
@@ -106,8 +107,9 @@ def _decimal_mark(
     if counts and mark == "," and has_whole:
         return other
     fault = f"may hold decimals or thousands. Say which with --decimal '{mark}' or --decimal '{other}'"
+    offers: list[Offer] = [(f"'{one}' marks decimals", {"decimal": one}) for one in (mark, other)]
     for column in columns:
-        table.refuse(column.map(lambda value: bool(re.fullmatch(_THOUSANDS, value))), column, fault)
+        table.refuse(column.map(lambda value: bool(re.fullmatch(_THOUSANDS, value))), column, fault, *offers)
     return mark
 
 
@@ -118,8 +120,8 @@ def whole_numbers(table: Table, positions: Sequence[int]) -> list[np.ndarray]:
     ]
 
 
-def read_flags(table: Table, column: Column, remedy: str) -> np.ndarray:
+def read_flags(table: Table, column: Column, remedy: str, *offers: Offer) -> np.ndarray:
     """(row,) true or false; a blank is false. `remedy` ends the refusal of any other value."""
     meaning = column.map(lambda text: FLAGS.get(folded(text), -1), np.int8)
-    table.refuse(meaning < 0, column, f"is neither true nor false. Correct it, or {remedy}")
+    table.refuse(meaning < 0, column, f"is neither true nor false. Correct it, or {remedy}", *offers)
     return meaning == 1

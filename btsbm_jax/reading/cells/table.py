@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ...base.errors import BadCells
+from ...base.errors import BadCells, Offer
 from ...base.text import quoted
 from ...data.checks import cell
 
@@ -130,11 +130,11 @@ class Table:
         columns = {at: column.take(keep) for at, column in self.columns.items()}
         return Table(columns, self.numbers[keep], self.delimiter)
 
-    def refuse(self, bad: np.ndarray, column: Column, fault: str) -> None:
+    def refuse(self, bad: np.ndarray, column: Column, fault: str, *offers: Offer) -> None:
         """Raise for the first bad row, if there is one, with its number and value."""
         if bad.any():
             row, others = bad.argmax(), int(bad.sum()) - 1
             more = f" (and {others:,} more)" if others else ""
             where = f"row {self.numbers[row]}{more}: {quoted(column[row])} in column {quoted(column.header)}"
             values = [column.values[code] for code in pd.unique(column.codes[bad])[:10]]
-            raise BadCells(f"{where} {fault}", column.header, values, float(bad.mean()))
+            raise BadCells(f"{where} {fault}", column.header, values, float(bad.mean()), offers)

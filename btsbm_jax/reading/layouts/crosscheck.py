@@ -11,7 +11,7 @@ from ..cells.numbers import FLAGS
 from . import hints
 from .headers import Pair
 from .roles import Roles
-from .sample import ASIDE, NAMED, Sample
+from .sample import ASIDE, NAMED, Numbers, Sample
 
 _FACT = re.compile("country|condition|side")  # nouns that may be the items, but more often describe them
 _GROUND = (
@@ -85,6 +85,13 @@ def _twins(sample: Sample, pair: Pair) -> list[Pair]:
 def scores(sample: Sample, pairs: list[Pair], roles: Roles) -> Pair:
     """The pair that decides the match, of several that are named like scores. Raises if that is unclear."""
     best = pairs[0]
+    if not roles.outcomes and "score" not in _stem(sample, best):  # points may be those of sets
+        more = [
+            Pair(*one[1:3], best.marks)
+            for one in _paired(sample, roles)
+            if one.fit == NAMED and not one.counts
+        ]
+        pairs = pairs + [pair for pair in more if pair not in pairs]
     usable = [
         pair
         for pair in pairs
@@ -119,7 +126,12 @@ def scores(sample: Sample, pairs: list[Pair], roles: Roles) -> Pair:
 
 
 def _are_league_points(sample: Sample, pair: Pair) -> bool:
-    return bool(np.nanmax([sample.numbers(at) for at in pair[:2]]) <= 3)
+    is_points = re.search("points|pts", sample.header.keys[pair.first])
+    return bool(is_points and np.nanmax([sample.numbers(at) for at in pair[:2]]) <= 3)
+
+
+def _paired(sample: Sample, roles: Roles) -> list[Numbers]:
+    return sample.paired_numbers(*roles.sides[:2])
 
 
 def _winners(sample: Sample, at: int, roles: Roles) -> np.ndarray | None:
@@ -128,12 +140,42 @@ def _winners(sample: Sample, at: int, roles: Roles) -> np.ndarray | None:
 
 
 def scores_beside(sample: Sample, roles: Roles) -> Pair | None:
-    """Numbers under unknown headers that bear out a column of winners' names, and so must be its scores."""
+    """The scores beside an outcome: named so in another language, or bearing out its winners' names."""
     winners = _winners(sample, roles.outcomes[0], roles)
-    for fit, first, second, counts in sample.paired_numbers(*roles.sides[:2]) if winners is not None else ():
-        if not counts and (fit == NAMED or (fit < ASIDE and sample.bears_out(first, second, winners))):
+    for fit, first, second, counts in _paired(sample, roles):
+        if not counts and (
+            fit == NAMED or (fit < ASIDE and winners is not None and sample.bears_out(first, second, winners))
+        ):
             return Pair(first, second, roles.sides.marks)
     return None
+
+
+def are_scores(sample: Sample, columns: list[int]) -> bool:
+    """Whether each side's "result" is a number that no code for a win or a loss would be."""
+    if not all(at in sample.numeric for at in columns):
+        return False
+    values = {*np.concatenate([sample.numbers(at) for at in columns])}
+    return any(value > 2 for value in values) or {0, 2} <= values
+
+
+def winners_beside(sample: Sample, roles: Roles, scores: Pair) -> None:
+    """Set the scores against a column of winners' names under a header that is not a usual one."""
+    for at in sample.texts if {*scores[:2]} <= sample.columns.keys() else ():
+        name = sample.header.names[at]
+        if (
+            at in roles.sides[:2]
+            or not hints.names_outcome(name)
+            or (won := _winners(sample, at, roles)) is None
+        ):
+            continue
+        against = won * sample.lead(*scores[:2]) < 0
+        if against.mean() > 0.3:
+            roles.outcomes.append(at)  # and so it is refused, with a command for each
+        elif against.any():
+            roles.warnings.append(
+                f"The scores were followed, but column {quoted(name)} names the other side in some rows. "
+                f"If it is the result, pass --outcome {quoted(sample.header.called(at))}."
+            )
 
 
 def neutral(sample: Sample, roles: Roles) -> None:

@@ -7,9 +7,9 @@ it has the sides and, where the row names any, one column of the result.
 import re
 from dataclasses import dataclass
 
-from .headers import HOME_MARKS, OPPONENTS, WINNER_MARKS, Header
+from .headers import OPPONENTS, WINNER_MARKS, Header
 
-HOME_FIRST, WINNER_FIRST = HOME_MARKS[0], WINNER_MARKS[0]
+WINNER_FIRST = WINNER_MARKS[0]
 _WORK = "(candidate|script|item)?"
 
 
@@ -34,14 +34,10 @@ class Dialect:
 
 # fmt: off
 DIALECTS = (
-    Dialect("football-data.co.uk", ("home(team)?", "away(team)?"), HOME_FIRST, ("ftr", "res"),
-            ("(ft)?hg", "(ft)?ag")),
-    Dialect("openfootball", ("team1(name)?", "team2(name)?"), ("1", "2"), ("scoreft",)),
     Dialect("Sports Reference", ("winner(tie)?", "loser(tie)?"), WINNER_FIRST,
             scores=("ptsw?", r"pts(l|\d*)"), scored=True, prefix=r"\(\d+\) "),
     Dialect("tennis-data.co.uk", ("winner", "loser"), WINNER_FIRST, marker=("wrank", "wpts")),
     Dialect("March Madness", ("wteam(id)?", "lteam(id)?"), WINNER_FIRST, scores=("wscore", "lscore")),
-    Dialect("FBref", ("team|squad", "opponent"), OPPONENTS, ("result",), ("gf", "ga")),
     Dialect("nba_api", ("matchup",), OPPONENTS, ("wl",)),
     Dialect("NHL", ("teamfullname|teamabbrev", "opponentteamabbrev"), OPPONENTS, ("wins",),
             codes=("1", "0"), tie=("ties",)),

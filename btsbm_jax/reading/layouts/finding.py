@@ -150,6 +150,8 @@ def _two_sides(header: Header, sample: list[list[str]], options: Options) -> Rol
         roles.outcomes = [header.position(outcome, "--outcome")]
     else:
         _find_results(header, sample, roles, swapped)
+    if roles.scores and not (roles.outcomes or roles.wins or options.scores):
+        crosscheck.winners_beside(Sample.of_rows(header, sample), roles, roles.scores)
     if roles.outcomes and not (roles.scores or roles.unused_scores or roles.wins):
         roles.unused_scores = crosscheck.scores_beside(Sample.of_rows(header, sample), roles)
     if roles.outcomes or roles.scores or roles.wins or not options.needs_result:
@@ -212,13 +214,15 @@ def _find_results(header: Header, sample: list[list[str]], roles: Roles, swapped
     marked = [at for at, found in enumerate(result_marks) if found and found[0] in own]
     taken = [at for pair in (sides, roles.scores, roles.wins) if pair for at in pair[:2]]
     roles.outcomes = [at for at in header.among(headers.OUTCOMES) + marked if at not in taken]
-    if len(scores) > 1:
-        best = crosscheck.scores(
-            Sample.of_rows(header, sample),
-            [aligned(one, "--scores") for one in scores if one.marks == scores[0].marks],
-            roles,
-        )
-        roles.scores = best
+    if (
+        len(marked) == 2
+        and roles.outcomes == marked
+        and crosscheck.are_scores(Sample.of_rows(header, sample), marked)
+    ):
+        roles.outcomes = []
+    if scores:
+        alike = [aligned(one, "--scores") for one in scores if one.marks == scores[0].marks]
+        roles.scores = crosscheck.scores(Sample.of_rows(header, sample), alike, roles)
 
 
 def _scores_beside(header: Header, sides: Pair) -> Pair | None:

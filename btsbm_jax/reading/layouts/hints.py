@@ -2,18 +2,20 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from ..cells.names import key
 from .headers import SIDE_MARKS, WINNER_MARKS
 
 
+@lru_cache(4096)
 def plain(name: str) -> str:
     """A header's key, without accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", key(name))))
 
 
-def _any(words: str) -> re.Pattern[str]:
-    return re.compile("|".join(sorted(map(plain, words.split()), key=len, reverse=True)))
+def _any(words: str, *patterns: str) -> re.Pattern[str]:
+    return re.compile("|".join([*sorted(map(plain, words.split()), key=len, reverse=True), *patterns]))
 
 
 HOME = _any(
@@ -21,9 +23,10 @@ HOME = _any(
     "hazai evsahibi gazda gazde tuanrumah хозяева хозяин господарі 主队 主隊 主场 ホーム 홈"
 )
 AWAY = _any(
-    "away visit road guest gast auswarts fora fuera ospite ospiti trasferta exterieur uit borte ude borta "
+    "away visit road guest gast auswarts fora fuera ospite ospiti trasferta exterieur borte borta "
     "vieras gosc goscie hoste hostia gost vendeg deplasman oaspete oaspeti tamu гости гость гості 客队 客隊 "
-    "客场 アウェイ ビジター 원정"
+    "客场 アウェイ ビジター 원정",
+    "^uit|uit$|^ude|ude$",
 )
 WINNER = _any(
     "winner winning victor vencedor ganador ganhador gagnant vainqueur sieger gewinner vincitore vincente "
@@ -33,7 +36,7 @@ WINNER = _any(
 LOSER = _any(
     "loser looser losing defeated perdedor perdant vaincu verlierer perdente sconfitto verliezer taper taber "
     "forlorare haviaja przegrany porazeny vesztes kaybeden subordinate submissive rejected worse "
-    "проигравший 败者 敗者 패자"
+    "runnerup runnersup проигравший 败者 敗者 패자"
 )
 RESULT = _any(
     "result resultado resultat risultato ergebnis uitslag tulos wynik vysledek eredmeny sonuc rezultat esito "
@@ -45,7 +48,7 @@ SCORE = _any(
     "pisteet bramki gole punkty goly skore skor goluri scor голы счет очки"
     " 比分 得分 进球 得点 スコア 점수 득점"
 )
-COUNT = _any("wins nwins victories victorias vitorias victoires siege vittorie")
+COUNT = _any("wins nwins victories victorias vitorias victoires siege vittorie win won")
 # Numbers that stand beside a result, and are not it.
 ASIDE = re.compile(
     "shot|corner|odds|half|halb|rank|elo$|^elo|rating|seed|foul|card|yellow|possess|attend|weight|height|"
@@ -54,7 +57,7 @@ ASIDE = re.compile(
 )
 _FILLER = _any(
     "team player club side name final full time ft total match game map de del do of num n t p equipo equipe "
-    "squadra mannschaft lag id"
+    "count squadra mannschaft lag id"
 )
 _MARKS = [*SIDE_MARKS, ("h", "v"), ("dom", "ext"), ("l", "r"), ("l", "v")]
 
@@ -78,11 +81,6 @@ def _lean(name: str, toward: re.Pattern[str], against: re.Pattern[str]) -> int:
     return (size > rival) - (size < rival)
 
 
-def _order(one: str, other: str, toward: re.Pattern[str], against: re.Pattern[str]) -> int:
-    lead = _lean(one, toward, against) - _lean(other, toward, against)
-    return (lead > 0) - (lead < 0)
-
-
 def _listed_order(one: str, other: str, known: list[tuple[str, str]]) -> int:
     found = marks(one, other)[:2]
     return (found in known) - (found[::-1] in known)
@@ -90,9 +88,8 @@ def _listed_order(one: str, other: str, known: list[tuple[str, str]]) -> int:
 
 def home_order(one: str, other: str) -> int:
     """1 if the headers say that `one` is at home, −1 if `other` is, and 0 if they do not say."""
-    return _order(one, other, HOME, AWAY) or _listed_order(
-        one, other, [("h", "a"), ("h", "v"), ("dom", "ext")]
-    )
+    lead = _lean(one, HOME, AWAY) - _lean(other, HOME, AWAY)
+    return (lead > 0) - (lead < 0) or _listed_order(one, other, [("h", "a"), ("h", "v"), ("dom", "ext")])
 
 
 def side_order(one: str, other: str) -> int:
@@ -102,7 +99,8 @@ def side_order(one: str, other: str) -> int:
 
 def winner_order(one: str, other: str) -> int:
     """Likewise for the winner."""
-    return _order(one, other, WINNER, LOSER) or _listed_order(one, other, WINNER_MARKS)
+    leans = [_lean(name, WINNER, LOSER) for name in (one, other)]
+    return leans[0] if leans[0] == -leans[1] != 0 else _listed_order(one, other, WINNER_MARKS)
 
 
 def is_just(words: re.Pattern[str], stem: str, *shared: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...base.errors import DataWarning, InputError, warn
+from ...base.errors import DataWarning, InputError, ignoring, warn
 from ...base.text import counted, quoted, row_list
 from ...data.checks import in_order
 from ...data.matches import Matches
@@ -49,7 +49,7 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
         sieve.drop(UNPLAYED, ~found.played)
         counts, layout, named = found.counts[found.played], found.layout, named | found.columns
         reading.notes.extend(roles.notes + found.notes + _extra_time(sieve.table, roles))
-        reading.warnings.extend(found.warnings)
+        reading.warnings.extend(roles.warnings + found.warnings)
 
     kept = sieve.table
     items, first, second = _sides(kept, roles)
@@ -139,7 +139,9 @@ def _venues(table: Table, roles: Roles, *, first_hosts: bool) -> np.ndarray:
     if roles.venue is not None:
         venue = venues.read(table, table[roles.venue])
     if roles.neutral is not None and venue.any():
-        venue = venue * ~read_flags(table, table[roles.neutral], "pass --neutral '' to ignore the column")
+        venue = venue * ~read_flags(
+            table, table[roles.neutral], "pass --neutral '' to ignore the column", *ignoring("neutral")
+        )
     return venue
 
 

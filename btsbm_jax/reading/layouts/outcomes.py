@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.errors import InputError
+from ...base.errors import Offer, Unclear
 from ...base.text import quoted
 from ..cells.codes import described, meanings
 from ..cells.names import folded, key
@@ -93,9 +93,10 @@ def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Opti
     if by_name.unknown <= best.unknown:
         rival = best.words in (_OWN, *_ONE_SIDED) and not best.unknown
         if rival and ((by_name.results != best.results) & (best.results != NO_RESULT)).any():
-            raise InputError(
+            raise Unclear(
                 f"column {quoted(column.header)} may hold the winner's name or a code for its side. "
-                "Say which with --codes names or --codes FIRST,SECOND"
+                "Say which with --codes names or --codes FIRST,SECOND",
+                [("it holds names", {"codes": "names"}), *_as_codes(best, column)],
             )
         return by_name
     best = _oriented(best, header, roles, at) if best.one_sided else best
@@ -121,10 +122,24 @@ def _refuse_crossed(meaning: Meaning, column: Column, header: Header, roles: Rol
         marked = np.array([folded(text) == mark for text in column.values])[column.codes]
         if mark and (meaning.results[marked] != side).any():
             name = quoted(header.names[roles.sides[:2][side]])
-            raise InputError(
+            raise Unclear(
                 f"the codes in column {quoted(column.header)} are unclear: {quoted(mark)} may stand for "
-                f"{name}, or the column may give {meaning.words}. Say which with --codes FIRST,SECOND,TIE"
+                f"{name}, or the column may give {meaning.words}. Say which with --codes FIRST,SECOND,TIE",
+                [*_as_marks(column, roles), *_as_codes(meaning, column)],
             )
+
+
+def _as_codes(meaning: Meaning, column: Column) -> list[Offer]:
+    """The offer that spells out this reading."""
+    found = [column[int(rows.argmax())] if (rows := meaning.results == one).any() else "" for one in range(3)]
+    codes = ",".join(filter(None, found))
+    return [(f"it gives {meaning.words}", {"codes": codes})] if found[FIRST] and found[SECOND] else []
+
+
+def _as_marks(column: Column, roles: Roles) -> list[Offer]:
+    """The offer that each side's own mark stands for it, and any one other code for a tie."""
+    others = sorted({*map(folded, column.values)} - UNPLAYED - TIE_WORDS - {*roles.sides.marks})
+    return [("each side's own mark stands for it", {"codes": ",".join([*roles.sides.marks, *others])})]
 
 
 def doubt(meaning: Meaning, column: Column, header: Header, roles: Roles, at: int) -> str | None:
@@ -155,9 +170,13 @@ def _oriented(meaning: Meaning, header: Header, roles: Roles, at: int) -> Meanin
     if side is None:
         if meaning.unknown or roles.scores:  # the caller refuses it, or has the scores to go by
             return meaning._replace(results=np.full_like(meaning.results, UNKNOWN))
-        raise InputError(
+        raise Unclear(
             f"the away side is listed first, so column {quoted(header.names[at])} may be for either side. "
-            f"Say which with --result-of {names[1]} or --result-of {names[0]}"
+            f"Say which with --result-of {names[1]} or --result-of {names[0]}",
+            [
+                (f"it is for {names[side]}", {"result_of": header.called(roles.sides[:2][side])})
+                for side in (1, 0)
+            ],
         )
     results = np.where(meaning.results <= SECOND, meaning.results ^ side, meaning.results)
     view = f"with {names[side]} first" if meaning.words not in _ONE_SIDED else f"for {names[side]}"

@@ -19,6 +19,8 @@ from .weights import named
 
 Keywords = dict[str, object]
 _SIDE_CODES = [{"h", "d", "a"}, {"1", "x", "2"}, {"a", "b"}, {"left", "right"}, {"home", "away"}]
+_TIES = ("0.5", "d", "x", "e", "u", "n")
+_INITIALS = ("vde", "gpe", "lve", "snu", "vdn", "gpn", "vpn", "vsp", "hbu", "wld", "wlt")  # win, loss and tie
 
 
 class Proposal(NamedTuple):
@@ -63,6 +65,8 @@ def proposals(grid: Grid, options: Options, known: tuple[int, int] | None) -> tu
                 if order
                 else f"no known layout says whether {_titles(sample, *pair, by='or')} is at home"
             )
+        if found and "loser" in found[0].keywords and found[0].is_guess:
+            doubt = "no known layout says who won"
         if len(pairs) > 1:
             doubt, when = (
                 "several pairs of columns could be the sides",
@@ -114,7 +118,8 @@ def _for_sides(
     if is_ordered and not has_result and not options.first:
         found += [(len(found), _always_won(sample, sides[::-1]))]
     ways = [way for _, way in sorted(found, key=lambda entry: (entry[1].fit, entry[0]))]
-    if hints.home_order(*(sample.header.names[at] for at in sides)):
+    names = sample.header.names
+    if hints.home_order(*(names[at] for at in sides)) or any(map(hints.names_outcome, names)):
         ways = [way for way in ways if "loser" not in way.keywords]
     return [way for way in ways if way.fit <= LIKELY] or ways
 
@@ -140,6 +145,9 @@ def _results(sample: Sample, first: int, second: int, options: Options) -> list[
         when = f"{_titles(sample, one, other)} are {'counts of wins' if counts else 'the scores'}"
         keywords: Keywords = {"wins" if counts else "scores": _called(sample, one, other)}
         found.append(Proposal(fit + (fit == ASIDE), [when], keywords))
+        if fit != NAMED and {*sample.cells(one), *sample.cells(other)} <= {"", "1", "2"}:
+            when = f"{_titles(sample, one, other)} are places"
+            found.append(Proposal(fit + (fit == ASIDE), [when], {"scores": _called(sample, other, one)}))
     if not any(way.fit <= LIKELY for way in found):
         for one, other in _unmarked(sample, [at for at in others if at not in is_paired], first, second):
             when = f"{_titles(sample, one, other)} are the scores"
@@ -172,12 +180,13 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
     name, title = sample.header.names[at], _titles(sample, at)
     is_named = hints.names_outcome(name) or key(name) in OUTCOMES
     keywords: Keywords = {"outcome": sample.header.called(at)}
-    values = {folded(text) for text in sample.columns[at].values} - UNPLAYED
+    values = {folded(text) for text in sample.columns[at].values} - (UNPLAYED - {"v"})
     codes = {text for text in values if key(text) not in TIE_WORDS}
     if not codes or (
         not is_named and (hints.ASIDE.search(hints.plain(name)) or hints.LOSER.search(key(name)))
     ):
         return
+    marks = hints.marks(sample.header.names[first], sample.header.names[second])[:2]
     is_short = all(len(text.split()) <= 2 and not {*text} & {*",*|"} for text in codes)
     own = [sample.header.keys[side] for side in (first, second)]
     if sample.winners(at, first, second) is not None:
@@ -196,16 +205,19 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
         yield Proposal(
             NAMED if is_named and first < second else LIKELY, [f"{title} is the outcome"], keywords
         )
+    elif is_named and hints.WINNER.search(key(name)) and codes == {*marks} == {"1", "2"}:
+        yield Proposal(NAMED, [f"{title} is the winner's number"], keywords | {"codes": ",".join(marks)})
     elif (
         2 <= len(codes) <= 3
         and is_short
         and (is_named or codes <= {*"012"} or codes <= {*"wld"} or "-1" in codes)
     ):
-        for order in _code_orders(sample, at, codes):
+        counted_from_0 = [("0", "1", "2")] * (marks == ("0", "1") and "2" in codes)
+        for order in dict.fromkeys(counted_from_0 + _code_orders(sample, at, codes)):
             when = f"{quoted(order[0])} in {title} is a win for {_titles(sample, first)}"
             fit, tie = LIKELY if is_named else UNKNOWN, [f"{quoted(code)} a tie" for code in order[2:]]
             yield Proposal(fit, [when, *tie], keywords | {"codes": ",".join(order)})
-            if tie and is_named and order[2] not in ("0.5", "d", "x"):
+            if tie and is_named and order[2] not in _TIES:
                 without: Keywords = {
                     "codes": ",".join(order[:2]),
                     "where": [f"{keywords['outcome']}!={order[2]}"],
@@ -224,9 +236,11 @@ def _is_score(text: str) -> bool:
 
 def _code_orders(sample: Sample, at: int, codes: set[str]) -> list[tuple[str, ...]]:
     """The codes as first, second and tie, both ways round. The rarest is taken for the tie."""
+    if known := [(*order,) for order in _INITIALS if {*order} == codes]:
+        return [way for one, other, tie in known for way in ((one, other, tie), (other, one, tie))]
     cells = [folded(text) for text in sample.cells(at) if has_value(text)]
     by_use = sorted(codes, key=lambda code: (-cells.count(code), code))
-    ties = [tie for tie in ("0.5", "d", "x", "0") if tie in codes and len(codes) == 3][:1] or by_use[2:]
+    ties = [tie for tie in (*_TIES, "0") if tie in codes and len(codes) == 3][:1] or by_use[2:]
     sides = sorted(
         (code for code in by_use if code not in ties), key=lambda code: code not in ("1", "w", "true")
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...base.errors import InputError, Offer, Unclear
+from ...base.errors import InputError, Offer, Unclear, ignoring
 from ...base.limits import MAX_COUNT
 from ...base.text import counted, listed, quoted, row_list, shell_word
 from ..cells.dates import year
@@ -64,7 +64,9 @@ def _counts(table: Table, columns: list[Column], options: Options, step: float =
     for column, one in zip(columns, np.nan_to_num(counts).T, strict=True):
         fault = f"is not a count: a whole number from 0 to {MAX_COUNT:,}"
         fault += ". If the column counts no matches, pass --count ''" * (step == 1)
-        table.refuse((one < 0) | (one > MAX_COUNT) | (one % step != 0), column, fault)
+        table.refuse(
+            (one < 0) | (one > MAX_COUNT) | (one % step != 0), column, fault, *ignoring("count") * (step == 1)
+        )
     return counts
 
 
@@ -98,7 +100,7 @@ def _winners(table: Table, roles: Roles, options: Options) -> Results:
     marks = {at: table[at].map(lambda text: key(text) in TIE_WORDS) for at in roles.outcomes}
     for at in roles.ties[:1]:
         if not _is_tie_count(table[at], options) and _is_flag(table[at]):
-            marks[at] = read_flags(table, table[at], _IGNORE)
+            marks[at] = read_flags(table, table[at], _IGNORE, *ignoring("tie_count"))
     if roles.scores and options.tie_count != "":
         marks[roles.scores.first] = np.equal(*whole_numbers(table, roles.scores[:2]))
     each = np.full(len(table.numbers), FIRST, np.int8)
@@ -220,16 +222,25 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
             each = np.where(blank, account, each)
             rows = counted(int(blank.sum()), "row")
             notes.append(f"In {rows} it is blank, and column {quoted(other.header)} gives the result.")
-    if beside is not None and roles.unused_scores and (scored := (each == NO_RESULT) & (beside <= TIE)).any():
-        level = "level " if (beside[scored] == TIE).all() else ""
-        warnings.append(
-            f"Column {quoted(column.header)} gives no result in {row_list(table.numbers[scored])}, but "
-            f"{level}scores stand beside it. To count those, name the result with --scores "
-            f"{' '.join(map(shell_word, _called(header, roles.unused_scores)))}."
-        )
+    if beside is not None and roles.unused_scores:
+        warnings += _skipped_with_scores(table, column, each, beside, _called(header, roles.unused_scores))
     found = _of_results("two sides and an outcome", {"outcome": at}, each)
     found.notes, found.warnings = notes, warnings
     return found
+
+
+def _skipped_with_scores(
+    table: Table, column: Column, each: np.ndarray, scored: np.ndarray, names: tuple[str, str]
+) -> list[str]:
+    skipped, played = (each == NO_RESULT) & (scored <= TIE), (each <= TIE) & (scored <= TIE)
+    if not skipped.any() or (each == scored)[played].sum() < 0.8 * played.sum():
+        return []
+    level = "level " if (scored[skipped] == TIE).all() else ""
+    return [
+        f"Column {quoted(column.header)} gives no result in {row_list(table.numbers[skipped])}, but {level}"
+        f"scores stand beside it. To count those, name the result with --scores "
+        f"{' '.join(map(shell_word, names))}."
+    ]
 
 
 def _by_unused_scores(table: Table, roles: Roles, options: Options) -> np.ndarray | None:

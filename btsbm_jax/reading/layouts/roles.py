@@ -30,6 +30,7 @@ class Roles:
     extra_time: list[int] = field(default_factory=list)
     facts: list[int] = field(default_factory=list)  # one for each side
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     home_doubts: list[str] = field(default_factory=list)  # warnings, if the first side is taken to be at home
 
     def positions(self) -> list[int]:

@@ -138,7 +138,7 @@ class Sample:
                 way = _aligned(names, (first, second), (one, other), order, theirs)
             if way and stem:
                 fit = self._fit(stem, shared, one, other)
-                found.append(Numbers(fit, *(one, other)[::way], bool(hints.COUNT.search(stem))))
+                found.append(Numbers(fit, *(one, other)[::way], hints.is_just(hints.COUNT, stem, shared)))
         return sorted(found)
 
     def _fit(self, stem: str, shared: str, *pair: int) -> int:
@@ -147,7 +147,14 @@ class Sample:
             shared[:size] for size in range(len(shared))
         ]
         if any(hints.is_just(words, stem, *endings) for words in kinds):
-            return NAMED if all(map(self.is_whole, pair)) else LIKELY
+            values = {value for at in pair for value in self.numbers(at) if np.isfinite(value)}
+            if hints.is_just(hints.SCORE, stem, *endings):
+                is_sure = all(map(self.is_whole, pair))
+            elif stem.startswith(("resul", "risul")):  # 1 and 2 may be places, and no 0 or large ones times
+                is_sure = all(map(self.is_whole, pair)) and not values <= {1, 2} and min(values) < 20
+            else:  # counts of wins may be a career's
+                is_sure = bool(hints.COUNT.search(stem)) and values <= {0, 0.5, 1}
+            return NAMED if is_sure else LIKELY
         if hints.ASIDE.search(stem):
             return ASIDE
         return LIKELY if any(words.search(stem) for words in kinds) else UNKNOWN
