@@ -266,6 +266,8 @@ def _from_source(source: Source, options: Options, *, alone: bool) -> Contents |
     try:
         grid, options = with_sides(grid, options, reading.warnings)
         found = locating.locate(grid, options)
+    except Unclear as refusal:
+        return offers.mended(grid, options, refusal, attempt, refusal)
     except InputError as refusal:
         try:
             return Contents(*rankings.instead(grid, options, reading, refusal))

@@ -61,6 +61,12 @@ def read(btsbm, *flags):
             "koti",
             "kotimaalit",
         ),
+        (
+            "Home Team Name,Home Team Goals,Away Team Goals,Away Team Name,Half Home Goals,Half Away Goals",
+            "a,x,y,b,part_x,part_y",
+            "Home Team Name",
+            "Home Team Goals",
+        ),
         ("team_1,team_2,result_1,result_2", "a,b,x,y", "team_1", "result_1"),
         (
             "home,away,home_goals,away_goals,home_score,away_score",
@@ -98,6 +104,11 @@ def test_content_settles_the_columns(btsbm, header, row, home, result):
         ("player1,player2,sets1,sets2,points1,points2", "a,b,x,y,many_x,many_y", "--scores sets1 sets2"),
         ("home_team,away_team,home_player,away_player,score", "a,b,p,q,x-y", "--first home_team"),
         ("country_a,country_b,judoka_a,judoka_b,score", "land_a,land_b,a,b,x-y", "--first judoka_a"),
+        (
+            "Home Team,Away Team,Home Goals,Away Goals,Home Pts,Away Pts",
+            "a,b,x,y,many_x,many_y",
+            "Home Goals",
+        ),
         ("Visitor,Home,Score", "b,a,y-x", "--result-of Visitor"),
         ("away,home,score1,score2", "b,a,y,x", "--scores score2 score1"),
         ("home,away,home_score,away_score,winner", "a,b,x,y,any", "--scores home_score away_score"),

@@ -108,21 +108,30 @@ def scores(sample: Sample, pairs: list[Pair], roles: Roles) -> Pair:
         names = [listed(_names(sample, pair)) for pair in (best, rival)]
         if winners := [w for at in roles.outcomes if (w := _winners(sample, at, roles)) is not None]:
             return max((best, rival), key=lambda pair: (sample.lead(*pair[:2]) == winners[0]).sum())
-        # Goals are a part of a score. A number that is not of this match is often the smaller, or unrelated.
-        is_part = not any(
-            (sample.numbers(a) > sample.numbers(b)).any() for a, b in zip(best[:2], rival[:2], strict=True)
-        )
-        is_related = (ours * theirs > 0).sum() >= 3 * (ours * theirs < 0).sum()
-        if total and is_part and not roles.outcomes:
+        if roles.outcomes or _are_league_points(sample, rival):
+            continue
+        if total and _is_part(sample, best, rival):
             roles.notes.append(f"The scores are {names[1]}. The parts in {names[0]} are not used.")
             return rival
-        if not roles.outcomes and (total or is_related) and not _are_league_points(sample, rival):
+        # Points in a league's table are not of this match, and have little to do with its goals.
+        is_related = (ours * theirs > 0).sum() >= 3 * (ours * theirs < 0).sum()
+        if total or is_related or _is_part(sample, best, rival) or _is_part(sample, rival, best):
             offers: list[Offer] = [
                 (f"{name} are the scores", {"scores": tuple(map(sample.header.called, pair[:2]))})
                 for name, pair in zip(names, (best, rival), strict=True)
             ]
             raise Unclear("two pairs of scores give different winners. Choose with --scores", offers)
+        roles.warnings.append(
+            f"The scores are {names[0]}, but {names[1]} give other winners. Choose with --scores."
+        )
     return best
+
+
+def _is_part(sample: Sample, part: Pair, whole: Pair) -> bool:
+    """Whether one pair's numbers never exceed the other's, as goals do not exceed the score."""
+    return not any(
+        (sample.numbers(a) > sample.numbers(b)).any() for a, b in zip(part[:2], whole[:2], strict=True)
+    )
 
 
 def _are_league_points(sample: Sample, pair: Pair) -> bool:

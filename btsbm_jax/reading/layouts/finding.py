@@ -147,6 +147,7 @@ def _two_sides(header: Header, sample: list[list[str]], options: Options) -> Rol
         with suppress(InputError):
             _find_results(header, sample, roles, swapped)
         roles.unused_scores, roles.scores, roles.wins = roles.scores, None, None
+        roles.notes, roles.warnings = [], []
         roles.outcomes = [header.position(outcome, "--outcome")]
     else:
         _find_results(header, sample, roles, swapped)

@@ -53,7 +53,7 @@ COUNT = _any("wins nwins victories victorias vitorias victoires siege vittorie w
 ASIDE = re.compile(
     "shot|corner|odds|half|halb|rank|elo$|^elo|rating|seed|foul|card|yellow|possess|attend|weight|height|"
     "prob|pred|expect|avg|average|toss|penalt|quarter|period|inning|length|token|streak|prev|^ht|ht$|"
-    "^age|age$|^xg|xg$|id$"
+    "mass|size|^age|age$|^xg|xg$|id$"
 )
 _FILLER = _any(
     "team player club side name final full time ft total match game map de del do of num n t p equipo equipe "
@@ -92,6 +92,11 @@ def home_order(one: str, other: str) -> int:
     return (lead > 0) - (lead < 0) or _listed_order(one, other, [("h", "a"), ("h", "v"), ("dom", "ext")])
 
 
+def placeless(name: str) -> str:
+    """A header without its word for home or away."""
+    return re.sub(f"(?:{AWAY.pattern}|{HOME.pattern})(?:ors?|ing|ante|eur)?", "", plain(name))
+
+
 def side_order(one: str, other: str) -> int:
     """Likewise for the first side, which 1 and 2 or left and right tell too."""
     return home_order(one, other) or _listed_order(one, other, _MARKS)
@@ -116,4 +121,7 @@ def names_outcome(name: str) -> bool:
     """Whether a header says that its column holds the result, and not some other winner."""
     name = plain(name)
     is_other = ASIDE.search(name.removesuffix("id")) or LOSER.search(name) or re.search("set|first", name)
-    return bool((WINNER.search(name) or RESULT.search(name) or is_just(SCORE, name)) and not is_other)
+    return bool(
+        (WINNER.search(name) or RESULT.search(name) or is_just(SCORE, name) or name.endswith("won"))
+        and not is_other
+    )

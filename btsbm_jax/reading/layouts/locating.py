@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.errors import InputError, NoLayout
+from ...base.errors import InputError, NoLayout, Unclear
 from ...base.text import counted
 from ..cells.numbers import is_number
 from ..cells.table import Column, Grid, Table
@@ -50,6 +50,8 @@ def locate(grid: Grid, options: Options) -> Located:
             continue
         try:
             return _under(grid, grid.head[at], at + 1, options)
+        except Unclear:  # this is the header, though it can be read in two ways
+            raise
         except InputError as error:
             errors.append((str(error).startswith("no known layout"), size < usual, at, error))
         passed += size >= usual
@@ -112,8 +114,8 @@ def notes(grid: Grid, found: Located) -> list[str]:
 def has_header(grid: Grid, options: Options) -> bool:
     try:
         locate(grid, options)
-    except InputError:
-        return False
+    except InputError as error:
+        return isinstance(error, Unclear)
     return True
 
 

@@ -73,6 +73,9 @@ def proposals(grid: Grid, options: Options, known: tuple[int, int] | None) -> tu
                 f"the sides are {_titles(sample, *pair)}",
             )
             found = [Proposal(way.fit, [when, *way.when], way.keywords, True) for way in found]
+        elif not known and sample.sameness(*pair) > 0.02:
+            doubt = f"{_titles(sample, *pair)} may be the sides, but some rows have the same in both"
+            found = [way._replace(is_guess=True) for way in found]
         ways.append(found)
     in_turn = sorted((way.fit, turn, at) for at, found in enumerate(ways) for turn, way in enumerate(found))
     doubt += f". Name any of {sample.header} with --first, --second, and --outcome or --scores"
@@ -138,7 +141,7 @@ def _results(sample: Sample, first: int, second: int, options: Options) -> list[
     for at in others:
         if at not in is_paired:
             found += _outcomes(sample, at, first, second)
-    winners = [one for at in others if (one := sample.winners(at, first, second)) is not None]
+    winners = [won for at in others if (won := sample.winners(at, first, second)) is not None]
     for fit, one, other, counts in pairs:
         if fit < ASIDE and any(sample.bears_out(one, other, each) for each in winners):
             fit = min(fit, NAMED if fit == LIKELY else LIKELY)
@@ -149,10 +152,14 @@ def _results(sample: Sample, first: int, second: int, options: Options) -> list[
             when = f"{_titles(sample, one, other)} are places"
             found.append(Proposal(fit + (fit == ASIDE), [when], {"scores": _called(sample, other, one)}))
     if not any(way.fit <= LIKELY for way in found):
-        for one, other in _unmarked(sample, [at for at in others if at not in is_paired], first, second):
+        for one, other in _unmarked(sample, [at for at in others if at not in is_paired], first, second)[
+            ::-1
+        ]:
             when = f"{_titles(sample, one, other)} are the scores"
-            found.append(Proposal(UNKNOWN, [when], {"scores": _called(sample, one, other)}))
-    return found
+            found.insert(0, Proposal(UNKNOWN, [when], {"scores": _called(sample, one, other)}))
+    # Among guesses, a pair of numbers is likelier than a bare flag, and one with like headers likeliest.
+    marked = [_called(sample, *pair[1:3]) for pair in pairs]
+    return sorted(found, key=lambda way: way.fit == UNKNOWN and way.keywords.get("scores") not in marked)
 
 
 def _unmarked(sample: Sample, free: list[int], first: int, second: int) -> list[tuple[int, int]]:
@@ -166,6 +173,8 @@ def _unmarked(sample: Sample, free: list[int], first: int, second: int) -> list[
         for one, other in combinations(free, 2)
         if (other == one + 1 or {one - low, other - high} <= {-1, 1}) and sample.sharing(one, other) >= 0.5
     ]
+    found = [pair for pair in found if np.equal(*(np.isnan(sample.numbers(at)) for at in pair)).all()]
+    found = [pair for pair in found if sample.sameness(*pair) < 0.6]  # two flags are mostly level
     found.sort(key=lambda pair: not {-1, 1} <= {*sample.lead(*pair)})
     return [pair if first < second else pair[::-1] for pair in found[:3]]
 
@@ -189,8 +198,10 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
     marks = hints.marks(sample.header.names[first], sample.header.names[second])[:2]
     is_short = all(len(text.split()) <= 2 and not {*text} & {*",*|"} for text in codes)
     own = [sample.header.keys[side] for side in (first, second)]
-    if sample.winners(at, first, second) is not None:
-        yield Proposal(NAMED if is_named else LIKELY, [f"{title} names the winner"], keywords)
+    is_seldom = np.sort(np.bincount(sample.columns[at].codes))[-1] > 0.85 * len(sample.columns[at].codes)
+    if (won := sample.winners(at, first, second)) is not None:
+        if is_named or len({*sample.cells(at)[won == 0]}) <= 3:  # a host country is often neither side
+            yield Proposal(NAMED if is_named else LIKELY, [f"{title} names the winner"], keywords)
     elif 2 * sum(map(_is_score, codes)) > len(codes):
         fit = NAMED if is_named and first < second else LIKELY
         for side in sorted((first, second))[: 1 if first < second else 2]:
@@ -210,6 +221,7 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
     elif (
         2 <= len(codes) <= 3
         and is_short
+        and (is_named or not is_seldom)
         and (is_named or codes <= {*"012"} or codes <= {*"wld"} or "-1" in codes)
     ):
         counted_from_0 = [("0", "1", "2")] * (marks == ("0", "1") and "2" in codes)

@@ -16,7 +16,7 @@ from ..cells.names import has_value
 from ..cells.numbers import is_number
 from ..cells.table import Column, Grid
 from . import hints
-from .headers import Header
+from .headers import Header, Pair
 
 MOST_ROWS = 5000
 _MOST_COLUMNS = 150
@@ -109,7 +109,7 @@ class Sample:
         filled = (a != "") & (b != "")
         return float((a == b)[filled].mean()) if filled.any() else 1.0
 
-    def settles(self, pair: tuple[int, ...], other: tuple[int, ...]) -> bool:
+    def settles(self, pair: tuple[int, ...] | Pair, other: tuple[int, ...] | Pair) -> bool:
         """Whether each value in `pair` nearly always goes with one in `other`, as a player with a country."""
         own, theirs = (np.concatenate([self.cells(at) for at in one[:2]]) for one in (pair, other))
         sizes = pd.DataFrame({"own": own, "theirs": theirs})[(own != "") & (theirs != "")].value_counts()
@@ -136,9 +136,10 @@ class Sample:
                 way = (theirs in spellings) - (theirs[::-1] in spellings)
             if not way and (hints.SCORE.search(stem) or hints.RESULT.search(stem)):
                 way = _aligned(names, (first, second), (one, other), order, theirs)
-            if way and stem:
+            if way and stem and not stem.isdecimal():
                 fit = self._fit(stem, shared, one, other)
-                found.append(Numbers(fit, *(one, other)[::way], hints.is_just(hints.COUNT, stem, shared)))
+                ours, others = (one, other)[::way]
+                found.append(Numbers(fit, ours, others, hints.is_just(hints.COUNT, stem, shared)))
         return sorted(found)
 
     def _fit(self, stem: str, shared: str, *pair: int) -> int:
@@ -171,18 +172,15 @@ class Sample:
             return len({*self.cells(pair[0]), *self.cells(pair[1])} - {""})
 
         pairs = [pair for pair in self._sharing(self.texts, 0.2) if size(pair) > 2 - is_marked(pair)]
-        if not pairs:  # ids look like any other numbers, so their headers must speak for them
-            ids = [
-                at
-                for at in self.numeric
-                if self.is_whole(at) and not hints.SCORE.search(self.header.keys[at])
-            ]
-            marked = [pair for pair in combinations(ids, 2) if is_marked(pair) and size(pair) > 3]
-            pairs = [pair for two in marked for pair in self._sharing(list(two), 0.01)]
+        # Ids look like any other numbers, so their headers must speak for them.
+        ids = [
+            at for at in self.numeric if self.is_whole(at) and _may_be_id(names[at], has_rivals=bool(pairs))
+        ]
+        marked = [pair for pair in combinations(ids, 2) if is_marked(pair)]
+        pairs += [pair for two in marked for pair in self._sharing(list(two), 0.01) if size(pair) > 3]
 
-        def rank(pair: tuple[int, int]) -> tuple[bool, float, int, tuple[int, int]]:
-            shared = hints.marks(*(names[at] for at in pair))[2]
-            return not is_marked(pair), round(self.sameness(*pair), 2), len(shared) * is_marked(pair), pair
+        def rank(pair: tuple[int, int]) -> tuple[bool, float, bool, tuple[int, int]]:
+            return not is_marked(pair), round(self.sameness(*pair), 2), pair[0] in ids, pair
 
         kept: list[tuple[int, int]] = []
         for pair in sorted(pairs, key=rank)[:12]:
@@ -200,8 +198,10 @@ class Sample:
     def _has_third(self, pair: tuple[int, int]) -> bool:
         """Whether another column has the same items, but other ones in each row, as in a race."""
         values = {*self.columns[pair[0]].values, *self.columns[pair[1]].values}
+        values = {*filter(has_value, values)}
         return any(
-            all(self.sameness(at, side) < 0.02 and self.sharing(at, side) >= 0.3 for side in pair)
+            all(self.sameness(at, side) < 0.02 for side in pair)
+            and self.columns[at].map(values.__contains__).mean() > 0.3
             for at in self.texts
             if at not in pair and not values.isdisjoint(self.columns[at].values)
         )
@@ -213,10 +213,16 @@ class Sample:
         keys = self.header.keys
         if all(any(keys[side] in keys[at] for side in better if len(keys[side]) > 3) for at in pair):
             return True  # as home_coach is to home
-        recur = len({*self.cells(better[0]), *self.cells(better[1])}) < 1.5 * len(self.cells(better[0]))
         is_fact = self.sameness(*pair) > self.sameness(*better) + 0.01
-        ways = (way for way in (pair, pair[::-1]) if recur and self.settles(better, way))
+        ways = (way for way in (pair, pair[::-1]) if self.settles(better, way))
         return any(is_fact or self.settles(way, better) for way in ways)
+
+
+def _may_be_id(name: str, *, has_rivals: bool) -> bool:
+    name = hints.plain(name)
+    if name.startswith("id") or name.endswith("id"):
+        return True
+    return not (has_rivals or hints.SCORE.search(name) or hints.ASIDE.search(name))
 
 
 def _may_be_name(text: str) -> bool:
@@ -229,7 +235,8 @@ def _aligned(
     """1 or −1 as the pair follows the sides or not, though it has other marks; 0 if unclear."""
     one, other = (names[at] for at in pair)
     if by_place := hints.home_order(one, other):
-        return by_place * hints.home_order(*(names[at] for at in sides))
+        is_alike = hints.placeless(one) == hints.placeless(other) or max(map(len, marks)) <= 3
+        return by_place * is_alike * hints.home_order(*(names[at] for at in sides))
     if order and (order > 0) == (sides[0] < sides[1]) and (listed := hints.side_order(one, other)):
         return listed * order
     is_repeated = all(mark.isdecimal() or not mark for mark in marks) and "" in marks  # Pts and Pts.1
