@@ -37,11 +37,10 @@ class Tried(NamedTuple):
     listing: Listing
     games: Listing
 
-    @property
-    def results(self) -> np.ndarray:
-        """(row of the table,) 1 or −1 for the side that won more, 0 if level, and NaN if it is left out."""
-        found, rows = np.full(len(self.listing.numbers), np.nan), self.listing.matches
-        found[self.listing.used] = np.sign(rows.first_wins - rows.second_wins)
+    def results(self, size: int) -> np.ndarray:
+        """By row number: 1 or −1 for the side that won more, 0 if level, and NaN if the row is left out."""
+        found, rows = np.full(size, np.nan), self.listing.matches
+        found[self.listing.numbers[self.listing.used]] = np.sign(rows.first_wins - rows.second_wins)
         return found
 
 
@@ -194,16 +193,14 @@ def _agreed(found: list[Tried]) -> Listing | None:
     """The fullest reading, if all give the same winners. An outcome overrules scores that seldom differ."""
     outcomes = [one for one in found if "outcome" in one.keywords]
     best = max(outcomes or found, key=lambda one: len(one.listing.used))
-    warnings, fuller = [], []
+    warnings, fuller, size = [], [], max(int(one.listing.numbers[-1]) for one in found) + 1
     for other in found:
-        if len(other.listing.numbers) != len(best.listing.numbers):
-            continue  # one column is blank in rows that have nothing else either
-        differ = np.nan_to_num(best.results - other.results) != 0
+        differ = np.nan_to_num(best.results(size) - other.results(size)) != 0
         is_overruled = outcomes and "outcome" not in other.keywords
-        if differ.any() and (not is_overruled or differ.mean() > 0.2):
+        if differ.any() and (not is_overruled or differ.sum() > 0.2 * len(best.listing.used)):
             return None
         if differ.any():
-            rows = row_list(best.listing.numbers[differ])
+            rows = row_list(np.flatnonzero(differ))
             warnings.append(f"Columns {_columns([best, other])} disagree in {rows}. The first was followed.")
         elif len(other.listing.used) > len(best.listing.used):
             fuller.append(other)

@@ -173,3 +173,9 @@ def test_a_neutral_flag_is_used_or_pointed_out(btsbm, name, hosted):
     found, said = read(btsbm)
     assert (found["hosted"], name in said) == (hosted, hosted == 60)
     assert name not in read(btsbm, "--neutral", "")[1]
+
+
+def test_readings_are_compared_by_row_though_a_total_fills_only_some_columns(btsbm):
+    write("casa,fora,vencedor,gols_casa,gols_fora", "a,b,winner,x,y")
+    Path("t.csv").write_text(Path("t.csv").read_text() + "\n,,,99,88")
+    assert read(btsbm)[0]["ties"] == TIES
