@@ -179,3 +179,11 @@ def test_readings_are_compared_by_row_though_a_total_fills_only_some_columns(bts
     write("casa,fora,vencedor,gols_casa,gols_fora", "a,b,winner,x,y")
     Path("t.csv").write_text(Path("t.csv").read_text() + "\n,,,99,88")
     assert read(btsbm)[0]["ties"] == TIES
+
+
+def test_wins_and_losses_of_numbered_items_are_offered_as_counts(btsbm):
+    rows = [f"{i},{j},{i + j},{j - i},1" for i in range(1, 6) for j in range(i + 1, 6)]
+    Path("t.csv").write_text("\n".join(["row,col,win,loss,tie", *rows]), "utf-8")
+    result = btsbm("inspect", "t.csv")
+    assert "(5 items, 80 decisive, 10 ties;" in result.err
+    assert "--first row --second col --wins win loss" in result.err

@@ -36,7 +36,7 @@ HOME_GOALS = [("fthg", "ftag"), ("hg", "ag")]
 FOR_AND_AGAINST = [("gf", "ga"), ("goalsfor", "goalsagainst"), ("score", "opponentscore"),
                    ("teamscore", "opponentscore"), ("teamscore", "oppscore"), ("pts", "opppts"),
                    ("points", "opponentpoints"), ("pointsfor", "pointsagainst")]
-WINS_AND_LOSSES = [("wins", "losses"), ("won", "lost"), ("w", "l"), ("wij", "wji")]
+WINS_AND_LOSSES = [("wins", "losses"), ("win", "loss"), ("won", "lost"), ("w", "l"), ("wij", "wji")]
 TIES = ["ties", "draws", "nties", "ndraws", "numties", "numdraws", "tiecount", "drawcount", "tie", "draw",
         "tied", "drawn", "istie", "isdraw", "winnertie", "bothbad", "tiebothbad", "tiesbothbad"]
 COUNTS = ["count", "counts", "freq", "frequency", "nwins", "numwins", "wincount"]

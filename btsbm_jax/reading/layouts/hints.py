@@ -59,7 +59,7 @@ _FILLER = _any(
     "team player club side name final full time ft total match game map de del do of num n t p equipo equipe "
     "count squadra mannschaft lag id"
 )
-_MARKS = [*SIDE_MARKS, ("h", "v"), ("dom", "ext"), ("l", "r"), ("l", "v")]
+_MARKS = [*SIDE_MARKS, ("h", "v"), ("dom", "ext"), ("l", "r"), ("l", "v"), ("row", "col"), ("i", "j")]
 
 
 def marks(one: str, other: str) -> tuple[str, str, str]:

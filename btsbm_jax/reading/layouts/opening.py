@@ -23,7 +23,7 @@ from ..formats import (
     workbook,
 )
 from ..options import Options
-from . import locating, naming, sheets
+from . import locating, matrix, naming, sheets
 
 
 def opened(
@@ -64,6 +64,16 @@ def _has_header(grid: Grid, options: Options) -> bool:
         return locating.has_header(*naming.with_sides(grid, options))
     except InputError:
         return False
+
+
+def _is_square_of_scores(grid: Grid, options: Options) -> bool:
+    """Whether its rows are named like its columns, but it is no win matrix."""
+    try:
+        found = locating.locate(grid, options)
+    except InputError:
+        return False
+    rows = grid.head[found.start :]
+    return isinstance(found.layout, int) and matrix.has_diagonal(found.header, found.layout, rows)
 
 
 def _from_json(content: bytes, reading: Reading, options: Options) -> Grid:
@@ -107,7 +117,8 @@ def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Option
     if not asked:
         raise InputError(f"--sheet names {quoted(options.sheet)}, but the {kind}s are {listed(grids)}")
     names = [name for name in asked if len(asked) == 1 or _has_header(grids[name], options)]
-    if not options.names_matches and (not names or options.names_rankings):
+    are_scores = all(_is_square_of_scores(grids[name], options) for name in names)
+    if not options.names_matches and (are_scores or options.names_rankings):
         names = [name for name in asked if sheets.has_scores(grids[name], options)]
     names = [name for name in names if name.count("$") < 2] or names  # before what lies deep in R's lists
     if len(names) > 1:

@@ -12,7 +12,7 @@ from ..cells.numbers import UNPLAYED, is_number, score
 from ..cells.table import Grid
 from ..options import Options
 from . import grades, hints, sheets
-from .headers import OUTCOMES, Header
+from .headers import OUTCOMES, WINS_AND_LOSSES, Header
 from .outcomes import TIE_WORDS
 from .sample import ASIDE, LIKELY, NAMED, UNKNOWN, Sample
 from .weights import named
@@ -151,6 +151,12 @@ def _results(sample: Sample, first: int, second: int, options: Options) -> list[
         if fit != NAMED and {*sample.cells(one), *sample.cells(other)} <= {"", "1", "2"}:
             when = f"{_titles(sample, one, other)} are places"
             found.append(Proposal(fit + (fit == ASIDE), [when], {"scores": _called(sample, other, one)}))
+    keys = sample.header.keys
+    for record in WINS_AND_LOSSES:
+        if {*record} <= {keys[at] for at in others if at not in is_paired}:
+            one, other = map(keys.index, record)
+            when = f"{_titles(sample, one, other)} are the wins and losses of {_titles(sample, first)}"
+            found.append(Proposal(LIKELY, [when], {"wins": _called(sample, one, other)}))
     if not any(way.fit <= LIKELY for way in found):
         for one, other in _unmarked(sample, [at for at in others if at not in is_paired], first, second)[
             ::-1
