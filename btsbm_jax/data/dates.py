@@ -34,18 +34,24 @@ _LONG_GAP = 20 * 365  # days with no match, which are more likely a slip than a 
 
 
 def parse_times(
-    written: list[str], codes: np.ndarray, refuse: Refuse, order: str | None = None, *, to_test: bool = False
+    written: list[str],
+    codes: np.ndarray,
+    refuse: Refuse,
+    order: str | None = None,
+    *,
+    to_test: bool = False,
+    ahead: bool = False,
 ) -> tuple[np.ndarray, list[str]]:
     """Parse a column of times, whose row i holds `written[codes[i]]`.
 
     The result is (row,) days from 1970, or text where it labels periods; and notes on how it was read. One
     order and one unit must explain the whole column. Dates that are only `to_test` against a bound must be
-    whole, and may have a mistyped year, so that the bound can leave it out.
+    whole, and may have a mistyped year, so that the bound can leave it out. Fixtures may lie any way `ahead`.
     """
     missing = np.array([text.lower() in NO_VALUE or text == "NaT" for text in written])
     refuse(missing[codes], "is a missing date. Fill it in, or leave such rows out with --where")
     seasons, labels = np.array([season(text) is not None for text in written]), np.array(written, object)
-    if not to_test and (years := _as_years(written, codes)) is not None:
+    if not (to_test or ahead) and (years := _as_years(written, codes)) is not None:
         _refuse_strays(years, codes, refuse)
     if seasons.all():
         return labels[codes], []
@@ -76,7 +82,7 @@ def parse_times(
         fault = f"would be {np.datetime64(gap[1], 'D')}, long after the date before it. Write years in full"
         refuse((days == gap[1])[codes], fault)
     years = days.astype(np.int64).astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
-    if not to_test:
+    if not (to_test or ahead):
         _refuse_strays(years, codes, refuse)
     notes = [f"are read with the {ORDERS[chosen]}"] if chosen else []
     if unit and unit != stamps.CALENDAR:

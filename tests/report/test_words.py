@@ -122,10 +122,14 @@ def test_every_kind_says_what_it_is_controlled_for(capsys):
     ],
 )
 def test_theta_is_named_after_the_sides(sides, topic, cause, first):
-    data = bt.read(pd.DataFrame([["x", "y", "x"], ["y", "x", "y"]] * 20, columns=[*sides, "winner"]))
+    data = bt.read(
+        pd.DataFrame(
+            [["x", "y", "x"], ["y", "x", "y"]] * 30 + [["x", "y", "y"]] * 20, columns=[*sides, "winner"]
+        )
+    )
     fit = fit_of(data, [[0, 1]] * 10, home_advantage=np.full(10, 2.0))
     notes, (hint,) = words.notes(fit), suggestions(data)
-    assert notes[topic].startswith(cause) and hint.startswith(f"{first} won 100%") and topic in fit.methods()
+    assert notes[topic].startswith(cause) and hint.startswith(f"{first} won 75%") and topic in fit.methods()
     said = " ".join([*notes.values(), *words.headings({"": fit}).values(), hint.replace("--home", "")])
     assert ("home" in said.lower()) == (topic == "Home advantage")
     assert list(fit.parameters().index) == ["home_advantage"]

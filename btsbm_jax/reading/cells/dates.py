@@ -13,7 +13,7 @@ from .table import Column, Table
 
 
 def read_times(
-    table: Table, column: Column, order: str | None, *, to_test: bool = False
+    table: Table, column: Column, order: str | None, *, to_test: bool = False, ahead: bool = False
 ) -> tuple[np.ndarray, list[str]]:
     """(row,) days from 1970, or the labels of periods; and notes on how the dates were read."""
     times, notes = parse_times(
@@ -22,6 +22,7 @@ def read_times(
         lambda rows, fault: table.refuse(rows, column, fault),
         order,
         to_test=to_test,
+        ahead=ahead,
     )
     return times, [f"The dates in {quoted(column.header)} {note}." for note in notes]
 

@@ -60,7 +60,9 @@ def read_optional(
             (column,) = load_rows(grid, found, [header.position(wanted, f"--{role}")], numbers)
             columns[role] = column.header
             if role == TIME:
-                raw[role], notes = read_times(table, column, options.date_order)
+                raw[role], notes = read_times(
+                    table, column, options.date_order, ahead=not options.needs_result
+                )
             elif role == WEIGHT:
                 raw[role] = read_weights(table, column, options.decimal)
             else:
