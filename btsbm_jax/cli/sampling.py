@@ -18,7 +18,7 @@ from ..model.likelihood import TIE_RULES
 from ..model.settings import Settings
 from ..posterior.fit import Fit
 from ..reading.reader import Contents
-from . import inputs, inspecting, terminal
+from . import inputs, inspecting, saving, terminal
 from .arguments import flag
 
 _GNEDIN = ["gamma", "block_weight"]
@@ -79,6 +79,7 @@ def described_run(
             terminal.entry("", TIE_RULES["half"])
     inspecting.caution(contents, as_one=bool(settings.period))
     keep_compilations()
+    saving.get_ready(getattr(arguments, "out", None), bool(settings.period))
     yield
     for hint in suggestions(sets, **options):
         terminal.note(hint)

@@ -1,19 +1,27 @@
 """`--out`: a folder that is known to take files before the fit, and a fit that outlives any failure."""
 
+from __future__ import annotations
+
 import tempfile
+import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..base.errors import InputError
 from ..base.files import user_path
 from ..base.text import quoted
-from ..posterior.loading import AnyFit
 from ..posterior.storage.folders import INDEX, REPORT, folder_names, folders_for
 from ..posterior.storage.ownership import files_of, refuse_foreign
 from ..posterior.storage.replacing import SAFE
 from . import terminal
 from .status import cause
+
+if TYPE_CHECKING:
+    from ..posterior.loading import AnyFit
+
+_LOADER = "btsbm-loader"
 
 
 def check_folder(out: str | None) -> None:
@@ -47,6 +55,20 @@ def check_files(out: str | None, names: list[str]) -> None:
         refuse_foreign([*files_of(root, folders_for(names).values()), *[root / INDEX] * (names != [""])])
 
 
+def get_ready(out: str | None, is_timeline: bool) -> None:
+    """Load what writing needs in another thread. Call it just before sampling, which leaves Python idle."""
+
+    def load() -> None:
+        with suppress(Exception):  # writing will meet the same fault, and rescue the draws
+            from ..posterior.storage import netcdf  # noqa: F401
+            from ..report import page, render  # noqa: F401
+
+            render.compile_templates("timeline.html" if is_timeline else "one.html")
+
+    if out is not None:
+        threading.Thread(target=load, name=_LOADER).start()
+
+
 @contextmanager
 def saved_first(fits: Mapping[str, AnyFit], out: str | None, title: str | None = None) -> Iterator[None]:
     """Write the results before they are shown. Where they went, or why not, is said last, to be seen."""
@@ -69,6 +91,9 @@ def saved_first(fits: Mapping[str, AnyFit], out: str | None, title: str | None =
 
 def _write(fits: Mapping[str, AnyFit], folder: Path, title: str | None) -> Path:
     try:
+        for thread in threading.enumerate():
+            if thread.name == _LOADER:
+                thread.join()
         from ..report.page import write_results
 
         if len(fits) > 1:

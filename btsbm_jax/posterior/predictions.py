@@ -6,12 +6,15 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError
+from ..base.errors import InputError, whole_number
 from .draws import prediction
 from .draws.access import Draws, Period
 from .draws.first_place import first_place
+from .draws.observations import Observations
+from .draws.pieces import require_room
 from .draws.prediction import ORDERS, OUTCOMES, At, Hosts, Names
 from .standings import COLUMNS, POINTS, standings
 
@@ -231,4 +234,13 @@ class Predictions(Draws):
         """
         from .storage import export
 
-        return export.posterior_predictive(self, draws, seed)
+        return export.posterior_predictive(self, *replayed(self, draws, seed))
+
+
+def replayed(fit: Draws, draws: int, seed: int) -> tuple[Observations, dict[str, np.ndarray]]:
+    """The pairs that met, and their (sample, pair) replays as plain arrays: xarray takes long to load."""
+    draws, rng = whole_number("draws", draws, 1), np.random.default_rng(whole_number("seed", seed, 0))
+    pairs = Observations.of(fit._by_column())
+    what = f"{draws:,} replicates of {len(pairs):,} pairs"
+    require_room(what, 8 * draws * max(len(pairs), 1), "Lower `draws`")
+    return pairs, pairs.replicate(np.arange(draws) * fit._samples // draws, rng)

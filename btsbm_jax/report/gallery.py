@@ -19,13 +19,6 @@ from .effects import listings
 
 DPI = 144
 SCALE = 0.75  # screen pixels for each pixel of an image
-ROWS = 130  # in a figure that lists items; the table has them all
-MOST_FOR_ALL_PAIRS = 2_000  # items; co-clustering needs every pair of them
-BOUNDS = {
-    "upper": "with the fewest blocks",
-    "lower": "with the most blocks",
-    "horizontal": "that differs most",
-}
 
 Entry = tuple[Callable[..., object], str]
 
@@ -40,10 +33,8 @@ class Picture:
 
 
 def pictures_of_one(fit: Fit, *, brief: bool = False) -> list[Picture]:
-    pictures = _pictures(fit, _how_sure(fit, brief), "sure")
-    if not brief:
-        pictures += _pictures(fit, _groupings(fit), "groupings") + _pictures(fit, _checks(fit, "K"), "checks")
-    return pictures
+    pictures = _pictures(fit, _how_sure(fit), "sure")
+    return pictures if brief else pictures + _pictures(fit, _checks(fit, "K"), "checks")
 
 
 def picture_of_tiers(fit: Fit, k: int | None) -> Picture:
@@ -73,24 +64,11 @@ def _pictures(fit: Result | Mapping[str, Fit], entries: Iterator[Entry], part: s
     return [_render(partial(draw, fit), caption, part) for draw, caption in entries]
 
 
-def _how_sure(fit: Fit, brief: bool) -> Iterator[Entry]:
+def _how_sure(fit: Fit) -> Iterator[Entry]:
     yield plot.k_posterior, "The number of tiers, before seeing the data (line) and after (bars)."
     if fit.k_posterior().mode > 1:
         beats = wording_of(fit.data).beats
         yield plot.block_win_probabilities, f"The chance that an item of one tier {beats} one of another."
-        if not brief:
-            yield partial(plot.membership, top=ROWS), "Each item's chance of being in each tier."
-    if len(fit.items) <= MOST_FOR_ALL_PAIRS and not brief:
-        yield plot.co_clustering, "The chance that two items are in the same tier."
-
-
-def _groupings(fit: Fit) -> Iterator[Entry]:
-    yield plot.partition_matrix, "The results, sorted by the grouping of least expected error (VI)."
-    ball = fit.credible_ball()
-    for which, kind in BOUNDS.items():
-        if not getattr(ball, which).equals(ball.estimate):
-            caption = f"The same results under a grouping {kind}, of the 95% of draws nearest the estimate."
-            yield partial(plot.partition_matrix, which=which), caption
 
 
 def _checks(fit: Result, *traced: str) -> Iterator[Entry]:
@@ -122,9 +100,16 @@ def _render(
     draw(ax=figure)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    # A palette makes the file a third of the size, and these figures have few colours.
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    image = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    image = _with_palette(Image.fromarray(np.asarray(canvas.buffer_rgba())))
     image.save(png := io.BytesIO(), "png")
     source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
     return Picture(source, round(image.width * scale), round(image.height * scale), caption, part)
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """A palette makes the file a third of the size, and these figures have few colours."""
+    image = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    palette = np.array(image.getpalette(), np.uint8).reshape(-1, 3)
+    palette[palette.min(axis=1) >= 253] = 255  # this quick method averages the white with its neighbours
+    image.putpalette(palette.tobytes())
+    return image

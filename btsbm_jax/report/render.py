@@ -69,7 +69,8 @@ def _own_parts(fit: Result, brief: bool) -> dict[str, Any]:
 
 @_own_parts.register
 def _of_blocks(fit: Fit, brief: bool) -> dict[str, Any]:
-    return _odds(fit) | {"notes": words.notes(fit), "pictures": pictures_of_one(fit, brief=brief)}
+    notes = words.notes(fit) | ({} if brief else {"Credible ball": words.other_groupings(fit)})
+    return _odds(fit) | {"notes": notes, "pictures": pictures_of_one(fit, brief=brief)}
 
 
 @_own_parts.register
@@ -125,6 +126,12 @@ def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) 
     )
 
 
+def compile_templates(main: str) -> None:
+    """Do ahead of time what the first page from this template would."""
+    for name in (main, "base.html", "parts.html", "board.html", "odds.html"):
+        _environment().get_template(name)
+
+
 def _fill(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
@@ -137,6 +144,7 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # folding constants takes longer than it saves
     )
     environment.filters.update(printable=printable, percent=percent, record_cell=record_cell)
     folder = files(__package__) / "templates"

@@ -209,6 +209,16 @@ def notes(fit: Fit) -> dict[str, str]:
     return {"How sure": " ".join([how_many, _how_sure(fit), *suggest_separated(fit)])} | method(fit)
 
 
+def other_groupings(fit: Fit) -> str:
+    ball = fit.credible_ball()
+    fewest, most = ball.upper.nunique(), ball.lower.nunique()
+    groups = f"{fewest:,} to " * (fewest < most) + counted(most, "group")
+    return (
+        "The 95% of draws nearest the grouping of least expected error (VI) lie within "
+        f"{ball.radius:.2f} bits of it, and have {groups}."
+    )
+
+
 def method(fit: Result) -> dict[str, str]:
     return {
         **parameters(fit),

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import sys
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,6 +31,19 @@ def cheap(monkeypatch, apart):
     for name in ("pictures_of_one", "pictures_of_many"):
         monkeypatch.setattr(render, name, lambda *_, **__: [])
     Path("matches.csv").write_text(MATCHES)
+
+
+def test_the_report_is_loaded_in_another_thread_whose_failure_costs_nothing(btsbm, monkeypatch):
+    threads = []
+
+    def fail(main):
+        threads.append(threading.current_thread())
+        raise MemoryError
+
+    monkeypatch.setattr(render, "compile_templates", fail)
+    assert btsbm("fit", "matches.csv").status == 0 and not threads
+    assert btsbm("fit", "matches.csv", "--out", "out").status == 0 and "report.html" in files()
+    assert len(threads) == 1 and threads[0] is not threading.current_thread() and not threads[0].is_alive()
 
 
 def files(folder="out"):

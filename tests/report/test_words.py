@@ -21,6 +21,12 @@ def answer(fit):
     return [words.sentence(fit), *words.notes(fit).values(), *words.data_cautions(fit)]
 
 
+def test_the_credible_ball_is_told_in_words():
+    said = words.other_groupings(fit_of(DATA, [[0, 0, 1, 1]] * 60 + [[0, 1, 2, 2]] * 20))
+    assert said.endswith("within 0.50 bits of it, and have 2 to 3 groups.")
+    assert words.other_groupings(fit_of(DATA, [[0, 0, 0, 0]] * 20)).endswith("and have 1 group.")
+
+
 def test_the_answer_has_the_tiers_and_how_sure_they_are():
     draws = [[0, 0, 1, 1]] * 40 + [[0, 1, 1, 1]] * 20 + [[0, 1, 2, 2]] * 20
     first, sure, convergence, model, data, left_out = answer(fit_of(DATA, draws))

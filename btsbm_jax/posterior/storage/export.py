@@ -18,12 +18,7 @@ from .variables import SAMPLE, Variables, beside
 NUDGE = 1e-9
 
 
-def posterior_predictive(fit: Draws, draws: int, seed: int) -> xr.Dataset:
-    draws, rng = whole_number("draws", draws, 1), np.random.default_rng(whole_number("seed", seed, 0))
-    pairs = Observations.of(fit._by_column())
-    what = f"{draws:,} replicates of {len(pairs):,} pairs"
-    require_room(what, 8 * draws * max(len(pairs), 1), "Lower `draws`")
-    replicates = pairs.replicate(np.arange(draws) * fit._samples // draws, rng)
+def posterior_predictive(fit: Draws, pairs: Observations, replicates: dict[str, np.ndarray]) -> xr.Dataset:
     observed = {f"observed_{name}": values for name, values in _observed(pairs).items()}
     return xr.Dataset(
         {name: (("sample", "pair"), values) for name, values in replicates.items()},

@@ -7,7 +7,6 @@ from pathlib import Path
 from ...base.errors import InputError
 from ...base.text import quoted
 from .folders import FILES, INDEX, ITEMS, POSTERIOR, REPORT, read_index
-from .netcdf import is_saved_fit
 
 _ITEMS_HEADERS = (
     b'"item","tier","p_tier","vi_block","log_strength","lower","upper","rank","rank_lower","rank_upper",'
@@ -27,6 +26,8 @@ def is_ours(path: Path) -> bool:
         return False
     try:
         if path.name == POSTERIOR:
+            from .netcdf import is_saved_fit  # HDF5 takes long to load
+
             return is_saved_fit(path)
         if path.name == INDEX:
             return bool(read_index(path.parent))

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet
 
 from ...base import limits
 from ...base.errors import InputError
@@ -13,6 +12,8 @@ from ..cells.table import HEAD_ROWS, Column, Grid
 
 
 def parquet_grid(content: bytes) -> Grid:
+    import pyarrow.parquet  # which no other file needs
+
     try:
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
         about = file.metadata

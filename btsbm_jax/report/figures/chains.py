@@ -10,6 +10,7 @@ from ...base.errors import InputError
 from ...base.text import quoted, unknown_name
 from ...posterior.draws.access import Period
 from ...posterior.fit import Fit
+from ...posterior.predictions import replayed
 from ...posterior.result import Result
 from ...posterior.wording import wording_of
 from . import accepts, style
@@ -106,10 +107,10 @@ def predictive_check(fit: Result, *, draws: int = 200, seed: int = 0, ax: Target
     seed
         The same seed gives the same result.
     """
-    observed, replayed = _win_shares(fit, draws, seed)
-    lower, upper = np.quantile(replayed, [0.025, 0.975], axis=0, method="inverted_cdf")
+    observed, replays = _win_shares(fit, draws, seed)
+    lower, upper = np.quantile(replays, [0.025, 0.975], axis=0, method="inverted_cdf")
     inside = (lower <= observed) & (observed <= upper)
-    centre = replayed.mean(axis=0)
+    centre = replays.mean(axis=0)
 
     ax = style.axes(ax, 4.4)
     size = 26 if len(observed) <= 40 else 12 if len(observed) <= 500 else 4
@@ -131,20 +132,21 @@ def predictive_check(fit: Result, *, draws: int = 200, seed: int = 0, ax: Target
 
 def _win_shares(fit: Result, draws: int, seed: int) -> tuple[np.ndarray, ...]:
     """The observed (item,) and replayed (draw, item) shares of wins, for the items that played."""
-    replays = fit.posterior_predictive(draws, seed)
-    items, pairs = pd.Index(fit.items), np.arange(replays.sizes["pair"])
+    pairs, replays = replayed(fit, draws, seed)
     if not len(pairs):
         raise InputError("there is no match to replay: these data have none that the fit counts")
+    items = pd.Index(fit.items).get_indexer(fit._column_names()["item"])
+    first, second = (
+        csr_array((np.ones(len(pairs)), (np.arange(len(pairs)), items[side])), (len(pairs), len(fit.items)))
+        for side in (pairs.first, pairs.second)
+    )
+    matches = pairs.totals.sum(axis=0).astype(np.int64)
+    played = matches @ first + matches @ second
 
-    def by_item(side: str, counts: np.ndarray) -> np.ndarray:
-        places = (pairs, items.get_indexer(replays[side].to_numpy()))
-        return counts @ csr_array((np.ones(len(pairs)), places), (len(pairs), len(items)))
+    def shares(won: np.ndarray, tied: np.ndarray | int) -> np.ndarray:
+        wins = won @ first + (matches - won - tied) @ second
+        return wins[..., played > 0] / played[played > 0]
 
-    def wins(prefix: str) -> np.ndarray:
-        won = replays[f"{prefix}wins"].to_numpy()
-        lost = matches - won - np.asarray(replays.get(f"{prefix}ties", 0))
-        return by_item("first", won) + by_item("second", lost)
-
-    matches = replays["matches"].to_numpy()
-    played = by_item("first", matches) + by_item("second", matches)
-    return tuple(wins(prefix)[..., played > 0] / played[played > 0] for prefix in ("observed_", ""))
+    won, tied, _ = pairs.totals
+    observed = shares(won, tied if pairs.fit.settings.likelihood.models_ties else 0)
+    return observed, shares(replays["wins"], replays.get("ties", 0))
