@@ -30,7 +30,6 @@ class Wording(NamedTuple):
     wins_noun: str
     won: str  # "the row …"
     sat_out: str
-    who_beat_whom: str
     record: dict[str, str]  # by column of a leaderboard, its heading
     record_note: str  # what the first of those means, where that needs saying
     opens_on_figure: bool  # whether a report does
@@ -71,7 +70,6 @@ OF_MATCHES = Wording(
     wins_noun="wins",
     won="won",
     sat_out="did not play",
-    who_beat_whom="who beat whom, and how many matches each item played",
     record={"wins": "Won", "losses": "Lost", "ties": "Tied"},
     record_note="",
     opens_on_figure=False,
@@ -95,7 +93,6 @@ OF_RANKINGS = Wording(
     wins_noun="times ahead",
     won="finished ahead",
     sat_out="is in no ranking",
-    who_beat_whom="who finished ahead of whom, and how many rankings each item is in",
     record={"mean_rank": "Mean rank", "rankings": "Rankings"},
     record_note="the item's average place in the rankings that it is in; 1 is the best",
     opens_on_figure=True,

@@ -72,9 +72,7 @@ def _how_sure(fit: Fit) -> Iterator[Entry]:
 
 
 def _checks(fit: Result, *traced: str) -> Iterator[Entry]:
-    by_rank = partial(plot.win_matrix, order_by="rank" if "rank" in fit.data.facts else None)
     wording = wording_of(fit.data)
-    yield by_rank, f"The data: {wording.who_beat_whom}."
     if pairs := len(fit.settings.likelihood.observed(fit.data).first):
         check = partial(plot.predictive_check, draws=min(max(10_000_000 // pairs, 40), 200))
         caption = f"The model replays {wording.every_pair}. "

@@ -187,7 +187,7 @@ def test_a_weak_border_is_marked(browser, write_without_figures):
 def test_figures_load_and_enlarge_inside_their_frames(browser, report):
     with opened(browser, report, PHONE) as page:
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-        assert len(widths) == 7 and min(widths) > 500
+        assert len(widths) == 6 and min(widths) > 500
         image = page.locator("img").first
         expect(image).to_be_hidden()
         page.click("#sure summary")

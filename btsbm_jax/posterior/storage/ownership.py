@@ -20,14 +20,18 @@ _FOOTER = b'<footer class="small">Made by btsbm-jax '
 _TAIL = 100_000  # bytes of a report, which hold its footer and its script
 
 
+def is_saved_fit(path: Path) -> bool:
+    from . import netcdf  # HDF5 takes long to load, and a fit without --out does not need it
+
+    return netcdf.is_saved_fit(path)
+
+
 def is_ours(path: Path) -> bool:
     """By its content, so that every release's results count, and a file that only has the name does not."""
     if not path.is_file():
         return False
     try:
         if path.name == POSTERIOR:
-            from .netcdf import is_saved_fit  # HDF5 takes long to load
-
             return is_saved_fit(path)
         if path.name == INDEX:
             return bool(read_index(path.parent))
