@@ -1,9 +1,10 @@
 """Time and peak memory to convergence on large data, with compilation.
 
-python -m experiments.bench_large games|covariates|timeline|tenfold [DATA_FOLDER]
+python -m experiments.bench_large games|covariates|timeline|held|tenfold [DATA_FOLDER]
 """
 
 import argparse
+import tempfile
 import time
 import warnings
 from pathlib import Path
@@ -44,14 +45,35 @@ def fixed_length(folder: Path, copies: int) -> tuple[float, float]:
     return seconds[2] - seconds[1], peak_gigabytes()
 
 
+def held(folder: Path, saved: Path, step: str) -> tuple[str, str]:
+    """All the years with the ladder held; the same without the last year; or that year added to those."""
+    started = time.perf_counter()
+    data = bt.read(
+        folder / "atp_dated.csv.gz", time="date", where="date<2022-01-01" if step == "earlier" else None
+    )
+    ladder = bt.load(saved) if step == "added" else None
+    fit = bt.fit_timeline(data, ladder=ladder, hold_ladder=True, progress=False)
+    took = f"{time.perf_counter() - started:.0f} s, {peak_gigabytes():.2f} GB, {fit.settings}"
+    if step == "earlier":
+        fit.save(saved)
+    return took, fit.convergence().message
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("case", choices=["games", "covariates", "timeline", "tenfold"])
+    parser.add_argument("case", choices=["games", "covariates", "timeline", "held", "tenfold"])
     parser.add_argument("data", type=Path, nargs="?")
     arguments = parser.parse_args()
     if arguments.case == "tenfold":
         one, ten = (np.array(in_new_process(fixed_length, arguments.data, copies)) for copies in (1, 10))
         print(f"seconds and GB: {one.round(2)}, then {ten.round(2)}; ratios {(ten / one).round(1)}")
+        return
+    if arguments.case == "held":
+        with tempfile.TemporaryDirectory() as folder:
+            for step in ("held", "earlier", "added"):
+                print(
+                    step, *in_new_process(held, arguments.data, Path(folder, "earlier.nc"), step), flush=True
+                )
         return
     is_timed, started = arguments.case == "timeline", time.perf_counter()
     fit = bt.fit_timeline(tennis(arguments.data, 1)) if is_timed else bt.fit(simulated(arguments.case))

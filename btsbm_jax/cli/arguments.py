@@ -246,6 +246,8 @@ def _time(fit: Group, inspect: Group, predict: Group, board: Group, standings: G
     add("--period", choices=["year", "half", "quarter", "month", "week"], help="of dates (default: year)")
     add("--timeline", action="store_true", help="link the seasons of atp, or the data sets of --by, in order")
     add("--rungs", type=int, metavar="K", help="of the timeline's ladder (default: the data choose)")
+    add("--hold-ladder", action="store_true", default=None, help="hold the ladder after warm-up, for speed")
+    add("--ladder", metavar="FIT", help="keep this earlier timeline's ladder, and start from its paths")
     for one, usual in {predict: "next", board: "last"}.items():
         one.add_argument("--period", metavar="NAME", help=f"of a timeline, or a date (default: the {usual})")
 

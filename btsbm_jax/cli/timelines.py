@@ -6,7 +6,8 @@ from typing import Any
 from ..base.errors import InputError
 from ..data.seasons import in_time_order
 from ..inference.options import Options
-from ..inference.periods import TIMELINE_OPTIONS, plan_timeline
+from ..inference.periods import TIMELINE_OPTIONS, long_run_advice, plan_timeline
+from ..posterior.loading import load
 from ..posterior.timeline.result import OWN_TIERS, Timeline
 from ..reading.reader import Contents
 from ..report import board, careers, words
@@ -18,7 +19,7 @@ ROWS = board.WHOLE  # of the last period's leaderboard, unless --rows says other
 def is_asked_for(arguments: Namespace) -> bool:
     """Flags that would do nothing are refused."""
     if not (arguments.timeline or arguments.time):
-        for name in ("period", "rungs", "date_order"):
+        for name in ("period", "rungs", "ladder", "hold_ladder", "date_order"):
             if getattr(arguments, name) is not None:
                 raise InputError(f"{inputs.flag(name)} is for a timeline, so it needs --time COLUMN")
         return False
@@ -35,18 +36,24 @@ def is_asked_for(arguments: Namespace) -> bool:
 def fitted(contents: Contents, arguments: Namespace) -> Timeline:
     given = sampling.fit_options(Namespace(**vars(arguments) | {"separated": True}))
     options = {name: given[name] for name in TIMELINE_OPTIONS if name in given}
-    period = arguments.period or "year"
+    ladder: Any = None if arguments.ladder is None else load(arguments.ladder)
+    period, rungs, hold = arguments.period, arguments.rungs, bool(arguments.hold_ladder)
     if isinstance(sets := contents.data, dict):
         names, doubts = in_time_order(list(sets), "the order of the alphabet, unlike those of --time")
         contents = contents._replace(data={name: sets[name] for name in names})
         for doubt in doubts:
             terminal.warn(doubt)
-    data, plan = plan_timeline(contents.data, period, arguments.rungs, Options.given(given))
+    data, plan = plan_timeline(contents.data, period, rungs, chosen := Options.given(given), ladder, hold)
     with sampling.described_run(contents, plan.settings, options, arguments):
         from ..inference.timeline import fit_timeline
 
-        fit = fit_timeline(data, period, rungs=arguments.rungs, progress=arguments.progress, **options)
-    if fit.settings.rungs and not arguments.rungs:
+        if not arguments.progress:  # with a bar, the run says it itself
+            for advice in long_run_advice(data, plan.settings, chosen):
+                terminal.note(advice)
+        fit = fit_timeline(
+            data, period, rungs=rungs, ladder=ladder, hold_ladder=hold, progress=arguments.progress, **options
+        )
+    if fit.settings.rungs and not rungs and not fit.settings.ladder:
         terminal.note(
             f"The chains were slow to agree on the number of rungs, so it was held at {fit.settings.rungs}, "
             "their median in warm-up. --rungs sets another."

@@ -22,7 +22,7 @@ from ..sampler.driver import Batch, Chain
 from ..sampler.packing import JUMPS, pack
 from ..sampler.problem import Problem
 from ..sampler.random import Key
-from ..sampler.shapes import extended
+from ..sampler.shapes import Shape, extended, first_capacity
 from ..sampler.starts import start_states
 from ..sampler.state import State
 from ..sampler.sweep import Moves, Trace
@@ -65,6 +65,9 @@ class Job:
 
     def packed(self) -> tuple[Problem, Moves]:
         return pack(adjusted(self.data, self.settings.likelihood, self.dependence), self.settings)
+
+    def capacity(self, shape: Shape) -> int:
+        return first_capacity(self.problem, shape)
 
     def starts(self, rngs: list[np.random.Generator]) -> list[State]:
         return start_states(self.problem, self.settings.prior, self.start, rngs)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..base.errors import InputError, whole_number
 from ..base.limits import MAX_PERIODS, MAX_STORED_DRAWS
 from ..base.text import quoted
@@ -11,22 +13,42 @@ from ..data.comparisons import Comparisons
 from ..data.dates import NO_DAYS, NO_MONTHS
 from ..data.periods import UNITS, Spans, linked
 from ..model.ladder import GAP_SHAPE, MOST_RUNGS
+from ..model.settings import Settings
+from ..posterior.timeline.result import Timeline
 from .options import OPTIONS, Options
 from .plan import Name, Plan, check_data, check_datasets, check_fittable, plan_run, stored_values
 
+HELD_WARMUP = 200  # sweeps on a held ladder, where the paths soon settle
+_HELD_SWEEPS = 40_000  # by default. Chains that still disagree then have settled on different rungs.
+_LONG = 2000  # stays, from which a ladder takes minutes to learn
 BLOCK_OPTIONS = ("separated", "prior", "a", "b", "published", "start", "sweep")
 TIMELINE_OPTIONS = tuple(name for name in OPTIONS if name not in BLOCK_OPTIONS)
 OWN_OPTIONS: dict[str, tuple[Any, str]] = {  # a timeline's default, and the meaning
     "gap_shape": (GAP_SHAPE, "Shape of the Gamma prior on the gaps between rungs. A larger one evens them."),
-    "warmup": (2400, "Sweeps thrown away first, during which the ladder's moves are tuned."),
+    "warmup": (
+        2400,
+        "Sweeps thrown away first, while the ladder's moves are tuned; 200 with `ladder`.",
+    ),
     "thin": (4, "Sweeps for each kept draw. Without `draws`, it grows until the run has converged."),
 }
 
 
 def plan_timeline(
-    data: Comparisons | Mapping[Name, Comparisons], period: str, rungs: int | None, options: Options
+    data: Comparisons | Mapping[Name, Comparisons],
+    period: str | None,
+    rungs: int | None,
+    options: Options,
+    ladder: Timeline | None = None,
+    hold_ladder: bool = False,
 ) -> tuple[Comparisons, Plan]:
     """Join the data into one set, check it, and fill in a timeline's own defaults."""
+    if not isinstance(hold_ladder, bool | np.bool_):
+        raise InputError(f"hold_ladder must be True or False, not {hold_ladder!r}")
+    held = "warm-up" if hold_ladder else None
+    if ladder is not None:
+        period, rungs, options = _as_earlier(ladder, period, rungs, options)
+        held = "earlier"
+    period = "year" if period is None else period
     data = linked(check_datasets(data)) if isinstance(data, Mapping) else check_data(data)
     _check_settled(data, period)
     unset = {name: default for name, (default, _) in OWN_OPTIONS.items() if getattr(options, name) is None}
@@ -50,7 +72,65 @@ def plan_timeline(
             f"over the limit of {MAX_STORED_DRAWS:,}. Take a longer period (--period) or fewer draws"
         )
     rungs = None if rungs is None else whole_number("rungs", rungs, 1, MOST_RUNGS)
-    return data, replace(plan, settings=replace(plan.settings, period=period, rungs=rungs))
+    if held and options.draws is None and options.max_sweeps is None:
+        first = plan.settings.warmup + plan.settings.draws * plan.settings.thin
+        plan = replace(plan, max_sweeps=max(_HELD_SWEEPS, first))
+    return data, replace(plan, settings=replace(plan.settings, period=period, rungs=rungs, ladder=held))
+
+
+def _as_earlier(
+    ladder: Timeline, period: str | None, rungs: int | None, options: Options
+) -> tuple[str | None, int, Options]:
+    """What an earlier timeline's ladder settles. Anything that was asked for must agree with it."""
+    if not isinstance(ladder, Timeline):
+        raise InputError(
+            f"ladder (--ladder) must be a timeline, not {type(ladder).__name__}: give what fit_timeline "
+            "returned, or what btsbm fit --time saved"
+        )
+    earlier, count = ladder.settings, len(ladder._mean_ladder()[0].pull)
+    asked = {
+        "period": (period, earlier.period),
+        "rungs": (rungs, count),
+        "gap_shape": (options.gap_shape, earlier.gap_shape),
+    }
+    for name, (new, old) in asked.items():
+        if new not in (None, old):
+            raise InputError(
+                f"the earlier ladder has {name}={old!r}, not {new!r}. "
+                f"Leave out {name} (--{name.replace('_', '-')}), or the ladder (--ladder)"
+            )
+    warmup = HELD_WARMUP if options.warmup is None else options.warmup
+    return earlier.period, count, replace(options, gap_shape=earlier.gap_shape, warmup=warmup)
+
+
+def ladder_doubts(data: Comparisons, settings: Settings, ladder: Timeline) -> list[str]:
+    """Why an earlier timeline's ladder may not suit this run."""
+
+    def model(data: Comparisons, settings: Settings) -> tuple[object, ...]:
+        terms = settings.likelihood.home, data.matches.entries, bool(data.matches.contexts)
+        return settings.likelihood.ties, *terms
+
+    doubts = {
+        "The earlier timeline treats ties, home advantage, covariates or contexts differently, so its "
+        "ladder may not suit this model.": model(data, settings) != model(ladder.data, ladder.settings),
+        "No item of the earlier timeline is in these data, so its ladder may not suit them.": (
+            set(data.items).isdisjoint(ladder.items)
+        ),
+        "The earlier timeline had not converged, so its ladder may be poor.": (
+            not ladder.convergence().converged
+        ),
+    }
+    return [doubt for doubt, applies in doubts.items() if applies]
+
+
+def long_run_advice(data: Comparisons, settings: Settings, options: Options) -> list[str]:
+    """What to say at the start of a run that will take minutes."""
+    if settings.ladder or options.draws is not None or len(Spans.of(data, settings.period or "")) < _LONG:
+        return []
+    return [
+        "A timeline this large takes minutes. With --hold-ladder (hold_ladder=True), the ladder is held "
+        "after warm-up, which is several times as fast."
+    ]
 
 
 def _check_settled(data: Comparisons, period: str) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..data.comparisons import Comparisons
 from ..sampler.driver import Batch
-from ..sampler.shapes import Shape, buckets, first_capacity, shape_of
-from ..sampler.sweep import BUFFER, Trace
+from ..sampler.shapes import Shape, buckets, shape_of
+from ..sampler.sweep import Trace, most_draws
 from ..sampler.threads import cores, in_threads
 from .job import Job
 from .plan import Plan, check_room
@@ -27,7 +27,7 @@ class _Run:
         chains = plan.settings.chains
         for number, job in enumerate(jobs):
             job.rows = range(number * chains, (number + 1) * chains)
-        capacity = max(first_capacity(job.problem, shape) for job in jobs)
+        capacity = max(job.capacity(shape) for job in jobs)
         self.batch = Batch([chain for job in jobs for chain in job.chains()], shape, jobs[0].moves, capacity)
         self.fewest = 2 if jobs[0].moves.periods else _FEWEST_SWEEPS  # a timeline's sweeps are long
         self.pace = self.fewest  # sweeps between pauses. It follows the clock, and changes no draw.
@@ -62,7 +62,8 @@ class _Run:
 
     def _draw(self, owed: dict[Job, int], apart: int, stage: str, use: str = "keep") -> None:
         while owed := {job: count for job, count in owed.items() if count}:
-            jobs, draws = list(owed), min(*owed.values(), BUFFER, max(1, self.pace // apart))
+            room = most_draws(self.batch.shape.items)
+            jobs, draws = list(owed), min(*owed.values(), room, max(1, self.pace // apart))
             last_stretch = min(apart, self.pace)
             self._skip(jobs, apart - last_stretch, stage)
             traces = iter(self._advance(jobs, draws, last_stretch, stage))

@@ -3,7 +3,7 @@
 The functions take NumPy or JAX arrays, with rungs on the last axis and the top one first.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
@@ -15,6 +15,16 @@ GAP_SHAPE = 10.0  # under the separated model's 4, an end rung strays far off an
 MEAN_GAPS = 1.0  # K − 1 is Poisson. A spare rung costs the likelihood little, so the prior must be sparing.
 PULL_SD = 1.4  # of each log π, whose mean is 0
 LOG_REACH = -1.0  # its prior mean. Its SD is 1.
+
+
+class HeldLadder(NamedTuple):
+    """One ladder, which a run keeps while it draws the paths."""
+
+    log_strength: np.ndarray  # (rung,)
+    entry_weight: np.ndarray  # (rung,)
+    pull: np.ndarray  # (rung,)
+    reach: float
+    errors: np.ndarray  # (sample, rung) the draws from which it was taken, less `log_strength`
 
 
 def log_rung_prior(strengths: SeparatedStrengths) -> np.ndarray:

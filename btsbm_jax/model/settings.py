@@ -9,6 +9,8 @@ from .likelihood import TIE_RULES, Likelihood
 from .priors import DEFAULT_PRIOR, PRIORS, Gnedin, Prior
 from .strengths import GammaStrengths, SeparatedStrengths, StrengthPrior, aligned_rate
 
+HELD = {"warm-up": "at its mean after warm-up", "earlier": "at an earlier timeline's mean"}
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -31,6 +33,7 @@ class Settings:
     gap_shape: float | None = None  # only in the separated model and in a timeline
     period: str | None = None  # only in a timeline
     rungs: int | None = None  # of its ladder, unless their number is learned
+    ladder: str | None = None  # where a held ladder is from: "warm-up" or "earlier"
 
     @property
     def separated(self) -> bool:
@@ -62,6 +65,8 @@ class Settings:
         if self.period:
             rungs = f"is held at {self.rungs}" if self.rungs else "is learned"
             parts = [f"timeline model: a ladder with {strengths}, whose number of rungs {rungs}"]
+            if self.ladder:
+                parts = [f"timeline model: a ladder with {strengths}, held {HELD[self.ladder]}"]
         elif self.prior is None:
             parts = [f"plain Bradley–Terry with {strengths}"]
         elif self.published and isinstance(self.prior, Gnedin):
@@ -79,7 +84,7 @@ class Settings:
 
     def to_json(self) -> dict[str, Any]:
         record = asdict(self)
-        for name in ("gap_shape", "period", "rungs"):
+        for name in ("gap_shape", "period", "rungs", "ladder"):
             if record[name] is None:  # so that the record, and a grid's hash of it, are those of format 1
                 del record[name]
         if not self.likelihood.matchups:

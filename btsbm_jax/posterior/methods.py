@@ -8,7 +8,7 @@ from ..base.text import capitalised, counted, printable, quoted
 from ..data.sides import sides_of
 from ..model import ladder, priors
 from ..model.dependence import FEW_CLUSTERS, Dependence
-from ..model.settings import Settings
+from ..model.settings import HELD, Settings
 from ..model.strengths import RATE_PRIOR, SPREAD_SD
 from ..model.terms.contexts import CONTEXT_SD
 from ..model.terms.covariates import COEFFICIENT_SD
@@ -127,6 +127,11 @@ def _steps(fit: Draws) -> list[str]:
         f"The number of the ladder's tiers was held at {rungs}, and the results are conditional on that."
         if rungs
         else f"K − 1 had a Poisson({ladder.MEAN_GAPS:g}) prior, with K at most {ladder.MOST_RUNGS}.",
+        *[
+            f"The whole ladder was held {HELD[source]}, and the paths are conditional on it. Intervals add "
+            "the uncertainty that the tiers' strengths had while they were learned."
+            for source in filter(None, [fit.settings.ladder])
+        ],
     ]
 
 

@@ -60,7 +60,7 @@ def next_period(fit: Timeline) -> tuple[Fit, str]:
         fit.data,
         replace(fit.settings, period=None),
         labels=labels.T.reshape(*fit._shape, -1),
-        block_log_strength=fit.rung_log_strength,
+        block_log_strength=fit._rungs.reshape(fit.pull.shape),
         _assessed=fit._dependence,
         **fit._parameters(),
     )

@@ -12,6 +12,7 @@ from ..data.cautions import unconnected
 from ..data.sides import sides_of
 from ..model.dependence import Dependence
 from ..model.likelihood import TIE_RULES
+from ..model.settings import HELD
 from ..posterior.draws.access import leads
 from ..posterior.draws.effects import usual_offsets
 from ..posterior.fit import Fit
@@ -107,6 +108,8 @@ def _of_timeline(fit: Timeline, k: int | None = None) -> str:
     doubt = f" (probability {percent(share)})" if share < SURE else ""
     if fit.settings.rungs:
         doubt = f", on a ladder held at {counted(fit.settings.rungs, 'rung')}"
+    if fit.settings.ladder:
+        doubt = f", on a ladder held {HELD[fit.settings.ladder]}"
     top = f"Longest at the top: {longest}, for {reign}."
     return f"{opening} move among {k} tiers{doubt}. {top}{_controlled(fit)}"
 

@@ -5,6 +5,7 @@ stop at the largest K on that axis, so spare capacity costs little.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import jax
@@ -13,11 +14,12 @@ from jax import Array, lax
 from jax.custom_batching import custom_vmap
 
 CHAINS = "chains"
+_UNCHECKED: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 
 
-def _flat_under_vmap(operation: Callable[..., Array]) -> Callable[..., Array]:
+def _flat_under_vmap(operation: Callable[..., Array], alone: Callable[..., Array]) -> Callable[..., Array]:
     """Batch `operation(vector, index, …)` as one call on a long vector, which XLA runs faster."""
-    batchable = custom_vmap(operation)
+    batchable = custom_vmap(alone)
 
     @batchable.def_vmap
     def flat(size: int, batched: list[bool], *arrays: Array) -> tuple[Array, bool]:
@@ -32,10 +34,36 @@ def _flat_under_vmap(operation: Callable[..., Array]) -> Callable[..., Array]:
     return batchable
 
 
-_UNCHECKED: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
-take = _flat_under_vmap(lambda vector, index: vector.at[index].get(**_UNCHECKED))
-add_at = _flat_under_vmap(lambda vector, index, values: vector.at[index].add(values, **_UNCHECKED))
-max_at = _flat_under_vmap(lambda vector, index, values: vector.at[index].max(values, **_UNCHECKED))
+def _gather(vector: Array, index: Array) -> Array:
+    """XLA clamps every index, and an unsigned one at one end only."""
+    if jnp.ndim(index) == 0:
+        return lax.dynamic_index_in_dim(vector, index.astype(jnp.uint32), keepdims=False)
+    return vector.at[index.astype(jnp.uint32)].get(**_UNCHECKED)
+
+
+def _scatter(name: str, combine: Callable[[Array, Array], Array]) -> Callable[..., Array]:
+    """`vector.at[index].add` or its like. On a CPU, a plain loop has a third of its instructions."""
+
+    def at_once(vector: Array, index: Array, values: Array) -> Array:
+        return getattr(vector.at[index], name)(values, **_UNCHECKED)
+
+    def in_turn(vector: Array, index: Array, values: Array) -> Array:
+        def step(vector: Array, entries: tuple[Array, Array]) -> tuple[Array, None]:
+            for place, value in zip(*entries, strict=True):
+                vector = lax.dynamic_update_index_in_dim(
+                    vector, combine(_gather(vector, place), value), place, 0
+                )
+            return vector, None
+
+        turn = 8 if index.size > 128 and index.size % 8 == 0 else 1  # entries in a turn of the loop
+        entries = index.astype(jnp.uint32).reshape(-1, turn), values.astype(vector.dtype).reshape(-1, turn)
+        return lax.scan(step, vector, entries)[0]
+
+    return _flat_under_vmap(at_once, jax.jit(partial(lax.platform_dependent, cpu=in_turn, default=at_once)))
+
+
+take = _flat_under_vmap(_gather, _gather)
+add_at, max_at, min_at = _scatter("add", lax.add), _scatter("max", lax.max), _scatter("min", lax.min)
 
 
 def either(condition: Array, one: Any, other: Any) -> Any:
@@ -47,6 +75,12 @@ def when(due: Array, compute: Callable[[Array], Any], otherwise: Any) -> Any:
     """`compute(0)` where it is due. Unlike `cond` under `vmap`, it costs nothing if no chain needs it."""
     turns = largest(due.astype(jnp.int32))
     return lax.fori_loop(jnp.int32(0), turns, lambda zero, old: either(due, compute(zero), old), otherwise)
+
+
+def seldom(due: Array, compute: Callable[[], Any], otherwise: Any) -> Any:
+    """As `when`, for a small result of much work, some of which XLA would lift out of `when`'s loop."""
+    is_needed = largest(due.astype(jnp.int32)) > 0
+    return lax.cond(is_needed, lambda: either(due, compute(), otherwise), lambda: otherwise)
 
 
 def largest(value: Array) -> Array:

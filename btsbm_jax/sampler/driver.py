@@ -16,8 +16,6 @@ from .state import State
 from .sweep import Moves, Trace
 from .threads import cores, in_threads
 
-_SLICE_FACTORS = 10_000  # enough work to hide the fixed cost of a sweep's many small steps
-
 
 class Chain(NamedTuple):
     """One chain, in NumPy arrays. `key.sweep` counts the sweeps that it has made."""
@@ -28,7 +26,11 @@ class Chain(NamedTuple):
 
 
 class _Slice(NamedTuple):
-    rows: tuple[int, ...]
+    """What one call runs."""
+
+    chains: list[Chain]
+    size: int  # without the repeats
+    problems: Problem
     device: jax.Device
 
 
@@ -52,8 +54,8 @@ class Batch:
         self.capacity = capacity
         self.reserve(max(int(chain.state.n_blocks) for chain in chains))
         self.devices = workers()[: len(chains)]
-        self.width = _slice_width(len(chains), shape, self.devices)
-        self._placed: dict[_Slice, Problem] = {}  # for large data, a copy a call would outweigh the sweeps
+        self.width = _slice_width(len(chains), self.devices)
+        self._placed: dict[tuple, Problem] = {}  # for large data, a copy a call would outweigh the sweeps
 
     def reserve(self, blocks: int) -> None:
         """Raise the capacity until it holds this many blocks. No chain ever needs more than n."""
@@ -63,10 +65,10 @@ class Batch:
             self.capacity = min(2 * self.capacity, self.shape.items)
 
     def revise(self, which: Sequence[int], **groups: Any) -> None:
-        """Give some chains other groups in their problem, as warm-up tunes them."""
+        """Give a data set's chains other groups in their problem, as warm-up tunes them."""
+        revised = self.chains[which[0]].problem._replace(**groups)
         for index in which:
-            chain = self.chains[index]
-            self.chains[index] = chain._replace(problem=chain.problem._replace(**groups))
+            self.chains[index] = self.chains[index]._replace(problem=revised)
         self._placed.clear()
 
     def restart(self, index: int, state: State) -> None:
@@ -81,8 +83,7 @@ class Batch:
         traces: dict[int, Trace] = {}
         while pending := [index for index in which if index not in traces]:
             parts = np.array_split(pending, math.ceil(len(pending) / self.width))
-            slices = [_Slice(tuple(part), device) for part, device in zip(parts, cycle(self.devices))]
-            self._placed = {part: self._placed[part] for part in slices if part in self._placed}
+            slices = [self._slice(list(part), device) for part, device in zip(parts, cycle(self.devices))]
             done = in_threads(lambda part: self._run_slice(part, draws, thin), slices, len(self.devices))
             results = [result for part in done for result in part]
             for index, (state, trace) in zip(pending, results, strict=True):
@@ -96,35 +97,37 @@ class Batch:
                 self.reserve(self.capacity + 1)
         return [_with_capacity(traces[index], self.capacity) for index in which]
 
+    def _slice(self, rows: list[int], device: jax.Device) -> _Slice:
+        """Repeats fill a short slice. Chains of one data set share one copy of it on the device."""
+        chains = [self.chains[row] for row in rows + rows[:1] * (self.width - len(rows))]
+        problems = [chain.problem for chain in chains]
+        if all(problem is problems[0] for problem in problems):
+            problems = problems[:1]
+        if (name := (device, *map(id, problems))) not in self._placed:
+            if self.width > 1 and len(self._placed) >= len(self.devices):  # the slices have changed
+                self._placed.clear()
+            with jax.enable_x64(problems[0].dtype == np.float64):
+                self._placed[name] = jax.device_put(_stack(problems), device)
+        return _Slice(chains, len(rows), self._placed[name], device)
+
     def _run_slice(self, part: _Slice, draws: int, thin: int) -> list[tuple[State, Trace]]:
-        rows, device = part
-        filled = rows + rows[:1] * (self.width - len(rows))  # repeats fill a short slice
-        keys, states, problems = zip(*(self.chains[row] for row in filled), strict=True)
+        keys, states, _ = zip(*part.chains, strict=True)
         with jax.enable_x64(states[0].noise.dtype == np.float64):
-            if part not in self._placed:
-                self._placed[part] = jax.device_put(_stack(problems), device)
             resized = [_with_capacity(state, self.capacity) for state in states]
             # The call moves the keys and states to the problem's device.
-            arguments = _stack(keys), _stack(resized), self._placed[part]
-            states, traces = jax.device_get(
-                call((*arguments, np.int32(draws), np.int32(thin)), self.moves, device)
-            )
-        return [(_row(states, row), _row(traces, (row, slice(draws)))) for row in range(len(rows))]
+            arguments = _stack(keys), _stack(resized), part.problems, np.int32(draws), np.int32(thin)
+            states, traces = jax.tree.map(np.asarray, call(arguments, self.moves, part.device))
+        return [(_row(states, row), _row(traces, (row, slice(draws)))) for row in range(part.size)]
 
 
-def _slice_width(chains: int, shape: Shape, devices: list[jax.Device]) -> int:
-    """The chains in one call. An accelerator takes its whole share, and a core as few as keep it busy.
-
-    Narrow slices waste less when only a few data sets need a longer run.
-    """
-    share = math.ceil(chains / len(devices))
-    if devices[0].platform != "cpu":
-        return share
-    most = max(2, _SLICE_FACTORS // (shape.factors + 4 * shape.items))
-    return math.ceil(share / math.ceil(share / most))
+def _slice_width(chains: int, devices: list[jax.Device]) -> int:
+    """The chains in one call. An accelerator takes its whole share, and a core is quickest with one."""
+    return 1 if devices[0].platform == "cpu" else math.ceil(chains / len(devices))
 
 
 def _stack(rows: Sequence[Any]) -> Any:
+    if len(rows) == 1:
+        return jax.tree.map(lambda array: np.asarray(array)[None], rows[0])
     return jax.tree.map(lambda *arrays: np.array(arrays), *rows)
 
 

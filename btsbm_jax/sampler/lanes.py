@@ -8,13 +8,14 @@ import numpy as np
 
 from ..data.comparisons import Comparisons
 from ..data.periods import Spans
-from ..model.ladder import MOST_RUNGS, log_rung_prior
+from ..model.ladder import MOST_RUNGS, HeldLadder, log_rung_prior
 from ..model.settings import Settings
 from ..model.strengths import SeparatedStrengths
 from ..model.terms.contexts import Offsets
 from .moves.ladder import ENTRIES
 from .packing import pack
 from .problem import Lanes, Problem
+from .shapes import extended
 from .starts import record_scores, state_of
 from .state import State
 from .sweep import Moves
@@ -79,11 +80,18 @@ def start_ladder(problem: Problem, k: int, rng: np.random.Generator) -> State:
     scores = record_scores(problem) + rng.normal(0, 0.3, problem.n_items)
     edges = np.linspace(np.quantile(scores, 0.999), np.quantile(scores, 0.001), k + 1)
     state = state_of(problem, np.digitize(scores, edges[1:-1]), (edges[1:] + edges[:-1]) / 2, rng)
-    own: dict[str, Any] = {
-        "reach": 0,
-        "rungs": k,
-        "weights": rng.normal(0, 0.3, (2, MOST_RUNGS)),
-        "slope": np.zeros(ENTRIES),
-    }
-    own = {name: np.asarray(value, problem.dtype) for name, value in own.items()}
-    return state._replace(parameters=state.parameters | own)
+    return _with_ladder(state, 0, rng.normal(0, 0.3, (2, MOST_RUNGS)))
+
+
+def start_held(problem: Problem, ladder: HeldLadder, rungs: np.ndarray, rng: np.random.Generator) -> State:
+    """On a given ladder, with each (place,) stay on its rung. One with −1 goes by its record."""
+    by_record = np.abs(record_scores(problem)[:, None] - ladder.log_strength).argmin(axis=1)
+    state = state_of(problem, np.where(rungs < 0, by_record, rungs), ladder.log_strength, rng)
+    weights = extended(np.log(np.maximum([ladder.entry_weight, ladder.pull], 1e-30)), MOST_RUNGS)
+    return _with_ladder(state, np.log(ladder.reach), weights)
+
+
+def _with_ladder(state: State, log_reach: float, weights: np.ndarray) -> State:
+    own = {"reach": log_reach, "rungs": state.n_blocks, "weights": weights, "slope": np.zeros(ENTRIES)}
+    typed: dict[str, Any] = {name: np.asarray(value, state.noise.dtype) for name, value in own.items()}
+    return state._replace(parameters=state.parameters | typed)

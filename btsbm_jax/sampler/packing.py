@@ -23,6 +23,7 @@ _FLAT = GammaStrengths.of(1.0, 0.02)  # as a proposal, it suits strong and weak 
 _VAGUE = 0.5  # below this shape, log strengths range too widely for float32 or the mirror
 _MANY_MATCHES = 2**24  # up to here float32 counts a block's wins without rounding
 _MANY_IN_A_STAY = 20_000  # and up to here it keeps two decimals of a stay's log likelihood
+_FEW_ITEMS, _FEW_GAMES = 32, 100  # each. Up to here, visits take longer to compile than they save.
 JUMPS = 8
 
 
@@ -70,10 +71,11 @@ def pack(
 def _choose_moves(factors: Factors, n: int, settings: Settings) -> Moves:
     fast = settings.sweep == "fast"
     births = fast and settings.prior is not None and settings.prior.discount == -1
+    games = np.bincount(factors.first, factors.matches, n) + np.bincount(factors.second, factors.matches, n)
     return Moves(
         single_site=settings.prior is not None and not births,
         births=births,
-        visits=fast and settings.prior is not None,
+        visits=fast and settings.prior is not None and (n > _FEW_ITEMS or bool(games.max() > _FEW_GAMES)),
         stretches=fast and settings.model == "separated",
         shifts=fast and factors.design.values is not None and not settings.period,
         one_pass=fast,

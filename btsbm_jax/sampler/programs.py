@@ -13,11 +13,10 @@ from typing import Any
 import jax
 
 from ..base.files import atomic_path, trim
+from .compiler import compiled
 from .sweep import Moves, Trace, run
 from .threads import compiling
 
-# That library's kernels take longer to start than these small arrays take to sum.
-_ON_CPU = {"xla_cpu_experimental_ynn_fusion_type": ""}
 _CHECKSUM = 32  # bytes
 _MOST_BYTES = 50_000_000  # of traced programs, or a tenth of the cache's own cap if that is less
 
@@ -33,17 +32,12 @@ def call(arguments: tuple, moves: Moves, device: jax.Device) -> Any:
             flat = jax.jit(
                 lambda *given: jax.tree.leaves(run(*jax.tree.unflatten(structure, given), moves=moves))
             )
-            lowered = _stored(flat, leaves, f"{signature} {device.platform}", device.platform).lower(*leaves)
-            _compiled[signature, device] = _compile(lowered, _ON_CPU if device.platform == "cpu" else {})
+            traced = _stored(flat, leaves, f"{signature} {device.platform}", device.platform)
+            size = arguments[1].noise.size + arguments[1].labels.size
+            _compiled[signature, device] = compiled(traced, leaves, device.platform, size)
     state = arguments[1]
     returned = state, Trace(state.labels, state.log_strength, state.parameters, state.labels)
     return jax.tree.unflatten(jax.tree.structure(returned), _compiled[signature, device](*leaves))
-
-
-def _compile(lowered: Any, options: dict[str, Any]) -> Callable[..., Any]:
-    with suppress(jax.errors.JaxRuntimeError):  # another release of XLA may not know an option
-        return lowered.compile(options)
-    return lowered.compile()
 
 
 def _stored(function: Any, leaves: list[Any], signature: str, platform: str) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from enum import IntEnum
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -23,9 +23,6 @@ from .moves.visits import visit_classes
 from .problem import Problem
 from .random import Key, log_gamma, refresh_gamma, small_gamma, try_log_gamma
 from .state import State
-
-_REUSES = 4  # sweeps for each draw of the noise in Z
-BUFFER = 100  # draws that one call can return
 
 
 class Stream(IntEnum):
@@ -48,12 +45,24 @@ class Moves(NamedTuple):
     published: bool = False  # the authors' rescaling
     rounds: int = 1  # of the block moves for each draw of Z, which on large data costs far more than they do
     periods: int = 0  # in a lane of a timeline, whose ladder takes the place of the blocks
+    held: bool = False  # that ladder stands still, and only the paths move
+
+    @property
+    def reuses(self) -> int:
+        """Sweeps for each draw of the noise in Z.
+
+        Noise that pushed a strength up pushes it down in the mirror, so it serves nearly as well as fresh
+        noise. But it pushes a coefficient the same way in both, and a busy stay waits for a rare draw.
+        """
+        return 1 if self.shifts or not self.one_pass else 2 if self.periods else 4
 
     def tallied(self, parameters: Iterable[str]) -> list[str]:
         """The moves that can be refused, in the order of a trace's tallies. Draws of labels never are."""
         used = {"births": self.births, "deaths": self.births, "strengths": not self.periods}
-        used |= {"ladder": self.periods > 0, "rungs": self.periods > 0, "visits": self.visits}
-        used |= {"stretches": self.stretches, "trades": self.shifts, "scale": not self.published}
+        used |= dict.fromkeys(["ladder", "rungs"], self.periods > 0 and not self.held)
+        may_visit = self.one_pass and (self.births or self.single_site)  # small data list the move too
+        used |= {"visits": self.visits or may_visit, "stretches": self.stretches}
+        used |= {"trades": self.shifts, "scale": not self.published}
         return [*sorted(parameters), *filter(used.get, used)]
 
 
@@ -77,16 +86,15 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State
             return refresh_gamma(key.branch(Stream.NOISE), matches, state.noise, zero)
         return jnp.exp(log_gamma(key.branch(Stream.NOISE).branch(zero), matches)[0])
 
-    # Noise that pushed a strength up pushes it down in the mirror, so it serves as well as fresh noise.
-    is_reused = problem.records.mirror & moves.one_pass & (key.sweep % _REUSES > 0)
-    noise = when(~is_reused, redrawn, state.noise)
+    is_reused = problem.records.mirror & (key.sweep % moves.reuses > 0)
+    noise = redrawn(jnp.int32(0)) if moves.reuses == 1 else when(~is_reused, redrawn, state.noise)
     mirrored = problem.records.mirror & (key.sweep % 2 == 1)
     latent = augment(noise, state, problem, log_tilt(state.parameters, problem.factors), mirrored)
     state, latent, tallies = update_terms(key.branch(Stream.TERMS), state, problem, latent)
     evidence = gather_evidence(latent, problem)
     if moves.periods:
         state, origin, counted = update_ladder(
-            key.branch(Stream.LADDER), state, problem, evidence, moves.periods
+            key.branch(Stream.LADDER), state, problem, evidence, moves.periods, held=moves.held
         )
         latent, anchoring = latent._replace(origin=origin), None
     elif "offset" in state.parameters:
@@ -97,7 +105,7 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State
     else:
         state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
     tallies |= counted
-    if moves.one_pass:
+    if moves.one_pass and (moves.reuses > 1 or not moves.small_counts):  # or the old noise is never read
         state = back_to_noise(state, problem, latent)
     if moves.visits:
         anchoring = anchoring or draw_anchors_for_any_prior(key.branch(Stream.ANY_ANCHORS), state, problem)
@@ -150,12 +158,18 @@ def _rounds(key: Key, state: State, problem: Problem, evidence: Evidence, moves:
     return lax.fori_loop(jnp.int32(0), jnp.int32(moves.rounds), again, (state, anchoring, none))
 
 
+def most_draws(items: int) -> int:
+    """How many draws one call can return. Every call pays for all of them."""
+    return min(max(2**17 // items, 16), 500)
+
+
 def run(
     keys: Key, states: State, problems: Problem, draws: Array, thin: Array, *, moves: Moves
 ) -> tuple[State, Trace]:
     """Make draws × thin sweeps of each chain, from sweep number `keys.sweep`. Keep every thin-th.
 
-    The trace is (chain, BUFFER, …), of which the first `draws` are filled.
+    There is a problem for each chain, or one for all. The trace is (chain, `most_draws`, …), of which the
+    first `draws` are filled.
     """
 
     def chain(key: Key, state: State, problem: Problem) -> tuple[State, Trace]:
@@ -168,14 +182,22 @@ def run(
         def one_sweep(number: Array, carry: tuple[State, Array]) -> tuple[State, Array]:
             own_key = key._replace(sweep=key.sweep + number.astype(jnp.uint32))
             state, tallies = sweep(own_key, carry[0], problem, moves)
-            return state, carry[1] + jnp.stack([tallies[name] for name in names])
+            return state, carry[1] + jnp.stack([tallies.get(name, none[0]) for name in names])
 
         def one_draw(number: Array, carry: tuple[State, Trace]) -> tuple[State, Trace]:
             state, tallies = lax.fori_loop(number * thin, (number + 1) * thin, one_sweep, (carry[0], none))
             store = partial(lax.dynamic_update_index_in_dim, index=number, axis=0)
             return state, jax.tree.map(store, carry[1], drawn(state, tallies))
 
-        empty = jax.tree.map(lambda x: jnp.zeros((BUFFER, *x.shape), x.dtype), drawn(state, none))
+        room = most_draws(len(state.labels))
+        empty = jax.tree.map(lambda x: jnp.zeros((room, *x.shape), x.dtype), drawn(state, none))
         return lax.fori_loop(jnp.int32(0), draws, one_draw, (state, empty))
 
-    return jax.vmap(chain, axis_name=CHAINS)(keys, states, problems)
+    # What the chains share is not batched, since XLA reads it faster so.
+    size, arguments = len(keys.chain), (keys, states, problems)
+    axes = [0 if count > 1 else None for count in (size, size, len(problems.n_items))]
+    shared: list[Any] = [
+        one if axis == 0 else jax.tree.map(lambda x: x[0], one)
+        for one, axis in zip(arguments, axes, strict=True)
+    ]
+    return jax.vmap(chain, tuple(axes), axis_name=CHAINS, axis_size=size)(*shared)

@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 import btsbm_jax as bt
-from btsbm_jax.inference import schedule
-from btsbm_jax.sampler import driver, nuts, programs
+from btsbm_jax.inference import job, schedule
+from btsbm_jax.sampler import driver, nuts, packing, programs
 
 pytestmark = pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
 
@@ -40,7 +40,7 @@ def test_capacity_can_grow_for_some_chains_while_draws_are_kept(monkeypatch):
     data = bt.Comparisons.from_matrix(1 - np.eye(12))
     options = SHORT | {"prior": bt.Gnedin(0.5, 3), "start": np.zeros(12, int), "warmup": 0, "draws": 100}
     roomy = bt.fit(data, **options)
-    monkeypatch.setattr(schedule, "first_capacity", lambda *_: 8)
+    monkeypatch.setattr(job, "first_capacity", lambda *_: 8)
     monkeypatch.setattr(schedule, "_PAUSE", 0)
     monkeypatch.setattr(schedule, "_FEWEST_SWEEPS", 2)
     assert roomy.n_blocks.max() > 8
@@ -253,8 +253,10 @@ def test_the_progress_bar_goes_to_standard_error(capsys):
     assert re.search("Sampling.*100%", captured.err)
 
 
-def test_arviz_gets_the_rate_at_which_each_move_is_accepted():
+def test_arviz_gets_the_rate_at_which_each_move_is_accepted(monkeypatch):
     close = bt.simulate_design(2, n_items=14, matches=2, seed=3).data
+    assert bt.fit(close, **SHORT).to_arviz(by_pair=False).sample_stats["acceptance_visits"].isnull().all()
+    monkeypatch.setattr(packing, "_FEW_ITEMS", 0)  # so small a league has no visits otherwise
     fit = bt.fit(close, **SHORT | {"thin": 1, "draws": 300})
     stats = fit.to_arviz(by_pair=False).sample_stats
     rates = {name.removeprefix("acceptance_"): values.to_numpy() for name, values in stats.items()}

@@ -1,6 +1,7 @@
 """Timelines of simulated careers, whose true tiers are known."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,11 @@ from scipy.special import expit
 
 import btsbm_jax as bt
 from btsbm_jax.cli import main
-from btsbm_jax.inference import timeline
+from btsbm_jax.data.periods import Spans
+from btsbm_jax.inference import ladders, periods
+from btsbm_jax.inference.options import Options
+from btsbm_jax.inference.periods import ladder_doubts, long_run_advice, plan_timeline
+from experiments import held_ladder
 
 ITEMS, YEARS = 30, 6
 
@@ -63,7 +68,7 @@ def test_the_number_of_rungs_is_held_when_asked_or_when_it_mixes_too_slowly(monk
     data, short = bt.read(careers(10, 500)[0], time="date"), {"draws": 50, "progress": False}
     for warmup in (0, 200):
         assert bt.fit_timeline(data, rungs=5, warmup=warmup, **short).rung_log_strength.shape[2:] == (5,)
-    monkeypatch.setattr(timeline, "_AFFORDABLE", 0)
+    monkeypatch.setattr(ladders, "_AFFORDABLE", 0)
     fit = bt.fit_timeline(data, **short)
     assert fit.settings.rungs == fit.rung_log_strength.shape[2] == 3
     assert np.isfinite(fit.rung_log_strength).all()
@@ -92,3 +97,78 @@ def test_the_command_links_data_sets_in_the_order_of_their_numbers(tmp_path, cap
 def test_what_cannot_be_fitted_is_refused(reading, options, message):
     with pytest.raises(bt.InputError, match=message):
         bt.fit_timeline(bt.read(careers(0)[0], **reading), **options)
+
+
+@pytest.fixture(scope="module")
+def held():
+    matches, tiers = careers(10, 500)
+    return bt.fit_timeline(bt.read(matches, time="date"), hold_ladder=True, progress=False), matches, tiers
+
+
+def test_a_held_ladder_stands_still_and_its_intervals_keep_their_width(held):
+    fit, _, tiers = held
+    table = fit.summary().sort_values(["period", "item"])
+    assert fit.convergence().converged and np.mean(table["tier"] == tiers.ravel()) > 0.95
+    assert not np.ptp(fit.rung_log_strength, axis=(0, 1)).any() and np.ptp(fit._parameters()["reach"]) == 0
+    np.testing.assert_allclose(fit.rung_log_strength[0, 0], [1.5, 0, -1.5], atol=0.2)
+    # The top tier plays some 1,300 matches against the others, so its error is 0.04 or more.
+    assert (table["upper"] - table["lower"])[table["tier"] == 0].min() > 0.15
+    assert all("held at its mean after warm-up" in text for text in (fit.settings.describe(), fit.methods()))
+
+
+def test_the_command_adds_a_year_on_an_earlier_ladder(held, tmp_path, capsys):
+    earlier, matches, tiers = held
+    earlier.save(tmp_path / "earlier.nc")
+    later = pd.concat([matches, matches.tail(500).assign(date="2006-06-15").replace({10: 99})])
+    later.to_csv(path := tmp_path / "later.csv", index=False)
+    words = ["fit", str(path), "--time", "date", "--ladder", str(tmp_path / "earlier.nc")]
+    assert main([*words, "--out", str(tmp_path / "out")]) == 0
+    assert "held at an earlier timeline's mean" in " ".join(capsys.readouterr().out.split())
+    fit = bt.load(tmp_path / "out")
+    np.testing.assert_allclose(fit.rung_log_strength, earlier.rung_log_strength, atol=1e-6)
+    np.testing.assert_allclose(fit.rung_error.std(axis=(0, 1)), earlier.rung_error.std(axis=(0, 1)), rtol=0.1)
+    assert np.mean(fit.leaderboard()["tier"].loc[list(map(str, range(11, 40)))] - 1 == tiers[-1, 1:]) > 0.9
+    assert main([*words, "--period", "month"]) == 2
+    assert "has period='year', not 'month'" in capsys.readouterr().err
+
+
+def test_a_run_on_an_earlier_ladder_starts_from_its_paths(held):
+    earlier, matches, _ = held
+    data = bt.read(matches[matches["date"] > "2001"].iloc[::-1], time="date")
+    job = ladders.HeldJob(*plan_timeline(data, None, None, Options(), earlier), earlier)
+    (state,) = job.starts([np.random.default_rng(0)])
+    started = pd.Series(state.labels[job.places], [data.items[i] for i in Spans.of(data, "year").item])
+    known = earlier.summary().query("period != '2000'").sort_values(["item", "period"])["tier"]
+    assert np.mean(started.sort_index(kind="stable").to_numpy() == known) > 0.95
+
+
+def test_a_ladder_that_does_not_suit_is_refused_or_doubted(held):
+    earlier, data = held[0], held[0].data
+    for wrong, cause in [
+        ({"ladder": "careers"}, "must be a timeline, not str"),
+        ({"ladder": earlier, "rungs": 5}, "has rungs=3, not 5"),
+        ({"hold_ladder": "yes"}, "True or False"),
+    ]:
+        with pytest.raises(bt.InputError, match=cause):
+            bt.fit_timeline(data, **wrong)
+    settings = plan_timeline(data, None, None, Options(ties="drop"), earlier)[1].settings
+    assert ladder_doubts(data, earlier.settings, earlier) == []
+    assert "treats ties" in ladder_doubts(data, settings, earlier)[0]
+
+
+def test_a_long_run_names_the_flag(held, monkeypatch):
+    data, learned = held[0].data, replace(held[0].settings, ladder=None)
+    assert long_run_advice(data, learned, Options()) == []
+    monkeypatch.setattr(periods, "_LONG", 100)
+    assert "--hold-ladder" in long_run_advice(data, learned, Options())[0]
+    assert long_run_advice(data, held[0].settings, Options()) == []
+
+
+@pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
+@pytest.mark.slow
+def test_a_held_ladder_keeps_its_coverage_and_its_forecasts():
+    found = pd.concat(map(held_ladder.replicate, range(4))).groupby(level=0)
+    mean, error = found.mean(), found.sem()
+    for row in ("95% intervals cover", "those of the top tier"):
+        assert (mean.loc[row] > 0.95 - 3 * error.loc[row].clip(0.01, 0.05)).all()
+    assert np.ptp(mean.loc["log loss of the next year"]) < 0.003

@@ -13,8 +13,9 @@ from btsbm_jax.sampler.packing import pack
 from btsbm_jax.sampler.random import Key
 from btsbm_jax.sampler.shapes import Shape
 from btsbm_jax.sampler.starts import start_states
-from btsbm_jax.sampler.sweep import BUFFER, Moves
+from btsbm_jax.sampler.sweep import Moves
 
+BUFFER = 100  # draws from one call
 BASE = Moves(single_site=True)
 DEFAULT = Moves(births=True, visits=True, one_pass=True)
 # Each move beside the paper's sweep, then the two mixes that `fit` uses: (moves, mirror).

@@ -8,9 +8,8 @@ from scipy.stats import betaprime, norm
 
 import btsbm_jax as bt
 from btsbm_jax.model.settings import Settings
-from btsbm_jax.sampler.sweep import BUFFER
 from tests.sampler import exact
-from tests.sampler.chains import DEFAULT, make_chains, small_batch
+from tests.sampler.chains import BUFFER, DEFAULT, make_chains, small_batch
 
 SETTINGS, CHAINS = Settings(bt.Gnedin(0.5), a=2.0), 96
 # `v` nearly goes with the items, so that it trades off against their strengths.

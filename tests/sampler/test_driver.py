@@ -12,6 +12,7 @@ import pytest
 import btsbm_jax as bt
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
+from btsbm_jax.sampler import compiler, driver
 from btsbm_jax.sampler.driver import Batch, Chain
 from btsbm_jax.sampler.lanes import pack_spans, start_ladder
 from btsbm_jax.sampler.shapes import Shape, buckets, shape_of
@@ -32,8 +33,8 @@ LEAGUE = bt.simulate_design(3, n_items=12, seed=1).data
 )
 def test_the_sweep_lowers_for_cuda_without_a_host_callback(moves, settings):
     data = bt.simulate_design(3, n_items=12, home_advantage=1.2, tie_threshold=1.2).data
-    arguments = jax.tree.map(lambda *rows: np.stack(rows), *make_chains(data, settings, 1))
-    assert_lowers_for_cuda(arguments, moves)
+    (chain,) = make_chains(data, settings, 1)
+    assert_lowers_for_cuda(jax.tree.map(lambda *rows: np.stack(rows), chain, chain), moves)
 
 
 @pytest.mark.slow
@@ -86,6 +87,26 @@ print(json.dumps([sorted(used), fits[1].labels.tolist(), chosen]))
     assert devices == [0, 1, 2]
     assert chosen == [[0], [2]]
     np.testing.assert_array_equal(labels, bt.fit(LEAGUE, draws=20, warmup=10, progress=False).labels)
+
+
+@pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
+@pytest.mark.slow
+@pytest.mark.parametrize("seeds", [(1,), (1, 2)])
+def test_a_batch_in_one_call_as_on_a_gpu_has_the_draws_of_single_chains(seeds, monkeypatch):
+    data = {seed: bt.simulate_design(3, n_items=12, seed=seed).data for seed in seeds}
+    options = {"draws": 5, "warmup": 5, "thin": 1, "progress": False}
+    alone = bt.fit_many(data, **options)
+    monkeypatch.setattr(driver, "_slice_width", lambda chains, devices: chains)
+    for seed, fit in bt.fit_many(data, **options).items():
+        np.testing.assert_array_equal(fit.labels, alone[seed].labels)
+
+
+def test_an_option_that_xla_lacks_is_left_out(monkeypatch):
+    monkeypatch.setitem(compiler._ON_CPU, "xla_cpu_no_such_option", True)
+    values, unread = np.arange(3, dtype=np.float32), np.ones(2, np.float32)
+    for size in (1, compiler.SMALL + 1):
+        program = compiler.compiled(jax.jit(lambda x, _: [2 * x]), [values, unread], "cpu", size)
+        np.testing.assert_array_equal(program(values, unread), [2 * values])
 
 
 def test_a_large_data_set_gets_its_own_batch():

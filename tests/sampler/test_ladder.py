@@ -17,9 +17,8 @@ from btsbm_jax.sampler.driver import Batch, Chain
 from btsbm_jax.sampler.lanes import pack_spans, start_ladder
 from btsbm_jax.sampler.moves import paths
 from btsbm_jax.sampler.shapes import Shape, shape_of
-from btsbm_jax.sampler.sweep import BUFFER
 from tests.sampler import exact
-from tests.sampler.chains import new_key
+from tests.sampler.chains import BUFFER, new_key
 from tests.sampler.joint import Schedule, assert_same_law, draw_ladder
 
 SETTINGS = Settings(None, None, None, gap_shape=4.0, period="year")
@@ -75,7 +74,8 @@ def with_ladder(problem, rng, strength, log_entry, log_pull, log_reach, **parame
 
 
 @pytest.mark.slow
-def test_sweeps_on_a_fixed_ladder_draw_each_path_with_its_probability():
+@pytest.mark.parametrize("held", [False, True])
+def test_sweeps_on_a_fixed_ladder_draw_each_path_with_its_probability(held):
     rng, strength, entry = np.random.default_rng(0), np.array([1.0, 0, -1.3]), np.array([0.2, 0.5, 0.3])
     # Item 0 pauses in the second period, and item 2 enters in it.
     first, second, time = np.array([[0, 1, 0], [1, 2, 2], [0, 1, 2]])
@@ -84,7 +84,7 @@ def test_sweeps_on_a_fixed_ladder_draw_each_path_with_its_probability():
     problem, moves, places = pack_spans(data, SETTINGS)
     still = problem.lanes._replace(jumps=np.int32(0), leaps=np.int32(0))
     ladder = strength, np.log(entry), np.array([0.5, 0, -0.4]), 0.2
-    problem = problem._replace(lanes=still)
+    problem, moves = (problem, moves._replace(held=True)) if held else (problem._replace(lanes=still), moves)
     batch = Batch(
         [Chain(new_key(rng), with_ladder(problem, rng, *ladder), problem) for _ in range(48)],
         shape_of(problem),

@@ -74,7 +74,7 @@ class Draws(ABC):
             view.flags.writeable = False
             return view
 
-        for name in (*self._ARRAYS, *self._parameters().keys() - self._further.keys()):
+        for name in (*self._arrays(), *self._parameters().keys() - self._further.keys()):
             object.__setattr__(self, name, frozen(getattr(self, name)))
         object.__setattr__(self, "_further", {name: frozen(draws) for name, draws in self._further.items()})
 
@@ -86,6 +86,10 @@ class Draws(ABC):
     def _shape(self) -> tuple[int, int]:
         """(chains, draws in each)."""
         return getattr(self, next(iter(self._ARRAYS))).shape[:2]
+
+    def _arrays(self) -> dict[str, str]:
+        """Those of `_ARRAYS` that this result has."""
+        return {name: last for name, last in self._ARRAYS.items() if getattr(self, name) is not None}
 
     def _is_whole(self) -> bool:
         """Whether the arrays agree with the data and with each other."""

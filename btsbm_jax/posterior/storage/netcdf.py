@@ -100,7 +100,7 @@ def is_saved_fit(path: Path) -> bool:
 
 def _lowest_version(fit: Draws) -> int:
     """The earliest format that can hold the fit, so that earlier releases open all that they can."""
-    if fit.data.matches.is_weighted or fit.settings.likelihood.matchups:
+    if fit.data.matches.is_weighted or fit.settings.likelihood.matchups or fit.settings.ladder:
         return 3
     newer = fit.settings.separated, isinstance(fit.settings.prior, TaperedGnedin), fit.data.reading.fixtures
     return 2 if any(newer) or not fit.data.matches.is_bare else 1
@@ -122,7 +122,7 @@ def _groups(fit: Draws) -> dict[str, Variables]:
     posterior: Variables = {name: ((name,), np.arange(n)) for name, n in zip(SAMPLE, fit._shape, strict=True)}
     # netCDF text cannot hold every character. These names are for display, and the record has the true ones.
     posterior["item"] = (("item",), np.array([printable(name) for name in data.items], object))
-    posterior |= {name: ((*SAMPLE, last), getattr(fit, name)) for name, last in fit._ARRAYS.items()}
+    posterior |= {name: ((*SAMPLE, last), getattr(fit, name)) for name, last in fit._arrays().items()}
     posterior |= beside(fit)
     record: dict[str, Any] = {
         "items": data.items,

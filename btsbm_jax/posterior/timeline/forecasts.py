@@ -75,7 +75,7 @@ def positions(fit: Ladder, names: Sequence[str]) -> np.ndarray:
 
 def strengths_at(fit: Ladder, items: np.ndarray, periods: np.ndarray) -> np.ndarray:
     """(row, sample) log strengths on the ladder's own scale."""
-    ladder, everyone = fit._flat("rung_log_strength"), np.arange(fit._samples)
+    ladder, everyone = fit._rungs, np.arange(fit._samples)
     distinct, rows = np.unique([items, periods], axis=1, return_inverse=True)
     found = np.empty((distinct.shape[1], fit._samples), np.float32)
     for row, (item, period) in enumerate(distinct.T):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
 
 from ...data.comparisons import Comparisons
 from ...data.periods import Spans
+from ...model.ladder import HeldLadder
 from ..diagnostics.convergence import Convergence, diagnose
 from ..draws import effects
 from ..draws.access import ALL, Selection
@@ -27,6 +28,7 @@ class Ladder(Result):
     rung_log_strength: np.ndarray
     entry_weight: np.ndarray
     pull: np.ndarray
+    rung_error: np.ndarray | None = field(default=None, kw_only=True)
 
     _KIND = "timeline"
     _INTERVAL: ClassVar = staticmethod(central)
@@ -35,11 +37,12 @@ class Ladder(Result):
         "rung_log_strength": "rung",
         "entry_weight": "rung",
         "pull": "rung",
+        "rung_error": "rung",
     }
 
     @property
     def n_tiers(self) -> np.ndarray:
-        """(chain, draw) how many rungs some item holds in some period."""
+        """(chain, draw) how many rungs some item holds in some period; or all, on a held ladder."""
         return self._held.sum(axis=1).reshape(self._shape)
 
     @property
@@ -53,6 +56,23 @@ class Ladder(Result):
     def _flat(self, name: str) -> np.ndarray:
         """(sample, …) one of its arrays."""
         return getattr(self, name).reshape(self._samples, -1)
+
+    @property
+    def _rungs(self) -> np.ndarray:
+        """(sample, rung) log strengths, as uncertain as they were before any ladder was held."""
+        strength = self._flat("rung_log_strength")
+        return strength if self.rung_error is None else strength + self._flat("rung_error")
+
+    def _mean_ladder(self) -> tuple[HeldLadder, np.ndarray]:
+        """The posterior mean at the modal number of rungs, and the samples that have that number."""
+        counts = (~np.isnan(self._flat("pull"))).sum(axis=1)
+        samples = np.flatnonzero(counts == (k := np.bincount(counts).argmax()))
+        strength, entry, pull = (
+            self._flat(name)[samples, :k].mean(axis=0, dtype=float)
+            for name in ("rung_log_strength", "entry_weight", "pull")
+        )
+        reach = float(self._parameters_in(samples)["reach"].mean())
+        return HeldLadder(strength, entry, pull, reach, self._rungs[samples, :k] - strength), samples
 
     @property
     def _counts(self) -> np.ndarray:
@@ -74,7 +94,9 @@ class Ladder(Result):
 
     @property
     def _held(self) -> np.ndarray:
-        """(sample, rung)"""
+        """(sample, rung) whether it is a tier. On a held ladder all are, so that tiers keep their numbers."""
+        if self.settings.ladder:
+            return np.ones(self._flat("pull").shape, bool)
         return self._once("held", lambda: self._counts[0].any(axis=0))
 
     @property
@@ -83,7 +105,7 @@ class Ladder(Result):
 
         def centres() -> np.ndarray:
             weights = self._counts[1] + 1e-6 * self._counts[0] + 1e-12 * self._held
-            ladder = np.nan_to_num(self._flat("rung_log_strength"))
+            ladder = np.nan_to_num(self._rungs)
             return (weights * ladder).sum(axis=2) / weights.sum(axis=2)
 
         return self._once("centres", centres)
@@ -100,7 +122,7 @@ class Ladder(Result):
     def _strengths(self, samples: Selection = ALL, columns: Selection = ALL) -> np.ndarray:
         """(sample, stay) log strengths, centred within each period."""
         centres = self._centres[self._periods_in(columns)]
-        return (self._on_rungs(self._flat("rung_log_strength"), columns) - centres).T[samples]
+        return (self._on_rungs(self._rungs, columns) - centres).T[samples]
 
     def _tiers(self, stays: Selection = ALL) -> np.ndarray:
         """(stay, sample) how many rungs above it anyone holds."""
@@ -137,6 +159,7 @@ class Ladder(Result):
     def _is_whole(self) -> bool:
         rungs = (~np.isnan(self.rung_log_strength)).sum(axis=2)
         fits = self.labels.shape[2] == len(self._spans) and self.labels.min() >= 0
+        fits &= self.rung_error is None or self.rung_error.shape == self.pull.shape
         return super()._is_whole() and fits and bool((self.labels.max(axis=2) < rungs).all())
 
     def _top_sizes(self) -> np.ndarray:
@@ -145,6 +168,11 @@ class Ladder(Result):
 
     def _diagnose(self) -> Convergence:
         """Strengths are not ranked. Ranks would follow the second decimal of a rung, and not who is on it."""
+        if self.rung_error is not None:  # those draws are independent, and would flatter the chains
+            bare = replace(self, rung_error=None)
+            bare._once("spans", lambda: self._spans)
+            bare._once("counts", lambda: self._counts)
+            return bare._diagnose()
         scalars = self._derived() | {name: draws for name, (_, draws) in self._scalar_parameters().items()}
         spans, sizes = self._spans, self._top_sizes().reshape(-1, *self._shape)
         scalars |= {f"top_size[{name}]": draws for name, draws in zip(spans.names, sizes, strict=True)}

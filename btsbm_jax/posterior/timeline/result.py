@@ -41,6 +41,9 @@ class Timeline(Ladder):
         (chain, draw, stay) each stay's rung. The stays are numbered as in the index of `summary()`.
     rung_log_strength, entry_weight, pull
         (chain, draw, rung) from the top, and NaN beyond the draw's rungs. The weights sum to 1.
+    rung_error
+        (chain, draw, rung) only where the ladder was held: how far the rungs' strengths were from their
+        means while they were learned. Intervals and forecasts add it to `rung_log_strength`.
     """
 
     _NO_K = OWN_TIERS
@@ -119,7 +122,7 @@ class Timeline(Ladder):
 
         from ..storage import export
 
-        by_rung = [name for name, last in self._ARRAYS.items() if last == "rung"]
+        by_rung = [name for name, last in self._arrays().items() if last == "rung"]
         own = {name: ((*SAMPLE, "rung"), getattr(self, name)) for name in by_rung}
         tiers = np.concatenate([self._tiers(stays) for stays in self._pieces()]).T.reshape(*self._shape, -1)
         groups = export.sampled(self, "stay", {"tier": ((*SAMPLE, "stay"), tiers), **own})

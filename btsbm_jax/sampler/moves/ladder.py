@@ -21,7 +21,7 @@ from .contexts import shift_offsets
 from .latent import Evidence
 from .paths import Laned, Law, draw_paths, forward, slopes
 
-EVERY = 5  # sweeps, of which one moves the ladder. That costs five times what Z and the paths do.
+EVERY = 5  # sweeps, of which one moves the ladder. That costs about what all five cost otherwise.
 ENTRIES = 1 + 3 * MOST_RUNGS
 _LOG_RAREST = -60.0  # of an entry or a step, so that no sum underflows
 _SPLIT_SD = np.array([0.45, 1.5, 0.7], np.float32)  # of the three normals that make a split. Any are exact.
@@ -55,9 +55,9 @@ class _Place(NamedTuple):
 
 
 def update_ladder(
-    key: Key, state: State, problem: Problem, evidence: Evidence, periods: int
+    key: Key, state: State, problem: Problem, evidence: Evidence, periods: int, *, held: bool
 ) -> tuple[State, Array, dict]:
-    """Move the ladder, and draw the paths. Also gives Z's origin, which follows the offsets."""
+    """Move the ladder unless it is held, and draw the paths. Also gives Z's new origin."""
     assert problem.lanes is not None
     target = _Target(problem, Laned.of(evidence, problem.lanes.follows, periods), evidence.sign)
     capacity, own = len(state.log_strength), state.parameters
@@ -71,7 +71,7 @@ def update_ladder(
     due, none = key.sweep % EVERY == 0, jnp.zeros(2, jnp.int32)
     here = _Place(point, state.n_blocks, target.stays.wins)
     stand = here, state.overflow, none, jnp.zeros_like(point), none
-    place, overflow, jumped, slope, moved = when(due, move, stand)
+    place, overflow, jumped, slope, moved = stand if held else when(due, move, stand)
 
     law, stays = target.law(place.point, place.k), jnp.arange(target.stays.wins.size, dtype=jnp.int32)
     uniform = uniforms(key.branch(2), stays.reshape(-1, periods).T, problem.dtype)[0]

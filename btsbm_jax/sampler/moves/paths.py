@@ -1,8 +1,13 @@
-"""Items' paths along a ladder. Given Z they are independent Markov chains, so all lanes run at once."""
+"""Items' paths along a ladder. Given Z they are independent Markov chains, so all lanes run at once.
 
-from functools import partial, reduce
-from typing import NamedTuple
+Each step of a pass is one vectorised kernel, and all that can be is worked out for every period together.
+"""
 
+from collections.abc import Callable, Iterable
+from functools import reduce
+from typing import Any, NamedTuple
+
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -10,7 +15,7 @@ from ..arrays import unfused
 from .latent import Evidence
 from .mixture import CEILING
 
-_dot = partial(jnp.matmul, precision="highest")
+_CHUNK = 24  # periods that are summed in one pass
 
 
 class Laned(NamedTuple):
@@ -26,11 +31,20 @@ class Laned(NamedTuple):
     def of(cls, evidence: Evidence, follows: Array, periods: int) -> "Laned":
         whole = len(follows) // periods * periods
         columns = follows, evidence.origin, evidence.wins, evidence.exposure, jnp.exp(-evidence.origin / 2)
-        return cls._make(column[:whole].reshape(-1, periods).T for column in columns)
+        laned = cls._make(column[:whole].reshape(-1, periods).T for column in columns)
+        return cls(laned.follows, *laned.stored(*laned[1:]))
 
-    def exposure_at(self, swell: Array) -> Array:
-        """(rung, lane) from each rung's exp(position / 2). A product is quicker than an exponential."""
-        return self.exposure * jnp.minimum(swell[:, None] * self.shrink, 1e13) ** 2
+    def stored(self, *arrays: Array) -> Any:
+        """The same arrays, worked out once however often they are read."""
+        blank = jax.tree.map(jnp.zeros_like, arrays)
+        return unfused(
+            self.follows[0, 0].astype(jnp.int32), lambda zero: tuple(x + zero for x in arrays), blank
+        )
+
+    def exposure_at(self, position: Array) -> Array:
+        """(period, rung, lane) at the rungs' positions. A product is quicker than an exponential."""
+        (swell,) = self.stored(jnp.exp(position / 2))
+        return self.exposure[:, None] * jnp.minimum(swell[:, None] * self.shrink[:, None], 1e13) ** 2
 
 
 class Law(NamedTuple):
@@ -45,59 +59,80 @@ class Filtered(NamedTuple):
     surprise: Array  # (period, rung, lane) that over P(rung | the evidence before)
 
 
-def _total(rows: Array) -> Array:
+def _total(rows: Iterable[Array]) -> Array:
     """The sum over the first axis. Written out, it fuses with what is summed."""
-    return reduce(jnp.add, list(rows))
+    return reduce(jnp.add, rows)
+
+
+def _dot(matrix: Array, rows: Array) -> Array:
+    """Written out too, since a library's call costs far more than so thin a product."""
+    return _total(column[:, None] * row for column, row in zip(matrix.T, rows, strict=True))
+
+
+def _over_stays(term: Callable[..., Array], *arrays: Array) -> Array:
+    """The sum of a term over the periods and lanes of the arrays. XLA's own sums are not vectorised."""
+
+    def summed(parts: Iterable[Array]) -> Array:
+        return _total(term(*own) for own in zip(*parts, strict=True))
+
+    whole = (len(arrays[0]) - 1) // _CHUNK * _CHUNK
+    total = summed(array[whole:] for array in arrays)
+    if whole:
+        chunks = [array[:whole].reshape(-1, _CHUNK, *array.shape[1:]) for array in arrays]
+        total = lax.scan(lambda total, chunk: (total + summed(chunk), None), total, chunks)[0]
+    return jnp.matmul(total, jnp.ones(total.shape[-1], total.dtype), precision="highest")
 
 
 def forward(law: Law, stays: Laned) -> Filtered:
-    arrivals = unfused(stays.follows[0, 0].astype(jnp.int32), lambda zero: law.steps.T + zero, law.steps)
-    swell = jnp.exp(law.position / 2)
+    arrivals, entry = law.steps.T, law.entry
+    log_f = stays.wins[:, None] * (law.position[:, None] - stays.origin[:, None])
+    f = jnp.exp(jnp.minimum(log_f + (stays.exposure[:, None] - stays.exposure_at(law.position)), CEILING))
 
-    def step(belief: Array, stay: Laned) -> tuple[Array, tuple[Array, Array, Array]]:
-        before = jnp.where(stay.follows, _dot(arrivals, belief), law.entry[:, None])
-        log_f = stay.wins * (law.position[:, None] - stay.origin) + (stay.exposure - stay.exposure_at(swell))
-        f = jnp.exp(jnp.minimum(log_f, CEILING))
-        total = _total(before * f)
-        surprise = f * (1 / total)
-        return before * surprise, (total, before * surprise, surprise)
+    def step(joint: Array, now: tuple[Array, Array]) -> tuple[Array, Array]:
+        follows, f = now
+        joint = f * jnp.where(follows > 0, _dot(arrivals, joint) / _total(joint), entry[:, None])
+        return joint, joint
 
-    start = jnp.zeros((len(law.entry), stays.wins.shape[1]), law.entry.dtype)
-    totals, belief, surprise = lax.scan(step, start, stays)[1]
-    return Filtered(jnp.log(totals), belief, surprise)
+    joint = lax.scan(step, jnp.ones_like(f[0]), (stays.follows.astype(f.dtype), f))[1]
+    total = _total(joint.swapaxes(0, 1))
+    share = (1 / total)[:, None]
+    return Filtered(jnp.log(total), joint * share, f * share)
 
 
 def slopes(law: Law, stays: Laned, filtered: Filtered) -> Law:
     """The log likelihood's derivative in each entry of the law, by the backward pass."""
-    swell = jnp.exp(law.position / 2)
+    steps, (_, belief, surprise) = law.steps, filtered
+    follows = stays.follows.astype(steps.dtype)[:, None]
+    goes_on = jnp.roll(follows, -1, axis=0)  # no lane's first stay follows another
 
-    def step(carry: tuple[Array, Array, Law], now: tuple[Laned, Array, Array]) -> tuple[tuple, None]:
-        (ahead, goes_on, total), (stay, belief, surprise) = carry, now
-        later = jnp.where(goes_on, _dot(law.steps, ahead), 1)
-        here = surprise * later
-        total = Law(
-            total.position + belief * later * (stay.wins - stay.exposure_at(swell)),
-            total.entry + jnp.where(stay.follows, 0, here),
-            total.steps + _dot(belief, ahead.T),
-        )
-        return (jnp.where(stay.follows, here, 0), stay.follows, total), None
+    def step(ahead: Array, now: tuple[Array, Array]) -> tuple[Array, Array]:
+        goes_on, surprise = now
+        here = surprise * jnp.where(goes_on > 0, _dot(steps, ahead), 1)
+        return here, here
 
-    none = jnp.zeros_like(filtered.belief[0])
-    start = none, jnp.zeros_like(stays.follows[0]), Law(none, none, jnp.zeros_like(law.steps))
-    total = lax.scan(step, start, (stays, filtered.belief, filtered.surprise), reverse=True)[0][2]
-    return total._replace(position=total.position.sum(axis=1), entry=total.entry.sum(axis=1))
+    here = lax.scan(step, jnp.ones_like(belief[0]), (goes_on, surprise), reverse=True)[1]
+    chance = belief * (here / jnp.maximum(surprise, jnp.finfo(surprise.dtype).tiny))
+    before, after = stays.stored(belief * goes_on, jnp.roll(here, -1, axis=0))
+    return Law(
+        _over_stays(jnp.asarray, chance * (stays.wins[:, None] - stays.exposure_at(law.position))),
+        _over_stays(jnp.asarray, here * (1 - follows)),
+        _over_stays(lambda before, after: before[:, None] * after, before, after),
+    )
 
 
 def draw_paths(uniform: Array, law: Law, stays: Laned, belief: Array) -> Array:
     """(period, lane) rungs, from as many uniforms, by sampling backwards."""
-    rungs = jnp.arange(len(law.entry), dtype=jnp.int32)[:, None]
+    nowhere = len(law.entry)  # stands for the next rung where a span ends
 
-    def step(carry: tuple[Array, Array], now: tuple[Array, Array, Array]) -> tuple[tuple, Array]:
-        (ahead, goes_on), (follows, belief, uniform) = carry, now
-        weight = belief * jnp.where(goes_on, _dot(law.steps, (rungs == ahead).astype(belief.dtype)), 1)
-        through = _dot(jnp.tri(len(rungs), dtype=belief.dtype), weight)
-        rung = jnp.where((weight > 0) & (through - weight <= uniform * through[-1]), rungs, 0).max(axis=0)
-        return (rung, follows), rung
+    def step(ahead: Array, now: tuple[Array, Array, Array]) -> tuple[Array, Array]:
+        (follows, belief, uniform), onward = now, jnp.ones_like(now[1])
+        for number, column in enumerate(law.steps.T):
+            onward = jnp.where(ahead == number, column[:, None], onward)
+        weight = belief * onward
+        target, below, rung = uniform * _total(weight), jnp.zeros_like(uniform), jnp.zeros_like(ahead)
+        for number, own in enumerate(weight):
+            rung, below = jnp.where((own > 0) & (below <= target), number, rung), below + own
+        return jnp.where(follows, rung, nowhere), rung
 
-    start = jnp.zeros(uniform.shape[1], jnp.int32), jnp.zeros_like(stays.follows[0])
+    start = jnp.full(uniform.shape[1], nowhere, jnp.int32)
     return lax.scan(step, start, (stays.follows, belief, uniform), reverse=True)[1]

@@ -6,7 +6,7 @@ from jax import Array, lax
 from jax.nn import logsumexp
 
 from ...model.strengths import StrengthPrior
-from ..arrays import largest, take
+from ..arrays import largest, min_at, take
 from ..problem import Problem
 from ..random import GammaSampler, Key, normals_and_uniforms, try_log_gamma, uniforms
 from ..state import State, block_totals, tally
@@ -20,7 +20,7 @@ def update_strengths(
     position = evidence.sign * state.log_strength
     # The lowest origin in a block is a scale on which no member's Z overflows.
     of_items = jnp.where(problem.present, evidence.origin, jnp.inf)
-    origin = jnp.full_like(position, jnp.inf).at[state.labels].min(of_items)
+    origin = min_at(jnp.full_like(position, jnp.inf), state.labels, of_items)
     origin = jnp.where(state.occupied, origin, 0)
     rescaled = evidence.exposure * jnp.exp(jnp.minimum(take(origin, state.labels) - evidence.origin, 0))
     log_rate = jnp.logaddexp(evidence.log_rate + origin, jnp.log(block_totals(state, rescaled)))

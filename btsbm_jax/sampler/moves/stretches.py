@@ -14,7 +14,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ...model.terms.covariates import Coefficients, linear
-from ..arrays import either, take, when
+from ..arrays import either, seldom, take
 from ..problem import Problem
 from ..random import Key, uniforms
 from ..state import Parameters, State, block_totals, tally
@@ -67,8 +67,8 @@ def _offer(
 ) -> tuple[State, Array]:
     """One Metropolis proposal from four uniforms, in the sweeps where it is due."""
 
-    def attempt(zero: Array) -> Any:
-        uniform = jnp.concatenate(uniforms(key, jnp.arange(3, dtype=jnp.int32) + zero, problem.dtype))
+    def attempt() -> Any:
+        uniform = jnp.concatenate(uniforms(key, jnp.arange(3, dtype=jnp.int32), problem.dtype))
         new, log_ratio = propose(uniform)
         log_ratio += _log_prior(new, problem) - _log_prior(state, problem) + _log_gain(new, state, problem)
         accept = jnp.log(uniform[4]) < log_ratio
@@ -77,7 +77,7 @@ def _offer(
     def moving(one: State) -> tuple[Array, Parameters]:
         return one.log_strength, {name: v for name, v in one.parameters.items() if name == "coefficient"}
 
-    (log_strength, changes), accept = when(due, attempt, (moving(state), due & False))
+    (log_strength, changes), accept = seldom(due, attempt, (moving(state), due & False))
     return state._replace(log_strength=log_strength, parameters=state.parameters | changes), tally(
         accept, due
     )

@@ -1,0 +1,54 @@
+"""How XLA is asked to compile the sweep. Its options come and go, so the sweep runs without any of them."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import jax
+from jax.experimental.xla_metadata import set_xla_metadata
+
+SMALL = 60_000  # items and factors, up to which starting a kernel costs about as much as running it
+
+# That library's kernels take longer to start than these arrays take to sum.
+_ON_CPU: dict[str, Any] = {"xla_cpu_experimental_ynn_fusion_type": ""}
+# The older code generator is the one that can write a whole loop, and it is quick to compile.
+_FOR_ONE_KERNEL: dict[str, Any] = {
+    "xla_cpu_use_fusion_emitters": False,
+    "xla_backend_optimization_level": 1,
+    "xla_cpu_opt_preset": "CPU_OPT_PRESET_FAST_COMPILE",
+}
+
+
+def compiled(function: Any, arguments: list[Any], platform: str, size: int) -> Callable[..., Any]:
+    """A jitted function that returns a list of arrays, compiled for data of this size."""
+    if platform == "cpu" and size <= SMALL:
+        with suppress(jax.errors.JaxRuntimeError):
+            kernel = _compile(_as_one_kernel(function).lower(*arguments), _ON_CPU | _FOR_ONE_KERNEL)
+            return lambda *given: kernel(*given)[1:]
+    return _compile(function.lower(*arguments), _ON_CPU if platform == "cpu" else {})
+
+
+def _as_one_kernel(function: Any) -> Any:
+    """XLA does this by itself only for tiny loops. A sweep is otherwise some hundreds of kernels."""
+
+    @jax.jit
+    def sweeps(*given: Any) -> list[Any]:
+        # XLA aborts on a kernel that leaves an argument unread, so the first result reads them all.
+        return [sum(array.ravel()[:1].sum().astype("float32") for array in given), *function(*given)]
+
+    def btsbm_kernel(*given: Any) -> list[Any]:
+        first, *rest = sweeps(*given)  # marking one result marks the call
+        return [set_xla_metadata(first, xla_cpu_small_call="true", inlineable="false"), *rest]
+
+    return jax.jit(btsbm_kernel)
+
+
+def _compile(lowered: Any, options: dict[str, Any]) -> Callable[..., Any]:
+    """Leave out each option that this release of XLA does not know."""
+    try:
+        return lowered.compile(options)
+    except jax.errors.JaxRuntimeError as error:
+        if not (named := options.keys() & set(re.findall(r"xla_\w+", str(error)))):
+            raise
+    return _compile(lowered, {name: value for name, value in options.items() if name not in named})
