@@ -42,7 +42,7 @@ def _gather(vector: Array, index: Array) -> Array:
 
 
 def _scatter(name: str, combine: Callable[[Array, Array], Array]) -> Callable[..., Array]:
-    """`vector.at[index].add` or its like. On a CPU, a plain loop has a third of its instructions."""
+    """`vector.at[index].add` or its like. On a CPU, a plain loop is quicker than XLA's own."""
 
     def at_once(vector: Array, index: Array, values: Array) -> Array:
         return getattr(vector.at[index], name)(values, **_UNCHECKED)
