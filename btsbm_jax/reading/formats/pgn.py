@@ -7,13 +7,15 @@ from collections.abc import Iterable, Iterator
 from ...base import limits
 from ...base.errors import InputError
 
+# Groups are atomic, and not possessive, which Python matches wrongly before 3.11.5.
 # A value may hold a bare quote, so it ends only at a quote before the bracket.
-_TAG = r'\[[ \t]*+(\w++)[ \t]*+"((?:[^"\\\r\n]++|\\.|"(?![ \t]*\]))*+)"[ \t]*\]'
+_TAG = r'\[[ \t]*+(\w++)[ \t]*+"((?>(?:[^"\\\r\n]++|\\.|"(?![ \t]*\]))*))"[ \t]*\]'
 # A comment that is left open ends with its game.
-_COMMENT = r"\{(?:[^}\n]++|\n(?![ \r]*\n\[Event ))*+\}?|;[^\r\n]*+|\n%[^\r\n]*+"
-_PART = re.compile(rf"((?:{_TAG}(?:{_COMMENT}|\s)*+)++)|(?:[^\[{{;\n]++|{_COMMENT}|\n)++", re.ASCII)
+_COMMENT = r"\{(?>(?:[^}\n]++|\n(?![ \r]*\n\[Event ))*)\}?|;[^\r\n]*+|\n%[^\r\n]*+"
+_MOVES = rf"(?>(?:[^\[{{;\n]++|{_COMMENT}|\n)+)"
+_PART = re.compile(rf"((?>(?:{_TAG}(?>(?:{_COMMENT}|\s)*))+))|{_MOVES}", re.ASCII)
 _TAGS = re.compile(rf"{_TAG}|{_COMMENT}", re.ASCII)  # a tag inside a comment is none
-_START = re.compile(rf"(?:\xef\xbb\xbf)?(?:\s|[%;][^\r\n]*+|\{{[^}}\"]*+\}})*+{_TAG}", re.ASCII)
+_START = re.compile(rf"(?:\xef\xbb\xbf)?(?>(?:\s|[%;][^\r\n]*+|\{{[^}}\"]*+\}})*){_TAG}", re.ASCII)
 _LONGEST_GAME = 1 << 26
 
 

@@ -12,8 +12,8 @@ from ...base.text import quoted
 from ...data.checks import cell
 
 _KINDS = ("soc", "soi", "toc", "toi")
-_TIE = r"(?:\d{1,9}|\{\d{1,9}(?:,\d{1,9})*+\})"
-_ORDER = re.compile(rf"(\d{{1,18}}):((?:{_TIE}(?:,{_TIE})*+)?)", re.ASCII)
+_TIE = r"(?:\d{1,9}|\{\d{1,9}(?:,\d{1,9})*\})"
+_ORDER = re.compile(rf"(\d{{1,18}}):((?:{_TIE}(?:,{_TIE})*)?)", re.ASCII)
 
 
 class Ballots(NamedTuple):
