@@ -55,7 +55,8 @@ def _scatter(name: str, combine: Callable[[Array, Array], Array]) -> Callable[..
                 )
             return vector, None
 
-        turn = 8 if index.size > 128 and index.size % 8 == 0 else 1  # entries in a turn of the loop
+        # Entries in a turn of the loop. With more, XLA would no longer make the loop one kernel.
+        turn = 32 // max(vector.dtype.itemsize, 4) if index.size > 128 and index.size % 8 == 0 else 1
         entries = index.astype(jnp.uint32).reshape(-1, turn), values.astype(vector.dtype).reshape(-1, turn)
         return lax.scan(step, vector, entries)[0]
 

@@ -36,6 +36,7 @@ def test_pauses_change_no_draw(monkeypatch):
     np.testing.assert_array_equal(bt.fit(LEAGUE.data, **SHORT).log_strength, steady.log_strength)
 
 
+@pytest.mark.slow
 def test_capacity_can_grow_for_some_chains_while_draws_are_kept(monkeypatch):
     data = bt.Comparisons.from_matrix(1 - np.eye(12))
     options = SHORT | {"prior": bt.Gnedin(0.5, 3), "start": np.zeros(12, int), "warmup": 0, "draws": 100}
@@ -129,6 +130,7 @@ def interrupt_after(monkeypatch, sweeps):
         return advance(batch, which, draws, thin)
 
     monkeypatch.setattr(driver.Batch, "advance", interrupted)
+    monkeypatch.setattr(schedule, "most_draws", lambda items: 100)  # so that no run ends in one call
 
 
 def test_an_interrupt_keeps_the_draws_so_far(monkeypatch):

@@ -181,7 +181,8 @@ def test_the_oracle_and_fit_agree_with_the_reference(shared):
         exact.assert_close(exact.together(fit.labels).mean(axis=1), case["co_clustering"], 0.002)
 
 
-@pytest.mark.parametrize("mix", [mix if mix == "default" else slow(mix) for mix in SEPARATED_MIXES])
+@pytest.mark.slow
+@pytest.mark.parametrize("mix", SEPARATED_MIXES)
 def test_the_separated_model(mix):
     moves, mirror = SEPARATED_MIXES[mix]
     cases = [(FIVE, separated()), (FIVE, separated(bt.Gnedin(0.3), 1.5)), (VOTES, separated(gap_shape=1))]
