@@ -101,7 +101,7 @@ def test_every_prior_and_kind_of_data(mix):
 @pytest.mark.slow
 def test_pairs_that_met_few_times_have_their_own_draw_of_z(moves):
     cases = [(SPARSE, Settings(prior)) for prior in MIXTURE_PRIORS]
-    assert pack(SPARSE, Settings())[1] == DEFAULT._replace(small_counts=True)
+    assert pack(SPARSE, Settings())[1] == DEFAULT._replace(small_counts=True, visits=False)
     check_batch(cases, moves._replace(small_counts=True), mirror=moves == DEFAULT)
 
 
