@@ -16,15 +16,17 @@ _ON_CPU: dict[str, Any] = {"xla_cpu_experimental_ynn_fusion_type": ""}
 _FOR_ONE_KERNEL: dict[str, Any] = {
     "xla_cpu_use_fusion_emitters": False,
     "xla_backend_optimization_level": 1,
-    "xla_cpu_opt_preset": "CPU_OPT_PRESET_FAST_COMPILE",
 }
+_TINY = 1_000  # and up to here a run is so short that a slower sweep pays, if it compiles sooner
+_IN_A_HURRY = {"xla_cpu_opt_preset": "CPU_OPT_PRESET_FAST_COMPILE"}
 
 
 def compiled(function: Any, arguments: list[Any], platform: str, size: int) -> Callable[..., Any]:
     """A jitted function that returns a list of arrays, compiled for data of this size."""
     if platform == "cpu" and size <= SMALL:
         with suppress(jax.errors.JaxRuntimeError):
-            kernel = _compile(_as_one_kernel(function).lower(*arguments), _ON_CPU | _FOR_ONE_KERNEL)
+            options = _ON_CPU | _FOR_ONE_KERNEL | (_IN_A_HURRY if size <= _TINY else {})
+            kernel = _compile(_as_one_kernel(function).lower(*arguments), options)
             return lambda *given: kernel(*given)[1:]
     return _compile(function.lower(*arguments), _ON_CPU if platform == "cpu" else {})
 
