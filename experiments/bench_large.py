@@ -35,10 +35,10 @@ def tennis(folder: Path, copies: int) -> "bt.Comparisons":
 
 
 def fixed_length(folder: Path, copies: int) -> tuple[float, float]:
-    """Seconds for 150 more sweeps of two chains, and the peak."""
+    """Seconds for 900 more sweeps of two chains, and the peak."""
     warnings.simplefilter("ignore")
     data, seconds = tennis(folder, copies), []
-    for thin in (1, 1, 6):
+    for thin in (30, 30, 60):  # the first compiles
         started = time.perf_counter()
         bt.fit_timeline(data, rungs=8, chains=2, warmup=20, draws=30, thin=thin, progress=False)
         seconds.append(time.perf_counter() - started)
@@ -79,6 +79,12 @@ def main() -> None:
     fit = bt.fit_timeline(tennis(arguments.data, 1)) if is_timed else bt.fit(simulated(arguments.case))
     print(f"{time.perf_counter() - started:.0f} s, {peak_gigabytes():.2f} GB, {fit.settings}")
     print(fit.convergence(), fit.convergence().table.nsmallest(3, "ess"), fit.parameters(), sep="\n")
+    if is_timed:
+        print(
+            "Each chain's gaps between rungs:",
+            -np.diff(fit.rung_log_strength.mean(axis=1)).round(2),
+            sep="\n",
+        )
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from ..data.comparisons import Comparisons
 from ..data.periods import Spans
 from ..model.ladder import MOST_RUNGS, log_shares
 from ..model.settings import Settings
+from ..posterior.diagnostics.convergence import are_on_different_ladders
 from ..posterior.timeline.result import Timeline
 from ..sampler.driver import Batch
 from ..sampler.lanes import pack_spans, root_of, start_held, start_ladder
@@ -20,7 +21,8 @@ from ..sampler.shapes import Shape
 from ..sampler.state import State
 from ..sampler.sweep import Moves, Trace
 from .job import Job
-from .plan import Plan
+from .periods import HELD_SWEEPS
+from .plan import MAX_SWEEPS, Plan
 
 _STARTS = 7, 9, 5, 2  # rungs, so that R-hat can see a number that is stuck
 _JUDGED = 1 / 3  # the share of the warm-up after which the number of rungs is judged
@@ -57,7 +59,8 @@ class LadderJob(Job):
             ]
             lanes = lanes._replace(root=np.array(roots))
             if share == _JUDGED and not self.settings.rungs and self._is_slow(rungs):
-                self.settings = replace(self.settings, rungs=int(np.median(rungs)))
+                # The upper median of the latest, since chains that started low are still climbing.
+                self.settings = replace(self.settings, rungs=int(np.sort(rungs[-1])[len(self.rows) // 2]))
         if self.settings.rungs and share > _JUDGED and lanes.jumps:
             lanes = self._hold_rungs(batch, lanes, self.settings.rungs, last=share == 1)
         batch.revise(self.rows, lanes=lanes)
@@ -83,6 +86,14 @@ class LadderJob(Job):
         if len(self.places) * self.settings.draws * self.settings.thin > 6e6:
             batch.capacity = max(rungs, 2)
         return lanes._replace(jumps=np.int32(0))
+
+    def extend(self, max_sweeps: int) -> bool:
+        """Chains on different ladders seldom meet, so by default they are not given long."""
+        if max_sweeps == MAX_SWEEPS and are_on_different_ladders(
+            self.result.convergence().rhat, self.settings
+        ):
+            max_sweeps = HELD_SWEEPS
+        return super().extend(max_sweeps)
 
     def trimmed(self, piece: Any) -> Trace:
         kept = {name: values.copy() for name, values in piece.parameters.items() if name != "slope"}

@@ -19,7 +19,7 @@ from .options import OPTIONS, Options
 from .plan import Name, Plan, check_data, check_datasets, check_fittable, plan_run, stored_values
 
 HELD_WARMUP = 200  # sweeps on a held ladder, where the paths soon settle
-_HELD_SWEEPS = 40_000  # by default. Chains that still disagree then have settled on different rungs.
+HELD_SWEEPS = 40_000  # by default. Chains that still disagree then have settled on different rungs.
 _LONG = 2000  # stays, from which a ladder takes minutes to learn
 BLOCK_OPTIONS = ("separated", "prior", "a", "b", "published", "start", "sweep")
 TIMELINE_OPTIONS = tuple(name for name in OPTIONS if name not in BLOCK_OPTIONS)
@@ -74,7 +74,7 @@ def plan_timeline(
     rungs = None if rungs is None else whole_number("rungs", rungs, 1, MOST_RUNGS)
     if held and options.draws is None and options.max_sweeps is None:
         first = plan.settings.warmup + plan.settings.draws * plan.settings.thin
-        plan = replace(plan, max_sweeps=max(_HELD_SWEEPS, first))
+        plan = replace(plan, max_sweeps=max(HELD_SWEEPS, first))
     return data, replace(plan, settings=replace(plan.settings, period=period, rungs=rungs, ladder=held))
 
 

@@ -40,7 +40,7 @@ def fit_timeline(
         the period of `ladder`.
     rungs
         How many the ladder has. By default that is learned. Where the chains could not agree on it in
-        good time, it is held at their median in warm-up, which `settings.rungs` then gives.
+        good time, it is held at their upper median in warm-up, which `settings.rungs` then gives.
     ladder
         An earlier timeline. Its ladder is kept, at its posterior mean, and the run starts from its paths.
         New results are then added quickly, and tiers mean the same as before.

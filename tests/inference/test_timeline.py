@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from btsbm_jax.data.periods import Spans
 from btsbm_jax.inference import ladders, periods
 from btsbm_jax.inference.options import Options
 from btsbm_jax.inference.periods import ladder_doubts, long_run_advice, plan_timeline
+from btsbm_jax.posterior.diagnostics.convergence import diagnose
 from experiments import held_ladder
 
 ITEMS, YEARS = 30, 6
@@ -72,6 +74,22 @@ def test_the_number_of_rungs_is_held_when_asked_or_when_it_mixes_too_slowly(monk
     fit = bt.fit_timeline(data, **short)
     assert fit.settings.rungs == fit.rung_log_strength.shape[2] == 3
     assert np.isfinite(fit.rung_log_strength).all()
+
+
+@pytest.mark.parametrize(
+    ("rungs", "cap", "goes_on"), [(3, None, False), (3, 200_000, True), (None, None, True)]
+)
+def test_chains_on_different_ladders_are_told_so_and_not_run_for_long(rungs, cap, goes_on):
+    data, plan = plan_timeline(
+        bt.read(careers(10)[0], time="date"), None, rungs, Options(thin=36, max_sweeps=cap)
+    )
+    apart = np.random.default_rng(0).normal(np.arange(4)[:, None], 1, (1, 4, 1000))
+    found = diagnose(["a strength"], [apart], plan.settings)
+    assert ("different ladders" in found.message) == bool(rungs)
+    job = ladders.LadderJob("", data, plan)
+    job.result = SimpleNamespace(convergence=lambda: found)
+    job.pieces, job._latest = [SimpleNamespace(labels=np.zeros((4, 1000, 1)))], lambda *_: None
+    assert job.extend(plan.max_sweeps) == goes_on
 
 
 def test_the_command_links_data_sets_in_the_order_of_their_numbers(tmp_path, capsys):

@@ -1,6 +1,7 @@
 """What a timeline says, from draws that are known."""
 
 import json
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -28,6 +29,24 @@ def test_a_rung_that_nobody_holds_is_no_tier():
     assert table.loc[("Bob", "2021"), ["p_tier", "p_rise", "p_fall", "losses"]].tolist() == [0.8, 0, 0.8, 1]
     assert table.loc["Cy", "p_rise"].tolist() == pytest.approx([np.nan, 1], nan_ok=True)
     assert table.loc[("Bob", "2020"), ["wins", "losses"]].tolist() == [0, 0]
+
+
+def test_the_ladder_to_hold_is_from_the_chains_that_agree():
+    def ladder(*bottoms):
+        fit = make_timeline(draws=200)
+        arrays = {
+            name: np.concatenate([getattr(fit, name)] * 2)
+            for name in ("labels", "rung_log_strength", "entry_weight", "pull")
+        }
+        arrays["reach"] = np.ones((4, 200))
+        arrays["rung_log_strength"] += np.random.default_rng(0).normal(0, 0.05, (4, 200, 4))
+        arrays["rung_log_strength"][..., -1] += np.array(bottoms)[:, None]
+        held, samples = bt.Timeline._of(fit.data, replace(fit.settings, chains=4), **arrays)._mean_ladder()
+        return held.log_strength, set(samples // 200)
+
+    strengths, chains = ladder(-1, 0, 0, 0)
+    assert chains == {1, 2, 3} and strengths == pytest.approx(LADDER, abs=4 * 0.05 / np.sqrt(600))
+    assert ladder(-0.05, 0, 0, 0.05)[1] == {0, 1, 2, 3}
 
 
 def test_strengths_are_centred_on_the_sides_of_each_periods_matches():
