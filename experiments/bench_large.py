@@ -35,14 +35,14 @@ def tennis(folder: Path, copies: int) -> "bt.Comparisons":
 
 
 def fixed_length(folder: Path, copies: int) -> tuple[float, float]:
-    """Seconds for 900 more sweeps of two chains, and the peak."""
+    """Milliseconds for a sweep of two chains, and the peak."""
     warnings.simplefilter("ignore")
-    data, seconds = tennis(folder, copies), []
-    for thin in (30, 30, 60):  # the first compiles
+    data, seconds, more = tennis(folder, copies), [], 100 // copies
+    for thin in (1, 1 + more) * 2:  # each length may compile, the first time
         started = time.perf_counter()
-        bt.fit_timeline(data, rungs=8, chains=2, warmup=20, draws=30, thin=thin, progress=False)
+        bt.fit_timeline(data, rungs=9, chains=2, warmup=20, draws=30, thin=thin, progress=False)
         seconds.append(time.perf_counter() - started)
-    return seconds[2] - seconds[1], peak_gigabytes()
+    return 1000 * (seconds[3] - seconds[2]) / (30 * more), peak_gigabytes()
 
 
 def held(folder: Path, saved: Path, step: str) -> tuple[str, str]:
@@ -66,7 +66,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.case == "tenfold":
         one, ten = (np.array(in_new_process(fixed_length, arguments.data, copies)) for copies in (1, 10))
-        print(f"seconds and GB: {one.round(2)}, then {ten.round(2)}; ratios {(ten / one).round(1)}")
+        print(f"ms and GB: {one.round(2)}, then {ten.round(2)}; ratios {(ten / one).round(1)}")
         return
     if arguments.case == "held":
         with tempfile.TemporaryDirectory() as folder:

@@ -65,7 +65,7 @@ def test_the_chance_of_a_new_block_against_quadrature():
         assert chances[item, 0] == pytest.approx(1 / (1 + join / (k * (k - 0.8) * alone)))
 
 
-def test_the_papers_modes_are_read_from_its_table(shared):
+def test_the_papers_modes_are_read_from_its_table():
     paper = k_table.paper_table()
     assert list(paper.loc[["2002", "2017"], "mode"]) == [3, 4]
     ours = paper.loc[["2017", "2002"]].assign(mode=4, K2=0.0)
@@ -76,7 +76,6 @@ def test_the_papers_modes_are_read_from_its_table(shared):
 
 def test_quick_mode_skips_what_needs_absent_data_and_never_downloads(tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("BTSBM_DATA", raising=False)
-    monkeypatch.setattr(study, "SHARED", tmp_path / "absent")
     monkeypatch.setattr(study.bt.datasets, "atp", lambda: pytest.fail("this could download"))
     parts = ["case_study", "k_table", "top_block", "elpd", "prior_scale"]
     assert command.main(["--quick", "--out", str(tmp_path), "--only", *parts]) == 0

@@ -151,8 +151,15 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group, 
     for one in (board, predict, following, matchups, standings):
         one.add_argument("source", metavar="FIT", help=_SAVED)
         one.add_argument("--season", metavar="NAME", help="which fit, in a folder of several")
-    board.add_argument("--format", choices=["text", "markdown", "latex", "csv", "json"], default="text")
-    board.add_argument("--scale", choices=["log", "elo"], default="log", help="of the strengths")
+    board.add_argument(
+        "--format",
+        choices=["text", "markdown", "latex", "csv", "json"],
+        default="text",
+        help="(default: text)",
+    )
+    board.add_argument(
+        "--scale", choices=["log", "elo"], default="log", help="the scale of the ratings (default: log)"
+    )
     board.add_argument("--at", action="append", metavar="NAME=VALUE", help="rank in a context: surface=Clay")
     add = predict.add_argument
     add("sides", metavar="A B", nargs="*", help="two names; or more, for each one's chance to come first")
@@ -199,7 +206,11 @@ def _rankings(group: Group) -> None:
     add("--value", metavar="COL", help="its score or place")
     add("--chosen", metavar="COL", help="1 if it was chosen or best, -1 if worst, and else 0")
     add("--best", choices=["high", "low"], help="which values are the better")
-    add("--items-in", choices=["columns", "rows", "cells"], help="of a wide table; cells are names in order")
+    add(
+        "--items-in",
+        choices=["columns", "rows", "cells"],
+        help="where a wide table has its items; cells means names in order",
+    )
     add("--unranked", choices=["absent", "last"], help="what a ranking says of the items that it lacks")
 
 
@@ -209,7 +220,9 @@ def _columns(group: Group) -> None:
     add("--loser", help="the loser's name")
     add("--first", help="the first side: home, White, left. A+B joins columns, as for doubles")
     add("--second", help="the second side")
-    add("--split", nargs=2, metavar=("COL", "SEP"), help="a column with both names, and what parts them")
+    add(
+        "--split", nargs=2, metavar=("COL", "SEP"), help="a column with both names, and the text between them"
+    )
     add("--outcome", help="who won: a name, a code, or a score such as 2-1")
     add("--scores", nargs=2, help="the first and the second side's scores")
     add("--wins", nargs=2, help="the first and the second side's counts of wins")
@@ -241,15 +254,25 @@ def _time(fit: Group, inspect: Group, predict: Group, board: Group, standings: G
     fit, _, predict, standings = timed
     for add in (one.add_argument for one in timed):
         add("--time", action=_Once, metavar="COL", help="dates, or periods such as seasons, for a timeline")
-        add("--date-order", choices=["dmy", "mdy", "ymd"], help="where the dates leave it unclear")
+        add(
+            "--date-order",
+            choices=["dmy", "mdy", "ymd"],
+            help="the order of day, month and year, where it is unclear",
+        )
     add = fit.add_argument
-    add("--period", choices=["year", "half", "quarter", "month", "week"], help="of dates (default: year)")
+    add(
+        "--period",
+        choices=["year", "half", "quarter", "month", "week"],
+        help="how dates are grouped (default: year)",
+    )
     add("--timeline", action="store_true", help="link the seasons of atp, or the data sets of --by, in order")
-    add("--rungs", type=int, metavar="K", help="of the timeline's ladder (default: the data choose)")
+    add("--rungs", type=int, metavar="K", help="how many the timeline's ladder has (default: learned)")
     add("--hold-ladder", action="store_true", default=None, help="hold the ladder after warm-up, for speed")
     add("--ladder", metavar="FIT", help="keep this earlier timeline's ladder, and start from its paths")
     for one, usual in {predict: "next", board: "last"}.items():
-        one.add_argument("--period", metavar="NAME", help=f"of a timeline, or a date (default: the {usual})")
+        one.add_argument(
+            "--period", metavar="NAME", help=f"a timeline's period, or a date (default: the {usual})"
+        )
 
 
 def _format(group: Group) -> None:
@@ -266,11 +289,11 @@ def _format(group: Group) -> None:
 def _priors(group: Group) -> None:
     """The flags that spell the option `prior`."""
     add = partial(group.add_argument, type=float)
-    add("--gamma", help="of the Gnedin prior; smaller favours more tiers (default: 0.8); 0.5 if separated")
-    add("--block-weight", metavar="W", help="its weight on a tier (default: 0.5; printed: 1; separated: 2)")
+    add("--gamma", help="Gnedin's γ; a smaller one favours more tiers (default: 0.8; separated: 0.5)")
+    add("--block-weight", metavar="W", help="a factor on each tier (default: 0.5; printed: 1; separated: 2)")
     add("--dirichlet-process", nargs=1, metavar="ALPHA", help="this prior, in place of Gnedin's")
-    add("--pitman-yor", nargs=2, metavar=("ALPHA", "SIGMA"), help="likewise")
-    add("--dirichlet-multinomial", nargs=2, metavar=("BETA", "MAX"), help="likewise, with at most MAX tiers")
+    add("--pitman-yor", nargs=2, metavar=("ALPHA", "SIGMA"), help="this prior, in place of Gnedin's")
+    add("--dirichlet-multinomial", nargs=2, metavar=("BETA", "MAX"), help="a prior with at most MAX tiers")
 
 
 def _options(command: Group, title: str) -> None:

@@ -56,7 +56,7 @@ def fitted(contents: Contents, arguments: Namespace) -> Timeline:
     if fit.settings.rungs and not rungs and not fit.settings.ladder:
         terminal.note(
             f"The chains were slow to agree on the number of rungs, so it was held at {fit.settings.rungs}, "
-            "their median in warm-up. --rungs sets another."
+            "the middle of their numbers in warm-up. --rungs sets another."
         )
     return fit
 

@@ -106,7 +106,7 @@ class Options:
         if (gamma := [name for name in ("a", "b") if keywords.get(name) is not None]) and options.separated:
             raise InputError(
                 f"{gamma[0]} (--{gamma[0]}) is of the Gamma prior on strengths, which the separated model "
-                "does not use. Leave it out; gap_shape (--gap-shape) is the gaps' own"
+                "does not use. Leave it out; gap_shape (--gap-shape) sets that model's prior"
             )
         unused = partial(warn, category=UnusedOptionWarning)
         if "home_prior" in keywords and not options.home:

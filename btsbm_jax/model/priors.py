@@ -221,7 +221,7 @@ class Gnedin(Prior):
 
 @dataclass(frozen=True)
 class TaperedGnedin(Prior):
-    """Gnedin's prior times `block_weight` ** K / K!, normalised: the separated model's own.
+    """Gnedin's prior times `block_weight` ** K / K!, normalised: the separated model's default.
 
     Parameters
     ----------

@@ -208,7 +208,7 @@ class Fit(Blocks):
         return deepcopy(ball)
 
     def usual_edges(self, k: int | None = None) -> pd.DataFrame:
-        """What the covariates usually give each item, and the tier that it plays like with that left in.
+        """What the covariates usually give each item, and the tier where it would seem to be with that edge.
 
         Parameters
         ----------

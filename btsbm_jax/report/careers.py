@@ -21,7 +21,9 @@ def by_period(fit: Timeline) -> Listing:
         members = words.some([printable(item) for item in top.get(name, [])], 4)
         figures = f"{row['tiers']:.1f}", f"{row['balance']:.2f}", f"{row['top_size']:.1f}"
         rows.append([printable(name), f"{row['items']:,}", *figures, members or "nobody"])
-    note = "Tiers are those occupied, on average. A balance of 1 means that they are of equal size."
+    note = (
+        "Tiers is the mean number that have anyone in them. A balance of 1 means that they are of equal size."
+    )
     header = ["Period", "Items", "Tiers", "Balance", "Top size", "Tier 1"]
     return Listing("Period by period", header, "<>>>><", rows, note)
 
@@ -43,8 +45,8 @@ def rises_and_falls(fit: Timeline) -> Listing:
         chances = map(percent, (row.p_before, row.p_tier, row.chance))
         rows.append([printable(row.period), printable(row.item), change, *chances])
     note = (
-        f"These are the surest of {counted(len(likely), 'change')} of likeliest tier where a step that way "
-        "is likelier than not. The chances are of the old tier before, the new one after, and both."
+        f"These are the surest of {counted(len(likely), 'change')} in an item's likeliest tier. Before and "
+        "After are its chances of the old tier and then of the new one, and Both is the chance of that path."
     )
     header = ["Period", "Item", "Tier", "Before", "After", "Both"]
     return Listing("Rises and falls", header, "<<<>>>", rows, note if rows else "None is likelier than not.")

@@ -39,8 +39,8 @@ def _coefficients(fit: Result) -> Listing:
         rows.append([printable(name), f"{mean:.3g}", interval, helps, typical])
     header = ["Covariate", "Effect", "95% interval", "P(helps)", "A typical difference"]
     note = (
-        "An effect is the log odds that a side gains for each unit by which it is ahead. Tiers are of "
-        "what remains."
+        "An effect is the log odds that a side gains for each unit by which it is ahead. The tiers compare "
+        "the items as if the covariates were equal."
     )
     return Listing("What the covariates do", header, "<>>><", rows, note)
 
@@ -54,10 +54,11 @@ def _changes(fit: Fit, k: int | None) -> Listing:
     ]
     note = (
         f"{len(moved):,} of the {len(table):,} items change tier. The usual edge is what the covariates "
-        "give an item over an average one, in log odds. With it left in, the item plays like the tier shown."
+        "give an item over an average one, in log odds. With that edge, the item's results look like those "
+        "of one tier. Without it, the item belongs in another."
     )
-    header = ["Item", "Usual edge", "Plays like tier", "Accounted for, tier"]
-    return Listing("Who changes tier when they are accounted for", header, "<>>>", rows, note)
+    header = ["Item", "Usual edge", "Tier with the edge", "Tier without it"]
+    return Listing("Who changes tier when the covariates are accounted for", header, "<>>>", rows, note)
 
 
 def _gains(fit: Result) -> Listing:

@@ -61,7 +61,7 @@ def write_report(
         ((name, fit),) = named.items()
         _write(page_of_one(fit, title or words.title({name: fit}), k, _neighbours(path), brief=False), path)
     elif k is not None:
-        raise InputError("k (--tiers) is for one fit, and these are several. Name one data set's own")
+        raise InputError("k (--tiers) is for one fit, and these are several. Give the fit of one data set")
     else:
         _write(page_of_many(named, title or words.title(named), _links(path.parent)), path)
 

@@ -4,12 +4,11 @@ import pandas as pd
 
 import btsbm_jax as bt
 
-from .study import MODELS, SHARED, Study
+from .reference import LONG_RUNS, PAPER
+from .study import MODELS, Study
 
 VALUES = range(2, 9)
 CELLS = [f"K{k}" for k in VALUES]
-PAPER_TABLE = SHARED / "reference" / "paper_k_table.csv"
-LONG_RUNS = SHARED / "reference" / "atp_posterior.csv"  # of an independent sampler
 
 
 def run(study: Study) -> None:
@@ -17,21 +16,17 @@ def run(study: Study) -> None:
     study.table("k_table", pd.concat(tables, names=["model"]))
     paper = paper_table()
     for model, table in tables.items():
-        beside = table if paper is None else table.join(paper[["mode"]].add_prefix("paper_"))
+        beside = table.join(paper[["mode"]].add_prefix("paper_"))
         study.table(f"k_table_{model}", beside, f"P(K) under the {model} model:")
         with study.figure(f"k_table_{model}") as figure:
             bt.plot.k_by_season(study.fits(model), ax=figure)
-    if paper is None:
-        print("\nThe paper's own table is not in ../shared/reference, so there is no comparison with it.")
-    else:
-        rows = {model: agreement(table, paper) for model, table in tables.items()}
-        summary = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
-        study.table("k_table_agreement", summary, "Agreement with the paper's table:")
-    if LONG_RUNS.is_file():
-        long_runs = pd.read_csv(LONG_RUNS, dtype={"season": str}, index_col=["model", "season"])
-        gaps = (pd.concat(tables, names=["model"])[CELLS] - long_runs[CELLS]).abs().max(axis=1)
-        heading = "The largest gap in a P(K) from long runs of an independent sampler:"
-        study.table("k_table_long_runs", gaps.groupby("model").max().to_frame("gap"), heading)
+    rows = {model: agreement(table, paper) for model, table in tables.items()}
+    summary = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+    study.table("k_table_agreement", summary, "Agreement with the paper's table:")
+    long_runs = pd.DataFrame(LONG_RUNS, index=CELLS).T.rename_axis(["model", "season"])
+    gaps = (pd.concat(tables, names=["model"])[CELLS] - long_runs).abs().max(axis=1)
+    heading = "The largest gap in a P(K) from long runs of an independent sampler:"
+    study.table("k_table_long_runs", gaps.groupby("model").max().to_frame("gap"), heading)
 
 
 def posteriors(fits: dict[str, bt.Fit]) -> pd.DataFrame:
@@ -44,10 +39,8 @@ def posteriors(fits: dict[str, bt.Fit]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("season")
 
 
-def paper_table() -> pd.DataFrame | None:
-    if not PAPER_TABLE.is_file():
-        return None
-    table = pd.read_csv(PAPER_TABLE, dtype={"season": str}).set_index("season")
+def paper_table() -> pd.DataFrame:
+    table = pd.DataFrame(PAPER, index=CELLS).T.rename_axis("season")
     return table.assign(mode=table[CELLS].to_numpy().argmax(axis=1) + VALUES.start)
 
 

@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 
 import btsbm_jax as bt
 
-SHARED = Path(__file__).resolve().parents[3] / "shared"
 # Two of the models mix slowly, so their runs are capped. The tables say which seasons converged.
 MODELS: dict[str, dict[str, Any]] = {
     "default": {},
@@ -39,11 +38,8 @@ class Study:
 
     @cached_property
     def seasons(self) -> dict[str, bt.Comparisons]:
-        if not os.environ.get("BTSBM_DATA"):
-            if (SHARED / "data").is_dir():
-                os.environ["BTSBM_DATA"] = str(SHARED / "data")
-            elif self.quick:
-                raise NoData("this needs the ATP seasons. Set BTSBM_DATA, or drop --quick to download them")
+        if self.quick and not os.environ.get("BTSBM_DATA"):
+            raise NoData("this needs the ATP seasons. Set BTSBM_DATA, or drop --quick to download them")
         seasons = bt.datasets.atp()
         return {name: seasons[name] for name in QUICK_SEASONS} if self.quick else seasons
 

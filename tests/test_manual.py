@@ -6,9 +6,14 @@ import sys
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 import pytest
+from scipy.special import comb, factorial, poch
+
+import btsbm_jax as bt
 
 ROOT = Path(__file__).parents[1]
+RECIPES = [ROOT / "README.md", *sorted(ROOT.glob("docs/recipes/*.md"))]
 
 
 def test_the_tutorial_runs_and_finds_what_it_simulated(tmp_path, monkeypatch):
@@ -24,7 +29,7 @@ def test_the_tutorial_runs_and_finds_what_it_simulated(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+    "page", [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))], ids=lambda p: p.name
 )
 def test_links_between_pages_lead_somewhere(page):
     def anchors(path):
@@ -37,36 +42,46 @@ def test_links_between_pages_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), anchor
 
 
-def commands(page, heading):
-    section = (ROOT / page).read_text("utf-8").split(f"## {heading}\n")[1].split("\n## ")[0]
-    blocks = re.findall(r"```(sh|python)\n(.*?)```", section, re.S)
-    assert blocks
-    return blocks
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r":: btsbm_jax\.(\w+)", (ROOT / "docs/api.md").read_text("utf-8"))
+    assert sorted(listed) == [name for name in bt.__all__ if name != "__version__"]
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {bt.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_gnedins_prior_is_as_the_equations_give_it():
+    n, gamma, k = 7, 0.3, np.arange(1, 8)
+    each = (
+        factorial(k - 1)
+        * poch(1 - gamma, k - 1)
+        * poch(gamma, n - k)
+        / factorial(n - 1)
+        / poch(1 + gamma, n - 1)
+    )
+    lah = comb(n - 1, k - 1) * factorial(n) / factorial(k)  # Π mₖ! summed over the partitions into K
+    assert bt.Gnedin(gamma).pmf(n) == pytest.approx(each * lah)
+
+
+@pytest.mark.parametrize("page", RECIPES, ids=lambda p: p.stem)
+def test_a_recipe_shows_the_first_rows_of_its_files(page):
+    files = [path.read_text("utf-8") for path in (ROOT / "docs/examples").glob("*.csv")]
+    for rows in re.findall(r"```csv\n(.*?)```", page.read_text("utf-8"), re.S):
+        assert any(text.startswith(rows) for text in files), rows
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("page", "heading"),
-    [
-        ("README.md", "From results to a leaderboard"),
-        *(
-            ("docs/recipes.md", name)
-            for name in (
-                "A league",
-                "Methods on data sets",
-                "Votes between models",
-                "A game's tier list",
-                "Tennis through the years",
-            )
-        ),
-    ],
-)
-def test_the_recipes_run_as_written(page, heading, tmp_path, monkeypatch, request):
-    if "Tennis" in heading:
+@pytest.mark.parametrize("page", RECIPES, ids=lambda p: p.stem)
+def test_the_recipes_run_as_written(page, tmp_path, monkeypatch, request):
+    if page.stem == "tennis":
         request.getfixturevalue("atp")
+    text = page.read_text("utf-8")
+    if page.stem == "README":
+        text = text.split("## From results to a leaderboard\n")[1].split("\n## ")[0]
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
     monkeypatch.chdir(tmp_path)
-    for language, block in commands(page, heading):
+    for language, block in re.findall(r"```(sh|python)\n(.*?)```", text, re.S):
         if language == "python":
             exec(block, {})
             continue
