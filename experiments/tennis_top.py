@@ -1,6 +1,6 @@
 """Draw the top of men's tennis from a saved timeline.
 
-btsbm fit atp_dated.csv.gz --time date --out careers
+btsbm fit atp_dated.csv.gz --time date --hold-ladder --out careers
 python -m experiments.tennis_top careers docs/timeline.png
 """
 

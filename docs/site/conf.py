@@ -17,6 +17,7 @@ exclude_patterns = [".*"]
 root_doc = "README"
 default_role = "literal"
 highlight_language = "none"
+smartquotes = False  # or a flag's two hyphens would become a dash
 myst_heading_anchors = 3
 suppress_warnings = ["misc.highlighting_failure"]
 autodoc_default_options = {"members": True, "inherited-members": "BaseException"}
@@ -42,7 +43,7 @@ def flag_table(actions: list[argparse.Action]) -> str:
         if action.dest != "help":
             flag = formatter._format_action_invocation(action)
             meaning = re.sub(r"([*<>_|])", r"\\\1", (action.help or "") % vars(action))
-            rows.append(f"| `{flag}` | {meaning} |\n")
+            rows.append(f'| <span style="white-space: nowrap">`{flag}`</span> | {meaning} |\n')
     return "\n| flag | meaning |\n| --- | --- |\n" + "".join(rows)
 
 

@@ -16,6 +16,7 @@ from btsbm_jax.inference import ladders, periods
 from btsbm_jax.inference.options import Options
 from btsbm_jax.inference.periods import ladder_doubts, long_run_advice, plan_timeline
 from btsbm_jax.posterior.diagnostics.convergence import diagnose
+from btsbm_jax.report import words
 from experiments import held_ladder
 
 ITEMS, YEARS = 30, 6
@@ -128,6 +129,7 @@ def test_a_held_ladder_stands_still_and_its_intervals_keep_their_width(held):
     table = fit.summary().sort_values(["period", "item"])
     assert fit.convergence().converged and np.mean(table["tier"] == tiers.ravel()) > 0.95
     assert not np.ptp(fit.rung_log_strength, axis=(0, 1)).any() and np.ptp(fit._parameters()["reach"]) == 0
+    assert "(held with the ladder)" in words.parameters(fit)["Steps"]
     np.testing.assert_allclose(fit.rung_log_strength[0, 0], [1.5, 0, -1.5], atol=0.2)
     # The top tier plays some 1,300 matches against the others, so its error is 0.04 or more.
     assert (table["upper"] - table["lower"])[table["tier"] == 0].min() > 0.15
