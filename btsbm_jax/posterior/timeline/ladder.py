@@ -67,7 +67,7 @@ class Ladder(Result):
         """The posterior mean at the modal number of rungs, and the samples that it is from."""
         counts = (~np.isnan(self._flat("pull"))).sum(axis=1)
         samples = np.flatnonzero(counts == (k := np.bincount(counts).argmax()))
-        samples = self._on_one_ladder(samples, k)
+        samples = self._on_one_ladder(samples, int(k))
         strength, entry, pull = (
             self._flat(name)[samples, :k].mean(axis=0, dtype=float)
             for name in ("rung_log_strength", "entry_weight", "pull")
