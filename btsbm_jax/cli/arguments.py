@@ -289,7 +289,7 @@ def _format(group: Group) -> None:
 def _priors(group: Group) -> None:
     """The flags that spell the option `prior`."""
     add = partial(group.add_argument, type=float)
-    add("--gamma", help="Gnedin's γ; a smaller one favours more tiers (default: 0.8; separated: 0.5)")
+    add("--gamma", help="Gnedin's γ; smaller favours more tiers (default: 0.8); 0.5 with --separated")
     add("--block-weight", metavar="W", help="a factor on each tier (default: 0.5; printed: 1; separated: 2)")
     add("--dirichlet-process", nargs=1, metavar="ALPHA", help="this prior, in place of Gnedin's")
     add("--pitman-yor", nargs=2, metavar=("ALPHA", "SIGMA"), help="this prior, in place of Gnedin's")
