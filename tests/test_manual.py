@@ -81,7 +81,9 @@ def test_the_recipes_run_as_written(page, tmp_path, monkeypatch, request):
         text = text.split("## From results to a leaderboard\n")[1].split("\n## ")[0]
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
     monkeypatch.chdir(tmp_path)
-    for language, block in re.findall(r"```(sh|python)\n(.*?)```", text, re.S):
+    blocks = re.findall(r"```(sh|python)\n(.*?)```", text, re.S)
+    assert blocks
+    for language, block in blocks:
         if language == "python":
             exec(block, {})
             continue
