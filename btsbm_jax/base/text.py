@@ -98,3 +98,8 @@ def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     """Write `as_csv` atomically, with the mark that tells a spreadsheet the encoding."""
     with atomic_path(path) as temporary:
         temporary.write_bytes(as_csv(frame).encode("utf-8-sig"))
+
+
+def joined(parts: list[str]) -> str:
+    """Join the parts as in "A, B and C"."""
+    return " and ".join([", ".join(parts[:-1]), parts[-1]] if len(parts) > 1 else parts)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import cg
 
@@ -40,7 +41,7 @@ class Matches:
     first_wins: np.ndarray
     second_wins: np.ndarray
     ties: np.ndarray
-    hosted: np.ndarray  # whether the first side played at home
+    hosted: np.ndarray  # whether the first side played at home. After `seen_from`, −1 means the second did.
     values: np.ndarray | None = None  # (row, entry) the first side's less the second's
     context: np.ndarray | None = None  # positions in `contexts`
     time: np.ndarray | None = None  # positions in `periods` or, if there are none, days from 1970
@@ -58,6 +59,12 @@ class Matches:
     ) -> Matches:
         """`counts` is (row, 3): the first side's wins, the second side's, and ties."""
         return cls(first, second, counts[:, 0], counts[:, 1], counts[:, 2], hosted)
+
+    @classmethod
+    def unplayed(cls, first: np.ndarray, second: np.ndarray, hosted: ArrayLike, **columns: Any) -> Matches:
+        """Make a table of matches that have no result yet."""
+        none = np.zeros(len(first), int)
+        return cls(first, second, none, none, none, np.full(len(first), hosted), **columns)
 
     @classmethod
     def stacked(cls, parts: Sequence[Matches]) -> Matches:
@@ -135,6 +142,10 @@ class Matches:
         if self.weighted is not None:
             swapped["weighted"] = np.where(rows[:, None], self.weighted[:, [1, 0, 2]], self.weighted)
         return replace(self, **swapped)  # type: ignore[arg-type]
+
+    def seen_from(self, second: np.ndarray) -> Matches:
+        """The same games, with the second side put first in the marked rows. The host stays the host."""
+        return replace(self.turned(second), hosted=self.hosted * np.where(second, -1, 1))
 
     def weighed(self, weights: np.ndarray) -> Matches:
         """With each row's games times a further weight."""

@@ -1,5 +1,6 @@
 """The mode of plain Bradley–Terry under a fit's own likelihood, by sparse Newton steps."""
 
+from dataclasses import replace
 from operator import getitem
 
 import numpy as np
@@ -28,7 +29,7 @@ class PlainMode:
         sides = np.column_stack([rows.first, rows.second]).ravel()
         contrasts = np.tile([1.0, -1.0], size), sides, 2 * np.arange(size + 1)
         columns = [sparse.csr_array(contrasts, (size, data.n_items))]
-        design = Design(rows.hosted, None if rows.values is None else rows.values.T)
+        design = Design.of(replace(rows, contexts=()))
         for name, kind in terms_of(likelihood, data).items():
             entries = kind.PARAMETERS[0].entries
             units = np.eye(len(entries(data))) if entries else np.ones(1)

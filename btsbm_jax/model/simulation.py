@@ -1,7 +1,7 @@
 """Data with known blocks: from the prior, or by the paper's simulation design."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -247,7 +247,7 @@ class _Schedule:
             first, second, lead = np.r_[first, second], np.r_[second, first], np.r_[lead, -lead]
         played = rng.poisson(self.matches / (1 + home), len(first))
         draws = {name: getattr(self, name) or 1 for name in ("home_advantage", "tie_threshold")}
-        design, known = Design(venue=1), dict[str, Any]()
+        known = dict[str, Any]()
         if self.is_match_by_match:
             first, second, lead = (column.repeat(played) for column in (first, second, lead))
             played = np.ones(len(first), int)
@@ -261,17 +261,18 @@ class _Schedule:
             values = own[first] - own[second] + rng.normal(0, np.sqrt(2), (len(first), len(names)))
             covariates = tuple(Covariate(n, columns=(f"first_{n}", f"second_{n}"), blanks=0) for n in names)
             known |= {"values": values, "covariates": covariates}
-            draws["coefficient"], design = list(self.coefficients.values()), design._replace(values=values.T)
+            draws["coefficient"] = list(self.coefficients.values())
         if self.context_spread:
-            offsets = draw_offsets(np.full(self.n_items * len(CONTEXTS), self.context_spread), rng)
+            offsets = draw_offsets(np.full((self.n_items, len(CONTEXTS)), self.context_spread), rng)
             known |= {"contexts": CONTEXTS, "context": rng.integers(len(CONTEXTS), size=len(first))}
-            draws |= {"context_spread": self.context_spread, "offset": offsets}
-            design = design._replace(cells=np.array([first, second]) * len(CONTEXTS) + known["context"])
-        win, tie, loss = np.exp(log_chances(lead, draws, design))
+        rows = Matches.unplayed(first, second, home, **known)
+        if self.context_spread:
+            draws |= {"context_spread": self.context_spread, "offset": offsets[rows.cells[:2]]}
+        win, tie, loss = np.exp(log_chances(lead, draws, Design.of(rows)))
         ties = rng.binomial(played, np.minimum(tie, 1))
         wins = rng.binomial(played - ties, win / (win + loss))
         width = len(str(self.n_items))
-        rows = Matches(first, second, wins, played - ties - wins, ties, np.full(len(first), home), **known)
+        rows = replace(rows, first_wins=wins, second_wins=played - ties - wins, ties=ties)
         data = Comparisons(
             tuple(f"item {number:0{width}}" for number in range(1, self.n_items + 1)),
             matches=rows.merged(),

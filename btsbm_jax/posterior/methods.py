@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 
-from ..base.text import capitalised, counted, printable, quoted
-from ..data.sides import sides_of
+from ..base.text import counted, joined, printable, quoted
 from ..model import ladder, priors
 from ..model.dependence import FEW_CLUSTERS, Dependence
 from ..model.settings import HELD, Settings
 from ..model.strengths import RATE_PRIOR, SPREAD_SD
-from ..model.terms.contexts import CONTEXT_SD
-from ..model.terms.covariates import COEFFICIENT_SD
+from ..model.terms import terms_of
+from ..model.terms.base import gamma_in_words
 from ..version import __version__
 from .diagnostics.convergence import LARGEST_RHAT, Convergence, rhat_text
 from .draws.access import Draws
@@ -46,19 +45,12 @@ REFERENCES = {
 
 def methods(fit: Draws, convergence: Convergence) -> str:
     """The paragraph. It ends with the works that it cites, and no others."""
-    terms, weights = _terms(fit), _weights(fit)
+    likelihood, weights = fit.settings.likelihood, _weights(fit)
+    terms = dict(kind.methods(likelihood, fit.data) for kind in terms_of(likelihood, fit.data).values())
     said = [_data(fit), *_model(fit), *terms.values(), *weights, _run(fit), _verdict(fit, convergence)]
     said += [f"The software was btsbm-jax {__version__}.", _credit(fit.settings, list(terms), bool(weights))]
     text = " ".join(filter(None, said))
     return f"{text} References: {' '.join(work for cited, work in REFERENCES.items() if cited in text)}"
-
-
-def _joined(parts: list[str]) -> str:
-    return " and ".join([", ".join(parts[:-1]), parts[-1]] if len(parts) > 1 else parts)
-
-
-def _gamma(shape: float | None, rate: float | None) -> str:
-    return f"Gamma(shape {shape:g}, rate {rate:.4g})"
 
 
 def _data(fit: Draws) -> str:
@@ -70,7 +62,7 @@ def _data(fit: Draws) -> str:
         rule = {"half": ", counted as half a win to each side", "drop": ", which we left out", "model": ""}
         said += f", including {counted(data.n_ties, 'tie')}{rule[fit.settings.likelihood.ties]}"
     skipped = [f"{rows:,} ({printable(why)})" for why, rows in data.reading.skipped.items()]
-    return f"{said}." + f" Rows of the source that were not used: {_joined(skipped)}." * bool(skipped)
+    return f"{said}." + f" Rows of the source that were not used: {joined(skipped)}." * bool(skipped)
 
 
 def _model(fit: Draws) -> list[str]:
@@ -80,7 +72,7 @@ def _model(fit: Draws) -> list[str]:
         prior = (
             f"Log strengths were normal, with a half-normal({SPREAD_SD:g}) prior on their standard deviation."
             if settings.a is None
-            else f"The strengths had independent {_gamma(settings.a, settings.b)} priors."
+            else f"The strengths had independent {gamma_in_words(settings.a, settings.b)} priors."
         )
         model = "We fitted the Bradley–Terry model (Bradley and Terry, 1952), in which each item has its own"
         return [f"{model} strength λ, and {chance}.", prior]
@@ -91,9 +83,9 @@ def _model(fit: Draws) -> list[str]:
     )
     strengths = (
         f"The gaps between neighbouring tiers' log strengths were Gamma(shape {settings.gap_shape:g}, "
-        f"rate r), with a {_gamma(*RATE_PRIOR)} prior on r, which keeps the tiers apart."
+        f"rate r), with a {gamma_in_words(*RATE_PRIOR)} prior on r, which keeps the tiers apart."
         if settings.separated
-        else f"The tiers' strengths had independent {_gamma(settings.a, settings.b)} priors."
+        else f"The tiers' strengths had independent {gamma_in_words(settings.a, settings.b)} priors."
     )
     if settings.prior is None:
         return [opening, *_steps(fit), strengths]
@@ -133,38 +125,6 @@ def _steps(fit: Draws) -> list[str]:
             for source in filter(None, [fit.settings.ladder])
         ],
     ]
-
-
-def _terms(fit: Draws) -> dict[str, str]:
-    """A sentence for each term of the likelihood, by its name."""
-    likelihood, rows, sides, said = fit.settings.likelihood, fit.data.matches, sides_of(fit.data), {}
-    if likelihood.home:
-        said["the factor θ"] = (
-            f"{capitalised(sides.edge)} was a factor θ on the strength of {sides.first} (Caron and Doucet, "
-            f"2012), with a {_gamma(*likelihood.home_prior)} prior."
-        )
-    if likelihood.models_ties:
-        said["the model of ties"] = (
-            "Ties were modelled by a threshold ν, so that i wins with probability λᵢ / (λᵢ + νλⱼ) (Rao and "
-            f"Kupper, 1967), with a {_gamma(*likelihood.tie_prior)} prior on ν − 1."
-        )
-    if rows.covariates:
-        forms = {"linear": "", "categories": " (as categories)", "quadratic": " (with its square)"}
-        forms["relative"] = " (relative to the two sides' sum)"
-        names = _joined([quoted(one.name) + forms[one.form] for one in rows.covariates])
-        said["the covariates"] = (
-            f"We controlled for {names}: the difference between the two sides entered the log odds linearly, "
-            f"and each coefficient, times its difference's root mean square, had a normal(0, SD "
-            f"{COEFFICIENT_SD:g}) prior."
-        )
-    if rows.contexts:
-        column = fit.data.reading.columns.get("context")
-        contexts = f"values of {quoted(column)}" if column else "contexts"
-        said["the contexts"] = (
-            f"Each item had an offset δ to its log strength in each of the {len(rows.contexts):,} "
-            f"{contexts}, where exp δ was Gamma(shape σ⁻², rate σ⁻²) and σ half-normal({CONTEXT_SD:g})."
-        )
-    return said
 
 
 def _weights(fit: Draws) -> list[str]:
@@ -256,6 +216,6 @@ def _credit(settings: Settings, terms: list[str], is_weighted: bool) -> str:
         *weights,
         *["the sampler's moves on the tiers"] * (settings.sweep == "fast" and not settings.published),
     ]
-    return f"That package adds to the model and sampler of Santi and Friel (2026) {_joined(ours)}." * bool(
+    return f"That package adds to the model and sampler of Santi and Friel (2026) {joined(ours)}." * bool(
         ours
     )

@@ -14,8 +14,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..base.text import printable
-from ..model.terms import log_chances
-from ..model.terms.base import Design
+from ..model.terms import is_level, with_effects
 from ..posterior.draws import effects
 from ..posterior.draws.edges import Edges
 from ..posterior.draws.pieces import pieces
@@ -35,13 +34,16 @@ def picker_data(fit: Result) -> dict[str, Any]:
     n, (labels, blocks) = len(items), fit._grouped(slice(None))
     sizes = (~np.isnan(blocks)).sum(axis=1)
     label_type = np.min_scalar_type(sizes.max() - 1).newbyteorder("<")
-    size = sizes.size * n * (label_type.itemsize + 4 * bool(rows.contexts)) + 4 * sizes.sum()
+    has_offsets = not is_level(fit.settings.likelihood, fit.data)
+    size = sizes.size * n * (label_type.itemsize + 4 * has_offsets) + 4 * sizes.sum()
     edges = Edges.of(fit) if fit.settings.likelihood.matchups and Edges.of(fit).correlation else None
     if edges and rows.has_effects:
         size += 12 * sizes.size * len(_offered(edges, items))
     kept = slice(None, None, math.ceil(size / MOST_BYTES))
     blocks, parameters = blocks[kept], fit._parameters_in(kept)
-    win, tie, loss = log_chances(np.zeros((len(VENUES), len(blocks))), parameters, Design(VENUES))
+    alike = np.full(len(VENUES), items[0])
+    equals = effects.fixtures(fit, alike, alike, VENUES)
+    win, tie, loss = effects.log_chances_in(fit, np.zeros((len(VENUES), len(blocks))), equals, kept)
     data = {
         "names": [printable(fit.items[item]) for item in items],
         "groups": groups(fit)[items].tolist(),
@@ -54,10 +56,12 @@ def picker_data(fit: Result) -> dict[str, Any]:
         "winOdds": _packed(win - np.logaddexp(tie, loss)),  # (venue, draw) log odds between equals
         "lossOdds": _packed(loss - np.logaddexp(tie, win)),
     }
-    if rows.contexts:
-        data["offsets"] = _packed(effects.usual_offsets(fit)[items, kept])  # (item, draw)
+    if has_offsets:  # each item's edge over the first, but for the covariates, which the page adds by pair
+        draws, design = effects.predictor(fit, effects.fixtures(fit, items, np.full(n, items[0])), kept)
+        others = {name: values for name, values in draws.items() if name != "coefficient"}
+        data["offsets"] = _packed(with_effects(np.zeros((n, len(blocks))), others, design))  # (item, draw)
     if has_facts:
-        differences = effects.circumstances(fit, np.repeat(items, n), np.tile(items, n), {}).values
+        differences = effects.fixtures(fit, np.repeat(items, n), np.tile(items, n)).values
         data["differences"] = _packed(np.asarray(differences))  # (item, item, entry)
         data["coefficients"] = _packed(parameters["coefficient"])  # (draw, entry)
     return data | (_edge_data(edges, items, kept) if edges else {})
@@ -78,7 +82,7 @@ def _edge_data(edges: Edges, items: np.ndarray, kept: slice) -> dict[str, Any]:
         "counts": _packed(edges.counts.T[pairs]),  # (pair, outcome)
     }
     if not edges.rows.has_effects:
-        shares = [np.bincount(edges.pair, edges.shares * (edges.venue == venue)) for venue in VENUES]
+        shares = [np.bincount(edges.pair, edges.shares * (edges.rows.hosted == venue)) for venue in VENUES]
         return data | {"venues": _packed(np.transpose(shares)[pairs])}  # (pair, venue)
     expected = np.empty((len(pairs), len(range(edges.fit._samples)[kept]), 3), np.float32)
     for part in pieces(*expected.shape[:2]):

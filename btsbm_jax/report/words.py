@@ -7,7 +7,7 @@ from functools import singledispatch
 
 import numpy as np
 
-from ..base.text import capitalised, counted, percent, printable, quoted
+from ..base.text import capitalised, counted, joined, percent, printable, quoted
 from ..data.cautions import unconnected
 from ..data.sides import sides_of
 from ..model.dependence import Dependence
@@ -29,7 +29,7 @@ def some(names: list[str], most: int) -> str:
     """'A, B and C', or 'A, B and 7 more'."""
     if len(names) > most + 1:
         names = [*names[:most], f"{len(names) - most:,} more"]
-    return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
+    return joined(names)
 
 
 @singledispatch

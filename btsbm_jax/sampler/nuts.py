@@ -87,9 +87,7 @@ def sample_learned_spread(
 ) -> Generator[dict[str, np.ndarray], None, None]:
     """Each chain's draws of log_strength and the named parameters, with diverging and accept_prob."""
     rows, likelihood = data.matches, settings.likelihood
-    values, cells = rows.values, rows.cells.of_sides if rows.contexts else None
-    design = Design(rows.hosted, None if values is None else values.T, cells)
-    by_row, size = (rows.first, rows.second, *likelihood.wins(rows), design), len(rows.first)
+    by_row, size = (rows.first, rows.second, *likelihood.wins(rows), Design.of(rows)), len(rows.first)
     arrays = Data._make(
         [
             *jax.tree.map(lambda column: extended(column, size + -size % _PAIRS), by_row),

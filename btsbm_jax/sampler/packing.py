@@ -89,28 +89,17 @@ def _factors(rows: Matches, sides: np.ndarray, n: int, likelihood: Likelihood) -
     """The factors, and (2, item) wins and losses."""
     won, lost = likelihood.wins(rows)
     wins = [np.bincount(sides[0], x, n) + np.bincount(sides[1], y, n) for x, y in ((won, lost), (lost, won))]
-    source, sign = np.arange(len(won)), np.ones(len(won), np.int8)
     if likelihood.models_ties:  # each side's wins then have a factor of their own
-        source, sign = np.r_[source, source], np.r_[sign, -sign]
-        won, lost = np.r_[won, lost], np.zeros(2 * len(won))
+        rows = Matches.stacked([rows, rows.seen_from(np.ones(len(won), bool))])
+        sides, won, lost = np.hstack([sides, sides[::-1]]), np.r_[won, lost], np.zeros(2 * len(won))
     factor, count = _arranged(won + lost)
-
-    def sided(pair: np.ndarray) -> np.ndarray:
-        by_factor = pair[:, source[factor]].astype(np.int32)
-        return np.where(sign[factor] > 0, by_factor, by_factor[::-1])
-
-    sides = sided(sides)
     # In these orders, successive sums seldom wait for the same item.
-    turn = np.arange(len(factor)) * 0.6180339887 % 1 if rows.has_effects else sides[1] - sides[0]
+    turn = np.arange(len(factor)) * 0.6180339887 % 1 if rows.has_effects else (sides[1] - sides[0])[factor]
     order = np.argsort(turn, kind="stable")
-    factor, count, surplus = factor[order], count[order], None
-    design = Design(rows.hosted[source[factor]] * sign[factor])
-    if rows.values is not None:
-        design = design._replace(values=np.array([x[source[factor]] * sign[factor] for x in rows.values.T]))
-        surplus = count * (won - lost)[factor] / (won + lost)[factor] / 2
-    if rows.contexts:
-        design = design._replace(cells=sided(rows.cells.of_sides))
-    return Factors._make([*sides[:, order], count, design, surplus]), np.array(wins)
+    factor, count = factor[order], count[order]
+    design = jax.tree.map(lambda column: np.take(column, factor, axis=-1), Design.of(rows))
+    surplus = None if rows.values is None else count * (won - lost)[factor] / (won + lost)[factor] / 2
+    return Factors._make([*sides[:, factor].astype(np.int32), count, design, surplus]), np.array(wins)
 
 
 def _arranged(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -39,20 +39,30 @@ def threshold(values: Values) -> Array:
     return sum((kind.threshold(values) for name, kind in TERMS.items() if name in values), 0.0)
 
 
-def log_chances(
-    lead: ArrayLike, draws: Values, design: Design = NEUTRAL
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(row, draw) log P(win), P(tie) and P(loss) of a side whose log strength is ahead by `lead`.
+def with_effects(lead: ArrayLike, draws: Values, design: Design) -> np.ndarray:
+    """(row, draw) the first side's whole lead, from the difference of the two log strengths.
 
     `draws` are the parameters as users see them: (draw,) or (draw, entry), or one draw without that axis.
     """
-    lead, values = np.asarray(lead, np.result_type(np.asarray(lead), np.float32)), _carried(draws)
-    added = effect(values, design)
-    return outcome_logs(np.add(lead, added, dtype=lead.dtype) if np.any(added) else lead, threshold(values))
+    lead = np.asarray(lead, np.result_type(np.asarray(lead), np.float32))
+    added = effect(_carried(draws), design)
+    return np.add(lead, added, dtype=lead.dtype) if np.any(added) else lead
+
+
+def log_chances(
+    lead: ArrayLike, draws: Values, design: Design = NEUTRAL
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """(row, draw) log P(win), P(tie) and P(loss) of a side whose log strength is ahead by `lead`."""
+    return outcome_logs(with_effects(lead, draws, design), threshold(_carried(draws)))
+
+
+def is_level(likelihood: Likelihood, data: Comparisons) -> bool:
+    """Whether the strengths alone give the lead of one item over another on neutral ground."""
+    return all(kind.is_level(data) for kind in terms_of(likelihood, data).values())
 
 
 def win_chance(rows: np.ndarray, columns: np.ndarray, draws: Values) -> np.ndarray:
-    """(draw, row, column) P(win) on neutral ground, from (draw, row) and (draw, column) log strengths."""
+    """(draw, row, column) P(win) where no term favours a side, from (draw, …) log strengths."""
     needed = np.asarray(threshold(_carried(draws)), np.float32).reshape(-1, 1)
     with np.errstate(over="ignore"):
         return 1 / (1 + np.exp((columns + needed)[:, None, :] - rows[:, :, None]))

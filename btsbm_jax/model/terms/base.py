@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeAlias, TypeVar
 import numpy as np
 
 from ...data.comparisons import Comparisons
+from ...data.matches import Matches
 from ..likelihood import Likelihood
 
 Array: TypeAlias = Any  # NumPy's on the host and JAX's on the device, which share no type
@@ -46,6 +47,12 @@ class Design(NamedTuple):
     values: Array = None  # (entry, row) the covariates' differences
     cells: Array = None  # (2, row) each side's position among the offsets
 
+    @classmethod
+    def of(cls, rows: Matches) -> Self:
+        """Read the columns from a table of matches. Every sampler and every answer gets its design here."""
+        values = None if rows.values is None else rows.values.T
+        return cls(rows.hosted, values, rows.cells.of_sides if rows.contexts else None)
+
 
 class Augmented(NamedTuple):
     """The sampler's rows given Z. An *exposure* is Z times one side's part of the row's denominator."""
@@ -79,6 +86,10 @@ class Device(Protocol):
     def repeat(self, times: int, step: Callable[[Array, Carry], Carry], start: Carry) -> Carry: ...
 
 
+def gamma_in_words(shape: float | None, rate: float | None) -> str:
+    return f"Gamma(shape {shape:g}, rate {rate:.4g})"
+
+
 class Term(ABC):
     """A part of the likelihood beside the strengths, such as home advantage.
 
@@ -107,6 +118,18 @@ class Term(ABC):
     def effect(values: Values, design: Design, take: Callable[[Array, Array], Array]) -> Array:
         """(row,) what it adds to the first side's log odds. Draws on a last axis give (row, draw)."""
         return 0.0
+
+    @staticmethod
+    def is_level(data: Comparisons) -> bool:
+        """Whether it favours neither of any two items on neutral ground, which makes some tables quicker."""
+        return False
+
+    @classmethod
+    def methods(cls, likelihood: Likelihood, data: Comparisons) -> tuple[str, str]:
+        """Give the term's short name, and the sentence that describes it in a paper's methods."""
+        one = cls.PARAMETERS[0]
+        name = f"the {one.title.lower()}"
+        return name, f"The likelihood also had a term for {name}, {one.symbol}."
 
     @staticmethod
     def threshold(values: Values) -> Array:

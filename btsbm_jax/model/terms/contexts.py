@@ -6,6 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from ...base.text import quoted
 from ...data.comparisons import Comparisons
 from ..likelihood import Likelihood
 from .base import Array, Augmented, Design, Device, Parameter, Term, Values
@@ -69,6 +70,15 @@ class Offsets(Term):
         if design.cells is None:
             return 0.0
         return take(values["offset"], design.cells[0]) - take(values["offset"], design.cells[1])
+
+    @classmethod
+    def methods(cls, likelihood: Likelihood, data: Comparisons) -> tuple[str, str]:
+        column = data.reading.columns.get("context")
+        contexts = f"values of {quoted(column)}" if column else "contexts"
+        return "the contexts", (
+            f"Each item had an offset δ to its log strength in each of the {len(data.matches.contexts):,} "
+            f"{contexts}, where exp δ was Gamma(shape σ⁻², rate σ⁻²) and σ half-normal({CONTEXT_SD:g})."
+        )
 
     def start(self) -> dict[str, Array]:
         return {"offset": np.zeros(self.wins.shape), "context_spread": np.log(CONTEXT_SD / 2)}

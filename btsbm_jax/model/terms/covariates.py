@@ -6,6 +6,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from ...base.text import joined, quoted
 from ...data.comparisons import Comparisons
 from ..likelihood import Likelihood
 from .base import Array, Augmented, Design, Device, Parameter, Term, Values
@@ -67,6 +68,21 @@ class Coefficients(Term):
     @staticmethod
     def effect(values: Values, design: Design, take: Callable[[Array, Array], Array]) -> Array:
         return 0.0 if design.values is None else linear(values["coefficient"], design.values)
+
+    @staticmethod
+    def is_level(data: Comparisons) -> bool:
+        return not any(one.is_fact for one in data.matches.covariates)
+
+    @classmethod
+    def methods(cls, likelihood: Likelihood, data: Comparisons) -> tuple[str, str]:
+        forms = {"linear": "", "categories": " (as categories)", "quadratic": " (with its square)"}
+        forms["relative"] = " (relative to the two sides' sum)"
+        names = joined([quoted(one.name) + forms[one.form] for one in data.matches.covariates])
+        return "the covariates", (
+            f"We controlled for {names}: the difference between the two sides entered the log odds linearly, "
+            f"and each coefficient, times its difference's root mean square, had a normal(0, SD "
+            f"{COEFFICIENT_SD:g}) prior."
+        )
 
     def start(self) -> dict[str, Array]:
         return {"coefficient": np.zeros(self.precision.shape)}

@@ -11,7 +11,7 @@ from ...base.text import capitalised, percent
 from ...data.comparisons import Comparisons
 from ...data.sides import HOME, Sides, sides_of
 from ..likelihood import Likelihood, outcome_logs
-from .base import Array, Augmented, Design, Device, Parameter, Term, Values
+from .base import Array, Augmented, Design, Device, Parameter, Term, Values, gamma_in_words
 
 
 def _parameter(sides: Sides) -> Parameter:
@@ -58,6 +58,18 @@ class HomeAdvantage(Term):
     def effect(values: Values, design: Design, take: Callable[[Array, Array], Array]) -> Array:
         log_home = values["home_advantage"]
         return np.multiply.outer(design.venue, log_home) if log_home.ndim else design.venue * log_home
+
+    @staticmethod
+    def is_level(data: Comparisons) -> bool:
+        return True
+
+    @classmethod
+    def methods(cls, likelihood: Likelihood, data: Comparisons) -> tuple[str, str]:
+        sides = sides_of(data)
+        return "the factor θ", (
+            f"{capitalised(sides.edge)} was a factor θ on the strength of {sides.first} (Caron and Doucet, "
+            f"2012), with a {gamma_in_words(*likelihood.home_prior)} prior."
+        )
 
     def prior(self, free: Array) -> tuple[dict[str, Array], Array]:
         xp = free.__array_namespace__()

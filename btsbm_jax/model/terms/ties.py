@@ -8,7 +8,7 @@ import numpy as np
 from ...base.text import percent
 from ...data.comparisons import Comparisons
 from ..likelihood import Likelihood
-from .base import Array, Augmented, Device, Parameter, Term, Values
+from .base import Array, Augmented, Device, Parameter, Term, Values, gamma_in_words
 
 
 def _explain(estimate: str, values: Values) -> str:
@@ -37,6 +37,17 @@ class TieThreshold(Term):
     @staticmethod
     def threshold(values: Values) -> Array:
         return values["tie_threshold"]
+
+    @staticmethod
+    def is_level(data: Comparisons) -> bool:
+        return True
+
+    @classmethod
+    def methods(cls, likelihood: Likelihood, data: Comparisons) -> tuple[str, str]:
+        return "the model of ties", (
+            "Ties were modelled by a threshold ν, so that i wins with probability λᵢ / (λᵢ + νλⱼ) (Rao and "
+            f"Kupper, 1967), with a {gamma_in_words(*likelihood.tie_prior)} prior on ν − 1."
+        )
 
     def prior(self, free: Array) -> tuple[dict[str, Array], Array]:
         xp = free.__array_namespace__()

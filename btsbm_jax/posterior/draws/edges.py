@@ -17,7 +17,7 @@ from ...base.errors import InputError
 from ...data.matches import Matches
 from ...model.dependence import learned_weights
 from .access import ALL, Draws, Selection, leads
-from .effects import Circumstances, circumstances, log_chances_in
+from .effects import fixtures, log_chances_in
 from .pieces import pieces
 
 TINY = 1e-200  # keeps a ratio of chances, and a Beta law's shapes, defined
@@ -32,7 +32,6 @@ class Edges:
     fit: Draws
     correlation: float  # ρ
     rows: Matches  # sorted by pair, with the weights that come before the matchups'
-    venue: np.ndarray  # (row,) 1 where the first side is at home, −1 where the second is
     pair: np.ndarray  # (row,)
 
     @classmethod
@@ -52,9 +51,7 @@ class Edges:
         )
         rows = replace(seen, ties=fit.data.matches.ties, cluster=None, clusters=(), time=None).merged()
         rows = rows.take(np.argsort(rows.pair_codes(), kind="stable"))
-        swapped = rows.first > rows.second
-        venue = rows.hosted * np.where(swapped, -1, 1)
-        return cls(fit, correlation, rows.turned(swapped), venue, rows.pair_codes())
+        return cls(fit, correlation, rows.seen_from(rows.first > rows.second), rows.pair_codes())
 
     def __len__(self) -> int:
         return len(self._starts) - 1
@@ -112,9 +109,8 @@ class Edges:
         total = np.zeros((3, len(pairs), width))
         for piece in pieces(len(everyone), width):
             rows, owner = everyone[piece], owners[piece]
-            sides, given = (self.rows.first[rows], self.rows.second[rows]), Circumstances.of(self.rows, rows)
-            lead = leads(self.fit, *sides, samples)
-            logs = log_chances_in(self.fit, lead, sides, self.venue[rows], given, samples)
+            own = self.rows.take(rows)
+            logs = log_chances_in(self.fit, leads(self.fit, own.first, own.second, samples), own, samples)
             mean = csr_array((self.shares[rows], (owner - owner[0], np.arange(len(rows)))))
             for outcome in range(3) if self.fit.settings.likelihood.models_ties else (0, 2):
                 total[outcome, owner[0] : owner[-1] + 1] += mean @ np.exp(logs[outcome])
@@ -123,8 +119,8 @@ class Edges:
     def neutral(self, pairs: Selection, samples: slice = ALL) -> np.ndarray:
         """(outcome, pair, sample) the chances that `predict` would give on neutral ground without edges."""
         sides = self.first[pairs], self.second[pairs]
-        lead, given = leads(self.fit, *sides, samples), circumstances(self.fit, *sides, {})
-        return np.exp(log_chances_in(self.fit, lead, sides, np.zeros(len(lead), int), given, samples))
+        lead, rows = leads(self.fit, *sides, samples), fixtures(self.fit, *sides)
+        return np.exp(log_chances_in(self.fit, lead, rows, samples))
 
     def shapes(self, pairs: np.ndarray, expected: np.ndarray) -> np.ndarray:
         """(outcome, pair, sample) those of the Dirichlet law of the pair's own chances. It needs ρ > 0."""

@@ -2,10 +2,12 @@
 
 import zlib
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.special import digamma, polygamma
 
@@ -14,8 +16,8 @@ from ...base.text import listed, quoted
 from ...data.checks import label
 from ...data.covariates import CONTEXT, Raw, is_blank
 from ...data.matches import Matches
-from ...model.terms import log_chances
-from ...model.terms.base import Design
+from ...model.terms import log_chances, with_effects
+from ...model.terms.base import Design, Values
 from ...model.terms.contexts import draw_offsets
 from ...reading.cells.table import Column, Table, cell
 from ...reading.layouts.covariates import typed
@@ -24,36 +26,33 @@ from .intervals import central, summarise
 from .pieces import pieces
 from .records import rank_columns
 
+_USUAL = ("the overall mix",)  # as a table's contexts; it is known by identity, so no user's name can clash
 MOST_DRAWN = 32  # of an item's unplayed contexts, in the table of gains. With more, one stands for all.
 
 
-class Circumstances(NamedTuple):
-    """(row, …) of some matches. None stands for level covariates, or the usual mix of contexts."""
+def fixtures(
+    fit: Draws, first: np.ndarray, second: np.ndarray, venue: ArrayLike = 0, raw: Raw | None = None
+) -> Matches:
+    """Make a table of matches to predict. A newcomer has a negative position.
 
-    values: np.ndarray | None = None  # the covariates' differences
-    context: np.ndarray | None = None  # names
-
-    @classmethod
-    def of(cls, table: Matches, rows: np.ndarray) -> "Circumstances":
-        """Those in which some of the table's rows were played."""
-        context = None if table.context is None else np.array(table.contexts, object)[table.context[rows]]
-        return cls(None if table.values is None else table.values[rows], context)
-
-    def take(self, rows: Selection) -> "Circumstances":
-        return Circumstances(*(None if field is None else field[rows] for field in self))
-
-
-def circumstances(fit: Draws, first: np.ndarray, second: np.ndarray, raw: Raw) -> Circumstances:
-    """From raw values. Facts are the items' own, and any other covariate that is not given is level."""
-    rows, differences = fit.data.matches, []
-    for covariate in rows.covariates:
-        sides = covariate.sides(raw, fit.data.facts, first, second)
+    Facts are the items' own, and any other covariate that `raw` lacks is level. Without a context, both
+    sides are in the data's overall mix of them.
+    """
+    known, raw, differences = fit.data.matches, raw or {}, []
+    for covariate in known.covariates:
+        sides = covariate.sides(raw, fit.data.facts, np.maximum(first, -1), np.maximum(second, -1))
         level = np.zeros((len(first), len(covariate.entries)))
         differences.append(level if sides is None else covariate.differences(sides))
-    if CONTEXT in raw and (unseen := sorted(set(raw[CONTEXT]).difference(rows.contexts))):
-        message = f"the data have no context {listed(unseen)}, so its offsets come from the prior"
-        warn(f"{message}. They have {listed(rows.contexts)}", DataWarning)
-    return Circumstances(np.hstack(differences) if differences else None, raw.get(CONTEXT))
+    columns: dict[str, Any] = {"values": np.hstack(differences)} if differences else {}
+    if known.contexts and CONTEXT not in raw:
+        columns |= {"context": np.zeros(len(first), int), "contexts": _USUAL}
+    elif known.contexts:
+        context, names = pd.factorize(raw[CONTEXT])
+        columns |= {"context": context, "contexts": tuple(names)}
+        if unseen := sorted(set(names).difference(known.contexts)):
+            message = f"the data have no context {listed(unseen)}, so its offsets come from the prior"
+            warn(f"{message}. They have {listed(known.contexts)}", DataWarning)
+    return Matches.unplayed(first, second, venue, **columns)
 
 
 def typed_in(fit: Draws, at: Mapping[str, Any] | None, rows: int) -> dict[str, np.ndarray]:
@@ -92,35 +91,26 @@ def typed_in(fit: Draws, at: Mapping[str, Any] | None, rows: int) -> dict[str, n
     return raw
 
 
+def predictor(fit: Draws, rows: Matches, samples: Selection = ALL) -> tuple[Values, Design]:
+    """Give the draws and the design from which the terms work out their effects in these matches."""
+    draws = {name: v[samples] for name, v in fit._parameters_in().items() if name != "offset"}
+    if rows.contexts:  # a side may be new to its context, so these rows have cells of their own
+        items, contexts = rows.cells.item, np.array(rows.contexts, object)[rows.cells.context]
+        own = usual_offsets(fit)[items] if rows.contexts is _USUAL else offsets(fit, items, contexts)
+        draws["offset"] = own[:, samples].T
+    return draws, Design.of(rows)
+
+
 def log_chances_in(
-    fit: Draws,
-    lead: np.ndarray,
-    sides: tuple[np.ndarray, np.ndarray],
-    venue: np.ndarray,
-    given: Circumstances,
-    samples: Selection = ALL,
+    fit: Draws, lead: np.ndarray, rows: Matches, samples: Selection = ALL
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """(row, sample) log P(win), P(tie) and P(loss) of the first side, whose log strength is so far ahead."""
-    draws = {name: v[samples] for name, v in fit._parameters_in().items() if name != "offset"}
-    design, items = Design(venue, None if given.values is None else given.values.T), np.concatenate(sides)
-    if fit.data.matches.contexts:  # a side may be new to its context, so each gets a cell of its own
-        context = given.context
-        own = usual_offsets(fit)[items] if context is None else offsets(fit, items, np.tile(context, 2))
-        draws["offset"] = own[:, samples].T
-        design = design._replace(cells=np.arange(len(items)).reshape(2, -1))
-    return log_chances(lead, draws, design)
+    return log_chances(lead, *predictor(fit, rows, samples))
 
 
-def lead_from(fit: Draws, sides: tuple[np.ndarray, np.ndarray], given: Circumstances) -> np.ndarray:
-    """(row, sample) what the covariates and the context add to the first side's lead."""
-    lead = np.zeros((len(sides[0]), fit._samples))
-    if given.values is not None:
-        lead += given.values @ fit._parameters_in()["coefficient"].T
-    if fit.data.matches.contexts:
-        context = given.context
-        ours, theirs = (usual_offsets(fit)[x] if context is None else offsets(fit, x, context) for x in sides)
-        lead += ours - theirs
-    return lead
+def neutral_lead(fit: Draws, lead: np.ndarray, rows: Matches) -> np.ndarray:
+    """(row, sample) the first side's lead with every term's effect, if the match were on neutral ground."""
+    return with_effects(lead, *predictor(fit, replace(rows, hosted=0 * rows.hosted)))
 
 
 def usual_offsets(fit: Draws) -> np.ndarray:

@@ -31,7 +31,7 @@ def first_place(fit: Draws, names: Iterable[str], at: At, period: Period) -> pd.
             _check_additive(covariate, fit._index[items][is_blank((sides[0], sides[0]))])
     warn_across_groups(fit, items, base)
     lead = fit._leads(items, base, np.full(len(items), number))  # (name, sample)
-    lead += effects.lead_from(fit, (items, base), effects.circumstances(fit, items, base, raw))
+    lead = effects.neutral_lead(fit, lead, effects.fixtures(fit, items, base, 0, raw))
 
     found = pd.Series(softmax(lead, axis=0).mean(axis=1), fit._index[items], name="p_first")
     if name := fit._period_name(number):

@@ -87,7 +87,7 @@ def _context_in(fit: Draws, at: At) -> str | None:
             pairs[one.name] = [at[one.name]] * 2
     raw = effects.typed_in(fit, {**at, **pairs} if at and pairs else at, 1)
     context = raw.pop(CONTEXT, [None])[0]
-    effects.circumstances(fit, np.zeros(1, int), np.zeros(1, int), raw)  # which refuses an unknown category
+    effects.fixtures(fit, np.zeros(1, int), np.zeros(1, int), 0, raw)  # which refuses an unknown category
     if context is not None and context not in rows.contexts:
         raise InputError(f"the data have no context {quoted(context)}. They have {listed(rows.contexts)}")
     return context

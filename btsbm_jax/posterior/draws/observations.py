@@ -13,7 +13,7 @@ from scipy.special import gammaln
 from ...data.matches import Matches
 from ...model.dependence import learned_weights
 from .access import ALL, Draws, Selection, leads
-from .effects import Circumstances, log_chances_in
+from .effects import log_chances_in
 from .pieces import pieces
 
 _MANY_VALUES, _FEW_MATCHES = 50_000_000, 200
@@ -30,7 +30,6 @@ class Observations:
     unit: str  # "pair", or "cluster" or "ranking", which the rows then have as their cluster
     rows: Matches
     starts: np.ndarray  # (observation + 1,) where its rows begin
-    venue: np.ndarray  # (row,) 1 where the first side is at home, −1 where the second is
     learned: np.ndarray | None  # (row,) the weights of clusters and matchups
 
     @classmethod
@@ -66,9 +65,8 @@ class Observations:
         order = order[rows.games[order] > 0]
         starts = np.r_[np.flatnonzero(np.diff(owner[order], prepend=-1)), len(order)]
         swapped = (rows.first > rows.second)[order]
-        rows = rows.take(order).turned(swapped)
-        venue = rows.hosted * np.where(swapped, -1, 1)
-        return cls(fit, unit, rows, starts, venue, None if learned is None else learned[order])
+        rows = rows.take(order).seen_from(swapped)
+        return cls(fit, unit, rows, starts, None if learned is None else learned[order])
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -148,7 +146,9 @@ class Observations:
     @cached_property
     def dtype(self) -> np.dtype:
         """float32 where there is much to do, and no observation has enough games to need more digits."""
-        is_long = (len(self) if self.unit == "pair" else len(self.venue)) * self.fit._samples > _MANY_VALUES
+        is_long = (
+            len(self) if self.unit == "pair" else len(self.rows.first)
+        ) * self.fit._samples > _MANY_VALUES
         games = np.add.reduceat(self.rows.weighted_games, self.starts[:-1])
         return np.dtype("f4" if is_long and games.max() < _FEW_MATCHES else "f8")
 
@@ -193,8 +193,7 @@ class Observations:
                 lead = leads(self.fit, *sides, samples).astype(self.dtype, copy=False)
             else:
                 lead = np.subtract(self._strengths[sides[0]], self._strengths[sides[1]], dtype=self.dtype)
-            given = Circumstances.of(table, rows)
-            yield rows, owner, log_chances_in(self.fit, lead, sides, self.venue[rows], given, samples)
+            yield rows, owner, log_chances_in(self.fit, lead, table.take(rows), samples)
 
 
 def _add_by_owner(totals: np.ndarray, owner: np.ndarray, values: np.ndarray) -> None:

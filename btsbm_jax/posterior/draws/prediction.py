@@ -10,7 +10,7 @@ import pandas as pd
 from ...base.errors import DataWarning, InputError, warn
 from ...base.text import quoted
 from ...data.covariates import Raw
-from ...model.terms import win_chance
+from ...model.terms import is_level, win_chance
 from ..wording import wording_of
 from . import effects
 from .access import Draws, Period
@@ -74,12 +74,12 @@ def by_draw(
     first, second = sides
     known = (first >= 0) & (second >= 0)
     warn_across_groups(fit, first[known], second[known])
-    given = effects.circumstances(fit, np.maximum(first, -1), np.maximum(second, -1), raw)
+    given = effects.fixtures(fit, first, second, venue, raw)
     for rows in pieces(len(first), width):
         pairs, own = (first[rows], second[rows]), given.take(rows)
         lead = fit._leads(*pairs, periods[rows])
-        outcomes = with_edges(fit, *pairs, np.exp(effects.log_chances_in(fit, lead, pairs, venue[rows], own)))
-        yield rows, outcomes, lead + effects.lead_from(fit, pairs, own)
+        outcomes = with_edges(fit, *pairs, np.exp(effects.log_chances_in(fit, lead, own)))
+        yield rows, outcomes, effects.neutral_lead(fit, lead, own)
 
 
 def raw_values(fixtures: pd.DataFrame) -> Raw:
@@ -92,8 +92,7 @@ def win_probabilities(fit: Draws) -> pd.DataFrame:
         return win_chance(blocks, fit._strengths(samples, items), fit._parameters_in(samples))
 
     n, advice = len(fit.items), "Ask predict(a, b) for the pairs that you need"
-    rows = fit.data.matches
-    if rows.contexts or any(one.is_fact for one in rows.covariates):  # then a block does not settle it
+    if not is_level(fit.settings.likelihood, fit.data):  # then a block does not settle it
         require_room(f"a table of {n:,} × {n:,} items", 100 * n * n, advice)
         (first, second), zeros = np.divmod(np.arange(n * n), n), np.zeros(n * n, int)
         wins = chances(fit, first, second, zeros, zeros, {})["win"].to_numpy()
