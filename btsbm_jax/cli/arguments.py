@@ -316,7 +316,7 @@ def _add_option(group: Group, option: Field[object]) -> None:
         if default is not None:
             meaning += f" (default: {' '.join(map(str, default)) if isinstance(default, tuple) else default})"
         kind = (get_args(option.type) or [option.type])[0]  # `int | None` is read as an int
-        add(flag(option.name), help=meaning, **_NUMBERS.get(kind, {}) | option.metadata["flag"])
+        add(flag(option.name), **{"help": meaning} | _NUMBERS.get(kind, {}) | option.metadata["flag"])
 
 
 def flag(option: str) -> str:

@@ -1,74 +1,79 @@
 """Plain Bradley–Terry, in which every item has its own strength."""
 
+import inspect
+from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..base.errors import InputError, one_of
+from ..base.errors import known_options
 from ..data.comparisons import Comparisons
 from ..model.dependence import adjusted, assess
 from ..model.parameters import learned
 from ..model.settings import Settings
 from ..posterior.plain import PlainFit
+from ..posterior.storage.folders import CutShort
 from .fitting import warn_of_doubts
 from .options import Options, with_options
-from .plan import check_data, check_room, plan_run
+from .plan import NUTS_WARMUP, Name, check_data, check_datasets, check_room, plan_baseline
 from .progress import progress_bar
 from .schedule import run_all
 
-NUTS_WARMUP = 500
-
 
 @with_options(
-    without=["separated", "gap_shape", "prior", "published", "thin", "ess", "max_sweeps", "start", "sweep"],
+    without=["separated", "gap_shape", "prior", "published", "start", "spread"],
+    sweep=(
+        None,
+        'With a learned spread, "nuts" is the default. "fast" takes the sampler of `fit`, which is much '
+        "quicker and runs until it converges, as `btsbm fit --plain` does. The posterior is the same.",
+    ),
     b=(None, "Its rate, exp digamma(a) by default. Neither `a` nor `b` goes with a learned spread."),
     draws=(None, "Draws kept in each chain; 1,000 by default. Left unset, Gibbs runs until it converges."),
     warmup=(None, f"Sweeps thrown away first. NUTS has {NUTS_WARMUP}; Gibbs has 400, or 1,000 with `draws`."),
 )
-def fit_baseline(data: Comparisons, *, spread: str = "fixed", **options: Any) -> PlainFit:
+def fit_baseline(
+    data: Comparisons | Mapping[Name, Comparisons], *, spread: str = "fixed", **options: Any
+) -> Any:
     """Fit Bradley–Terry without blocks.
 
     Parameters
     ----------
     data
-        The results.
+        The results, or a dict of data sets by name, which are fitted as a batch.
     spread
         With "fixed", strengths are Gamma(a, b) and the sampler is conjugate Gibbs. The default is the
         block model's own prior; the authors use `a=0.01, b=0.1`. With "learned", log strengths are normal
-        with a half-normal(2) standard deviation, and the sampler is NumPyro's NUTS.
+        with a half-normal(2) standard deviation, and `sweep` chooses the sampler.
     **options
 
     Returns
     -------
     PlainFit
-        It has every summary of a `Fit` that needs no blocks.
+        Or a dict of them. It has every summary of a `Fit` that needs no blocks, and its tiers are cut by a
+        difference that matters.
 
     Raises
     ------
     InputError
         If the data or an option cannot be used, or `a` or `b` comes with a learned spread.
     """
-    chosen, datasets = Options.of(fit_baseline, options), {"": check_data(data)}
-    by_nuts = one_of("spread", spread, ("fixed", "learned")) == "learned"
-    if by_nuts and (chosen.a != Options.a or chosen.b is not None):
-        raise InputError(
-            'a and b set the Gamma prior, which spread="learned" does not use: give one or the other'
-        )
-    plan = plan_run(chosen, plain=True)
+    is_batch = isinstance(data, Mapping)
+    datasets: dict[Any, Comparisons] = (
+        check_datasets(data) if isinstance(data, Mapping) else {"": check_data(data)}
+    )
+    known_options("fit_baseline", options, list(inspect.signature(fit_baseline).parameters))
+    plan, progress = plan_baseline(spread, options), options.get("progress", Options.progress)
     plan.check(datasets)
-    if by_nuts:
-        warmup = NUTS_WARMUP if chosen.warmup is None else plan.settings.warmup
-        settings = replace(plan.settings, a=None, b=None, warmup=warmup, thin=1, start="random", sweep="nuts")
-        result = _with_learned_spread(data, settings, chosen.progress)
+    if plan.settings.sweep == "nuts":
+        fits = {name: _by_nuts(one, plan.settings, progress) for name, one in datasets.items()}
     else:
-        result = run_all(datasets, plan, chosen.progress)[""]
-    warn_of_doubts({"": result})
-    return result
+        fits = run_all(datasets, plan, progress)
+    warn_of_doubts(fits, missing=len(datasets) - len(fits))
+    return fits[""] if not is_batch else fits if len(fits) == len(datasets) else CutShort(fits)
 
 
-def _with_learned_spread(data: Comparisons, settings: Settings, progress: bool) -> PlainFit:
+def _by_nuts(data: Comparisons, settings: Settings, progress: bool) -> PlainFit:
     from ..sampler.nuts import sample_learned_spread  # NumPyro is slow to import
 
     check_room(settings, [data])

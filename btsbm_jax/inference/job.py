@@ -23,13 +23,14 @@ from ..sampler.packing import JUMPS, pack
 from ..sampler.problem import Problem
 from ..sampler.random import Key
 from ..sampler.shapes import Shape, extended, first_capacity
-from ..sampler.starts import start_states
+from ..sampler.starts import TIGHT, start_states
 from ..sampler.state import State
 from ..sampler.sweep import Moves, Trace
 from .plan import FIRST_THIN, Plan, stored_values
 
 _MANY_FACTORS = 10_000, 50_000  # beyond each, a run starts half as long
 _SPARE_BYTES = 250_000_000  # that a data set may hold for the sake of a finer choice of `thin`
+_TIGHT_SHARE = 2 / 8  # of the warm-up, in which a spread is held near 0
 _FINEST = 6  # held draws for each kept one
 
 
@@ -64,7 +65,10 @@ class Job:
         return self.settings.draws * (self.settings.thin // self.step) - self.held
 
     def packed(self) -> tuple[Problem, Moves]:
-        return pack(adjusted(self.data, self.settings.likelihood, self.dependence), self.settings)
+        problem, moves = pack(adjusted(self.data, self.settings.likelihood, self.dependence), self.settings)
+        if problem.spread and self.settings.spread and self.settings.start != "singletons":
+            problem = problem._replace(spread=problem.spread._replace(widest=problem.dtype.type(TIGHT)))
+        return problem, moves
 
     def capacity(self, shape: Shape) -> int:
         return first_capacity(self.problem, shape)
@@ -73,7 +77,9 @@ class Job:
         return start_states(self.problem, self.settings.prior, self.start, rngs)
 
     def tune(self, batch: Batch, share: float) -> None:
-        """After a share of the warm-up. More blocks need more jumps."""
+        """Adjust the moves once this share of the warm-up is done. More blocks need more jumps."""
+        if (spread := batch.chains[self.rows[0]].problem.spread) and share == _TIGHT_SHARE:
+            batch.revise(self.rows, spread=spread._replace(widest=self.problem.dtype.type(np.inf)))
         self.seen.append(np.mean([batch.chains[row].state.n_blocks for row in self.rows]))
         if founders := batch.chains[self.rows[0]].problem.founders:
             batch.reserve(
@@ -114,7 +120,8 @@ class Job:
             return False
         lack = max(old.ess / found.ess, (max(found.rhat - 1, 0) / (LARGEST_RHAT - 1)) ** 0.75)
         wanted, step = old.thin * np.clip(1.1 * lack, 1.2, 3), self.step
-        each = self.pieces[0].labels[0, 0].nbytes + 4 * (stored_values(self.data) - self.data.n_items)
+        reals = stored_values(self.data) - self.data.n_items * (not old.has_spread)
+        each = self.pieces[0].labels[0, 0].nbytes + 4 * reals
         finest = np.clip(_SPARE_BYTES // (old.chains * old.draws * each), 1, _FINEST)
         while wanted > finest * step:
             step *= 2
@@ -153,9 +160,12 @@ class Job:
         return result
 
     def built(self, settings: Settings, trace: Any, values: dict[str, Any]) -> Any:
+        if settings.has_spread:
+            values["deviation"] = trace.parameters["deviation"][..., : self.data.n_items].astype(np.float32)
         if settings.prior is None:
-            centred = trace.log_strength - trace.log_strength.mean(axis=-1, keepdims=True)
-            return PlainFit._of(self.data, settings, log_strength=np.asarray(centred, np.float32), **values)
+            own = values.pop("deviation", trace.log_strength)
+            centred = np.asarray(own - own.mean(axis=-1, keepdims=True), np.float32)
+            return PlainFit._of(self.data, settings, log_strength=centred, **values)
         labels, blocks = relabel(trace.labels, trace.log_strength)
         return Fit._of(self.data, settings, labels=labels, block_log_strength=blocks, **values)
 

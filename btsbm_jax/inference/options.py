@@ -6,7 +6,7 @@
 import inspect
 import textwrap
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
@@ -39,6 +39,15 @@ class Options:
         False,
         "Keep neighbouring tiers apart, by a prior on the gaps between them. This counts tiers better than "
         "the paper's model does. It does not go with `a`, `b` or `published`.",
+    )
+    spread: str | None = _model(
+        None,
+        'With "learned", give each item its own strength around its block\'s. Intervals then hold where '
+        "strengths vary smoothly, and the fit says whether there is a real gap. It implies `separated`.",
+        action="store_const",
+        const="learned",
+        help="Give each item its own strength around its block's. Intervals then hold where strengths vary "
+        "smoothly, and the fit says whether there is a real gap. It implies --separated.",
     )
     gap_shape: float | None = _model(
         None,
@@ -103,9 +112,12 @@ class Options:
     def given(cls, keywords: Mapping[str, Any]) -> Self:
         """Make the options, and object to any keyword that the chosen model would not use."""
         options = cls(**keywords)
+        if options.spread and options.separated is False:
+            options = replace(options, separated=True)
         if (gamma := [name for name in ("a", "b") if keywords.get(name) is not None]) and options.separated:
+            model = "spread" if options.spread else "separated"
             raise InputError(
-                f"{gamma[0]} (--{gamma[0]}) is of the Gamma prior on strengths, which the separated model "
+                f"{gamma[0]} (--{gamma[0]}) is of the Gamma prior on strengths, which the {model} model "
                 "does not use. Leave it out; gap_shape (--gap-shape) sets that model's prior"
             )
         unused = partial(warn, category=UnusedOptionWarning)

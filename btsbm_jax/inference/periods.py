@@ -20,8 +20,12 @@ from .plan import Name, Plan, check_data, check_datasets, check_fittable, plan_r
 
 HELD_WARMUP = 200  # sweeps on a held ladder, where the paths soon settle
 HELD_SWEEPS = 40_000  # by default. Chains that still disagree then have settled on different rungs.
+NO_SPREAD = (
+    "a timeline takes no spread (--spread or --plain), since its items stand on the rungs of a ladder. Leave "
+    "that out, or fit each period by itself (--by)"
+)
 _LONG = 2000  # stays, from which a ladder takes minutes to learn
-BLOCK_OPTIONS = ("separated", "prior", "a", "b", "published", "start", "sweep")
+BLOCK_OPTIONS = ("separated", "spread", "prior", "a", "b", "published", "start", "sweep")
 TIMELINE_OPTIONS = tuple(name for name in OPTIONS if name not in BLOCK_OPTIONS)
 OWN_OPTIONS: dict[str, tuple[Any, str]] = {  # a timeline's default, and the meaning
     "gap_shape": (GAP_SHAPE, "Shape of the Gamma prior on the gaps between rungs. A larger one evens them."),

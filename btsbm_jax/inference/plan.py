@@ -1,7 +1,7 @@
 """From options to the plan of a run, and the checks on its data. All come before anything compiles."""
 
 from collections.abc import Collection, Hashable, Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,6 +24,7 @@ Name = TypeVar("Name", bound=Hashable)
 
 FIRST_THIN, FIRST_WARMUP = 4, 400  # few real data sets converge sooner, and a check costs time too
 THIN, PLAIN_THIN, MAX_SWEEPS = 8, 2, 300_000
+NUTS_WARMUP = 500
 _MOST_SWEEPS = 2**31 - 1  # the sampler counts them in 32 bits
 _MOST_CHAINS = 10_000
 _SHAPES = (0.01, 1e6)  # outside this range of `a`, strengths underflow or cannot be told apart
@@ -57,7 +58,7 @@ class Plan:
             start = start[name]
         if isinstance(start, str):
             start = one_of("start, unless it is labels,", start, STARTS)
-            blocks = data.n_items if start == "singletons" else 1
+            blocks = data.n_items if start == "singletons" and not self.settings.spread else 1
         else:
             start = _start_labels(start, data, self.settings.chains)
             blocks = max(len(np.unique(row)) for row in start)
@@ -92,6 +93,27 @@ def plan_run(options: Options, *, plain: bool = False) -> Plan:
     return Plan(settings, options.start, _max_sweeps(options, first), is_thin_free)
 
 
+def plan_baseline(spread: str, keywords: Mapping[str, Any]) -> Plan:
+    """Check the options of plain Bradley–Terry, whose `spread` is "fixed" or "learned"."""
+    is_learned = one_of("spread", spread, ("fixed", "learned")) == "learned"
+    sweeps = ("nuts", "fast") if is_learned else ("fast",)
+    sweep = one_of("sweep", keywords.get("sweep") or sweeps[0], sweeps)
+    options = Options.given({**keywords, "sweep": "fast"})
+    if is_learned and (options.a != Options.a or options.b is not None):
+        raise InputError(
+            'a and b set the Gamma prior, which spread="learned" (--plain) does not use: '
+            "give one or the other"
+        )
+    plan = plan_run(options, plain=True)
+    settings = replace(plan.settings, a=None, b=None) if is_learned else plan.settings
+    if sweep == "nuts":
+        if unused := [name for name in ("thin", "max_sweeps") if keywords.get(name) is not None]:
+            raise InputError(f'NUTS takes no {unused[0]}. Leave it out, or give sweep="fast"')
+        warmup = NUTS_WARMUP if options.warmup is None else settings.warmup
+        settings = replace(settings, warmup=warmup, thin=1, start="random", sweep=sweep)
+    return replace(plan, settings=settings)
+
+
 def partition_prior(options: Options) -> Prior:
     """The prior that was asked for, or else the model's own."""
     if isinstance(options.prior, str) and options.prior == "default":
@@ -113,12 +135,21 @@ def _model_settings(options: Options, plain: bool) -> dict[str, Any]:
         "a": a,
         "b": aligned_rate(a) if options.b is None else number_between("b", options.b, 0),
     }
+    if options.spread not in (None, False):
+        asked = "learned" if options.spread is True else options.spread
+        strengths["spread"] = one_of("spread", asked, ("learned",))
+        if options.published or sweep != "fast":
+            other = "published model (--published)" if options.published else "single-site sweep (--sweep)"
+            raise InputError(
+                f"the {other} is the paper's, in which the items of a block are equal, so it takes no "
+                "spread (--spread). Give only one of the two"
+            )
     if options.separated:
         if options.published:
             raise InputError(
                 "published (--published) and separated (--separated) are different models: give only one"
             )
-        strengths = {"a": None, "b": None, "gap_shape": check_gap_shape(options.gap_shape)}
+        strengths |= {"a": None, "b": None, "gap_shape": check_gap_shape(options.gap_shape)}
     elif options.gap_shape is not None:
         raise InputError("gap_shape (--gap-shape) needs separated=True (--separated)")
     if options.published:

@@ -5,14 +5,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..base.errors import DataWarning, warn
+from ..base.errors import DataWarning, InputError, warn
 from ..data.cautions import similar_names
 from ..data.comparisons import Comparisons
 from ..posterior.timeline.result import Timeline
 from .fitting import warn_of_doubts
 from .ladders import HeldJob, LadderJob
 from .options import Options, with_options
-from .periods import BLOCK_OPTIONS, HELD_WARMUP, OWN_OPTIONS, ladder_doubts, long_run_advice, plan_timeline
+from .periods import (
+    BLOCK_OPTIONS,
+    HELD_WARMUP,
+    NO_SPREAD,
+    OWN_OPTIONS,
+    ladder_doubts,
+    long_run_advice,
+    plan_timeline,
+)
 from .plan import Name, Plan
 from .schedule import run_jobs
 
@@ -59,6 +67,8 @@ def fit_timeline(
     InputError
         If the data or an option cannot be used. Nothing has compiled by then.
     """
+    if options.get("spread"):
+        raise InputError(NO_SPREAD)
     chosen = Options.of(fit_timeline, options)
     whole, plan = plan_timeline(data, period, rungs, chosen, ladder, hold_ladder)
     said = []

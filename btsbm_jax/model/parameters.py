@@ -11,7 +11,11 @@ from .terms import TERMS, terms_of
 from .terms.base import Parameter, Values
 
 _SPREAD = Parameter(
-    "spread", "Spread", "Spread", "τ", lambda size, _: f"Log strengths have a standard deviation of {size}."
+    "spread",
+    "Spread",
+    "Spread",
+    "σ",
+    lambda size, _: f"Among items of one group, log strengths have a standard deviation of {size}.",
 )
 _REACH = Parameter(
     "reach",
@@ -27,7 +31,7 @@ PARAMETERS = {one.name: one for one in (*_OF_TERMS[:2], _SPREAD, _REACH, *_OF_TE
 def learned(settings: Settings, data: Comparisons) -> list[str]:
     """The names of the parameters that a fit of these data with these settings has."""
     found = [one for kind in terms_of(settings.likelihood, data).values() for one in kind.PARAMETERS]
-    found += [_SPREAD] * (settings.model == "plain" and settings.a is None) + [_REACH] * bool(settings.period)
+    found += [_SPREAD] * settings.has_spread + [_REACH] * bool(settings.period)
     return [name for name, one in PARAMETERS.items() if one in found]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from .likelihood import TIE_RULES, Likelihood
 from .priors import DEFAULT_PRIOR, PRIORS, Gnedin, Prior
-from .strengths import GammaStrengths, SeparatedStrengths, StrengthPrior, aligned_rate
+from .strengths import GAP_SHAPE, GammaStrengths, SeparatedStrengths, StrengthPrior, aligned_rate
 
 HELD = {"warm-up": "at its mean after warm-up", "earlier": "at an earlier timeline's mean"}
 
@@ -34,14 +34,22 @@ class Settings:
     period: str | None = None  # only in a timeline
     rungs: int | None = None  # of its ladder, unless their number is learned
     ladder: str | None = None  # where a held ladder is from: "warm-up" or "earlier"
+    spread: str | None = None  # "learned" where each item has its own strength within its block
 
     @property
     def separated(self) -> bool:
         return self.gap_shape is not None
 
     @property
+    def has_spread(self) -> bool:
+        """Whether items have normal deviations of a learned spread, around their blocks or in a baseline."""
+        return bool(self.spread) or (self.model == "plain" and self.a is None)
+
+    @property
     def model(self) -> str:
-        """'default', 'printed', 'published', 'separated', 'custom' (other blocks), 'timeline' or 'plain'."""
+        """'default', 'printed', 'published', 'separated', 'spread', 'custom', 'timeline' or 'plain'."""
+        if self.spread:
+            return "spread"
         if self.prior is None:
             return "timeline" if self.period else "plain"
         if self.published or self.separated:
@@ -51,8 +59,8 @@ class Settings:
 
     @property
     def _strength_prior(self) -> StrengthPrior:
-        if self.separated:
-            return SeparatedStrengths(self.gap_shape)
+        if self.separated or self.has_spread:  # a baseline is one block, which has no gap
+            return SeparatedStrengths(self.gap_shape or GAP_SHAPE)
         assert self.a is not None
         # b cancels out of an exact model, so the chain runs on the scale that suits float32.
         return GammaStrengths.of(self.a, self.b if self.published else None)
@@ -62,6 +70,8 @@ class Settings:
         strengths = "a learned spread" if self.a is None else f"Gamma({self.a:g}, {self.b:.4g}) strengths"
         if self.separated:
             strengths = f"gaps of shape {self.gap_shape:g}"
+        if self.spread:
+            strengths += ", and a strength for each item around its block's"
         if self.period:
             rungs = f"is held at {self.rungs}" if self.rungs else "is learned"
             parts = [f"timeline model: a ladder with {strengths}, whose number of rungs {rungs}"]
@@ -84,7 +94,7 @@ class Settings:
 
     def to_json(self) -> dict[str, Any]:
         record = asdict(self)
-        for name in ("gap_shape", "period", "rungs", "ladder"):
+        for name in ("gap_shape", "period", "rungs", "ladder", "spread"):
             if record[name] is None:  # so that the record, and a grid's hash of it, are those of format 1
                 del record[name]
         if not self.likelihood.matchups:

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import entr
 
 from ..base.errors import InputError, whole_number
+from ..model.strengths import GAP_SPREADS
 from ..model.terms import win_chance
 from .draws.access import ALL, Selection
 from .draws.intervals import central, shortest, summarise
@@ -39,6 +40,8 @@ class Blocks(Result):
 
     labels: np.ndarray
     block_log_strength: np.ndarray
+    spread: np.ndarray | None
+    deviation: np.ndarray | None
 
     @property
     def n_blocks(self) -> np.ndarray:
@@ -47,8 +50,8 @@ class Blocks(Result):
 
     @property
     def log_strength(self) -> np.ndarray:
-        """(chain, draw, item) log strength of each item's block. It is built anew at each use."""
-        return np.take_along_axis(self.block_log_strength, self.labels, axis=-1)
+        """(chain, draw, item) the block's log strength, plus any deviation. It is built at each use."""
+        return self._strengths().reshape(self.labels.shape)
 
     def co_clustering(self) -> pd.DataFrame:
         """P(two items share a block).
@@ -66,9 +69,10 @@ class Blocks(Result):
         blocks = np.arange(self._blocks.shape[1], dtype=self.labels.dtype)[:, None]
 
         def block_holds_item(samples: slice, items: slice) -> np.ndarray:
-            return (self._labels[samples, None, items] == blocks).astype(np.float32)
+            return (self._block_labels[samples, None, items] == blocks).astype(np.float32)
 
-        return item_by_item(self, block_holds_item, "Ask order_probability(a, b) for the pairs that you need")
+        advice = "Ask order_probability(a, b) for the pairs that you need"
+        return item_by_item(self, self._by_block, block_holds_item, advice)
 
     def k_posterior(self, *, prob: float = 0.95) -> KPosterior:
         """The posterior of the number of blocks.
@@ -167,7 +171,7 @@ class Blocks(Result):
         require_room(f"a table of {n:,} items × {blocks:,} blocks", 8 * n * blocks, "Give a smaller k")
         table = np.empty((n, blocks))
         for items in pieces(n, max(self._samples, blocks)):
-            labels = self._labels[:, items][samples].T
+            labels = self._block_labels[:, items][samples].T
             table[items] = tally(labels, blocks) / labels.shape[1]
         return pd.DataFrame(table, self._index, _block_index(blocks), copy=False)
 
@@ -221,38 +225,60 @@ class Blocks(Result):
         InputError
             If `prob` is not between 0 and 1.
         """
-        shares = tally(self._labels, self._blocks.shape[1]) / len(self.items)
+        shares = tally(self._block_labels, self._blocks.shape[1]) / len(self.items)
         blocks = entr(shares).sum(axis=1) / np.log(np.maximum(self.n_blocks.ravel(), 2))
         top_share = (entr(shares[:, 0]) + entr(1 - shares[:, 0])) / np.log(2)
         index = pd.Index(["blocks", "top_share"], name="measure")
         return summarise([np.clip([blocks, top_share], 0, 1) + 0.0], index, central, prob)
 
     @property
-    def _labels(self) -> np.ndarray:
+    def _block_labels(self) -> np.ndarray:
         return self.labels.reshape(self._samples, -1)
+
+    @property
+    def _labels(self) -> np.ndarray:
+        return self._block_labels if self.deviation is None else super()._labels
 
     @property
     def _blocks(self) -> np.ndarray:
         return self.block_log_strength.reshape(self._samples, -1)
 
     def _is_whole(self) -> bool:
-        return super()._is_whole() and np.array_equal(self.labels.max(axis=2) + 1, self.n_blocks)
+        is_own = (self.deviation is None) == (self.spread is None)
+        return super()._is_whole() and is_own and np.array_equal(self.labels.max(axis=2) + 1, self.n_blocks)
 
     def _label_pieces(self) -> Iterator[np.ndarray]:
-        return (self._labels[samples] for samples in pieces(*self._labels.shape))
+        return (self._block_labels[samples] for samples in pieces(*self._block_labels.shape))
 
     def _strengths(self, samples: Selection = ALL, columns: Selection = ALL) -> np.ndarray:
         starts = self._blocks.shape[1] * np.arange(self._samples)[samples, None]
-        return self._blocks.take(self._labels[:, columns][samples] + starts)
+        found = self._blocks.take(self._block_labels[:, columns][samples] + starts)
+        if self.deviation is not None:
+            found += self.deviation.reshape(self._samples, -1)[:, columns][samples]
+        return found
 
     def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
-        return self._labels[samples], self._blocks[samples]
+        return self._by_block(samples) if self.deviation is None else super()._grouped(samples)
+
+    def _by_block(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
+        return self._block_labels[samples], self._blocks[samples]
 
     def _top_sizes(self) -> np.ndarray:
         return np.concatenate([np.count_nonzero(labels == 0, axis=1) for labels in self._label_pieces()])
 
     def _derived(self) -> dict[str, np.ndarray]:
+        if self.spread is not None:
+            return {
+                "n_blocks": self.n_blocks,
+                "gap": (self._groups().max(axis=1) > 0).reshape(self._shape) * 1,
+            }
         return {"n_blocks": self.n_blocks, "top_block_size": self._top_sizes().reshape(self._shape)}
+
+    def _groups(self) -> np.ndarray:
+        """(sample, block) how many gaps lie above each block. Blocks with no gap between them are a group."""
+        assert self.spread is not None
+        is_gap = -np.diff(self._blocks, axis=1) > GAP_SPREADS * self.spread.reshape(-1, 1)
+        return np.pad(is_gap.cumsum(axis=1, dtype=self.labels.dtype), [(0, 0), (1, 0)])
 
     def _k_counts(self) -> np.ndarray:
         """How many draws have K = 0, 1, 2, …"""

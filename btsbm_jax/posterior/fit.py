@@ -41,15 +41,19 @@ class Fit(Blocks):
         (chain, draw, block) log λ, of mean zero, and NaN beyond the draw's K.
     home_advantage, tie_threshold
         (chain, draw) θ and ν, where they were learned.
+    spread, deviation
+        Only in a spread fit: (chain, draw) σ, and (chain, draw, item) each item's distance ε from its block.
     """
 
     labels: np.ndarray
     block_log_strength: np.ndarray
     home_advantage: np.ndarray | None = None
     tie_threshold: np.ndarray | None = None
+    spread: np.ndarray | None = None
+    deviation: np.ndarray | None = None
 
     _KIND = "blocks"
-    _ARRAYS: ClassVar = {"labels": "item", "block_log_strength": "block"}
+    _ARRAYS: ClassVar = {"labels": "item", "block_log_strength": "block", "deviation": "item"}
 
     def summary(self, k: int | None = None, *, prob: float = 0.95) -> pd.DataFrame:
         """Each item's tier, strength, rank and record, strongest first.

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from .draws.access import ALL, Selection
-from .draws.places import labels_of
 from .result import OF_BLOCKS, Result
 
 NO_TIERS = "this is a plain Bradley–Terry fit, which has no tiers. For those, use bt.fit (btsbm fit)"
@@ -53,7 +52,3 @@ class PlainFit(Result):
 
     def _strengths(self, samples: Selection = ALL, columns: Selection = ALL) -> np.ndarray:
         return self.log_strength.reshape(self._samples, -1)[:, columns][samples]
-
-    @property
-    def _labels(self) -> np.ndarray:
-        return labels_of(self._strengths())

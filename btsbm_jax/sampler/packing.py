@@ -12,11 +12,12 @@ from ..data.matches import Matches
 from ..model.likelihood import Likelihood
 from ..model.priors import Gnedin
 from ..model.settings import Settings
-from ..model.strengths import GammaStrengths
+from ..model.strengths import BLOCK_SPREAD_SD, SPREAD_SD, GammaStrengths
 from ..model.terms import terms_of
 from ..model.terms.base import Design
 from .colouring import colour_items
-from .problem import Factors, Founders, Partition, Problem, Records
+from .moves.splits import PROPOSALS
+from .problem import Factors, Founders, Partition, Problem, Records, Spread
 from .sweep import Moves
 
 _FLAT = GammaStrengths.of(1.0, 0.02)  # as a proposal, it suits strong and weak blocks alike
@@ -65,18 +66,21 @@ def pack(
         _founders(wins) if moves.births else None,
         colour_items(n, factors) if moves.visits else None,
     )
-    return Problem._make([*groups, None]), moves
+    spread = real(_spread(settings, n, len(factors.first))) if moves.spread else None
+    return Problem._make([*groups, None, spread]), moves
 
 
 def _choose_moves(factors: Factors, n: int, settings: Settings) -> Moves:
     fast = settings.sweep == "fast"
-    births = fast and settings.prior is not None and settings.prior.discount == -1
+    exact = None if settings.has_spread else settings.prior  # of blocks whose items are exactly equal
+    births = fast and exact is not None and exact.discount == -1
     games = np.bincount(factors.first, factors.matches, n) + np.bincount(factors.second, factors.matches, n)
     return Moves(
-        single_site=settings.prior is not None and not births,
+        single_site=exact is not None and not births,
         births=births,
-        visits=fast and settings.prior is not None and (n > _FEW_ITEMS or bool(games.max() > _FEW_GAMES)),
-        stretches=fast and settings.model == "separated",
+        visits=fast and exact is not None and (n > _FEW_ITEMS or bool(games.max() > _FEW_GAMES)),
+        stretches=fast and (settings.model == "separated" or settings.has_spread),
+        spread=settings.has_spread,
         shifts=fast and factors.design.values is not None and not settings.period,
         one_pass=fast,
         small_counts=bool(np.isin(factors.matches, (1, 2)).all()),
@@ -123,6 +127,15 @@ def _founders(wins: np.ndarray) -> Founders:
     return Founders._make(
         np.asarray(values, np.int32) for values in (JUMPS, by_record, np.argsort(by_record))
     )
+
+
+def _spread(settings: Settings, n: int, factors: int) -> Spread:
+    discount, size = settings.prior.discount if settings.prior else -1, np.arange(1, n + 1)
+    log_size = np.r_[-np.inf, gammaln(size - discount) - gammaln(1 - discount) - gammaln(size + 1)]
+    if settings.prior is None:
+        return Spread._make([SPREAD_SD, np.inf, log_size, 0, np.int32(3)])
+    proposals = np.int32(np.clip(factors // n, PROPOSALS // 4, PROPOSALS))
+    return Spread._make([BLOCK_SPREAD_SD, np.inf, log_size, 0.3, proposals])
 
 
 def _new_block_weights(settings: Settings, n: int) -> np.ndarray:

@@ -85,6 +85,16 @@ class Lanes(NamedTuple):
     leaps: Array  # leapfrog steps in the Hamiltonian move
 
 
+class Spread(NamedTuple):
+    """For a model in which each item has its own strength."""
+
+    prior_sd: Array  # of the half-normal prior on σ
+    widest: Array  # the prior is cut off at this σ, which is finite only early in warm-up
+    log_size: Array  # (item + 1,) the partition prior's factor for a block of m items, over m!
+    splits: Array  # the share of proposals that are splits; as many are merges
+    proposals: Array  # in each sweep
+
+
 class Problem(NamedTuple):
     """One data set and its priors. A group that no move of the sweep needs is None."""
 
@@ -97,6 +107,7 @@ class Problem(NamedTuple):
     founders: Founders | None
     classes: Classes | None
     lanes: Lanes | None = None
+    spread: Spread | None = None
 
     @property
     def dtype(self) -> np.dtype:

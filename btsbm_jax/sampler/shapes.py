@@ -64,6 +64,7 @@ def pad(problem: Problem, shape: Shape) -> Problem:
         founders=problem.founders and grown(problem.founders, shape.items, "by_record", "standing"),
         classes=classes,
         lanes=lanes,
+        spread=problem.spread and grown(problem.spread, shape.items + 1, "log_size"),
         terms={name: replace(one, **_padded(vars(one), one, shape)) for name, one in problem.terms.items()},  # type: ignore[type-var]
     )
 
@@ -72,6 +73,8 @@ def pad_state(state: State, shape: Shape) -> State:
     parameters = dict(state.parameters)
     for kind in TERMS.values():
         parameters |= _padded(parameters, kind, shape)
+    if "deviation" in parameters:
+        parameters["deviation"] = extended(parameters["deviation"], shape.items)
     labels, noise = extended(state.labels, shape.items), extended(state.noise, shape.factors)
     return state._replace(labels=labels, noise=noise, parameters=parameters)
 

@@ -1,5 +1,7 @@
 """Where chains start."""
 
+from typing import Any
+
 import numpy as np
 
 from ..model.priors import Prior
@@ -9,6 +11,7 @@ from .state import State
 from .threads import in_threads
 
 _MOST_BLOCKS = 12  # in a dispersed start
+TIGHT = 0.02  # the spread stays under this early in warm-up, since one wide block may never find tight ones
 
 
 def record_scores(problem: Problem) -> np.ndarray:
@@ -54,6 +57,9 @@ def start_states(
     shape, log_rate, states = problem.records.shape[0], problem.records.log_rate[0], []
     for chain, rng in enumerate(rngs):
         own_scores = scores if kind in ("map", "given") else scores + rng.normal(0, 0.5, n)
+        if problem.spread and (prior is None or kind == "singletons"):  # each its own, in one wide block
+            states.append(_with_spread(state_of(problem, np.zeros(n), np.zeros(1), rng), own_scores))
+            continue
         if prior is None or kind == "singletons":
             labels = np.arange(n)
         elif kind == "given":
@@ -68,8 +74,19 @@ def start_states(
             log_strength = np.log(rng.gamma(float(shape), size=n) + 1e-30) - log_rate
         else:
             log_strength = np.bincount(labels, own_scores) / sizes
-        states.append(state_of(problem, labels, log_strength, rng))
+        if problem.spread:  # its moves need the blocks strongest first, and no two equal
+            order = np.argsort(-log_strength)
+            labels, log_strength = order.argsort()[labels], log_strength[order] - 0.01 * np.arange(len(order))
+        state = state_of(problem, labels, log_strength, rng)
+        states.append(_with_spread(state, rng.normal(0, TIGHT / 4, n)) if problem.spread else state)
     return states
+
+
+def _with_spread(state: State, deviation: np.ndarray) -> State:
+    spread = np.clip(deviation.std(), TIGHT / 4, None)
+    own = {"deviation": deviation, "spread": np.log(spread)}
+    typed: dict[str, Any] = {name: np.asarray(value, state.noise.dtype) for name, value in own.items()}
+    return state._replace(parameters=state.parameters | typed)
 
 
 def state_of(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from .arrays import add_at
+from .arrays import add_at, take
 
 Parameters = dict[str, Array]  # by their names in the table; a positive one as its logarithm
 
@@ -28,6 +28,15 @@ class State(NamedTuple):
     def occupied(self) -> Array:
         """(capacity,) the occupancy mask."""
         return self.slots < self.n_blocks
+
+    def with_deviations(self, of_blocks: Array) -> Array:
+        """(item,) each item's log strength, from (capacity,) those of the blocks and any deviation ε."""
+        own = take(of_blocks, self.labels)
+        return own + self.parameters["deviation"] if "deviation" in self.parameters else own
+
+    @property
+    def item_log_strength(self) -> Array:
+        return self.with_deviations(self.log_strength)
 
 
 def block_totals(state: State, values: Array) -> Array:

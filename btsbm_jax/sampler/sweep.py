@@ -12,12 +12,14 @@ from jax import Array, lax
 from .arrays import CHAINS, when
 from .moves import contexts
 from .moves.births import births_and_deaths
+from .moves.deviations import update_deviations
 from .moves.ladder import update_ladder
 from .moves.latent import Evidence, augment, back_to_noise, gather_evidence
 from .moves.mixture import Anchoring, draw_anchors, draw_anchors_for_any_prior, draw_labels, drop_labels
 from .moves.single_site import update_labels
+from .moves.splits import split_and_merge
 from .moves.strengths import redraw_scale, rescale, update_strengths
-from .moves.stretches import shift_coefficient, stretch_gaps
+from .moves.stretches import shift_coefficient, stretch_gaps, trade_coefficient
 from .moves.terms import log_tilt, update_terms
 from .moves.visits import visit_classes
 from .problem import Problem
@@ -29,7 +31,7 @@ class Stream(IntEnum):
     """Each move's own random numbers. A new move takes the next, so that the others keep their draws."""
 
     NOISE, TERMS, ROUNDS, ANCHORS, BIRTHS, LABELS, SINGLE_SITE, STRENGTHS, SCALE = range(9)
-    ANY_ANCHORS, VISITS, STRETCHES, SHIFTS, LADDER = range(9, 14)
+    ANY_ANCHORS, VISITS, STRETCHES, SHIFTS, LADDER, DEVIATIONS, SPLITS = range(9, 16)
 
 
 class Moves(NamedTuple):
@@ -46,6 +48,7 @@ class Moves(NamedTuple):
     rounds: int = 1  # of the block moves for each draw of Z, which on large data costs far more than they do
     periods: int = 0  # in a lane of a timeline, whose ladder takes the place of the blocks
     held: bool = False  # that ladder stands still, and only the paths move
+    spread: bool = False  # each item has its own strength, and its moves take the place of the block moves
 
     @property
     def reuses(self) -> int:
@@ -59,6 +62,7 @@ class Moves(NamedTuple):
     def tallied(self, parameters: Iterable[str]) -> list[str]:
         """The moves that can be refused, in the order of a trace's tallies. Draws of labels never are."""
         used = {"births": self.births, "deaths": self.births, "strengths": not self.periods}
+        used |= dict.fromkeys(["deviations", "splits", "merges", "spread"], self.spread)
         used |= dict.fromkeys(["ladder", "rungs"], self.periods > 0 and not self.held)
         may_visit = self.one_pass and (self.births or self.single_site)  # small data list the move too
         used |= {"visits": self.visits or may_visit, "stretches": self.stretches}
@@ -113,7 +117,8 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State
     if moves.stretches:
         state, tallies["stretches"] = stretch_gaps(key.branch(Stream.STRETCHES), state, problem)
     if moves.shifts:
-        state, tallies["trades"] = shift_coefficient(key.branch(Stream.SHIFTS), state, problem)
+        trade = trade_coefficient if moves.spread else shift_coefficient
+        state, tallies["trades"] = trade(key.branch(Stream.SHIFTS), state, problem)
     if moves.published:
         return rescale(state), tallies
     state, tallies["scale"] = redraw_scale(key.branch(Stream.SCALE), state, problem)
@@ -127,6 +132,10 @@ def _rounds(key: Key, state: State, problem: Problem, evidence: Evidence, moves:
     """The block moves given the evidence, `moves.rounds` times."""
 
     def once(key: Key, state: State) -> Round:
+        if moves.spread:
+            state, items, tallies = update_deviations(key.branch(Stream.DEVIATIONS), state, problem, evidence)
+            state, counted = split_and_merge(key.branch(Stream.SPLITS), state, problem, items)
+            return state, None, tallies | counted
         anchoring, tallies = None, {}
         if moves.births:
             mixture = drop_labels(state, draw_anchors(key.branch(Stream.ANCHORS), state, problem), evidence)

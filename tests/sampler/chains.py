@@ -33,6 +33,7 @@ SEPARATED_MIXES = {
     "base+stretches": (BASE._replace(stretches=True), False),
     "default": (DEFAULT._replace(stretches=True), True),
 }
+SPREAD_MIX = Moves(one_pass=True, stretches=True, spread=True)
 SMALL_COUNTS = {"default, small counts": (DEFAULT._replace(small_counts=True), True)}
 
 
@@ -51,7 +52,7 @@ def new_key(rng):
 def problem_of(data, settings, mirror=True, merge=True):
     """With what every move needs."""
     rows = settings.likelihood.observed(data).matches if merge else settings.likelihood.seen(data.matches)
-    problem, _ = pack(replace(data, matches=rows), settings, DEFAULT)
+    problem, _ = pack(replace(data, matches=rows), settings, DEFAULT._replace(spread=settings.has_spread))
     # Every class is visited in every sweep, or the other moves would wash out a fault in that one.
     return problem._replace(
         records=problem.records._replace(mirror=problem.records.mirror & mirror),

@@ -12,7 +12,7 @@ from btsbm_jax.model.settings import Settings
 from btsbm_jax.sampler.driver import Batch, Chain
 from btsbm_jax.sampler.shapes import Shape, shape_of
 from btsbm_jax.sampler.state import State
-from tests.sampler.chains import MIXES, SMALL_COUNTS, new_key, problem_of, separated
+from tests.sampler.chains import MIXES, SMALL_COUNTS, SPREAD_MIX, new_key, problem_of, separated
 from tests.sampler.joint import Schedule, assert_same_law, draw_ladder
 
 ITEMS, PAIRS, REPLICATES, SWEEPS = 30, 90, 2000, 60
@@ -20,6 +20,7 @@ GNEDIN = Settings(bt.Gnedin(0.3, 0.9))
 SPARSE = Settings(bt.Gnedin(0.4, 0.9))  # its pairs meet once or twice
 HOME_AND_TIES = Settings(GNEDIN.prior, likelihood=Likelihood(True, "model"))
 SEPARATED = separated(bt.TaperedGnedin(0.3, 8), likelihood=HOME_AND_TIES.likelihood)
+SPREAD = replace(SEPARATED, spread="learned")
 
 
 def in_parts(data, rng):
@@ -35,17 +36,23 @@ def draw_joint(settings, effects, weighted, rng):
         log_strength = draw_ladder(labels.max() + 1, settings.gap_shape, rng)
     else:
         log_strength = np.log(rng.gamma(settings.a, 1 / settings.b, labels.max() + 1))
+    own = {}
+    if settings.spread:  # whose blocks lie strongest first
+        labels, log_strength = np.argsort(-log_strength).argsort()[labels], np.sort(log_strength)[::-1]
+        spread = abs(rng.normal())
+        own = {"spread": np.log(spread), "deviation": rng.normal(0, spread, ITEMS)}
+    of_items = log_strength[labels] + own.get("deviation", 0)
     first = rng.integers(ITEMS, size=PAIRS)
     second = (first + rng.integers(1, ITEMS, PAIRS)) % ITEMS
     counts = rng.integers(1, 3 if settings is SPARSE else 6, PAIRS)
     matches = Schedule(ITEMS, first, second, counts, settings.likelihood, effects, rng)
-    data = matches.play(log_strength[labels[first]] - log_strength[labels[second]], rng)
+    data = matches.play(of_items[first] - of_items[second], rng)
     problem = problem_of(in_parts(data, rng) if weighted else data, settings, merge=not weighted)
     state = State(
         labels.astype(np.int32),
         np.float32(log_strength),
         np.int32(len(log_strength)),
-        {name: np.float32(value) for name, value in matches.truth.items()},
+        {name: np.float32(value) for name, value in (matches.truth | own).items()},
         np.float32(rng.gamma(problem.factors.matches)),
         np.False_,
     )
@@ -61,19 +68,28 @@ def replicates(settings, effects, weighted):
 def statistics(matches, state):
     labels = state.labels[:ITEMS]
     log_strength, sizes = state.log_strength[labels].astype(float), np.bincount(labels)
-    lead = log_strength[matches.first] - log_strength[matches.second]
-    return matches.statistics(lead, state.parameters) | {
-        "log K": np.log(len(sizes)),
-        "one block": len(sizes) == 1,
-        "singletons": np.log1p((sizes == 1).sum()),
-        "largest block": sizes.max(),
-        "top block": (log_strength == log_strength.max()).sum(),
-        "first with last": labels[0] == labels[-1],
-        "mean": log_strength.mean(),
-        "spread": log_strength.std(),
-        "log of the least gap": np.log(np.diff(np.unique(log_strength)).min(initial=9)),
-        "range": np.ptp(log_strength),
-    }
+    deviation, own = state.parameters.get("deviation", np.zeros(ITEMS))[:ITEMS], {}
+    if (log_spread := state.parameters.get("spread")) is not None:
+        units, gaps = deviation / np.exp(log_spread), np.diff(np.unique(log_strength)) / np.exp(log_spread)
+        own = {"log σ": log_spread, "σ": np.exp(log_spread), "one gap": (gaps > 4).any()}
+        own |= {"ε": units.mean(), "ε squared": np.mean(units**2), "ε by block": units @ log_strength}
+    lead = (log_strength + deviation)[matches.first] - (log_strength + deviation)[matches.second]
+    return (
+        matches.statistics(lead, state.parameters)
+        | own
+        | {
+            "log K": np.log(len(sizes)),
+            "one block": len(sizes) == 1,
+            "singletons": np.log1p((sizes == 1).sum()),
+            "largest block": sizes.max(),
+            "top block": (log_strength == log_strength.max()).sum(),
+            "first with last": labels[0] == labels[-1],
+            "mean": log_strength.mean(),
+            "spread": log_strength.std(),
+            "log of the least gap": np.log(np.diff(np.unique(log_strength)).min(initial=9)),
+            "range": np.ptp(log_strength),
+        }
+    )
 
 
 def check(settings, moves, mirror=True, effects=False, weighted=False):
@@ -123,3 +139,13 @@ def test_so_do_the_moves_of_covariates_and_contexts(settings, rounds):
 @pytest.mark.slow
 def test_so_do_weighted_rows(settings, effects):
     check(settings, MIXES["default"][0]._replace(shifts=effects), effects=effects, weighted=True)
+
+
+@pytest.mark.parametrize(
+    ("settings", "effects"),
+    [(SPREAD, False), (replace(SPREAD, prior=bt.PitmanYor(1.0, 0.3), gap_shape=2.0), False), (SPREAD, True)],
+    ids=["home and ties", "another prior", "every term, weighted"],
+)
+@pytest.mark.slow
+def test_so_do_the_moves_of_the_spread(settings, effects):
+    check(settings, SPREAD_MIX._replace(shifts=effects), effects=effects, weighted=effects)

@@ -33,6 +33,7 @@ class Coefficients(Term):
     precision: Array  # (entry,) of the prior
     root: Array  # (entry, entry) R, where R·Rᵀ is the inverse of that curvature
     usual: Array  # (entry, item) the part of each covariate that goes with the items
+    rest: Array  # (entry,) along each column of R, the share of the curvature that this part leaves
 
     PADDED: ClassVar = {"usual": "items"}
     PARAMETERS = (
@@ -63,7 +64,11 @@ class Coefficients(Term):
         scaled = rows.values / scales
         curvature = scaled.T @ (scaled * trials[:, None]) / 4 + np.eye(len(scales)) / COEFFICIENT_SD**2
         root = np.linalg.inv(np.linalg.cholesky(curvature)).T / scales[:, None]
-        return cls((scales / COEFFICIENT_SD) ** 2, root, rows.usual_values(data.n_items))
+        # Turn R so that its columns part what goes with the items from what varies between their matches.
+        usual = rows.usual_values(data.n_items)
+        varying = (rows.values - (usual.T[rows.first] - usual.T[rows.second])) @ root
+        rest, turn = np.linalg.eigh(varying.T @ (varying * trials[:, None]) / 4)
+        return cls((scales / COEFFICIENT_SD) ** 2, root @ turn, usual, np.maximum(rest, 0))
 
     @staticmethod
     def effect(values: Values, design: Design, take: Callable[[Array, Array], Array]) -> Array:

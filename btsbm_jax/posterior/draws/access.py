@@ -22,6 +22,7 @@ from ...model.parameters import PARAMETERS, Parameter, Values, scalars
 from ...model.settings import Settings
 from .intervals import shortest, summarise
 from .pieces import pieces
+from .places import labels_of
 from .records import rank_columns
 
 T = TypeVar("T")
@@ -43,7 +44,7 @@ class Entrants(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Draws(ABC):
-    """What the summaries need from any kind of result. Nothing as large as the draws is kept.
+    """What the summaries need from any kind of result. They keep little beside the draws.
 
     The draws of strengths have a *column* for each item or, in a timeline, for each item in each period.
     """
@@ -93,7 +94,7 @@ class Draws(ABC):
 
     def _is_whole(self) -> bool:
         """Whether the arrays agree with the data and with each other."""
-        by_item = [name for name, last in self._ARRAYS.items() if last == "item"]
+        by_item = [name for name, last in self._arrays().items() if last == "item"]
         vectors = [(draws, PARAMETERS[name].entries) for name, draws in self._parameters().items()]
         return all(getattr(self, name).shape[2:] == (len(self.items),) for name in by_item) and all(
             draws.shape[2:] == (len(entries(self.data)),) for draws, entries in vectors if entries
@@ -143,9 +144,9 @@ class Draws(ABC):
         """(sample, column) log strengths."""
 
     @property
-    @abstractmethod
     def _labels(self) -> np.ndarray:
         """(sample, column) labels in order of strength, from 0. Items that are level share one."""
+        return self._once("labels", lambda: np.concatenate(list(map(labels_of, self._by_sample()))))
 
     def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
         """(sample, item) labels, and the (sample, block) log strengths that they point to."""

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from .intervals import central
 from .pieces import pieces
@@ -13,7 +12,10 @@ def labels_of(strengths: np.ndarray) -> np.ndarray:
     """Labels for (sample, item) strengths that have no blocks."""
     labels = np.empty(strengths.shape, np.min_scalar_type(-strengths.shape[1] - 1))
     for samples in pieces(*labels.shape):
-        labels[samples] = pd.DataFrame(strengths[samples].T).rank(method="dense", ascending=False).T - 1
+        order = np.argsort(-strengths[samples], axis=1)
+        ordered = np.take_along_axis(strengths[samples], order, axis=1)
+        falls = np.diff(ordered, axis=1, prepend=ordered[:, :1]) < 0
+        np.put_along_axis(labels[samples], order, falls.cumsum(axis=1), axis=1)
     return labels
 
 

@@ -97,7 +97,7 @@ def win_probabilities(fit: Draws) -> pd.DataFrame:
         (first, second), zeros = np.divmod(np.arange(n * n), n), np.zeros(n * n, int)
         wins = chances(fit, first, second, zeros, zeros, {})["win"].to_numpy()
         return pd.DataFrame(wins.reshape(n, n), fit._index, fit._index)
-    table = item_by_item(fit, block_beats_item, advice)
+    table = item_by_item(fit, fit._grouped, block_beats_item, advice)
     warn_across_groups(fit, np.zeros(len(fit.items), int), np.arange(len(fit.items)))
     if not fit.settings.likelihood.matchups:
         return table

@@ -15,12 +15,18 @@ STRIP = 256  # columns that are summed together
 _RUN, _RUNS = 10, 25  # samples whose labels make a pattern, and such runs in a batch
 
 
-def item_by_item(fit: Draws, by_block: Callable[[slice, slice], np.ndarray], advice: str) -> pd.DataFrame:
+def item_by_item(
+    fit: Draws,
+    grouped: Callable[[slice], tuple[np.ndarray, np.ndarray]],
+    by_block: Callable[[slice, slice], np.ndarray],
+    advice: str,
+) -> pd.DataFrame:
     """The posterior mean of a quantity of two items, which depends on the first only through its block.
 
-    `by_block(samples, items)` gives it as (sample, block, item).
+    `grouped(samples)` gives labels and blocks, and `by_block(samples, items)` the quantity as
+    (sample, block, item).
     """
-    n, blocks = len(fit.items), fit._grouped(slice(1))[1].shape[1]
+    n, blocks = len(fit.items), grouped(slice(1))[1].shape[1]
     require_room(f"a table of {n:,} × {n:,} items", 8 * n * n, advice)
     total, batch = np.zeros((n, n)), max(1, min(_RUN * _RUNS, 10 * PIECE // (blocks * min(n, STRIP))))
 
@@ -29,7 +35,7 @@ def item_by_item(fit: Draws, by_block: Callable[[slice, slice], np.ndarray], adv
 
     for start in range(0, fit._samples, batch):
         samples = slice(start, min(start + batch, fit._samples))
-        summed = partial(add, samples, *_patterns(fit._grouped(samples)[0], blocks))
+        summed = partial(add, samples, *_patterns(grouped(samples)[0], blocks))
         list(in_threads(summed, [slice(at, at + STRIP) for at in range(0, n, STRIP)], cores()))
     total /= fit._samples
     return pd.DataFrame(total, fit._index, fit._index, copy=False)

@@ -42,7 +42,7 @@ def centred_evidence(held: Array, otherwise: Evidence, state: State, problem: Pr
     )
     shape = records.shape[1] + wins
     log_mass = stirling_error(shape) + jnp.log(2 * np.pi / shape) / 2
-    origin = -take(state.log_strength, state.labels)
+    origin = -state.item_log_strength
     sign = -jnp.ones_like(otherwise.sign)
     own = Evidence(sign, origin, wins, exposure, log_mass, records.shape[1], records.log_rate[1])
     return either(held, own, otherwise)
@@ -52,7 +52,7 @@ def compensate_offsets(
     held: Array, evidence: Evidence, state: State, problem: Problem, latent: Latent
 ) -> tuple[State, Latent]:
     """After the block moves, let the offsets make up for what the strengths did."""
-    log_strength = take(state.log_strength, state.labels)
+    log_strength = state.item_log_strength
     fall = jnp.where(held, -log_strength - evidence.origin, 0)
     offset = state.parameters["offset"] + take(fall, _cells(problem).item)
     origin = jnp.where(held, jnp.where(latent.mirrored, -log_strength, log_strength), latent.origin)

@@ -118,7 +118,7 @@ def augment(noise: Array, state: State, problem: Problem, tilt: Array | float, m
     by_block = state.log_strength
     if problem.conjugate:  # a ladder can be longer than this, with matches that count at every depth
         by_block = jnp.maximum(by_block, jnp.where(state.occupied, by_block, -jnp.inf).max() - _DEPTH)
-    log_strength = take(by_block, state.labels)
+    log_strength = state.with_deviations(by_block)
     lead = jnp.subtract(*by_factor(log_strength, problem)) + tilt
     longest = _log_huge(lead) - 10  # so that a step that is cut to the huge size still meets a large Z
     odds = jnp.exp(jnp.clip(lead, -longest, longest))
@@ -140,8 +140,8 @@ def gather_evidence(latent: Latent, problem: Problem) -> Evidence:
 
 def back_to_noise(state: State, problem: Problem, latent: Latent) -> State:
     """Turn Z back into noise at the new strengths. Any move that ignores Z may follow."""
-    position = jnp.where(latent.mirrored, -state.log_strength, state.log_strength)
-    step = take(position, state.labels) - latent.origin
+    log_strength = state.item_log_strength
+    step = jnp.where(latent.mirrored, -log_strength, log_strength) - latent.origin
     first_growth, second_growth = by_factor(jnp.exp(jnp.minimum(step, _log_huge(step))), problem)
     of_first, of_second = latent.by_side()
     return state._replace(noise=of_first * first_growth + of_second * second_growth)

@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.nn import logsumexp
 
-from ...model.strengths import StrengthPrior
+from ...model.strengths import SeparatedStrengths, StrengthPrior
 from ..arrays import largest, min_at, take
 from ..problem import Problem
 from ..random import GammaSampler, Key, normals_and_uniforms, try_log_gamma, uniforms
@@ -70,3 +70,9 @@ def log_joint_density(prior: StrengthPrior, log_strength: Array, occupied: Array
     return jnp.where(
         occupied, jax.vmap(prior.log_density, (0, None, 0))(log_strength, log_strength, earlier), 0
     ).sum()
+
+
+def log_sorted_prior(problem: Problem, log_strength: Array, occupied: Array) -> Array:
+    """The same of separated blocks that must lie strongest first. Out of order it is NaN: no test passes."""
+    assert isinstance(problem.strengths, SeparatedStrengths)
+    return problem.strengths.log_sorted_density(log_strength, occupied)

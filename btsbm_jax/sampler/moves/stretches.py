@@ -5,6 +5,7 @@ change by a little at a time. A *stretch* multiplies every gap between two rando
 
 Z likewise holds back the coefficient of a covariate that nearly decides its matches, and the strengths hold
 back one that goes with the items. A *shift* moves one coefficient, and the blocks so as to make up for it.
+With a spread, a *trade* does that, and the items' deviations make up for what the blocks cannot.
 """
 
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from typing import Any
 
 import jax.numpy as jnp
 from jax import Array
+from jax.scipy.special import ndtri
 
 from ...model.terms.covariates import Coefficients, linear
 from ..arrays import either, seldom, take
@@ -19,7 +21,7 @@ from ..problem import Problem
 from ..random import Key, uniforms
 from ..state import Parameters, State, block_totals, tally
 from .latent import by_factor
-from .strengths import log_joint_density
+from .strengths import log_joint_density, log_sorted_prior
 from .terms import log_tilt
 
 _EVERY = 4  # sweeps, since a stretch reads every factor
@@ -62,6 +64,30 @@ def shift_coefficient(key: Key, state: State, problem: Problem) -> tuple[State, 
     return _offer(key, key.sweep % _EVERY == 2, propose, state, problem)
 
 
+def trade_coefficient(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
+    """Move β along one column of its root, by a step that keeps the normal priors of β and ε invariant."""
+    term, old = problem.terms["coefficient"], state.parameters["coefficient"]
+    assert isinstance(term, Coefficients)
+    lap, entry = divmod(key.sweep, jnp.uint32(len(old)))
+    direction, rest = term.root[:, entry], take(term.rest, entry)
+
+    def propose(uniform: Array) -> Proposal:
+        usual, present = (direction[:, None] * term.usual).sum(axis=0), problem.present.astype(old.dtype)
+        of_blocks = block_totals(state, usual) / jnp.maximum(block_totals(state, present), 1)
+        own, deviation = present * (usual - take(of_blocks, state.labels)), state.parameters["deviation"]
+        tightness = jnp.exp(-2 * state.parameters["spread"])
+        precision = tightness * (own**2).sum() + (term.precision * direction**2).sum()
+        pull = tightness * (own * deviation).sum() - (term.precision * direction * old).sum()
+        renewed = jnp.minimum(4 * precision / (precision + rest), 1)  # less where the likelihood resists
+        change = (1 - jnp.sqrt(1 - renewed)) * pull / precision
+        change += jnp.sqrt(renewed / precision) * ndtri(uniform[0])
+        moved = {"coefficient": old + change * direction, "deviation": deviation - change * own}
+        log_strength = state.log_strength - change * of_blocks
+        return state._replace(log_strength=log_strength, parameters=state.parameters | moved), 0 * change
+
+    return _offer(key, (rest < 0.5) | (lap % _EVERY == 2), propose, state, problem)
+
+
 def _offer(
     key: Key, due: Array, propose: Callable[[Array], Proposal], state: State, problem: Problem
 ) -> tuple[State, Array]:
@@ -75,7 +101,8 @@ def _offer(
         return either(accept, moving(new), moving(state)), accept
 
     def moving(one: State) -> tuple[Array, Parameters]:
-        return one.log_strength, {name: v for name, v in one.parameters.items() if name == "coefficient"}
+        moved = one.parameters.keys() & {"coefficient", "deviation"}
+        return one.log_strength, {name: one.parameters[name] for name in moved}
 
     (log_strength, changes), accept = seldom(due, attempt, (moving(state), due & False))
     return state._replace(log_strength=log_strength, parameters=state.parameters | changes), tally(
@@ -84,15 +111,17 @@ def _offer(
 
 
 def _log_prior(state: State, problem: Problem) -> Array:
+    if problem.spread:
+        return log_sorted_prior(problem, state.log_strength, state.occupied)
     return log_joint_density(problem.strengths, state.log_strength, state.occupied)
 
 
 def _log_gain(new: State, old: State, problem: Problem) -> Array:
     """The change in the log likelihood."""
     factors, step = problem.factors, take(new.log_strength - old.log_strength, old.labels)
-    lead = jnp.subtract(*by_factor(take(old.log_strength, old.labels), problem)) + log_tilt(
-        old.parameters, factors
-    )
+    if problem.spread:
+        step += new.parameters["deviation"] - old.parameters["deviation"]
+    lead = jnp.subtract(*by_factor(old.item_log_strength, problem)) + log_tilt(old.parameters, factors)
     first, second = by_factor(step, problem)
     gain = (problem.records.wins[0] * step).sum()
     if new.parameters is not old.parameters:
