@@ -17,7 +17,7 @@ Group = argparse._ActionsContainer  # a parser, or a titled part of one
 _EXAMPLES = """examples:
   btsbm demo                               a simulated league: no file, no network
   btsbm inspect results.csv                how the file is read
-  btsbm fit results.csv --separated        the tiers; --out DIR writes a report too
+  btsbm fit results.csv --spread           the tiers, and whether they are real; --out DIR writes a report
   btsbm fit results.csv --by season --home --ties model
   btsbm fit votes.csv --cluster prompt     allow for votes that share a prompt
   btsbm fit results.csv --time date        tiers through time
@@ -29,6 +29,8 @@ _EXAMPLES = """examples:
 _SOURCE = "CSV, Excel, JSON, Parquet, PGN or R data; - for standard input; atp for the paper's tennis seasons"
 _SAVED = "a posterior.nc, or a folder that --out wrote"
 _CODES = "the outcome's codes, or 'names'. * is any text. For several a side, use spaces: 1,2 4,5 3"
+_APART = "cut tiers where one wins this often against the next (default with --spread or --plain: 0.55)"
+_PLAIN = "Fit plain Bradley–Terry with a learned spread. It has tiers, but cannot say whether there is a gap."
 _NUMBERS: dict[object, dict[str, object]] = {int: {"type": int, "metavar": "N"}, float: {"type": float}}
 
 
@@ -122,6 +124,7 @@ def parser() -> argparse.ArgumentParser:
         one.add_argument("--figure", metavar="FILE", help="write the compact figure for a paper there")
     for one in (fit, report, board):
         one.add_argument("--tiers", type=int, metavar="K", help="show K tiers (default: the likeliest K)")
+        one.add_argument("--apart", type=float, metavar="P", help=_APART)
     for one in (fit, inspect, demo, compare, predict, following, matchups, standings):
         one.add_argument("--json", action="store_true", help="print the result as JSON")
     for one in (fit, demo):
@@ -135,9 +138,12 @@ def parser() -> argparse.ArgumentParser:
         _effects(one.add_argument_group("covariates and contexts"), facts=one not in (predict, standings))
     _time(fit, inspect, predict, board, standings)
     for one in (fit, compare):
-        _options(one, "model")
+        model = _options(one, "model")
+        if one is fit:
+            model.add_argument("--plain", action="store_true", default=None, help=_PLAIN)
         _priors(one.add_argument_group("prior on the tiers"))
-    _add_option(demo, OPTIONS["separated"])
+    for name in ("separated", "spread"):
+        _add_option(demo, OPTIONS[name])
     for one in (fit, demo, compare):
         _options(one, "run")
     for one in (fit, inspect, compare, predict, following, standings):
@@ -296,12 +302,13 @@ def _priors(group: Group) -> None:
     add("--dirichlet-multinomial", nargs=2, metavar=("BETA", "MAX"), help="a prior with at most MAX tiers")
 
 
-def _options(command: Group, title: str) -> None:
+def _options(command: Group, title: str) -> Group:
     """A flag for each field of `Options` in one group."""
     group = command.add_argument_group(title)
     for option in OPTIONS.values():
         if option.metadata["group"] == title:
             _add_option(group, option)
+    return group
 
 
 def _add_option(group: Group, option: Field[object]) -> None:

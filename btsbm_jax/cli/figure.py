@@ -5,14 +5,13 @@ import os
 from ..base.errors import InputError
 from ..base.files import atomic_path, user_path
 from ..base.text import quoted
-from ..posterior.fit import Fit
+from ..posterior.tiered import Tiered
 from . import saving, terminal
 
 SUFFIXES = (".pdf", ".svg", ".png")
 DPI = 400
 OF_SEVERAL = "--figure draws the tiers of one data set, and these are several"
 OF_TIMELINE = "--figure draws one set of tiers, and a timeline's change with time. Fit one period alone"
-OF_BASELINE = "--figure draws tiers, and this is a plain Bradley–Terry fit, which has none"
 
 
 def check_path(name: str | None) -> None:
@@ -28,7 +27,7 @@ def check_path(name: str | None) -> None:
     saving.check_writable(real.parent, real.name, f"--figure {quoted(name, 200)}")
 
 
-def write(fit: Fit, name: str | None, k: int | None) -> None:
+def write(fit: Tiered, name: str | None, k: int | None) -> None:
     if name is None:
         return
     from matplotlib import rc_context

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..base.text import counted, percent, printable
+from ..base.text import percent, printable
 from ..posterior.result import Result
 from ..posterior.wording import OF_MATCHES, OF_RANKINGS, Wording, record_cell
 from ..report import board
@@ -14,6 +14,7 @@ from ..report.words import places
 from . import terminal
 
 CHANCES, RANKS = "P(tier)", "Rank range"
+_RULES = {"clear": "─────", "weak": "- - -", "cut": "─────", "gap": "====="}
 _TEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     # Braces keep these from opening an argument of the command before.
@@ -53,17 +54,14 @@ def _cells(table: pd.DataFrame, scale: str) -> pd.DataFrame:
     return pd.DataFrame(cells | {heading: table[name].map(record_cell) for name, heading in record.items()})
 
 
-def _borders(table: pd.DataFrame) -> dict[str, str]:
-    """What to say of each border, by the last item above it."""
+def _borders(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
+    """The kind of each border and what to say of it, by the last item above it."""
     if "tier" not in table:
         return {}
     # A timeline's tiers can overlap in its order, and then no line parts them.
     above = table[table["tier"].cummax() < table["tier"][::-1].cummin()[::-1].shift(-1)]
     above = above[above["tier"] == table["tier"].cummax()[above.index]]
-    return {
-        str(row.Index): f"{'weak' if row.weak_border else 'clear'} border: {percent(row.p_apart)} apart"
-        for row in above.itertuples()
-    }
+    return {str(name): board.border_below(row, table) for name, row in above.to_dict("index").items()}
 
 
 def as_text(
@@ -77,8 +75,8 @@ def as_text(
     for name, *row in cells.itertuples():
         rows.append(row)
         if name in borders and name != shown.index[-1]:
-            rule = "- - -" if table.at[name, "weak_border"] else "─────"
-            rows.append(f"{rule} {borders[name]} {rule}")
+            kind, said = borders[name]
+            rows.append(f"{_RULES[kind]} {said} {_RULES[kind]}")
     terminal.table(list(cells), rows, "".join("<" if name in ("Item", CHANCES) else ">" for name in cells))
     if len(table) > len(shown):
         terminal.say(f"… and {len(table) - len(shown):,} more, which --rows, --json or --out gives.")
@@ -90,19 +88,20 @@ def warn_of_dependence(fit: Result) -> None:
         terminal.warn(text)
 
 
-def explain(table: pd.DataFrame, k: int) -> None:
-    """The columns of a leaderboard that is given k tiers, which is 0 for a baseline."""
+def explain(fit: Result, table: pd.DataFrame, k: int | None) -> None:
+    """Say what the columns and the borders of a leaderboard mean."""
     terminal.entry("Rating", "strength against the average item, which has 0, or 1500 on the Elo scale")
-    if k:
-        terminal.entry(CHANCES, f"its likeliest tiers, each with its chance, given {counted(k, 'tier')}")
+    count = (k or fit._modal_tiers()) if "tier" in table else 0
+    if count:
+        terminal.entry(CHANCES, f"its likeliest tiers, each with the chance {board.chances_note(fit, count)}")
     else:
         terminal.entry(RANKS, "holds the item's rank by strength, with 95% probability")
     if note := board.open_ends_note(table):
         terminal.entry("Interval", note)
     if (wording := _wording(table)).record_note:
         terminal.entry(next(iter(wording.record.values())), wording.record_note)
-    if k > 1:
-        terminal.entry("Apart", "the chance that an item of the tier above is really stronger than one below")
+    if count > 1:
+        terminal.entry("Borders", board.borders_note(fit, k))
 
 
 def as_markdown(table: pd.DataFrame, scale: str) -> None:
@@ -110,7 +109,7 @@ def as_markdown(table: pd.DataFrame, scale: str) -> None:
     # Punctuation is escaped, so that no name is markup, or a link.
     cells["Item"] = [re.sub(r"([!-/:-@[-`{-~])", r"\\\1", printable(name)) for name in table.index]
     if "tier" in table:
-        cells["Border below"] = [borders.get(name, "") for name in table.index]
+        cells["Border below"] = [borders.get(name, ("", ""))[1] for name in table.index]
     rules = ["---" if name in ("Item", CHANCES, "Border below") else "---:" for name in cells]
     for line in [list(cells), rules, *cells.to_numpy()]:
         print(f"| {' | '.join(line)} |")
@@ -119,7 +118,7 @@ def as_markdown(table: pd.DataFrame, scale: str) -> None:
 
 
 def as_latex(table: pd.DataFrame, scale: str) -> None:
-    """A booktabs table, with a rule for a clear border and a dotted line for a weak one."""
+    """A booktabs table, with a rule for each border. A weak border and a gap are named in theirs."""
     cells, borders = _cells(table, scale).drop(columns=[CHANCES, RANKS], errors="ignore"), _borders(table)
     if "tier" in table:
         cells.insert(3, CHANCES, ["–" if math.isnan(p) else percent(p) for p in table["p_tier"]])
@@ -131,8 +130,9 @@ def as_latex(table: pd.DataFrame, scale: str) -> None:
     print(r"\toprule", " & ".join(map(_tex, cells)) + r" \\", r"\midrule", sep="\n")
     for name, *row in cells.itertuples():
         print(" & ".join(row) + r" \\")
-        if name in borders and table.at[name, "weak_border"]:
-            line = rf"\dotfill\ {_tex(borders[name])}\ \dotfill"
+        if name in borders and borders[name][0] in ("weak", "gap"):
+            fill = r"\dotfill" if borders[name][0] == "weak" else r"\hrulefill"
+            line = rf"{fill}\ {_tex(borders[name][1])}\ {fill}"
             print(rf"\multicolumn{{{len(row)}}}{{c}}{{\footnotesize{line}}} \\")
         elif name in borders:
             print(r"\midrule")

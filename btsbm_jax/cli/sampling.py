@@ -11,12 +11,11 @@ from ..base.errors import DependenceWarning, InputError
 from ..data.sides import sides_of
 from ..inference.cache import keep_compilations
 from ..inference.inspection import suggestions
-from ..inference.options import OPTIONS, Options
-from ..inference.plan import check_fittable, check_room, plan_run
+from ..inference.options import OPTIONS
+from ..inference.plan import OF_BLOCKS, check_fittable, check_room, plan_of
 from ..model import priors
 from ..model.likelihood import TIE_RULES
 from ..model.settings import Settings
-from ..posterior.fit import Fit
 from ..reading.reader import Contents
 from . import inputs, inspecting, saving, terminal
 from .arguments import flag
@@ -37,28 +36,35 @@ def fit_options(arguments: Namespace) -> dict[str, Any]:
     others = {name: given.pop(name) for name in _OTHER_PRIORS if name in given}
     if len(rivals := [*others, *list(gnedin)[:1]]) > 1:
         raise InputError(f"{flag(rivals[0])} and {flag(rivals[1])} are of different priors: give only one")
+    if getattr(arguments, "plain", None):
+        if blocks := [*rivals, *(name for name in given if name in OF_BLOCKS)]:
+            raise InputError(
+                f"{flag(blocks[0])} is of a model with blocks, and --plain has none: give only one"
+            )
+        plan_of(given := given | {"plain": True})
+        return given
     if "published" in given and "block_weight" in gnedin:
         raise InputError("the published model has no block weight: leave out --block-weight or --published")
-    usual = priors.SEPARATED_PRIOR if "separated" in given else priors.DEFAULT_PRIOR
+    usual = priors.SEPARATED_PRIOR if given.keys() & {"separated", "spread"} else priors.DEFAULT_PRIOR
     given["prior"] = replace(usual, **gnedin)
     for name, numbers in others.items():
         given["prior"] = _OTHER_PRIORS[name](*(int(x) if x.is_integer() else x for x in numbers))
-    plan_run(Options.given(given))
+    plan_of(given)
     return given
 
 
-def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -> dict[str, Fit]:
+def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -> dict[str, Any]:
     """Say what is about to run, and run it. Whatever can be refused is refused before a word is printed."""
-    sets, settings = inputs.data_sets(contents), plan_run(Options.given(options)).settings
+    sets, settings = inputs.data_sets(contents), plan_of(options).settings
     check_room(settings, sets.values())
     check_fittable(sets, settings)
     with described_run(contents, settings, options, arguments):
-        from ..inference.fitting import fit_many
+        from ..inference.baselines import fit_any
 
         if arguments.json:
-            return fit_many(sets, progress=arguments.progress, **options)
+            return fit_any(sets, progress=arguments.progress, **options)
         with warnings.catch_warnings(action="ignore", category=DependenceWarning):  # it opens the answer
-            fits = fit_many(sets, progress=arguments.progress, **options)
+            fits = fit_any(sets, progress=arguments.progress, **options)
         found = {name: fits[name]._dependence if name in fits else () for name in sets}
         for line in inspecting.dependence_lines(found, applied=False):
             terminal.say()
@@ -85,6 +91,6 @@ def described_run(
         terminal.note(hint)
 
 
-def was_interrupted(fits: dict[str, Fit], contents: Contents) -> bool:
+def was_interrupted(fits: dict[str, Any], contents: Contents) -> bool:
     is_one_missing = len(fits) < len(inputs.data_sets(contents))
     return is_one_missing or any(fit.settings.interrupted for fit in fits.values())

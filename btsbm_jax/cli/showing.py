@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -10,27 +11,46 @@ from ..posterior.diagnostics.convergence import rhat_text
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..posterior.result import Result
-from ..report import board, words
+from ..posterior.tiered import Tiered
+from ..report import across, board, words
 from ..report.effects import Listing, listings
 from ..report.series import heading_of
 from . import inspecting, ranking, terminal
 
 
-def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = None) -> None:
+def show_one(fit: Tiered, k: int | None, most_rows: int, truth: pd.Series | None = None) -> None:
     """The number of tiers, the tiers, and under them what else the posterior says."""
-    posterior = fit.k_posterior()
     table = fit.leaderboard(k)
-    mode = counted(posterior.mode, "tier")
-    terminal.heading(f"Most likely {mode} (95% interval {posterior.lower} to {posterior.upper})")
+    if isinstance(fit, Fit) and not fit._cut_at:
+        posterior = fit.k_posterior()
+        mode = counted(posterior.mode, "tier")
+        terminal.heading(f"Most likely {mode} (95% interval {posterior.lower} to {posterior.upper})")
+    else:
+        terminal.heading(counted(table["tier"].max(), "tier"))
     _show_controls(fit)
     if most_rows:
         ranking.as_text(table, "log", most_rows, truth)
         terminal.say()
-        ranking.explain(table, k or posterior.mode)
+        ranking.explain(fit, table, k)
         for note in board.notes(fit, table):
             terminal.entry("Ratings", note)
+    if verdict := fit._gap_verdict():
+        terminal.entry("Gaps", verdict.message)
+    if isinstance(fit, Fit):
+        _show_blocks(fit, table)
+    show_the_rest(fit, k)
+
+
+def _show_blocks(fit: Fit, table: pd.DataFrame) -> None:
+    posterior = fit.k_posterior()
     likeliest = posterior.pmf[posterior.pmf > 0].nlargest(6).sort_index()
-    terminal.entry("P(K tiers)", ",  ".join(f"{size}: {percent(p)}" for size, p in likeliest.items()))
+    chances_of_k = ",  ".join(f"{size}: {percent(p)}" for size, p in likeliest.items())
+    if fit._cut_at:
+        terminal.entry(
+            "P(K blocks)", f"{chances_of_k}. Blocks are the model's own groups, and not the tiers."
+        )
+        return
+    terminal.entry("P(K tiers)", chances_of_k)
 
     ball = fit.credible_ball()
     sizes = ball.estimate.value_counts().sort_index()
@@ -44,10 +64,9 @@ def show_one(fit: Fit, k: int | None, most_rows: int, truth: pd.Series | None = 
     members = words.some([f"{name} {percent(p)}" for name, p in likely.items()], 8)
     mean, lower, upper = fit.top_block_size()
     terminal.entry("Top block", f"{mean:.1f} items ({lower:.0f} to {upper:.0f}), over all K: {members}")
-    show_the_rest(fit, k)
 
 
-def _show_controls(*fits: Fit) -> None:
+def _show_controls(*fits: Result) -> None:
     if controls := words.controlled_for(*fits):
         terminal.say(controls)
         terminal.say()
@@ -75,7 +94,7 @@ def show_listing(listing: Listing) -> None:
     terminal.say(listing.note)
 
 
-def show_many(fits: Mapping[str, Fit]) -> None:
+def show_many(fits: Mapping[str, Tiered]) -> None:
     """A line for each data set. It needs no search for the VI estimate."""
     table = overview(fits)
     headings = words.headings(fits)
@@ -83,8 +102,7 @@ def show_many(fits: Mapping[str, Fit]) -> None:
     rows = [
         [
             name,
-            row["k_mode"],
-            f"{row['k_lower']}–{row['k_upper']}",
+            *_counts(row).values(),
             *(_number(mean, "#.3g") for mean in parameters[name]),
             rhat_text(row["rhat"]),
             _number(row["ess"] // 1, ",.0f") + (" " if row["converged"] else "!"),
@@ -93,9 +111,12 @@ def show_many(fits: Mapping[str, Fit]) -> None:
         ]
         for name, row in table.to_dict("index").items()
     ]
-    terminal.heading("The most likely number of tiers, K, in each data set")
+    counts = list(_counts(table.iloc[0].to_dict()))
+    terminal.heading(
+        f"The {'most likely number of tiers, K,' if 'K' in counts else 'tiers'} in each data set"
+    )
     _show_controls(*fits.values())
-    header = [heading_of(fits), "K", "95%", *headings.values(), "R-hat", "ESS ", "Border", "Top tier"]
+    header = [heading_of(fits), *counts, *headings.values(), "R-hat", "ESS ", "Border", "Top tier"]
     terminal.table(header, rows, "<" + ">" * (len(header) - 2) + "<")
     terminal.say()
     verdict = f"converged in {table['converged'].sum():,} of {counted(len(table), 'data set')}"
@@ -103,9 +124,19 @@ def show_many(fits: Mapping[str, Fit]) -> None:
         verdict += "; ! marks the others"
     if any(fit.settings.interrupted for fit in fits.values()):
         verdict += "; the run was interrupted, and these are its draws so far"
+    if gaps := across.gaps_across(fits):
+        terminal.entry("Gaps", gaps.strip())
     inspecting.show_weights({name: fit._dependence for name, fit in fits.items()})
     terminal.entry("Chains", verdict)
     terminal.entry("More", "--season NAME prints one data set's tiers, and --out DIR writes them all")
+
+
+def _counts(row: Mapping[Any, Any]) -> dict[str, object]:
+    """By heading, what a row of the overview says of the number of tiers."""
+    if "tiers" not in row:
+        return {"K": row["k_mode"], "95%": f"{row['k_lower']}–{row['k_upper']}"}
+    gap = {"P(gap)": percent(row["gap_probability"])} if "gap_probability" in row else {}
+    return {"Tiers": row["tiers"], **gap}
 
 
 def _within(names: list[str], room: int) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from ..base.errors import InputError
 from ..data.seasons import in_time_order
 from ..inference.options import Options
-from ..inference.periods import TIMELINE_OPTIONS, long_run_advice, plan_timeline
+from ..inference.periods import NO_SPREAD, TIMELINE_OPTIONS, long_run_advice, plan_timeline
 from ..posterior.loading import load
 from ..posterior.timeline.result import OWN_TIERS, Timeline
 from ..reading.reader import Contents
@@ -23,7 +23,9 @@ def is_asked_for(arguments: Namespace) -> bool:
             if getattr(arguments, name) is not None:
                 raise InputError(f"{inputs.flag(name)} is for a timeline, so it needs --time COLUMN")
         return False
-    if arguments.tiers is not None:
+    if arguments.spread or arguments.plain:
+        raise InputError(NO_SPREAD)
+    if arguments.tiers is not None or arguments.apart is not None:
         raise InputError(OWN_TIERS)
     for name in sampling.FITTING:
         if name not in (*TIMELINE_OPTIONS, "separated") and getattr(arguments, name) is not None:
@@ -71,7 +73,7 @@ def show(fit: Timeline, most_rows: int) -> None:
         terminal.heading(f"Leaderboard of {table.attrs['period']}")
         ranking.as_text(table, "log", most_rows)
         terminal.say()
-        ranking.explain(table, fit._modal_tiers())
+        ranking.explain(fit, table, None)
         for note in board.notes(fit, table):
             terminal.say(note)
     terminal.say()

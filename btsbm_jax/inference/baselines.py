@@ -14,15 +14,15 @@ from ..model.parameters import learned
 from ..model.settings import Settings
 from ..posterior.plain import PlainFit
 from ..posterior.storage.folders import CutShort
-from .fitting import warn_of_doubts
+from .fitting import fit_many, warn_of_doubts
 from .options import Options, with_options
-from .plan import NUTS_WARMUP, Name, check_data, check_datasets, check_room, plan_baseline
+from .plan import NUTS_WARMUP, OF_BLOCKS, Name, check_data, check_datasets, check_room, plan_baseline
 from .progress import progress_bar
 from .schedule import run_all
 
 
 @with_options(
-    without=["separated", "gap_shape", "prior", "published", "start", "spread"],
+    without=set(OF_BLOCKS) - {"sweep"},
     sweep=(
         None,
         'With a learned spread, "nuts" is the default. "fast" takes the sampler of `fit`, which is much '
@@ -71,6 +71,13 @@ def fit_baseline(
         fits = run_all(datasets, plan, progress)
     warn_of_doubts(fits, missing=len(datasets) - len(fits))
     return fits[""] if not is_batch else fits if len(fits) == len(datasets) else CutShort(fits)
+
+
+def fit_any(datasets: Mapping[Name, Comparisons], *, plain: bool = False, **options: Any) -> dict[Name, Any]:
+    """Fit the model with blocks or, with `plain`, the baseline with a learned spread."""
+    if plain:
+        return fit_baseline(datasets, spread="learned", sweep="fast", **options)
+    return fit_many(datasets, **options)
 
 
 def _by_nuts(data: Comparisons, settings: Settings, progress: bool) -> PlainFit:

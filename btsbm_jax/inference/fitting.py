@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..base.errors import ConvergenceWarning, DependenceWarning, InterruptedWarning, warn
+from ..base.errors import ConvergenceWarning, DataWarning, DependenceWarning, InterruptedWarning, warn
 from ..base.text import listed, printable, quoted
 from ..data.comparisons import Comparisons
 from ..posterior.fit import Fit
 from ..posterior.result import Result
 from ..posterior.storage.folders import CutShort
+from ..posterior.wording import narrow_facts
 from .options import Options, with_options
 from .plan import Name, check_data, check_datasets, plan_run
 from .schedule import run_all
@@ -66,6 +67,8 @@ def fit_many(datasets: Mapping[Name, Comparisons], **options: Any) -> dict[Name,
 def _fit_blocks(options: Options, datasets: dict[Name, Comparisons]) -> dict[Name, Fit]:
     plan = plan_run(options)
     plan.check(datasets)
+    for caution in {narrow_facts(data, plan.settings) for data in datasets.values()} - {""}:
+        warn(caution, DataWarning)
     fits = run_all(datasets, plan, options.progress)
     warn_of_doubts(fits, missing=len(datasets) - len(fits))
     return fits if len(fits) == len(datasets) else CutShort(fits)

@@ -25,6 +25,7 @@ Name = TypeVar("Name", bound=Hashable)
 FIRST_THIN, FIRST_WARMUP = 4, 400  # few real data sets converge sooner, and a check costs time too
 THIN, PLAIN_THIN, MAX_SWEEPS = 8, 2, 300_000
 NUTS_WARMUP = 500
+OF_BLOCKS = ("separated", "spread", "gap_shape", "prior", "published", "start", "sweep")  # options
 _MOST_SWEEPS = 2**31 - 1  # the sampler counts them in 32 bits
 _MOST_CHAINS = 10_000
 _SHAPES = (0.01, 1e6)  # outside this range of `a`, strengths underflow or cannot be told apart
@@ -112,6 +113,16 @@ def plan_baseline(spread: str, keywords: Mapping[str, Any]) -> Plan:
         warmup = NUTS_WARMUP if options.warmup is None else settings.warmup
         settings = replace(settings, warmup=warmup, thin=1, start="random", sweep=sweep)
     return replace(plan, settings=settings)
+
+
+def plan_of(keywords: Mapping[str, Any]) -> Plan:
+    """Check the options of `fit`, or with `plain` those of a baseline with a learned spread."""
+    rest = {name: value for name, value in keywords.items() if name != "plain"}
+    return (
+        plan_baseline("learned", rest | {"sweep": "fast"})
+        if keywords.get("plain")
+        else plan_run(Options.given(rest))
+    )
 
 
 def partition_prior(options: Options) -> Prior:

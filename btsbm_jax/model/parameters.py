@@ -15,7 +15,7 @@ _SPREAD = Parameter(
     "Spread",
     "Spread",
     "σ",
-    lambda size, _: f"Among items of one group, log strengths have a standard deviation of {size}.",
+    lambda size, _: f"Beyond any blocks and effects, log strengths have a standard deviation of {size}.",
 )
 _REACH = Parameter(
     "reach",

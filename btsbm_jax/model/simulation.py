@@ -12,7 +12,7 @@ from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CLUSTER, CONTEXT, Covariate
 from ..data.matches import Matches
 from .priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Prior, check_prior
-from .strengths import GammaStrengths, SeparatedStrengths, StrengthPrior, check_gap_shape
+from .strengths import BLOCK_SPREAD_SD, GammaStrengths, SeparatedStrengths, StrengthPrior, check_gap_shape
 from .terms import log_chances
 from .terms.base import Design
 from .terms.contexts import draw_offsets
@@ -30,6 +30,7 @@ class Simulation:
     data: Comparisons
     labels: np.ndarray  # (item,); 0 is the strongest block
     log_strength: np.ndarray  # (item,); the blocks have mean zero, as in a fit
+    spread: float = 0.0  # of the items around their blocks
 
 
 def simulate(
@@ -39,6 +40,7 @@ def simulate(
     a: float | None = None,
     separated: bool = False,
     gap_shape: float | None = None,
+    spread: float | str | None = None,
     density: float = 0.5,
     matches: float = 5.0,
     home_advantage: float | None = None,
@@ -62,6 +64,9 @@ def simulate(
         The shape of the Gamma prior on strengths; 2 by default.
     separated, gap_shape
         Draw from the separated model, as in `fit`.
+    spread
+        The standard deviation of each item's log strength around its block's, or "learned" to draw that from
+        its prior. It implies `separated`.
     density
         The probability that a pair is scheduled.
     matches
@@ -96,7 +101,7 @@ def simulate(
     schedule = _Schedule(n_items, density, matches, *terms, cluster_spread, n_clusters, matchup_spread)
     own: Prior
     strengths: StrengthPrior
-    if separated:
+    if separated or spread is not None:
         if a is not None:
             raise InputError("a is of the Gamma prior, which the separated model does not use: leave it out")
         own, strengths = SEPARATED_PRIOR, SeparatedStrengths(check_gap_shape(gap_shape))
@@ -108,7 +113,10 @@ def simulate(
     blocks = check_prior(own if prior is None else prior).sample(n_items, rng)
     log_strength = strengths.sample(blocks.max() + 1, rng)
     order = np.argsort(-log_strength)
-    return schedule.play(np.argsort(order)[blocks], log_strength[order], rng)
+    if isinstance(spread, str):
+        one_of("spread, unless it is a number,", spread, ("learned",))
+        spread = abs(rng.normal(0, BLOCK_SPREAD_SD))
+    return schedule.play(np.argsort(order)[blocks], log_strength[order], spread, rng)
 
 
 def simulate_design(
@@ -116,6 +124,7 @@ def simulate_design(
     *,
     n_items: int = 150,
     spacing: str = "ratio",
+    spread: float | None = None,
     density: float = 0.5,
     matches: float = 5.0,
     home_advantage: float | None = None,
@@ -138,6 +147,8 @@ def simulate_design(
     spacing
         With "ratio" each block is 2.3 times as strong as the next, as in the authors' script. With
         "equal" the strengths take equal steps from 3 to 0.1, as printed.
+    spread
+        The standard deviation of each item's log strength around its block's. By default they are equal.
     density
         The probability that a pair is scheduled.
     matches
@@ -176,7 +187,7 @@ def simulate_design(
     else:
         log_strength = np.log(np.linspace(*EQUAL_RANGE, k))
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    return schedule.play(np.arange(n_items) % k, log_strength, rng)
+    return schedule.play(np.arange(n_items) % k, log_strength, spread, rng)
 
 
 @dataclass(frozen=True)
@@ -236,9 +247,15 @@ class _Schedule:
         return chosen - earlier[second], second
 
     def play(
-        self, labels: np.ndarray, block_log_strength: np.ndarray, rng: np.random.Generator
+        self,
+        labels: np.ndarray,
+        block_log_strength: np.ndarray,
+        spread: float | None,
+        rng: np.random.Generator,
     ) -> Simulation:
         log_strength = (block_log_strength - block_log_strength.mean())[labels]
+        if spread not in (None, 0):
+            log_strength += rng.normal(0, number_between("spread (unless 0)", spread, 0, 100), len(labels))
         first, second = self._pairs(rng)
         lead, home = log_strength[first] - log_strength[second], self.home_advantage is not None
         if self.matchup_spread:
@@ -281,4 +298,4 @@ class _Schedule:
                 "a simulation", columns={role: role for role in (CONTEXT, CLUSTER) if role in known}
             ),
         )
-        return Simulation(data, labels, log_strength)
+        return Simulation(data, labels, log_strength, spread or 0.0)

@@ -104,7 +104,7 @@ class Blocks(Result):
         Parameters
         ----------
         k
-            The number of tiers to condition on; the most likely one by default.
+            The number of blocks to condition on; the most likely one by default.
         prob
             The probability that an interval holds.
 
@@ -127,7 +127,7 @@ class Blocks(Result):
         Parameters
         ----------
         k
-            The number of tiers to condition on; the most likely one by default.
+            The number of blocks to condition on; the most likely one by default.
 
         Returns
         -------
@@ -236,8 +236,12 @@ class Blocks(Result):
         return self.labels.reshape(self._samples, -1)
 
     @property
+    def _has_equals(self) -> bool:
+        return self.deviation is None
+
+    @property
     def _labels(self) -> np.ndarray:
-        return self._block_labels if self.deviation is None else super()._labels
+        return self._block_labels if self._has_equals else super()._labels
 
     @property
     def _blocks(self) -> np.ndarray:
@@ -258,7 +262,7 @@ class Blocks(Result):
         return found
 
     def _grouped(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
-        return self._by_block(samples) if self.deviation is None else super()._grouped(samples)
+        return self._by_block(samples) if self._has_equals else super()._grouped(samples)
 
     def _by_block(self, samples: slice) -> tuple[np.ndarray, np.ndarray]:
         return self._block_labels[samples], self._blocks[samples]
@@ -268,10 +272,7 @@ class Blocks(Result):
 
     def _derived(self) -> dict[str, np.ndarray]:
         if self.spread is not None:
-            return {
-                "n_blocks": self.n_blocks,
-                "gap": (self._groups().max(axis=1) > 0).reshape(self._shape) * 1,
-            }
+            return {"n_blocks": self.n_blocks, "gap": np.sign(self._groups()[:, -1]).reshape(self._shape)}
         return {"n_blocks": self.n_blocks, "top_block_size": self._top_sizes().reshape(self._shape)}
 
     def _groups(self) -> np.ndarray:
@@ -280,15 +281,16 @@ class Blocks(Result):
         is_gap = -np.diff(self._blocks, axis=1) > GAP_SPREADS * self.spread.reshape(-1, 1)
         return np.pad(is_gap.cumsum(axis=1, dtype=self.labels.dtype), [(0, 0), (1, 0)])
 
+    def _item_groups(self) -> np.ndarray:
+        """(sample, item) how many gaps lie above each item."""
+        return np.take_along_axis(self._groups(), self._block_labels, axis=1)
+
     def _k_counts(self) -> np.ndarray:
         """How many draws have K = 0, 1, 2, …"""
         return self._once("k counts", lambda: np.bincount(self.n_blocks.ravel()))
 
-    def _modal_tiers(self) -> int:
-        return int(self._k_counts().argmax())
-
     def _k_or_mode(self, k: int | None) -> int:
-        return self._modal_tiers() if k is None else whole_number("k", k, 1, len(self.items))
+        return int(self._k_counts().argmax()) if k is None else whole_number("k", k, 1, len(self.items))
 
     def _shortage(self, k: int) -> str | None:
         """Why nothing can be said given K = k, if that is so."""

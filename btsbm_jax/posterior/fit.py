@@ -9,22 +9,20 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from ..base.errors import DataWarning, InputError, number_between, one_of, warn, whole_number
+from ..base.errors import DataWarning, InputError, number_between, one_of, warn
 from ..base.text import counted
 from .blocks import Blocks
-from .draws.access import Entrants
+from .draws.access import Entrants, Verdict
 from .draws.pieces import require_room
-from .draws.planning import next_pairs
+from .gaps import UNLIKELY, gap_chances, verdict
 from .partitions.ball import CredibleBall, credible_ball
-from .partitions.borders import CLEAR, chances_apart
 from .partitions.search import least_loss_partition
 from .partitions.tiers import fewest_misplaced, least_squares
-
-MOST_PAIRS = 100_000  # in a batch of `next_pairs`
+from .tiered import Tiered
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Blocks):
+class Fit(Blocks, Tiered):
     """Draws from the block model's posterior, and every summary of them. Block 0 is the strongest.
 
     `fit` and `load` make one.
@@ -55,112 +53,28 @@ class Fit(Blocks):
     _KIND = "blocks"
     _ARRAYS: ClassVar = {"labels": "item", "block_log_strength": "block", "deviation": "item"}
 
-    def summary(self, k: int | None = None, *, prob: float = 0.95) -> pd.DataFrame:
-        """Each item's tier, strength, rank and record, strongest first.
+    def gap_probability(self) -> float:
+        """The probability that the items form distinct groups, in a spread fit.
 
-        Parameters
-        ----------
-        k
-            The number of tiers; the most likely one by default.
-        prob
-            The probability that an interval holds.
+        A draw has a gap where two neighbouring blocks are more than four spreads apart. The prior chance of
+        that is only about 0.08, so a low probability alone does not show that there is none.
 
         Returns
         -------
-        DataFrame
-            `tier` is from `tiers(k)`, and `p_tier` is the chance of being in it given K = k. The other
-            columns are over all the draws. Rankings add the observed `mean_rank`, and the item's `rankings`.
-            `log_strength` is centred over the tiers of each draw, and `rating` over its items.
+        float
+            The share of the draws that have a gap.
 
         Raises
         ------
         InputError
-            If `k` or `prob` is out of range.
+            If the fit has no spread.
         """
-        tiers, chances = self._tiers(k)
-        prob = number_between("prob", prob, 0, 1)
-        table = self._once(("items", prob), lambda: self._item_table(prob)).copy()
-        try:
-            blocks = self.partition()
-        except InputError as too_large:
-            warn(f"vi_block is left empty: {too_large}", DataWarning)
-            blocks = pd.Series(pd.NA, self._index, "Int64")
-        for place, column in enumerate([tiers, chances, blocks.rename("vi_block")]):
-            table.insert(place, column.name, column)
-        table.insert(table.columns.get_loc("rank_upper") + 1, "p_top", self.top_block_probability())
-        return table.join(self._ratings(prob=prob)).iloc[self._strongest_first()]
-
-    def tiers(self, k: int | None = None) -> pd.Series:
-        """Non-empty tiers, contiguous in order of mean strength.
-
-        The cuts minimise the expected number of items outside their tier, given K = k. Where too few
-        draws have that K, they minimise the squared error of the log strengths instead, with a warning.
-
-        Parameters
-        ----------
-        k
-            How many; the most likely number by default.
-
-        Returns
-        -------
-        Series
-            Each item's tier, from 0.
-
-        Raises
-        ------
-        InputError
-            If `k` is not from 1 to the number of items.
-        """
-        return self._tiers(k)[0]
-
-    def borders(self, k: int | None = None) -> pd.DataFrame:
-        """How sure each border between neighbouring tiers is.
-
-        Parameters
-        ----------
-        k
-            The number of tiers; the most likely one by default.
-
-        Returns
-        -------
-        DataFrame
-            A row for each border, from the top: its `upper` and `lower` tier, and `p_apart`. That is the
-            probability that an item of the upper tier is strictly stronger than one of the lower, averaged
-            over their pairs and all the draws. A border is `weak` below 0.8.
-
-        Raises
-        ------
-        InputError
-            If `k` is not from 1 to the number of items.
-        """
-        tiers, k = self._tiers(k)[0].to_numpy(), self._k_or_mode(k)
-        apart = self._once(("borders", k), lambda: chances_apart(self._labels, tiers))
-        columns = {"upper": range(k - 1), "lower": range(1, k), "p_apart": apart, "weak": apart < CLEAR}
-        return pd.DataFrame(columns, pd.RangeIndex(k - 1, name="border"))
-
-    def next_pairs(self, n: int = 20, *, allowed: pd.DataFrame | np.ndarray | None = None) -> pd.DataFrame:
-        """The comparisons that would tell most about the tiers, as a varied batch.
-
-        Parameters
-        ----------
-        n
-            How many. A pair comes twice only if fewer than `n` are allowed.
-        allowed
-            An (item, item) mask in the order of `items`, or a DataFrame labelled by names. A pair may be
-            chosen if either of its two cells is true. By default, any may.
-
-        Returns
-        -------
-        DataFrame
-            `first`, `second` and `gain`, best first. The gain is the information about the tiers that the
-            result is expected to bring, in bits, after the rows above it.
-
-        Raises
-        ------
-        InputError
-            If the mask does not suit the items or allows no pair, or there are over 5,000 items.
-        """
-        return next_pairs(self, whole_number("n", n, 1, MOST_PAIRS), allowed)
+        if self.spread is None:
+            raise InputError(
+                "this fit takes the items of a block to be exactly equal, so it cannot tell a gap from a cut "
+                'in a smooth range. Fit with spread="learned" (--spread)'
+            )
+        return float(self._derived()["gap"].mean())
 
     def partition(self, loss: str = "vi") -> pd.Series:
         """The partition of least expected loss.
@@ -182,7 +96,7 @@ class Fit(Blocks):
         """
 
         def search() -> np.ndarray:
-            labels = least_loss_partition(self._labels, self._strongest_first(), loss)
+            labels = least_loss_partition(self._block_labels, self._strongest_first(), loss)
             strength = np.bincount(labels, self._mean_strengths()) / np.bincount(labels)
             return np.argsort(-strength, kind="stable").argsort()[labels]
 
@@ -208,52 +122,52 @@ class Fit(Blocks):
             If `prob` is not between 0 and 1.
         """
         prob = number_between("prob", prob, 0, 1)
-        ball = self._once(("ball", prob), lambda: credible_ball(self._labels, self.partition(), prob))
+        ball = self._once(("ball", prob), lambda: credible_ball(self._block_labels, self.partition(), prob))
         return deepcopy(ball)
 
-    def usual_edges(self, k: int | None = None) -> pd.DataFrame:
-        """What the covariates usually give each item, and the tier where it would seem to be with that edge.
+    def _block_columns(self) -> list[pd.Series]:
+        try:
+            return [self.partition().rename("vi_block")]
+        except InputError as too_large:
+            warn(f"vi_block is left empty: {too_large}", DataWarning)
+            return [pd.Series(pd.NA, self._index, "Int64", "vi_block")]
 
-        Parameters
-        ----------
-        k
-            The number of tiers; the most likely one by default.
+    def _gap_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
+        return {} if self.spread is None else {"p_gap": gap_chances(self, tiers)}
 
-        Returns
-        -------
-        DataFrame
-            By item, largest first: its `edge` over an average item, in log odds; the tier that it
-            `plays_like`, whose mean strength is nearest its own tier's plus that edge; and its `tier`.
+    def _may_run_off(self) -> np.ndarray | bool:
+        if self.spread is None:
+            return True
+        groups = self._item_groups()  # the spread bounds an item, unless a gap parts it from the middle one
+        return (groups != groups[:, self._strongest_first()[[len(self.items) // 2]]]).mean(axis=0) > UNLIKELY
 
-        Raises
-        ------
-        InputError
-            If the fit has no covariates, or `k` is out of range.
-        """
-        if not self.coefficients:
-            raise InputError("this fit has no covariates. Read the data with covariates=NAME (--covariate)")
-        tiers = self.tiers(k).to_numpy()
-        levels = np.bincount(tiers, self._mean_strengths()) / np.bincount(tiers)
-        usual = self._once("usual values", lambda: self.data.matches.usual_values(len(self.items)))
-        edge = np.array([draws.mean() for draws in self.coefficients.values()]) @ usual
-        plays_like = np.abs((levels[tiers] + edge)[:, None] - levels).argmin(axis=1)
-        table = pd.DataFrame({"edge": edge, "plays_like": plays_like, "tier": tiers}, self._index)
-        return table.iloc[np.argsort(-np.abs(edge), kind="stable")]
+    def _gap_verdict(self) -> Verdict | None:
+        return None if self.spread is None else self._once(("verdict", self._cut_at), lambda: verdict(self))
 
     def _finding(self) -> tuple[str, pd.DataFrame]:
+        if self._cut_at:
+            finding, table = super()._finding()
+            return f"{finding} {found.message}" if (found := self._gap_verdict()) else finding, table
         k = self.k_posterior()
         finding = f"Most likely {counted(k.mode, 'tier')} (95% interval {k.lower} to {k.upper})."
         return f"{finding} Tier 0 is the strongest.", self.summary()
 
-    def _ranking(self, k: int | None = None, entrants: Entrants | None = None) -> pd.DataFrame:
-        return pd.concat(self._tiers(k), axis=1).iloc[self._strongest_first()]
+    def _modal_tiers(self) -> int:
+        return super()._modal_tiers() if self._cut_at else self._k_or_mode(None)
 
-    def _tier_chances(self, k: int | None, entrants: Entrants) -> np.ndarray:
+    def _top_chances(self, k: int | None = None) -> pd.Series:
+        return super()._top_chances(k) if self._cut_at else self.top_block_probability()
+
+    def _tier_chances(self, k: int | None, entrants: Entrants | None = None) -> np.ndarray:
+        if self._cut_at:
+            return super()._tier_chances(k)
         k = self._k_or_mode(k)
-        return super()._tier_chances(k, entrants) if self._shortage(k) else self.membership(k).to_numpy()
+        return np.empty((len(self.items), 0)) if self._shortage(k) else self.membership(k).to_numpy()
 
     def _tiers(self, k: int | None) -> tuple[pd.Series, pd.Series]:
         """Each item's tier, and its chance of being in it given K = k."""
+        if self._cut_at:
+            return super()._tiers(k)
         k = self._k_or_mode(k)
         shortage = self._shortage(k)
 

@@ -8,12 +8,13 @@ from ..base.text import counted, joined, printable, quoted
 from ..model import ladder, priors
 from ..model.dependence import FEW_CLUSTERS, Dependence
 from ..model.settings import HELD, Settings
-from ..model.strengths import RATE_PRIOR, SPREAD_SD
+from ..model.strengths import BLOCK_SPREAD_SD, GAP_SPREADS, RATE_PRIOR, SPREAD_SD
 from ..model.terms import terms_of
 from ..model.terms.base import gamma_in_words
 from ..version import __version__
 from .diagnostics.convergence import LARGEST_RHAT, Convergence, rhat_text
 from .draws.access import Draws
+from .partitions.differences import SURE
 from .wording import size_of, wording_of
 
 PAPER = "Santi and Friel, 2026"
@@ -28,6 +29,8 @@ REFERENCES = {
     "Communications in Probability 15, 79–88.",
     "Hoffman and Gelman, 2014": "Hoffman, M. D. and Gelman, A. (2014). The No-U-Turn sampler: adaptively "
     "setting path lengths in Hamiltonian Monte Carlo. Journal of Machine Learning Research 15, 1593–1623.",
+    "Kline, Rose and Walters, 2024": "Kline, P., Rose, E. K. and Walters, C. R. (2024). A discrimination "
+    "report card. American Economic Review 114(8), 2472–2525.",
     "Pitman and Yor, 1997": "Pitman, J. and Yor, M. (1997). The two-parameter Poisson–Dirichlet distribution "
     "derived from a stable subordinator. The Annals of Probability 25(2), 855–900.",
     "Rao and Kupper, 1967": "Rao, P. V. and Kupper, L. L. (1967). Ties in paired-comparison experiments: a "
@@ -47,7 +50,15 @@ def methods(fit: Draws, convergence: Convergence) -> str:
     """The paragraph. It ends with the works that it cites, and no others."""
     likelihood, weights = fit.settings.likelihood, _weights(fit)
     terms = dict(kind.methods(likelihood, fit.data) for kind in terms_of(likelihood, fit.data).values())
-    said = [_data(fit), *_model(fit), *terms.values(), *weights, _run(fit), _verdict(fit, convergence)]
+    said = [
+        _data(fit),
+        *_model(fit),
+        *terms.values(),
+        *weights,
+        _run(fit),
+        _verdict(fit, convergence),
+        *_tiers(fit),
+    ]
     said += [f"The software was btsbm-jax {__version__}.", _credit(fit.settings, list(terms), bool(weights))]
     text = " ".join(filter(None, said))
     return f"{text} References: {' '.join(work for cited, work in REFERENCES.items() if cited in text)}"
@@ -76,20 +87,47 @@ def _model(fit: Draws) -> list[str]:
         )
         model = "We fitted the Bradley–Terry model (Bradley and Terry, 1952), in which each item has its own"
         return [f"{model} strength λ, and {chance}.", prior]
+    unit = "block" if settings.spread else "tier"
+    alike = "each item has its own strength λ" if settings.spread else "those of a tier share a strength λ"
     opening = (
-        f"We fitted {'a dynamic extension of ' * bool(settings.period)}the Bradley–Terry stochastic block "
-        f"model ({PAPER}), in which the items fall into K ordered tiers, those of a tier share a strength λ, "
+        f"We fitted {'a dynamic extension of ' * bool(settings.period)}"
+        f"{'an extension of ' * bool(settings.spread)}the Bradley–Terry stochastic block "
+        f"model ({PAPER}), in which the items fall into K ordered {unit}s, {alike}, "
         f"and {chance} (Bradley and Terry, 1952)."
     )
     strengths = (
-        f"The gaps between neighbouring tiers' log strengths were Gamma(shape {settings.gap_shape:g}, "
-        f"rate r), with a {gamma_in_words(*RATE_PRIOR)} prior on r, which keeps the tiers apart."
+        f"The {'steps' if settings.spread else 'gaps'} between neighbouring {unit}s' log strengths "
+        f"were Gamma(shape {settings.gap_shape:g}, rate r), with a {gamma_in_words(*RATE_PRIOR)} prior on r, "
+        f"which keeps the {unit}s apart."
         if settings.separated
         else f"The tiers' strengths had independent {gamma_in_words(settings.a, settings.b)} priors."
     )
+    if settings.spread:
+        strengths += (
+            " An item's log strength was normal around its block's, with a standard deviation σ, the spread, "
+            f"which had a half-normal({BLOCK_SPREAD_SD:g}) prior."
+        )
     if settings.prior is None:
         return [opening, *_steps(fit), strengths]
     return [opening, f"The partition had {_partition(settings.prior)}, so K was learned.", strengths]
+
+
+def _tiers(fit: Draws) -> list[str]:
+    """How the tiers were cut, unless they are the model's own, and any verdict on gaps."""
+    if not (apart := fit._cut_at):
+        return []
+    said = [
+        "We cut the items, in order of mean strength, into the tiers that maximise a total over the pairs in "
+        f"different tiers: the probability that the upper one wins more than {100 * apart:g}% of the time, "
+        f"less {float(SURE):g} (after Kline, Rose and Walters, 2024). That gave "
+        f"{counted(fit._modal_tiers(), 'tier')}."
+    ]
+    if verdict := fit._gap_verdict():
+        said += [
+            f"We counted neighbouring blocks more than {GAP_SPREADS:g}σ apart as a gap.",
+            verdict.message,
+        ]
+    return said
 
 
 def _partition(prior: priors.Prior) -> str:
@@ -163,14 +201,10 @@ def _learned(source: Dependence) -> str:
     )
 
 
-def _is_nuts(settings: Settings) -> bool:
-    return settings.model == "plain" and settings.a is None
-
-
 def _run(fit: Draws) -> str:
     settings, (chains, draws) = fit.settings, fit._shape
     sampler = "Markov chain Monte Carlo with latent Gamma variables (Caron and Doucet, 2012)"
-    if _is_nuts(settings):
+    if settings.sweep == "nuts":
         sampler = "the No-U-Turn sampler (Hoffman and Gelman, 2014) in NumPyro"
     thinned = f", one in every {settings.thin:,} iterations," * (settings.thin > 1)
     said = (
@@ -212,6 +246,7 @@ def _credit(settings: Settings, terms: list[str], is_weighted: bool) -> str:
         *["the extension through time"] * bool(settings.period),
         *["the factor in K on the partition's prior"] * is_tilted,
         *["the prior on the gaps"] * settings.separated,
+        *["the spread"] * bool(settings.spread),
         *terms,
         *weights,
         *["the sampler's moves on the tiers"] * (settings.sweep == "fast" and not settings.published),

@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 OF_BLOCKS = (
-    "balance block_strengths block_win_probabilities borders co_clustering credible_ball k_posterior "
-    "membership next_pairs partition tiers top_block_probability top_block_size usual_edges"
+    "balance block_strengths block_win_probabilities co_clustering credible_ball gap_probability k_posterior "
+    "membership partition top_block_probability top_block_size"
 )
 
 
@@ -57,14 +57,20 @@ class Result(Predictions, DependenceQuestions):
         return sorted(set(super().__dir__()).difference(*map(str.split, self._REFUSED)))
 
     def leaderboard(
-        self, k: int | None = None, scale: str = "log", at: At = None, *, period: Period = None
+        self,
+        k: int | None = None,
+        scale: str = "log",
+        at: At = None,
+        *,
+        period: Period = None,
+        apart: float | None = None,
     ) -> pd.DataFrame:
         """The rows of `btsbm leaderboard`, strongest first. Positions and tiers count from 1.
 
         Parameters
         ----------
         k
-            The number of tiers of a block model; the most likely one by default.
+            The number of tiers, as in `tiers`. A timeline takes none.
         scale
             "log", or "elo" for ratings on which 400 points are odds of ten to one.
         at
@@ -73,6 +79,9 @@ class Result(Predictions, DependenceQuestions):
         period
             Of a timeline: its name, or a date in it. By default it is the last. The result's
             `attrs["period"]` names it.
+        apart
+            The chance of a win that makes a difference matter, as in `tiers`. Where the tiers are cut by
+            that rule, the result's `attrs["apart"]` gives it.
 
         Returns
         -------
@@ -80,16 +89,17 @@ class Result(Predictions, DependenceQuestions):
             By item: `position`; `rating`, centred over items, from `rating_lower` to `rating_upper` with 95%
             probability; `strength`, centred as `log_strength` is, with its own interval; the places that it
             could hold; and its record. With tiers: `tier`, `p_tier`, the chance of each tier from `p_tier_1`,
-            and the `p_apart` and `weak_border` of the border below. In a separated fit `open_end` marks an
-            end that only the prior bounds. In a timeline: `p_rise` and `p_fall`. Of rankings: its `mean_rank`
-            in the `rankings` that it is in; its record then counts pairs.
+            and the `p_apart` and `weak_border` of the border below, and in a spread fit its `p_gap`. In a
+            separated or spread fit, `open_end` marks an end that only the prior bounds. In a timeline:
+            `p_rise` and `p_fall`. Of rankings: its `mean_rank` in the `rankings` that it is in; its record
+            then counts pairs.
 
         Raises
         ------
         InputError
             If an argument does not suit the fit, or `at` gives a value that favours one side of a match.
         """
-        return leaderboard(self, self._entrants(period), k, scale, at)
+        return leaderboard(self._with_apart(apart), self._entrants(period), k, scale, at)
 
     def strengths(
         self, k: int | None = None, log: bool = True, *, prob: float = 0.95, period: Period = None
@@ -200,7 +210,10 @@ class Result(Predictions, DependenceQuestions):
         Returns
         -------
         DataFrame
-            `mean`, `lower` and `upper` by parameter. The interval is equal-tailed.
+            `mean`, `lower` and `upper` by parameter. The interval is equal-tailed. With a learned spread,
+            `attrs["explained"]` gives the same three, by covariate that is a fact about the items, for the
+            share of the differences between items that it explains: the variance of its part of their log
+            strengths, over that plus the variance of the rest.
 
         Raises
         ------
@@ -209,7 +222,11 @@ class Result(Predictions, DependenceQuestions):
         """
         learned = self._scalar_parameters()
         rows = (draws.reshape(1, -1) for _, draws in learned.values())
-        return summarise(rows, pd.Index(list(learned), name="parameter"), central, prob)
+        table = summarise(rows, pd.Index(list(learned), name="parameter"), central, prob)
+        if self.settings.has_spread and (shares := effects.explained(self)):
+            found = summarise([np.array(list(shares.values()))], pd.Index(list(shares)), central, prob)
+            table.attrs["explained"] = found.to_dict("index")
+        return table
 
     @property
     def coefficients(self) -> dict[str, np.ndarray]:

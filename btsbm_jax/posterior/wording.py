@@ -7,8 +7,9 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ..base.text import counted
+from ..base.text import counted, listed
 from ..data.comparisons import Comparisons
+from ..model.settings import Settings
 
 
 class Wording(NamedTuple):
@@ -108,6 +109,18 @@ def size_of(*data: Comparisons) -> int:
     """How many rankings or matches the data sets hold, in the unit of their wording."""
     totals = [one.rankings.total for one in data if one.rankings is not None]
     return sum(totals if len(totals) == len(data) else (one.n_decisive + one.n_ties for one in data))
+
+
+def narrow_facts(data: Comparisons, settings: Settings) -> str:
+    """The warning for a fit of exact blocks that has a fact about the items as a covariate, or nothing."""
+    facts = [one.name for one in data.matches.covariates if one.is_fact]
+    if not facts or settings.prior is None or settings.spread:
+        return ""
+    return (
+        f"The interval for the effect of {listed(facts)} is too narrow. This model takes the items of a tier "
+        "to be exactly equal, so it credits their differences to any fact about them. "
+        'Fit with --spread (spread="learned").'
+    )
 
 
 def record_cell(value: float) -> str:

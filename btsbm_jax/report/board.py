@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.text import percent, printable
+from ..base.text import counted, percent, printable
+from ..posterior.gaps import LIKELY, UNLIKELY
 from ..posterior.result import Result
 from ..posterior.timeline.carried import activity
 from ..posterior.timeline.result import Timeline
+from . import words
 from .words import some
 
 WHOLE, OPENING = 60, 25  # a table of up to so many rows is shown whole, and a longer one opens on so many
@@ -41,6 +43,39 @@ def interval_in_words(row: Row, form: str, width: int = 0) -> str:
     low, high = format(row["rating_lower"], form), format(row["rating_upper"], form)
     one_sided = {"upper": f"over {low:>{width}}", "lower": f"under {high:>{width}}"}
     return one_sided.get(row.get("open_end", ""), f"{low} to {high:>{width}}")
+
+
+def border_below(row: Row, table: pd.DataFrame) -> tuple[str, str]:
+    """The kind of border below a row's tier ("clear", "weak", "gap" or "cut"), and what to say of it."""
+    order = f"{percent(row['p_apart'])} sure of the order"
+    if "apart" not in table.attrs:
+        kind = "weak" if row["weak_border"] else "clear"
+        return kind, f"{kind} border: {order}"
+    if (chance := row.get("p_gap", 0)) > LIKELY:
+        return "gap", f"gap: {percent(chance)} likely"
+    doubts = [f"only {order}"] * row["weak_border"] + [f"a gap is {percent(chance)} likely"] * (
+        chance > UNLIKELY
+    )
+    return "cut", f"cut{': ' * bool(doubts)}{'; '.join(doubts)}"
+
+
+def borders_note(fit: Result, k: int | None) -> str:
+    """What the borders of a leaderboard mean."""
+    further = "" if fit.settings.period else f" {words.ASK_OF_GAPS}"
+    if not (apart := fit._cut_at):
+        return (
+            "A border gives the chance that an item of the tier above is really stronger than one of the "
+            f"tier below, averaged over all such pairs. It is weak under 80%. {words.NO_SIGN}{further}"
+        )
+    said = words.rule(apart) if k is None else f"These are the best {k:,} tiers, whether or not they differ."
+    return f"{said} {words.GAP}" if fit.settings.spread else f"{said} A cut is no sign of a gap.{further}"
+
+
+def chances_note(fit: Result, count: int) -> str:
+    """What an item's chance of a tier means."""
+    if fit._cut_at:
+        return "that its rank falls among that tier's places"
+    return f"of being in that tier, given {counted(count, 'tier')}"
 
 
 def open_ends_note(table: pd.DataFrame) -> str:
@@ -86,7 +121,7 @@ def _absences(fit: Timeline, table: pd.DataFrame) -> list[str]:
     ]
 
 
-def for_page(fit: Result, table: pd.DataFrame) -> dict[str, Any]:
+def for_page(fit: Result, table: pd.DataFrame, k: int | None) -> dict[str, Any]:
     """The rows of a leaderboard on the Elo scale, with where each interval lies along their shared axis."""
     ends = table.get("open_end", pd.Series("", table.index))
     lower = table["rating_lower"].where(ends != "lower", table[["rating", "rating_upper"]].min(axis=1))
@@ -104,6 +139,7 @@ def for_page(fit: Result, table: pd.DataFrame) -> dict[str, Any]:
             "interval": interval_in_words(row, "z.0f"),
             "chances": {tier: chance for tier, chance in tier_chances(row).items() if chance >= 0.005},
             "chances_in_words": chances_in_words(row),
+            "border": "tier" in table and not math.isnan(row["p_apart"]) and border_below(row, table),
             "from": 0 if row.get("open_end") == "lower" else along(row["rating_lower"]),
             "at": along(row["rating"]),
             "to": 100 if row.get("open_end") == "upper" else along(row["rating_upper"]),
@@ -115,6 +151,8 @@ def for_page(fit: Result, table: pd.DataFrame) -> dict[str, Any]:
         "shown": len(rows) if len(rows) <= WHOLE else OPENING,
         # In a timeline an item's likeliest tier can be below that of one with a lower rating.
         "divided": "tier" in table and table["tier"].is_monotonic_increasing,
+        "borders_note": borders_note(fit, k),
+        "chances_note": chances_note(fit, k or fit._modal_tiers()),
         "ticks": {tick: along(tick) for tick in _ticks(low, high)},
         "notes": [note for note in (open_ends_note(table), *notes(fit, table)) if note],
     }

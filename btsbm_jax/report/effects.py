@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.text import percent, printable
-from ..posterior.fit import Fit
+from ..base.text import percent, printable, quoted
 from ..posterior.result import Result
-from ..posterior.wording import wording_of
+from ..posterior.tiered import Tiered
+from ..posterior.wording import narrow_facts, wording_of
 
 MOST_ROWS = 15
 GAINERS = 3  # in each context
@@ -24,7 +24,7 @@ class Listing(NamedTuple):
 
 def listings(fit: Result, k: int | None = None) -> list[Listing]:
     found = [_coefficients(fit)] if fit.data.matches.covariates else []
-    if found and isinstance(fit, Fit) and fit._k_or_mode(k) > 1:
+    if found and isinstance(fit, Tiered) and (k or fit._modal_tiers()) > 1:
         found.append(_changes(fit, k))
     return found + ([_gains(fit)] if fit.data.matches.contexts else [])
 
@@ -42,10 +42,16 @@ def _coefficients(fit: Result) -> Listing:
         "An effect is the log odds that a side gains for each unit by which it is ahead. The tiers compare "
         "the items as if the covariates were equal."
     )
+    shares = [
+        f"{quoted(name)} explains {percent(share['mean'])} of the differences between the items "
+        f"(95% interval {percent(share['lower'])} to {percent(share['upper'])})."
+        for name, share in table.attrs.get("explained", {}).items()
+    ]
+    note = " ".join(filter(None, [note, *shares, narrow_facts(fit.data, fit.settings)]))
     return Listing("What the covariates do", header, "<>>><", rows, note)
 
 
-def _changes(fit: Fit, k: int | None) -> Listing:
+def _changes(fit: Tiered, k: int | None) -> Listing:
     table = fit.usual_edges(k)
     moved = table[table["plays_like"] != table["tier"]]
     rows = [

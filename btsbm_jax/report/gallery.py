@@ -13,8 +13,9 @@ from PIL import Image
 
 from ..posterior.fit import Fit
 from ..posterior.result import Result
+from ..posterior.tiered import Tiered
 from ..posterior.wording import wording_of
-from . import plot
+from . import plot, words
 from .effects import listings
 
 DPI = 144
@@ -37,9 +38,16 @@ def pictures_of_one(fit: Fit, *, brief: bool = False) -> list[Picture]:
     return pictures if brief else pictures + _pictures(fit, _checks(fit, "K"), "checks")
 
 
-def picture_of_tiers(fit: Fit, k: int | None) -> Picture:
+def picture_of_gaps(fit: Result, k: int | None) -> Picture | None:
+    """Only a spread fit has one."""
+    verdict = fit._gap_verdict()
+    return verdict and _render(partial(plot.gaps, fit, k), verdict.message, "gaps")  # type: ignore[arg-type]
+
+
+def picture_of_tiers(fit: Tiered, k: int | None) -> Picture:
     """The figure for a paper, enlarged for a screen."""
-    caption = "The items in their tiers. Those of one tier are level, as far as the data show."
+    level = "Those of one tier are level, as far as the data show."
+    caption = f"The items in their tiers. {'Those of one tier may still differ.' if fit._cut_at else level}"
     return _render(partial(plot.tiers, fit, k), caption, "opening", dpi=2 * DPI, scale=0.5)
 
 
@@ -56,17 +64,21 @@ def pictures_of_baseline(fit: Result) -> list[Picture]:
     return _pictures(fit, _checks(fit), "checks")
 
 
-def pictures_of_many(fits: Mapping[str, Fit]) -> list[Picture]:
-    return _pictures(fits, _across(), "sure")
+def pictures_of_many(fits: Mapping[str, Tiered]) -> list[Picture]:
+    """They are of blocks, so they are left out where the tiers are cut by another rule."""
+    return [] if any(fit._cut_at for fit in fits.values()) else _pictures(fits, _across(), "sure")
 
 
-def _pictures(fit: Result | Mapping[str, Fit], entries: Iterator[Entry], part: str) -> list[Picture]:
+def _pictures(fit: Result | Mapping[str, Result], entries: Iterator[Entry], part: str) -> list[Picture]:
     return [_render(partial(draw, fit), caption, part) for draw, caption in entries]
 
 
 def _how_sure(fit: Fit) -> Iterator[Entry]:
-    yield plot.k_posterior, "The number of tiers, before seeing the data (line) and after (bars)."
-    if fit.k_posterior().mode > 1:
+    yield (
+        plot.k_posterior,
+        f"The number of {words.unit(fit)}s, before seeing the data (line) and after (bars).",
+    )
+    if fit.k_posterior().mode > 1 and not fit._cut_at:
         beats = wording_of(fit.data).beats
         yield plot.block_win_probabilities, f"The chance that an item of one tier {beats} one of another."
 

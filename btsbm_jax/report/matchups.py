@@ -18,7 +18,7 @@ FULL_COLOUR = 0.15  # the edge that gets it, unless one in the matrix is larger
 
 
 def _ladder(fit: Result) -> str:
-    return "tiers" if fit._modal_tiers() else "strengths"
+    return "tiers" if fit._has_equals else "strengths"
 
 
 def sentence(fit: Result) -> str:
@@ -28,7 +28,9 @@ def sentence(fit: Result) -> str:
         return "One ladder explains these results: pairs depart from it no more than chance would have them."
     clear = int((np.maximum(table["p_edge"], 1 - table["p_edge"]) >= CLEAR).sum())
     share = percent(table.attrs["explained"])
-    single = ", since the items most likely form a single tier" * (fit._modal_tiers() == 1)
+    single = ", since the items most likely form a single tier" * (
+        fit._has_equals and fit._modal_tiers() == 1
+    )
     return (
         f"One ladder explains {share} of how far the pairs' chances are from even{single}. "
         f"The rest is each pair's own edge, which is clear ({CLEAR:.0%} sure) for {clear:,} of the "

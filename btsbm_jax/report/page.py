@@ -33,27 +33,30 @@ def write_report(
     *,
     title: str | None = None,
     k: int | None = None,
+    apart: float | None = None,
 ) -> None:
     """Write one HTML file that needs no network.
 
     Parameters
     ----------
     fits
-        One fit of any kind, or a dict of block-model fits for a report across them. That links to each data
-        set's own report, where `--out` has left one beside it.
+        One fit of any kind, or a dict of fits with one set of tiers, for a report across them. That links to
+        each data set's own report, where `--out` has left one beside it.
     path
         The file. One that is there already is replaced.
     title
         The page's title. By default it comes from the name of the data's source.
     k
         The number of tiers to show, for one fit; the most likely one by default.
+    apart
+        The chance of a win that makes a difference matter, as in `Fit.tiers`.
 
     Raises
     ------
     InputError
         If `fits` is anything else, `path` is a folder, or `k` does not suit the fit.
     """
-    path, named = user_path(path), _named(fits)
+    path, named = user_path(path), {name: one._with_apart(apart) for name, one in _named(fits).items()}
     if path.is_dir():
         raise InputError(f"{printable(path)} is a folder. Name the file, such as {printable(path / REPORT)}")
     _make_folder(path.parent)
@@ -74,7 +77,8 @@ def write_results(
     Parameters
     ----------
     fit
-        One fit of any kind. Or a dict of block-model fits: each gets a subfolder, and one report covers all.
+        One fit of any kind. Or a dict of block-model fits or baselines: each gets a subfolder, and one report
+        covers all.
     folder
         It is made if need be. Earlier results in it are replaced as a whole, and other files are left alone.
         An interrupted fit replaces nothing: it goes beside them, with a warning that says where.
@@ -132,12 +136,12 @@ def _write_tables_and_pages(named: dict[str, Any], staged: Path, root: Path, tit
 
 
 def _named(fits: AnyFit | Mapping[str, AnyFit]) -> dict[str, Any]:
-    """The fits by name. Only block-model fits have a report across several."""
+    """The fits by name. Timelines have no report across several."""
     named = dict(fits) if isinstance(fits, Mapping) else {"": fits}
     if len(named) == 1:
         accepts.any_fit.check(*named.values())
     else:
-        accepts.several_fits.check(named)
+        accepts.several_tiered.check(named)
     return named
 
 

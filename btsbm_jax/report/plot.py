@@ -2,6 +2,7 @@
 
 from .figures.chains import k_posterior, predictive_check, trace
 from .figures.covariates import covariate_effects
+from .figures.gaps import gaps
 from .figures.items import membership, ranks, strengths
 from .figures.matrices import block_win_probabilities, co_clustering, partition_matrix, win_matrix
 from .figures.seasons import balance, elpd_gain, item_tier, k_by_season, top_block_probability, top_block_size
@@ -13,6 +14,7 @@ __all__ = [
     "co_clustering",
     "covariate_effects",
     "elpd_gain",
+    "gaps",
     "item_tier",
     "k_by_season",
     "k_posterior",

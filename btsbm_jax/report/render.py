@@ -14,14 +14,16 @@ from ..data.sides import sides_of
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..posterior.result import Result
+from ..posterior.tiered import Tiered
 from ..posterior.timeline.result import Timeline
 from ..posterior.wording import record_cell, wording_of
 from ..version import __version__
-from . import board, careers, league, matchups, words
+from . import across, board, careers, league, matchups, words
 from .effects import held_level
 from .figures.style import TIERS
 from .gallery import (
     illustrated_effects,
+    picture_of_gaps,
     picture_of_tiers,
     pictures_of_baseline,
     pictures_of_many,
@@ -42,18 +44,20 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
     shared = {
         "wording": wording,
         "record": wording.record_headings(has_ties=fit.data.n_ties > 0),
-        "opening": picture_of_tiers(fit, k) if wording.opens_on_figure and isinstance(fit, Fit) else None,
+        "opening": picture_of_tiers(fit, k) if wording.opens_on_figure and isinstance(fit, Tiered) else None,
+        "gaps": picture_of_gaps(fit, k),
+        "has_blocks": fit.settings.model != "plain",
         "title": title,
         "sentence": words.sentence(fit, k),
         "links": links,
         "dependence": fit._dependence_in_words(applied=False),
         "cautions": words.run_cautions(fit),
         "warnings": words.data_cautions(fit),
-        "board": board.for_page(fit, table),
-        "tiered": "tier" in table,
+        "board": board.for_page(fit, table, k),
+        "by_tier": not fit._cut_at,
         "has_ties": fit.data.n_ties > 0,
         "effects": illustrated_effects(fit, k),
-        "notes": words.method(fit),
+        "notes": words.notes(fit, k) if isinstance(fit, Tiered) else words.method(fit),
         "methods": fit.methods(),
         "standings": league.section(fit),
         "brief": brief,
@@ -69,8 +73,10 @@ def _own_parts(fit: Result, brief: bool) -> dict[str, Any]:
 
 @_own_parts.register
 def _of_blocks(fit: Fit, brief: bool) -> dict[str, Any]:
-    notes = words.notes(fit) | ({} if brief else {"Credible ball": words.other_groupings(fit)})
-    return _odds(fit) | {"notes": notes, "pictures": pictures_of_one(fit, brief=brief)}
+    parts = _odds(fit) | {"pictures": pictures_of_one(fit, brief=brief)}
+    if not (brief or fit._cut_at):
+        parts["notes"] = words.notes(fit) | {"Credible ball": words.other_groupings(fit)}
+    return parts
 
 
 @_own_parts.register
@@ -98,21 +104,22 @@ def _odds(fit: Result, view: Result | None = None, ahead: str = "") -> dict[str,
     }
 
 
-def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) -> str:
+def page_of_many(fits: Mapping[str, Tiered], title: str, links: Mapping[str, str]) -> str:
     table = overview(fits)
     rows = table.to_dict("records")
     for row, (name, fit) in zip(rows, fits.items(), strict=True):
         row["top_tier"] = list(map(printable, row["top_tier"]))
         row.update({"name": name, "link": links.get(str(name)), "weak": words.top_is_weak(fit)})
+        row.update({"is_cut": bool(fit._cut_at), "verdict": fit._gap_verdict()})
     chances = top_tier_chances(Seasons(fits), LEADERS)
     leader = chances.sum(axis=1).idxmax()
     return _fill(
         "many.html",
         title=title,
-        sentence=words.sentence_across(fits, leader),
+        sentence=across.sentence_across(fits, leader),
         links={},
-        dependence=words.dependence_across(fits),
-        cautions=words.cautions_across(fits),
+        dependence=across.dependence_across(fits),
+        cautions=across.cautions_across(fits),
         warnings=[],
         chances=dict(zip(chances.index, chances.fillna(-1).to_numpy().tolist(), strict=True)),
         paths=paths(fits, links) | {"first": printable(leader)},
@@ -120,8 +127,9 @@ def page_of_many(fits: Mapping[str, Fit], title: str, links: Mapping[str, str]) 
         wording=wording_of(*(fit.data for fit in fits.values())),
         headings=words.headings(fits),
         learned={name: fit.parameters().to_dict("index") for name, fit in fits.items()},
-        notes=words.notes_across(fits),
+        notes=across.notes_across(fits),
         pictures=pictures_of_many(fits),
+        has_blocks=any(fit.settings.prior for fit in fits.values()),
         brief=False,
     )
 

@@ -13,12 +13,11 @@ from ..base.errors import InputError
 from ..base.text import capitalised, printable, unknown_name
 from ..data.seasons import season, time_keys
 from ..data.words import words
-from ..posterior.fit import Fit
 from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
 from ..posterior.timeline.tables import tier_chances
 
-Fits = Mapping[str, Fit]
+Fits = Mapping[str, Any]  # of blocks, or baselines where only tiers are asked for
 
 
 _TIME = re.compile(
@@ -65,14 +64,14 @@ class Seasons:
         return pd.DataFrame([fit.balance().loc[measure] for fit in self.fits])
 
     def top_chances(self) -> list[pd.Series]:
-        return [fit.top_block_probability() for fit in self.fits]
+        return [fit._top_chances() for fit in self.fits]
 
     def tiers_of(self, item: str) -> dict[int, tuple[int, np.ndarray, np.ndarray]]:
         """By place in the series: the item's tier, its chance of each tier, and which borders are weak."""
         path = {}
         for place, fit in enumerate(self.fits):
             if item in fit.items:
-                chances = fit.membership(fit.k_posterior().mode).loc[item].to_numpy()
+                chances = fit._tier_chances(None)[fit.items.index(item)]
                 path[place] = fit.tiers()[item], chances, fit.borders()["weak"].to_numpy()
         if not path:
             raise InputError(unknown_name(item, [name for fit in self.fits for name in fit.items]))
@@ -123,7 +122,7 @@ def top_tier_chances(series: Seasons | Periods, most: int) -> pd.DataFrame:
     return table.loc[when.sort_values(kind="stable").index]
 
 
-def paths(fits: Mapping[str, Fit], links: Mapping[str, str]) -> dict[str, Any]:
+def paths(fits: Fits, links: Mapping[str, str]) -> dict[str, Any]:
     """Plain JSON for the page: an item has [data set, tier, position, chance of that tier] in each set."""
     sets, steps = [], defaultdict(list)
     for number, (name, fit) in enumerate(fits.items()):
@@ -136,7 +135,7 @@ def paths(fits: Mapping[str, Fit], links: Mapping[str, str]) -> dict[str, Any]:
     return {"sets": sets, "items": items, "in_time": in_time, "heading": heading_of(fits)}
 
 
-def by_full_name(fits: Fits) -> dict[str, Fit]:
+def by_full_name(fits: Fits) -> dict[str, Any]:
     """By a printable name for a sentence, where a bare 8 needs to be "prompt 8"."""
     column = "" if runs_in_time(fits) else split_by(fits)
     return {printable(f"{column} {name}" if column else name): fit for name, fit in fits.items()}

@@ -4,24 +4,31 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from functools import singledispatch
+from typing import Any
 
 import numpy as np
 
 from ..base.text import capitalised, counted, joined, percent, printable, quoted
 from ..data.cautions import unconnected
 from ..data.sides import sides_of
-from ..model.dependence import Dependence
 from ..model.likelihood import TIE_RULES
 from ..model.settings import HELD
-from ..posterior.draws.access import leads
+from ..model.strengths import GAP_SPREADS
 from ..posterior.draws.effects import usual_offsets
 from ..posterior.fit import Fit
 from ..posterior.result import Result
+from ..posterior.tiered import Tiered
 from ..posterior.timeline.result import Timeline
 from ..posterior.wording import size_of, wording_of
-from .series import by_full_name, runs_in_time, split_by
+from .series import runs_in_time, split_by
 
 SURE = 0.8  # an item's tier, or the number of tiers, is settled from this probability up
+GAP = (
+    f"A gap is a step between two groups that is over {GAP_SPREADS:g} times the spread within them. A cut "
+    "only parts a range that may be smooth."
+)
+NO_SIGN = "Even a clear border is no sign of a gap, since this model also cuts a smooth range into tiers."
+ASK_OF_GAPS = "A fit with --spread says whether there is a gap."
 LEADERS = 3  # who are named where the top tier is unclear
 
 
@@ -33,18 +40,23 @@ def some(names: list[str], most: int) -> str:
 
 
 @singledispatch
-def sentence(fit: Result, k: int | None = None) -> str:
-    """The whole answer, for the top of a leaderboard. Each kind with tiers has its own."""
-    first, second = (fit.items[item] for item in fit._strongest_first()[:2])
-    chance = percent((leads(fit, *fit._strongest_first()[:2, None]) > 0).mean())
-    return (
-        f"{printable(first)} leads the {len(fit.items):,} items, and is stronger than {printable(second)} "
-        f"with probability {chance}. This is plain Bradley–Terry, which has no tiers.{_conditions(fit)}"
-    )
+def sentence(fit: Any, k: int | None = None) -> str:
+    """The whole answer, for the top of a leaderboard. This one is of tiers by a difference that matters."""
+    tiers, verdict = fit._ranking(k)["tier"], fit._gap_verdict()
+    top = [printable(name) for name in tiers.index[tiers == 0]]
+    verb = "form" if k is None else "are cut into"
+    said = f"The {len(tiers):,} items {verb} {counted(tiers.max() + 1, 'tier')}"
+    if tiers.max():
+        said += f", with {f'{top[0]} alone' if len(top) == 1 else some(top, 2)} at the top"
+    elif k is None and not verdict:
+        said += ": no two groups of them can be told apart"
+    return f"{said}.{f' {verdict.message}' if verdict else ''}{_conditions(fit)}"
 
 
 @sentence.register
 def _of_blocks(fit: Fit, k: int | None = None) -> str:
+    if fit._cut_at:
+        return sentence.dispatch(object)(fit, k)
     tiers, n = fit._ranking(k)["tier"], len(fit.items)
     count, posterior = tiers.max() + 1, fit.k_posterior()
     chance, ending = percent(posterior.pmf.get(count, 0)), _conditions(fit)
@@ -82,19 +94,6 @@ def _what_is_clear(fit: Fit, k: int | None) -> str:
     return f"{border} Given {tiers.max() + 1:,} tiers, the likeliest to be in the top one: {leaders}."
 
 
-def sentence_across(fits: Mapping[str, Fit], leader: str) -> str:
-    """The same for several data sets, where `leader` has the most chance of the top tier over all."""
-    posteriors = [fit.k_posterior() for fit in fits.values()]
-    low, high = min(k.mode for k in posteriors), max(k.mode for k in posteriors)
-    tiers = counted(low, "tier") if low == high else f"{low} to {high} tiers"
-    unsure = sum(k.pmf[k.mode] < SURE for k in posteriors)
-    doubt = f", though that number is unsure in {'each' if unsure == len(fits) else unsure}" * bool(unsure)
-    return (
-        f"The {len(fits):,} data sets most likely have {tiers}{doubt or ' each'}. Over all of them, "
-        f"{printable(leader)} is the likeliest to be in the top tier. {controlled_for(*fits.values())}"
-    ).strip()
-
-
 @sentence.register
 def _of_timeline(fit: Timeline, k: int | None = None) -> str:
     table, names, k = fit.summary(), fit._spans.names, fit._modal_tiers()
@@ -116,6 +115,11 @@ def _of_timeline(fit: Timeline, k: int | None = None) -> str:
 
 def places(best: int, worst: int) -> str:
     return f"{best:,}" if best == worst else f"{best:,}–{worst:,}"
+
+
+def unit(*fits: Result) -> str:
+    """What to call a block. It is a tier, unless the tiers are cut by another rule."""
+    return "block" if any(fit._cut_at for fit in fits) else "tier"
 
 
 def unparted(fit: Result) -> str:
@@ -174,11 +178,11 @@ def _in_offsets(fit: Result) -> str:
     return f" The context takes up {share} of the differences between items, so to rank them, fit without it."
 
 
-def top_is_weak(fit: Fit, k: int | None = None) -> bool:
+def top_is_weak(fit: Tiered, k: int | None = None) -> bool:
     return bool(fit.borders(k)["weak"].iloc[:1].any())
 
 
-def weak_borders(fit: Fit, k: int | None = None) -> str:
+def weak_borders(fit: Tiered, k: int | None = None) -> str:
     """For a figure's small print. It is empty if there are none."""
     borders = fit.borders(k)
     weak = [f"{lower}|{lower + 1}" for lower in borders["lower"][borders["weak"]]]
@@ -201,8 +205,23 @@ def title(fits: Mapping[str, Result]) -> str:
     return f"{kind}: {subject}" if subject else kind
 
 
-def notes(fit: Fit) -> dict[str, str]:
+def rule(apart: float) -> str:
+    """What tiers by a difference that matters mean."""
+    return (
+        f"An item beats one of a lower tier more than {100 * apart:g}% of the time, and on average we are at "
+        "least 80% sure of it."
+    )
+
+
+def notes(fit: Tiered, k: int | None = None) -> dict[str, str]:
     """A sentence or two under each heading."""
+    if fit._cut_at or not isinstance(fit, Fit):
+        said = rule(fit._cut_at or 0) if k is None else "The number of tiers was chosen, and not learned."
+        return {"How sure": said + f" {GAP}" * bool(fit._gap_verdict())} | method(fit)
+    return _notes_of_blocks(fit)
+
+
+def _notes_of_blocks(fit: Fit) -> dict[str, str]:
     k = fit.k_posterior()
     interval = f"holds only {k.mode}" if k.lower == k.upper else f"runs from {k.lower} to {k.upper}"
     how_many = (
@@ -233,9 +252,9 @@ def method(fit: Result) -> dict[str, str]:
     }
 
 
-def suggest_separated(*fits: Fit) -> list[str]:
+def suggest_separated(*fits: Tiered) -> list[str]:
     """Advice, if a model that lets tiers coincide has drawn a weak border."""
-    gamma = [fit for fit in fits if not (fit.settings.separated or fit.settings.published)]
+    gamma = [fit for fit in fits if not (fit.settings.separated or fit.settings.published or fit._cut_at)]
     weak = [(row.p_apart, row.lower) for fit in gamma for row in fit.borders().itertuples() if row.weak]
     if not weak:
         return []
@@ -277,7 +296,7 @@ def parameters(fit: Result) -> dict[str, str]:
     return said
 
 
-def headings(fits: Mapping[str, Fit]) -> dict[str, str]:
+def headings(fits: Mapping[str, Result]) -> dict[str, str]:
     """A short heading for each row of `parameters()` that any of the fits has."""
     return {
         name: row.heading + printable(name.removeprefix(row.name))
@@ -292,58 +311,6 @@ def left_out(*fits: Result) -> str:
     if dropped := [fit for fit in fits if fit.data.n_ties and fit.settings.likelihood.ties == "drop"]:
         parts.append(_tie_count(dropped))
     return f"{some(parts, len(parts))} did not count." if parts else "No row was skipped."
-
-
-def notes_across(fits: Mapping[str, Fit]) -> dict[str, str]:
-    """As `notes`, for several data sets."""
-    sizes = {name: fit.top_block_size()["mean"] for name, fit in by_full_name(fits).items()}
-    least, most = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)
-    chances = [percent(p) for p in sorted(fit.k_posterior().pmf.max() for fit in fits.values())]
-    sure = chances[0] if chances[0] == chances[-1] else f"{chances[0]} to {chances[-1]}"
-    converged = sum(fit.convergence().converged for fit in fits.values())
-    models = list(
-        dict.fromkeys(f"the {fit.settings.describe(sides_of(fit.data).edge)}" for fit in fits.values())
-    )
-    return {
-        "Top tier": f"Its mean size runs from {sizes[least]:.1f} ({least}) to {sizes[most]:.1f} ({most}).",
-        "How sure": f"The most likely number of tiers has a probability of {sure}.",
-        "Convergence": f"The chains converged for {converged:,} of the {len(fits):,} data sets.",
-        "Model": f"The fits used {some(models, 3)}.",
-        "Data": f"The data hold {_held(*fits.values())}. {_ties(*fits.values())}".strip(),
-        **({"Dependence": " ".join(said)} if (said := dependence_across(fits, applied=True)) else {}),
-        "Left out": left_out(*fits.values()),
-    }
-
-
-def dependence_across(fits: Mapping[str, Fit], *, applied: bool = False) -> list[str]:
-    """For each source of dependence: the data sets that it concerns, and what it does in the worst."""
-    found: dict[tuple[str, str], dict[str, Dependence]] = {}
-    for name, fit in by_full_name(fits).items():
-        for one in fit._dependence:
-            if one.applied == applied:
-                found.setdefault((one.source, one.column), {})[name] = one
-    said = []
-    for concerned in found.values():
-        worst = min(concerned, key=lambda name: concerned[name].effective)
-        where = some(list(concerned), 6) + f", and most of all in {worst}" * (len(concerned) > 1)
-        text = concerned[worst].describe()
-        said.append(f"In {where}, {text[0].lower()}{text[1:]}")
-    return said
-
-
-def cautions_across(fits: Mapping[str, Fit]) -> list[str]:
-    """What needs care, with the data sets that it concerns."""
-    kinds = {
-        "The run was interrupted": lambda fit: fit.settings.interrupted,
-        "The fit has not converged, so the figures may mislead,": lambda fit: not fit.convergence().converged,
-        "Some items never met the rest, so only the prior places them,": lambda fit: groups(fit).any(),
-        "Reading the data gave a warning, which its own report shows,": lambda fit: (
-            set(fit.data.reading.warnings) - set(unconnected(fit.data))
-        ),
-    }
-    named = by_full_name(fits)
-    found = {text: [name for name, fit in named.items() if holds(fit)] for text, holds in kinds.items()}
-    return [f"{text} in {some(names, 6)}." for text, names in found.items() if names]
 
 
 def _how_sure(fit: Fit) -> str:
@@ -365,13 +332,13 @@ def _data(fit: Result) -> str:
     data = fit.data
     source = f", read from {printable(data.reading.source)}" if data.reading.source else ""
     said = [
-        f"The data hold {_held(fit)} {wording_of(data).among} {data.n_items:,} items{source}.",
-        _ties(fit),
+        f"The data hold {held(fit)} {wording_of(data).among} {data.n_items:,} items{source}.",
+        ties_in_words(fit),
     ]
     return " ".join(filter(None, said + [_sentence(note) for note in data.reading.notes]))
 
 
-def _held(*fits: Result) -> str:
+def held(*fits: Result) -> str:
     data = [fit.data for fit in fits]
     return wording_of(*data).counted(size_of(*data))
 
@@ -380,7 +347,7 @@ def _tie_count(fits: list[Result]) -> str:
     return counted(sum(fit.data.n_ties for fit in fits), wording_of(*(fit.data for fit in fits)).tie)
 
 
-def _ties(*fits: Result) -> str:
+def ties_in_words(*fits: Result) -> str:
     tied = [fit for fit in fits if fit.data.n_ties]
     rules = ", or ".join(dict.fromkeys(TIE_RULES[fit.settings.likelihood.ties] for fit in tied))
     return f"They include {_tie_count(tied)}; {rules}." if tied else ""

@@ -4,6 +4,7 @@ from functools import cache
 from itertools import combinations, product
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpyro.diagnostics import effective_sample_size
 from scipy.special import factorial, log_expit, poch
@@ -13,6 +14,7 @@ import btsbm_jax as bt
 PAIRS = np.array(list(combinations(range(4), 2)))
 WINS, LOSSES = np.array([11, 16, 17, 15, 16, 9]), np.array([9, 4, 3, 5, 4, 10])
 DATA = bt.Comparisons.from_edges(*np.array(list("abcd"))[PAIRS.T], WINS, LOSSES, items=list("abcd"))
+SIZE = np.array([3.0, 2, 0, 1])
 ORDERINGS = np.array([x for x in product(range(4), repeat=4) if len(set(x)) == max(x) + 1])  # all 75
 
 
@@ -35,7 +37,7 @@ def quantities(labels, blocks, spread, log_strength):
 
 
 @cache
-def exact(weight_of, spread_sd=1.0, size=2_000_000):
+def exact(weight_of, spread_sd=1.0, with_fact=False, size=2_000_000):
     """The posterior means of the quantities, and their standard errors."""
     rng = np.random.default_rng(0)
     prior = np.array([weight_of(np.bincount(x)) / factorial(x.max() + 1) for x in ORDERINGS])
@@ -44,7 +46,9 @@ def exact(weight_of, spread_sd=1.0, size=2_000_000):
     gaps *= np.arange(3) < labels.max(axis=1, keepdims=True)
     blocks, spread = -np.c_[np.zeros(size), gaps.cumsum(axis=1)], np.abs(rng.normal(0, spread_sd, size))
     own = np.take_along_axis(blocks, labels, 1) + spread[:, None] * rng.standard_normal((size, 4))
-    lead = own[:, PAIRS[:, 0]] - own[:, PAIRS[:, 1]]
+    ahead = SIZE[PAIRS[:, 0]] - SIZE[PAIRS[:, 1]]
+    effect = with_fact * rng.normal(0, 2.5 / np.sqrt(np.average(ahead**2, weights=WINS + LOSSES)), (size, 1))
+    lead = own[:, PAIRS[:, 0]] - own[:, PAIRS[:, 1]] + effect * ahead
     log_weight = log_expit(lead) @ (WINS + LOSSES) - lead @ LOSSES
     kept = log_weight > log_weight.max() - 18
     weight = np.exp(log_weight[kept] - log_weight.max())
@@ -77,3 +81,13 @@ def test_so_is_that_of_a_baseline_which_is_one_block():
     labels = np.zeros(fit.log_strength.shape, int)
     drawn = quantities(labels, labels, fit.spread, fit.log_strength)
     assert_agrees(drawn, exact(lambda sizes: float(len(sizes) == 1), 2.0))
+
+
+@pytest.mark.slow
+def test_so_is_it_beside_a_fact_that_trades_against_the_strengths():
+    names = np.array(list("abcd"))
+    games = pd.DataFrame(names[PAIRS], columns=["player1", "player2"]).assign(win1=WINS, win2=LOSSES)
+    data = bt.read(games, covariates="size", item_table=pd.DataFrame({"name": names, "size": SIZE}))
+    fit = bt.fit(data, spread="learned", draws=20_000, thin=3, progress=False)
+    drawn = quantities(fit.labels, fit.block_log_strength, fit.spread, fit.log_strength)
+    assert_agrees(drawn, exact(tapered_gnedin, with_fact=True, size=6_000_000))

@@ -6,6 +6,7 @@ from ...base.errors import InputError, whole_number
 from ...base.files import user_path
 from ...base.text import quoted
 from ...inference.inspection import account
+from ...posterior.tiered import check_apart
 from ...reading.reader import Contents
 from ...report import words
 from .. import figure, inputs, json_output, sampling, saving, showing, terminal, timelines
@@ -23,6 +24,8 @@ def run(arguments: Namespace) -> int:
         raise InputError("--title is for the report, so it needs --out DIR")
     if is_timeline and arguments.figure is not None:
         raise InputError(figure.OF_TIMELINE)
+    if arguments.apart is not None:
+        check_apart(arguments.apart)
     figure.check_path(arguments.figure)
     saving.check_folder(arguments.out)
     contents = inputs.load(arguments.sources, arguments)
@@ -38,6 +41,7 @@ def run(arguments: Namespace) -> int:
         whole_number("--tiers", arguments.tiers, 1, sets[0].n_items)
 
     fits = sampling.fits_of(contents, options, arguments)
+    fits.update({name: fit._with_apart(arguments.apart) for name, fit in fits.items()})
     first, k = next(iter(fits.values())), arguments.tiers
     with saving.saved_first(fits, arguments.out, arguments.title):
         if arguments.json:

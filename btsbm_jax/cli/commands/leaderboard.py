@@ -4,25 +4,21 @@ from argparse import Namespace
 
 from ...base.errors import whole_number
 from ...base.text import as_csv, printable, quoted
-from ...posterior.fit import Fit
+from ...posterior.tiered import Tiered
 from ...report import board, words
 from .. import json_output, ranking, saved, terminal
 from ..conditions import values_at
 
 
 def run(arguments: Namespace) -> int:
-    fit, k = saved.one_fit(arguments), arguments.tiers
+    fit, k = saved.one_fit(arguments)._with_apart(arguments.apart), arguments.tiers
     if k is not None:
         whole_number("--tiers", k, 1, len(fit.items))
     table = fit.leaderboard(k, arguments.scale, values_at(fit, arguments.at or []), period=arguments.period)
     context, period = table.attrs.get("context"), table.attrs.get("period")
     ranking.warn_of_dependence(fit)
     if arguments.format == "json":
-        more = (
-            {"borders": json_output.borders(fit, k)}
-            if isinstance(fit, Fit) and context is None
-            else table.attrs
-        )
+        more = json_output.of_borders(fit, k) if isinstance(fit, Tiered) and context is None else table.attrs
         terminal.as_json({"scale": arguments.scale, "items": table.reset_index().to_dict("records"), **more})
     elif arguments.format == "csv":
         with terminal.as_document():
@@ -44,7 +40,7 @@ def run(arguments: Namespace) -> int:
         terminal.say()
         ranking.as_text(table, arguments.scale)
         terminal.say()
-        ranking.explain(table, (k or fit._modal_tiers()) if "tier" in table else 0)
+        ranking.explain(fit, table, k)
         for note in board.notes(fit, table):
             terminal.say(note)
     if arguments.format != "text" and period:

@@ -7,13 +7,13 @@ from typing import cast
 import pandas as pd
 
 from ...base.errors import whole_number
-from ...posterior.fit import Fit
+from ...posterior.tiered import Tiered
 from .. import inputs, ranking, saved, terminal
 
 
 def run(arguments: Namespace) -> int:
     count, fit = whole_number("-n", arguments.n, 1), saved.one_fit(arguments)
-    next_pairs = cast(Fit, fit).next_pairs  # other kinds refuse here, before any file is read
+    next_pairs = cast(Tiered, fit).next_pairs  # a timeline refuses here, before any file is read
     fixtures = inputs.fixtures(replace(fit.data, matches=fit.data.pairs), arguments)
     allowed = None if fixtures is None else pd.crosstab(fixtures["first"], fixtures["second"]) > 0
     table = next_pairs(count, allowed=allowed)
@@ -24,5 +24,6 @@ def run(arguments: Namespace) -> int:
     rows = [[first, second, f"{gain:.4f}"] for first, second, gain in table.itertuples(index=False)]
     terminal.table(["First", "Second", "Gain"], rows, "<<>")
     terminal.say()
-    terminal.entry("Gain", "bits that the result is expected to tell about the tiers, after the rows above")
+    about = "the tiers" if fit._has_equals else "the order"
+    terminal.entry("Gain", f"bits that the result is expected to tell about {about}, after the rows above")
     return 0

@@ -70,7 +70,7 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     shown = [key for key in outcomes if key != "tie" or fit.settings.likelihood.models_ties]
     terminal.table(["Result", "Chance"], [[outcomes[key], percent(found[key])] for key in shown], "<>")
     terminal.say()
-    level = f"; they share a tier with {percent(found['level'])}" * (fit._modal_tiers() > 0)
+    level = f"; they share a tier with {percent(found['level'])}" * fit._has_equals
     counting = ""
     if fit.data.matches.has_effects:  # which part two items of one tier
         level = f"; they are level with {percent(found['level'])}" if found["level"] else ""

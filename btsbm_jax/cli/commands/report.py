@@ -7,11 +7,11 @@ from pathlib import Path
 from ...base.errors import InputError, whole_number
 from ...base.files import user_path
 from ...base.text import quoted
-from ...posterior.fit import Fit
 from ...posterior.loading import load
 from ...posterior.storage.folders import INDEX, REPORT, read_index
 from ...posterior.storage.ownership import is_ours, refuse_foreign
 from ...posterior.storage.replacing import held
+from ...posterior.tiered import Tiered
 from ...report.page import write_report
 from .. import figure, terminal
 
@@ -40,14 +40,13 @@ def _of_all(folder: Path) -> Path:
 
 def _report(source: Path, target: Path, arguments: Namespace) -> int:
     fits = load(source)
-    if arguments.figure is not None and not isinstance(fits, Fit):
-        if isinstance(fits, dict):
-            raise InputError(f"{figure.OF_SEVERAL}. Name the folder of one of them")
-        raise InputError(figure.OF_TIMELINE if fits.settings.period else figure.OF_BASELINE)
-    if arguments.tiers is not None and isinstance(fits, Fit):
+    if arguments.figure is not None and not isinstance(fits, Tiered):
+        several = f"{figure.OF_SEVERAL}. Name the folder of one of them"
+        raise InputError(several if isinstance(fits, dict) else figure.OF_TIMELINE)
+    if arguments.tiers is not None and isinstance(fits, Tiered):
         whole_number("--tiers", arguments.tiers, 1, len(fits.items))
-    write_report(fits, target, title=arguments.title, k=arguments.tiers)
+    write_report(fits, target, title=arguments.title, k=arguments.tiers, apart=arguments.apart)
     terminal.say(f"Wrote {target}")
-    if isinstance(fits, Fit):
-        figure.write(fits, arguments.figure, arguments.tiers)
+    if isinstance(fits, Tiered):
+        figure.write(fits._with_apart(arguments.apart), arguments.figure, arguments.tiers)
     return 0

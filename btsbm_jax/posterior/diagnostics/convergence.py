@@ -84,7 +84,7 @@ def _verdict(rhat: float, ess: float, converged: bool, settings: Settings) -> st
 def _advice(rhat: float, settings: Settings) -> str:
     if settings.interrupted:
         return "Run it again and let it finish."
-    if settings.model == "plain":
+    if settings.model == "plain" and (settings.sweep == "nuts" or not settings.has_spread):
         return "Raise `draws` and `warmup` in fit_baseline."
     if are_on_different_ladders(rhat, settings):
         return (

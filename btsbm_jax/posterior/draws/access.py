@@ -42,6 +42,15 @@ class Entrants(NamedTuple):
     period: str | None = None
 
 
+class Verdict(NamedTuple):
+    """What a spread fit says of gaps."""
+
+    kind: str  # "gap", "no gap", "cannot tell" or "one tier"
+    probability: float  # that there is a gap
+    below: list[int]  # where there are gaps: how many items lie above each
+    message: str
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Draws(ABC):
     """What the summaries need from any kind of result. They keep little beside the draws.
@@ -56,7 +65,7 @@ class Draws(ABC):
     _assessed: tuple[Dependence, ...] | None = field(default=None, kw_only=True)  # as the run found it
 
     _KIND: ClassVar[str]  # in a saved file
-    _NO_K: ClassVar[str] = ""  # why it takes no k, if it does not
+    _NO_K: ClassVar[str] = ""  # why its draws cannot be chosen by K, if they cannot
     _INTERVAL: ClassVar = staticmethod(shortest)  # of a strength
     _ARRAYS: ClassVar[dict[str, str]]  # the (chain, draw, …) fields of this kind, and each one's last axis
 
@@ -159,13 +168,13 @@ class Draws(ABC):
             raise InputError(self._NO_K)
         return ALL
 
+    @abstractmethod
     def _ranking(self, k: int | None, entrants: Entrants) -> pd.DataFrame:
-        """A row for each entrant, from the top, with its `tier` and `p_tier` if this kind has tiers."""
-        return pd.DataFrame(index=self._index[self._strongest_first()])
+        """A row for each entrant, from the top, with its `tier` and `p_tier`."""
 
+    @abstractmethod
     def _tier_chances(self, k: int | None, entrants: Entrants) -> np.ndarray:
         """(entrant, tier) probabilities, given the number of tiers."""
-        return np.empty((len(entrants.names), 0))
 
     def _labels_in(self, columns: Selection) -> np.ndarray:
         """(sample, column) the labels of these columns."""
@@ -178,9 +187,36 @@ class Draws(ABC):
         centred = (piece - centre for piece in self._by_item(ALL, columns))
         return summarise(centred, names, self._INTERVAL, prob).set_axis(RATINGS, axis=1)
 
+    @abstractmethod
     def _modal_tiers(self) -> int:
-        """The most likely number of tiers, or 0 if this kind has none."""
-        return 0
+        """The number of tiers that is shown unless another is asked for."""
+
+    @property
+    def _has_equals(self) -> bool:
+        """Whether the items of a block or a rung are exactly equal."""
+        return True
+
+    @property
+    def _cut_at(self) -> float | None:
+        """The chance of a win by which the tiers are cut, unless they are the model's own."""
+        return None
+
+    def _with_apart(self, apart: float | None) -> Self:
+        if apart is not None:
+            raise InputError(self._NO_K)
+        return self
+
+    def _may_run_off(self) -> np.ndarray | bool:
+        """(item,) whether the prior lets its strength go very far, should no result bound it."""
+        return True
+
+    def _gap_verdict(self) -> Verdict | None:
+        """Only a spread fit has one."""
+        return None
+
+    def _gap_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
+        """In a spread fit, the column `p_gap` of the borders between these (item,) tiers."""
+        return {}
 
     def _column_names(self) -> dict[str, np.ndarray]:
         """(column,) each one's `item`, and in a timeline its `period`."""

@@ -113,6 +113,26 @@ def neutral_lead(fit: Draws, lead: np.ndarray, rows: Matches) -> np.ndarray:
     return with_effects(lead, *predictor(fit, replace(rows, hosted=0 * rows.hosted)))
 
 
+def explained(fit: Draws) -> dict[str, np.ndarray]:
+    """By fact about the items: (sample,) the variance of its part, over that plus the rest's."""
+    covariates, everyone = fit.data.matches.covariates, np.arange(len(fit.items))
+    ends, parts = np.cumsum([len(one.entries) for one in covariates], dtype=int), {}
+    for one, end in zip(covariates, ends, strict=True):
+        if one.is_fact and (sides := one.sides({}, fit.data.facts, everyone, everyone)):
+            known = ~is_blank(sides)
+            middle = np.sort(sides[0][known])[known.sum() // 2]
+            values = one.differences((sides[0], np.full_like(sides[0], middle)))
+            coefficients = fit._parameters_in()["coefficient"][:, end - len(one.entries) : end]
+            parts[one.name] = coefficients, ((values - values[known].mean(axis=0)) * known[:, None]).T
+    shares = {name: np.empty(fit._samples) for name in parts}
+    for samples in pieces(fit._samples * bool(parts), len(everyone) * len(parts)):
+        own = {name: coefficients[samples] @ values for name, (coefficients, values) in parts.items()}
+        whole = fit._strengths(samples) + sum(own.values())
+        for name, part in own.items():
+            shares[name][samples] = part.var(axis=1) / (part.var(axis=1) + (whole - part).var(axis=1))
+    return shares
+
+
 def usual_offsets(fit: Draws) -> np.ndarray:
     """(item, sample) its mean δ over one mix of contexts for all items: their shares of all the games."""
 

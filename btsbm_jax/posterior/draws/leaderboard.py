@@ -20,7 +20,7 @@ ELO_ZERO, ELO_UNIT = 1500, 400 / np.log(10)  # 400 points are odds of ten to one
 COLUMNS = (
     *("position", "tier", "p_tier", "strength", "lower", "upper", "best_place", "worst_place"),
     *records.COLUMNS,
-    *("wins", "losses", "ties", "p_rise", "p_fall", "p_apart", "weak_border"),
+    *("wins", "losses", "ties", "p_rise", "p_fall", "p_apart", "weak_border", "p_gap"),
     *RATINGS,
     "open_end",
 )
@@ -29,15 +29,15 @@ COLUMNS = (
 def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: At) -> pd.DataFrame:
     """Those of `COLUMNS` that this kind of result has, and then the chance of each tier."""
     one_of("scale", scale, ("log", "elo"))
-    if k is not None and fit._NO_K:
-        raise InputError(fit._NO_K)
     matches, rankings = entrants.matches, entrants.rankings
     if (context := _context_in(fit, at)) is None:
         table, labels = fit._ranking(k, entrants), fit._labels_in(entrants.columns)
         strengths = summarise(fit._by_item(ALL, entrants.columns), entrants.names, fit._INTERVAL, 0.95)
         ratings = fit._ratings(entrants.period)
-    elif k is not None:
-        raise InputError("items have no tiers within a context, where each has its own offset: leave out k")
+    elif k is not None or getattr(fit, "_apart", None):
+        raise InputError(
+            "items have no tiers within a context, where each has its own offset: leave out k and apart"
+        )
     else:
         draws = np.concatenate(list(fit._by_item(ALL, entrants.columns)))
         draws += effects.offsets(fit, fit._positions(list(entrants.names)), np.full(len(draws), context))
@@ -63,13 +63,15 @@ def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: A
         occupied = np.unique(table["tier"], return_inverse=True)[1]  # a period may leave a tier empty
         apart = np.append(chances_apart(labels, occupied[order.argsort()]), np.nan)[occupied]
         table = table.assign(tier=table["tier"] + 1, p_apart=apart, weak_border=apart < CLEAR)
+        for name, chances in fit._gap_chances(occupied[order.argsort()]).items():
+            table[name] = np.append(chances, np.nan)[occupied]
     if fit.settings.gap_shape and not fit.settings.period:  # the separated prior lets a gap grow very wide
         table["open_end"] = pd.Series(open_ends(fit), fit._index)
     table = table[[name for name in COLUMNS if name in table]]
     if "tier" in table:
-        chances = pd.DataFrame(fit._tier_chances(k, entrants)[order], table.index)
-        table = table.join(chances.rename(columns=lambda tier: f"p_tier_{tier + 1}"))
-    about = {"period": entrants.period, "context": context}
+        by_tier = pd.DataFrame(fit._tier_chances(k, entrants)[order], table.index)
+        table = table.join(by_tier.rename(columns=lambda tier: f"p_tier_{tier + 1}"))
+    about = {"period": entrants.period, "context": context, "apart": None if context else fit._cut_at}
     table.attrs = {name: value for name, value in about.items() if value is not None}
     return table
 

@@ -39,6 +39,16 @@ def place_intervals(labels: np.ndarray) -> np.ndarray:
     return np.hstack(parts).astype(np.int64)
 
 
+def place_chances(labels: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """(item, run) the chance that an item's place is in each run of places. Level items share evenly."""
+    parts = []
+    for best, worst in _places(labels):
+        shared = (worst - best + 1).astype(np.float32)
+        within = [np.clip((end + 1 - best) / shared, 0, 1).mean(axis=1) for end in sizes.cumsum()]
+        parts.append(np.diff(within, axis=0, prepend=0).T)
+    return np.concatenate(parts)
+
+
 def _places(labels: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """(item, sample) the first and the last place of each item's block, from 1, a few items at a time."""
     sizes = tally(labels, int(labels.max()) + 1)

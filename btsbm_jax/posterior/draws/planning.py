@@ -1,14 +1,16 @@
-"""Which comparisons would tell most about the tiers.
+"""Which comparisons would tell most.
 
-A pair's gain is the mutual information between its next result and the labels. Each pair that is chosen
-then shrinks a Gaussian stand-in for the items' covariance as a match would, and every gain falls in step
-with its own variance. So a batch moves on from an item once it has asked enough about it.
+Among exact blocks, a pair's gain is the mutual information between its next result and the labels. Where each
+item has its own strength, it is the information about the order of every two items, added up.
+
+Each pair that is chosen then shrinks a normal approximation of the items' posterior as a match would, and the
+gains fall with it. So a batch moves on from an item once it has asked enough about it.
 """
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
-from scipy.special import entr
+from scipy.special import entr, ndtr
 
 from ...base.errors import InputError
 from ...base.text import unknown_name
@@ -28,45 +30,71 @@ def next_pairs(fit: Draws, count: int, allowed: pd.DataFrame | np.ndarray | None
     n = len(fit.items)
     require_room(f"weighing every pair of {n:,} items", 40 * n * n, "Narrow the field, and fit again")
     permitted = _mask(allowed, fit.items)
-    labels, blocks, parameters = _by_labels_alone(fit, int(np.clip(_WORK / n**2, *_DRAWS)))
-    information, precision = _one_more_match(labels, blocks, parameters)
-    if fit.settings.likelihood.matchups:
-        edges = Edges.of(fit)
-        for cells in ((edges.first, edges.second), (edges.second, edges.first)):
-            information[cells] *= _next_weight(edges)
-            precision[cells] *= _next_weight(edges)
-    covariance = np.cov(np.take_along_axis(blocks, labels, 1).T, bias=True) + _FLOOR * np.eye(n)
-
     first, second = np.nonzero(np.triu(permitted) | (permitted & ~permitted.T))
-    variance = covariance[first, first] + covariance[second, second] - 2 * covariance[first, second]
-    worth = (information[first, second] + _FLOOR) / variance
+    parameters = {name: draws.mean(axis=0) for name, draws in fit._parameters_in().items()}
+    weights = _next_weights(fit)[first, second]
+
+    def of_leads(matrix: np.ndarray) -> np.ndarray:
+        return matrix[first, first] + matrix[second, second] - 2 * matrix[first, second]
+
+    if fit._has_equals:
+        labels, blocks = _by_labels_alone(fit, int(np.clip(_WORK / n**2, *_DRAWS)))
+        information, precision = (
+            x[first, second] * weights for x in _one_more_match(labels, blocks, parameters)
+        )
+        covariance = np.cov(np.take_along_axis(blocks, labels, 1).T, bias=True) + _FLOOR * np.eye(n)
+        worth, doubts = (information + _FLOOR) / of_leads(covariance), None
+    else:
+        strengths = fit._strengths()
+        covariance = np.cov(strengths - strengths.mean(axis=1, keepdims=True), rowvar=False, bias=True)
+        covariance, means = covariance + _FLOOR * np.eye(n), fit._mean_strengths()
+        win, _, loss = np.exp(log_chances(means[first] - means[second], parameters))
+        precision, doubts = weights * (win * (1 - win) + loss * (1 - loss)) / 2, _doubts(means, covariance)
+        worth = of_leads(covariance @ doubts @ covariance)
+
+    variance, precision = of_leads(covariance), np.maximum(precision, _FLOOR)
     unused, rows = np.ones(len(first), bool), []
     for _ in range(count):
         unused |= not unused.any()  # a pair comes again only once all have come
-        gains = np.where(unused, worth * variance, -1)
-        best = int(gains.argmax())
+        gains = worth * (variance if doubts is None else precision / (1 + precision * variance))
+        best = int(np.where(unused, gains, -1).argmax())
         i, j, unused[best] = first[best], second[best], False
         rows.append((fit.items[i], fit.items[j], gains[best] / np.log(2)))
-        weight = max(precision[i, j], _FLOOR)
-        link = (covariance[i] - covariance[j]) * np.sqrt(weight / (1 + weight * variance[best]))
+        link = (covariance[i] - covariance[j]) / np.sqrt(1 / precision[best] + variance[best])
+        fall = link[first] - link[second]
+        if doubts is not None:
+            echo = covariance @ (pull := doubts @ link)
+            worth += fall * ((link @ pull) * fall - 2 * (echo[first] - echo[second]))
         covariance -= np.outer(link, link)
-        variance -= (link[first] - link[second]) ** 2
+        variance -= fall**2
     return pd.DataFrame(rows, columns=["first", "second", "gain"])
 
 
-def _next_weight(edges: Edges) -> np.ndarray:
-    """(pair,) what one more game adds to those that count, since m games count as m / (1 + ρ (m − 1))."""
-    games = edges.counts.sum(axis=0) / edges.rows.weight_moments[0]
-    now, then = (m / (1 + edges.correlation * np.maximum(m - 1, 0)) for m in (games, games + 1))
-    return then - now
+def _doubts(means: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """(item, item) L, such that a fall of v·vᵀ in the covariance tells vᵀ·L·v nats about the order."""
+    variance = covariance.diagonal()[:, None] + covariance.diagonal() - 2 * covariance + _FLOOR
+    z = np.minimum(np.abs(means[:, None] - means) / np.sqrt(variance), 6)
+    weight = np.exp(-(z**2)) / (4 * np.pi * ndtr(z) * ndtr(-z) * variance)
+    np.fill_diagonal(weight, 0)
+    return np.diag(weight.sum(axis=1)) - weight
 
 
-def _by_labels_alone(fit: Draws, most: int) -> tuple[np.ndarray, np.ndarray, Values]:
-    """Evenly spaced draws, with all but the labels at its mean given K, so that only the tiers vary."""
+def _next_weights(fit: Draws) -> np.ndarray:
+    """(item, item) what one more game adds to those that count, since m count as m / (1 + ρ (m − 1))."""
+    weights = np.ones((len(fit.items),) * 2, np.float32)
+    if fit.settings.likelihood.matchups:
+        edges = Edges.of(fit)
+        games = edges.counts.sum(axis=0) / edges.rows.weight_moments[0]
+        now, then = (m / (1 + edges.correlation * np.maximum(m - 1, 0)) for m in (games, games + 1))
+        weights[edges.first, edges.second] = weights[edges.second, edges.first] = then - now
+    return weights
+
+
+def _by_labels_alone(fit: Draws, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """Evenly spaced labels, with the blocks at their means given K, so that only the tiers vary."""
     labels, blocks = fit._grouped(slice(None))
     k, kept = (~np.isnan(blocks)).sum(axis=1), slice(None, None, -(-len(labels) // most))
-    means = pd.DataFrame(blocks).groupby(k).mean().fillna(0).loc[k[kept]].to_numpy(float)
-    return labels[kept], means, {name: draws.mean(axis=0) for name, draws in fit._parameters_in().items()}
+    return labels[kept], pd.DataFrame(blocks).groupby(k).mean().fillna(0).loc[k[kept]].to_numpy(float)
 
 
 def _one_more_match(labels: np.ndarray, blocks: np.ndarray, parameters: Values) -> tuple[np.ndarray, ...]:

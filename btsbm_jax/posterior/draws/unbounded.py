@@ -29,4 +29,4 @@ def open_ends(fit: Draws) -> np.ndarray:
     else:
         across = group[winners] != group[losers]
         lost, won = (np.isin(group, group[side[across]]) for side in (losers, winners))
-    return np.select([won & ~lost, lost & ~won], ["upper", "lower"], "")
+    return np.where(fit._may_run_off(), np.select([won & ~lost, lost & ~won], ["upper", "lower"], ""), "")

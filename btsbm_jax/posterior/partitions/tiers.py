@@ -17,7 +17,7 @@ def fewest_misplaced(membership: np.ndarray) -> np.ndarray:
         record = np.maximum.accumulate(opening)
         starts[tier, 1:] = np.maximum.accumulate(np.where(opening == record, np.arange(n), 0))
         best = np.r_[-np.inf, record + placed[1:]]
-    return _trace_back(starts)
+    return trace_back(starts)
 
 
 def least_squares(values: np.ndarray, k: int) -> np.ndarray:
@@ -39,10 +39,10 @@ def least_squares(values: np.ndarray, k: int) -> np.ndarray:
                 start = int(options[scores.argmax()])
                 best[end], starts[tier, end] = scores.max(), start
                 pending += [(first_end, end - 1, earliest, start), (end + 1, last_end, start, latest)]
-    return _trace_back(starts)
+    return trace_back(starts)
 
 
-def _trace_back(starts: np.ndarray) -> np.ndarray:
+def trace_back(starts: np.ndarray) -> np.ndarray:
     """`starts[tier, end]` is where the tier best starts if it ends before item `end`."""
     end = starts.shape[1] - 1
     tiers = np.empty(end, int)

@@ -34,7 +34,7 @@ from ..draws.pieces import pieces
 from .facts import facts_from_json, facts_to_json
 from .variables import SAMPLE, Variables, beside
 
-FORMAT, FORMAT_VERSION = "btsbm-jax", 3
+FORMAT, FORMAT_VERSION = "btsbm-jax", 4
 Kind = TypeVar("Kind", bound=Draws)
 _WIDE = {"values": "entry", "weighted": "outcome"}  # the columns of real numbers, and their second axes
 _DESCRIBED, _OF_WEIGHTS = ("contexts", "periods"), ("clusters", "weight_moments")
@@ -100,6 +100,8 @@ def is_saved_fit(path: Path) -> bool:
 
 def _lowest_version(fit: Draws) -> int:
     """The earliest format that can hold the fit, so that earlier releases open all that they can."""
+    if fit.settings.spread:
+        return 4
     if fit.data.matches.is_weighted or fit.settings.likelihood.matchups or fit.settings.ladder:
         return 3
     newer = fit.settings.separated, isinstance(fit.settings.prior, TaperedGnedin), fit.data.reading.fixtures

@@ -22,7 +22,10 @@ from .ladder import Ladder
 if TYPE_CHECKING:
     import xarray as xr
 
-OWN_TIERS = "a timeline's tiers are its ladder's, so leave out k (--tiers). To fix those, fit with --rungs"
+OWN_TIERS = (
+    "a timeline's tiers are its ladder's, so leave out k (--tiers) and apart (--apart). To fix their number, "
+    "fit with --rungs"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,8 +51,8 @@ class Timeline(Ladder):
 
     _NO_K = OWN_TIERS
     _REFUSED: ClassVar = {
-        OF_BLOCKS: "this is a timeline, whose items change tier. Ask summary(), periods() or "
-        "leaderboard(period=…), or fit one period's matches alone",
+        f"{OF_BLOCKS} borders next_pairs tiers usual_edges": "this is a timeline, whose items change tier. "
+        "Ask summary(), periods() or leaderboard(period=…), or fit one period's matches alone",
         "loo": "this is a timeline, which has no LOO, since a pair's results belong to several periods. "
         "Score its forecasts instead",
         "matchups cycles": "this is a timeline, which gives no pair chances of its own. Fit the matches with "
@@ -132,6 +135,7 @@ class Timeline(Ladder):
         return export.for_installed_arviz(groups | {"observed_data": xr.Dataset(records, stays)})
 
     def _ranking(self, k: int | None, entrants: Entrants) -> pd.DataFrame:
+        self._samples_with(k)  # which refuses any k
         chances = self._tier_chances(k, entrants)
         table = pd.DataFrame({"tier": chances.argmax(axis=1), "p_tier": chances.max(axis=1)}, entrants.names)
         moves = self.summary().loc[lambda rows: rows["period"] == entrants.period].set_index("item")

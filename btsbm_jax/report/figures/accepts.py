@@ -12,12 +12,14 @@ from ...base.errors import InputError
 from ...data.comparisons import Comparisons
 from ...posterior.fit import Fit
 from ...posterior.result import Result
+from ...posterior.tiered import Tiered
 from ...posterior.timeline.result import Timeline
 
 P = ParamSpec("P")
 _ADVICE = "Any one fit can have a report, and the figures strengths, ranks and predictive_check"
 _SHARED = {
     "top": "The most items to show.",
+    "apart": "The chance of a win that makes a difference matter, as in `Fit.tiers`.",
     "period": "Of a timeline: its name, or a date in it. By default it is the last.",
     "ax": "Axes, an empty Figure to size and fill, or None for a new pyplot figure.",
 }
@@ -36,12 +38,12 @@ class Accepts(NamedTuple):
 
     what: str
     kinds: tuple[type, ...] = ()
-    several: bool = False  # whether a dict of block-model fits will do
+    several: tuple[type, ...] = ()  # the kinds of which a dict will do
 
     def check(self, given: object) -> None:
         is_several = self.several and isinstance(given, Mapping) and given
         for one in given.values() if is_several else [given]:  # type: ignore[attr-defined]
-            if not isinstance(one, Fit if is_several else self.kinds):
+            if not isinstance(one, self.several if is_several else self.kinds):
                 message = f"expected {self.what}, not a {type(one).__name__}"
                 if isinstance(one, Result):
                     message += f". {_ADVICE}"
@@ -66,8 +68,10 @@ class Accepts(NamedTuple):
 
 any_fit = Accepts("a Fit, a baseline or a Timeline", (Result,))
 fit_or_data = Accepts("a Fit, a baseline, a Timeline or just the data", (Result, Comparisons))
-block_fit = Accepts("a Fit, from bt.fit or bt.load, which has one set of tiers", (Fit,))
+tiered_fit = Accepts("a Fit or a baseline, which has one set of tiers", (Tiered,))
+block_fit = Accepts("a Fit, from bt.fit or bt.load, which has blocks", (Fit,))
 several_fits = Accepts(
-    "a dict of one or more fits with tiers, by name and in order, as bt.fit_many gives", several=True
+    "a dict of one or more fits with tiers, by name and in order, as bt.fit_many gives", several=(Fit,)
 )
-fits_or_timeline = Accepts(f"a Timeline, or {several_fits.what}", (Timeline,), several=True)
+fits_or_timeline = Accepts(f"a Timeline, or {several_fits.what}", (Timeline,), (Fit,))
+several_tiered = several_fits._replace(several=(Tiered,))

@@ -13,6 +13,7 @@ from ...posterior.fit import Fit
 from ...posterior.predictions import replayed
 from ...posterior.result import Result
 from ...posterior.wording import wording_of
+from ..words import unit
 from . import accepts, style
 from .names import labels
 from .style import Target
@@ -20,6 +21,7 @@ from .style import Target
 _COUNTS = {  # by the name that a fit derives: what `trace` calls it, and its title
     "n_blocks": ("K", "Number of tiers, K"),
     "n_tiers": ("K", "Number of tiers, K"),
+    "gap": ("gap", "Whether there is a gap"),
     "top_block_size": ("top_block_size", "Size of the top tier"),
 }
 
@@ -41,10 +43,10 @@ def k_posterior(fit: Fit, *, ax: Target = None) -> Axes:
     ax.plot(values, prior, "o-", color=style.ORANGE, markersize=5 if last < 30 else 2, lw=1, label=name)
     ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
-    ax.set(xlabel="number of tiers, K", ylabel="probability", xlim=(0.4, last + 0.6))
+    ax.set(xlabel=f"number of {unit(fit)}s, K", ylabel="probability", xlim=(0.4, last + 0.6))
     ax.legend(frameon=False, fontsize=9, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
     style.rule(ax, "y")
-    style.title(ax, "How many tiers", f"Mode {k.mode}; 95% interval {k.lower} to {k.upper}.")
+    style.title(ax, f"How many {unit(fit)}s", f"Mode {k.mode}; 95% interval {k.lower} to {k.upper}.")
     return ax
 
 
@@ -57,7 +59,7 @@ def trace(
     Parameters
     ----------
     quantity
-        "K", "top_block_size", or a row of `fit.parameters()`, as far as the fit has them.
+        "K", "top_block_size", "gap", or a row of `fit.parameters()`, as far as the fit has them.
     item
         Draw this item's log strength instead, centred over items.
     """
@@ -88,6 +90,7 @@ def _traced(fit: Result, quantity: str, item: str | None, period: Period) -> tup
         centred = strength[..., entrants.names.get_loc(item)] - strength.mean(axis=-1)
         return f"Log strength of {item}{when}", centred
     learned = {_COUNTS[name][0]: (_COUNTS[name][1], draws) for name, draws in fit._derived().items()}
+    learned = {name: (title.replace("tier", unit(fit)), draws) for name, (title, draws) in learned.items()}
     for name, (row, draws) in fit._scalar_parameters().items():
         learned[name] = f"{row.title}{name.removeprefix(row.name)}, {row.symbol}", draws
     if quantity not in learned:

@@ -59,22 +59,22 @@ def ranks(fit: Result, *, top: int = MOST_ITEMS, period: Period = None, ax: Targ
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     ax.update_datalim([(1, 0), (len(rows), 0)])
     ax.set_xlabel("rank")
-    shared = " A tier shares the mean of its places." if "tier" in rows else ""
+    shared = " A tier shares the mean of its places." if fit._has_equals else ""
     style.title(ax, "Rank", f"Median and 95% interval.{shared}", notes)
     return ax
 
 
 @accepts.block_fit
 def membership(fit: Fit, k: int | None = None, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
-    """Each item's probability of being in each block, given K.
+    """Each item's probability of being in each tier. Of exact blocks, that is given K.
 
     Parameters
     ----------
     k
         The number of tiers to condition on; the most likely one by default.
     """
-    k = fit.k_posterior().mode if k is None else k
-    table = fit.membership(k)
+    k = fit._modal_tiers() if k is None else k
+    table = pd.DataFrame(fit._tier_chances(k), fit._index) if fit._cut_at else fit.membership(k)
     ax, rows, notes = _rows(fit, k, top, ax)
     shares = table.loc[rows.index].to_numpy()
     image = ax.imshow(shares, cmap=style.AMOUNT, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
@@ -85,7 +85,12 @@ def membership(fit: Fit, k: int | None = None, *, top: int = MOST_ITEMS, ax: Tar
     ax.set_xlabel("tier (1 is the strongest)")
     ax.spines[:].set_visible(True)
     style.colour_bar(ax, image, "probability")
-    style.title(ax, "Membership of the tiers", f"Given K = {k}.", notes)
+    style.title(
+        ax,
+        "Membership of the tiers",
+        "By the chances of each rank." if fit._cut_at else f"Given K = {k}.",
+        notes,
+    )
     return ax
 
 
@@ -133,8 +138,8 @@ def _rows(
 
 
 def _tiers(board: pd.DataFrame) -> np.ndarray:
-    """(row,) tiers from 0. A baseline's rows are drawn as one."""
-    return board["tier"].to_numpy() - 1 if "tier" in board else np.zeros(len(board), int)
+    """(row,) tiers from 0."""
+    return board["tier"].to_numpy() - 1
 
 
 def _intervals(ax: Axes, table: pd.DataFrame, centre: str, board: pd.DataFrame) -> None:
@@ -145,7 +150,7 @@ def _intervals(ax: Axes, table: pd.DataFrame, centre: str, board: pd.DataFrame) 
     ax.hlines(rows, table["lower"], table["upper"], colors=colours, linewidth=dot / 2.5, alpha=0.55)
     ax.scatter(table[centre], rows, s=dot**2, c=colours, linewidths=0, zorder=3)
     named_to = -math.inf
-    for tier, start, stop in style.runs(tiers) if "tier" in board else ():
+    for tier, start, stop in style.runs(tiers):
         if tier % 2 == 0:
             ax.axhspan(start - 0.5, stop - 0.5, color=style.WASH, linewidth=0, zorder=0)
         if start >= named_to:

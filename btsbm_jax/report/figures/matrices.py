@@ -19,7 +19,7 @@ from ...posterior.draws.records import rank_columns
 from ...posterior.fit import Fit
 from ...posterior.result import Result
 from ...posterior.wording import wording_of
-from ..words import weak_borders
+from ..words import unit, weak_borders
 from . import accepts, style
 from .items import left_out
 from .names import labels, name_columns, name_rows
@@ -123,7 +123,9 @@ def co_clustering(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes
     image = _show(ax, fit.co_clustering().loc[shown, shown].to_numpy(), cmap=style.AMOUNT, vmin=0, vmax=1)
     _box(ax, tiers.loc[shown].to_numpy(), style.ORANGE)
     style.colour_bar(ax, image, "probability")
-    style.title(ax, "Who shares a tier", "Over all K. Boxes mark the tiers.", notes, weak_borders(fit))
+    style.title(
+        ax, f"Who shares a {unit(fit)}", "Over all K. Boxes mark the tiers.", notes, weak_borders(fit)
+    )
     return ax
 
 
@@ -147,13 +149,12 @@ def block_win_probabilities(fit: Fit, k: int | None = None, *, ax: Target = None
     places = np.arange(0, k, math.ceil(k / 16))
     ax.set_xticks(places, map(str, places + 1))
     ax.set_yticks(places, map(str, places + 1))
-    ax.set(xlabel="opponent's tier", ylabel="tier")
+    ax.set(xlabel=f"opponent's {unit(fit)}", ylabel=unit(fit))
     wording = wording_of(fit.data)
     style.colour_bar(ax, image, f"probability of {wording.a_win}")
     legend = f"The row {wording.beats} the column, given K = {k}."
-    style.title(
-        ax, "Tier against tier", legend, f"A tie is not {wording.a_win}." * ties, weak_borders(fit, k)
-    )
+    title, weak = f"{unit(fit).capitalize()} against {unit(fit)}", "" if fit._cut_at else weak_borders(fit, k)
+    style.title(ax, title, legend, f"A tie is not {wording.a_win}." * ties, weak)
     return ax
 
 

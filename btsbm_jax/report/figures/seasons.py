@@ -15,6 +15,7 @@ from ...posterior.fit import Fit
 from ...posterior.plain import PlainFit
 from ...posterior.timeline.result import Timeline
 from ..series import Fits, Periods, Seasons, series_of, top_tier_chances
+from ..words import unit
 from . import accepts, style
 from .names import labels, name_columns, name_rows
 from .style import Target
@@ -36,9 +37,9 @@ def k_by_season(fits: Fits, *, ax: Target = None) -> Axes:
     ax.invert_yaxis()
     modes = np.array([k.mode for k in posteriors]) - values[0]
     ax.bar(range(len(fits)), 1, 1, modes - 0.5, fill=False, edgecolor=style.ORANGE, lw=1.4, clip_on=False)
-    ax.set_ylabel("number of tiers, K")
+    ax.set_ylabel(f"number of {unit(*fits.values())}s, K")
     style.colour_bar(ax, image, "probability")
-    style.title(ax, "How many tiers", "The posterior of K. A box marks the mode.")
+    style.title(ax, f"How many {unit(*fits.values())}s", "The posterior of K. A box marks the mode.")
     return ax
 
 
@@ -50,7 +51,7 @@ def top_block_size(fits: Fits | Timeline, *, ax: Target = None) -> Axes:
     _band(ax, table["mean"], table["lower"], table["upper"], joined=series.in_time)
     ax.set(ylabel="items", ylim=(0, None))
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    style.title(ax, "Size of the top tier", "Mean and 95% interval.")
+    style.title(ax, f"Size of the top {_unit(fits)}", "Mean and 95% interval.")
     return ax
 
 
@@ -67,7 +68,9 @@ def balance(fits: Fits | Timeline, measure: str = "blocks", *, ax: Target = None
     table, ax = series.band(one_of("measure", measure, tuple(BALANCE))), _axes(series, ax)
     _band(ax, table["mean"], table["lower"], table["upper"], joined=series.in_time)
     ax.set(ylabel="balance", ylim=(-0.02, 1.02))
-    style.title(ax, "Competitive balance", f"{BALANCE[measure]} Mean and 95% interval.")
+    style.title(
+        ax, "Competitive balance", f"{BALANCE[measure].replace('tier', _unit(fits))} Mean and 95% interval."
+    )
     return ax
 
 
@@ -208,3 +211,7 @@ def _dots(ax: Axes, chances: list[pd.Series]) -> Axes:
     style.rule(ax, "y")
     style.title(ax, "Who is in the top tier", "A dot for each item.")
     return ax
+
+
+def _unit(fits: Fits | Timeline) -> str:
+    return "tier" if isinstance(fits, Timeline) else unit(*fits.values())

@@ -15,7 +15,9 @@ from ...base.errors import whole_number
 from ...base.text import percent
 from ...posterior.fit import Fit
 from ...posterior.partitions.borders import CLEAR
+from ...posterior.tiered import Tiered
 from ...posterior.wording import record_cell, size_of, wording_of
+from ..board import border_below
 from . import accepts, style
 from .items import arrows_note, left_out, ratings
 from .names import SMALLEST, labels
@@ -25,11 +27,19 @@ COLUMN = 3.3  # inches
 MOST_ROWS = 80  # which fill a page
 LONGEST, NAME_ROOM = 28, 102  # of a name, in narrow characters and in points
 BAND, FAINT = "0.92", "0.6"
+LINES: dict[str, dict[str, Any]] = {  # by the kind of border
+    "clear": {"linewidth": 0.8},
+    "weak": {"linewidth": 0.8, "linestyle": (0, (4, 3))},
+    "cut": {"linewidth": 0.4},
+    "gap": {"linewidth": 2},
+}
 
 
-@accepts.block_fit
-def tiers(fit: Fit, k: int | None = None, *, top: int = MOST_ROWS, ax: Target = None) -> Axes:
-    """Items along an axis, in tiers, with weak borders dashed. It fits one column of a paper.
+@accepts.tiered_fit
+def tiers(
+    fit: Tiered, k: int | None = None, *, top: int = MOST_ROWS, apart: float | None = None, ax: Target = None
+) -> Axes:
+    """Items along an axis, in tiers, with a line for each border. It fits one column of a paper.
 
     The axis is the mean rank for rankings. For matches it is the leaderboard's rating with its 95% interval,
     and so it is with covariates or a context, which a mean rank does not allow for.
@@ -39,7 +49,7 @@ def tiers(fit: Fit, k: int | None = None, *, top: int = MOST_ROWS, ax: Target = 
     k
         The number of tiers; the most likely one by default.
     """
-    board = fit.leaderboard(k)
+    board = fit.leaderboard(k, apart=apart)
     rows = board.iloc[: whole_number("top", top, 1)]
     size, step = (8, 12.5) if len(rows) <= 12 else (7.5, 10.5) if len(rows) <= 30 else (6.5, 7.6)  # points
     notes = textwrap.wrap(" ".join(filter(None, _notes(fit, board, rows))), 60)
@@ -65,18 +75,30 @@ def tiers(fit: Fit, k: int | None = None, *, top: int = MOST_ROWS, ax: Target = 
     return ax
 
 
-def _is_by_rank(fit: Fit) -> bool:
+def _is_by_rank(fit: Tiered) -> bool:
     return fit.data.rankings is not None and not fit.data.matches.has_effects
 
 
-def _notes(fit: Fit, board: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
-    k = int(board["tier"].max())
-    chance = percent(fit.k_posterior().pmf.get(k, 0))
-    held = wording_of(fit.data).counted(size_of(fit.data))
-    is_weak = rows["weak_border"][rows["tier"] < rows["tier"].max()].any()
+def _notes(fit: Tiered, board: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
+    k, held = int(board["tier"].max()), wording_of(fit.data).counted(size_of(fit.data))
+    above = rows[rows["tier"] < rows["tier"].max()]
+    kinds = {border_below(row, board)[0] for row in above.to_dict("records")}
+
+    def equals(chance: float) -> str:
+        return text if (text := percent(chance))[0] in "<>" else f"= {text}"
+
+    if "apart" in board.attrs:
+        about = f"Tiers are cut at a {100 * board.attrs['apart']:g}% chance of a win."
+    else:
+        assert isinstance(fit, Fit)
+        about = f"P({k:,} tier{'s' * (k > 1)}) {equals(fit.k_posterior().pmf.get(k, 0))}."
+    verdict = fit._gap_verdict()
     return [
-        f"From {held}. P({k:,} tier{'s' * (k > 1)}) {chance if chance[0] in '<>' else '= ' + chance}.",
-        f"Dashed: a weak border, whose tiers are apart with probability under {CLEAR:.0%}." * bool(is_weak),
+        f"From {held}. {about}",
+        f"P(gap) {equals(verdict.probability)}." if verdict else "",
+        "Thick line: a gap." * ("gap" in kinds),
+        f"Dashed: a weak border, whose order is under {CLEAR:.0%} sure." * ("weak" in kinds),
+        "A thin line need not be a gap." * bool(kinds & {"clear", "cut"}),
         arrows_note(rows) * (not _is_by_rank(fit)),
         left_out(len(rows), len(board)),
     ]
@@ -135,5 +157,5 @@ def _bands(ax: Axes, rows: pd.DataFrame, size: float) -> None:
         middle = (start + stop - 1) / 2
         ax.annotate(f"Tier {tier}", (1, middle), (4, 0), va="center", fontsize=size, weight="bold", **beside)
         if start:
-            is_weak = rows["weak_border"].iloc[start - 1]
-            ax.axhline(start - 0.5, color="black", linewidth=0.8, linestyle=(0, (4, 3)) if is_weak else "-")
+            kind = border_below(rows.iloc[start - 1].to_dict(), rows)[0]
+            ax.axhline(start - 0.5, color="black", **LINES[kind])

@@ -1,0 +1,237 @@
+"""The questions to a result that has one set of tiers: a fit of blocks, or a baseline."""
+
+from __future__ import annotations
+
+import math
+from copy import copy
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ..base.errors import InputError, number_between, whole_number
+from ..base.text import counted
+from .draws.access import Entrants
+from .draws.pieces import require_room
+from .draws.places import place_chances
+from .draws.planning import next_pairs
+from .partitions.borders import CLEAR, chances_apart
+from .partitions.differences import APART, best_cuts, scored
+from .result import Result
+
+MOST_PAIRS = 100_000  # in a batch of `next_pairs`
+
+
+def check_apart(apart: object) -> float:
+    return number_between(
+        "apart (--apart), the chance of a win that makes a difference matter,", apart, 0.5, 1
+    )
+
+
+class Tiered(Result):
+    """Its tiers are cut by a difference that matters, unless a subclass has tiers of its own."""
+
+    _apart: float | None = None  # as the caller gave it
+
+    def summary(
+        self, k: int | None = None, *, prob: float = 0.95, apart: float | None = None
+    ) -> pd.DataFrame:
+        """Each item's tier, strength, rank and record, strongest first.
+
+        Parameters
+        ----------
+        k
+            The number of tiers. By default it is the most likely one, or the best one by the rule of `apart`.
+        apart
+            The chance of a win that makes a difference matter, as in `tiers`.
+        prob
+            The probability that an interval holds.
+
+        Returns
+        -------
+        DataFrame
+            `tier` is from `tiers`. `p_tier` is the chance that the item's rank falls among that tier's
+            places, and `p_top` among the first tier's. For the tiers of exact blocks, `p_tier` is instead the
+            chance of being in it given K = k, and `p_top` that of the strongest block. The other columns are
+            over all the draws. Rankings add the observed `mean_rank`, and the item's `rankings`.
+            `log_strength` is centred over the blocks of each draw, and `rating` over its items.
+
+        Raises
+        ------
+        InputError
+            If `k`, `apart` or `prob` is out of range.
+        """
+        fit, prob = self._with_apart(apart), number_between("prob", prob, 0, 1)
+        table = self._once(("items", prob), lambda: self._item_table(prob)).copy()
+        for place, column in enumerate([*fit._tiers(k), *self._block_columns()]):
+            table.insert(place, column.name, column)
+        table.insert(table.columns.get_loc("rank_upper") + 1, "p_top", fit._top_chances(k))
+        return table.join(self._ratings(prob=prob)).iloc[self._strongest_first()]
+
+    def tiers(self, k: int | None = None, *, apart: float | None = None) -> pd.Series:
+        """Non-empty tiers, contiguous in order of mean strength.
+
+        In a spread fit and a baseline, an item beats one of a lower tier more than `apart` of the time, and
+        on average over such pairs that is at least 80% sure. Of over 1,000 items, evenly spaced draws are
+        used; of over 5,000, the cuts fall at 5,000 evenly spaced places.
+
+        A fit of exact blocks follows that rule only if `apart` is given. Otherwise its cuts minimise the
+        expected number of items outside their tier, given K = k. Where too few draws have that K, they
+        minimise the squared error of the log strengths instead, with a warning.
+
+        Parameters
+        ----------
+        k
+            How many. By default it is the best number by that rule, or else the most likely K.
+        apart
+            The chance of a win that makes a difference matter, between 0.5 and 1. It is 0.55 by default.
+
+        Returns
+        -------
+        Series
+            Each item's tier, from 0.
+
+        Raises
+        ------
+        InputError
+            If `k` is not from 1 to the number of items, or `apart` is out of range.
+        """
+        return self._with_apart(apart)._tiers(k)[0]
+
+    def borders(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
+        """How sure each border between neighbouring tiers is.
+
+        Parameters
+        ----------
+        k
+            The number of tiers. By default it is the most likely one, or the best one by the rule of `apart`.
+        apart
+            The chance of a win that makes a difference matter, as in `tiers`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each border, from the top: its `upper` and `lower` tier, and `p_apart`. That is the
+            probability that an item of the upper tier is strictly stronger than one of the lower, averaged
+            over their pairs and all the draws. A border is `weak` below 0.8. A sure order is no sign of a
+            gap: only a spread fit has `p_gap`, the probability that a gap lies between such a pair.
+
+        Raises
+        ------
+        InputError
+            If `k` is not from 1 to the number of items, or `apart` is out of range.
+        """
+        tiers = self.tiers(k, apart=apart).to_numpy()
+        sure = self._once(("borders", tiers.tobytes()), lambda: chances_apart(self._labels, tiers))
+        columns = {"upper": range(tiers.max()), "lower": range(1, tiers.max() + 1)}
+        chances = {"p_apart": sure, "weak": sure < CLEAR} | self._gap_chances(tiers)
+        return pd.DataFrame(columns | chances, pd.RangeIndex(tiers.max(), name="border"))
+
+    def next_pairs(self, n: int = 20, *, allowed: pd.DataFrame | np.ndarray | None = None) -> pd.DataFrame:
+        """The comparisons that would tell most, as a varied batch.
+
+        Parameters
+        ----------
+        n
+            How many. A pair comes twice only if fewer than `n` are allowed.
+        allowed
+            An (item, item) mask in the order of `items`, or a DataFrame labelled by names. A pair may be
+            chosen if either of its two cells is true. By default, any may.
+
+        Returns
+        -------
+        DataFrame
+            `first`, `second` and `gain`, best first. The gain is the information that the result is
+            expected to bring, in bits, after the rows above it. It is about the tiers or, where each item has
+            its own strength, about the order of every two items.
+
+        Raises
+        ------
+        InputError
+            If the mask does not suit the items or allows no pair, or there are over 5,000 items.
+        """
+        return next_pairs(self, whole_number("n", n, 1, MOST_PAIRS), allowed)
+
+    def usual_edges(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
+        """What the covariates usually give each item, and the tier where it would seem to be with that edge.
+
+        Parameters
+        ----------
+        k
+            The number of tiers. By default it is the most likely one, or the best one by the rule of `apart`.
+        apart
+            The chance of a win that makes a difference matter, as in `tiers`.
+
+        Returns
+        -------
+        DataFrame
+            By item, largest first: its `edge` over an average item, in log odds; the tier that it
+            `plays_like`, whose mean strength is nearest its own tier's plus that edge; and its `tier`.
+
+        Raises
+        ------
+        InputError
+            If the fit has no covariates, or `k` is out of range.
+        """
+        if not self.coefficients:
+            raise InputError("this fit has no covariates. Read the data with covariates=NAME (--covariate)")
+        tiers = self.tiers(k, apart=apart).to_numpy()
+        levels = np.bincount(tiers, self._mean_strengths()) / np.bincount(tiers)
+        usual = self._once("usual values", lambda: self.data.matches.usual_values(len(self.items)))
+        edge = np.array([draws.mean() for draws in self.coefficients.values()]) @ usual
+        plays_like = np.abs((levels[tiers] + edge)[:, None] - levels).argmin(axis=1)
+        table = pd.DataFrame({"edge": edge, "plays_like": plays_like, "tier": tiers}, self._index)
+        return table.iloc[np.argsort(-np.abs(edge), kind="stable")]
+
+    def _with_apart(self, apart: float | None) -> Self:
+        """Give a view of the same draws whose tiers are cut by this chance of a win."""
+        if apart is None:
+            return self
+        view = copy(self)
+        vars(view).update(_apart=check_apart(apart), _cache=vars(self).setdefault("_cache", {}))
+        return view
+
+    @property
+    def _cut_at(self) -> float | None:
+        return self._apart or (None if self._has_equals else APART)
+
+    def _block_columns(self) -> list[pd.Series]:
+        return []
+
+    def _finding(self) -> tuple[str, pd.DataFrame]:
+        tiers = counted(self._modal_tiers(), "tier")
+        return f"The items form {tiers}. Tier 0 is the strongest.", self.summary()
+
+    def _ranking(self, k: int | None = None, entrants: Entrants | None = None) -> pd.DataFrame:
+        return pd.concat(self._tiers(k), axis=1).iloc[self._strongest_first()]
+
+    def _modal_tiers(self) -> int:
+        return int(self._cuts(None).max()) + 1
+
+    def _tiers(self, k: int | None) -> tuple[pd.Series, pd.Series]:
+        """Each item's tier, and its chance of being in it."""
+        tiers, index = self._cuts(k), self._index
+        chances = self._tier_chances(k)[np.arange(len(tiers)), tiers]
+        return pd.Series(tiers, index, name="tier", copy=True), pd.Series(chances, index, name="p_tier")
+
+    def _tier_chances(self, k: int | None, entrants: Entrants | None = None) -> np.ndarray:
+        sizes = np.bincount(self._cuts(k))
+        return self._once(("place chances", sizes.tobytes()), lambda: place_chances(self._labels, sizes))
+
+    def _top_chances(self, k: int | None = None) -> pd.Series:
+        return pd.Series(self._tier_chances(k)[:, 0], self._index, name="p_top", copy=True)
+
+    def _cuts(self, k: int | None) -> np.ndarray:
+        """(item,) tiers by a difference that matters."""
+        n, apart = len(self.items), self._cut_at or APART
+        if k is not None:
+            k = whole_number("k", k, 1, n)
+            require_room(f"cutting {n:,} items into {k:,} tiers", 20 * n * k, "Give a smaller k")
+
+        def cut() -> np.ndarray:
+            order, (samples, places) = self._strongest_first(), scored(self._samples, n, k)
+            strengths = np.concatenate(list(self._by_item(samples, order[places])))
+            tiers = best_cuts(strengths, math.log(apart / (1 - apart)), k)
+            return tiers.repeat(np.diff(places, append=n))[order.argsort()]
+
+        return self._once(("cuts", k, apart), cut)
