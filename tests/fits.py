@@ -168,3 +168,18 @@ def make_fits_with_effects(size="size"):
             **values,
         ),
     }
+
+
+def make_spread_fit(truth=(1.0, 1, 1, 0, 0, 0), blocks=None, spread=0.05, error=0.03, draws=200):
+    """Draws of two chains around these log strengths. `blocks` are labels, by default one for each value."""
+    truth, rng = np.asarray(truth, float), np.random.default_rng(0)
+    labels = np.unique(-truth, return_inverse=True)[1] if blocks is None else np.asarray(blocks)
+    levels, shape = np.bincount(labels, truth) / np.bincount(labels), (2, draws)
+    return Fit(
+        make_fit(len(truth), draws=1).data,
+        Settings(bt.TaperedGnedin(), None, None, chains=2, draws=draws, gap_shape=4.0, spread="learned"),
+        np.tile(labels.astype(np.int16), (*shape, 1)),
+        np.tile(np.float32(levels - levels.mean()), (*shape, 1)),
+        spread=spread * rng.lognormal(0, 0.05, shape),
+        deviation=np.float32(truth - levels[labels] + rng.normal(0, error, (*shape, len(truth)))),
+    )

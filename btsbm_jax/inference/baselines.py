@@ -14,7 +14,7 @@ from ..model.parameters import learned
 from ..model.settings import Settings
 from ..posterior.plain import PlainFit
 from ..posterior.storage.folders import CutShort
-from .fitting import fit_many, warn_of_doubts
+from . import fitting
 from .options import Options, with_options
 from .plan import NUTS_WARMUP, OF_BLOCKS, Name, check_data, check_datasets, check_room, plan_baseline
 from .progress import progress_bar
@@ -28,6 +28,7 @@ from .schedule import run_all
         'With a learned spread, "nuts" is the default. "fast" takes the sampler of `fit`, which is much '
         "quicker and runs until it converges, as `btsbm fit --plain` does. The posterior is the same.",
     ),
+    thin=(None, "Sweeps for each kept draw; 2 with `draws`, or else as needed. NUTS keeps every one."),
     b=(None, "Its rate, exp digamma(a) by default. Neither `a` nor `b` goes with a learned spread."),
     draws=(None, "Draws kept in each chain; 1,000 by default. Left unset, Gibbs runs until it converges."),
     warmup=(None, f"Sweeps thrown away first. NUTS has {NUTS_WARMUP}; Gibbs has 400, or 1,000 with `draws`."),
@@ -66,10 +67,10 @@ def fit_baseline(
     plan, progress = plan_baseline(spread, options), options.get("progress", Options.progress)
     plan.check(datasets)
     if plan.settings.sweep == "nuts":
-        fits = {name: _by_nuts(one, plan.settings, progress) for name, one in datasets.items()}
+        fits = {name: _with_learned_spread(one, plan.settings, progress) for name, one in datasets.items()}
     else:
         fits = run_all(datasets, plan, progress)
-    warn_of_doubts(fits, missing=len(datasets) - len(fits))
+    fitting.warn_of_doubts(fits, missing=len(datasets) - len(fits))
     return fits[""] if not is_batch else fits if len(fits) == len(datasets) else CutShort(fits)
 
 
@@ -77,10 +78,10 @@ def fit_any(datasets: Mapping[Name, Comparisons], *, plain: bool = False, **opti
     """Fit the model with blocks or, with `plain`, the baseline with a learned spread."""
     if plain:
         return fit_baseline(datasets, spread="learned", sweep="fast", **options)
-    return fit_many(datasets, **options)
+    return fitting.fit_many(datasets, **options)
 
 
-def _by_nuts(data: Comparisons, settings: Settings, progress: bool) -> PlainFit:
+def _with_learned_spread(data: Comparisons, settings: Settings, progress: bool) -> PlainFit:
     from ..sampler.nuts import sample_learned_spread  # NumPyro is slow to import
 
     check_room(settings, [data])

@@ -118,9 +118,9 @@ def _tiers(fit: Draws) -> list[str]:
         return []
     said = [
         "We cut the items, in order of mean strength, into the tiers that maximise a total over the pairs in "
-        f"different tiers: the probability that the upper one wins more than {100 * apart:g}% of the time, "
-        f"less {float(SURE):g} (after Kline, Rose and Walters, 2024). That gave "
-        f"{counted(fit._modal_tiers(), 'tier')}."
+        f"different tiers: the probability that the upper one {wording_of(fit.data).wins} more than "
+        f"{100 * apart:g}% of the time, less {float(SURE):g} (after Kline, Rose and Walters, 2024). "
+        f"That gave {counted(fit._modal_tiers(), 'tier')}."
     ]
     if verdict := fit._gap_verdict():
         said += [

@@ -40,7 +40,7 @@ def gaps_across(fits: Mapping[str, Any]) -> str:
 
 
 def _sure_across(fits: Mapping[str, Any]) -> dict[str, str]:
-    if rules := sorted({rule(fit._cut_at) for fit in fits.values() if fit._cut_at}):
+    if rules := sorted({rule(fit) for fit in fits.values() if fit._cut_at}):
         return {"How sure": " ".join(rules)}
     sizes = {name: fit.top_block_size()["mean"] for name, fit in by_full_name(fits).items()}
     least, most = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)

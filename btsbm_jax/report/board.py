@@ -62,12 +62,12 @@ def border_below(row: Row, table: pd.DataFrame) -> tuple[str, str]:
 def borders_note(fit: Result, k: int | None) -> str:
     """What the borders of a leaderboard mean."""
     further = "" if fit.settings.period else f" {words.ASK_OF_GAPS}"
-    if not (apart := fit._cut_at):
+    if not fit._cut_at:
         return (
             "A border gives the chance that an item of the tier above is really stronger than one of the "
             f"tier below, averaged over all such pairs. It is weak under 80%. {words.NO_SIGN}{further}"
         )
-    said = words.rule(apart) if k is None else f"These are the best {k:,} tiers, whether or not they differ."
+    said = words.rule(fit) if k is None else f"These are the best {k:,} tiers, whether or not they differ."
     return f"{said} {words.GAP}" if fit.settings.spread else f"{said} A cut is no sign of a gap.{further}"
 
 

@@ -205,18 +205,18 @@ def title(fits: Mapping[str, Result]) -> str:
     return f"{kind}: {subject}" if subject else kind
 
 
-def rule(apart: float) -> str:
+def rule(fit: Result) -> str:
     """What tiers by a difference that matters mean."""
     return (
-        f"An item beats one of a lower tier more than {100 * apart:g}% of the time, and on average we are at "
-        "least 80% sure of it."
+        f"An item {wording_of(fit.data).beats} one of a lower tier more than {100 * (fit._cut_at or 0):g}% of "
+        "the time, and on average we are at least 80% sure of it."
     )
 
 
 def notes(fit: Tiered, k: int | None = None) -> dict[str, str]:
     """A sentence or two under each heading."""
     if fit._cut_at or not isinstance(fit, Fit):
-        said = rule(fit._cut_at or 0) if k is None else "The number of tiers was chosen, and not learned."
+        said = rule(fit) if k is None else "The number of tiers was chosen, and not learned."
         return {"How sure": said + f" {GAP}" * bool(fit._gap_verdict())} | method(fit)
     return _notes_of_blocks(fit)
 

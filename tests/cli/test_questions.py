@@ -122,7 +122,7 @@ def test_the_leaderboard_has_positions_places_and_borders(btsbm, fit):
     for form in ("text", "markdown"):
         text = btsbm("leaderboard", "fit.nc", "--format", form).out
         assert text.index("Ann ", 120) < text.index("weak border: 56%") < text.index("clear border:")
-    assert "weak" not in btsbm("leaderboard", "fit.nc", "--tiers", 2).out
+    assert "weak border" not in btsbm("leaderboard", "fit.nc", "--tiers", 2).out
 
 
 def test_a_name_stays_text_in_every_format(btsbm):
@@ -168,7 +168,7 @@ def test_a_folder_of_several_loads_and_a_season_is_picked(btsbm, monkeypatch):
         ("predict fit.nc --fixtures - --where home=Ann", "no item is named 'Bobby'"),
         ("leaderboard fit.nc --tiers 9", "from 1 to 4"),
         ("leaderboard fit.nc --season 1", "holds one fit"),
-        ("next plain.nc", "no tiers"),
+        ("leaderboard plain.nc --apart 2", "between 0.5 and 1"),
         ("fit season.csv --title x", "needs --out"),
     ],
 )

@@ -180,7 +180,7 @@ def test_the_figure_is_written_by_its_suffix(btsbm, monkeypatch):
         ("fit games.csv --figure a.pdf --by year", "one data set"),
         ("fit games.csv --figure a.pdf --time year", "timeline"),
         ("report timeline.nc --figure a.pdf", "timeline"),
-        ("report plain.nc --figure a.pdf", "plain Bradley"),
+        ("report plain.nc --figure a.jpg", ".pdf, .svg or .png"),
     ],
 )
 def test_a_figure_that_cannot_be_made_is_refused_before_any_work(arguments, message, btsbm):
@@ -200,4 +200,4 @@ def test_latex_shows_the_borders_and_keeps_names_as_text(btsbm):
         r"{[}a{]}{*}\textasciicircum{}\textasciitilde{}\textless{}\textgreater{}\textbar{}\textasciigrave{}",
         r"x-{}-{}-y\texttt{\char34}\textbackslash{}n",
     ]
-    assert lines[6] == r"\midrule" and r"weak border: 60\% apart" in lines[8]
+    assert lines[6] == r"\midrule" and r"weak border: 60\% sure of the order" in lines[8]

@@ -43,6 +43,8 @@ def test_every_entry_shows_the_same_defaults(name):
     shown = {
         key: p.default for key, p in inspect.signature(getattr(bt, name)).parameters.items() if key in OPTIONS
     }
+    if name == "fit_baseline":  # these two have meanings of its own
+        assert (shown.pop("spread"), shown.pop("sweep")) == ("fixed", None)
     assert shown.items() <= vars(Options()).items()
     assert {"a", "ties", "chains", "progress"} <= set(shown)
 

@@ -9,7 +9,7 @@ from scipy.stats import entropy, rankdata
 
 import btsbm_jax as bt
 from btsbm_jax.posterior.draws import pieces
-from tests.fits import fit_of, make_fit, make_plain_fit
+from tests.fits import fit_of, make_fit, make_plain_fit, make_timeline
 
 pytestmark = pytest.mark.filterwarnings("error")
 WHOLE = ("summary", "strengths", "ranks", "win_probabilities", "parameters", "convergence", "_repr_html_")
@@ -184,6 +184,6 @@ def test_overview_has_a_row_for_each_fit():
     assert list(table["converged"]) == [True, False]
     assert table.loc["a", "matches"] == fits["a"].data.win_matrix().sum()
     assert table.loc["a", "top_share_balance_lower"] == fits["a"].balance().loc["top_share", "lower"]
-    for wrong in (fits["a"], {}, {"plain": make_plain_fit()}):
+    for wrong in (fits["a"], {}, {"timeline": make_timeline(draws=8)}):
         with pytest.raises(bt.InputError, match="dict of block-model fits"):
             bt.overview(wrong)

@@ -39,12 +39,12 @@ def test_the_command_prints_what_the_methods_give(fit, tmp_path, capsys, monkeyp
     assert "Wrote" in printed("report")
 
 
-def test_a_baselines_leaderboard_has_places_and_no_tiers():
+def test_a_baselines_leaderboard_has_places_and_tiers():
     fit = FITS["plain"]
     table = fit.leaderboard()
     assert " ".join(table) == (
-        "position strength lower upper best_place worst_place wins losses ties "
-        "rating rating_lower rating_upper"
+        "position tier p_tier strength lower upper best_place worst_place wins losses ties p_apart "
+        "weak_border rating rating_lower rating_upper p_tier_1 p_tier_2 p_tier_3"
     )
     np.testing.assert_allclose(
         table["strength"], np.sort(fit.log_strength.mean(axis=(0, 1)))[::-1], atol=1e-6
@@ -111,8 +111,8 @@ def test_a_timelines_figures_show_its_periods():
 @pytest.mark.parametrize(
     ("kind", "ask", "message"),
     [
-        ("plain", lambda fit: fit.tiers(), "no tiers. For those, use bt.fit"),
-        ("plain", lambda fit: fit.leaderboard(2), "leave out k"),
+        ("plain", lambda fit: fit.k_posterior(), "no blocks. For those, use bt.fit"),
+        ("plain", lambda fit: fit.strengths(2), "leave out k"),
         ("plain", lambda fit: bt.plot.membership(fit), "expected a Fit.*not a PlainFit"),
         ("timeline", lambda fit: fit.loo(), "no LOO"),
         ("timeline", lambda fit: fit.next_pairs(), "this is a timeline"),
@@ -132,6 +132,7 @@ def test_a_question_with_no_meaning_is_refused_with_its_reason(kind, ask, messag
 
 
 def test_hasattr_still_tells_which_methods_work():
-    assert [hasattr(fit, "tiers") for fit in FITS.values()] == [True, False, False]
+    assert [hasattr(fit, "tiers") for fit in FITS.values()] == [True, True, False]
+    assert [hasattr(fit, "partition") for fit in FITS.values()] == [True, False, False]
     assert [hasattr(fit, "loo") for fit in FITS.values()] == [True, True, False]
     assert ["loo" in dir(fit) for fit in FITS.values()] == [True, True, False]

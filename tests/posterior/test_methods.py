@@ -53,9 +53,11 @@ def test_it_follows_the_settings(settings, part):
 
 
 def test_each_kind_cites_just_what_it_used():
-    assert cited(make_plain_fit(4, draws=20)) == {"Bradley", "Caron", "Vehtari"}
-    nuts = replace(make_plain_fit(4, draws=20, spread=True), divergences=3)
-    assert cited(nuts) == {"Bradley", "Hoffman", "Vehtari"} and "diverged in 3 draws" in nuts.methods()
+    assert cited(make_plain_fit(4, draws=20)) == {"Bradley", "Caron", "Kline", "Vehtari"}
+    nuts = replace(changed(make_plain_fit(4, draws=20, spread=True), sweep="nuts"), divergences=3)
+    assert (
+        cited(nuts) == {"Bradley", "Hoffman", "Kline", "Vehtari"} and "diverged in 3 draws" in nuts.methods()
+    )
     timeline = make_timeline(draws=20)
     assert cited(timeline) == {"Bradley", "Caron", "Santi", "Vehtari"} and "3 periods" in timeline.methods()
     assert "held at 4" in changed(timeline, rungs=4).methods()

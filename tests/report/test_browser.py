@@ -179,7 +179,7 @@ def test_with_too_many_facts_the_picker_offers_the_strongest(browser, write_with
 def test_a_weak_border_is_marked(browser, write_without_figures):
     data = bt.Comparisons.from_edges(list("ab"), list("bc"))
     with opened(browser, write_without_figures(fit_of(data, [[0, 1, 2]] * 56 + [[0, 0, 1]] * 44))) as page:
-        said = ["Weak border: 56% likely below tier 1", "Clear border: >99% likely below tier 2"]
+        said = ["Weak border: 56% sure of the order", "Clear border: >99% sure of the order"]
         assert page.locator(".divider small").all_text_contents() == said
         expect(page.locator(".divider.weak")).to_have_count(1)
 

@@ -13,7 +13,7 @@ from btsbm_jax.posterior.storage.folders import INDEX, folder_names
 from btsbm_jax.report import page, render
 from btsbm_jax.report.page import write_results
 from btsbm_jax.report.picker import picker_data
-from tests.fits import fit_of, make_fit, make_plain_fit
+from tests.fits import fit_of, make_fit, make_timeline
 from tests.report.names import AWKWARD
 
 GROUPS = [
@@ -151,7 +151,7 @@ def test_bad_input_says_what_to_change(tmp_path):
     for call, message in [
         (lambda: bt.write_report(fit, tmp_path), "is a folder"),
         (lambda: bt.write_report({}, tmp_path / "r.html"), "one or more fits"),
-        (lambda: write_results({"a": fit, "b": make_plain_fit(3, draws=8)}, tmp_path), "not a PlainFit"),
+        (lambda: write_results({"a": fit, "b": make_timeline(draws=8)}, tmp_path), "not a Timeline"),
         (lambda: write_results(fit, tmp_path / "file" / "out"), "a file is in the way"),
         (lambda: load_folder(tmp_path), "holds no results"),
     ]:

@@ -11,6 +11,8 @@ from .folders import FILES, INDEX, ITEMS, POSTERIOR, REPORT, read_index
 _ITEMS_HEADERS = (
     b'"item","tier","p_tier","vi_block","log_strength","lower","upper","rank","rank_lower","rank_upper",'
     b'"p_top","wins","losses","ties"',
+    b'"item","tier","p_tier","log_strength","lower","upper","rank","rank_lower","rank_upper","p_top","wins",'
+    b'"losses","ties"',
     b'"item","log_strength","lower","upper","rank","rank_lower","rank_upper","wins","losses","ties"',
     b'"item","period","tier","p_tier","log_strength","lower","upper","p_rise","p_fall","wins","losses","ties"',
 )

@@ -152,9 +152,9 @@ def test_draws_that_disagree_with_each_other_are_refused(saved):
 
 def test_a_newer_format_is_refused(saved):
     with h5py.File(saved, "r+") as file:
-        file.attrs["format_version"] = 4
+        file.attrs["format_version"] = 99
         del file["posterior"]
-    with pytest.raises(bt.InputError, match=r"format version 4.*upgrade"):
+    with pytest.raises(bt.InputError, match=r"format version 99.*upgrade"):
         bt.load(saved)
 
 
