@@ -208,8 +208,8 @@ def title(fits: Mapping[str, Result]) -> str:
 def rule(fit: Result) -> str:
     """What tiers by a difference that matters mean."""
     return (
-        f"An item {wording_of(fit.data).beats} one of a lower tier more than {100 * (fit._cut_at or 0):g}% of "
-        "the time, and on average we are at least 80% sure of it."
+        f"An item {wording_of(fit.data).beats} one of a lower tier more than {100 * (fit._cut_at or 0):g}% "
+        "of the time, and on average we are at least 80% sure of it."
     )
 
 
