@@ -31,6 +31,7 @@ _SAVED = "a posterior.nc, or a folder that --out wrote"
 _CODES = "the outcome's codes, or 'names'. * is any text. For several a side, use spaces: 1,2 4,5 3"
 _APART = "cut tiers where one wins this often against the next (default with --spread or --plain: 0.55)"
 _PLAIN = "Fit plain Bradley–Terry with a learned spread. It has tiers, but cannot say whether there is a gap."
+_SCHEDULE = "With --plain, expect an item to be like those that it met, as with divisions or seeding."
 _NUMBERS: dict[object, dict[str, object]] = {int: {"type": int, "metavar": "N"}, float: {"type": float}}
 
 
@@ -133,6 +134,7 @@ def parser() -> argparse.ArgumentParser:
     for one in (fit, inspect, compare):
         _selection(one.add_argument_group("which matches"))
         _weights(one.add_argument_group("how much each match counts"))
+        _margins(one.add_argument_group("margins of victory"))
         _rankings(one.add_argument_group("rankings and tables of scores"))
     for one in (fit, inspect, compare, predict, standings):
         _effects(one.add_argument_group("covariates and contexts"), facts=one not in (predict, standings))
@@ -141,6 +143,7 @@ def parser() -> argparse.ArgumentParser:
         model = _options(one, "model")
         if one is fit:
             model.add_argument("--plain", action="store_true", default=None, help=_PLAIN)
+            model.add_argument("--schedule", action="store_true", default=None, help=_SCHEDULE)
         _priors(one.add_argument_group("prior on the tiers"))
     for name in ("separated", "spread"):
         _add_option(demo, OPTIONS[name])
@@ -203,6 +206,12 @@ def _weights(group: Group) -> None:
     add = partial(group.add_argument, action=_Once, metavar="COL")
     add("--weight", help="a number from 0 up, which multiplies the row's log likelihood")
     add("--cluster", help="a column, such as the prompt, whose results go together; '' to look for none")
+
+
+def _margins(group: Group) -> None:
+    add = group.add_argument
+    add("--margins", action="store_true", default=None, help="use the scores, or the grades of a win, too")
+    add("--margin", action=_Once, metavar="COL", help="a column that says by how much each match was won")
 
 
 def _rankings(group: Group) -> None:

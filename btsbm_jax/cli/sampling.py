@@ -36,6 +36,8 @@ def fit_options(arguments: Namespace) -> dict[str, Any]:
     others = {name: given.pop(name) for name in _OTHER_PRIORS if name in given}
     if len(rivals := [*others, *list(gnedin)[:1]]) > 1:
         raise InputError(f"{flag(rivals[0])} and {flag(rivals[1])} are of different priors: give only one")
+    if getattr(arguments, "schedule", None):
+        given["schedule"] = True
     if getattr(arguments, "plain", None):
         if blocks := [*rivals, *(name for name in given if name in OF_BLOCKS)]:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Giving matches their optional columns: covariates, contexts, times, weights and clusters.
+"""Giving matches their optional columns: covariates, contexts, times, weights, clusters and margins.
 
 `read` and `from_edges` share this.
 """
@@ -15,12 +15,13 @@ from ..base.limits import MAX_WEIGHT
 from ..base.text import counted, listed, quoted
 from . import dates, oddities, seasons
 from .checks import NO_VALUE, in_order
-from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT, Covariate, Raw, Sides
+from .covariates import CLUSTER, CONTEXT, MARGIN, TIME, WEIGHT, Covariate, Raw, Sides
+from .margins import UNKNOWN
 from .matches import Matches
 from .provenance import Reading
 
 BLANK = "(blank)"  # the context of matches that name none
-_RESULTS = ("first score", "second score", "first wins", "second wins", "outcome")
+_RESULTS = ("first score", "second score", "first wins", "second wins", "outcome", MARGIN)
 
 
 def with_columns(
@@ -41,6 +42,8 @@ def with_columns(
         rows = _with_weights(rows, raw[WEIGHT], reading, noun)
     if CLUSTER in raw:
         rows = _with_clusters(rows, raw[CLUSTER], reading, noun)
+    if MARGIN in raw:
+        rows = _with_margins(rows, raw[MARGIN], reading)
     if covariates:
         rows = _with_covariates(rows, raw, covariates, facts, reading)
     if CONTEXT in raw:
@@ -69,6 +72,24 @@ def _with_weights(rows: Matches, weights: np.ndarray, reading: Reading, noun: tu
     used = weights[rows.games > 0]
     span = f"The weights run from {used.min():.3g} to {used.max():.3g}"
     reading.notes.append(f"{span}, so {games} count as {total:{',.0f' if total >= 100 else '.3g'}}.")
+    return rows
+
+
+def _with_margins(rows: Matches, margins: np.ndarray, reading: Reading) -> Matches:
+    """A blank leaves a plain win. So does a row that counts several games."""
+    decided = rows.first_wins + rows.second_wins
+    known = (decided == 1) & (rows.ties == 0) & ~np.isnan(margins)
+    rows = rows.with_margins(np.where(known, margins, UNKNOWN))
+    if not rows.is_graded:
+        why = "Every win that has a margin has the same one" if known.any() else "No win has a margin"
+        reading.warnings.append(f"{why}, so the margins add nothing to the results.")
+        return rows
+    counts = np.bincount(rows.grade[known])
+    each = "; ".join(f"by {name}: {count:,}" for name, count in zip(rows.grade_names, counts, strict=True))
+    note = f"The wins fall into {len(counts)} grades of margin ({each})."
+    if plain := int(decided[~known].sum()):
+        note += f" No margin is known for {counted(plain, 'win')}, and each counts as a plain win."
+    reading.notes.append(note)
     return rows
 
 

@@ -17,7 +17,7 @@ from ..base.text import counted, listed, quoted
 from . import checks, edges, given
 from .checks import Facts, Names, WinMatrix
 from .columns import with_columns
-from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT, Covariate
+from .covariates import CLUSTER, CONTEXT, MARGIN, TIME, WEIGHT, Covariate
 from .entries import tabulate
 from .matches import REQUIRED, Matches
 from .provenance import Reading
@@ -86,9 +86,10 @@ class Comparisons:
         columns = zip(REQUIRED, (first, second, first_wins, second_wins, ties, hosted), strict=True)
         if totals := {name: values for name, values in columns if values is not None}:
             # `dataclasses.replace(data, ties=…)` brings the old table, and changes one of its totals.
-            if matches and (matches.has_effects or matches.is_weighted):
+            if matches and (matches.has_effects or matches.is_weighted or matches.grades):
                 raise InputError(
-                    "these matches have covariates, a context or weights: change the source, and read it"
+                    "these matches have margins, covariates, a context or weights: change the source, and "
+                    "read it"
                 )
             old = (matches if matches.is_bare else matches.by_pair()).arrays() if matches else {}
             possible_clusters = None
@@ -159,6 +160,7 @@ class Comparisons:
         times: Iterable[object] | None = None,
         weights: ArrayLike | None = None,
         clusters: Iterable[object] | None = None,
+        margins: ArrayLike | None = None,
     ) -> Comparisons:
         """From rows of two names and their counts, so `from_edges(winners, losers)` works.
 
@@ -186,6 +188,9 @@ class Comparisons:
         clusters
             A label a row, such as the prompt. A fit learns how far a cluster's results go together, and
             weighs them for that. A row with a blank label is a cluster of its own.
+        margins
+            A number a row: by how much the game was won, whatever its sign. With NaN, or in a row that counts
+            several games, a win is a plain win.
 
         Returns
         -------
@@ -229,7 +234,10 @@ class Comparisons:
             raw[WEIGHT] = edges.checked_weights(weights, rows)
         if clusters is not None:
             raw[CLUSTER] = edges.Cells(clusters, "clusters", rows).clusters()
-        reading = Reading(columns={role: role for role in (CONTEXT, TIME, WEIGHT, CLUSTER) if role in raw})
+        if margins is not None:
+            raw[MARGIN] = edges.checked_margins(margins, rows)
+        roles = CONTEXT, TIME, WEIGHT, CLUSTER, MARGIN
+        reading = Reading(columns={role: role for role in roles if role in raw})
         reading.notes.extend(notes)
         if asked or raw:
             if not matches.games.any():

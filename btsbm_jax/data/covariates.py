@@ -13,7 +13,7 @@ from ..base.text import counted, listed, quoted
 
 FORMS = ("quadratic", "relative", "categories")
 MOST_CATEGORIES = 50
-CONTEXT, TIME, WEIGHT, CLUSTER = "context", "time", "weight", "cluster"
+CONTEXT, TIME, WEIGHT, CLUSTER, MARGIN = "context", "time", "weight", "cluster", "margin"
 YES_NO = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 PLAIN_NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 

@@ -57,6 +57,16 @@ def checked_weights(given: ArrayLike, rows: int) -> np.ndarray:
     return weights
 
 
+def checked_margins(given: ArrayLike, rows: int) -> np.ndarray:
+    """(row,) the size of each margin. One that is missing is NaN."""
+    margins = np.abs(numbers(given, "margins"))
+    if margins.shape != (rows,):
+        raise InputError(f"margins must be one number for each of {rows:,} rows, not {margins.shape}")
+    if np.isinf(margins).any():
+        raise InputError(f"the margin at position {np.isinf(margins).argmax()} is infinite")
+    return margins
+
+
 def covariate_values(
     given: Covariates, facts: pd.DataFrame, rows: int
 ) -> tuple[list[Covariate], dict[str, np.ndarray], pd.DataFrame]:

@@ -16,10 +16,11 @@ from scipy.sparse.linalg import cg
 from ..base.errors import InputError
 from ..base.text import listed, quoted
 from .covariates import Covariate
+from .margins import UNKNOWN, grade_names, grades_of
 
 COUNTS = ("first_wins", "second_wins", "ties")
 REQUIRED = ("first", "second", *COUNTS, "hosted")
-CIRCUMSTANCES = ("values", "context", "time", "cluster")  # rows that differ in these are never added up
+CIRCUMSTANCES = ("values", "context", "time", "cluster", "margin")  # rows that differ in these stay apart
 OPTIONAL = (*CIRCUMSTANCES, "weighted")
 _SCALES = 1e-12, 1e12  # of a covariate, whose square must fit in float32
 
@@ -52,6 +53,8 @@ class Matches:
     clusters: tuple[str, ...] = ()
     weighted: np.ndarray | None = None  # (row, 3) the three counts, with each game times its weight
     weight_moments: tuple[float, float] = (1.0, 1.0)  # the mean and mean square of the user's weights
+    margin: np.ndarray | None = None  # by which each of the row's wins was won, or UNKNOWN. A tie has none.
+    grades: tuple[float, ...] = ()  # the least margin in each
 
     @classmethod
     def of_counts(
@@ -84,6 +87,22 @@ class Matches:
     def is_weighted(self) -> bool:
         """Whether it has weights, or clusters from which to learn them."""
         return self.weighted is not None or self.cluster is not None
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether its margins tell one win from another."""
+        return len(self.grades) > 1
+
+    @property
+    def grade(self) -> np.ndarray:
+        """(row,) the grade of each row's margin, or UNKNOWN."""
+        assert self.margin is not None
+        found = np.searchsorted(self.grades[1:], self.margin, "right")
+        return np.where(self.margin == UNKNOWN, UNKNOWN, found).astype(np.int32)
+
+    @property
+    def grade_names(self) -> list[str]:
+        return grade_names(self.grades, self.margin)
 
     @property
     def is_bare(self) -> bool:
@@ -157,6 +176,11 @@ class Matches:
         mean, square = (float(games @ weights**k / games.sum()) if games.any() else 1.0 for k in (1, 2))
         return replace(self.weighed(weights), weight_moments=(mean, square))
 
+    def with_margins(self, margin: np.ndarray | None) -> Matches:
+        """The same rows with these margins, graded afresh. If none is known, the column is left out."""
+        grades = () if margin is None else grades_of(margin, self.games)
+        return replace(self, margin=margin if grades else None, grades=grades)
+
     def pair_codes(self) -> np.ndarray:
         """(row,) a number for each unordered pair, from 0 and in order."""
         low, high = np.minimum(self.first, self.second), np.maximum(self.first, self.second)
@@ -187,10 +211,10 @@ class Matches:
             columns["weighted"] = np.column_stack([np.bincount(group, x) for x in rows.weighted.T])
         return replace(rows.take(example), **columns)
 
-    def by_pair(self) -> Matches:
-        """Without the circumstances: a row for each pair and venue."""
-        kept = {name: getattr(self, name) for name in (*REQUIRED, "weighted", "weight_moments")}
-        return Matches(**kept).merged()
+    def by_pair(self, *, margins: bool = False) -> Matches:
+        """Add up the rows of each pair and venue, or with `margins` those of each margin too."""
+        kept = (*REQUIRED, "weighted", "weight_moments", *["margin", "grades"] * margins)
+        return Matches(**{name: getattr(self, name) for name in kept}).merged()
 
     def scales(self) -> np.ndarray:
         """(entry,) each difference's root mean square over the matches."""

@@ -17,6 +17,7 @@ from ..base.text import listed, quoted
 from .checks import label
 from .comparisons import Comparisons, Reading
 from .covariates import Covariate
+from .margins import UNKNOWN
 from .matches import Matches
 from .rankings import Rankings
 
@@ -117,7 +118,10 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
         return [replace(covariate, blanks=0) for covariate in rows.covariates], bool(rows.contexts)
 
     for number, data in enumerate(sets):
-        rows = (data.matches if like.has_effects else data.pairs).renumbered(items.get_indexer(data.items))
+        rows = data.matches if like.has_effects else data.matches.by_pair(margins=True)
+        rows = rows.renumbered(items.get_indexer(data.items))
+        if rows.margin is None and any(one.matches.grades for one in sets):
+            rows = replace(rows, margin=np.full(len(rows.first), UNKNOWN, float))
         if data.matches.clusters:
             raise InputError("a timeline cannot learn the weights of clusters (--cluster). Read without them")
         if effects(data.matches) != effects(like):
@@ -139,7 +143,7 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
     last = sets[-1].reading
     return Comparisons(
         tuple(items),
-        matches=rows.merged(),
+        matches=rows.with_margins(rows.margin).merged(),
         rankings=Rankings.stacked(ranked) if len(ranked) == len(sets) else None,
         facts=facts[~facts.index.duplicated(keep="last")].reindex(items.rename("item")),
         no_sides=None if rows.hosted.any() else sets[0].no_sides,

@@ -10,13 +10,22 @@ import numpy as np
 from ..base.errors import known_options
 from ..data.comparisons import Comparisons
 from ..model.dependence import adjusted, assess
-from ..model.parameters import learned
+from ..model.parameters import from_sampler
 from ..model.settings import Settings
 from ..posterior.plain import PlainFit
 from ..posterior.storage.folders import CutShort
 from . import fitting
 from .options import Options, with_options
-from .plan import NUTS_WARMUP, OF_BLOCKS, Name, check_data, check_datasets, check_room, plan_baseline
+from .plan import (
+    NUTS_WARMUP,
+    OF_BLOCKS,
+    Name,
+    check_data,
+    check_datasets,
+    check_room,
+    plain_sweep,
+    plan_baseline,
+)
 from .progress import progress_bar
 from .schedule import run_all
 
@@ -34,7 +43,11 @@ from .schedule import run_all
     warmup=(None, f"Sweeps thrown away first. NUTS has {NUTS_WARMUP}; Gibbs has 400, or 1,000 with `draws`."),
 )
 def fit_baseline(
-    data: Comparisons | Mapping[Name, Comparisons], *, spread: str = "fixed", **options: Any
+    data: Comparisons | Mapping[Name, Comparisons],
+    *,
+    spread: str | None = None,
+    schedule: bool = False,
+    **options: Any,
 ) -> Any:
     """Fit Bradley–Terry without blocks.
 
@@ -43,9 +56,13 @@ def fit_baseline(
     data
         The results, or a dict of data sets by name, which are fitted as a batch.
     spread
-        With "fixed", strengths are Gamma(a, b) and the sampler is conjugate Gibbs. The default is the
-        block model's own prior; the authors use `a=0.01, b=0.1`. With "learned", log strengths are normal
-        with a half-normal(2) standard deviation, and `sweep` chooses the sampler.
+        With "fixed", the default, strengths are Gamma(a, b) and the sampler is conjugate Gibbs. That prior
+        is the block model's own, unless given; the authors use `a=0.01, b=0.1`. With "learned", log strengths
+        are normal with a half-normal(2) standard deviation, and `sweep` chooses the sampler.
+    schedule
+        Let who met whom say who is strong: an item's log strength is expected to be 0.7 times the mean of
+        its opponents'. That helps where there are divisions or seeding. It implies `spread="learned"`,
+        and takes NUTS.
     **options
 
     Returns
@@ -64,7 +81,7 @@ def fit_baseline(
         check_datasets(data) if isinstance(data, Mapping) else {"": check_data(data)}
     )
     known_options("fit_baseline", options, list(inspect.signature(fit_baseline).parameters))
-    plan, progress = plan_baseline(spread, options), options.get("progress", Options.progress)
+    plan, progress = plan_baseline(spread, options, schedule), options.get("progress", Options.progress)
     plan.check(datasets)
     if plan.settings.sweep == "nuts":
         fits = {name: _with_learned_spread(one, plan.settings, progress) for name, one in datasets.items()}
@@ -77,7 +94,7 @@ def fit_baseline(
 def fit_any(datasets: Mapping[Name, Comparisons], *, plain: bool = False, **options: Any) -> dict[Name, Any]:
     """Fit the model with blocks or, with `plain`, the baseline with a learned spread."""
     if plain:
-        return fit_baseline(datasets, spread="learned", sweep="fast", **options)
+        return fit_baseline(datasets, spread="learned", sweep=plain_sweep(options), **options)
     return fitting.fit_many(datasets, **options)
 
 
@@ -104,5 +121,5 @@ def _with_learned_spread(data: Comparisons, settings: Settings, progress: bool) 
         divergences=int(found["diverging"].sum()),
         _assessed=dependence,
         _acceptance={"nuts": found["accept_prob"]},
-        **{name: found[name] for name in learned(settings, data)},
+        **from_sampler(found, data),
     )

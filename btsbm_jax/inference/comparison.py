@@ -42,8 +42,8 @@ def compare(fits: Result | Mapping[str, Result], *, progress: bool = True) -> pd
     Raises
     ------
     InputError
-        If the fits are of different matches, count ties differently, or were given different weights or
-        clusters; or if one is a timeline.
+        If the fits are of different matches, count ties differently, or were given different margins,
+        weights or clusters; or if one is a timeline.
     KeyboardInterrupt
         If Ctrl-C cuts a baseline short, since it would then lose unfairly.
     """
@@ -124,6 +124,7 @@ class _Observed(NamedTuple):
     weighted: pd.DataFrame  # the same with the given weights
     by_unit: pd.DataFrame  # and by what LOO leaves out
     order: np.ndarray | slice
+    graded: pd.DataFrame  # the raw results by grade of margin and pair; empty without margins
 
 
 def _observed(fit: Result, like: Result) -> _Observed:
@@ -135,15 +136,18 @@ def _observed(fit: Result, like: Result) -> _Observed:
         return pd.DataFrame(pairs.outcomes(rows).T).groupby([*keys, rows.first, rows.second]).sum()
 
     raw, weighted = totals(replace(pairs.rows, weighted=None)), totals(pairs.rows)
+    graded = pd.DataFrame()
+    if pairs.rows.is_graded:
+        graded = totals(replace(pairs.rows, weighted=None), pairs.rows.grade)
     if (table := fit.settings.likelihood.seen(fit.data.matches)).cluster is not None:
-        return _Observed(raw, weighted, totals(table, table.cluster), slice(None))
+        return _Observed(raw, weighted, totals(table, table.cluster), slice(None), graded)
     if own := fit.data.rankings:
         levels = pd.DataFrame(
             {"level": own.level, "count": own.count[own.owner]}, [own.owner, number[own.item]]
         )
-        return _Observed(raw, weighted, levels.sort_index(), slice(None))
+        return _Observed(raw, weighted, levels.sort_index(), slice(None), graded)
     return _Observed(
-        raw, weighted, weighted, np.lexsort(np.sort(number[[pairs.first, pairs.second]], axis=0))
+        raw, weighted, weighted, np.lexsort(np.sort(number[[pairs.first, pairs.second]], axis=0)), graded
     )
 
 
@@ -156,6 +160,11 @@ def _difference(one: _Observed, other: _Observed, first: Result, second: Result)
         if rules[0] != rules[1] and first.data.n_ties:
             return f"in one {rules[0]}, and in the other {rules[1]}. Fit both with the same `ties` (--ties)"
         return "they are of different data. Fit both to the same results"
+    if not one.graded.equals(other.graded):
+        return (
+            "they do not have the same margins, and a score with margins is of the grade too. To see which "
+            "predicts results better, use a backtest (btsbm backtest)"
+        )
     if differ(one.weighted, other.weighted):
         return (
             "their weights differ, and each result's score carries its weight. Give both the same (--weight)"

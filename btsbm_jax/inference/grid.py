@@ -164,7 +164,7 @@ def _file_name(name: Hashable, data: Comparisons, plan: Plan) -> str:
         digest.update(values.astype("<f8").tobytes())
     if data.matches.is_weighted:
         digest.update(json.dumps([data.matches.clusters, data.matches.weight_moments]).encode())
-    if data.matches.has_effects or data.matches.is_weighted:
+    if data.matches.has_effects or data.matches.is_weighted or data.matches.grades:
         digest.update(repr([data.matches.covariates, data.matches.contexts]).encode())
         for values in data.matches.arrays().values():
             digest.update(values.astype("<f8").tobytes())

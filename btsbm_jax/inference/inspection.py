@@ -102,11 +102,18 @@ def _totals(sets: list[Comparisons], reading: Reading) -> dict[str, Any]:
             }
             for one in sets[0].matches.covariates
         },
+        **({"grades": grade_counts(sets[0])} if len(sets) == 1 and sets[0].matches.grades else {}),
         "contexts": sorted({context for data in sets for context in data.matches.contexts}),
         "notes": reading.notes,
         "warnings": reading.warnings,
         "wins": dict(wins.most_common()),
     }
+
+
+def grade_counts(data: Comparisons) -> dict[str, int]:
+    """Count the wins in each grade of margin."""
+    rows = data.matches
+    return {name: int(rows.games[rows.grade == at].sum()) for at, name in enumerate(rows.grade_names)}
 
 
 def value_range(sets: Collection[Comparisons], name: str) -> list[float] | None:

@@ -112,11 +112,11 @@ def ladder_doubts(data: Comparisons, settings: Settings, ladder: Timeline) -> li
 
     def model(data: Comparisons, settings: Settings) -> tuple[object, ...]:
         terms = settings.likelihood.home, data.matches.entries, bool(data.matches.contexts)
-        return settings.likelihood.ties, *terms
+        return settings.likelihood.ties, data.matches.is_graded, *terms
 
     doubts = {
-        "The earlier timeline treats ties, home advantage, covariates or contexts differently, so its "
-        "ladder may not suit this model.": model(data, settings) != model(ladder.data, ladder.settings),
+        "The earlier timeline treats ties, margins, home advantage, covariates or contexts differently, so "
+        "its ladder may not suit this model.": model(data, settings) != model(ladder.data, ladder.settings),
         "No item of the earlier timeline is in these data, so its ladder may not suit them.": (
             set(data.items).isdisjoint(ladder.items)
         ),

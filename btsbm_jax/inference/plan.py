@@ -94,11 +94,15 @@ def plan_run(options: Options, *, plain: bool = False) -> Plan:
     return Plan(settings, options.start, _max_sweeps(options, first), is_thin_free)
 
 
-def plan_baseline(spread: str, keywords: Mapping[str, Any]) -> Plan:
+def plan_baseline(spread: str | None, keywords: Mapping[str, Any], schedule: bool = False) -> Plan:
     """Check the options of plain Bradley–Terry, whose `spread` is "fixed" or "learned"."""
-    is_learned = one_of("spread", spread, ("fixed", "learned")) == "learned"
-    sweeps = ("nuts", "fast") if is_learned else ("fast",)
-    sweep = one_of("sweep", keywords.get("sweep") or sweeps[0], sweeps)
+    if not isinstance(schedule, bool | np.bool_):
+        raise InputError(f"schedule must be True or False, not {schedule!r}")
+    spreads = ("learned",) if schedule else ("fixed", "learned")
+    beside = ", with schedule=True," * bool(schedule)
+    is_learned = one_of(f"spread{beside}", spreads[0] if spread is None else spread, spreads) == "learned"
+    sweeps = ("nuts",) if schedule else ("nuts", "fast") if is_learned else ("fast",)
+    sweep = one_of(f"sweep{beside}", keywords.get("sweep") or sweeps[0], sweeps)
     options = Options.given({**keywords, "sweep": "fast"})
     if is_learned and (options.a != Options.a or options.b is not None):
         raise InputError(
@@ -109,20 +113,29 @@ def plan_baseline(spread: str, keywords: Mapping[str, Any]) -> Plan:
     settings = replace(plan.settings, a=None, b=None) if is_learned else plan.settings
     if sweep == "nuts":
         if unused := [name for name in ("thin", "max_sweeps") if keywords.get(name) is not None]:
-            raise InputError(f'NUTS takes no {unused[0]}. Leave it out, or give sweep="fast"')
+            other = ', or give sweep="fast"' * (not schedule)
+            raise InputError(f"NUTS takes no {unused[0]}. Leave it out{other}")
         warmup = NUTS_WARMUP if options.warmup is None else settings.warmup
-        settings = replace(settings, warmup=warmup, thin=1, start="random", sweep=sweep)
+        settings = replace(
+            settings, warmup=warmup, thin=1, start="random", sweep=sweep, schedule=bool(schedule)
+        )
     return replace(plan, settings=settings)
 
 
 def plan_of(keywords: Mapping[str, Any]) -> Plan:
     """Check the options of `fit`, or with `plain` those of a baseline with a learned spread."""
-    rest = {name: value for name, value in keywords.items() if name != "plain"}
-    return (
-        plan_baseline("learned", rest | {"sweep": "fast"})
-        if keywords.get("plain")
-        else plan_run(Options.given(rest))
-    )
+    rest = {name: value for name, value in keywords.items() if name not in ("plain", "schedule")}
+    if keywords.get("plain"):
+        schedule = keywords.get("schedule", False)
+        return plan_baseline("learned", rest | {"sweep": plain_sweep(keywords)}, schedule)
+    if keywords.get("schedule"):
+        raise InputError("the schedule (--schedule) is a prior of the plain model, so it needs --plain")
+    return plan_run(Options.given(rest))
+
+
+def plain_sweep(keywords: Mapping[str, Any]) -> str:
+    """Name the quickest sampler that can take a baseline with a learned spread and these options."""
+    return "nuts" if keywords.get("schedule") else "fast"
 
 
 def partition_prior(options: Options) -> Prior:
@@ -253,6 +266,7 @@ def _check_columns(data: Comparisons, settings: Settings) -> None:
     learned = {"clusters (--cluster)": rows.clusters, "matchups (--matchups)": settings.likelihood.matchups}
     given = {
         "rankings": data.rankings,
+        "margins (--margins)": rows.grades,
         "covariates and no context": rows.has_effects,
         "weights (--weight)": rows.weighted is not None,
     }

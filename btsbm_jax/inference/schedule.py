@@ -92,7 +92,8 @@ def run_jobs(jobs: Mapping[Any, Job], plan: Plan, progress: bool) -> dict[Any, A
             bar.plan(sum(job.settings.warmup + job.owed * job.step for job in jobs.values()))
             kinds: dict[tuple, list[Job]] = {}
             for job in jobs.values():
-                kind = job.problem.dtype, job.moves, *job.problem.terms, len(job.data.matches.entries)
+                rows = job.data.matches
+                kind = job.problem.dtype, job.moves, *job.problem.terms, len(rows.entries), rows.is_graded
                 kinds.setdefault(kind, []).append(job)
             for alike in kinds.values():
                 for shape, members in buckets([shape_of(job.problem) for job in alike]):

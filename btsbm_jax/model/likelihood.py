@@ -2,7 +2,7 @@
 
 With d the first side's log strength less the second's, plus the effects of any terms, the first side wins
 with probability expit(d − log ν) and loses with expit(−d − log ν). The rest is a tie. The paper's model has
-no terms, so ν = 1.
+no terms, so ν = 1. With margins, higher cuts than log ν divide a win into grades.
 """
 
 from dataclasses import dataclass, replace
@@ -13,6 +13,7 @@ from scipy.special import log_expit
 
 from ..base.errors import InputError, number_between, one_of
 from ..data.comparisons import Comparisons
+from ..data.margins import UNKNOWN
 from ..data.matches import Matches
 
 TIE_RULES = {
@@ -52,21 +53,39 @@ class Likelihood:
         return self.ties == "model"
 
     def observed(self, data: Comparisons) -> Comparisons:
-        """The data as this likelihood sees them: no venues unless it has θ, no ties if it drops them."""
+        """The data as this likelihood sees them, with the rows that it cannot tell apart added up."""
         rows = self.seen(data.matches)
-        return replace(data, matches=rows if rows.has_effects else rows.by_pair())
+        return replace(data, matches=rows if rows.has_effects else rows.by_pair(margins=True))
 
     def seen(self, rows: Matches) -> Matches:
-        """The same of a table, row for row."""
+        """Take out what the likelihood ignores: venues without θ, dropped ties and margins within grades."""
         kept = self.ties != "drop"
         weighted = None if rows.weighted is None else rows.weighted * [1, 1, kept]
+        if rows.is_graded:
+            rows = replace(rows, margin=np.r_[rows.grades, UNKNOWN][rows.grade])
+        elif rows.grades:
+            rows = rows.with_margins(None)
         return replace(rows, ties=rows.ties * kept, hosted=rows.hosted & self.home, weighted=weighted)
 
     def wins(self, observed: Matches) -> tuple[np.ndarray, np.ndarray]:
-        """(row,) each side's weighted wins. A modelled tie has the likelihood of a win for both."""
+        """(row,) each side's weighted wins, as the likelihood counts them.
+
+        A modelled tie is a win for both. So is a win below the top grade, since the loser kept it from more.
+        """
         won, lost, ties = observed.weighted_counts.T
-        share = 1.0 if self.models_ties else 0.5
-        return won + share * ties, lost + share * ties
+        share, capped = 1.0 if self.models_ties else 0.5, is_capped(observed)
+        return won + share * ties + capped * lost, lost + share * ties + capped * won
+
+
+def is_capped(rows: Matches) -> np.ndarray | bool:
+    """(row,) whether its wins have a grade, and not the top one."""
+    return rows.is_graded and (rows.grade != UNKNOWN) & (rows.grade < len(rows.grades) - 1)
+
+
+def log_between(lead: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """Log of expit(d − lower) − expit(d − upper), the chance of a grade. `upper` may be infinite."""
+    lower, upper = lower.astype(lead.dtype), upper.astype(lead.dtype)
+    return _log_expit(lead - lower) + _log_expit(upper - lead) + np.log(-np.expm1(lower - upper))
 
 
 def outcome_logs(lead: np.ndarray, threshold: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

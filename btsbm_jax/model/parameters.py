@@ -30,7 +30,8 @@ PARAMETERS = {one.name: one for one in (*_OF_TERMS[:2], _SPREAD, _REACH, *_OF_TE
 
 def learned(settings: Settings, data: Comparisons) -> list[str]:
     """The names of the parameters that a fit of these data with these settings has."""
-    found = [one for kind in terms_of(settings.likelihood, data).values() for one in kind.PARAMETERS]
+    kinds = terms_of(settings.likelihood, data).values()
+    found = [one for kind in kinds for one in kind.learned(settings.likelihood, data)]
     found += [_SPREAD] * settings.has_spread + [_REACH] * bool(settings.period)
     return [name for name, one in PARAMETERS.items() if one in found]
 

@@ -35,6 +35,7 @@ class Settings:
     rungs: int | None = None  # of its ladder, unless their number is learned
     ladder: str | None = None  # where a held ladder is from: "warm-up" or "earlier"
     spread: str | None = None  # "learned" where each item has its own strength within its block
+    schedule: bool = False  # whether a baseline's prior draws each item towards those that it met
 
     @property
     def separated(self) -> bool:
@@ -72,6 +73,8 @@ class Settings:
             strengths = f"gaps of shape {self.gap_shape:g}"
         if self.spread:
             strengths += ", and a strength for each item around its block's"
+        if self.schedule:
+            strengths += ", and a prior that draws each item towards its opponents"
         if self.period:
             rungs = f"is held at {self.rungs}" if self.rungs else "is learned"
             parts = [f"timeline model: a ladder with {strengths}, whose number of rungs {rungs}"]
@@ -97,6 +100,8 @@ class Settings:
         for name in ("gap_shape", "period", "rungs", "ladder", "spread"):
             if record[name] is None:  # so that the record, and a grid's hash of it, are those of format 1
                 del record[name]
+        if not self.schedule:
+            del record["schedule"]
         if not self.likelihood.matchups:
             del record["likelihood"]["matchups"]
         if self.prior is not None:

@@ -17,6 +17,7 @@ GAP_SHAPE = 4.0
 _GAP_SHAPES = (1, 100)  # below 1, tiers would attract each other
 _TINY = 1e-30  # so that a chain can start with two equal strengths
 RATE_PRIOR = _RATE_SHAPE, _RATE_RATE = 2.0, 0.4  # of the Gamma prior on the gaps' rate
+SCHEDULE_PULL = 0.7  # the share of its opponents' mean log strength that an item is expected to have
 SPREAD_SD = 2.0  # of the half-normal prior on a baseline's learned spread
 BLOCK_SPREAD_SD = 1.0  # and of that on the spread of the items within a block
 GAP_SPREADS = 4.0  # neighbouring blocks that are more than this many spreads apart have a gap between them

@@ -8,7 +8,7 @@ from ..base.text import counted, joined, printable, quoted
 from ..model import ladder, priors
 from ..model.dependence import FEW_CLUSTERS, Dependence
 from ..model.settings import HELD, Settings
-from ..model.strengths import BLOCK_SPREAD_SD, GAP_SPREADS, RATE_PRIOR, SPREAD_SD
+from ..model.strengths import BLOCK_SPREAD_SD, GAP_SPREADS, RATE_PRIOR, SCHEDULE_PULL, SPREAD_SD
 from ..model.terms import terms_of
 from ..model.terms.base import gamma_in_words
 from ..version import __version__
@@ -19,6 +19,8 @@ from .wording import size_of, wording_of
 
 PAPER = "Santi and Friel, 2026"
 REFERENCES = {
+    "Agresti, 1992": "Agresti, A. (1992). Analysis of ordinal paired comparison data. Applied Statistics "
+    "41(2), 287–297.",
     "Bradley and Terry, 1952": "Bradley, R. A. and Terry, M. E. (1952). Rank analysis of incomplete block "
     "designs: I. The method of paired comparisons. Biometrika 39(3/4), 324–345.",
     "Caron and Doucet, 2012": "Caron, F. and Doucet, A. (2012). Efficient Bayesian inference for generalized "
@@ -85,6 +87,12 @@ def _model(fit: Draws) -> list[str]:
             if settings.a is None
             else f"The strengths had independent {gamma_in_words(settings.a, settings.b)} priors."
         )
+        if settings.schedule:
+            prior = (
+                f"An item's log strength, less {SCHEDULE_PULL:g} times the mean of its opponents' (over its "
+                "games and one more against an item of log strength 0), was normal, with a "
+                f"half-normal({SPREAD_SD:g}) prior on the standard deviation: a simultaneous autoregression."
+            )
         model = "We fitted the Bradley–Terry model (Bradley and Terry, 1952), in which each item has its own"
         return [f"{model} strength λ, and {chance}.", prior]
     unit = "block" if settings.spread else "tier"

@@ -59,6 +59,31 @@ class Predictions(Draws):
         """
         return prediction.between(self, a, b, home, at, period, OUTCOMES)
 
+    def predict_margin(
+        self, a: str, b: str, home: str | None = None, *, at: At = None, period: Period = None
+    ) -> pd.DataFrame:
+        """The chances that `a` beats `b`, and loses to it, by each grade of margin.
+
+        Parameters
+        ----------
+        a, b
+            A name each.
+        home, at, period
+            As in `predict`.
+
+        Returns
+        -------
+        DataFrame
+            `win` and `loss` by margin, in the data's units and from the narrowest, such as "1", "2 to 3"
+            and "4 or more". Each column adds up to the chance that `predict` gives.
+
+        Raises
+        ------
+        InputError
+            If the fit has no margins, a name is unknown, or an option does not suit the fit.
+        """
+        return prediction.by_margin(self, a, b, home, at, period)
+
     def predict_first(self, names: Iterable[str], *, at: At = None, period: Period = None) -> pd.Series:
         """Each item's chance to come first among these.
 

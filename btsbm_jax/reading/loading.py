@@ -7,12 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from ..base.errors import InputError
+from ..base.text import listed
 from ..data.comparisons import Reading
+from ..data.covariates import MARGIN
 from .assembly import grouping, schedule
 from .cells.dates import read_years
 from .cells.names import has_value
 from .cells.table import Column, Grid, Table
-from .layouts import locating, matches, weights
+from .layouts import locating, margins, matches, weights
 from .layouts.covariates import ROLES, read_optional
 from .layouts.locating import Located
 from .layouts.roles import Roles
@@ -35,6 +38,7 @@ def listing_of(
     reading.notes.extend(dict.fromkeys(grid.notes))
     copies = None if roles.game is None else _copies(grid, found, table, roles.game, alone=alone)
     cells = grid if options.covariates or any(getattr(options, role) for role in ROLES) else None
+    scored = grid if options.margins or options.margin else None
     dates, times = schedule.columns(grid, found, table, roles, options, alone=alone)
     del grid  # and with it the file's bytes, before the rows are added up
     pa.default_memory_pool().release_unused()
@@ -45,6 +49,8 @@ def listing_of(
         listing.covariates, listing.raw = more.covariates, more.raw
         listing.reading.columns.update(more.columns)
         listing.reading.notes.extend(more.notes)
+    if scored and len(listing.used):
+        _add_margins(listing, scored, found, roles, options)
     in_use = {column for covariate in listing.covariates for column in covariate.columns}
     listing.suspects = {name: hashes[listing.used] for name, hashes in suspects.items() if name not in in_use}
     if copies is not None and roles.game is not None:
@@ -56,6 +62,23 @@ def listing_of(
         listing.groups = read_years(table, column, listing.used, options.date_order) if yearly else column
         listing.reading.columns["year of" if yearly else "by"] = column.header
     return replace(listing, tested=[table[at] for at in tested], dates=dates, times=times)
+
+
+def _add_margins(listing: Listing, grid: Grid, found: Located, roles: Roles, options: Options) -> None:
+    numbers, rows = listing.numbers[listing.used], listing.matches
+
+    def load(positions: list[int]) -> Table:
+        columns = locating.load_rows(grid, found, positions, numbers)
+        return Table(dict(zip(positions, columns, strict=True)), numbers, grid.delimiter)
+
+    own = margins.read(load, found.header, roles, np.sign(rows.first_wins - rows.second_wins), options)
+    if own is None:
+        raise InputError(
+            f"it has no scores or grades of a win to take margins from, among {listed(found.header.names)}. "
+            "Name two columns of scores with --scores, or a column of margins with --margin COLUMN"
+        )
+    listing.raw[MARGIN] = own.sizes
+    listing.reading.columns[MARGIN] = " less ".join(own.columns)
 
 
 def _loaded(

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from ..base.errors import InputError, known_options, one_of, whole_number
 from ..base.text import quoted
 from ..data.covariates import Covariate, asked_for
@@ -72,6 +74,8 @@ class Options:
     time: str | None = None
     weight: str | None = None
     cluster: str | None = None
+    margins: bool = False
+    margin: str | None = None
     date_order: str | None = None
     by: str | None = None
     top: int | None = None
@@ -167,6 +171,10 @@ class Options:
 def _parsed(name: str, value: object) -> object:
     if name in _LEAST:
         return whole_number(name, value, _LEAST[name])
+    if name == "margins":
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"margins must be True or False, not {value!r}. To name a column, use margin=")
+        return bool(value)
     if name in ("scores", "wins", "split"):
         return _several(name, value)
     if name == "event":

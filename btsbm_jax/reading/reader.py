@@ -118,6 +118,11 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     cluster
         A column, such as the prompt, whose results go together. A fit learns how far, and weighs them for
         that. By default a fit only tests columns named like a prompt or a judge; "" turns that off.
+    margins
+        Keep by how much each match was won, from the scores or the graded verdicts that give its result.
+        A score by sets, such as "7-6(5) 6-4", goes by games. A win with no margin stays a plain win.
+    margin
+        A column of margins to take in their place. Its sign is ignored.
     date_order
         "dmy", "mdy" or "ymd", where the dates of `time`, `by`, `where` or fixtures leave that unclear.
     by
@@ -169,6 +174,7 @@ def contents_of(source: Sources, options: Options) -> Contents:
             if isinstance(found, Contents):
                 if len(several) > 1:
                     raise InputError(_ONE_AT_A_TIME)
+                _refuse_margins(options)
                 return finished(found)
             listings.append(found)
     with naming(names[0] if len(names) == 1 else f"{len(names):,} files"):
@@ -209,6 +215,7 @@ def of_seasons(seasons: dict[str, Comparisons], source: str, options: Options) -
 
 def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Comparisons]:
     """Data that are added up already, narrowed and with the facts that covariates name."""
+    _refuse_margins(options)
     _refuse_for_matrices(options, "where", "aliases", *ROLES)
     if options.names_rankings:
         raise InputError(f"these data are added up already, so {options.names_rankings[0]} does not apply")
@@ -217,7 +224,7 @@ def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Compa
         with naming(name):
             if not data.matches.is_bare:
                 raise InputError(
-                    "these data have covariates, a context, times, weights or clusters already. "
+                    "these data have covariates, a context, times, margins, weights or clusters already. "
                     "Read their source again"
                 )
             if options.cluster == "":
@@ -229,6 +236,14 @@ def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Compa
                 kept = grouping.completed(kept, {}, covariates, items, options.decimal)
             found[name] = kept
     return found
+
+
+def _refuse_margins(options: Options) -> None:
+    if options.margins or options.margin:
+        raise InputError(
+            "margins (--margins) need a list of matches, with a row for each. Rankings, tables of scores "
+            "and counts of wins have none"
+        )
 
 
 def _item_table(options: Options) -> ItemTable | None:

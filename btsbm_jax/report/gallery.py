@@ -92,7 +92,7 @@ def _checks(fit: Result, *traced: str) -> Iterator[Entry]:
         if any(one.applied for one in fit._dependence):
             caption += f" The replays treat {wording.pairs} as independent, so here more records may."
         yield check, caption
-    for quantity in (*traced, *fit.parameters().index):
+    for quantity in (*traced, *words.explained(fit)):
         yield partial(plot.trace, quantity=quantity), "Chains that have converged overlap and do not drift."
 
 

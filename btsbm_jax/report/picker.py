@@ -60,6 +60,9 @@ def picker_data(fit: Result) -> dict[str, Any]:
         draws, design = effects.predictor(fit, effects.fixtures(fit, items, np.full(n, items[0])), kept)
         others = {name: values for name, values in draws.items() if name != "coefficient"}
         data["offsets"] = _packed(with_effects(np.zeros((n, len(blocks))), others, design))  # (item, draw)
+    if rows.is_graded:
+        data["steps"] = _packed(parameters["margin_step"])  # (draw, grade − 1) from each cut to the next
+        data["grades"] = rows.grade_names
     if has_facts:
         differences = effects.fixtures(fit, np.repeat(items, n), np.tile(items, n)).values
         data["differences"] = _packed(np.asarray(differences))  # (item, item, entry)

@@ -7,11 +7,13 @@ from functools import singledispatch
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
 from ..base.text import capitalised, counted, joined, percent, printable, quoted
 from ..data.cautions import unconnected
 from ..data.sides import sides_of
 from ..model.likelihood import TIE_RULES
+from ..model.parameters import Parameter
 from ..model.settings import HELD
 from ..model.strengths import GAP_SPREADS
 from ..posterior.draws.effects import usual_offsets
@@ -285,7 +287,7 @@ def groups(fit: Result) -> np.ndarray:
 def parameters(fit: Result) -> dict[str, str]:
     """What was learned beside the strengths, and what it means."""
     table, values, said = fit.parameters(), fit._parameters(), {}
-    for name, (row, _) in fit._scalar_parameters().items():
+    for name, row in explained(fit).items():
         mean, lower, upper = table.loc[name, ["mean", "lower", "upper"]]
         form = ".2f" if row.positive else "#.3g"  # a coefficient's units are the user's
         estimate = f"{mean:{form}} (95% interval {lower:{form}} to {upper:{form}})"
@@ -293,7 +295,20 @@ def parameters(fit: Result) -> dict[str, str]:
             estimate = f"{mean:{form}} (held with the ladder)"
         meaning = wording_of(fit.data).of_parameter(row.explain(estimate, values))
         said[row.topic + printable(name.removeprefix(row.name))] = meaning
+    if (rows := fit.data.matches).is_graded:
+        top = percent(
+            np.mean(2 * expit(-np.log(values.get("tie_threshold", 1)) - values["margin_step"].sum(-1)))
+        )
+        said["Margins"] = (
+            f"A wider win counts for more, in {len(rows.grades)} grades. Between equals, {top} of matches "
+            f"are won by {rows.grade_names[-1]}."
+        )
     return said
+
+
+def explained(fit: Result) -> dict[str, Parameter]:
+    """The rows of `parameters()` that get a sentence and a trace of their own."""
+    return {name: row for name, (row, _) in fit._scalar_parameters().items() if row.explained}
 
 
 def headings(fits: Mapping[str, Result]) -> dict[str, str]:
@@ -301,7 +316,7 @@ def headings(fits: Mapping[str, Result]) -> dict[str, str]:
     return {
         name: row.heading + printable(name.removeprefix(row.name))
         for fit in fits.values()
-        for name, (row, _) in fit._scalar_parameters().items()
+        for name, row in explained(fit).items()
     }
 
 

@@ -11,13 +11,15 @@ import numpy as np
 import numpyro
 from jax.nn import log_sigmoid
 from numpyro import distributions
+from numpyro.distributions import constraints
 from numpyro.infer import NUTS
 
 from ..data.comparisons import Comparisons
+from ..model.factors import Wins, plain_wins
 from ..model.settings import Settings
-from ..model.strengths import SPREAD_SD
+from ..model.strengths import SCHEDULE_PULL, SPREAD_SD
 from ..model.terms import effect, terms_of, threshold
-from ..model.terms.base import Design, Term
+from ..model.terms.base import Term
 from .driver import workers
 from .shapes import extended
 from .threads import compiling, cores, in_threads
@@ -26,39 +28,41 @@ _PAIRS = 512  # padding to a multiple of this lets similar data sets share a com
 
 
 class Data(NamedTuple):
-    """(row,) arrays, in which a modelled tie is a win for both sides; then totals, and the terms."""
-
-    first: np.ndarray
-    second: np.ndarray
-    wins: np.ndarray
-    losses: np.ndarray
-    design: Design
+    wins: Wins
     games: np.ndarray  # (item,)
-    ties: np.ndarray | None  # their number, if they are modelled
     terms: dict[str, Term]
+    schedule: tuple[np.ndarray, np.ndarray] | None  # the (2, row) pairs that met, and their (row,) games
 
 
 def _model(data: Data) -> None:
-    spread = numpyro.sample("spread", distributions.HalfNormal(SPREAD_SD))
+    spread = numpyro.sample("scale", distributions.HalfNormal(SPREAD_SD))
+    numpyro.deterministic("spread", jnp.log(spread))
     # Items with few matches are drawn in units of the spread, which avoids the funnel.
-    centring = data.games / (data.games + 16)
-    unit = numpyro.sample("unit", distributions.Normal(0, spread**centring))
-    log_strength = jnp.asarray(numpyro.deterministic("log_strength", unit * spread ** (1 - centring)))
+    unit = spread ** (16 / (data.games + 16))
+    own = log_strength = numpyro.deterministic("log_strength", unit * _free("strengths", len(unit)))
+    if data.schedule is not None:
+        sides, games = data.schedule
+        met = jnp.zeros_like(own).at[sides].add(games * log_strength[sides[::-1]])
+        own = log_strength - SCHEDULE_PULL * met / (data.games + 1)
+    numpyro.factor("prior", (jnp.log(unit / spread) - (own / spread) ** 2 / 2).sum())
     values: dict[str, jax.Array] = {}
     for name, term in data.terms.items():
-        size = sum(np.size(value) for value in term.start().values())
-        free = distributions.ImproperUniform(distributions.constraints.real, (), (size,))
-        own, log_prior = term.prior(numpyro.sample(f"free {name}", free))
-        numpyro.factor(f"prior of {name}", log_prior)
-        values |= own
-        for one in term.PARAMETERS:
-            numpyro.deterministic(one.name, jnp.exp(own[one.name]) if one.positive else own[one.name])
-    lead = log_strength[data.first] - log_strength[data.second] + effect(values, data.design)
-    win = log_sigmoid(lead - (needed := threshold(values)))
-    loss = win - lead if data.ties is None else log_sigmoid(-lead - needed)
-    numpyro.factor("wins", (data.wins * win + data.losses * loss).sum())
-    if data.ties is not None:
-        numpyro.factor("ties", data.ties * jnp.log(jnp.expm1(2 * needed)))
+        found, log_prior = term.prior(_free(name, sum(np.size(value) for value in term.start().values())))
+        numpyro.factor(f"rest of {name}", log_prior + term.log_remainder(found))
+        values |= {name: jnp.asarray(numpyro.deterministic(name, value)) for name, value in found.items()}
+    sides, won, lost, design = data.wins
+    lead = effect(values, design, start=log_strength[sides[0]] - log_strength[sides[1]])
+    lead -= threshold(values, design)
+    numpyro.factor("wins", ((won + lost) * log_sigmoid(lead) - lost * lead).sum())
+
+
+def _free(name: str, size: int) -> Any:
+    """Sample so many unbounded numbers, whose density a factor gives."""
+    return numpyro.sample(f"free {name}", distributions.ImproperUniform(constraints.real, (), (size,)))
+
+
+def _padded(arrays: Any) -> Any:
+    return jax.tree.map(lambda x: extended(x, x.shape[-1] + -x.shape[-1] % _PAIRS), arrays)
 
 
 def _started(seed: Any, data: Data, warmup: int) -> tuple[NUTS, Any]:
@@ -85,16 +89,13 @@ def _step(state: Any, data: Data, warmup: int) -> tuple[Any, dict[str, Any]]:
 def sample_learned_spread(
     data: Comparisons, settings: Settings
 ) -> Generator[dict[str, np.ndarray], None, None]:
-    """Each chain's draws of log_strength and the named parameters, with diverging and accept_prob."""
-    rows, likelihood = data.matches, settings.likelihood
-    by_row, size = (rows.first, rows.second, *likelihood.wins(rows), Design.of(rows)), len(rows.first)
-    arrays = Data._make(
-        [
-            *jax.tree.map(lambda column: extended(column, size + -size % _PAIRS), by_row),
-            np.bincount(np.r_[rows.first, rows.second], np.tile(rows.weighted_games, 2), data.n_items),
-            rows.weighted_counts[:, 2].sum() if likelihood.models_ties else None,
-            {name: kind.of(likelihood, data) for name, kind in terms_of(likelihood, data).items()},
-        ]
+    """Each chain's draws of log_strength and of the parameters as a sampler carries them, with its record."""
+    rows, likelihood, pairs = data.matches, settings.likelihood, data.pairs
+    arrays = Data(
+        _padded(plain_wins(rows, np.array([rows.first, rows.second]), likelihood)),
+        np.bincount(np.r_[rows.first, rows.second], np.tile(rows.weighted_games, 2), data.n_items),
+        {name: kind.of(likelihood, data) for name, kind in terms_of(likelihood, data).items()},
+        _padded((np.array([pairs.first, pairs.second]), pairs.weighted_games)) if settings.schedule else None,
     )
     seeds = np.random.SeedSequence(settings.seed).generate_state(settings.chains)
 

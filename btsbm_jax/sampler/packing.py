@@ -9,12 +9,12 @@ from scipy.special import gammaln
 
 from ..data.comparisons import Comparisons
 from ..data.matches import Matches
+from ..model.factors import plain_wins
 from ..model.likelihood import Likelihood
 from ..model.priors import Gnedin
 from ..model.settings import Settings
 from ..model.strengths import BLOCK_SPREAD_SD, SPREAD_SD, GammaStrengths
 from ..model.terms import terms_of
-from ..model.terms.base import Design
 from .colouring import colour_items
 from .moves.splits import PROPOSALS
 from .problem import Factors, Founders, Partition, Problem, Records, Spread
@@ -91,17 +91,14 @@ def _choose_moves(factors: Factors, n: int, settings: Settings) -> Moves:
 
 def _factors(rows: Matches, sides: np.ndarray, n: int, likelihood: Likelihood) -> tuple[Factors, np.ndarray]:
     """The factors, and (2, item) wins and losses."""
-    won, lost = likelihood.wins(rows)
+    sides, won, lost, design = plain_wins(rows, sides, likelihood)
     wins = [np.bincount(sides[0], x, n) + np.bincount(sides[1], y, n) for x, y in ((won, lost), (lost, won))]
-    if likelihood.models_ties:  # each side's wins then have a factor of their own
-        rows = Matches.stacked([rows, rows.seen_from(np.ones(len(won), bool))])
-        sides, won, lost = np.hstack([sides, sides[::-1]]), np.r_[won, lost], np.zeros(2 * len(won))
     factor, count = _arranged(won + lost)
     # In these orders, successive sums seldom wait for the same item.
     turn = np.arange(len(factor)) * 0.6180339887 % 1 if rows.has_effects else (sides[1] - sides[0])[factor]
     order = np.argsort(turn, kind="stable")
     factor, count = factor[order], count[order]
-    design = jax.tree.map(lambda column: np.take(column, factor, axis=-1), Design.of(rows))
+    design = jax.tree.map(lambda column: np.take(column, factor, axis=-1), design)
     surplus = None if rows.values is None else count * (won - lost)[factor] / (won + lost)[factor] / 2
     return Factors._make([*sides[:, factor].astype(np.int32), count, design, surplus]), np.array(wins)
 

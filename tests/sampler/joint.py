@@ -4,6 +4,8 @@ Parameters from the prior and data from the likelihood are a draw from the joint
 the posterior invariant keep that law, so no function of parameters and data may change in mean.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 import btsbm_jax as bt
@@ -62,8 +64,11 @@ class Schedule:
         chances = np.exp(self.log_chances(lead, self.truth))
         self.counts = rng.multinomial(self.matches, chances / chances.sum(axis=1, keepdims=True))
         names = tuple(map(str, range(self.items)))
-        rows = Matches(self.first, self.second, *self.counts.T, self.hosted, **self.known, **more)
+        rows = self.table(**self.known, **more)
         return bt.Comparisons(names, matches=rows if self.known or more else rows.merged())
+
+    def table(self, **columns):
+        return Matches(self.first, self.second, *self.counts.T, self.hosted, **columns)
 
     def statistics(self, lead, parameters):
         found = {"log likelihood": (self.counts * self.log_chances(lead, parameters)).sum()}
@@ -75,6 +80,42 @@ class Schedule:
             found |= {"u": size[0], "u squared": size[0] ** 2, "v": size[1], "v squared": size[1] ** 2}
             found |= {"offsets": offsets.mean(), "offsets squared": np.mean(offsets**2)}
         return found
+
+
+class GradedSchedule(Schedule):
+    """Wins come in four grades, but in a fifth of the rows their margins are not known."""
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        rng = arguments[-1]
+        self.truth["margin_step"] = np.log(rng.exponential(size=7))
+        self.is_known = rng.random((len(self.first), 1)) < 0.8
+
+    def log_chances(self, lead, parameters):
+        """(row, outcome) of a win by each grade, a loss by each, a plain win, a plain loss and a tie."""
+        cuts = np.r_[0, np.exp(parameters["margin_step"][:3].astype(float)).cumsum()]
+        lowest = float(parameters.get("tie_threshold", 0))
+        at_least = [
+            super(GradedSchedule, self).log_chances(lead, parameters | {"tie_threshold": lowest + c})
+            for c in cuts
+        ]
+        plain, at_least = np.exp(at_least[0]), np.exp(at_least)[..., :2].transpose(1, 2, 0)
+        graded = -np.diff(at_least, append=0).reshape(-1, 8) * self.is_known
+        return np.log(np.c_[graded, plain[:, :2] * ~self.is_known, plain[:, 2]] + 1e-300)
+
+    def table(self, **columns):
+        size = len(self.first)
+        rows = Matches(self.first, self.second, *self.counts[:, 8:].T, self.hosted, **columns)
+        graded = [
+            replace(rows, first_wins=self.counts[:, g], second_wins=self.counts[:, 4 + g], ties=0 * rows.ties)
+            for g in range(4)
+        ]
+        margin = np.repeat([-1.0, 1, 2, 3, 4], size)
+        return replace(Matches.stacked([rows, *graded]), margin=margin, grades=(1.0, 2.0, 3.0, 4.0))
+
+    def statistics(self, lead, parameters):
+        steps = {f"step {at}": step for at, step in enumerate(np.exp(parameters["margin_step"][:4]))}
+        return super().statistics(lead, parameters) | steps | {"log steps": parameters["margin_step"].sum()}
 
 
 def assert_same_law(before, after):

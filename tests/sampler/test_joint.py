@@ -13,7 +13,7 @@ from btsbm_jax.sampler.driver import Batch, Chain
 from btsbm_jax.sampler.shapes import Shape, shape_of
 from btsbm_jax.sampler.state import State
 from tests.sampler.chains import MIXES, SMALL_COUNTS, SPREAD_MIX, new_key, problem_of, separated
-from tests.sampler.joint import Schedule, assert_same_law, draw_ladder
+from tests.sampler.joint import GradedSchedule, Schedule, assert_same_law, draw_ladder
 
 ITEMS, PAIRS, REPLICATES, SWEEPS = 30, 90, 2000, 60
 GNEDIN = Settings(bt.Gnedin(0.3, 0.9))
@@ -30,7 +30,7 @@ def in_parts(data, rng):
     return replace(data, matches=rows.weighed(np.r_[share, 1 - share]))
 
 
-def draw_joint(settings, effects, weighted, rng):
+def draw_joint(settings, effects, weighted, kind, rng):
     labels = settings.prior.sample(ITEMS, rng)
     if settings.separated:
         log_strength = draw_ladder(labels.max() + 1, settings.gap_shape, rng)
@@ -45,7 +45,7 @@ def draw_joint(settings, effects, weighted, rng):
     first = rng.integers(ITEMS, size=PAIRS)
     second = (first + rng.integers(1, ITEMS, PAIRS)) % ITEMS
     counts = rng.integers(1, 3 if settings is SPARSE else 6, PAIRS)
-    matches = Schedule(ITEMS, first, second, counts, settings.likelihood, effects, rng)
+    matches = kind(ITEMS, first, second, counts, settings.likelihood, effects, rng)
     data = matches.play(of_items[first] - of_items[second], rng)
     problem = problem_of(in_parts(data, rng) if weighted else data, settings, merge=not weighted)
     state = State(
@@ -60,9 +60,9 @@ def draw_joint(settings, effects, weighted, rng):
 
 
 @cache
-def replicates(settings, effects, weighted):
+def replicates(settings, effects, weighted, kind):
     rng = np.random.default_rng(7)
-    return [draw_joint(settings, effects, weighted, rng) for _ in range(REPLICATES)]
+    return [draw_joint(settings, effects, weighted, kind, rng) for _ in range(REPLICATES)]
 
 
 def statistics(matches, state):
@@ -92,8 +92,8 @@ def statistics(matches, state):
     )
 
 
-def check(settings, moves, mirror=True, effects=False, weighted=False):
-    matches, chains = zip(*replicates(settings, effects, weighted), strict=True)
+def check(settings, moves, mirror=True, effects=False, weighted=False, kind=Schedule):
+    matches, chains = zip(*replicates(settings, effects, weighted, kind), strict=True)
     chains = [
         chain._replace(
             problem=chain.problem._replace(records=chain.problem.records._replace(mirror=np.bool_(mirror)))
@@ -149,3 +149,13 @@ def test_so_do_weighted_rows(settings, effects):
 @pytest.mark.slow
 def test_so_do_the_moves_of_the_spread(settings, effects):
     check(settings, SPREAD_MIX._replace(shifts=effects), effects=effects, weighted=effects)
+
+
+@pytest.mark.parametrize(
+    ("settings", "moves", "effects"),
+    [(GNEDIN, MIXES["default"][0], False), (SPREAD, SPREAD_MIX._replace(shifts=True), True)],
+    ids=["blocks", "a spread and every term, weighted"],
+)
+@pytest.mark.slow
+def test_so_does_the_walk_on_the_cuts_of_margins(settings, moves, effects):
+    check(settings, moves, effects=effects, weighted=effects, kind=GradedSchedule)

@@ -55,6 +55,10 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
             "These two have met, so the odds include their own edge. Which is the stronger is judged against "
             "the whole field."
         )
+    margins = None
+    if fit.data.matches.is_graded:
+        margins = fit.predict_margin(first, second, arguments.home, at=at, period=arguments.period)
+        found["margins"] = margins.reset_index().to_dict("records")
     if arguments.json:
         terminal.as_json([{"first": first, "second": second, **found}])
         return
@@ -70,6 +74,11 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     shown = [key for key in outcomes if key != "tie" or fit.settings.likelihood.models_ties]
     terminal.table(["Result", "Chance"], [[outcomes[key], percent(found[key])] for key in shown], "<>")
     terminal.say()
+    if margins is not None:
+        chances = margins.join(margins[::-1].cumsum(), rsuffix=" or more").iloc[:, [0, 2, 1, 3]].map(percent)
+        header = ["By a margin of", outcomes["win"], "or by more", outcomes["loss"], "or by more"]
+        terminal.table(header, chances.reset_index().to_numpy().tolist(), "<>>>>")
+        terminal.say()
     level = f"; they share a tier with {percent(found['level'])}" * fit._has_equals
     counting = ""
     if fit.data.matches.has_effects:  # which part two items of one tier

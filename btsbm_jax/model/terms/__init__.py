@@ -10,33 +10,40 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...data.comparisons import Comparisons
-from ..likelihood import Likelihood, outcome_logs
+from ..likelihood import Likelihood, log_between, outcome_logs
 from .base import Array, Design, Term, Values
 from .contexts import Offsets
 from .covariates import Coefficients
+from .cuts import Cuts, cuts_of
 from .home import HomeAdvantage
-from .ties import TieThreshold
 
-_KINDS: tuple[type[Term], ...] = HomeAdvantage, TieThreshold, Coefficients, Offsets
+_KINDS: tuple[type[Term], ...] = HomeAdvantage, Cuts, Coefficients, Offsets
 TERMS = {kind.PARAMETERS[0].name: kind for kind in _KINDS}
 NEUTRAL = Design()
 
 
 def terms_of(likelihood: Likelihood, data: Comparisons) -> dict[str, type[Term]]:
-    """The terms that a fit of these data has, by name."""
-    return {name: kind for name, kind in TERMS.items() if kind.is_in(likelihood, data)}
+    """The terms that a fit of these data has, each by the name of its first parameter there."""
+    kinds = (kind for kind in TERMS.values() if kind.is_in(likelihood, data))
+    return {kind.learned(likelihood, data)[0].name: kind for kind in kinds}
+
+
+def _having(values: Values) -> list[type[Term]]:
+    return [kind for kind in TERMS.values() if any(one.name in values for one in kind.PARAMETERS)]
 
 
 def effect(
     values: Values, design: Design, take: Callable[[Array, Array], Array] = getitem, start: Array = 0.0
 ) -> Array:
     """`start`, plus what the terms in `values` add to the first side's log odds."""
-    return sum((kind.effect(values, design, take) for name, kind in TERMS.items() if name in values), start)
+    return sum((kind.effect(values, design, take) for kind in _having(values)), start)
 
 
-def threshold(values: Values) -> Array:
-    """The lead that a side needs to win and not tie, log ν."""
-    return sum((kind.threshold(values) for name, kind in TERMS.items() if name in values), 0.0)
+def threshold(
+    values: Values, design: Design = NEUTRAL, take: Callable[[Array, Array], Array] = getitem
+) -> Array:
+    """The lead that the first side needs: log ν to win and not tie, unless the design names another cut."""
+    return sum((kind.threshold(values, design, take) for kind in _having(values)), 0.0)
 
 
 def with_effects(lead: ArrayLike, draws: Values, design: Design) -> np.ndarray:
@@ -52,8 +59,18 @@ def with_effects(lead: ArrayLike, draws: Values, design: Design) -> np.ndarray:
 def log_chances(
     lead: ArrayLike, draws: Values, design: Design = NEUTRAL
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(row, draw) log P(win), P(tie) and P(loss) of a side whose log strength is ahead by `lead`."""
-    return outcome_logs(with_effects(lead, draws, design), threshold(_carried(draws)))
+    """(row, draw) log P(win), P(tie) and P(loss) of a side whose log strength is ahead by `lead`.
+
+    Where a row has a grade, the win and the loss are those by a margin of that grade.
+    """
+    lead, values = with_effects(lead, draws, design), _carried(draws)
+    win, tie, loss = outcome_logs(lead, threshold(values))
+    if design.grade is None:
+        return win, tie, loss
+    cuts = cuts_of(values)
+    lower = cuts[np.maximum(design.grade, 0)]
+    upper = np.concatenate([cuts[1:], np.full_like(cuts[:1], np.inf)])[design.grade]
+    return log_between(lead, lower, upper), tie, log_between(-lead, lower, upper)
 
 
 def is_level(likelihood: Likelihood, data: Comparisons) -> bool:
@@ -71,7 +88,7 @@ def win_chance(rows: np.ndarray, columns: np.ndarray, draws: Values) -> np.ndarr
 def _carried(draws: Values) -> Values:
     """As the terms take them: logarithms of the positive ones, with the draws on the last axis."""
     return {
-        one.name: np.log(draws[one.name], dtype=float) if one.positive else np.transpose(draws[one.name])
+        one.name: np.transpose(np.log(draws[one.name], dtype=float) if one.positive else draws[one.name])
         for kind in TERMS.values()
         for one in kind.PARAMETERS
         if one.name in draws

@@ -28,6 +28,7 @@ class Parameter:
     positive: bool = True  # so the sampler carries its logarithm
     entries: Callable[[Comparisons], Sequence[str]] | None = None  # their names, if it is a vector
     listed: bool = True  # in tables of parameters and in the diagnostics; a long vector has its own summary
+    explained: bool = True  # by a sentence and a trace of its own, beside its row in those tables
     worded_for: Callable[[Comparisons], "Parameter"] | None = None  # the same in words that suit the data
 
     @property
@@ -46,12 +47,15 @@ class Design(NamedTuple):
     venue: Array = 0  # 1 where the first side is at home, −1 where the second is, 0 on neutral ground
     values: Array = None  # (entry, row) the covariates' differences
     cells: Array = None  # (2, row) each side's position among the offsets
+    grade: Array = None  # of the margin, where a win of that grade is meant, and else −1
+    cut: Array = None  # for a sampler: g where the first side must clear c_g, and 8 + g where −c_g
 
     @classmethod
     def of(cls, rows: Matches) -> Self:
         """Read the columns from a table of matches. Every sampler and every answer gets its design here."""
         values = None if rows.values is None else rows.values.T
-        return cls(rows.hosted, values, rows.cells.of_sides if rows.contexts else None)
+        cells = rows.cells.of_sides if rows.contexts else None
+        return cls(rows.hosted, values, cells, rows.grade if rows.is_graded else None)
 
 
 class Augmented(NamedTuple):
@@ -105,6 +109,11 @@ class Term(ABC):
     def is_in(likelihood: Likelihood, data: Comparisons) -> bool:
         """Whether a fit of these data has the term."""
 
+    @classmethod
+    def learned(cls, likelihood: Likelihood, data: Comparisons) -> tuple[Parameter, ...]:
+        """Those of its parameters that such a fit has."""
+        return cls.PARAMETERS
+
     @staticmethod  # noqa: B027
     def check(likelihood: Likelihood, data: Comparisons) -> None:
         """Refuse data from which the term cannot be learned."""
@@ -132,8 +141,12 @@ class Term(ABC):
         return name, f"The likelihood also had a term for {name}, {one.symbol}."
 
     @staticmethod
-    def threshold(values: Values) -> Array:
-        """What it adds to the lead that a side needs to win and not tie."""
+    def threshold(values: Values, design: Design, take: Callable[[Array, Array], Array]) -> Array:
+        """What it adds to the lead that the first side needs to win, and not tie or win by less."""
+        return 0.0
+
+    def log_remainder(self, values: Values) -> Array:
+        """For NUTS: any part of the log likelihood that is not a plain win's."""
         return 0.0
 
     def start(self) -> dict[str, Array]:

@@ -120,7 +120,7 @@ class Observations:
         """
         given = np.repeat(self._coefficients[part, None].astype(self.dtype), self.fit._samples, axis=1)
         fitted = given.copy() if self.learned is not None else given
-        for rows, owner, (win, tie, loss) in self._by_row(part, ALL):
+        for rows, owner, (win, tie, loss) in self._by_row(self.rows, part, ALL):
             counts = self.counts[:, rows, None].astype(self.dtype)
             by_row = counts[0] * win + counts[2] * loss
             if counts[1].any():
@@ -166,8 +166,8 @@ class Observations:
         kind = np.int32 if self.totals.sum(axis=0).max(initial=0) < 2**31 else np.int64
         names = ["wins", "ties"] if self.fit.settings.likelihood.models_ties else ["wins"]
         replicates = {name: np.zeros((len(self), len(samples)), kind) for name in names}
-        games = self.rows.games
-        for rows, pair, (win, tie, loss) in self._by_row(slice(0, len(self)), samples):
+        games, ungraded = self.rows.games, self.rows.with_margins(None)
+        for rows, pair, (win, tie, loss) in self._by_row(ungraded, slice(0, len(self)), samples):
             matches = games[rows, None]
             if "ties" in replicates:
                 ties = rng.binomial(matches, np.exp(np.minimum(tie, 0), dtype=float))
@@ -179,10 +179,10 @@ class Observations:
         return {name: values.T for name, values in replicates.items()}
 
     def _by_row(
-        self, part: slice, samples: Selection
+        self, table: Matches, part: slice, samples: Selection
     ) -> Iterator[tuple[np.ndarray, np.ndarray, tuple[np.ndarray, ...]]]:
         """For a few rows at a time: the rows, their observations, and (row, sample) log probabilities."""
-        everyone, table = np.arange(self.starts[part.start], self.starts[part.stop]), self.rows
+        everyone = np.arange(self.starts[part.start], self.starts[part.stop])
         for piece in pieces(len(everyone), self.fit._samples):
             rows = everyone[piece]
             owner, sides = (

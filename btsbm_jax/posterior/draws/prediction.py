@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from ...base.errors import DataWarning, InputError, warn
 from ...base.text import quoted
@@ -37,6 +39,24 @@ def between(
     if name := fit._period_name(number):
         found.attrs["period"] = name
     return found
+
+
+def by_margin(fit: Draws, a: str, b: str, home: Hosts, at: At, period: Period) -> pd.DataFrame:
+    """The chances of `between`, divided among the grades of margin."""
+    known = fit.data.matches
+    if not known.is_graded:
+        raise InputError("this fit has no margins. Read the data with margins=True (--margins)")
+    if not (is_one(a) and is_one(b)):
+        raise InputError("predict_margin takes two names, not lists of them")
+    periods, (first, second) = fit._periods(pd.DataFrame(index=[0]), period), sides(fit, a, b)
+    venue, raw = venues(fit, first, second, home), effects.typed_in(fit, at, 1)
+    ((_, whole, _),) = by_draw(fit, (first, second), venue, periods, raw, 1)
+    rows = effects.fixtures(fit, first, second, venue, raw).take(np.zeros(len(known.grades), int))
+    rows = replace(rows, margin=np.array(known.grades), grades=known.grades)
+    lead = np.repeat(fit._leads(first, second, periods), len(known.grades), axis=0)
+    shares = softmax(np.array(effects.log_chances_in(fit, lead, rows)[::2]), axis=1)
+    index = pd.Index(known.grade_names, name="margin")
+    return pd.DataFrame((whole[::2] * shares).mean(axis=2).T, index, ["win", "loss"])
 
 
 def forecast(fit: Draws, fixtures: pd.DataFrame, period: Period = None) -> pd.DataFrame:

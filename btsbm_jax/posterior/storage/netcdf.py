@@ -36,7 +36,7 @@ from .variables import SAMPLE, Variables, beside
 
 FORMAT, FORMAT_VERSION = "btsbm-jax", 4
 Kind = TypeVar("Kind", bound=Draws)
-_WIDE = {"values": "entry", "weighted": "outcome"}  # the columns of real numbers, and their second axes
+_REAL = {"values": ["entry"], "weighted": ["outcome"], "margin": []}  # such columns, and any second axis
 _DESCRIBED, _OF_WEIGHTS = ("contexts", "periods"), ("clusters", "weight_moments")
 _SCHEDULE = ("fixture_dates", "fixture_periods", "unlisted_fixtures")
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -100,7 +100,7 @@ def is_saved_fit(path: Path) -> bool:
 
 def _lowest_version(fit: Draws) -> int:
     """The earliest format that can hold the fit, so that earlier releases open all that they can."""
-    if fit.settings.spread:
+    if fit.settings.spread or fit.settings.schedule or fit.data.matches.grades:
         return 4
     if fit.data.matches.is_weighted or fit.settings.likelihood.matchups or fit.settings.ladder:
         return 3
@@ -141,11 +141,11 @@ def _groups(fit: Draws) -> dict[str, Variables]:
         record["dependence"] = list(map(asdict, fit._dependence))
     groups: dict[str, Variables] = {}
     if not (details := data.matches).is_bare:
-        described = _DESCRIBED + _OF_WEIGHTS * details.is_weighted
+        described = _DESCRIBED + _OF_WEIGHTS * details.is_weighted + ("grades",) * bool(details.grades)
         record["details"] = {"covariates": list(map(asdict, details.covariates))}
         record["details"] |= {name: getattr(details, name) for name in described}
         groups["matches"] = {
-            name: (("row", _WIDE[name]), values) if name in _WIDE else (("row",), values.astype(np.int64))
+            name: (("row", *_REAL[name]), values) if name in _REAL else (("row",), values.astype(np.int64))
             for name, values in details.arrays().items()
         }
     if data.rankings:
@@ -223,7 +223,7 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
         details = Matches(
             **by_row | {"hosted": by_row["hosted"].astype(bool)},
             covariates=tuple(Covariate(**one) for one in covariates),
-            **{name: tuple(described[name]) for name in _DESCRIBED + _OF_WEIGHTS if name in described},  # type: ignore[arg-type]
+            **{name: tuple(described[name]) for name in described.keys() - {"covariates"}},  # type: ignore[arg-type]
         )
     rankings = None
     if "rankings" in record:

@@ -14,11 +14,11 @@ const percent = (p) => (p < 0.0005 ? "<0.1%" : p >= 0.9995 ? ">99.9%" : `${(100 
 
 async function enablePicker(picker) {
   const data = JSON.parse(byId("draws").textContent);
-  const [labels, sizes, pairs, blocks, winOdds, lossOdds, offsets, differences, coefficients, counts, venues, expected] = await Promise.all([
+  const [labels, sizes, pairs, blocks, winOdds, lossOdds, offsets, differences, coefficients, counts, venues, expected, steps] = await Promise.all([
     unpack(data.labels, { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[data.labelBytes]),
     unpack(data.sizes, Uint32Array),
     unpack(data.pairs, Uint32Array),
-    ...["blocks", "winOdds", "lossOdds", "offsets", "differences", "coefficients", "counts", "venues", "expected"].map((key) => unpack(data[key], Float32Array)),
+    ...["blocks", "winOdds", "lossOdds", "offsets", "differences", "coefficients", "counts", "venues", "expected", "steps"].map((key) => unpack(data[key], Float32Array)),
   ]);
 
   const entries = (coefficients?.length ?? 0) / data.draws;
@@ -56,6 +56,8 @@ async function enablePicker(picker) {
   // Posterior means for item a against item b, at the venue of that number.
   function predict(a, b, venue) {
     const mean = { win: 0, tie: 0, loss: 0, above: 0, level: 0, below: 0 };
+    const grades = data.grades?.length ?? 0;
+    mean.atLeast = Array.from({ length: grades }, () => [0, 0]); // a win and a loss by each grade or more
     const pair = (a * data.names.length + b) * entries;
     const edge = findEdge(a, b);
     for (let draw = 0, start = 0; draw < data.draws; start += sizes[draw++]) {
@@ -69,6 +71,10 @@ async function enablePicker(picker) {
       mean.win += win / data.draws;
       mean.tie += tie / data.draws;
       mean.loss += loss / data.draws;
+      for (let grade = 0, cut = 0; grade < grades; cut += steps[draw * (grades - 1) + grade++]) {
+        mean.atLeast[grade][0] += (win * chances(lead - cut, venue, draw)[0]) / (plain[0] || 1) / data.draws;
+        mean.atLeast[grade][1] += (loss * chances(lead + cut, venue, draw)[2]) / (plain[2] || 1) / data.draws;
+      }
     }
     return mean;
   }
@@ -86,6 +92,13 @@ async function enablePicker(picker) {
       share.style.flexGrow = mean[outcome];
       share.hidden = mean[outcome] === 0;
     }
+    mean.atLeast.forEach((both, grade) =>
+      both.forEach((chance, side) => {
+        const cell = byId("margins").tBodies[0].rows[grade].cells[side + 1];
+        cell.dataset.value = chance - (mean.atLeast[grade + 1]?.[side] ?? 0);
+        cell.textContent = percent(Number(cell.dataset.value));
+      }),
+    );
     byId("winner").textContent = data.names[a];
     byId("loser").textContent = data.names[b];
     for (const order of ["above", "level", "below"]) byId(order)?.replaceChildren(percent(mean[order]));

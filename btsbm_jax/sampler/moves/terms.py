@@ -47,7 +47,9 @@ class _Device(NamedTuple):
 
 def log_tilt(parameters: Parameters, factors: Factors) -> Array | float:
     """(factor,) log(c₁ / c₂)."""
-    return effect(parameters, factors.design, arrays.take, -threshold(parameters))
+    return effect(
+        parameters, factors.design, arrays.take, -threshold(parameters, factors.design, arrays.take)
+    )
 
 
 def update_terms(
