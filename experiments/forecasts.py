@@ -9,6 +9,7 @@ with no updating, where both sides have ten training matches. Each peer's settin
 
 import argparse
 import itertools
+import re
 import warnings
 from collections.abc import Callable
 from functools import cache, partial
@@ -32,12 +33,26 @@ EFFECTS = {"covariates": ["age:quadratic"], "context": "surface"}
 def load(folder: Path, sport: str) -> pd.DataFrame:
     """Decisive matches. `venue` is 1 where the winner was at home, and −1 where the loser was."""
     if sport == "tennis":
-        return pd.read_csv(folder / "atp_dated.csv.gz", parse_dates=["date"]).assign(venue=0)
+        dated, scored = (
+            pd.read_csv(folder / f"atp_{name}.csv.gz", parse_dates=["date"]) for name in ("dated", "scored")
+        )
+        rows = dated[dated["date"].dt.year.between(2010, 2019)].reset_index(drop=True)
+        assert rows[["winner", "loser"]].equals(scored[["winner", "loser"]])
+        return rows.assign(venue=0, by=scored["score"].map(games_ahead))
     rows = pd.read_csv(folder / "international_results.csv", parse_dates=["date"]).dropna(subset="home_score")
     rows = rows[rows["home_score"] != rows["away_score"]]
     won, home, away = rows["home_score"] > rows["away_score"], rows["home_team"], rows["away_team"]
     venue = np.where(won, 1, -1) * ~rows["neutral"].astype(bool)
-    return rows[["date"]].assign(winner=home.where(won, away), loser=away.where(won, home), venue=venue)
+    sides = {"winner": home.where(won, away), "loser": away.where(won, home)}
+    return rows[["date"]].assign(**sides, venue=venue, by=abs(rows["home_score"] - rows["away_score"]))
+
+
+def games_ahead(score: object) -> float:
+    """The winner's lead in games, for the peers too. A match that was cut short has none."""
+    if not re.fullmatch(r"[-\d()\[\] ]+", str(score)):
+        return np.nan
+    sets = re.findall(r"(\[?)(\d+)-(\d+)", str(score))
+    return max(sum(1 if bracket else int(won) - int(lost) for bracket, won, lost in sets), 0)
 
 
 def fold(matches: pd.DataFrame, year: int) -> Fold:
@@ -50,10 +65,16 @@ def fold(matches: pd.DataFrame, year: int) -> Fold:
 # Each forecaster gives its log odds on the winner of each test match.
 
 
-def elo(train: pd.DataFrame, test: pd.DataFrame, step: float, slowing: float, home: float) -> np.ndarray:
+def elo(
+    train: pd.DataFrame, test: pd.DataFrame, step: float, slowing: float, home: float, power: float = 0
+) -> np.ndarray:
+    """With `power`, the step grows with the margin."""
     ratings, played = dict[str, float](), dict[str, int]()
-    for winner, loser, venue in train[["winner", "loser", "venue"]].itertuples(index=False):
-        surprise = 1 / (1 + np.exp(ratings.get(winner, 0) - ratings.get(loser, 0) + home * venue))
+    sizes = ((train["by"] + 1) / (train["by"] + 1).mean()).fillna(1) ** power
+    for winner, loser, venue, size in zip(
+        train["winner"], train["loser"], train["venue"], sizes, strict=True
+    ):
+        surprise = size / (1 + np.exp(ratings.get(winner, 0) - ratings.get(loser, 0) + home * venue))
         for name, sign in ((winner, 1), (loser, -1)):
             ratings[name] = (
                 ratings.get(name, 0) + sign * surprise * step / (1 + played.get(name, 0) / 5) ** slowing
@@ -155,8 +176,10 @@ def main() -> None:
     }
     models = {
         "Elo": tune(elo, **steps),
+        "Elo, margins": tune(elo, **steps, power=[0.25, 0.5, 1, 1.5]),
         "time decay": tune(decayed, **decay),
         "timeline": partial(ours, linked=True, reading={}),
+        "timeline, margins": partial(ours, linked=True, reading={"margin": "by"}),
     }
     if tennis:
         models |= {

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import btsbm_jax as bt
+from btsbm_jax.data.matches import COUNTS
 from btsbm_jax.model.dependence import Dependence
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
@@ -48,6 +49,17 @@ def make_fit(items=12, *, k=3, chains=4, draws=250, home=False, ties=False, nois
         *relabel(slots, slot_log_strength),
         *(value and value * rng.lognormal(0, 0.05, shape) for value in extras.values()),
     )
+
+
+def with_margins(fit):
+    """The same fit with a row for each game, three grades of margin, and draws of the two steps."""
+    rows, rng = fit.data.matches, np.random.default_rng(0)
+    counts = np.array([rows.first_wins, rows.second_wins, rows.ties]).T.ravel()
+    source, outcome = np.divmod(np.repeat(np.arange(len(counts)), counts), 3)
+    rows = replace(rows.take(source), **dict(zip(COUNTS, np.eye(3, dtype=int)[outcome].T, strict=True)))
+    rows = rows.with_margins(np.where(outcome == 2, -1, rng.choice([-1.0, 1, 2, 5], len(source)))).merged()
+    steps = {"margin_step": rng.gamma(20, 0.05, (*fit._shape, 2))}
+    return replace(fit, data=replace(fit.data, matches=rows), _further=fit._further | steps)
 
 
 def make_plain_fit(items=12, *, spread=False, **options):

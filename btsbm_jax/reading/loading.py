@@ -78,7 +78,10 @@ def _add_margins(listing: Listing, grid: Grid, found: Located, roles: Roles, opt
             "Name two columns of scores with --scores, or a column of margins with --margin COLUMN"
         )
     listing.raw[MARGIN] = own.sizes
-    listing.reading.columns[MARGIN] = " less ".join(own.columns)
+    if len(own.columns) == 1:
+        listing.reading.columns[MARGIN] = own.columns[0]
+    else:
+        listing.reading.notes.append(f"The margins come from the scores in {listed(own.columns)}.")
 
 
 def _loaded(

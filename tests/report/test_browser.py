@@ -13,7 +13,14 @@ import btsbm_jax as bt
 from btsbm_jax.base.text import printable
 from btsbm_jax.report import board, picker, render
 from btsbm_jax.report.page import write_results
-from tests.fits import PATHS, fit_of, make_fit, make_fits_with_effects, make_timeline, with_matchups
+from tests.fits import (
+    PATHS,
+    fit_of,
+    make_fit,
+    make_fits_with_effects,
+    make_timeline,
+    with_matchups,
+)
 from tests.report.names import AWKWARD
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
@@ -165,6 +172,14 @@ def test_the_picker_agrees_with_predict_under_every_term(browser, write_without_
         expect(page.locator("#basis")).to_contain_text(
             "level in rest and both sides are in the data's overall mix"
         )
+
+
+def test_the_picker_agrees_with_predict_margin(browser, write_without_figures):
+    fit = with_matchups(with_margins(make_fit(list("abcde"), home=True, ties=True, draws=40)))
+    with opened(browser, write_without_figures(fit), PHONE) as page:
+        pick(page, "d", "a", "away")
+        shown = [float(cell.get_attribute("data-value")) for cell in page.locator("#margins td").all()]
+        assert shown == pytest.approx(fit.predict_margin("d", "a", "a").to_numpy().ravel(), abs=1e-5)
 
 
 def test_with_too_many_facts_the_picker_offers_the_strongest(browser, write_without_figures, monkeypatch):

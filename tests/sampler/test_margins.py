@@ -79,3 +79,37 @@ def test_the_posterior_is_exact(ties, options):
         fit.log_strength, fit.spread[..., None], fit.home_advantage[..., None], steps, threshold[..., None]
     )
     assert_agrees(drawn, exact(ties, "schedule" in options))
+
+
+@pytest.mark.slow
+def test_in_a_round_robin_the_schedule_changes_next_to_nothing():
+    data = bt.simulate_design(3, n_items=12, density=1, matches=6, seed=1).data
+    fits = [
+        bt.fit_baseline(data, spread="learned", schedule=asked, progress=False) for asked in (False, True)
+    ]
+    plain, scheduled = (fit.strengths()["mean"] for fit in fits)
+    assert np.abs(plain - scheduled).max() < 0.1 * plain.std()
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
+def test_a_batch_pads_the_grades_and_a_timeline_learns_the_steps():
+    rng = np.random.default_rng(0)
+    first, second = np.array([rng.choice(12, 2, replace=False) for _ in range(3000)]).T
+    lead = first % 3 - second % 3 + rng.logistic(size=3000)
+
+    def graded(cuts, **more):
+        margins = np.digitize(np.abs(lead), cuts)
+        return bt.Comparisons.from_edges(
+            first, second, 1 * (lead > 0), 1 * (lead < 0), margins=margins, **more
+        )
+
+    truths = {"two": [1.2], "four": [0.6, 1.5, 2.2]}
+    run = {"draws": 300, "thin": 2, "warmup": 300, "progress": False}
+    fits = bt.fit_many({name: graded(cuts) for name, cuts in truths.items()}, spread="learned", **run)
+    timeline = bt.fit_timeline(graded(truths["four"], times=2020 + np.arange(3000) % 3), **run)
+    for fit, cuts in zip([*fits.values(), timeline], [*truths.values(), truths["four"]], strict=True):
+        steps = fit._parameters_in()["margin_step"]
+        np.testing.assert_array_less(
+            np.abs(steps.mean(axis=0) - np.diff(cuts, prepend=0)), 4 * steps.std(axis=0)
+        )
