@@ -4,12 +4,14 @@ from .base.errors import ConvergenceWarning as ConvergenceWarning
 from .base.errors import DataWarning as DataWarning
 from .base.errors import InputError as InputError
 from .data.comparisons import Comparisons as Comparisons
+from .inference.backtesting import backtest as backtest
 from .inference.baselines import fit_baseline as fit_baseline
 from .inference.cache import keep_compilations as keep_compilations
 from .inference.comparison import compare as compare
 from .inference.fitting import fit as fit
 from .inference.fitting import fit_many as fit_many
 from .inference.grid import fit_grid as fit_grid
+from .inference.ranking import rank as rank
 from .inference.timeline import fit_timeline as fit_timeline
 from .model.priors import DirichletMultinomial as DirichletMultinomial
 from .model.priors import DirichletProcess as DirichletProcess

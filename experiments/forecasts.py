@@ -36,9 +36,9 @@ def load(folder: Path, sport: str) -> pd.DataFrame:
         dated, scored = (
             pd.read_csv(folder / f"atp_{name}.csv.gz", parse_dates=["date"]) for name in ("dated", "scored")
         )
-        rows = dated[dated["date"].dt.year.between(2010, 2019)].reset_index(drop=True)
-        assert rows[["winner", "loser"]].equals(scored[["winner", "loser"]])
-        return rows.assign(venue=0, by=scored["score"].map(games_ahead))
+        keys = ["date", "winner", "loser"]
+        rows = dated.merge(scored[[*keys, "score"]].drop_duplicates(keys), "left", keys)
+        return rows.assign(venue=0, by=rows["score"].map(games_ahead))
     rows = pd.read_csv(folder / "international_results.csv", parse_dates=["date"]).dropna(subset="home_score")
     rows = rows[rows["home_score"] != rows["away_score"]]
     won, home, away = rows["home_score"] > rows["away_score"], rows["home_team"], rows["away_team"]

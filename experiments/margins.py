@@ -40,11 +40,11 @@ def seasons(folder: Path) -> Iterator[tuple[str, list[pd.DataFrame]]]:
         rows["home_team"], rows["away_team"], rows["home_score"] - rows["away_score"], ~rows["neutral"]
     )
     yield "football", [part for _, part in football.groupby(rows["date"].str[:4].astype(int) // 4)]
-    rows = pd.read_csv(folder / "atp_scored.csv.gz").query("'2017' <= date < '2018'")
-    yield (
-        "ATP 2017",
-        [table(rows["winner"], rows["loser"], 1, False).assign(by=rows["score"].map(games_ahead))],
-    )
+    rows = pd.read_csv(folder / "atp_scored.csv.gz")
+    tennis = table(rows["winner"], rows["loser"], 1, False).assign(by=rows["score"].map(games_ahead))
+    years = dict(iter(tennis.groupby(rows["date"].str[:4])))
+    yield "ATP 2017", [years["2017"]]
+    yield "ATP 2010–2019", list(years.values())
 
 
 def knockouts(count: int = 10) -> list[pd.DataFrame]:

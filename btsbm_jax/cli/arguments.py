@@ -17,11 +17,10 @@ Group = argparse._ActionsContainer  # a parser, or a titled part of one
 _EXAMPLES = """examples:
   btsbm demo                               a simulated league: no file, no network
   btsbm inspect results.csv                how the file is read
-  btsbm fit results.csv --spread           the tiers, and whether they are real; --out DIR writes a report
-  btsbm fit results.csv --by season --home --ties model
-  btsbm fit votes.csv --cluster prompt     allow for votes that share a prompt
-  btsbm fit results.csv --time date        tiers through time
-  btsbm fit scores.csv --best high         tiers from a table of scores, or from rankings
+  btsbm rank results.csv                   the tiers, and whether they are real; --out DIR writes a report
+  btsbm rank results.csv --time date       tiers through time
+  btsbm rank scores.csv --best high        tiers from a table of scores, or from rankings
+  btsbm backtest results.csv --time date   whether the odds were any good
   btsbm leaderboard DIR --scale elo        the ranking of a saved fit
   btsbm predict DIR Ann Bob                the odds; or --fixtures FILE
   btsbm standings DIR                      a league's chances of each final place
@@ -103,11 +102,16 @@ def parser() -> argparse.ArgumentParser:
         line = " ".join(["btsbm", name, *usage, "[options]"])
         return commands.add_parser(name, help=does, description=f"{does[0].upper()}{does[1:]}.", usage=line)
 
-    fit = command("fit", "find the tiers in a results file", "FILE...")
+    rank = command("rank", "find the tiers in a results file, with a model chosen to suit it", "FILE...")
+    fit = command("fit", "fit the paper's model, or the one that the flags give", "FILE...")
+    backtest = command("backtest", "score the forecasts beside Elo's and any bookmakers'", "FILE...")
+    fit.set_defaults(choice=None)
+    fits = rank, fit
     inspect = command("inspect", "show how a file is read, and fit nothing", "FILE...")
     demo = command("demo", "fit a simulated league, and set the truth beside the result")
     compare = command("compare", "score the tiers against plain Bradley–Terry, or saved fits", "FILE...")
-    for one, source in {fit: _SOURCE, inspect: _SOURCE, compare: "results, atp, or saved fits"}.items():
+    for one in (*fits, backtest, inspect, compare):
+        source = "results, atp, or saved fits" if one is compare else _SOURCE
         one.add_argument("sources", metavar="FILE", nargs="+", help=source)
     report = command("report", "write the HTML report of a saved fit again", "PATH")
     report.add_argument("source", metavar="PATH", help=_SAVED)
@@ -120,36 +124,47 @@ def parser() -> argparse.ArgumentParser:
     standings = command("standings", "play out a league's fixtures, for its final table", "FIT")
     _questions(board, predict, following, matchups, standings)
 
-    for one in (fit, report):
+    for one in (*fits, report):
         one.add_argument("--title", metavar="TEXT", help="the report's title")
         one.add_argument("--figure", metavar="FILE", help="write the compact figure for a paper there")
-    for one in (fit, report, board):
+    for one in (*fits, report, board):
         one.add_argument("--tiers", type=int, metavar="K", help="show K tiers (default: the likeliest K)")
         one.add_argument("--apart", type=float, metavar="P", help=_APART)
-    for one in (fit, inspect, demo, compare, predict, following, matchups, standings):
+    for one in (*fits, backtest, inspect, demo, compare, predict, following, matchups, standings):
         one.add_argument("--json", action="store_true", help="print the result as JSON")
-    for one in (fit, demo):
+    for one in (*fits, demo):
         one.add_argument("--out", metavar="DIR", help="write posterior.nc, items.csv and report.html there")
-    fit.add_argument("--rows", type=int, metavar="N", help="items to print (default: 500; 60 of a timeline)")
-    for one in (fit, inspect, compare):
+    for one in fits:
+        one.add_argument(
+            "--rows", type=int, metavar="N", help="items to print (default: 500; of a timeline, 60)"
+        )
+    _backtest(backtest)
+    for one in (*fits, backtest, inspect, compare):
         _selection(one.add_argument_group("which matches"))
         _weights(one.add_argument_group("how much each match counts"))
         _margins(one.add_argument_group("margins of victory"))
         _rankings(one.add_argument_group("rankings and tables of scores"))
-    for one in (fit, inspect, compare, predict, standings):
+    for one in (*fits, backtest, inspect, compare, predict, standings):
         _effects(one.add_argument_group("covariates and contexts"), facts=one not in (predict, standings))
-    _time(fit, inspect, predict, board, standings)
-    for one in (fit, compare):
+    for one in (*fits, backtest, inspect, predict, standings):
+        _time(one.add_argument_group("time"), fits=one in (*fits, backtest), links=one in fits)
+    for one, usual in {predict: "next", board: "last"}.items():
+        one.add_argument(
+            "--period", metavar="NAME", help=f"a timeline's period, or a date (default: the {usual})"
+        )
+    for one in (*fits, backtest, compare):
         model = _options(one, "model")
-        if one is fit:
+        if one is not compare:
             model.add_argument("--plain", action="store_true", default=None, help=_PLAIN)
             model.add_argument("--schedule", action="store_true", default=None, help=_SCHEDULE)
         _priors(one.add_argument_group("prior on the tiers"))
+    for one in (rank, backtest):
+        _turning_off(one.add_argument_group("turning a choice off"))
     for name in ("separated", "spread"):
         _add_option(demo, OPTIONS[name])
-    for one in (fit, demo, compare):
+    for one in (*fits, backtest, demo, compare):
         _options(one, "run")
-    for one in (fit, inspect, compare, predict, following, standings):
+    for one in (*fits, backtest, inspect, compare, predict, following, standings):
         _columns(one.add_argument_group("columns, by header or by number (the usual names need no flag)"))
         _format(one.add_argument_group("where a file is unclear"))
     return top
@@ -264,30 +279,48 @@ def _effects(group: Group, *, facts: bool) -> None:
     add("--context", action=_Once, metavar="COL", help="a column, such as the surface, by which items differ")
 
 
-def _time(fit: Group, inspect: Group, predict: Group, board: Group, standings: Group) -> None:
-    timed = [one.add_argument_group("time") for one in (fit, inspect, predict, standings)]
-    fit, _, predict, standings = timed
-    for add in (one.add_argument for one in timed):
-        add("--time", action=_Once, metavar="COL", help="dates, or periods such as seasons, for a timeline")
+def _time(group: Group, *, fits: bool, links: bool) -> None:
+    add = group.add_argument
+    add("--time", action=_Once, metavar="COL", help="dates, or periods such as seasons, for a timeline")
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help="the order of day, month and year, if unclear")
+    if fits:
+        units = ["year", "half", "quarter", "month", "week"]
+        add("--period", choices=units, help="how dates are grouped (default: year)")
+        add("--rungs", type=int, metavar="K", help="how many the timeline's ladder has (default: learned)")
         add(
-            "--date-order",
-            choices=["dmy", "mdy", "ymd"],
-            help="the order of day, month and year, where it is unclear",
+            "--hold-ladder",
+            action="store_true",
+            default=None,
+            help="hold the ladder after warm-up, for speed",
         )
-    add = fit.add_argument
-    add(
-        "--period",
-        choices=["year", "half", "quarter", "month", "week"],
-        help="how dates are grouped (default: year)",
+    if links:
+        add(
+            "--timeline",
+            action="store_true",
+            help="link the seasons of atp, or the data sets of --by, in order",
+        )
+        add("--ladder", metavar="FIT", help="keep this earlier timeline's ladder, and start from its paths")
+
+
+def _backtest(group: Group) -> None:
+    add = group.add_argument
+    add("--folds", type=int, default=8, metavar="N", help="stretches or folds to forecast (default: 8)")
+    add("--odds", metavar="H,D,A", help="columns of decimal odds on the home side, a tie and the away side")
+    add("--out", metavar="DIR", help="write backtest.html, forecasts.csv and ratings.csv there")
+    add("--title", metavar="TEXT", help="the page's title")
+
+
+def _turning_off(group: Group) -> None:
+    offs = {
+        "home": "learn no home advantage",
+        "margins": "use only who won",
+        "matchups": "give no pair an edge",
+    }
+    for name, does in offs.items():
+        group.add_argument(f"--no-{name}", dest=name, action="store_false", default=None, help=does)
+    group.add_argument(
+        "--no-cluster", dest="cluster", action="store_const", const="", help="look for no cluster"
     )
-    add("--timeline", action="store_true", help="link the seasons of atp, or the data sets of --by, in order")
-    add("--rungs", type=int, metavar="K", help="how many the timeline's ladder has (default: learned)")
-    add("--hold-ladder", action="store_true", default=None, help="hold the ladder after warm-up, for speed")
-    add("--ladder", metavar="FIT", help="keep this earlier timeline's ladder, and start from its paths")
-    for one, usual in {predict: "next", board: "last"}.items():
-        one.add_argument(
-            "--period", metavar="NAME", help=f"a timeline's period, or a date (default: the {usual})"
-        )
 
 
 def _format(group: Group) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..base.text import listed, shell_word
 from ..data.comparisons import Comparisons
 from ..reading import datasets, reader
 from ..reading.fixtures import read_fixtures
+from ..reading.formats.sources import rereadable
 from ..reading.options import Options
 from ..reading.reader import Contents
 from .arguments import flag
@@ -20,13 +22,21 @@ from .status import Offered
 READING = [field.name for field in fields(Options)]
 
 
-def load(sources: list[str], arguments: Namespace) -> Contents:
+def loader(arguments: Namespace, kind: type[Options]) -> Callable[[Mapping[str, Any]], Contents]:
+    """Make a function that reads the sources with the flags, and with any other options over them."""
+    sources = rereadable(arguments.sources)
+    return lambda more: load(sources, Namespace(**{**vars(arguments), **more}), kind)
+
+
+def load(sources: list[Any], arguments: Namespace, kind: type[Options] = Options) -> Contents:
     """Files or the ATP seasons, narrowed to the seasons that were asked for."""
-    given = _reading_options(arguments)
-    options = Options.checked(given)
+    given = _reading_options(arguments, kind)
+    options = kind.checked(given)
     seasons = arguments.season and [name.strip() for names in arguments.season for name in names.split(",")]
     if sources == ["atp"] and not os.path.isfile("atp"):
-        if unused := sorted(given.keys() - {"top", "min_matches", "by", "covariates", "item_table"}):
+        if unused := sorted(
+            {name for name in given if given[name]} - {"top", "min_matches", "by", "covariates", "item_table"}
+        ):
             raise InputError(f"{flag(unused[0])} is for reading a file, and atp is not one")
         atp = datasets.atp(seasons, recent=arguments.recent)
         return reader.finished(reader.of_seasons(atp, "ATP", options))
@@ -72,8 +82,10 @@ def fixtures(like: Comparisons, arguments: Namespace, *, timed: bool = False) ->
     return None
 
 
-def _reading_options(arguments: Namespace) -> dict[str, Any]:
-    return {name: value for name in READING if (value := getattr(arguments, name, None)) is not None}
+def _reading_options(arguments: Namespace, kind: type[Options] = Options) -> dict[str, Any]:
+    return {
+        one.name: value for one in fields(kind) if (value := getattr(arguments, one.name, None)) is not None
+    }
 
 
 def data_sets(contents: Contents) -> dict[str, Comparisons]:

@@ -50,8 +50,7 @@ def dependence_lines(found: Assessed, *, applied: bool) -> list[str]:
 
 
 def show_weights(found: Assessed) -> None:
-    for number, line in enumerate(dependence_lines(found, applied=True)):
-        terminal.entry("" if number else "Weights", line)
+    terminal.entries("Weights", dependence_lines(found, applied=True))
 
 
 def caution(contents: Contents, *, as_one: bool = False) -> None:

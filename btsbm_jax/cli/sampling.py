@@ -26,33 +26,37 @@ _OTHER_PRIORS = {
     "pitman_yor": priors.PitmanYor,
     "dirichlet_multinomial": priors.DirichletMultinomial,
 }
+_NO_BLOCKS = "is of a model with blocks, and --plain has none: give only one"
 FITTING = [*_GNEDIN, *_OTHER_PRIORS, *(name for name in OPTIONS if name not in ("prior", "progress"))]
 
 
 def fit_options(arguments: Namespace) -> dict[str, Any]:
-    """The options of `fit` that were given, checked. Several flags together spell its `prior`."""
-    given = {name: value for name in FITTING if (value := getattr(arguments, name, None)) is not None}
-    gnedin = {name: given.pop(name) for name in _GNEDIN if name in given}
-    others = {name: given.pop(name) for name in _OTHER_PRIORS if name in given}
-    if len(rivals := [*others, *list(gnedin)[:1]]) > 1:
-        raise InputError(f"{flag(rivals[0])} and {flag(rivals[1])} are of different priors: give only one")
-    if getattr(arguments, "schedule", None):
-        given["schedule"] = True
-    if getattr(arguments, "plain", None):
-        if blocks := [*rivals, *(name for name in given if name in OF_BLOCKS)]:
-            raise InputError(
-                f"{flag(blocks[0])} is of a model with blocks, and --plain has none: give only one"
-            )
-        plan_of(given := given | {"plain": True})
-        return given
-    if "published" in given and "block_weight" in gnedin:
-        raise InputError("the published model has no block weight: leave out --block-weight or --published")
-    usual = priors.SEPARATED_PRIOR if given.keys() & {"separated", "spread"} else priors.DEFAULT_PRIOR
-    given["prior"] = replace(usual, **gnedin)
-    for name, numbers in others.items():
-        given["prior"] = _OTHER_PRIORS[name](*(int(x) if x.is_integer() else x for x in numbers))
+    """The options of `fit` that were given, checked."""
+    names = [name for name in (*OPTIONS, "plain", "schedule") if name != "progress"]
+    given = {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+    if given.get("plain") and (blocks := [name for name in given if name in OF_BLOCKS]):
+        raise InputError(f"{flag(blocks[0])} {_NO_BLOCKS}")
+    given |= priors_given(arguments, is_separated=bool(given.keys() & {"separated", "spread"}))
     plan_of(given)
     return given
+
+
+def priors_given(arguments: Namespace, *, is_separated: bool) -> dict[str, Any]:
+    """The option `prior`, if any of the flags that spell it were given."""
+    gnedin, others = (
+        {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+        for names in (_GNEDIN, _OTHER_PRIORS)
+    )
+    if len(rivals := [*others, *list(gnedin)[:1]]) > 1:
+        raise InputError(f"{flag(rivals[0])} and {flag(rivals[1])} are of different priors: give only one")
+    if rivals and getattr(arguments, "plain", None):
+        raise InputError(f"{flag(rivals[0])} {_NO_BLOCKS}")
+    if "block_weight" in gnedin and arguments.published:
+        raise InputError("the published model has no block weight: leave out --block-weight or --published")
+    for name, numbers in others.items():
+        return {"prior": _OTHER_PRIORS[name](*(int(x) if x.is_integer() else x for x in numbers))}
+    usual = priors.SEPARATED_PRIOR if is_separated else priors.DEFAULT_PRIOR
+    return {"prior": replace(usual, **gnedin)} if gnedin else {}
 
 
 def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -> dict[str, Any]:
@@ -82,14 +86,18 @@ def described_run(
     sets = inputs.data_sets(contents)
     if not arguments.json:
         inspecting.describe(contents)
-        terminal.entry("Model", settings.describe(sides_of(*sets.values()).edge))
+        if choice := getattr(arguments, "choice", None):
+            terminal.entries("Chosen", choice.reasons)
+            terminal.entry("The same as", arguments.fit_command)
+        else:
+            terminal.entry("Model", settings.describe(sides_of(*sets.values()).edge))
         if settings.likelihood.ties == "half" and any(data.n_ties for data in sets.values()):
             terminal.entry("", TIE_RULES["half"])
     inspecting.caution(contents, as_one=bool(settings.period))
     keep_compilations()
     saving.get_ready(getattr(arguments, "out", None), bool(settings.period))
     yield
-    for hint in suggestions(sets, **options):
+    for hint in [] if arguments.command == "rank" else suggestions(sets, **options):
         terminal.note(hint)
 
 

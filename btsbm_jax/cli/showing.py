@@ -18,7 +18,9 @@ from ..report.series import heading_of
 from . import inspecting, ranking, terminal
 
 
-def show_one(fit: Tiered, k: int | None, most_rows: int, truth: pd.Series | None = None) -> None:
+def show_one(
+    fit: Tiered, k: int | None, most_rows: int, truth: pd.Series | None = None, *, brief: bool = False
+) -> None:
     """The number of tiers, the tiers, and under them what else the posterior says."""
     table = fit.leaderboard(k)
     if isinstance(fit, Fit) and not fit._cut_at:
@@ -36,7 +38,7 @@ def show_one(fit: Tiered, k: int | None, most_rows: int, truth: pd.Series | None
             terminal.entry("Ratings", note)
     if verdict := fit._gap_verdict():
         terminal.entry("Gaps", verdict.message)
-    if isinstance(fit, Fit):
+    if isinstance(fit, Fit) and not brief:
         _show_blocks(fit, table)
     show_the_rest(fit, k)
 

@@ -124,6 +124,12 @@ def entry(label: str, text: str) -> None:
     _paragraph(f"{label:<11} ", text, sys.stdout)
 
 
+def entries(label: str, lines: Sequence[str]) -> None:
+    """Several facts under one label."""
+    for number, line in enumerate(lines):
+        entry("" if number else label, line)
+
+
 def note(text: str) -> None:
     _paragraph("", text, sys.stderr)
 

@@ -15,7 +15,7 @@ from ..base.limits import MAX_WEIGHT
 from ..base.text import counted, listed, quoted
 from . import dates, oddities, seasons
 from .checks import NO_VALUE, in_order
-from .covariates import CLUSTER, CONTEXT, MARGIN, TIME, WEIGHT, Covariate, Raw, Sides
+from .covariates import CLUSTER, CONTEXT, MARGIN, ODDS, ROW, TIME, WEIGHT, Covariate, Raw, Sides
 from .margins import UNKNOWN
 from .matches import Matches
 from .provenance import Reading
@@ -38,6 +38,7 @@ def with_columns(
     what the notes call one of their results, and several.
     """
     reading = replace(reading, notes=[*reading.notes], warnings=[*reading.warnings], ranges={})
+    rows = replace(rows, row=raw.get(ROW, rows.row), odds=raw.get(ODDS, rows.odds))
     if WEIGHT in raw:
         rows = _with_weights(rows, raw[WEIGHT], reading, noun)
     if CLUSTER in raw:

@@ -14,6 +14,7 @@ from ..base.text import counted, listed, quoted
 FORMS = ("quadratic", "relative", "categories")
 MOST_CATEGORIES = 50
 CONTEXT, TIME, WEIGHT, CLUSTER, MARGIN = "context", "time", "weight", "cluster", "margin"
+ROW, ODDS = "row", "odds"  # which only a backtest keeps
 YES_NO = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 PLAIN_NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 

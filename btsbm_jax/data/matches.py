@@ -20,8 +20,8 @@ from .margins import UNKNOWN, grade_names, grades_of
 
 COUNTS = ("first_wins", "second_wins", "ties")
 REQUIRED = ("first", "second", *COUNTS, "hosted")
-CIRCUMSTANCES = ("values", "context", "time", "cluster", "margin")  # rows that differ in these stay apart
-OPTIONAL = (*CIRCUMSTANCES, "weighted")
+CIRCUMSTANCES = ("row", "values", "context", "time", "cluster", "margin")  # rows that differ stay apart
+OPTIONAL = (*CIRCUMSTANCES, "weighted", "odds")
 _SCALES = 1e-12, 1e12  # of a covariate, whose square must fit in float32
 
 
@@ -55,6 +55,8 @@ class Matches:
     weight_moments: tuple[float, float] = (1.0, 1.0)  # the mean and mean square of the user's weights
     margin: np.ndarray | None = None  # by which each of the row's wins was won, or UNKNOWN. A tie has none.
     grades: tuple[float, ...] = ()  # the least margin in each
+    row: np.ndarray | None = None  # in a backtest, its number in the source
+    odds: np.ndarray | None = None  # and (row, 3) the bookmakers' odds on the first side's win, tie and loss
 
     @classmethod
     def of_counts(
@@ -160,6 +162,8 @@ class Matches:
             swapped["values"] = self.values * np.where(rows, -1, 1)[:, None] + 0.0
         if self.weighted is not None:
             swapped["weighted"] = np.where(rows[:, None], self.weighted[:, [1, 0, 2]], self.weighted)
+        if self.odds is not None:
+            swapped["odds"] = np.where(rows[:, None], self.odds[:, ::-1], self.odds)
         return replace(self, **swapped)  # type: ignore[arg-type]
 
     def seen_from(self, second: np.ndarray) -> Matches:

@@ -128,14 +128,18 @@ def home_record(sets: Collection[Comparisons]) -> list[int]:
     return np.sum(each, axis=0).tolist()
 
 
+def has_clear_edge(won: int, lost: int) -> bool:
+    """Whether the first side's share of the wins is clearly not a half."""
+    return abs(won - lost) / 2 >= max(CLEAR_SHARE * (won + lost), CLEAR_ERRORS * np.sqrt(won + lost) / 2) > 0
+
+
 def suggestions(data: Comparisons | Mapping[str, Comparisons], **options: object) -> list[str]:
     """Advice on the options that the data call for, where a fit's `options` do not settle them already."""
     if options.get("published"):
         return []
     sets, hints = list(data.values()) if isinstance(data, Mapping) else [data], []
     won, lost, _ = home_record(sets)
-    clear_edge = max(CLEAR_SHARE * (won + lost), CLEAR_ERRORS * np.sqrt(won + lost) / 2)
-    if not options.get("home") and abs(won - lost) / 2 >= clear_edge > 0:
+    if not options.get("home") and has_clear_edge(won, lost):
         sides = sides_of(*sets)
         hints.append(
             f"{capitalised(sides.first)} won {won / (won + lost):.0%} of the decisive matches. "

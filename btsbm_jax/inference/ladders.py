@@ -21,11 +21,13 @@ from ..sampler.shapes import Shape
 from ..sampler.state import State
 from ..sampler.sweep import Moves, Trace
 from .job import Job
-from .periods import HELD_SWEEPS
+from .periods import HELD_SWEEPS, LONG
 from .plan import MAX_SWEEPS, Plan
 
 _STARTS = 7, 9, 5, 2  # rungs, so that R-hat can see a number that is stuck
 _JUDGED = 1 / 3  # the share of the warm-up after which the number of rungs is judged
+_EARLY_SWEEPS = 1200  # after warm-up
+_FAR_APART = 5  # standard deviations within a chain, between two chains' means of one gap
 _AFFORDABLE = 2.5e7  # moves of a ladder times their cost in stays: about two minutes
 
 
@@ -34,6 +36,16 @@ class LadderJob(Job):
 
     CHECKPOINTS, WATCHES = 24, True
     pressure = 2.0  # the penalty on each rung more or fewer than `settings.rungs`
+
+    may_stop = is_apart = False  # whether it may stop where the chains are on different ladders, and has
+    has_looked = False
+
+    @property
+    def owed(self) -> int:
+        """A large timeline takes an early look at its chains, which changes no draw."""
+        if self.may_stop and self.settings.rungs and len(self.places) >= LONG and not self.has_looked:
+            return min(_EARLY_SWEEPS // self.step - self.held, super().owed)
+        return super().owed
 
     def packed(self) -> tuple[Problem, Moves]:
         problem, moves, self.places = pack_spans(self.data, self.settings)
@@ -89,11 +101,15 @@ class LadderJob(Job):
 
     def extend(self, max_sweeps: int) -> bool:
         """Chains on different ladders seldom meet, so by default they are not given long."""
-        if max_sweeps == MAX_SWEEPS and are_on_different_ladders(
-            self.result.convergence().rhat, self.settings
-        ):
-            max_sweeps = HELD_SWEEPS
-        return super().extend(max_sweeps)
+        self.has_looked, found = True, self.result.convergence()
+        if self.may_stop and self.settings.rungs and len(self.places) >= LONG and not found.converged:
+            self.is_apart = len(self.result._on_one_ladder(_FAR_APART)) < self.result._samples
+        if self.is_apart or self.owed:
+            return not self.is_apart
+        seems_apart = are_on_different_ladders(found.rhat, self.settings)
+        goes_on = super().extend(HELD_SWEEPS if seems_apart and max_sweeps == MAX_SWEEPS else max_sweeps)
+        self.is_apart = self.may_stop and seems_apart and not goes_on
+        return goes_on
 
     def trimmed(self, piece: Any) -> Trace:
         kept = {name: values.copy() for name, values in piece.parameters.items() if name != "slope"}

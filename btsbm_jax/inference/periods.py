@@ -24,7 +24,7 @@ NO_SPREAD = (
     "a timeline takes no spread (--spread or --plain), since its items stand on the rungs of a ladder. Leave "
     "that out, or fit each period by itself (--by)"
 )
-_LONG = 2000  # stays, from which a ladder takes minutes to learn
+LONG = 2000  # stays, from which a ladder takes minutes to learn
 BLOCK_OPTIONS = ("separated", "spread", "prior", "a", "b", "published", "start", "sweep")
 TIMELINE_OPTIONS = tuple(name for name in OPTIONS if name not in BLOCK_OPTIONS)
 OWN_OPTIONS: dict[str, tuple[Any, str]] = {  # a timeline's default, and the meaning
@@ -129,7 +129,7 @@ def ladder_doubts(data: Comparisons, settings: Settings, ladder: Timeline) -> li
 
 def long_run_advice(data: Comparisons, settings: Settings, options: Options) -> list[str]:
     """What to say at the start of a run that will take minutes."""
-    if settings.ladder or options.draws is not None or len(Spans.of(data, settings.period or "")) < _LONG:
+    if settings.ladder or options.draws is not None or len(Spans.of(data, settings.period or "")) < LONG:
         return []
     return [
         "A timeline this large takes minutes. With --hold-ladder (hold_ladder=True), the ladder is held "

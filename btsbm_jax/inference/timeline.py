@@ -24,6 +24,11 @@ from .periods import (
 from .plan import Name, Plan
 from .schedule import run_jobs
 
+DIFFERENT_LADDERS = (
+    "The chains settled on different ladders, so the one that most of them found was held, as with "
+    "hold_ladder=True (--hold-ladder). The tiers are those of that ladder; another seed may find another."
+)
+
 
 @with_options(without=BLOCK_OPTIONS, **OWN_OPTIONS)
 def fit_timeline(
@@ -37,7 +42,9 @@ def fit_timeline(
 ) -> Timeline:
     """Follow items up and down one ladder of tiers through time.
 
-    A run that has not converged gives a `ConvergenceWarning`. Ctrl-C returns the draws so far.
+    If the chains settle on different ladders, the one that most of them found is held, with a warning. Giving
+    `draws` or `max_sweeps` turns that off. A run that has not converged gives a `ConvergenceWarning`.
+    Ctrl-C returns the draws so far.
 
     Parameters
     ----------
@@ -87,7 +94,13 @@ def fit_timeline(
         result = _learn_then_hold(whole, plan, chosen.progress)
     else:
         job = LadderJob("", whole, plan) if ladder is None else HeldJob(whole, plan, ladder)
+        job.may_stop = ladder is None and chosen.draws is None and chosen.max_sweeps is None
         result = run_jobs({"": job}, plan, chosen.progress)[""]
+        if job.is_apart:
+            warn(DIFFERENT_LADDERS, DataWarning)
+            result = _hold(
+                whole, plan_timeline(whole, period, rungs, chosen, None, True)[1], result, chosen.progress
+            )
     warn_of_doubts({"": result})
     return result
 
@@ -98,7 +111,9 @@ def _learn_then_hold(data: Comparisons, plan: Plan, progress: bool) -> Timeline:
     brief = replace(asked, draws=max(asked.warmup // 10, 20), thin=5, ladder=None)
     first = replace(plan, settings=brief, max_sweeps=brief.warmup + brief.draws * brief.thin)
     learned = run_jobs({"": LadderJob("", data, first)}, first, progress)[""]
-    if learned.settings.interrupted:
-        return learned
-    rest = replace(plan, settings=replace(asked, warmup=min(asked.warmup, HELD_WARMUP)))
+    return learned if learned.settings.interrupted else _hold(data, plan, learned, progress)
+
+
+def _hold(data: Comparisons, plan: Plan, learned: Timeline, progress: bool) -> Timeline:
+    rest = replace(plan, settings=replace(plan.settings, warmup=min(plan.settings.warmup, HELD_WARMUP)))
     return run_jobs({"": HeldJob(data, rest, learned)}, rest, progress)[""]

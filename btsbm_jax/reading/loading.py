@@ -7,20 +7,19 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from ..base.errors import InputError
-from ..base.text import listed
 from ..data.comparisons import Reading
-from ..data.covariates import MARGIN
+from ..data.covariates import ODDS
 from .assembly import grouping, schedule
-from .cells.dates import read_years
+from .cells.dates import many_years, read_years
 from .cells.names import has_value
+from .cells.numbers import read_odds
 from .cells.table import Column, Grid, Table
 from .layouts import locating, margins, matches, weights
 from .layouts.covariates import ROLES, read_optional
 from .layouts.locating import Located
 from .layouts.roles import Roles
 from .layouts.rows import CELLS, ID, Listing
-from .options import Options
+from .options import BacktestOptions, Options
 
 
 def listing_of(
@@ -38,7 +37,7 @@ def listing_of(
     reading.notes.extend(dict.fromkeys(grid.notes))
     copies = None if roles.game is None else _copies(grid, found, table, roles.game, alone=alone)
     cells = grid if options.covariates or any(getattr(options, role) for role in ROLES) else None
-    scored = grid if options.margins or options.margin else None
+    scored = grid if options.margins or options.margin or options.is_choosing else None
     dates, times = schedule.columns(grid, found, table, roles, options, alone=alone)
     del grid  # and with it the file's bytes, before the rows are added up
     pa.default_memory_pool().release_unused()
@@ -50,7 +49,7 @@ def listing_of(
         listing.reading.columns.update(more.columns)
         listing.reading.notes.extend(more.notes)
     if scored and len(listing.used):
-        _add_margins(listing, scored, found, roles, options)
+        _add_beside(listing, scored, found, roles, options)
     in_use = {column for covariate in listing.covariates for column in covariate.columns}
     listing.suspects = {name: hashes[listing.used] for name, hashes in suspects.items() if name not in in_use}
     if copies is not None and roles.game is not None:
@@ -64,24 +63,21 @@ def listing_of(
     return replace(listing, tested=[table[at] for at in tested], dates=dates, times=times)
 
 
-def _add_margins(listing: Listing, grid: Grid, found: Located, roles: Roles, options: Options) -> None:
-    numbers, rows = listing.numbers[listing.used], listing.matches
+def _add_beside(listing: Listing, grid: Grid, found: Located, roles: Roles, options: Options) -> None:
+    """Add the margins, and whatever `rank` or `backtest` needs to know of the rows."""
+    numbers, header = listing.numbers[listing.used], found.header
 
     def load(positions: list[int]) -> Table:
         columns = locating.load_rows(grid, found, positions, numbers)
         return Table(dict(zip(positions, columns, strict=True)), numbers, grid.delimiter)
 
-    own = margins.read(load, found.header, roles, np.sign(rows.first_wins - rows.second_wins), options)
-    if own is None:
-        raise InputError(
-            f"it has no scores or grades of a win to take margins from, among {listed(found.header.names)}. "
-            "Name two columns of scores with --scores, or a column of margins with --margin COLUMN"
-        )
-    listing.raw[MARGIN] = own.sizes
-    if len(own.columns) == 1:
-        listing.reading.columns[MARGIN] = own.columns[0]
-    else:
-        listing.reading.notes.append(f"The margins come from the scores in {listed(own.columns)}.")
+    margins.add(listing, load, header, roles, options)
+    if isinstance(options, BacktestOptions) and options.odds:
+        places = [header.position(column, "--odds") for column in options.odds]
+        listing.raw[ODDS] = read_odds(load(places), places, options.decimal)
+    if options.is_choosing and not (options.time or options.by):
+        for at in (header.dates() or header.among(["season", "year"]))[:1]:
+            listing.reading.notes.extend(many_years(load([at])[at]))
 
 
 def _loaded(

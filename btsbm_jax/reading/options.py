@@ -74,7 +74,7 @@ class Options:
     time: str | None = None
     weight: str | None = None
     cluster: str | None = None
-    margins: bool = False
+    margins: bool | None = None
     margin: str | None = None
     date_order: str | None = None
     by: str | None = None
@@ -87,6 +87,8 @@ class Options:
     decimal: str | None = None
 
     needs_result: ClassVar[bool] = True
+    is_choosing: ClassVar[bool] = False
+    keeps_rows: ClassVar[bool] = False
 
     @classmethod
     def checked(cls, given: Mapping[str, object]) -> Self:
@@ -168,6 +170,21 @@ class Options:
                 ) from None
 
 
+class ChoosingOptions(Options):
+    """As `rank` reads: it takes margins if there are any, unless told otherwise, and looks at the dates."""
+
+    is_choosing = True
+
+
+@dataclass(frozen=True)
+class BacktestOptions(ChoosingOptions):
+    """As `backtest` reads: each row of the source stays apart, with its number and any odds."""
+
+    odds: tuple[str, ...] = ()
+
+    keeps_rows = True
+
+
 def _parsed(name: str, value: object) -> object:
     if name in _LEAST:
         return whole_number(name, value, _LEAST[name])
@@ -177,6 +194,13 @@ def _parsed(name: str, value: object) -> object:
         return bool(value)
     if name in ("scores", "wins", "split"):
         return _several(name, value)
+    if name == "odds":
+        columns = value.split(",") if isinstance(value, str) else value
+        if not isinstance(columns, list | tuple) or len(columns) not in (2, 3):
+            raise InputError(
+                "odds must name the columns for a win, a tie and a loss, or for a win and a loss"
+            )
+        return tuple(map(str, columns))
     if name == "event":
         return tuple(map(str, value if isinstance(value, list | tuple) else [value]))
     parsers = {"codes": codes.parsed, "where": conditions, "aliases": Aliases.of, "covariates": asked_for}

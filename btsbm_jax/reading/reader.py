@@ -222,6 +222,9 @@ def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Compa
     items, covariates, found = _item_table(options), tuple(map(as_fact, options.covariates)), {}
     for name, data in sets.items():
         with naming(name):
+            if options.is_choosing and not (covariates or items or options.top or options.min_matches):
+                found[name] = data if options.cluster is None else replace(data, possible_clusters={})
+                continue
             if not data.matches.is_bare:
                 raise InputError(
                     "these data have covariates, a context, times, margins, weights or clusters already. "

@@ -41,14 +41,14 @@ def pictures_of_one(fit: Fit, *, brief: bool = False) -> list[Picture]:
 def picture_of_gaps(fit: Result, k: int | None) -> Picture | None:
     """Only a spread fit has one."""
     verdict = fit._gap_verdict()
-    return verdict and _render(partial(plot.gaps, fit, k), verdict.message, "gaps")  # type: ignore[arg-type]
+    return verdict and picture(partial(plot.gaps, fit, k), verdict.message, "gaps")  # type: ignore[arg-type]
 
 
 def picture_of_tiers(fit: Tiered, k: int | None) -> Picture:
     """The figure for a paper, enlarged for a screen."""
     level = "Those of one tier are level, as far as the data show."
     caption = f"The items in their tiers. {'Those of one tier may still differ.' if fit._cut_at else level}"
-    return _render(partial(plot.tiers, fit, k), caption, "opening", dpi=2 * DPI, scale=0.5)
+    return picture(partial(plot.tiers, fit, k), caption, "opening", dpi=2 * DPI, scale=0.5)
 
 
 def illustrated_effects(fit: Result, k: int | None) -> list[dict[str, object]]:
@@ -56,7 +56,7 @@ def illustrated_effects(fit: Result, k: int | None) -> list[dict[str, object]]:
     tables = [one._asdict() for one in listings(fit, k)]
     if fit.coefficients:
         caption = "The effects on one scale: what a side gains when it is ahead by a typical difference."
-        tables[0]["picture"] = _render(partial(plot.covariate_effects, fit), caption, "effects")
+        tables[0]["picture"] = picture(partial(plot.covariate_effects, fit), caption, "effects")
     return tables
 
 
@@ -70,7 +70,7 @@ def pictures_of_many(fits: Mapping[str, Tiered]) -> list[Picture]:
 
 
 def _pictures(fit: Result | Mapping[str, Result], entries: Iterator[Entry], part: str) -> list[Picture]:
-    return [_render(partial(draw, fit), caption, part) for draw, caption in entries]
+    return [picture(partial(draw, fit), caption, part) for draw, caption in entries]
 
 
 def _how_sure(fit: Fit) -> Iterator[Entry]:
@@ -103,7 +103,7 @@ def _across() -> Iterator[Entry]:
     yield partial(plot.balance, measure="top_share"), "1 means that half the items are in the top tier."
 
 
-def _render(
+def picture(
     draw: Callable[..., object], caption: str, part: str, dpi: int = DPI, scale: float = SCALE
 ) -> Picture:
     figure = Figure(dpi=dpi)

@@ -62,7 +62,7 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "standings": league.section(fit),
         "brief": brief,
     }
-    return _fill(**shared | table.attrs | _own_parts(fit, brief))
+    return fill(**shared | table.attrs | _own_parts(fit, brief))
 
 
 @singledispatch
@@ -113,7 +113,7 @@ def page_of_many(fits: Mapping[str, Tiered], title: str, links: Mapping[str, str
         row.update({"is_cut": bool(fit._cut_at), "verdict": fit._gap_verdict()})
     chances = top_tier_chances(Seasons(fits), LEADERS)
     leader = chances.sum(axis=1).idxmax()
-    return _fill(
+    return fill(
         "many.html",
         title=title,
         sentence=across.sentence_across(fits, leader),
@@ -140,7 +140,7 @@ def compile_templates(main: str) -> None:
         _environment().get_template(name)
 
 
-def _fill(template: str, **values: Any) -> str:
+def fill(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 

@@ -19,6 +19,7 @@ from tests.fits import (
     make_fit,
     make_fits_with_effects,
     make_timeline,
+    with_margins,
     with_matchups,
 )
 from tests.report.names import AWKWARD

@@ -12,6 +12,7 @@ from scipy.special import softmax
 from ...base.errors import DataWarning, InputError, warn
 from ...base.text import quoted
 from ...data.covariates import Raw
+from ...data.matches import Matches
 from ...model.terms import is_level, win_chance
 from ..wording import wording_of
 from . import effects
@@ -96,10 +97,14 @@ def by_draw(
     warn_across_groups(fit, first[known], second[known])
     given = effects.fixtures(fit, first, second, venue, raw)
     for rows in pieces(len(first), width):
-        pairs, own = (first[rows], second[rows]), given.take(rows)
-        lead = fit._leads(*pairs, periods[rows])
-        outcomes = with_edges(fit, *pairs, np.exp(effects.log_chances_in(fit, lead, own)))
+        outcomes, lead = outcomes_in(fit, own := given.take(rows), periods[rows])
         yield rows, outcomes, effects.neutral_lead(fit, lead, own)
+
+
+def outcomes_in(fit: Draws, rows: Matches, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(outcome, match, sample) chances, and the (match, sample) differences of log strength."""
+    lead = fit._leads(rows.first, rows.second, periods)
+    return with_edges(fit, rows.first, rows.second, np.exp(effects.log_chances_in(fit, lead, rows))), lead
 
 
 def raw_values(fixtures: pd.DataFrame) -> Raw:

@@ -65,9 +65,8 @@ class Ladder(Result):
 
     def _mean_ladder(self) -> tuple[HeldLadder, np.ndarray]:
         """The posterior mean at the modal number of rungs, and the samples that it is from."""
-        counts = (~np.isnan(self._flat("pull"))).sum(axis=1)
-        samples = np.flatnonzero(counts == (k := np.bincount(counts).argmax()))
-        samples = self._on_one_ladder(samples, int(k))
+        samples = self._on_one_ladder()
+        k = (~np.isnan(self._flat("pull")[samples[0]])).sum()
         strength, entry, pull = (
             self._flat(name)[samples, :k].mean(axis=0, dtype=float)
             for name in ("rung_log_strength", "entry_weight", "pull")
@@ -75,13 +74,18 @@ class Ladder(Result):
         reach = float(self._parameters_in(samples)["reach"].mean())
         return HeldLadder(strength, entry, pull, reach, self._rungs[samples, :k] - strength), samples
 
-    def _on_one_ladder(self, samples: np.ndarray, k: int) -> np.ndarray:
-        """Those of the largest group of chains that agree. A mean over two modes would be neither."""
+    def _on_one_ladder(self, within: float = 3) -> np.ndarray:
+        """The samples with the modal number of rungs, from the largest group of chains that agree.
+
+        Chains agree if their mean gaps are `within` so many SDs. A mean over two modes would be neither.
+        """
+        counts = (~np.isnan(self._flat("pull"))).sum(axis=1)
+        samples = np.flatnonzero(counts == (k := np.bincount(counts).argmax()))
         chain = samples // self._shape[1]
         gaps, chains = np.diff(self._flat("rung_log_strength")[samples, :k].astype(float)), np.unique(chain)
         means = np.array([gaps[chain == one].mean(axis=0) for one in chains])
         spread = (gaps - means[chains.searchsorted(chain)]).std(axis=0)
-        agree = (np.abs(means[:, None] - means) <= 3 * spread + 1e-6).all(axis=2)
+        agree = (np.abs(means[:, None] - means) <= within * spread + 1e-6).all(axis=2)
         return samples[np.isin(chain, chains[agree[agree.sum(axis=1).argmax()]])]
 
     @property

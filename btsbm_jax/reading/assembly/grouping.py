@@ -13,7 +13,7 @@ from ...base.text import counted, listed, quoted
 from ...data.checks import in_order
 from ...data.columns import with_columns
 from ...data.comparisons import Comparisons
-from ...data.covariates import WEIGHT, Covariate, Raw
+from ...data.covariates import ROW, WEIGHT, Covariate, Raw
 from ...data.matches import Matches
 from ...data.provenance import Reading
 from ..cells.table import Column
@@ -113,6 +113,8 @@ def data_sets(
             continue
         limits.check_item_count(data.n_items)
         part = part if stays.all() else part.take(stays)
+        if options.keeps_rows:
+            part.raw[ROW] = part.numbers[part.used]
         with naming(title):
             data = completed(
                 data, _checked(part), part.covariates, items, options.decimal, part.away, part.suspects

@@ -10,6 +10,7 @@ import pandas as pd
 from ...base.errors import InputError
 from ...base.text import listed, printable, quoted
 from ...data.checks import in_order
+from ...data.covariates import MARGIN
 from ...data.matches import Matches
 from ...data.provenance import Reading
 from ..cells.names import key
@@ -22,6 +23,9 @@ def together(parts: Sequence[Listing]) -> Listing:
     if len(parts) == 1:
         return parts[0]
     raws = [part.raw for part in parts if len(part.used)] or [{}]
+    if any(MARGIN in raw for raw in raws):  # `rank` takes margins from those files that have any
+        sizes = [len(part.used) for part in parts if len(part.used)]
+        raws = [{MARGIN: np.full(size, np.nan)} | raw for raw, size in zip(raws, sizes, strict=True)]
     kinds = [{(name, values.dtype) for name, values in raw.items()} for raw in raws]
     if odd := set.union(*kinds) - set.intersection(*kinds):
         names = listed(sorted({name.split(" ", 1)[-1] for name, _ in odd}))

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.text import quoted
+from ...base.text import quoted, shell_word
 from ...data.checks import NO_VALUE
 from ...data.dates import parse_times, readings
 from ...data.seasons import in_full, season
@@ -82,3 +82,15 @@ def _agreed_years(days: list[np.ndarray]) -> list[int]:
     """The year of each date, or 0 where its several readings differ on it."""
     years = np.array(days, np.int64).astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
     return np.where((years == years[0]).all(axis=0), years[0], 0).tolist()
+
+
+def many_years(column: Column) -> list[str]:
+    """Suggest a timeline, if the column's cells name years that lie far apart."""
+    found = (re.search(r"(?<![\d.])(?:18|19|20)\d\d(?=(?:\d{4})?(?!\d))", text) for text in column.values)
+    years = [int(year[0]) for year in found if year]
+    if len(years) < len(column.values) / 2 or max(years) - min(years) < 2:
+        return []
+    return [
+        f"The matches run from {min(years)} to {max(years)}, and the oldest count as much as the newest. "
+        f"To follow strengths through time, add --time {shell_word(column.header)}."
+    ]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...base.errors import Offer
+from ...base.errors import BadCells, InputError, Offer
 from ...data.checks import NO_VALUE
 from ...data.covariates import PLAIN_NUMBER
 from .names import folded
@@ -125,3 +125,15 @@ def read_flags(table: Table, column: Column, remedy: str, *offers: Offer) -> np.
     meaning = column.map(lambda text: FLAGS.get(folded(text), -1), np.int8)
     table.refuse(meaning < 0, column, f"is neither true nor false. Correct it, or {remedy}", *offers)
     return meaning == 1
+
+
+def read_odds(table: Table, positions: list[int], decimal: str | None) -> np.ndarray:
+    """(row, 3) decimal odds on a win, a tie and a loss. A blank is NaN. With two columns, a tie has inf."""
+    hint = ". Write decimal odds, such as 2.5, or leave the cell blank"
+    try:
+        odds = read_numbers(table, [table[at] for at in positions], decimal, hint=hint)
+        for at, own in zip(positions, odds.T, strict=True):
+            table.refuse(own <= 1, table[at], f"is not above 1{hint}")
+    except BadCells as fault:  # no other reading of the table would mend that
+        raise InputError(str(fault)) from None
+    return odds if len(positions) == 3 else np.insert(odds, 1, np.inf, axis=1)

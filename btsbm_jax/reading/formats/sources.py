@@ -16,7 +16,7 @@ from typing import IO, Any, BinaryIO, TypeAlias
 import pandas as pd
 
 from ...base import limits
-from ...base.errors import InputError
+from ...base.errors import InputError, naming
 from ...base.files import user_path
 from ...base.limits import check_bytes
 from ...base.text import listed, printable, quoted
@@ -32,8 +32,29 @@ _FOREIGN = {
 _DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 
+class Held(io.BytesIO):
+    """What came through a stream, kept so that it can be read again."""
+
+    label: str
+
+
+def rereadable(source: Any) -> Any:
+    """Put what each stream holds in its place. Any other source can be read twice as it is."""
+    if isinstance(source, list | tuple):
+        return list(map(rereadable, source))
+    is_path = isinstance(source, str | os.PathLike)
+    if not (source == "-" or user_path(source).is_fifo() if is_path else isinstance(source, io.IOBase)):
+        return source
+    with naming(name_of(source)):
+        held = Held(content_of(source))
+    held.label = name_of(source)
+    return held
+
+
 def name_of(source: Source) -> str:
     """What messages and reports call a source."""
+    if isinstance(source, Held):
+        return source.label
     if isinstance(source, pd.DataFrame):
         return "a DataFrame"
     if isinstance(source, str | os.PathLike):
@@ -49,6 +70,8 @@ def name_of(source: Source) -> str:
 
 def content_of(source: Source) -> bytes:
     """The unpacked content of a path, a stream or "-"."""
+    if isinstance(source, Held):
+        return source.getvalue()
     if source == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("nothing is piped in. Pipe a file in, or give its path")

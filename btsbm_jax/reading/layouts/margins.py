@@ -5,15 +5,18 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...base.errors import BadCells, InputError
 from ...base.text import listed, quoted
+from ...data.covariates import MARGIN
 from ..cells.names import folded
 from ..cells.numbers import UNPLAYED, is_number, read_numbers, score
 from ..cells.table import Column, Table
 from ..options import Options
 from .headers import Header
 from .roles import Roles
+from .rows import Listing
 
 _SCORE_KEY = re.compile(r"(final|match|full|fulltime|set|game)?(score|scoreline|result)s?|ft|sets")
 _SET = re.compile(r"(\[?)(\d+) ?[-–—:/] ?(\d+)\]?(?: ?\([^()]*\))?")
@@ -24,14 +27,41 @@ _DEGREES = {"slight|little|somewhat|weak|marginal": 1, "much|significant|strong|
 _MOST_AGAINST = 0.2  # the share of the wins that scores may contradict, and still be of those matches
 
 
+Load = Callable[[list[int]], Table]  # these columns, for the rows that are used
+
+
 class Margins(NamedTuple):
     sizes: np.ndarray  # (row,) NaN where there is none
     columns: list[str]
 
 
-def read(
-    load: Callable[[list[int]], Table], header: Header, roles: Roles, won: np.ndarray, options: Options
-) -> Margins | None:
+def add(listing: Listing, load: Load, header: Header, roles: Roles, options: Options) -> None:
+    """Give the listing its margins. Where nobody asked for them, a fault in them stops nothing."""
+    is_asked, rows, reading = options.margins or options.margin, listing.matches, listing.reading
+    if not is_asked and options.margins is not None:
+        return
+    won = np.sign(rows.first_wins - rows.second_wins)
+    try:
+        own = _found(load, header, roles, won, options)
+    except InputError as fault:
+        if is_asked:
+            raise
+        reading.warnings.append(f"The margins are not used: {fault}.")
+        return
+    if own is None and is_asked:
+        raise InputError(
+            f"it has no scores or grades of a win to take margins from, among {listed(header.names)}. "
+            "Name two columns of scores with --scores, or a column of margins with --margin COLUMN"
+        )
+    if own and (is_asked or pd.Series(own.sizes[(won != 0) & (rows.games == 1)]).nunique() > 1):
+        listing.raw[MARGIN] = own.sizes
+        if len(own.columns) == 1:
+            reading.columns[MARGIN] = own.columns[0]
+        else:
+            reading.notes.append(f"The margins come from the scores in {listed(own.columns)}.")
+
+
+def _found(load: Load, header: Header, roles: Roles, won: np.ndarray, options: Options) -> Margins | None:
     """Find the margins, if the table has any. `won` is 1 where the first side won, and −1 where it lost."""
     if options.margin:
         table = load([at := header.position(options.margin, "--margin")])

@@ -46,7 +46,7 @@ def possible_clusters(
     header: Header, taken: list[int | None], options: Options, more: tuple[str, ...] = ()
 ) -> list[int]:
     """The columns named like a prompt or a judge, which a fit tests unless the options settle the cluster."""
-    if options.cluster is not None or options.time:
+    if options.cluster is not None or (options.time and not options.keeps_rows):
         return []
     taken = [*taken, named(header, options.weight), named(header, options.context)]
     return [

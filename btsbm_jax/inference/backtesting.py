@@ -1,0 +1,240 @@
+"""`backtest`: fit on some results, forecast the others, and score that beside Elo and the bookmakers."""
+
+import sys
+import warnings
+from collections.abc import Iterator, Mapping
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..base.errors import (
+    ConvergenceWarning,
+    DataWarning,
+    InputError,
+    InterruptedWarning,
+    UnusedOptionWarning,
+    known_options,
+    naming,
+    warn,
+    whole_number,
+)
+from ..data.comparisons import Comparisons
+from ..data.folds import Folds
+from ..data.matches import Matches
+from ..data.periods import count_of
+from ..model.elo import tuned_elo
+from ..posterior.draws.pieces import pieces
+from ..posterior.draws.prediction import outcomes_in
+from ..posterior.result import Result
+from ..posterior.timeline.forecasts import period_number
+from ..posterior.timeline.result import Timeline
+from ..reading.options import BacktestOptions
+from ..reading.reader import Contents, Sources, all_warnings
+from .choosing import Choice, Load, choose
+from .ranking import FITTING, READING, fit_as_chosen, loader
+from .scoring import columns_of, scores
+
+# Mean forecasts need far fewer draws than the slowest strength does.
+_SHORT_RUN = {"draws": 250, "thin": 4}
+_WARMUP, _TIMELINE_WARMUP, _ROUGH_RHAT = 400, 1200, 1.2
+_MOST_FOLDS = 1000
+
+
+def backtest(
+    source: Sources, time: str | None = None, folds: int = 8, odds: Any = None, **options: Any
+) -> pd.DataFrame:
+    """Score the forecasts of the model that `rank` would choose, beside Elo, base rates and any bookmakers.
+
+    With `time`, the first fit has the first third of the results, and each later stretch is forecast from
+    all that came before it. Without it, each random fold is forecast from the others, and a cluster or a
+    ranking stays whole. Every model is chosen, tuned and then frozen on its training results alone.
+
+    Parameters
+    ----------
+    source
+        Whatever `read` takes, if it is one data set.
+    time
+        A column of dates or of periods.
+    folds
+        How many stretches or folds to forecast. One time is never split, so there may be fewer.
+    odds
+        The columns of decimal odds on the home or first side, a tie and the other side; or only two.
+    **options
+        Those of `rank`. Unless `draws`, `ess` or `max_sweeps` is given, each chain keeps only 250 draws.
+
+    Returns
+    -------
+    DataFrame
+        By model ("ours", "elo", "base rates" and any "odds"): `games`, `log_loss` and `brier`, for which
+        lower is better; `diff`, its log loss less ours, and the paired standard error `se_diff`; and
+        `brier_diff` and `se_brier_diff`. `attrs` has the `verdict`, `notes`, the options `chosen` in each
+        fold, the `forecasts` with a row for each match, and the `ratings` as they stood at each cut.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, has too few results, or has odds that are not above 1.
+    """
+    known_options(
+        "backtest", options, [name for name in READING + FITTING if name not in ("ladder", "timeline")]
+    )
+    options |= {"time": time, "odds": odds}
+    return run_backtest(loader(source, options, BacktestOptions), folds, options)
+
+
+def run_backtest(load: Load, count: int, given: Mapping[str, Any]) -> pd.DataFrame:
+    count, seed = (
+        whole_number("folds", count, 1, _MOST_FOLDS),
+        whole_number("seed", given.get("seed") or 0, 0),
+    )
+
+    @cache
+    def whole(cluster: str | None, margins: bool | None = None) -> Comparisons:
+        more = {"cluster": cluster, "margins": margins}
+        contents = load({name: value for name, value in more.items() if value is not None})
+        sets = list(contents.data.values()) if isinstance(contents.data, dict) else [contents.data]
+        if len(sets) > 1:
+            raise InputError(f"a backtest is of one data set, and these are {len(sets):,}. Pick one")
+        for message in all_warnings(contents) if cluster is None and margins is None else []:
+            warn(message, DataWarning)
+        return sets[0]
+
+    data, cluster = whole(None), None
+    if given.get("odds") and data.matches.odds is None:
+        raise InputError("odds (--odds) need a list of matches, with a row for each")
+    if data.matches.time is None:
+        if count < 2:
+            raise InputError("without times (--time), a backtest needs at least 2 folds")
+        cluster = choose(lambda more: _contents(whole(more.get("cluster"))), given).reading.get("cluster")
+        data = whole(cluster)
+    folds = Folds.of(data, count, seed)
+
+    def training(fold: int, more: Mapping[str, Any]) -> Contents:
+        own = whole(more.get("cluster", cluster), False if more.get("margins") is False else None)
+        return _contents(folds.training(own, fold))
+
+    tests = {fold: rows for fold in range(1, folds.count + 1) if len((rows := folds.test(data, fold)).first)}
+    choices = {fold: choose(partial(training, fold), given) for fold in tests}
+    forecasts, ratings, notes, rhat = [], [], [], 0.0
+    for fold, fit in _fitted(choices, given):
+        cut = {"fold": fold} | (
+            {} if folds.cuts is None else {"cut": _times(data.matches, folds.cuts)[fold - 1]}
+        )
+        forecasts.append(_forecasts(fit, data, tests[fold], folds, fold).assign(fold=fold))
+        ratings.append(fit._ratings().sort_values("rating", ascending=False).reset_index().assign(**cut))
+        rhat = max(rhat, fit.convergence().rhat)
+    if rhat > _ROUGH_RHAT:
+        notes.append(f"The runs are short, and the worst R-hat is {rhat:.2f}. For longer ones, give --draws.")
+    chosen = {fold: _chosen(one, cluster) for fold, one in choices.items()}
+    return scores(_stacked(forecasts), notes, ratings=_stacked(ratings), chosen=chosen)
+
+
+def _contents(data: Comparisons) -> Contents:
+    return Contents(data, data.reading)
+
+
+def _chosen(choice: Choice, cluster: str | None) -> dict[str, Any]:
+    return (
+        ({"timeline": True} if choice.is_timeline else {})
+        | choice.chosen
+        | ({"cluster": cluster} if cluster else {})
+    )
+
+
+def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(parts).sort_values("fold", kind="stable").reset_index(drop=True)
+
+
+def _fitted(choices: Mapping[int, Choice], given: Mapping[str, Any]) -> Iterator[tuple[int, Result]]:
+    """Fit the folds. Those with the same options run as one batch, unless they are timelines."""
+    batches: dict[object, list[int]] = {}
+    for fold, choice in choices.items():
+        batches.setdefault(fold if choice.is_timeline else repr(choice.fitting), []).append(fold)
+    for batch in batches.values():
+        choice, options = choices[batch[0]], dict(given)
+        if all(given.get(name) is None for name in ("draws", "ess", "max_sweeps", "schedule")):
+            short = _SHORT_RUN | {"warmup": _TIMELINE_WARMUP if choice.is_timeline else _WARMUP}
+            options |= {name: value for name, value in short.items() if given.get(name) is None}
+        which = f"fold {batch[0]}" if len(batch) == 1 else f"{len(batch)} folds"
+        if given.get("progress", True):
+            print(f"Fitting {which} of {len(choices)}", file=sys.stderr)
+        with warnings.catch_warnings(), naming(which * choice.is_timeline):
+            for category in (ConvergenceWarning, DataWarning):  # the whole data have had theirs
+                warnings.simplefilter("ignore", category)
+            for category in (InterruptedWarning, UnusedOptionWarning):
+                warnings.simplefilter("error", category)
+            names = {"" if choice.is_timeline else f"fold {fold}": choices[fold].sets[0] for fold in batch}
+            try:
+                fits = fit_as_chosen(names, choice, options)
+            except InterruptedWarning:  # a fit that was cut short would lose unfairly
+                raise KeyboardInterrupt from None
+            except UnusedOptionWarning as unused:
+                raise InputError(str(unused)) from None
+        yield from zip(batch, fits.values(), strict=True)
+
+
+def _forecasts(fit: Result, data: Comparisons, rows: Matches, folds: Folds, fold: int) -> pd.DataFrame:
+    """Each model's chances in the rows of one fold. Those with an item that is new have none."""
+    if rows.row is not None:
+        rows = rows.take(np.lexsort([rows.row] if rows.time is None else [rows.row, rows.time]))
+    names, past = np.array(data.items, object), fit.data.matches
+    table = pd.DataFrame(
+        {
+            **({} if rows.row is None else {"row": rows.row}),
+            **({} if rows.time is None else {"time": _times(rows, rows.time)}),
+            **({} if rows.cluster is None else {"cluster": rows.cluster}),
+            **{"first": names[rows.first], "second": names[rows.second], "hosted": rows.hosted},
+            **{"wins": rows.first_wins, "ties": rows.ties, "losses": rows.second_wins},
+        }
+    )
+    rows = rows.renumbered(fit._index.get_indexer(list(data.items)))
+    known = (rows.first >= 0) & (rows.second >= 0)
+    rows, periods = rows.take(known), _periods(fit, rows)[known]
+    ours = np.empty((len(periods), 3))
+    for part in pieces(len(ours), 4 * fit._samples):
+        ours[part] = outcomes_in(fit, rows.take(part), periods[part])[0].mean(axis=2).T
+    base = _base_rates(past, rows.hosted)
+    order = np.random.default_rng(folds.seed).permutation(len(past.first))
+    order = order if past.time is None else order[np.argsort(past.time[order], kind="stable")]
+    stretch = len(order) // (fold + folds.count // 2 if past.time is not None else folds.count)
+    chances = {
+        "ours": ours if fit.settings.likelihood.models_ties else _with_ties(ours, base),
+        "elo": tuned_elo(past.take(order), len(fit.items), stretch).chances(rows),
+        "base rates": base,
+    }
+    if rows.odds is not None:
+        implied = 1 / rows.odds / (1 / rows.odds).sum(axis=1, keepdims=True)
+        chances["odds"] = np.where(np.isinf(rows.odds[:, 1:2]), _with_ties(implied, base), implied)
+    parts = [pd.DataFrame(own, table.index[known], columns_of(model)) for model, own in chances.items()]
+    return pd.concat([table, *parts], axis=1)
+
+
+def _periods(fit: Result, rows: Matches) -> np.ndarray:
+    if not isinstance(fit, Timeline) or rows.time is None:
+        return np.zeros(len(rows.first), int)
+    if not (unit := fit._spans.unit):
+        return rows.time
+    if rows.periods:
+        return np.array([period_number(fit, name) for name in rows.periods])[rows.time]
+    return count_of(rows.time, unit) - fit._spans.origin
+
+
+def _times(rows: Matches, times: np.ndarray) -> np.ndarray:
+    return (
+        np.array(rows.periods, object)[times] if rows.periods else times.astype("datetime64[D]").astype(str)
+    )
+
+
+def _base_rates(past: Matches, hosted: np.ndarray) -> np.ndarray:
+    """(row, 3) how often the host won, tied and lost before. With no host, the two sides are alike."""
+    tie = past.ties.sum() / (past.games.sum() + 1)
+    won, lost = (wins[past.hosted].sum() + 1 for wins in (past.first_wins, past.second_wins))
+    share = np.where(hosted, won / (won + lost), 0.5)
+    return np.column_stack([share * (1 - tie), np.full(len(share), tie), (1 - share) * (1 - tie)])
+
+
+def _with_ties(chances: np.ndarray, base: np.ndarray) -> np.ndarray:
+    """A forecast that has no tie takes the base rate of one."""
+    return chances * (1 - base[:, 1:2]) + base * [0, 1, 0]

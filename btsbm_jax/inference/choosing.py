@@ -1,0 +1,187 @@
+"""The rule by which `rank` chooses a model for some data. A user's own option always wins."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..base.text import capitalised, quoted, shell_word
+from ..data.comparisons import Comparisons
+from ..data.sides import HOME, LISTED, sides_of
+from ..model.dependence import Dependence, assess
+from ..model.likelihood import Likelihood
+from ..posterior.result import Result
+from ..reading.reader import Contents
+from .inspection import MANY_TIES, has_clear_edge, home_record
+
+OF_TIMELINES = ("period", "rungs", "ladder", "hold_ladder", "timeline")  # options that ask for one
+_OTHER_MODELS = ("spread", "plain", "schedule", "separated", "published", "a", "b")
+_FEWEST_TIES = 3
+_LIKE_MEETS_LIKE = 0.4  # the correlation of the two sides' ratings from which the schedule is worth a hint
+
+Load = Callable[[Mapping[str, Any]], Contents]  # reads the source, with these options over the user's
+
+
+@dataclass
+class Choice:
+    """The data as they are to be fitted, and what was added to the user's options."""
+
+    contents: Contents
+    is_timeline: bool = False
+    reading: dict[str, Any] = field(default_factory=dict)  # options of `read`
+    fitting: dict[str, Any] = field(default_factory=dict)
+    reasons: list[str] = field(default_factory=list)
+
+    @property
+    def sets(self) -> list[Comparisons]:
+        data = self.contents.data
+        return list(data.values()) if isinstance(data, dict) else [data]
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        return self.fitting | {name: value for name, value in self.reading.items() if value is not None}
+
+    def flags(self) -> list[str]:
+        """Spell what was chosen as flags of `btsbm fit`."""
+        flags: list[str] = []
+        for name, value in self.chosen.items():
+            flags += [f"--{name}"] if value is True or name == "spread" else [f"--{name}", str(value)]
+        return flags
+
+
+def choose(load: Load, given: Mapping[str, Any]) -> Choice:
+    """Read the data, and choose whatever the `given` options of `read` and of a fit leave open."""
+    given = {name: value for name, value in given.items() if value is not None}
+    choice = Choice(load({}))
+    _choose_model(choice, load, given)
+    if given.get("published"):
+        if choice.sets[0].matches.grades and not (given.get("margins") or given.get("margin")):
+            choice.contents = load(choice.reading | {"margins": False})
+        return choice
+    if "home" not in given:
+        _choose_home(choice)
+    if "ties" not in given:
+        _choose_ties(choice)
+    if not given.keys() & {"margins", "margin"} and any(data.matches.grades for data in choice.sets):
+        choice.reading["margins"] = True
+        choice.reasons.append("The results come with scores or grades, so a wide win counts for more.")
+    if choice.is_timeline:
+        choice.reasons.append("A timeline takes each result as independent: it has no clusters or matchups.")
+    else:
+        _choose_weights(choice, load, given)
+    return choice
+
+
+def _choose_model(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
+    is_static = any(given.get(name) for name in ("spread", "plain", "schedule", "published"))
+    is_asked = any(given.get(name) for name in OF_TIMELINES)
+    choice.is_timeline = is_asked or (not is_static and any(map(_spans_years, choice.sets)))
+    if choice.is_timeline:
+        choice.reasons.append(
+            "Strengths change with time, so a timeline follows each item from period to period."
+        )
+        return
+    if given.get("time"):
+        choice.reading["time"] = None
+        choice.contents = load(choice.reading)
+        why = "Only a timeline uses the times" if is_static else "The times span no more than a year"
+        choice.reasons.append(f"{why}, so all the results count alike. For a timeline, give --period.")
+    if not given.keys() & _OTHER_MODELS and given.get("sweep", "fast") == "fast":
+        choice.fitting["spread"] = "learned"
+        choice.reasons.append("Each item has its own strength, since real items are never exactly equal.")
+
+
+def _spans_years(data: Comparisons) -> bool:
+    rows = data.matches
+    if rows.time is None or not rows.periods:
+        return rows.time is not None and np.ptp(rows.time) > 366
+    years = [re.search(r"(?<!\d)[12]\d{3}(?!\d)|^\d\d[-/]\d\d$", name) for name in rows.periods]
+    return all(years) and len({year[0] for year in years if year}) > 1
+
+
+def _choose_home(choice: Choice) -> None:
+    hosting = [data for data in choice.sets if data.hosted.any()]
+    sides, (won, lost, _) = sides_of(*choice.sets), home_record(choice.sets)
+    if not won + lost or (sides == LISTED and not has_clear_edge(won, lost)):  # the order may mean nothing
+        return
+    if len(hosting) < len(choice.sets):
+        choice.reasons.append(f"Some data sets have no home side, so no {sides.edge} is learned.")
+    elif min(map(_own_share_of_venue, hosting)) < (0.1 if sides == HOME else 0.5):
+        choice.reasons.append(
+            f"The same items are mostly {sides.at_first}, so {sides.edge} cannot be told from strength."
+        )
+    else:
+        choice.fitting["home"] = True
+        choice.reasons.append(
+            f"{capitalised(sides.first)} won {won / (won + lost):.0%} of the decided matches, so the effect "
+            f"of {sides.being_first} is learned apart from the strengths."
+        )
+
+
+def _own_share_of_venue(data: Comparisons) -> float:
+    """The share of the venue's variation that no strengths could mimic. Sides in a fixed order leave 1/3."""
+    rows = replace(data.pairs, values=data.hosted[:, None].astype(float))
+    (usual,) = rows.usual_values(data.n_items)
+    left = rows.hosted - (usual[rows.first] - usual[rows.second])
+    return float(rows.weighted_games @ left**2 / max(rows.weighted_games @ rows.hosted, 1e-300))
+
+
+def _choose_ties(choice: Choice) -> None:
+    tied = sum(data.n_ties for data in choice.sets)
+    share = tied / max(tied + sum(data.n_decisive for data in choice.sets), 1)
+    if tied < _FEWEST_TIES or share < MANY_TIES or not all(data.n_decisive for data in choice.sets):
+        return
+    if choice.sets[0].rankings:
+        choice.fitting["ties"] = "drop"
+        choice.reasons.append(f"{share:.0%} of the pairs have equal scores, and those pairs are left out.")
+    else:
+        choice.fitting["ties"] = "model"
+        choice.reasons.append(f"{share:.0%} of the matches are ties, so the chance of a tie is learned.")
+
+
+def _choose_weights(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
+    options = {**given, **choice.fitting}
+    likelihood = Likelihood(bool(options.get("home")), options.get("ties", "half"))
+
+    def usual(source: str) -> Dependence | None:
+        """What the test finds in at least half of the data sets."""
+        fired = [one for found in each for one in found if one.source == source and not one.applied]
+        counts = Counter(one.column for one in fired)
+        return next((one for one in fired if 2 * counts[one.column] >= len(each)), None)
+
+    each = [assess(data, likelihood) for data in choice.sets]
+    if "cluster" not in given and (cluster := usual("cluster")):
+        choice.reading["cluster"] = cluster.column
+        choice.contents = load(choice.reading)
+        choice.reasons.append(
+            f"Results with the same {quoted(cluster.column)} go together, so they count for less."
+        )
+        each = [assess(data, likelihood) for data in choice.sets]
+    if "matchups" not in given and usual("matchups"):
+        choice.fitting["matchups"] = True
+        choice.reasons.append(
+            "Some pairs do better or worse against each other than their strengths say, so each pair has its "
+            "own edge, and many meetings of one pair count for less."
+        )
+
+
+def schedule_hint(fits: Collection[Result]) -> list[str]:
+    """Suggest the schedule's prior, if the strong mostly meet the strong."""
+
+    def likeness(fit: Result) -> float:
+        rows, strengths = fit.data.pairs, fit._mean_strengths()
+        first, second = strengths[rows.first], strengths[rows.second]
+        (own, shared), _ = np.cov(np.r_[first, second], np.r_[second, first], aweights=np.tile(rows.games, 2))
+        return shared / (own + 1e-12)
+
+    if any(fit.settings.period or fit.settings.schedule or fit.data.rankings for fit in fits):
+        return []
+    hint = "The strong mostly meet the strong here. --plain --schedule uses that, and may predict better."
+    return [hint] * bool(np.median(list(map(likeness, fits))) > _LIKE_MEETS_LIKE)
+
+
+def command(words: Iterable[object]) -> str:
+    return " ".join(map(shell_word, ["btsbm", "fit", *words]))
