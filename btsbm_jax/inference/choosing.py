@@ -105,7 +105,9 @@ def _spans_years(data: Comparisons) -> bool:
 def _choose_home(choice: Choice) -> None:
     hosting = [data for data in choice.sets if data.hosted.any()]
     sides, (won, lost, _) = sides_of(*choice.sets), home_record(choice.sets)
-    if not won + lost or (sides == LISTED and not has_clear_edge(won, lost)):  # the order may mean nothing
+    # The order of the columns may mean nothing. Pairs are counted, since one pair's games go together.
+    ahead = np.concatenate([(data.first_wins - data.second_wins)[data.hosted] for data in choice.sets])
+    if not won + lost or (sides == LISTED and not has_clear_edge(sum(ahead > 0), sum(ahead < 0))):
         return
     if len(hosting) < len(choice.sets):
         choice.reasons.append(f"Some data sets have no home side, so no {sides.edge} is learned.")

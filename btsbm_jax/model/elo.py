@@ -9,7 +9,7 @@ from scipy.special import expit, log_expit
 from ..data.matches import Matches
 from .likelihood import outcome_logs
 
-STEPS = np.geomspace(0.01, 0.9, 12)  # in log odds. On the usual scale of points, K runs from 2 to 156.
+STEPS = np.geomspace(0.002, 0.9, 16)  # in log odds. On the usual scale of points, K runs from 0.3 to 156.
 EDGES = np.array([0, 0.15, 0.3, 0.5, 0.75, -0.3])  # of the home side
 
 

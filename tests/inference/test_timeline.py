@@ -90,7 +90,22 @@ def test_chains_on_different_ladders_are_told_so_and_not_run_for_long(rungs, cap
     job = ladders.LadderJob("", data, plan)
     job.result = SimpleNamespace(convergence=lambda: found)
     job.pieces, job._latest = [SimpleNamespace(labels=np.zeros((4, 1000, 1)))], lambda *_: None
+    job.may_stop = cap is None
     assert job.extend(plan.max_sweeps) == goes_on
+    assert job.is_apart != goes_on
+
+
+@pytest.mark.slow
+def test_an_early_look_changes_no_draw_and_chains_that_are_apart_end_on_a_held_ladder(monkeypatch):
+    data, run = bt.read(careers(10)[0], time="date"), {"rungs": 3, "ess": 100, "progress": False}
+    usual = bt.fit_timeline(data, **run)
+    monkeypatch.setattr(ladders, "LONG", 0)
+    np.testing.assert_array_equal(bt.fit_timeline(data, **run).labels, usual.labels)
+    monkeypatch.setattr(ladders, "_FAR_APART", 0)
+    monkeypatch.setattr(ladders, "_EARLY_SWEEPS", 80)
+    with pytest.warns(bt.DataWarning, match="settled on different ladders"):
+        held = bt.fit_timeline(data, **run)
+    assert held.settings.ladder == "warm-up" and held.convergence().converged
 
 
 def test_the_command_links_data_sets_in_the_order_of_their_numbers(tmp_path, capsys):
