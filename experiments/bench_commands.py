@@ -15,14 +15,15 @@ import pandas as pd
 
 from .measure import BYTES_IN_MAXRSS
 
-YARDSTICK, LEAGUE = "import jax, pandas", "fit footballcsv_eng3_2019-20.csv"
+YARDSTICK, LEAGUE = "import jax, pandas", "rank footballcsv_eng3_2019-20.csv"
 COMMANDS = (
     YARDSTICK,
     LEAGUE,
     f"{LEAGUE} --out OUT",
+    "rank chatbot_arena_pairs.csv",
+    "rank international_results.csv",
+    "fit footballcsv_eng3_2019-20.csv",
     "fit atp",
-    "fit chatbot_arena_pairs.csv",
-    "fit international_results.csv",
 )
 
 

@@ -1,4 +1,4 @@
-"""The cost of a sweep with home advantage and ties, over that of a plain one.
+"""The cost of a sweep with home advantage, ties and margins, over that of a plain one.
 
 python -m experiments.bench_options FILE [FILE ...]
 """
@@ -20,11 +20,18 @@ OPTIONS = {
 }
 
 
-def ratios(data: bt.Comparisons, sweeps: int = 2000, repeats: int = 3) -> pd.Series:
-    for options in OPTIONS.values():
+def ratios(
+    data: bt.Comparisons, sweeps: int = 2000, repeats: int = 3, graded: bt.Comparisons | None = None
+) -> pd.Series:
+    cases = {name: (data, options) for name, options in OPTIONS.items()}
+    cases |= {"ties and margins": (graded, OPTIONS["ties"])} if graded else {}
+    for data, options in cases.values():
         timed_fit(data, draws=10, warmup=200, **options)
     runs = [
-        {name: seconds_per_sweep(data, sweeps, warmup=200, **options) for name, options in OPTIONS.items()}
+        {
+            name: seconds_per_sweep(data, sweeps, warmup=200, **options)
+            for name, (data, options) in cases.items()
+        }
         for _ in range(repeats)
     ]
     seconds = pd.DataFrame(runs).median()
@@ -33,5 +40,12 @@ def ratios(data: bt.Comparisons, sweeps: int = 2000, repeats: int = 3) -> pd.Ser
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("files", nargs="+", type=Path, help="results with sides and ties")
-    print(pd.DataFrame({path.name: ratios(bt.read(path)) for path in parser.parse_args().files}).T.round(2))
+    parser.add_argument("files", nargs="+", type=Path, help="results with sides, scores and ties")
+    print(
+        pd.DataFrame(
+            {
+                path.name: ratios(bt.read(path), graded=bt.read(path, margins=True))
+                for path in parser.parse_args().files
+            }
+        ).T.round(2)
+    )

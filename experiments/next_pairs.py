@@ -1,6 +1,8 @@
 """How many matches `next_pairs` saves: 30 items in 3 tiers, in batches of 60, against random pairs.
 
-Usage: python -m experiments.next_pairs [--replicates 150] [--seed 0]
+Usage: python -m experiments.next_pairs [--replicates 150] [--seed 0] [--spread]
+
+With --spread the strengths are normal, and the measure is the share of all pairs that are in the right order.
 """
 
 import argparse
@@ -8,19 +10,20 @@ import time
 import warnings
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 import btsbm_jax as bt
 
 ITEMS, TIERS, BATCH, ROUNDS = 30, 3, 60, 12
 TRUTH = np.arange(ITEMS) % TIERS
 LOG_STRENGTH = -np.log(2.3) * TRUTH
-RUN = {"separated": True, "chains": 1, "draws": 400, "thin": 2, "warmup": 200, "progress": False}
+SMOOTH = 0.7 * ndtri((np.arange(ITEMS) + 0.5) / ITEMS)
+RUN = {"chains": 1, "draws": 400, "thin": 2, "warmup": 200, "progress": False}
 
 
-def play(pairs: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def play(pairs: np.ndarray, spread: bool, rng: np.random.Generator) -> np.ndarray:
     """(match, 2) winners and losers."""
-    first_wins = rng.random(len(pairs)) < expit(LOG_STRENGTH[pairs] @ [1, -1])
+    first_wins = rng.random(len(pairs)) < expit((SMOOTH if spread else LOG_STRENGTH)[pairs] @ [1, -1])
     return np.where(first_wins[:, None], pairs, pairs[:, ::-1])
 
 
@@ -28,23 +31,26 @@ def at_random(rng: np.random.Generator) -> np.ndarray:
     return np.array([rng.choice(ITEMS, 2, replace=False) for _ in range(BATCH)])
 
 
-def accuracies(replicates: int, rng: np.random.Generator) -> np.ndarray:
+def accuracies(replicates: int, rng: np.random.Generator, spread: bool = False) -> np.ndarray:
     """(policy, replicate, round) shares of items in their true tier. Both start from one random batch."""
-    starts = [play(at_random(rng), rng) for _ in range(replicates)]
+    starts = [play(at_random(rng), spread, rng) for _ in range(replicates)]
     played = {(chosen, number): start for chosen in (0, 1) for number, start in enumerate(starts)}
     found = np.empty((2, replicates, ROUNDS))
     for step in range(ROUNDS):
         sets = {
             key: bt.Comparisons.from_edges(*results.T, items=range(ITEMS)) for key, results in played.items()
         }
-        for key, fit in bt.fit_many(sets, **RUN).items():
-            found[*key, step] = np.mean(fit.tiers(TIERS) == TRUTH)
+        for key, fit in bt.fit_many(
+            sets, separated=True, spread="learned" if spread else None, **RUN
+        ).items():
+            means, (lower, upper) = fit.strengths()["mean"].to_numpy(), np.triu_indices(ITEMS, 1)
+            found[*key, step] = np.mean(means[lower] < means[upper] if spread else fit.tiers(TIERS) == TRUTH)
             pairs = (
                 fit.next_pairs(BATCH)[["first", "second"]].to_numpy().astype(int)
                 if key[0]
                 else at_random(rng)
             )
-            played[key] = np.r_[played[key], play(pairs, rng)]
+            played[key] = np.r_[played[key], play(pairs, spread, rng)]
     return found
 
 
@@ -59,10 +65,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--replicates", type=int, default=150)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--spread", action="store_true")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     rng = np.random.default_rng(arguments.seed)
-    found = accuracies(arguments.replicates, rng)
+    found = accuracies(arguments.replicates, rng, arguments.spread)
     resampled = [
         savings(found[:, rng.integers(arguments.replicates, size=arguments.replicates)]) for _ in range(500)
     ]

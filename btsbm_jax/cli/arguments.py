@@ -181,9 +181,13 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group, 
         default="text",
         help="(default: text)",
     )
-    board.add_argument(
-        "--scale", choices=["log", "elo"], default="log", help="the scale of the ratings (default: log)"
+    add = board.add_argument
+    add("--json", dest="format", action="store_const", const="json", help="the same as --format json")
+    add(
+        "--scale", choices=["log", "elo"], help="of the ratings (default: log, or elo for an anchor over 100)"
     )
+    add("--anchor", action="append", metavar="NAME=RATING", help="hold this item at this rating")
+    add("--since", metavar="FIT", help="use this earlier fit's scale, and show each item's change")
     board.add_argument("--at", action="append", metavar="NAME=VALUE", help="rank in a context: surface=Clay")
     add = predict.add_argument
     add("sides", metavar="A B", nargs="*", help="two names; or more, for each one's chance to come first")
@@ -192,9 +196,11 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group, 
     add("--at", action="append", metavar="NAME=VALUE", help="for two names: age=25,30 or surface=Clay")
     following.add_argument("-n", type=int, default=20, help="how many (default: 20)")
     following.add_argument("--fixtures", metavar="FILE", help="choose only among its unplayed pairs")
+    following.add_argument("--focus", action="append", metavar="NAME", help="only its pairs; it may be new")
     matchups.add_argument("name", metavar="NAME", nargs="?", help="show only this item's opponents")
     matchups.add_argument("--rows", type=int, metavar="N", help="pairs to print")
     add = standings.add_argument
+    add("--zone", action="append", metavar="NAME=A-B", help="the chance of places A to B: 'top four=1-4'")
     add("--points", metavar="WIN,TIE,LOSS", help="the points for each result (default: 3,1,0)")
     add("--fixtures", metavar="FILE", help="play its rows that have no result (default: the data's own)")
     for one in (predict, following, standings):

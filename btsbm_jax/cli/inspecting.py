@@ -2,6 +2,7 @@
 
 from ..base.errors import DataWarning, warn
 from ..base.text import counted, listed, quoted, row_list
+from ..data.comparisons import Comparisons
 from ..inference.inspection import Assessed, account, cautions
 from ..reading.reader import Contents
 from . import inputs, terminal
@@ -37,20 +38,22 @@ def describe(contents: Contents, runs: int = 6) -> None:
         terminal.entry("Left out", "no row")
 
 
-def dependence_lines(found: Assessed, *, applied: bool) -> list[str]:
+def dependence_lines(found: Assessed, like: Comparisons, *, applied: bool) -> list[str]:
     """What was done about each source or, if not `applied`, what to do. Data sets are named."""
-    texts = {name: [one.describe() for one in own if one.applied == applied] for name, own in found.items()}
+    texts = {
+        name: [one.describe(like) for one in own if one.applied == applied] for name, own in found.items()
+    }
     names = [name for name in texts if texts[name]]
     shown, rest = names[:_MOST_DESCRIBED], names[_MOST_DESCRIBED:]
     lines = [f"{name}: {text}" if len(found) > 1 else text for name in shown for text in texts[name]]
     if rest:
-        what = "Games are also weighted" if applied else "Games are also not independent"
+        what = "Results are also weighted" if applied else "Results are also not independent"
         lines.append(f"{what} in {listed(rest, 30)}. --json has the figures.")
     return lines
 
 
-def show_weights(found: Assessed) -> None:
-    terminal.entries("Weights", dependence_lines(found, applied=True))
+def show_weights(found: Assessed, like: Comparisons) -> None:
+    terminal.entries("Weights", dependence_lines(found, like, applied=True))
 
 
 def caution(contents: Contents, *, as_one: bool = False) -> None:

@@ -50,6 +50,11 @@ def _cells(table: pd.DataFrame, scale: str) -> pd.DataFrame:
         cells[CHANCES] = list(map(board.chances_in_words, rows))
     else:
         cells[RANKS] = list(map(places, table["best_place"], table["worst_place"]))
+    if "change" in table:
+        cells["Change"] = ["new" if math.isnan(x) else format(x, f"+{form}") for x in table["change"]]
+        cells["Places"] = ["" if math.isnan(x) else f"{x:+.0f}" if x else "0" for x in table["places_gained"]]
+    if "mean_score" in table:
+        cells["Mean score"] = board.scores_in_words(table["mean_score"])
     record = _wording(table).record_headings(has_ties=bool(table["ties"].any()))
     return pd.DataFrame(cells | {heading: table[name].map(record_cell) for name, heading in record.items()})
 
@@ -90,7 +95,8 @@ def warn_of_dependence(fit: Result) -> None:
 
 def explain(fit: Result, table: pd.DataFrame, k: int | None) -> None:
     """Say what the columns and the borders of a leaderboard mean."""
-    terminal.entry("Rating", "strength against the average item, which has 0, or 1500 on the Elo scale")
+    rating = "strength against the average item, which has 0, or 1500 on the Elo scale"
+    terminal.entry("Rating", f"strength, on {table.attrs['held_by']}" if "held_by" in table.attrs else rating)
     count = (k or fit._modal_tiers()) if "tier" in table else 0
     if count:
         terminal.entry(CHANCES, f"its likeliest tiers, each with the chance {board.chances_note(fit, count)}")
@@ -125,7 +131,7 @@ def as_latex(table: pd.DataFrame, scale: str) -> None:
     cells = cells.map(_tex)
     for name in cells.columns.drop("Item"):
         cells[name] = [re.sub(r"\s+", " ", text).replace("-", "$-$") for text in cells[name]]
-    print(r"% This needs \usepackage{booktabs}.")
+    print(r"% This needs \usepackage{booktabs}, and \usepackage[T1]{fontenc} for some accents.")
     print(rf"\begin{{tabular}}{{{''.join('l' if name == 'Item' else 'r' for name in cells)}}}")
     print(r"\toprule", " & ".join(map(_tex, cells)) + r" \\", r"\midrule", sep="\n")
     for name, *row in cells.itertuples():

@@ -72,7 +72,7 @@ def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -
         with warnings.catch_warnings(action="ignore", category=DependenceWarning):  # it opens the answer
             fits = fit_any(sets, progress=arguments.progress, **options)
         found = {name: fits[name]._dependence if name in fits else () for name in sets}
-        for line in inspecting.dependence_lines(found, applied=False):
+        for line in inspecting.dependence_lines(found, next(iter(sets.values())), applied=False):
             terminal.say()
             terminal.say(line)
         return fits

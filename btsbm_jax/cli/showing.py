@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..base.text import counted, percent
 from ..posterior.diagnostics.convergence import rhat_text
+from ..posterior.findings import disputes
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..posterior.result import Result
@@ -38,6 +39,8 @@ def show_one(
             terminal.entry("Ratings", note)
     if verdict := fit._gap_verdict():
         terminal.entry("Gaps", verdict.message)
+    if disputed := disputes(fit, k):
+        terminal.entry("Records", disputed)
     if isinstance(fit, Fit) and not brief:
         _show_blocks(fit, table)
     show_the_rest(fit, k)
@@ -79,7 +82,7 @@ def show_the_rest(fit: Result, k: int | None = None) -> None:
     for label, text in words.parameters(fit).items():
         if "[" not in label:  # a vector has its table
             terminal.entry(label.split()[0], text)
-    inspecting.show_weights({"": fit._dependence})
+    inspecting.show_weights({"": fit._dependence}, fit.data)
     settings, convergence = fit.settings, fit.convergence()
     worst = f"R-hat {rhat_text(convergence.rhat)} and ESS {_number(convergence.ess // 1, ',.0f')} at worst"
     run = f"{settings.chains} × {settings.draws:,} draws (seed {settings.seed})"
@@ -128,7 +131,9 @@ def show_many(fits: Mapping[str, Tiered]) -> None:
         verdict += "; the run was interrupted, and these are its draws so far"
     if gaps := across.gaps_across(fits):
         terminal.entry("Gaps", gaps.strip())
-    inspecting.show_weights({name: fit._dependence for name, fit in fits.items()})
+    inspecting.show_weights(
+        {name: fit._dependence for name, fit in fits.items()}, next(iter(fits.values())).data
+    )
     terminal.entry("Chains", verdict)
     terminal.entry("More", "--season NAME prints one data set's tiers, and --out DIR writes them all")
 

@@ -30,6 +30,7 @@ class Entries:
     # By entry: a weight, cluster, context or time, which a ranking's entries share; and each covariate's
     # values under the first of its `keys`.
     raw: Raw = field(default_factory=dict)
+    sign: int = 0  # as in `Scores`
 
 
 def tabulate(
@@ -39,6 +40,9 @@ def tabulate(
     count = np.ones(len(entries.names), int) if entries.count is None else entries.count
     columns = entries.ranking, entries.item, entries.score, entries.unordered
     rankings, order = Rankings.of(entries.names, *columns, count)
+    if entries.sign:
+        score = np.where(np.isfinite(entries.score), entries.sign * entries.score, np.nan)
+        rankings = replace(rankings, score=score[order])
     if not (useful := (rankings.n_pairs > 0) & (count > 0)).any():
         raise InputError("no ranking puts two items in order, so there is nothing to compare")
     if not useful.all():

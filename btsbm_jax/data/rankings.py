@@ -15,7 +15,7 @@ from ..base.text import quoted
 from .matches import Matches
 
 BY_ENTRY, BY_RANKING = (
-    ("item", "level", "unordered"),
+    ("item", "level", "unordered", "score"),
     ("size", "count", "weight", "context", "time", "cluster"),
 )
 _PIECE = 1_000_000  # pairs that are held at once
@@ -39,6 +39,7 @@ class Rankings:
     time: np.ndarray | None = None
     cluster: np.ndarray | None = None
     values: np.ndarray | None = None  # (pair, covariate) differences, in the order of `entries_that_meet`
+    score: np.ndarray | None = None  # (entry,) the user's own, where the rankings came from scores
 
     @classmethod
     def of(
@@ -124,6 +125,8 @@ class Rankings:
         """Several as one. They must number their items and contexts alike, and have no clusters."""
         if any(part.weight is not None for part in parts):
             parts = [replace(one, weight=np.ones(len(one))) if one.weight is None else one for one in parts]
+        if any(part.score is None for part in parts):
+            parts = [replace(one, score=None) for one in parts]
         arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in parts[0].arrays()}
         return cls(tuple(name for part in parts for name in part.names), **arrays)
 
@@ -137,6 +140,14 @@ class Rankings:
         times = np.bincount(self.item, count, n_items)
         with np.errstate(invalid="ignore"):
             return np.bincount(self.item, count * rank, n_items) / times, times.astype(np.int64)
+
+    def mean_scores(self, n_items: int) -> np.ndarray:
+        """(item,) its mean score over the rankings in which it has one."""
+        assert self.score is not None
+        times = self.count[self.owner] * ~np.isnan(self.score)
+        with np.errstate(invalid="ignore"):
+            total = np.bincount(self.item, times * np.nan_to_num(self.score), n_items)
+            return total / np.bincount(self.item, times, n_items)
 
     def pieces(self) -> Iterator[slice]:
         """Runs of rankings with about a million pairs."""

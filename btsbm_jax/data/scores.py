@@ -19,6 +19,7 @@ from .entries import Entries, shared_value
 BEST, UNRANKED = ("high", "low"), ("absent", "last")
 COUNT = "count"
 SHARED = (WEIGHT, CLUSTER, CONTEXT, TIME, COUNT)  # a ranking has one of each
+_PLACES = {"rank", "ranking", "place", "position", "pos", "order", "finish"}  # words of a header
 _ROUNDING = 1e-12  # relative: means that are nearer than this are equal
 _MOST_FILLED = 10_000_000  # entries, once every ranking has every item
 
@@ -34,6 +35,7 @@ class Scores:
     value: np.ndarray  # (entry,)
     unordered: np.ndarray  # (entry,) whether equal values are in no known order, and so are not ties
     raw: dict[str, np.ndarray] = field(default_factory=dict)  # by entry, as in `Entries`, and COUNT
+    sign: int = 0  # the values times this are the user's scores. It is 0 for ranks, orders and choices.
 
     @classmethod
     def of(
@@ -75,7 +77,7 @@ class Scores:
         raw, count = dict(self.raw), None
         if COUNT in raw:
             count = shared_value(self.names, self.ranking, COUNT, raw.pop(COUNT))
-        return Entries(self.names, self.ranking, self.item, self.value, self.unordered, count, raw)
+        return Entries(self.names, self.ranking, self.item, self.value, self.unordered, count, raw, self.sign)
 
 
 def _used(names: Sequence[str], codes: np.ndarray) -> tuple[list[str], np.ndarray]:
@@ -180,7 +182,9 @@ def directed(
         cells = counted(failed, "entry", "entries")
         notes.append(f"Those who did not finish (Ret, DNF, DSQ, NC) come last, in no order: {cells}.")
     value = scores.value if best == "high" else -scores.value
-    return replace(scores, value=np.where(np.isinf(value), -np.inf, value))
+    is_place = any(_PLACES.intersection(words.words(header)) for header in headers)
+    sign = 0 if ranks or is_place or are_ranks(scores.ranking, scores.value) else 1 if best == "high" else -1
+    return replace(scores, value=np.where(np.isinf(value), -np.inf, value), sign=sign)
 
 
 def averaged(scores: Scores, notes: list[str]) -> Scores:
@@ -256,7 +260,9 @@ def _with_unranked_last(scores: Scores, notes: list[str], *, mark_ties: bool) ->
     )
     ranking, value = np.r_[scores.ranking, present[owner]], np.r_[scores.value, np.full(len(item), -np.inf)]
     unordered = np.r_[scores.unordered | tied, np.ones(len(item), bool)]
-    return Scores(scores.names, scores.items, ranking, np.r_[scores.item, item], value, unordered, raw)
+    return replace(
+        scores, ranking=ranking, item=np.r_[scores.item, item], value=value, unordered=unordered, raw=raw
+    )
 
 
 def with_unranked(

@@ -45,7 +45,7 @@ from .schedule import run_all
 def fit_baseline(
     data: Comparisons | Mapping[Name, Comparisons],
     *,
-    spread: str | None = None,
+    spread: str = "fixed",
     schedule: bool = False,
     **options: Any,
 ) -> Any:

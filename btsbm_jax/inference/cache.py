@@ -17,13 +17,13 @@ MOST_BYTES = 500_000_000  # in our own folder, at the start of a run
 def keep_compilations() -> None:
     """Keep compiled programs on disk, so that later processes skip the wait. The command always does.
 
-    This turns on JAX's compilation cache for the whole process. Its folder is `JAX_COMPILATION_CACHE_DIR`, or
-    else our own in the user's cache folder.
+    This turns on JAX's compilation cache for the whole process. Its folder is the one that was set through
+    `jax.config` or `JAX_COMPILATION_CACHE_DIR`, or else our own in the user's cache folder.
     """
     import jax
     from jax.experimental.compilation_cache import compilation_cache
 
-    folder = os.environ.get("JAX_COMPILATION_CACHE_DIR")
+    folder = jax.config.jax_compilation_cache_dir or os.environ.get("JAX_COMPILATION_CACHE_DIR")  # type: ignore[attr-defined]
     if folder is None:
         folder = str(Path(platformdirs.user_cache_dir("btsbm-jax")) / "compiled")
         try:

@@ -80,7 +80,7 @@ def warn_of_doubts(results: Mapping[Name, Result], missing: int = 0) -> None:
     Give another where a result takes games for independent that clearly are not.
     """
     unheeded = {
-        name: " ".join(one.describe() for one in result._dependence if not one.applied)
+        name: " ".join(one.describe(result.data) for one in result._dependence if not one.applied)
         for name, result in results.items()
     }
     if names := [name for name, message in unheeded.items() if message]:

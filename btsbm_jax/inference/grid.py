@@ -160,7 +160,7 @@ def _file_name(name: Hashable, data: Comparisons, plan: Plan) -> str:
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
     results = [data.first, data.second, data.first_wins, data.second_wins, data.ties, data.hosted]
     digest.update(np.array(results, "<i8").tobytes())
-    for values in data.rankings.arrays().values() if data.rankings else []:
+    for values in replace(data.rankings, score=None).arrays().values() if data.rankings else []:
         digest.update(values.astype("<f8").tobytes())
     if data.matches.is_weighted:
         digest.update(json.dumps([data.matches.clusters, data.matches.weight_moments]).encode())

@@ -27,7 +27,8 @@ from .plan import MAX_SWEEPS, Plan
 _STARTS = 7, 9, 5, 2  # rungs, so that R-hat can see a number that is stuck
 _JUDGED = 1 / 3  # the share of the warm-up after which the number of rungs is judged
 _EARLY_SWEEPS = 1200  # after warm-up
-_FAR_APART = 5  # standard deviations within a chain, between two chains' means of one gap
+_FAR_APART = 2.5  # standard deviations within a chain, between two chains' means of one gap
+_FAR_RHAT = 1.3  # which must come with that
 _AFFORDABLE = 2.5e7  # moves of a ladder times their cost in stays: about two minutes
 
 
@@ -102,7 +103,7 @@ class LadderJob(Job):
     def extend(self, max_sweeps: int) -> bool:
         """Chains on different ladders seldom meet, so by default they are not given long."""
         self.has_looked, found = True, self.result.convergence()
-        if self.may_stop and self.settings.rungs and len(self.places) >= LONG and not found.converged:
+        if self.may_stop and self.settings.rungs and len(self.places) >= LONG and found.rhat > _FAR_RHAT:
             self.is_apart = len(self.result._on_one_ladder(_FAR_APART)) < self.result._samples
         if self.is_apart or self.owed:
             return not self.is_apart

@@ -94,13 +94,12 @@ def plan_run(options: Options, *, plain: bool = False) -> Plan:
     return Plan(settings, options.start, _max_sweeps(options, first), is_thin_free)
 
 
-def plan_baseline(spread: str | None, keywords: Mapping[str, Any], schedule: bool = False) -> Plan:
+def plan_baseline(spread: str, keywords: Mapping[str, Any], schedule: bool = False) -> Plan:
     """Check the options of plain Bradley–Terry, whose `spread` is "fixed" or "learned"."""
     if not isinstance(schedule, bool | np.bool_):
         raise InputError(f"schedule must be True or False, not {schedule!r}")
-    spreads = ("learned",) if schedule else ("fixed", "learned")
     beside = ", with schedule=True," * bool(schedule)
-    is_learned = one_of(f"spread{beside}", spreads[0] if spread is None else spread, spreads) == "learned"
+    is_learned = one_of("spread", spread, ("fixed", "learned")) == "learned" or schedule
     sweeps = ("nuts",) if schedule else ("nuts", "fast") if is_learned else ("fast",)
     sweep = one_of(f"sweep{beside}", keywords.get("sweep") or sweeps[0], sweeps)
     options = Options.given({**keywords, "sweep": "fast"})

@@ -17,7 +17,7 @@ from ..base.text import counted, quoted, shell_word
 from ..data.comparisons import Comparisons
 from ..data.matches import Matches
 from .likelihood import Likelihood
-from .mode import PRIOR_SD, PlainMode
+from .mode import PlainMode
 
 ENOUGH = 0.8  # users are told where clearly less than this share of the games would count
 FEW_CLUSTERS = 30
@@ -40,11 +40,13 @@ class Dependence:
         """Whether a fit learned and applied its weights. Those of rankings come with the data."""
         return self.applied and self.source != "rankings"
 
-    def describe(self) -> str:
-        """What was done about it or, if nothing was, what to do."""
-        games = "Games of one pair"
+    def describe(self, data: Comparisons | None = None) -> str:
+        """What was done about it or, if nothing was, what to do. The words suit the data, if given."""
+        unit = "comparisons" if data and data.rankings else "games"
+        games = f"{unit.capitalize()} of one pair"
         if self.source == "cluster":
-            games = f"Games with the same {quoted(self.column)}" if self.column else "Games in one cluster"
+            which = f"with the same {quoted(self.column)}" if self.column else "in one cluster"
+            games = f"{'Rankings' if data and data.rankings else 'Games'} {which}"
         rho, share = (
             f"ρ = {self.correlation:.2g}",
             f"{100 * self.effective:.{0 if self.effective > 0.02 else 1}f}%",
@@ -59,12 +61,12 @@ class Dependence:
             if self.source == "cluster":
                 remedy = f"Fit with --cluster {shell_word(self.column)} (cluster= in read)"
             return (
-                f"{games} are not independent ({rho}), so only about {share} of the games should count. "
+                f"{games} are not independent ({rho}), so only about {share} of the {unit} should count. "
                 f"As it is, the intervals are too narrow, and some tiers may be noise. {remedy}."
             )
-        found = f"{games} are weighted for their correlation ({rho}), so {share} of the games count."
+        found = f"{games} are weighted for their correlation ({rho}), so {share} of the {unit} count."
         if not self.correlation:
-            found = f"{games} show no correlation (ρ = 0), so all the games count."
+            found = f"{games} show no correlation (ρ = 0), so all the {unit} count."
         if self.clusters >= FEW_CLUSTERS:
             return found
         units = counted(self.clusters, "cluster" if self.source == "cluster" else "pair")
@@ -127,7 +129,9 @@ class _Clustering:
         weights = self.weights(correlation)
         score, variance = self._mode.scores(self.counts * weights)
         expected = np.bincount(self.cell, np.tile(variance, 2))
-        scale = 1 / (np.bincount(self.owner, expected)[self.owner] + PRIOR_SD**-2)  # each item counts alike
+        scale = 1 / (
+            np.bincount(self.owner, expected)[self.owner] + self._mode.sd**-2
+        )  # each item counts alike
         left = expected * (1 - expected * scale) * scale  # fitting has used up the rest
         ratio = np.bincount(self.cell, np.r_[score, -score]) ** 2 @ scale / left.sum()
         if not with_freedom:

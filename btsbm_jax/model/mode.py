@@ -13,7 +13,7 @@ from .likelihood import Likelihood
 from .terms import terms_of
 from .terms.base import Design
 
-PRIOR_SD = 2.0  # of each log strength, and of each effect in units of its column's root mean square
+PRIOR_SD = 2.0  # at the least, of each log strength, and of each effect in units of its root mean square
 _TOLERANCE, _MOST_STEPS = 1e-4, 50
 
 
@@ -42,6 +42,7 @@ class PlainMode:
         self.transposed = self.design.T.tocsr()
         self.squares, self.point = self.transposed.power(2), np.zeros(self.design.shape[1])
         self.point[-1] = 0.5 * self.models_ties
+        self.n_items, self.sd = data.n_items, PRIOR_SD
 
     def scores(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(row,) the score and the expected information of the first side's lead, at the mode.
@@ -49,7 +50,13 @@ class PlainMode:
         `counts` is (3, row): the first side's wins, the second side's and ties, times any weights.
         """
         won, lost = counts[:2] + counts[2] * (1 if self.models_ties else 0.5)
-        self._solve(np.bincount(self.group, won), np.bincount(self.group, lost), counts[2].sum())
+        # A prior narrower than the strengths would shrink them, and the misfit would pass for dependence.
+        for _ in range(_MOST_STEPS):
+            self._solve(np.bincount(self.group, won), np.bincount(self.group, lost), counts[2].sum())
+            wanted = max(PRIOR_SD, np.sqrt(np.mean(self.point[: self.n_items] ** 2)))
+            if abs(wanted / self.sd - 1) < 0.01:
+                break
+            self.sd = wanted
         chances = expit(self.design @ self.point)
         win, loss = (chances.reshape(2, -1) if self.models_ties else np.array([chances, 1 - chances]))[
             :, self.group
@@ -61,13 +68,16 @@ class PlainMode:
         successes, trials = (np.r_[won, lost],) * 2 if self.models_ties else (won, won + lost)
         ties += 0.5  # keeps ν above 1
         for _ in range(_MOST_STEPS):
-            chances, prior = expit(self.design @ self.point), np.full(len(self.point), PRIOR_SD**-2)
+            chances, prior = expit(self.design @ self.point), np.full(len(self.point), self.sd**-2)
             score = self.transposed @ (successes - trials * chances) - prior * self.point
             if self.models_ties:  # from ties · log(ν² − 1)
                 score[-1] -= 2 * ties / np.expm1(-2 * self.point[-1])
                 prior[-1] += ties / np.sinh(self.point[-1]) ** 2
             step = self._newton_step(score, trials * chances * (1 - chances), prior)
-            longest = max(np.abs(step).max(), -2 * step[-1] / self.point[-1] if self.models_ties else 0)
+            longest = max(
+                np.abs(step).max() * PRIOR_SD / self.sd,
+                -2 * step[-1] / self.point[-1] if self.models_ties else 0,
+            )
             self.point += step / max(1, longest)
             if longest < _TOLERANCE:
                 return

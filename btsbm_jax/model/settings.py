@@ -11,6 +11,19 @@ from .strengths import GAP_SHAPE, GammaStrengths, SeparatedStrengths, StrengthPr
 
 HELD = {"warm-up": "at its mean after warm-up", "earlier": "at an earlier timeline's mean"}
 
+_PRIOR_NAMES = {
+    "Gnedin": "Gnedin's prior",
+    "TaperedGnedin": "Gnedin's tapered prior",
+    "DirichletProcess": "a Dirichlet process prior",
+    "PitmanYor": "a Pitman–Yor prior",
+    "DirichletMultinomial": "a Dirichlet–multinomial prior",
+}
+
+
+def _in_words(prior: Prior) -> str:
+    numbers = ", ".join(f"{name.replace('_', ' ')} {value:g}" for name, value in vars(prior).items())
+    return f"{_PRIOR_NAMES.get(type(prior).__name__, type(prior).__name__)} on the groups ({numbers})"
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -70,7 +83,7 @@ class Settings:
         """The model in one line. `edge` is what to call θ."""
         strengths = "a learned spread" if self.a is None else f"Gamma({self.a:g}, {self.b:.4g}) strengths"
         if self.separated:
-            strengths = f"gaps of shape {self.gap_shape:g}"
+            strengths = f"neighbours kept apart (gap shape {self.gap_shape:g})"
         if self.spread:
             strengths += ", and a strength for each item around its block's"
         if self.schedule:
@@ -86,7 +99,7 @@ class Settings:
             chain = "the authors' chain, for replication only"
             parts = [f"published model ({chain}): gamma={self.prior.gamma:g}, {strengths}"]
         else:
-            parts = [f"{self.model} model: {self.prior}, {strengths}"]
+            parts = [f"{self.model} model: {_in_words(self.prior)}, {strengths}"]
         if self.likelihood.home:
             parts.append(f"{edge} is learned")
         if self.likelihood.ties != "half":

@@ -92,8 +92,9 @@ class Blocks(Result):
         InputError
             If `prob` is not between 0 and 1.
         """
-        _, lower, upper = summarise([self.n_blocks.reshape(1, -1)], pd.Index(["k"]), central, prob).iloc[0]
+        _, *ends = summarise([self.n_blocks.reshape(1, -1)], pd.Index(["k"]), central, prob, "median").iloc[0]
         counts = self._k_counts()
+        lower, upper = min(ends[0], counts.argmax()), max(ends[1], counts.argmax())
         index = pd.RangeIndex(1, len(counts), name="k")
         pmf = pd.Series(counts[1:] / self._samples, index, name="probability")
         return KPosterior(pmf, int(counts.argmax()), int(lower), int(upper))

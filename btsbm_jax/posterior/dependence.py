@@ -85,4 +85,4 @@ class DependenceQuestions(Draws):
 
     def _dependence_in_words(self, *, applied: bool) -> list[str]:
         """What was done about each applied source, or what to do about each of the others."""
-        return [one.describe() for one in self._dependence if one.applied == applied]
+        return [one.describe(self.data) for one in self._dependence if one.applied == applied]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from .draws.first_place import first_place
 from .draws.observations import Observations
 from .draws.pieces import require_room
 from .draws.prediction import ORDERS, OUTCOMES, At, Hosts, Names
-from .standings import COLUMNS, POINTS, standings
+from .standings import COLUMNS, POINTS, standings, zone_chances
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -151,6 +151,8 @@ class Predictions(Draws):
         self,
         points: Iterable[float] = POINTS,
         fixtures: str | os.PathLike[str] | pd.DataFrame | None = None,
+        *,
+        zones: Mapping[str, tuple[int, int]] | None = None,
         **options: Any,
     ) -> pd.DataFrame:
         """A league's final table, from playing out its remaining fixtures many times.
@@ -166,6 +168,9 @@ class Predictions(Draws):
         fixtures
             A path or a DataFrame, as in `forecast`. Its rows without a result are played, or all of them
             if each has one. By default, the unplayed rows of the data are.
+        zones
+            Ranges of places by name, such as `{"top four": (1, 4)}`. Each adds a column of that name, with
+            the chance of ending in it.
         **options
             Those of `read` that name the fixtures' columns, choose rows or give aliases.
 
@@ -190,7 +195,7 @@ class Predictions(Draws):
         elif options:
             raise InputError(f"standings takes {min(options)} only to read fixtures, and none are given")
         table, places, _ = standings(self, points, rows)
-        table = table[COLUMNS].copy()
+        table = table[COLUMNS].join(pd.DataFrame(zone_chances(places, zones), table.index))
         table.attrs["places"] = dict(zip(table.index, places.tolist(), strict=True))
         return table
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, ClassVar, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError, ParetoKWarning, warn
+from ..base.errors import InputError, ParetoKWarning, naming, warn
 from ..base.text import counted
 from ..data.sides import sides_of
 from .dependence import DependenceQuestions
@@ -21,6 +21,7 @@ from .draws.access import ALL, Period
 from .draws.intervals import central, summarise
 from .draws.leaderboard import leaderboard
 from .draws.prediction import At
+from .findings import findings
 from .methods import methods
 from .notebook import as_html
 from .predictions import Predictions
@@ -64,6 +65,8 @@ class Result(Predictions, DependenceQuestions):
         *,
         period: Period = None,
         apart: float | None = None,
+        anchor: Mapping[str, float] | None = None,
+        since: Result | None = None,
     ) -> pd.DataFrame:
         """The rows of `btsbm leaderboard`, strongest first. Positions and tiers count from 1.
 
@@ -82,6 +85,12 @@ class Result(Predictions, DependenceQuestions):
         apart
             The chance of a win that makes a difference matter, as in `tiers`. Where the tiers are cut by
             that rule, the result's `attrs["apart"]` gives it.
+        anchor
+            A name and the rating to hold it at, in the units of `scale`, such as `{"name": 1500}`. Every
+            rating and interval is then relative to that item. Several names hold their mean.
+        since
+            An earlier fit. The ratings are put on its scale, by the mean of the items that both have, unless
+            there is an `anchor`. It adds each item's `change` and `places_gained`, or NaN for a new one.
 
         Returns
         -------
@@ -92,14 +101,20 @@ class Result(Predictions, DependenceQuestions):
             and the `p_apart` and `weak_border` of the border below, and in a spread fit its `p_gap`. In a
             separated or spread fit, `open_end` marks an end that only the prior bounds. In a timeline:
             `p_rise` and `p_fall`. Of rankings: its `mean_rank` in the `rankings` that it is in; its record
-            then counts pairs.
+            then counts pairs. Of scores: its `mean_score` too.
 
         Raises
         ------
         InputError
             If an argument does not suit the fit, or `at` gives a value that favours one side of a match.
         """
-        return leaderboard(self._with_apart(apart), self._entrants(period), k, scale, at)
+        if not isinstance(since, Result | None):
+            raise InputError(f"since must be an earlier fit, not {type(since).__name__}. `load` reads one")
+        earlier = None
+        if since is not None:
+            with naming("the earlier fit"):
+                earlier = since.leaderboard(None, scale, at, anchor=anchor)
+        return leaderboard(self._with_apart(apart), self._entrants(period), k, scale, at, anchor, earlier)
 
     def strengths(
         self, k: int | None = None, log: bool = True, *, prob: float = 0.95, period: Period = None
@@ -266,6 +281,18 @@ class Result(Predictions, DependenceQuestions):
             Their table, the worst of each, a verdict and advice.
         """
         return self._once("convergence", self._diagnose)
+
+    def findings(self) -> str:
+        """A paragraph for the results section of a paper.
+
+        Returns
+        -------
+        str
+            Who leads, which tiers there are, how sure that is, and any pair's own record that disagrees. For
+            a timeline it is of the last period.
+        """
+        doubt = " The run did not converge, so all this may mislead." * (not self.convergence().converged)
+        return findings(self, self.leaderboard()) + doubt
 
     def methods(self) -> str:
         """A paragraph for the methods section of a paper.

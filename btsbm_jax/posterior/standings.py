@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from ..base.errors import DataWarning, InputError, warn
+from ..base.errors import DataWarning, InputError, warn, whole_number
 from ..base.text import counted, listed, quoted
 from ..data.covariates import TIME
 from ..data.matches import Matches
@@ -89,6 +89,22 @@ def standings(fit: Draws, points: Iterable[float] = POINTS, given: pd.DataFrame 
     order = np.argsort(-expected.round(9), kind="stable")
     notes = _method(fit, worth, len(fixtures), final.shape[1], is_own=given is None)
     return Standings(table.iloc[order], places[order], notes + cautions + scope)
+
+
+def zone_chances(places: np.ndarray, zones: Mapping[str, tuple[int, int]] | None) -> dict[str, np.ndarray]:
+    """By zone, each item's chance to end from its first place to its last. `places` is (item, place)."""
+    if not isinstance(zones, Mapping | None):
+        raise InputError(f'zones must be a dict, such as {{"top four": (1, 4)}}, not {quoted(zones)}')
+    found = {}
+    for name, ends in (zones or {}).items():
+        if name in (*COLUMNS, "item", "played", "to_play", "places", ""):
+            raise InputError(f"a zone cannot be called {quoted(name)}. Give it another name")
+        if not isinstance(ends, tuple | list) or len(ends) != 2:
+            raise InputError(f"the zone {quoted(name)} needs its first and last place, not {quoted(ends)}")
+        first = whole_number(f"the first place of the zone {quoted(name)}", ends[0], 1, len(places))
+        last = whole_number(f"the last place of the zone {quoted(name)}", ends[1], first, len(places))
+        found[str(name)] = np.minimum(places[:, first - 1 : last].sum(axis=1), 1)
+    return found
 
 
 def _checked(points: Iterable[float]) -> np.ndarray:

@@ -15,6 +15,8 @@ from .draws.access import Entrants
 from .draws.pieces import require_room
 from .draws.places import place_chances
 from .draws.planning import next_pairs
+from .draws.prediction import Names
+from .findings import head_to_head
 from .partitions.borders import CLEAR, chances_apart
 from .partitions.differences import APART, best_cuts, scored
 from .result import Result
@@ -127,7 +129,29 @@ class Tiered(Result):
         chances = {"p_apart": sure, "weak": sure < CLEAR} | self._gap_chances(tiers)
         return pd.DataFrame(columns | chances, pd.RangeIndex(tiers.max(), name="border"))
 
-    def next_pairs(self, n: int = 20, *, allowed: pd.DataFrame | np.ndarray | None = None) -> pd.DataFrame:
+    def head_to_head(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
+        """Each pair's own record, which one order of strengths cannot always show.
+
+        The test takes a pair's results to be independent, and ignores weights, venues and covariates.
+
+        Parameters
+        ----------
+        k, apart
+            As in `tiers`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each pair that met: `first`, the higher rated, and `second`; the first's `wins`,
+            `ties` and `losses`; `p_holm`, from a two-sided sign test without the ties, with Holm's correction
+            over all the pairs; and `contradicts`, which marks a record with p under 0.05 that lies within a
+            tier or runs against the order.
+        """
+        return head_to_head(self._with_apart(apart), k)
+
+    def next_pairs(
+        self, n: int = 20, *, allowed: pd.DataFrame | np.ndarray | None = None, focus: Names | None = None
+    ) -> pd.DataFrame:
         """The comparisons that would tell most, as a varied batch.
 
         Parameters
@@ -137,6 +161,9 @@ class Tiered(Result):
         allowed
             An (item, item) mask in the order of `items`, or a DataFrame labelled by names. A pair may be
             chosen if either of its two cells is true. By default, any may.
+        focus
+            A name, or several. Every pair then has one of them. A name with no results yet is taken for a new
+            item, as likely to be like any one of the others, and gets a `DataWarning`.
 
         Returns
         -------
@@ -150,7 +177,7 @@ class Tiered(Result):
         InputError
             If the mask does not suit the items or allows no pair, or there are over 5,000 items.
         """
-        return next_pairs(self, whole_number("n", n, 1, MOST_PAIRS), allowed)
+        return next_pairs(self, whole_number("n", n, 1, MOST_PAIRS), allowed, focus)
 
     def usual_edges(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
         """What the covariates usually give each item, and the tier where it would seem to be with that edge.

@@ -79,7 +79,7 @@ def dependence_across(fits: Mapping[str, Tiered], *, applied: bool = False) -> l
     for concerned in found.values():
         worst = min(concerned, key=lambda name: concerned[name].effective)
         where = some(list(concerned), 6) + f", and most of all in {worst}" * (len(concerned) > 1)
-        text = concerned[worst].describe()
+        text = concerned[worst].describe(fits[worst].data)
         said.append(f"In {where}, {text[0].lower()}{text[1:]}")
     return said
 

@@ -38,6 +38,13 @@ def chances_in_words(row: Row) -> str:
     return ", ".join(f"{tier}: {percent(chances[tier])}" for tier in sorted(named)) or "–"
 
 
+def scores_in_words(scores: pd.Series) -> list[str]:
+    """With one number of decimals for all, and at least enough to show how the items differ."""
+    size = min(scores.abs().max(), 100 * (scores.max() - scores.min()) or math.inf)
+    decimals = int(np.clip(3 - np.floor(np.log10(size)), 0, 12)) if size > 0 else 0
+    return ["–" if math.isnan(score) else f"{score:z,.{decimals}f}" for score in scores]
+
+
 def interval_in_words(row: Row, form: str, width: int = 0) -> str:
     """The rating's interval, without an end that only the prior sets."""
     low, high = format(row["rating_lower"], form), format(row["rating_upper"], form)
@@ -47,7 +54,7 @@ def interval_in_words(row: Row, form: str, width: int = 0) -> str:
 
 def border_below(row: Row, table: pd.DataFrame) -> tuple[str, str]:
     """The kind of border below a row's tier ("clear", "weak", "gap" or "cut"), and what to say of it."""
-    order = f"{percent(row['p_apart'])} sure of the order"
+    order = f"{percent(row['p_apart'])} sure of the tiers' order"
     if "apart" not in table.attrs:
         kind = "weak" if row["weak_border"] else "clear"
         return kind, f"{kind} border: {order}"
@@ -64,8 +71,9 @@ def borders_note(fit: Result, k: int | None) -> str:
     further = "" if fit.settings.period else f" {words.ASK_OF_GAPS}"
     if not fit._cut_at:
         return (
-            "A border gives the chance that an item of the tier above is really stronger than one of the "
-            f"tier below, averaged over all such pairs. It is weak under 80%. {words.NO_SIGN}{further}"
+            "A border is about two whole tiers, and not just the rows beside it. It gives the chance that a "
+            f"random item above is really stronger than a random one below. It is weak under 80%. "
+            f"{words.NO_SIGN}{further}"
         )
     said = words.rule(fit) if k is None else f"These are the best {k:,} tiers, whether or not they differ."
     return f"{said} {words.GAP}" if fit.settings.spread else f"{said} A cut is no sign of a gap.{further}"
@@ -146,8 +154,13 @@ def for_page(fit: Result, table: pd.DataFrame, k: int | None) -> dict[str, Any]:
         }
         for row in table.rename_axis("name").reset_index().to_dict("records")
     ]
+    for row, text in zip(
+        rows, scores_in_words(table["mean_score"]) if "mean_score" in table else (), strict=False
+    ):
+        row["score"] = text
     return {
         "rows": rows,
+        "has_scores": "mean_score" in table,
         "shown": len(rows) if len(rows) <= WHOLE else OPENING,
         # In a timeline an item's likeliest tier can be below that of one with a lower rating.
         "divided": "tier" in table and table["tier"].is_monotonic_increasing,

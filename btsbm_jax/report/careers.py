@@ -1,5 +1,6 @@
 """A timeline as people read it: tiers from 1, each period's top, rises and falls, and careers."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from ..base.text import counted, percent, printable
 from ..posterior.timeline.result import Timeline
 from ..posterior.wording import wording_of
-from . import words
+from . import board, words
 from .effects import MOST_ROWS, Listing
 
 LIKELY = 0.5  # a rise or a fall is listed from this probability up
+MOST_PERIODS, MOST_PAST_ROWS = 60, 1500  # of the past leaderboards on a page, and of their rows in all
 LEADERS = 6  # whose careers the chart opens on
 
 
@@ -52,11 +54,30 @@ def rises_and_falls(fit: Timeline) -> Listing:
     return Listing("Rises and falls", header, "<<<>>>", rows, note if rows else "None is likelier than not.")
 
 
+def past_boards(fit: Timeline) -> list[dict[str, Any]]:
+    """The leaderboards that the page's control offers: the top of each period, or of evenly spaced ones."""
+    played, found = np.unique(fit._spans.period), []
+    numbers = played[:: -math.ceil(len(played) / MOST_PERIODS)][::-1]
+    for number in numbers.tolist():
+        whole = fit.leaderboard(None, "elo", period=fit._spans.names[number])
+        table = whole.head(MOST_PAST_ROWS // len(numbers))
+        shown = board.for_page(fit, table, None) | {"notes": board.notes(fit, whole)}
+        if len(table) < len(whole):
+            shown["notes"].append(
+                f"These are the top {len(table):,} of {len(whole):,}. btsbm leaderboard --period lists all."
+            )
+        found.append({"number": number, "name": table.attrs["period"], "board": shown, "items": table.index})
+    return found
+
+
 def careers(fit: Timeline) -> dict[str, Any]:
-    """Plain JSON. An item has its name, its first period, and [tier, % sure, its record in words] in each."""
+    """Plain JSON. An item has its name, its first period, and [tier, % sure, record, strength] in each."""
     table, spans = fit.summary().sort_index(), fit._spans
     record = wording_of(fit.data).record_in_words
-    steps = [[row["tier"] + 1, round(100 * row["p_tier"]), record(row)] for row in table.to_dict("records")]
+    steps = [
+        [row["tier"] + 1, round(100 * row["p_tier"]), record(row), round(row["log_strength"], 3)]
+        for row in table.to_dict("records")
+    ]
     playing = np.flatnonzero(spans.length)
     merit = np.bincount(spans.item, 4.0 ** -table["tier"] * table["p_tier"], len(fit.items))[playing]
     items = []

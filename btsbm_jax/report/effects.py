@@ -34,10 +34,10 @@ def _coefficients(fit: Result) -> Listing:
     for (name, draws), scale in zip(fit.coefficients.items(), fit.data.matches.scales(), strict=True):
         mean, lower, upper = table.loc[f"coefficient[{name}]"]
         factor = np.exp(min(mean * scale, 700))
-        typical = f"{scale:.3g} ahead: odds × {factor:.3g}"
+        typical = f"a lead of {scale:.3g} multiplies the odds by {factor:.3g}"
         interval, helps = f"{lower:.3g} to {upper:.3g}", percent((draws > 0).mean())
         rows.append([printable(name), f"{mean:.3g}", interval, helps, typical])
-    header = ["Covariate", "Effect", "95% interval", "P(helps)", "A typical difference"]
+    header = ["Covariate", "Effect", "95% interval", "Chance that it helps", "With a typical lead"]
     note = (
         "An effect is the log odds that a side gains for each unit by which it is ahead. The tiers compare "
         "the items as if the covariates were equal."
@@ -60,10 +60,10 @@ def _changes(fit: Tiered, k: int | None) -> Listing:
     ]
     note = (
         f"{len(moved):,} of the {len(table):,} items change tier. The usual edge is what the covariates "
-        "give an item over an average one, in log odds. With that edge, the item's results look like those "
-        "of one tier. Without it, the item belongs in another."
+        "give an item over an average one, in log odds. That edge makes it play like one tier. On equal "
+        "terms, its true tier is another."
     )
-    header = ["Item", "Usual edge", "Tier with the edge", "Tier without it"]
+    header = ["Item", "Usual edge", "Plays like tier", "True tier"]
     return Listing("Who changes tier when the covariates are accounted for", header, "<>>>", rows, note)
 
 

@@ -8,9 +8,11 @@ the functions that `predict` calls. With matchups it also applies each pair's ed
 import base64
 import math
 import zlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import DTypeLike
 
 from ..base.text import printable
@@ -18,6 +20,7 @@ from ..model.terms import is_level, with_effects
 from ..posterior.draws import effects
 from ..posterior.draws.edges import Edges
 from ..posterior.draws.pieces import pieces
+from ..posterior.findings import records
 from ..posterior.result import Result
 from .words import groups
 
@@ -26,8 +29,13 @@ MOST_FACTS = 1_000_000  # differences of facts: one for each pair of items and e
 VENUES = np.array([0, 1, -1])  # in the order of the page's choices
 
 
-def picker_data(fit: Result) -> dict[str, Any]:
-    """Plain JSON. Past `MOST_BYTES` the draws are thinned evenly, and past `MOST_FACTS` weak items go."""
+def picker_data(
+    fit: Result, timeline: Result | None = None, boards: Mapping[int, pd.Index] | None = None
+) -> dict[str, Any]:
+    """Plain JSON. Past `MOST_BYTES` the draws are thinned evenly, and past `MOST_FACTS` weak items go.
+
+    For a `timeline`, `fit` is its next period, and `boards` has the items that are offered in each past one.
+    """
     rows, items = fit.data.matches, fit._strongest_first()
     if has_facts := any(one.is_fact for one in rows.covariates):
         items = items[: max(2, math.isqrt(MOST_FACTS // len(rows.entries)))]
@@ -60,6 +68,12 @@ def picker_data(fit: Result) -> dict[str, Any]:
         draws, design = effects.predictor(fit, effects.fixtures(fit, items, np.full(n, items[0])), kept)
         others = {name: values for name, values in draws.items() if name != "coefficient"}
         data["offsets"] = _packed(with_effects(np.zeros((n, len(blocks))), others, design))  # (item, draw)
+    met = records(fit, np.argsort(np.r_[items, np.setdiff1d(np.arange(len(fit.items)), items)]))
+    place = pd.Index(fit._index[items])
+    met = met.assign(first=place.get_indexer(met["first"]), second=place.get_indexer(met["second"]))
+    data["records"] = _packed(met[met["second"] >= 0].to_numpy(), "<f8")  # (pair, column of `records`)
+    if timeline and boards:
+        data |= _period_data(timeline, boards, place, kept)
     if rows.is_graded:
         data["steps"] = _packed(parameters["margin_step"])  # (draw, grade − 1) from each cut to the next
         data["grades"] = rows.grade_names
@@ -68,6 +82,16 @@ def picker_data(fit: Result) -> dict[str, Any]:
         data["differences"] = _packed(np.asarray(differences))  # (item, item, entry)
         data["coefficients"] = _packed(parameters["coefficient"])  # (draw, entry)
     return data | (_edge_data(edges, items, kept) if edges else {})
+
+
+def _period_data(fit: Result, boards: Mapping[int, pd.Index], names: pd.Index, kept: slice) -> dict[str, Any]:
+    """What a timeline adds: who has retired, and by period the rungs of the items on its board."""
+    past = {}
+    for number, listed in boards.items():
+        entrants, own = fit._entrants(fit._period_name(number)), listed[listed.isin(names)]
+        labels = fit._labels_in(entrants.columns)[kept][:, entrants.names.get_indexer(own)]
+        past[number] = {"items": names.get_indexer(own).tolist(), "labels": _packed(labels.T, "u1")}
+    return {"past": past, "retired": np.flatnonzero(~names.isin(fit._entrants(None).names)).tolist()}
 
 
 def _offered(edges: Edges, items: np.ndarray) -> np.ndarray:

@@ -58,6 +58,7 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "has_ties": fit.data.n_ties > 0,
         "effects": illustrated_effects(fit, k),
         "notes": words.notes(fit, k) if isinstance(fit, Tiered) else words.method(fit),
+        "findings": fit.findings(),
         "methods": fit.methods(),
         "standings": league.section(fit),
         "brief": brief,
@@ -82,7 +83,9 @@ def _of_blocks(fit: Fit, brief: bool) -> dict[str, Any]:
 @_own_parts.register
 def _of_timeline(fit: Timeline, brief: bool) -> dict[str, Any]:
     periods = [careers.by_period(fit), careers.rises_and_falls(fit)]
-    return _odds(fit, *league.next_period(fit)) | {
+    past = careers.past_boards(fit)
+    return _odds(fit, *league.next_period(fit), {one["number"]: one["items"] for one in past}) | {
+        "past": past,
         "template": "timeline.html",
         "careers": careers.careers(fit),
         "periods": periods,
@@ -90,13 +93,13 @@ def _of_timeline(fit: Timeline, brief: bool) -> dict[str, Any]:
     }
 
 
-def _odds(fit: Result, view: Result | None = None, ahead: str = "") -> dict[str, Any]:
+def _odds(fit: Result, view: Result | None = None, ahead: str = "", boards: Any = None) -> dict[str, Any]:
     """Any matchups, the head-to-head picker and the fixtures. A timeline gives a `view` of one period."""
     return league.fixtures(fit) | {
         "template": "one.html",
         "ahead": ahead,
         "matchups": matchups.section(fit),
-        "picker": picker_data(view or fit),
+        "picker": picker_data(view or fit, fit, boards),
         "items": len(fit.items),
         "likelihood": fit.settings.likelihood,
         "sides": sides_of(fit.data),

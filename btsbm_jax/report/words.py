@@ -291,7 +291,7 @@ def parameters(fit: Result) -> dict[str, str]:
         mean, lower, upper = table.loc[name, ["mean", "lower", "upper"]]
         form = ".2f" if row.positive else "#.3g"  # a coefficient's units are the user's
         estimate = f"{mean:{form}} (95% interval {lower:{form}} to {upper:{form}})"
-        if lower == upper and fit.settings.ladder:
+        if np.isclose(lower, upper) and fit.settings.ladder:
             estimate = f"{mean:{form}} (held with the ladder)"
         meaning = wording_of(fit.data).of_parameter(row.explain(estimate, values))
         said[row.topic + printable(name.removeprefix(row.name))] = meaning

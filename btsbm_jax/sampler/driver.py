@@ -14,7 +14,7 @@ from .random import Key
 from .shapes import Shape, extended, pad, pad_state
 from .state import State
 from .sweep import Moves, Trace
-from .threads import cores, in_threads
+from .threads import cores, in_threads, usual_rules
 
 
 class Chain(NamedTuple):
@@ -112,7 +112,7 @@ class Batch:
 
     def _run_slice(self, part: _Slice, draws: int, thin: int) -> list[tuple[State, Trace]]:
         keys, states, _ = zip(*part.chains, strict=True)
-        with jax.enable_x64(states[0].noise.dtype == np.float64):
+        with usual_rules(x64=states[0].noise.dtype == np.float64):
             resized = [_with_capacity(state, self.capacity) for state in states]
             # The call moves the keys and states to the problem's device.
             arguments = _stack(keys), _stack(resized), part.problems, np.int32(draws), np.int32(thin)

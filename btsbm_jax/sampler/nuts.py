@@ -22,7 +22,7 @@ from ..model.terms import effect, terms_of, threshold
 from ..model.terms.base import Term
 from .driver import workers
 from .shapes import extended
-from .threads import compiling, cores, in_threads
+from .threads import compiling, cores, in_threads, usual_rules
 
 _PAIRS = 512  # padding to a multiple of this lets similar data sets share a compiled program
 
@@ -103,7 +103,7 @@ def sample_learned_spread(
 
     def compile_for(seed: np.uint32) -> tuple[Any, Any, Any]:
         # In float32, a million votes leave no digits for the energy. NumPyro must be traced in one thread.
-        with compiling, jax.enable_x64(True), jax.default_device(device):
+        with compiling, usual_rules(x64=True), jax.default_device(device):
             placed = jax.device_put(arrays)
             start = _start.lower(seed, placed, settings.warmup).compile()
             return placed, start, _step.lower(start(seed, placed), placed, settings.warmup).compile()
@@ -112,7 +112,7 @@ def sample_learned_spread(
     stopped = threading.Event()
 
     def run(seed: np.uint32) -> dict[str, np.ndarray]:
-        with jax.enable_x64(True):
+        with usual_rules(x64=True):
             state, draws = start(seed, placed), list[dict[str, np.ndarray]]()
             while len(draws) < settings.warmup + settings.draws and not stopped.is_set():
                 state, draw = step(state, placed)

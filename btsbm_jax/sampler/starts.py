@@ -8,7 +8,7 @@ from ..model.priors import Prior
 from ..model.strengths import GammaStrengths
 from .problem import Problem
 from .state import State
-from .threads import in_threads
+from .threads import in_threads, usual_rules
 
 _MOST_BLOCKS = 12  # in a dispersed start
 TIGHT = 0.02  # the spread stays under this early in warm-up, since one wide block may never find tight ones
@@ -44,7 +44,8 @@ def map_scores(problem: Problem, steps: int = 300) -> np.ndarray:
 
         return jax.lax.fori_loop(0, steps, step, (start, optimiser.init(start)))[0]
 
-    return np.asarray(descend(problem, record_scores(problem).astype(problem.dtype)), float)
+    with usual_rules(x64=problem.dtype == np.float64):
+        return np.asarray(descend(problem, record_scores(problem).astype(problem.dtype)), float)
 
 
 def start_states(

@@ -148,7 +148,7 @@ def test_compare_leads_with_the_fair_baselines_and_takes_saved_fits(btsbm, leagu
         "btsbm_jax.inference.baselines.fit_baseline", lambda *_, **__: level
     )  # spares three compilations
     fair, papers = btsbm("compare", league, *SHORT).out.split("As the paper has it")
-    assert "same prior" in fair and "learned spread" in fair and "paired SE" in fair
+    assert "same prior" in fair and "learned spread" in fair and "Behind the first ± SE" in fair
     assert "authors' prior" not in fair and "authors' prior" in papers
     several = btsbm("compare", "seasons.csv", "--by", "season", *SHORT).out
     assert re.search("leads in +2 of 2 +2 of 2 +2 of 2", several)
@@ -157,7 +157,8 @@ def test_compare_leads_with_the_fair_baselines_and_takes_saved_fits(btsbm, leagu
 @pytest.mark.parametrize(
     ("flags", "options"),
     [
-        ("", {"prior": bt.Gnedin(0.8, 0.5)}),
+        ("", {}),
+        ("--gamma 0.8", {"prior": bt.Gnedin(0.8, 0.5)}),
         ("--block-weight 1 --seed 0", {"prior": bt.Gnedin(0.8), "seed": 0}),
         ("--pitman-yor 1 0.2 --a 3 --b 4", {"prior": bt.PitmanYor(1, 0.2), "a": 3, "b": 4}),
         ("--separated --gamma 0.3", {"separated": True, "prior": bt.TaperedGnedin(0.3)}),

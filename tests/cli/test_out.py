@@ -163,7 +163,7 @@ def test_a_file_that_is_open_elsewhere_costs_neither_run(btsbm, monkeypatch):
 
 def test_all_is_saved_before_the_answer_is_printed(btsbm, monkeypatch):
     saved = []
-    monkeypatch.setattr("btsbm_jax.cli.showing.show_one", lambda *_: saved.extend(files()))
+    monkeypatch.setattr("btsbm_jax.cli.showing.show_one", lambda *_, **__: saved.extend(files()))
     assert btsbm("fit", "matches.csv", "--out", "out").status == 0
     assert sorted(saved) == ["items.csv", "posterior.nc", "report.html"]
 

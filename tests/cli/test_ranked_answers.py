@@ -43,7 +43,7 @@ def read_text(page):
 def test_every_answer_gives_mean_ranks(fit, btsbm):
     for _ in range(2):  # the second run must know the first one's files for its own
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr("btsbm_jax.report.gallery._render", lambda draw, caption, *_, **__: None)
+            patch.setattr("btsbm_jax.report.gallery.picture", lambda draw, caption, *_, **__: None)
             patch.setattr(render, "pictures_of_one", lambda fit, brief: [])
             patch.setattr(render, "pictures_of_baseline", lambda fit: [])
             bt.write_results(fit, "out")
@@ -200,4 +200,4 @@ def test_latex_shows_the_borders_and_keeps_names_as_text(btsbm):
         r"{[}a{]}{*}\textasciicircum{}\textasciitilde{}\textless{}\textgreater{}\textbar{}\textasciigrave{}",
         r"x-{}-{}-y\texttt{\char34}\textbackslash{}n",
     ]
-    assert lines[6] == r"\midrule" and r"weak border: 60\% sure of the order" in lines[8]
+    assert lines[6] == r"\midrule" and r"weak border: 60\% sure of the tiers' order" in lines[8]

@@ -204,7 +204,9 @@ def test_elo_finds_the_true_chances_of_a_long_steady_league():
         first, second, 1 * np.c_[day > 0.5, day < -0.5, abs(day) <= 0.5], day < np.inf
     )
     found = tuned_elo(rows, 6, 500).chances(rows)
-    assert np.abs(found[:, [0, 2]] - expit(np.c_[lead, -lead] - 0.5)).mean() < 0.04  # it is 0.15 for the base rates
+    assert (
+        np.abs(found[:, [0, 2]] - expit(np.c_[lead, -lead] - 0.5)).mean() < 0.04
+    )  # it is 0.15 for the base rates
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,9 @@ def test_it_is_saved_as_format_2_and_reported(fit, tmp_path):
     loaded = bt.load(tmp_path / "fit.nc")
     assert loaded.settings == fit.settings and loaded.loo().elpd == fit.loo().elpd
     bt.write_report(loaded, tmp_path / "report.html")
-    assert "separated model: TaperedGnedin(gamma=0.5" in (tmp_path / "report.html").read_text("utf-8")
+    assert "separated model: Gnedin&#39;s tapered prior on the groups (gamma 0.5" in (
+        tmp_path / "report.html"
+    ).read_text("utf-8")
 
 
 def test_it_meets_a_baseline_with_the_default_gamma_prior(fit, monkeypatch):

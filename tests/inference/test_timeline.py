@@ -102,7 +102,7 @@ def test_an_early_look_changes_no_draw_and_chains_that_are_apart_end_on_a_held_l
     monkeypatch.setattr(ladders, "LONG", 0)
     np.testing.assert_array_equal(bt.fit_timeline(data, **run).labels, usual.labels)
     monkeypatch.setattr(ladders, "_FAR_APART", 0)
-    monkeypatch.setattr(ladders, "_EARLY_SWEEPS", 80)
+    monkeypatch.setattr(ladders, "_FAR_RHAT", 0)
     with pytest.warns(bt.DataWarning, match="settled on different ladders"):
         held = bt.fit_timeline(data, **run)
     assert held.settings.ladder == "warm-up" and held.convergence().converged
@@ -194,7 +194,7 @@ def test_a_ladder_that_does_not_suit_is_refused_or_doubted(held):
 def test_a_long_run_names_the_flag(held, monkeypatch):
     data, learned = held[0].data, replace(held[0].settings, ladder=None)
     assert long_run_advice(data, learned, Options()) == []
-    monkeypatch.setattr(periods, "_LONG", 100)
+    monkeypatch.setattr(periods, "LONG", 100)
     assert "--hold-ladder" in long_run_advice(data, learned, Options())[0]
     assert long_run_advice(data, held[0].settings, Options()) == []
 

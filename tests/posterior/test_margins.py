@@ -90,7 +90,7 @@ def test_the_methods_name_the_margins_and_the_schedule():
         (lambda: bt.compare({"with": FIT, "without": BARE}), "use a backtest"),
         (lambda: BARE.predict_margin("a", "b"), "no margins"),
         (lambda: bt.fit(FIT.data, published=True), "no margins"),
-        (lambda: bt.fit_baseline(FIT.data, schedule=True, spread="fixed"), "with schedule=True"),
+        (lambda: bt.fit_baseline(FIT.data, schedule=True, sweep="fast"), "with schedule=True"),
         (lambda: bt.Comparisons.from_edges(["a"], ["b"], margins=[1, 2]), "one number for each of 1 rows"),
     ],
 )

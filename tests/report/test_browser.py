@@ -30,6 +30,17 @@ expect = playwright.expect
 DESKTOP, PHONE = 1280, 360
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
+# The tables that lose a column with no sign, or whose names scroll out of view.
+CLIPPED = """() => [...document.querySelectorAll("table")].filter((table) => {
+  const box = table.closest(".scroll");
+  if (!table.checkVisibility() || table.getBoundingClientRect().width <= (box ?? document.body).clientWidth + 1) return false;
+  if (!box || box.previousElementSibling.hidden || box.tabIndex !== 0) return true;
+  box.scrollLeft = box.scrollWidth;
+  const row = [...table.rows].findLast((row) => row.checkVisibility());
+  const [name, last, frame] = [row.querySelector("th") ?? row.cells[0], row.lastElementChild, box].map((part) => part.getBoundingClientRect());
+  return name.left < frame.left - 1 || last.right > frame.right + 1;
+}).map((table) => table.rows[0].innerText)"""  # noqa: E501
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -52,6 +63,7 @@ def opened(browser, path, width=DESKTOP, **options):
     page.goto(path.as_uri())
     yield page
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate(CLIPPED) == []
     assert page.evaluate("window.broken") is None
     assert errors == []
     assert [url for url in requests if not url.startswith("data:") and not url.endswith("report.html")] == []
@@ -195,7 +207,7 @@ def test_with_too_many_facts_the_picker_offers_the_strongest(browser, write_with
 def test_a_weak_border_is_marked(browser, write_without_figures):
     data = bt.Comparisons.from_edges(list("ab"), list("bc"))
     with opened(browser, write_without_figures(fit_of(data, [[0, 1, 2]] * 56 + [[0, 0, 1]] * 44))) as page:
-        said = ["Weak border: 56% sure of the order", "Clear border: >99% sure of the order"]
+        said = ["Weak border: 56% sure of the tiers' order", "Clear border: >99% sure of the tiers' order"]
         assert page.locator(".divider small").all_text_contents() == said
         expect(page.locator(".divider.weak")).to_have_count(1)
 
@@ -281,6 +293,8 @@ def test_a_timeline_opens_on_careers_and_finds_anyone(browser, tmp_path, monkeyp
         page.get_by_role("button", name=names[1]).click()
         expect(page.locator("#chart polyline")).to_have_count(1)
         page.fill("#who", "krajinovic")
+        expect(page.locator("#chart polyline")).to_have_count(1)
+        page.press("#who", "Enter")
         expect(page.locator("#chart g").last.locator("title")).to_have_text(
             [
                 f"{names[1]}, 2019: tier 2 (>99% sure); won 0, lost 1",
@@ -314,4 +328,53 @@ def test_the_picker_includes_a_pairs_edge(browser, write_without_figures, kind):
             assert pick(page, first, second, venue) == pytest.approx(expected, abs=1e-6)
             assert page.locator("#edge").is_visible() == ({first, second} in met)
         names = page.locator(".matrix th bdi").all_text_contents()
-        assert names == [printable(name) for name in fit.leaderboard().index]
+        assert names == 2 * [printable(name) for name in fit.leaderboard().index]  # columns, and then rows
+        page.locator(".matrix td[title]").last.click()
+        expect(page.locator("#tip")).to_contain_text("95% interval")
+
+
+def test_one_control_sets_the_period_of_the_board_the_picker_and_the_chart(browser, tmp_path):
+    fit = make_timeline(draws=50)
+    bt.write_report(fit, tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html", 320) as page:
+        assert pick(page, "Ann", "Bob") == pytest.approx(list(fit.predict("Ann", "Bob")), abs=1e-6)
+        latest = page.get_attribute("#now", "d")
+        for period in ("2020", "2019"):
+            page.select_option("#period", label=period)
+            assert names(page) == list(fit.leaderboard(period=period).index)
+            assert pick(page, "Ann", "Bob") == pytest.approx(
+                list(fit.predict("Ann", "Bob", period=period)), abs=1e-6
+            )
+            assert page.get_attribute("#now", "d") != latest
+        page.select_option("#second", label="Cy")
+        expect(page.locator("#waiting")).to_have_text("Cy is not on the leaderboard of 2019.")
+        page.focus("#chart")
+        page.keyboard.press("ArrowRight")
+        expect(page.locator("#tip")).to_contain_text("Ann, 2020: tier 1")
+
+
+def test_the_picker_warns_of_an_item_that_has_retired(browser, tmp_path, monkeypatch):
+    fit = make_timeline(draws=20)
+    monkeypatch.setattr(render, "picker_data", lambda *given: picker.picker_data(*given) | {"retired": [0]})
+    bt.write_report(fit, tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html") as page:
+        expect(page.locator("#retired")).to_be_hidden()
+        page.select_option("#first", value="0")
+        expect(page.locator("#retired")).to_contain_text("may have retired")
+
+
+def test_the_picker_swaps_shows_the_record_and_keeps_its_teams_after_back(browser, report, fit):
+    record = fit.head_to_head().query("wins != losses").iloc[0]
+    with opened(browser, report, 320) as page:
+        before = pick(page, record["first"], record["second"], "at home")
+        page.click("#swap")
+        expect(page.locator("#record")).to_contain_text(
+            f"has {record['losses']} and its opponent {record['wins']}"
+        )
+        page.goto("data:text/html,elsewhere")
+        page.go_back()
+        expect(page.locator("#winner")).to_have_text(printable(record["second"]))
+        assert float(page.get_attribute("#loss", "data-value")) == pytest.approx(before[0])
+        page.get_by_role("button", name="Chance of each tier").click()
+        tiers = page.locator("#board .own").all_text_contents()
+        assert tiers == sorted(tiers)

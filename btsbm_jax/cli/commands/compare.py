@@ -120,16 +120,17 @@ def _show_one(table: pd.DataFrame, leading: int, unit: str) -> None:
         gain = "" if name == first else _gain(row)
         lines.append([name, f"{row['elpd']:,.1f} ± {row['se']:.1f}", gain, row["bad_pareto_k"]])
     terminal.heading(f"How well each model predicts a {unit} that is left out (ELPD: higher is better)")
-    header = ["Model", "ELPD ± SE", "First's gain ± paired SE", "High Pareto k"]
+    header = ["Model", "ELPD ± SE", "Behind the first ± SE", "Rough scores"]
     terminal.table(header, lines[:leading], "<>>>")
     terminal.say()
+    terminal.say("SE is a standard error, paired in a difference. A rough score has a high Pareto k.")
     for verdict in table.attrs["verdicts"][: leading - 1]:
         terminal.say(verdict)
     forms = ": its standard error, and the authors' vague prior" if leading < len(table) else ""
     terminal.heading(f"As the paper has it{forms}")
     del rows[first]
     lines = [[name, f"{row['elpd']:,.1f}", _gain(row, "se_diff_paper")] for name, row in rows.items()]
-    terminal.table(["Model", "ELPD", "First's gain ± paper's SE"], lines, "<>>")
+    terminal.table(["Model", "ELPD", "Behind the first ± the paper's SE"], lines, "<>>")
 
 
 def _show_many(tables: dict[str, pd.DataFrame], unit: str) -> None:

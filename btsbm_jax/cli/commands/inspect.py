@@ -15,7 +15,7 @@ def run(arguments: Namespace) -> int:
     contents = inputs.load(arguments.sources, arguments)
     sets = inputs.data_sets(contents)
     found = assessed(contents)
-    unheeded = dependence_lines(found, applied=False)
+    unheeded = dependence_lines(found, like := next(iter(sets.values())), applied=False)
     if arguments.json:
         terminal.as_json(summary(contents, found))
         for line in unheeded:
@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> int:
             label = "Home side" if sides_of(*sets.values()) == HOME else "First side"
             terminal.entry(label, _home_side(list(sets.values())))
         _show_ranges(list(sets.values()))
-        show_weights(found)
+        show_weights(found, like)
         terminal.say()
         if is_ranked:
             _list_mean_ranks(sets)

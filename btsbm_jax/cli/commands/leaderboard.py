@@ -2,8 +2,9 @@
 
 from argparse import Namespace
 
-from ...base.errors import whole_number
+from ...base.errors import InputError, whole_number
 from ...base.text import as_csv, printable, quoted
+from ...posterior.findings import disputes
 from ...posterior.tiered import Tiered
 from ...report import board, words
 from .. import json_output, ranking, saved, terminal
@@ -14,9 +15,17 @@ def run(arguments: Namespace) -> int:
     fit, k = saved.one_fit(arguments)._with_apart(arguments.apart), arguments.tiers
     if k is not None:
         whole_number("--tiers", k, 1, len(fit.items))
-    table = fit.leaderboard(k, arguments.scale, values_at(fit, arguments.at or []), period=arguments.period)
+    anchor = arguments.anchor and dict(map(_anchor, arguments.anchor))
+    arguments.scale = arguments.scale or ("elo" if anchor and max(anchor.values()) > 100 else "log")
+    since = arguments.since and saved.one_fit(Namespace(source=arguments.since, season=arguments.season))
+    at = values_at(fit, arguments.at or [])
+    table = fit.leaderboard(
+        k, arguments.scale, at, period=arguments.period, anchor=anchor, since=since or None
+    )
     context, period = table.attrs.get("context"), table.attrs.get("period")
     ranking.warn_of_dependence(fit)
+    if isinstance(fit, Tiered) and context is None and (disputed := disputes(fit, k)):
+        terminal.warn(disputed)
     if arguments.format == "json":
         more = json_output.of_borders(fit, k) if isinstance(fit, Tiered) and context is None else table.attrs
         terminal.as_json({"scale": arguments.scale, "items": table.reset_index().to_dict("records"), **more})
@@ -47,3 +56,13 @@ def run(arguments: Namespace) -> int:
         for note in board.notes(fit, table):
             terminal.note(note)
     return 0
+
+
+def _anchor(typed: str) -> tuple[str, float]:
+    name, _, rating = typed.rpartition("=")
+    try:
+        return name, float(rating if name else "")
+    except ValueError:
+        raise InputError(
+            f"--anchor takes a name and its rating, as in NAME=1500, not {quoted(typed)}"
+        ) from None

@@ -16,7 +16,7 @@ def run(arguments: Namespace) -> int:
     next_pairs = cast(Tiered, fit).next_pairs  # a timeline refuses here, before any file is read
     fixtures = inputs.fixtures(replace(fit.data, matches=fit.data.pairs), arguments)
     allowed = None if fixtures is None else pd.crosstab(fixtures["first"], fixtures["second"]) > 0
-    table = next_pairs(count, allowed=allowed)
+    table = next_pairs(count, allowed=allowed, focus=arguments.focus)
     ranking.warn_of_dependence(fit)
     if arguments.json:
         terminal.as_json(table.to_dict("records"))

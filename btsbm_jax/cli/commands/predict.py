@@ -9,6 +9,7 @@ from ...base.text import counted, percent
 from ...data.sides import sides_of
 from ...posterior.draws.edges import has_edge
 from ...posterior.draws.prediction import forecast
+from ...posterior.findings import p_in_words, record_of
 from ...posterior.result import Result
 from ...posterior.wording import wording_of
 from ...report.effects import held_level
@@ -55,6 +56,8 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
             "These two have met, so the odds include their own edge. Which is the stronger is judged against "
             "the whole field."
         )
+    if record := record_of(fit, first, second):
+        found["record"] = record
     margins = None
     if fit.data.matches.is_graded:
         margins = fit.predict_margin(first, second, arguments.home, at=at, period=arguments.period)
@@ -79,7 +82,9 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
         header = ["By a margin of", outcomes["win"], "or by more", outcomes["loss"], "or by more"]
         terminal.table(header, chances.reset_index().to_numpy().tolist(), "<>>>>")
         terminal.say()
-    level = f"; they share a tier with {percent(found['level'])}" * fit._has_equals
+    level = (
+        f"; they share a tier with {percent(found['level'])}, over every number of tiers" * fit._has_equals
+    )
     counting = ""
     if fit.data.matches.has_effects:  # which part two items of one tier
         level = f"; they are level with {percent(found['level'])}" if found["level"] else ""
@@ -88,6 +93,12 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
         f"{counting}{first} is really the stronger with probability {percent(found['above'])}, and the "
         f"weaker with {percent(found['below'])}{level}."
     )
+    if record:
+        ties = f", with {counted(int(record['ties']), 'tie')}" * bool(record["ties"])
+        terminal.say(
+            f"In their own record, {first} has {record['wins']:,} and {second} has {record['losses']:,}"
+            f"{ties} (sign test with Holm's correction: {p_in_words(record['p_holm'])})."
+        )
 
 
 def _first_of(fit: Result, names: list[str], arguments: Namespace) -> None:

@@ -1,10 +1,13 @@
 """`btsbm standings`."""
 
+import re
 from argparse import Namespace
+
+import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import percent, quoted
-from ...posterior.standings import POINTS, standings
+from ...posterior.standings import POINTS, standings, zone_chances
 from .. import inputs, ranking, saved, terminal
 
 HEADER = ["Item", "Played", "Left", "Points", "Expected", "First", "Last", "Final place"]
@@ -24,6 +27,8 @@ def run(arguments: Namespace) -> int:
         fit, points, inputs.fixtures(fit.data, arguments, timed=bool(fit.settings.period))
     )
     ranking.warn_of_dependence(fit)
+    zones = zone_chances(places, dict(map(_zone, arguments.zone or [])))
+    table = table.join(pd.DataFrame(zones, table.index))
     records = table.reset_index().assign(places=places.tolist()).to_dict("records")
     if arguments.json:
         terminal.as_json(records)
@@ -35,12 +40,19 @@ def run(arguments: Namespace) -> int:
             f"{row['points']:.10g}",
             f"{row['expected_points']:.1f}",
             percent(row["p_first"]),
+            *(percent(row[name]) for name in zones),
             percent(row["p_last"]),
             "–".join(map(str, sorted({row["best_place"], row["worst_place"]}))),
         ]
         for row in records
     ]
-    terminal.table(HEADER, rows, "<>>>>>>>")
+    terminal.table([*HEADER[:6], *zones, *HEADER[6:]], rows, "<>>>>>>>" + ">" * len(zones))
     terminal.say()
     terminal.say(" ".join([*notes, "--json gives the chance of each place."]))
     return 0
+
+
+def _zone(typed: str) -> tuple[str, tuple[int, int]]:
+    if not (found := re.fullmatch(r"(.+)= *(\d{1,9})(?: *[-–] *(\d{1,9}))? *", typed)):
+        raise InputError(f"--zone takes a name and its places, such as 'top four=1-4', not {quoted(typed)}")
+    return found[1].strip(), (int(found[2]), int(found[3] or found[2]))

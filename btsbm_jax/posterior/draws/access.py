@@ -180,10 +180,14 @@ class Draws(ABC):
         """(sample, column) the labels of these columns."""
         return self._labels[:, columns]
 
-    def _ratings(self, period: Period = None, prob: float = 0.95) -> pd.DataFrame:
-        """`RATINGS` by entrant: log strengths less the entrants' mean in the same draw."""
+    def _ratings(
+        self, period: Period = None, prob: float = 0.95, against: np.ndarray | None = None
+    ) -> pd.DataFrame:
+        """`RATINGS` by entrant: log strengths less each draw's mean over all, or over those `against`."""
         names, columns = self._entrants(period)[:2]
-        centre = sum(piece.sum(axis=0, dtype=float) for piece in self._by_item(ALL, columns)) / len(names)
+        own = columns if against is None else against if isinstance(columns, slice) else columns[against]
+        total = sum(piece.sum(axis=0, dtype=float) for piece in self._by_item(ALL, own))
+        centre = total / len(names if against is None else against)
         centred = (piece - centre for piece in self._by_item(ALL, columns))
         return summarise(centred, names, self._INTERVAL, prob).set_axis(RATINGS, axis=1)
 

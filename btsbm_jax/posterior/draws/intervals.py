@@ -30,14 +30,22 @@ def central(ordered: np.ndarray, prob: float) -> tuple[np.ndarray, np.ndarray]:
     return ordered[:, share_of(count, (1 - prob) / 2) - 1], ordered[:, share_of(count, (1 + prob) / 2) - 1]
 
 
+def around(estimate: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Widen an interval just enough to hold its estimate."""
+    return np.minimum(lower, estimate), np.maximum(upper, estimate)
+
+
 def summarise(
     rows: Iterable[np.ndarray], index: pd.Index, interval: Interval, prob: float, centre: str = "mean"
 ) -> pd.DataFrame:
-    """The mean or median, `lower` and `upper` of quantities that come in pieces."""
+    """The mean or median, `lower` and `upper` of quantities that come in pieces.
+
+    A long tail can pull a mean outside the interval, which is then widened to reach it.
+    """
     prob = number_between("prob", prob, 0, 1)
     parts = [np.empty((0, 3))]
     for piece in rows:
         ordered = np.sort(piece, axis=1)
         middle = piece.mean(axis=1, dtype=float) if centre == "mean" else central(ordered, 0)[0]
-        parts.append(np.column_stack([middle, *interval(ordered, prob)]))
+        parts.append(np.column_stack([middle, *around(middle, *interval(ordered, prob))]))
     return pd.DataFrame(np.concatenate(parts), index, [centre, "lower", "upper"])

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError, one_of
-from ...base.text import listed, quoted
+from ...base.errors import InputError, number_between, one_of
+from ...base.text import listed, quoted, unknown_name
+from ...data.checks import label
 from ...data.covariates import CONTEXT
 from ..partitions.borders import CLEAR, chances_apart
 from . import effects, places, records
@@ -22,18 +23,28 @@ COLUMNS = (
     *records.COLUMNS,
     *("wins", "losses", "ties", "p_rise", "p_fall", "p_apart", "weak_border", "p_gap"),
     *RATINGS,
-    "open_end",
+    *("open_end", "mean_score", "change", "places_gained"),
 )
 
 
-def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: At) -> pd.DataFrame:
+def leaderboard(
+    fit: Draws,
+    entrants: Entrants,
+    k: int | None,
+    scale: str,
+    at: At,
+    anchor: Mapping[str, float] | None = None,
+    earlier: pd.DataFrame | None = None,
+) -> pd.DataFrame:
     """Those of `COLUMNS` that this kind of result has, and then the chance of each tier."""
+    held = _held(entrants.names, anchor, earlier)
+    columns = None if held is None else entrants.names.get_indexer(held.index)
     one_of("scale", scale, ("log", "elo"))
     matches, rankings = entrants.matches, entrants.rankings
     if (context := _context_in(fit, at)) is None:
         table, labels = fit._ranking(k, entrants), fit._labels_in(entrants.columns)
         strengths = summarise(fit._by_item(ALL, entrants.columns), entrants.names, fit._INTERVAL, 0.95)
-        ratings = fit._ratings(entrants.period)
+        ratings = fit._ratings(entrants.period, against=columns)
     elif k is not None or getattr(fit, "_apart", None):
         raise InputError(
             "items have no tiers within a context, where each has its own offset: leave out k and apart"
@@ -42,7 +53,9 @@ def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: A
         draws = np.concatenate(list(fit._by_item(ALL, entrants.columns)))
         draws += effects.offsets(fit, fit._positions(list(entrants.names)), np.full(len(draws), context))
         strengths, labels = summarise([draws], entrants.names, central, 0.95), places.labels_of(draws.T)
-        ratings = summarise([draws - draws.mean(axis=0)], entrants.names, central, 0.95)
+        ratings = summarise(
+            [draws - draws[ALL if columns is None else columns].mean(axis=0)], entrants.names, central, 0.95
+        )
         table = strengths.sort_values("mean", ascending=False, kind="stable")[[]]
         matches = matches.take(np.flatnonzero(matches.context == matches.contexts.index(context)))
         if rankings is not None:
@@ -59,6 +72,14 @@ def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: A
         **pd.DataFrame(records.rank_columns(rankings, len(fit.items)), fit._index),
         **replace(fit.data, matches=matches).records().set_axis(fit._index),
     ).rename(columns={"mean": "strength"})
+    if held is not None:
+        table[RATINGS] += held.mean() - ELO_ZERO * (scale == "elo")
+    if earlier is not None:
+        table = table.assign(
+            change=table["rating"] - earlier["rating"], places_gained=earlier["position"] - table["position"]
+        )
+    if rankings is not None and rankings.score is not None:
+        table["mean_score"] = pd.Series(rankings.mean_scores(len(fit.items)), fit._index)
     if "tier" in table:
         occupied = np.unique(table["tier"], return_inverse=True)[1]  # a period may leave a tier empty
         apart = np.append(chances_apart(labels, occupied[order.argsort()]), np.nan)[occupied]
@@ -72,8 +93,36 @@ def leaderboard(fit: Draws, entrants: Entrants, k: int | None, scale: str, at: A
         by_tier = pd.DataFrame(fit._tier_chances(k, entrants)[order], table.index)
         table = table.join(by_tier.rename(columns=lambda tier: f"p_tier_{tier + 1}"))
     about = {"period": entrants.period, "context": context, "apart": None if context else fit._cut_at}
+    if held is not None:
+        about["held_by"] = (
+            f"a scale anchored at {listed(held.index)}" if anchor else "the earlier fit's scale"
+        )
     table.attrs = {name: value for name, value in about.items() if value is not None}
     return table
+
+
+def _held(
+    names: pd.Index, anchor: Mapping[str, float] | None, earlier: pd.DataFrame | None
+) -> pd.Series | None:
+    """The ratings, by item, whose mean sets the scale; or None where the mean of all the items does."""
+    if anchor is not None:
+        if not isinstance(anchor, Mapping) or not anchor:
+            raise InputError(
+                f'anchor must give a name its rating, as in {{"name": 1500}}, not {quoted(anchor)}'
+            )
+        if unknown := [name for name in map(label, anchor) if name not in names]:
+            raise InputError(
+                f"the anchor must be on the leaderboard, but {unknown_name(unknown[0], list(names))}"
+            )
+        return pd.Series(
+            {
+                label(name): number_between("an anchor's rating", value, -1e9, 1e9)
+                for name, value in anchor.items()
+            }
+        )
+    if earlier is not None and not earlier.index.isin(names).any():
+        raise InputError("the earlier fit has none of these items, so the two scales cannot be matched")
+    return None if earlier is None else earlier.loc[earlier.index.isin(names), "rating"]
 
 
 def _context_in(fit: Draws, at: At) -> str | None:

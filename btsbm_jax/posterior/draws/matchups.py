@@ -5,7 +5,7 @@ import pandas as pd
 
 from .access import Draws
 from .edges import TINY, Edges, beta_above
-from .intervals import central
+from .intervals import around, central
 from .pieces import pieces
 
 COLUMNS = ["expected", "win", "lower", "upper", "p_edge"]
@@ -61,7 +61,7 @@ def _one_side(edges: Edges, p: np.ndarray, counts: np.ndarray, rng: np.random.Ge
     """(pair, column) from a side's (pair, sample) expected chances of a win, and its counts."""
     mean, p, kappa = p.mean(axis=1), np.sort(p, axis=1), edges.concentration
     if not edges.correlation:
-        return np.column_stack([mean, mean, *central(p, 0.95), np.full(len(p), 0.5)])
+        return np.column_stack([mean, mean, *around(mean, *central(p, 0.95)), np.full(len(p), 0.5)])
 
     def laws(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The Beta shapes at so many evenly spaced quantiles of p, and those quantiles."""
@@ -71,7 +71,7 @@ def _one_side(edges: Edges, p: np.ndarray, counts: np.ndarray, rng: np.random.Ge
     win = (kappa * mean + counts[0, :, 0]) / (kappa + counts.sum(axis=0)[:, 0])
     own = np.sort(rng.beta(*laws(_allowed(edges, *_VARIATES))[:2]), axis=1)
     above = beta_above(*laws(min(p.shape[1], _allowed(edges, *_DRAWS))))
-    return np.column_stack([mean, win, *central(own, 0.95), above.mean(axis=1)])
+    return np.column_stack([mean, win, *around(win, *central(own, 0.95)), above.mean(axis=1)])
 
 
 def _explained(edges: Edges) -> float:

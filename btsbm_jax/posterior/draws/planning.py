@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.special import entr, ndtr
 
-from ...base.errors import InputError
+from ...base.errors import DataWarning, InputError, warn
 from ...base.text import unknown_name
 from ...data.checks import label
 from ...model.parameters import Values
@@ -20,36 +20,53 @@ from ...model.terms import log_chances
 from .access import Draws
 from .edges import Edges
 from .pieces import pieces, require_room
+from .prediction import Names, is_one
 
 _DRAWS = 400, 2000  # the fewest and the most that are used: more for fewer items
 _WORK = 4e8  # draws × items²
 _FLOOR = 1e-9  # keeps a batch varied where the draws leave no doubt at all
 
 
-def next_pairs(fit: Draws, count: int, allowed: pd.DataFrame | np.ndarray | None) -> pd.DataFrame:
-    n = len(fit.items)
+def next_pairs(
+    fit: Draws, count: int, allowed: pd.DataFrame | np.ndarray | None, focus: Names | None = None
+) -> pd.DataFrame:
+    wanted = _in_focus(fit, focus)
+    items = (*fit.items, *(name for name in wanted if name not in fit.items))
+    n, new = len(items), len(items) - len(fit.items)
     require_room(f"weighing every pair of {n:,} items", 40 * n * n, "Narrow the field, and fit again")
-    permitted = _mask(allowed, fit.items)
+    is_wanted = np.isin(np.array(items, object), wanted) | (not wanted)
+    counts = is_wanted[:, None] | is_wanted
+    if not (permitted := _mask(allowed, items) & counts).any():
+        raise InputError("no allowed pair has an item in focus")
     first, second = np.nonzero(np.triu(permitted) | (permitted & ~permitted.T))
     parameters = {name: draws.mean(axis=0) for name, draws in fit._parameters_in().items()}
-    weights = _next_weights(fit)[first, second]
+    weights = np.pad(_next_weights(fit), (0, new), constant_values=1)[first, second]
+
+    def with_newcomers(draws: np.ndarray) -> np.ndarray:
+        """In each draw, a new item stands where a random old one does."""
+        like = np.random.default_rng(fit.settings.seed).integers(n - new, size=(len(draws), new))
+        return np.hstack([draws, np.take_along_axis(draws, like, 1)])
 
     def of_leads(matrix: np.ndarray) -> np.ndarray:
         return matrix[first, first] + matrix[second, second] - 2 * matrix[first, second]
 
     if fit._has_equals:
         labels, blocks = _by_labels_alone(fit, int(np.clip(_WORK / n**2, *_DRAWS)))
+        labels = with_newcomers(labels)
         information, precision = (
             x[first, second] * weights for x in _one_more_match(labels, blocks, parameters)
         )
         covariance = np.cov(np.take_along_axis(blocks, labels, 1).T, bias=True) + _FLOOR * np.eye(n)
         worth, doubts = (information + _FLOOR) / of_leads(covariance), None
     else:
-        strengths = fit._strengths()
+        strengths = with_newcomers(fit._strengths())
         covariance = np.cov(strengths - strengths.mean(axis=1, keepdims=True), rowvar=False, bias=True)
-        covariance, means = covariance + _FLOOR * np.eye(n), fit._mean_strengths()
+        covariance, means = covariance + _FLOOR * np.eye(n), strengths.mean(axis=0, dtype=float)
         win, _, loss = np.exp(log_chances(means[first] - means[second], parameters))
-        precision, doubts = weights * (win * (1 - win) + loss * (1 - loss)) / 2, _doubts(means, covariance)
+        precision, doubts = (
+            weights * (win * (1 - win) + loss * (1 - loss)) / 2,
+            _doubts(means, covariance, counts),
+        )
         worth = of_leads(covariance @ doubts @ covariance)
 
     variance, precision = of_leads(covariance), np.maximum(precision, _FLOOR)
@@ -59,7 +76,7 @@ def next_pairs(fit: Draws, count: int, allowed: pd.DataFrame | np.ndarray | None
         gains = worth * (variance if doubts is None else precision / (1 + precision * variance))
         best = int(np.where(unused, gains, -1).argmax())
         i, j, unused[best] = first[best], second[best], False
-        rows.append((fit.items[i], fit.items[j], gains[best] / np.log(2)))
+        rows.append((items[i], items[j], gains[best] / np.log(2)))
         link = (covariance[i] - covariance[j]) / np.sqrt(1 / precision[best] + variance[best])
         fall = link[first] - link[second]
         if doubts is not None:
@@ -70,11 +87,25 @@ def next_pairs(fit: Draws, count: int, allowed: pd.DataFrame | np.ndarray | None
     return pd.DataFrame(rows, columns=["first", "second", "gain"])
 
 
-def _doubts(means: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    """(item, item) L, such that a fall of v·vᵀ in the covariance tells vᵀ·L·v nats about the order."""
+def _in_focus(fit: Draws, focus: Names | None) -> list[str]:
+    if focus is None:
+        return []
+    names = list(dict.fromkeys(map(label, [focus] if is_one(focus) else focus)))
+    if not names or not all(names):
+        raise InputError("focus must be a name, or a list of names")
+    for name in (name for name in names if name not in fit.items):
+        warn(f"A name in focus is taken for a new item, since {unknown_name(name, fit.items)}.", DataWarning)
+    return names
+
+
+def _doubts(means: np.ndarray, covariance: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """(item, item) L, such that a fall of v·vᵀ in the covariance tells vᵀ·L·v nats about the order.
+
+    Only the order of the pairs that `counts` marks is of interest.
+    """
     variance = covariance.diagonal()[:, None] + covariance.diagonal() - 2 * covariance + _FLOOR
     z = np.minimum(np.abs(means[:, None] - means) / np.sqrt(variance), 6)
-    weight = np.exp(-(z**2)) / (4 * np.pi * ndtr(z) * ndtr(-z) * variance)
+    weight = counts * np.exp(-(z**2)) / (4 * np.pi * ndtr(z) * ndtr(-z) * variance)
     np.fill_diagonal(weight, 0)
     return np.diag(weight.sum(axis=1)) - weight
 

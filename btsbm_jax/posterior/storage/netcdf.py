@@ -150,7 +150,9 @@ def _groups(fit: Draws) -> dict[str, Variables]:
         }
     if data.rankings:
         record["rankings"], groups["rankings"] = data.rankings.names, {}
-        for name, values in data.rankings.arrays().items():
+        if data.rankings.score is not None:  # in a group of its own, which earlier releases pass over
+            groups["scores"] = {"score": (("entry",), data.rankings.score)}
+        for name, values in replace(data.rankings, score=None).arrays().items():
             axes = (
                 ("pair", "covariate") if name == "values" else ("entry" if name in BY_ENTRY else "ranking",)
             )
@@ -228,6 +230,7 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
     rankings = None
     if "rankings" in record:
         columns = {each: array("rankings", each) for each in file["rankings"].variables}
+        columns |= {"score": array("scores", "score")} if "scores" in file.groups else {}
         rankings = Rankings(tuple(record["rankings"]), **columns | {"unordered": columns["unordered"] > 0})
         if len(rankings.names) != len(rankings) or rankings.size.sum() != len(rankings.item):
             raise ValueError("its rankings do not agree with each other")

@@ -51,8 +51,8 @@ class Timeline(Ladder):
 
     _NO_K = OWN_TIERS
     _REFUSED: ClassVar = {
-        f"{OF_BLOCKS} borders next_pairs tiers usual_edges": "this is a timeline, whose items change tier. "
-        "Ask summary(), periods() or leaderboard(period=…), or fit one period's matches alone",
+        f"{OF_BLOCKS} borders head_to_head next_pairs tiers usual_edges": "this is a timeline, whose items "
+        "change tier. Ask summary(), periods() or leaderboard(period=…), or fit one period's matches alone",
         "loo": "this is a timeline, which has no LOO, since a pair's results belong to several periods. "
         "Score its forecasts instead",
         "matchups cycles": "this is a timeline, which gives no pair chances of its own. Fit the matches with "

@@ -18,7 +18,7 @@ function openingCareers(items, count) {
 function enableCareers() {
   const data = JSON.parse(byId("steps").textContent);
   const chart = byId("chart");
-  // Each line keeps its colour, and its own height within a tier, until it is taken off.
+  // Each line keeps its colour until it is taken off.
   const lines = openingCareers(data.items, data.opening);
   let oldest = lines.length - 1;
 
@@ -41,6 +41,8 @@ function enableCareers() {
       mark(chart, "rect", { x: left, y: tier * band, width: width - left, height: band - 2 });
       mark(chart, "text", { x: 0, y: (tier + 0.5) * band + 3 }, `Tier ${tier + 1}`);
     }
+    const chosen = Number(byId("period").value || data.periods.length - 1);
+    mark(chart, "path", { id: "now", d: `M${x(chosen) - step / 2},0h${step}v${tiers * band - 2}h${-step}z` });
     const room = 7 * Math.min(14, Math.max(...data.periods.map((name) => name.length))) + 14;
     const every = Math.ceil(room / step);
     for (let at = Math.floor(every / 2); x(at) + room / 2 - 7 < width && at < data.periods.length; at += every) {
@@ -50,12 +52,17 @@ function enableCareers() {
     lines.forEach((line, slot) => {
       if (!line) return;
       const [name, first, steps] = line;
-      const y = (tier) => band * (tier - 0.85 + (0.66 * slot) / (lines.length - 1));
+      const y = (at) => {
+        const level = shown.filter(([, start, own]) => own[first + at - start]?.[0] === steps[at][0]);
+        const strength = ([, start, own]) => own[first + at - start][3];
+        const place = level.sort((a, b) => strength(b) - strength(a)).indexOf(line) - (level.length - 1) / 2;
+        return band * (steps[at][0] - 0.52 + (0.66 * place) / (lines.length - 1));
+      };
       const group = mark(chart, "g", { class: `t${slot}` });
-      mark(group, "polyline", { points: steps.map(([tier], at) => `${x(first + at)},${y(tier)}`).join(" ") });
+      mark(group, "polyline", { points: steps.map((_, at) => `${x(first + at)},${y(at)}`).join(" ") });
       steps.forEach(([tier, sure, record], at) => {
         if (!record) return;
-        const dot = mark(group, "circle", { cx: x(first + at), cy: y(tier), r: Math.max(1.5, Math.min(4.5, step / 4)), "fill-opacity": (sure / 100) ** 2 });
+        const dot = mark(group, "circle", { cx: x(first + at), cy: y(at), r: Math.max(1.5, Math.min(4.5, step / 4)), "fill-opacity": (sure / 100) ** 2 });
         mark(dot, "title", {}, `${name}, ${data.periods[first + at]}: tier ${tier} (${sure > 99 ? ">99" : sure}% sure); ${record}`);
       });
       byId("chosen").appendChild(element("button", name, `chip t${slot}`)).addEventListener("click", () => {
@@ -65,15 +72,21 @@ function enableCareers() {
     });
   }
 
-  let trial; // the line that follows the search as it is typed
   const careers = new Map(data.items.map((career) => [career[0], career]));
   enableSearch([...careers.keys()], (name) => {
     if (lines.includes(careers.get(name))) return;
-    trial ??= lines.includes(undefined) ? lines.indexOf(undefined) : (oldest-- + 1e6 * lines.length) % lines.length;
-    lines[trial] = careers.get(name);
+    lines[lines.includes(undefined) ? lines.indexOf(undefined) : (oldest-- + 1e6 * lines.length) % lines.length] = careers.get(name);
     draw();
   });
-  byId("who").addEventListener("input", () => byId("who").value || (trial = undefined));
+
+  function showPeriod() {
+    const past = byId(`board-${byId("period").value}`);
+    byId("board").innerHTML = past ? past.innerHTML : openingBoard;
+    enableTable(document.querySelector("#board table"));
+    draw();
+  }
+  byId("period").addEventListener("change", showPeriod);
+  addEventListener("pageshow", () => byId("period").value && showPeriod());
   addEventListener("resize", draw);
   draw();
 }

@@ -54,7 +54,54 @@ function enableTable(table) {
   show();
 }
 
-enableTable(document.querySelector("#board table"));
+const openingBoard = byId("board")?.innerHTML;
+if (byId("board")) enableTable(document.querySelector("#board table"));
+
+// A table that is wider than the page says so, and can be scrolled by keyboard.
+function markWideTables() {
+  for (const box of document.querySelectorAll(".scroll")) {
+    const isWide = box.scrollWidth > box.clientWidth + 1;
+    if (!box.previousElementSibling?.classList.contains("cue")) {
+      box.before(Object.assign(document.createElement("p"), { className: "cue small", textContent: "Scroll sideways for more columns →" }));
+    }
+    box.previousElementSibling.hidden = !isWide;
+    box.classList.toggle("wider", isWide);
+    if (isWide) box.tabIndex = 0;
+  }
+}
+for (const kind of ["resize", "change", "input", "click"]) addEventListener(kind, markWideTables);
+document.addEventListener("toggle", markWideTables, true);
+markWideTables();
+
+// Whatever shows on hover shows on a tap too. Each group is one stop for Tab, and the arrow keys move within it.
+const tip = document.body.appendChild(Object.assign(document.createElement("p"), { id: "tip", role: "status", hidden: true }));
+function showTip(part) {
+  document.querySelector(".tipped")?.classList.remove("tipped");
+  part?.classList.add("tipped");
+  tip.hidden = !part;
+  tip.textContent = part ? (part.getAttribute("title") ?? part.textContent) : "";
+}
+for (const group of document.querySelectorAll("[data-tips]")) {
+  const parts = () => [...group.querySelectorAll("[title], circle")];
+  const distance = (part, { clientX, clientY }) => {
+    const { left, right, top, bottom } = part.getBoundingClientRect();
+    return Math.hypot(Math.max(left - clientX, clientX - right, 0), Math.max(top - clientY, clientY - bottom, 0));
+  };
+  group.tabIndex = 0;
+  group.addEventListener("focus", () => showTip(parts()[0]));
+  group.addEventListener("blur", () => showTip(null));
+  group.addEventListener("click", (event) => showTip(parts().sort((a, b) => distance(a, event) - distance(b, event))[0]));
+  group.addEventListener("keydown", (event) => {
+    const step = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
+    if (event.key === "Escape") showTip(null);
+    if (!step) return;
+    event.preventDefault();
+    const all = parts();
+    const next = all.at((all.findIndex((part) => part.classList.contains("tipped")) + step) % all.length);
+    showTip(next);
+    next?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  });
+}
 
 for (const frame of document.querySelectorAll(".frame")) {
   frame.addEventListener("click", () => frame.classList.toggle("large"));

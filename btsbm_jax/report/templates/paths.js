@@ -4,7 +4,8 @@ function element(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
 
-function enableSearch(names, show) {
+// A name is chosen by its button or by Enter. With `follows`, the best match is also shown as it is typed.
+function enableSearch(names, show, follows) {
   const keys = names.map((name) => [folded(name), name]);
   byId("who").addEventListener("input", () => {
     const query = folded(byId("who").value.trim());
@@ -14,8 +15,9 @@ function enableSearch(names, show) {
     for (const button of buttons) button.addEventListener("click", () => show(button.textContent));
     const rest = found.length > 8 ? ` and ${found.length - 8} more` : query && !found.length ? "Nothing matches." : "";
     byId("found").replaceChildren(...buttons, rest);
-    if (found.length) show(found[0][1]);
+    if (follows && found.length) show(found[0][1]);
   });
+  byId("who").addEventListener("keydown", (event) => event.key === "Enter" && byId("found").querySelector("button")?.click());
 }
 
 function enablePaths() {
@@ -42,7 +44,7 @@ function enablePaths() {
     byId("path").replaceChildren(...paths.get(name).map(step));
   }
 
-  enableSearch([...paths.keys()], show);
+  enableSearch([...paths.keys()], show, true);
   for (const link of document.querySelectorAll(".heat a")) link.addEventListener("click", () => show(link.textContent));
   show(data.first);
 }

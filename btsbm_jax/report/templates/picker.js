@@ -14,12 +14,34 @@ const percent = (p) => (p < 0.0005 ? "<0.1%" : p >= 0.9995 ? ">99.9%" : `${(100 
 
 async function enablePicker(picker) {
   const data = JSON.parse(byId("draws").textContent);
-  const [labels, sizes, pairs, blocks, winOdds, lossOdds, offsets, differences, coefficients, counts, venues, expected, steps] = await Promise.all([
+  const [labels, sizes, pairs, records, blocks, winOdds, lossOdds, offsets, differences, coefficients, counts, venues, expected, steps] = await Promise.all([
     unpack(data.labels, { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[data.labelBytes]),
     unpack(data.sizes, Uint32Array),
     unpack(data.pairs, Uint32Array),
+    unpack(data.records, Float64Array),
     ...["blocks", "winOdds", "lossOdds", "offsets", "differences", "coefficients", "counts", "venues", "expected", "steps"].map((key) => unpack(data[key], Float32Array)),
   ]);
+
+  for (const period of Object.values(data.past ?? {})) period.labels = await unpack(period.labels, Uint8Array);
+  const ahead = byId("when")?.textContent;
+
+  // An item's block in each draw. In a timeline's past period, only the items on its board have one.
+  function labelsOf(item) {
+    const period = data.past?.[byId("period").value];
+    const row = period ? period.items.indexOf(item) : item;
+    return row < 0 ? null : (period?.labels ?? labels).subarray(row * data.draws, (row + 1) * data.draws);
+  }
+
+  function recordInWords(a, b) {
+    for (let at = 0; at < records.length; at += 6) {
+      if (records[at] !== Math.min(a, b) || records[at + 1] !== Math.max(a, b)) continue;
+      const [wins, ties, losses, p] = records.subarray(at + 2, at + 6);
+      const [own, other, tied] = [...(a < b ? [wins, losses] : [losses, wins]), ties].map((count) => count.toLocaleString("en"));
+      const test = p < 0.001 ? "p < 0.001" : `p = ${p.toPrecision(2)}`;
+      return `In their own record, the item has ${own} and its opponent ${other}${ties ? `, with ${tied} tied` : ""} (sign test with Holm's correction: ${test}).`;
+    }
+    return "";
+  }
 
   const entries = (coefficients?.length ?? 0) / data.draws;
   const hasTies = !byId("tie").parentElement.hidden;
@@ -60,9 +82,10 @@ async function enablePicker(picker) {
     mean.atLeast = Array.from({ length: grades }, () => [0, 0]); // a win and a loss by each grade or more
     const pair = (a * data.names.length + b) * entries;
     const edge = findEdge(a, b);
+    const [ours, theirs] = [a, b].map(labelsOf);
     for (let draw = 0, start = 0; draw < data.draws; start += sizes[draw++]) {
       const at = (row) => row * data.draws + draw;
-      let lead = blocks[start + labels[at(a)]] - blocks[start + labels[at(b)]];
+      let lead = blocks[start + ours[draw]] - blocks[start + theirs[draw]];
       if (offsets) lead += offsets[at(a)] - offsets[at(b)];
       for (let entry = 0; entry < entries; entry++) lead += differences[pair + entry] * coefficients[draw * entries + entry];
       mean[lead > 0 ? "above" : lead < 0 ? "below" : "level"] += 1 / data.draws;
@@ -81,9 +104,18 @@ async function enablePicker(picker) {
 
   function show() {
     const [a, b, venue] = ["first", "second", "venue"].map((id) => Number(byId(id).value));
-    byId("outcome").hidden = a === b;
-    byId("waiting").hidden = a !== b;
-    byId("waiting").textContent = "Choose two different items.";
+    const period = byId("period")?.value ? byId("period").selectedOptions[0].text : null;
+    const absent = [a, b].find((item) => !labelsOf(item));
+    history.replaceState({ first: a, second: b, venue }, "");
+    byId("when")?.replaceChildren(period ?? ahead);
+    byId("outcome").hidden = a === b || absent !== undefined;
+    byId("waiting").hidden = !byId("outcome").hidden;
+    byId("waiting").textContent = a === b ? "Choose two different items." : `${data.names[absent]} is not on the leaderboard of ${period}.`;
+    if (byId("outcome").hidden) return;
+    const retired = [a, b].filter((item) => !period && data.retired?.includes(item)).map((item) => data.names[item]);
+    byId("retired").textContent = retired.length ? `No recent result for ${retired.join(" or ")}, who may have retired. These odds carry an old strength forward.` : "";
+    byId("record").textContent = recordInWords(a, b);
+    for (const id of ["retired", "record"]) byId(id).hidden = !byId(id).textContent;
     const mean = predict(a, b, venue);
     for (const outcome of ["win", "tie", "loss"]) {
       byId(outcome).textContent = percent(mean[outcome]);
@@ -118,9 +150,18 @@ async function enablePicker(picker) {
     const options = document.createDocumentFragment();
     for (const item of alphabetical) options.append(new Option(data.names[item], item));
     byId(side).append(options);
-    byId(side).value = side === "first" ? 0 : 1; // the two strongest
   }
-  picker.addEventListener("change", show);
+  // It opens on the two strongest that are still active, or on those that were chosen before Back.
+  const active = [...data.names.keys()].filter((item) => !data.retired?.includes(item));
+  const opening = history.state ?? { first: active[0] ?? 0, second: active[1] ?? 1, venue: 0 };
+  for (const [id, value] of Object.entries(opening)) if (value < byId(id).length) byId(id).value = value;
+  byId("swap").addEventListener("click", () => {
+    [byId("first").value, byId("second").value] = [byId("second").value, byId("first").value];
+    byId("venue").value = [0, 2, 1][byId("venue").value];
+    show();
+  });
+  for (const source of [picker, byId("period")]) source?.addEventListener("change", show);
+  addEventListener("hashchange", show);
   show();
 }
 

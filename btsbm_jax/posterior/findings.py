@@ -1,0 +1,117 @@
+"""Each pair's own record beside the order, and a paragraph of results for a paper."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import betainc
+
+from ..base.text import counted, joined, percent, printable
+from .draws.access import Draws
+from .wording import size_of, wording_of
+
+LEVEL = 0.05  # of the sign tests, together
+_MOST_TIERS, _MOST_NAMES, _MOST_RECORDS = 8, 8, 3  # that a paragraph names
+
+
+def records(fit: Draws, position: np.ndarray) -> pd.DataFrame:
+    """By pair that met, with the item of lower (item,) `position` first: its record, and Holm's p value."""
+    rows = fit.data.pairs
+    rows = rows.turned(position[rows.first] > position[rows.second])
+    counts = pd.DataFrame({"wins": rows.first_wins, "ties": rows.ties, "losses": rows.second_wins})
+    table = counts.groupby([position[rows.first], position[rows.second]]).sum()
+    fewer, more = np.sort(table[["wins", "losses"]].to_numpy(), axis=1).T
+    p = np.minimum(2 * betainc(np.maximum(more, 1), fewer + 1, 0.5), 1)
+    order, holm = np.argsort(p, kind="stable"), np.empty(len(p))
+    holm[order] = np.maximum.accumulate(p[order] * np.maximum(np.count_nonzero(more) - np.arange(len(p)), 1))
+    names = fit._index[position.argsort()]
+    sides = {side: names[table.index.get_level_values(at)] for at, side in enumerate(("first", "second"))}
+    return pd.DataFrame(sides).join(table.reset_index(drop=True)).assign(p_holm=np.minimum(holm, 1))
+
+
+def head_to_head(fit: Draws, k: int | None) -> pd.DataFrame:
+    tiers = fit._ranking(k, fit._entrants(None))["tier"]
+    table = records(fit, tiers.index.get_indexer(fit._index))
+    is_level = table["first"].map(tiers) == table["second"].map(tiers)
+    return table.assign(
+        contradicts=(table["p_holm"] < LEVEL) & (is_level | (table["wins"] < table["losses"]))
+    )
+
+
+def record_of(fit: Draws, first: str, second: str) -> dict[str, float] | None:
+    """The first item's record against the second, if they met."""
+    table = fit._once("records", lambda: records(fit, np.arange(len(fit.items))))
+    for one, other, keys in ((first, second, ["wins", "losses"]), (second, first, ["losses", "wins"])):
+        for row in table[(table["first"] == one) & (table["second"] == other)].to_dict("records"):
+            return {
+                "wins": row[keys[0]],
+                "ties": row["ties"],
+                "losses": row[keys[1]],
+                "p_holm": row["p_holm"],
+            }
+    return None
+
+
+def p_in_words(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
+def disputes(fit: Draws, k: int | None = None) -> str:
+    """Name the clear records that lie within a tier or run against the order. It is empty if none does."""
+    table = head_to_head(fit, k).query("contradicts")
+    if table.empty:
+        return ""
+    share = table["wins"] / (table["wins"] + table["losses"])
+    named = [
+        f"{printable(row.first)} is ahead of {printable(row.second)} in their own record by {row.wins:,} to "
+        f"{row.losses:,}, but they share a tier"
+        if row.wins > row.losses
+        else f"{printable(row.second)} is ahead of {printable(row.first)} in their own record by "
+        f"{row.losses:,} to {row.wins:,}, but is rated below it"
+        for row in table.loc[(share - 0.5).abs().nlargest(_MOST_RECORDS).index].itertuples()
+    ]
+    among = ", among them" * (len(table) > _MOST_RECORDS)
+    return (
+        f"The ranking is of strength against the whole field, and hides "
+        f"{counted(len(table), 'clear record')} (sign test with Holm's correction, p < {LEVEL}){among}: "
+        f"{'; '.join(named)}."
+    )
+
+
+def findings(fit: Draws, table: pd.DataFrame) -> str:
+    """Write the paragraph from the fit's leaderboard."""
+    wording = wording_of(fit.data)
+    when = f" In {printable(table.attrs['period'])}, the" if "period" in table.attrs else " The"
+    (leader, top), tiers = next(iter(table.to_dict("index").items())), table.groupby("tier")
+    labels = fit._labels_in(fit._entrants(None).columns)
+    is_best = labels[:, fit._entrants(None).names.get_loc(leader)] == labels.min(axis=1)
+    means = [f"a mean rank of {top['mean_rank']:.2f}"] if top.get("rankings") else []
+    means += [f"a mean score of {top['mean_score']:.4g}"] if pd.notna(top.get("mean_score")) else []
+    said = [
+        f"We compared {len(fit.items):,} items in {wording.counted(size_of(fit.data))}.{when} highest "
+        f"rated is {printable(leader)}{f', with {joined(means)}' * bool(means)}. The probability that no "
+        f"other is stronger is {percent(is_best.mean())}."
+    ]
+    if len(tiers) == 1:
+        said.append("The items form a single tier.")
+    else:
+        members = [f"({tier}) {_some(list(own.index))}" for tier, own in tiers][:_MOST_TIERS]
+        rest = "; and so on" * (len(tiers) > _MOST_TIERS)
+        said.append(f"The items form {len(tiers):,} tiers: {'; '.join(members)}{rest}.")
+        low, high = (percent(table["p_apart"].agg(end)) for end in ("min", "max"))
+        said.append(
+            "An item of one tier is stronger than one of the next with an average probability of "
+            f"{low if low == high else f'{low} to {high}'}."
+        )
+    said.append(verdict.message if (verdict := fit._gap_verdict()) else "")
+    if not fit.settings.period:
+        said.append(disputes(fit) or "No pair's own record clearly disagrees with that.")
+    said += [one.describe(fit.data) for one in fit._dependence if not one.applied]
+    return " ".join(filter(None, said))
+
+
+def _some(names: list[str]) -> str:
+    shown = (
+        names
+        if len(names) <= _MOST_NAMES + 1
+        else [*names[:_MOST_NAMES], f"{len(names) - _MOST_NAMES:,} more"]
+    )
+    return joined(list(map(printable, shown)))
