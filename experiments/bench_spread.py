@@ -45,8 +45,9 @@ def seasons() -> None:
     for name, call in calls.items():
         seconds, fit = timed(partial(call, data["2017"], spread="learned", progress=False))
         ess = fit.convergence().table["ess"] / seconds
+        worst = ess.filter(like="log_strength").min()
         print(
-            f"{name}: a second gives {ess.filter(like='log_strength').min():.0f} draws of the worst strength, and {ess['spread']:.0f} of the spread."
+            f"{name}: draws a second are {worst:.0f} for a strength, and {ess['spread']:.0f} for the spread."
         )
 
 
@@ -68,7 +69,7 @@ def large(items: int) -> tuple[float, float]:
     sweep = seconds_per_sweep(data, 1_000_000 // items, **run)
     if items <= 5000:
         seconds, fit = timed_fit(data, spread="learned")
-        print(f"{seconds:.0f} s.", fit.convergence(), fit.settings)
+        print(f"{seconds:.0f} s.", fit.convergence(), fit.settings, flush=True)
     return 1000 * sweep, peak_gigabytes()
 
 

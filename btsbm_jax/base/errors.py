@@ -10,6 +10,8 @@ from numbers import Integral, Real
 
 from .text import printable
 
+RESHAPE = "For a table that no layout covers, see docs/reshaping.md in the manual"
+
 
 class InputError(ValueError):
     """Data or an option cannot be used. The message names the cause and what to change."""
@@ -41,6 +43,10 @@ class NoLayout(InputError):
     """The headers do not name the sides and the result. The content still may."""
 
 
+class NoSides(NoLayout):
+    """They do not even name the sides, so the row may be no header at all."""
+
+
 class BadCells(InputError):
     """Cells that cannot be read: their column, some of their values, their share of rows, and remedies."""
 
@@ -54,6 +60,10 @@ class BadCells(InputError):
     ) -> None:
         super().__init__(message)
         self.column, self.values, self.share, self.remedies = column, values, share, offers
+
+
+class UnknownOutcome(BadCells):
+    """Cells of an outcome that no vocabulary explains."""
 
 
 def ignoring(option: str) -> list[Offer]:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import difflib
+import inspect
 import os
 import re
 import shlex
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from .files import atomic_path
@@ -103,3 +105,11 @@ def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
 def joined(parts: list[str]) -> str:
     """Join the parts as in "A, B and C"."""
     return " and ".join([", ".join(parts[:-1]), parts[-1]] if len(parts) > 1 else parts)
+
+
+def with_entries(function: object, meanings: Mapping[str, str]) -> str:
+    """The function's docstring, with an entry for each of these options in place of `**options`."""
+    entries = (
+        f"{name}\n{textwrap.indent(textwrap.fill(text, 100), '    ')}" for name, text in meanings.items()
+    )
+    return (inspect.getdoc(function) or "").replace("**options", "\n".join(entries))

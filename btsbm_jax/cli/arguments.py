@@ -4,12 +4,14 @@ import argparse
 import os
 import re
 import sys
+from collections.abc import Container
 from dataclasses import Field
 from functools import partial
 from typing import Any, NoReturn, get_args
 
 from ..base.errors import InputError
 from ..inference.options import OPTIONS
+from ..reading import options as reading
 from ..version import __version__
 
 Group = argparse._ActionsContainer  # a parser, or a titled part of one
@@ -27,7 +29,8 @@ _EXAMPLES = """examples:
   btsbm fit atp --season 2017              the paper's case study"""
 _SOURCE = "CSV, Excel, JSON, Parquet, PGN or R data; - for standard input; atp for the paper's tennis seasons"
 _SAVED = "a posterior.nc, or a folder that --out wrote"
-_CODES = "the outcome's codes, or 'names'. * is any text. For several a side, use spaces: 1,2 4,5 3"
+_READING = list(dict.fromkeys(option.metadata["group"] for option in reading.READ.values()))
+_REPLACEABLE = reading.MATCHES, reading.FIELD, reading.UNCLEAR, reading.TIMES  # an offer may type one again
 _APART = "cut tiers where one wins this often against the next (default with --spread or --plain: 0.55)"
 _PLAIN = "Fit plain Bradley–Terry with a learned spread. It has tiers, but cannot say whether there is a gap."
 _SCHEDULE = "With --plain, expect an item to be like those that it met, as with divisions or seeding."
@@ -62,6 +65,8 @@ class _Parser(argparse.ArgumentParser):
 def _with_codes(typed: list[str]) -> list[str]:
     """With the words after --codes packed into one. A file's name may follow them, and -1 is no flag."""
     words = list(typed)
+    while "--missing" in words[:-1] and re.match(r"-[\d.]", words[(at := words.index("--missing")) + 1]):
+        words[at : at + 2] = [f"--missing={words[at + 1]}"]
     if "--codes" not in words:
         return words
     at, sides = words.index("--codes"), list[str]()
@@ -140,14 +145,21 @@ def parser() -> argparse.ArgumentParser:
         )
     _backtest(backtest)
     for one in (*fits, backtest, inspect, compare):
-        _selection(one.add_argument_group("which matches"))
-        _weights(one.add_argument_group("how much each match counts"))
-        _margins(one.add_argument_group("margins of victory"))
-        _rankings(one.add_argument_group("rankings and tables of scores"))
-    for one in (*fits, backtest, inspect, compare, predict, standings):
-        _effects(one.add_argument_group("covariates and contexts"), facts=one not in (predict, standings))
-    for one in (*fits, backtest, inspect, predict, standings):
-        _time(one.add_argument_group("time"), fits=one in (*fits, backtest), links=one in fits)
+        groups = _reading(one, [title for title in _READING if title != reading.TIMES or one is not compare])
+        add = groups[reading.FIELD].add_argument
+        add(
+            "--season",
+            nargs="+",
+            action="extend",
+            metavar="NAME",
+            help="Only these seasons, or values of --by.",
+        )
+        add("--recent", action="store_true", help="With atp, add 2023–2025 to the paper's seasons.")
+        if one in (*fits, backtest):
+            _timeline(groups[reading.TIMES], links=one in fits)
+    for one in (predict, standings, following):
+        effects = [reading.EFFECTS, reading.TIMES] * (one is not following)
+        _reading(one, [reading.ROWS, *effects, reading.MATCHES, reading.UNCLEAR], without="item_table")
     for one, usual in {predict: "next", board: "last"}.items():
         one.add_argument(
             "--period", metavar="NAME", help=f"a timeline's period, or a date (default: the {usual})"
@@ -164,9 +176,6 @@ def parser() -> argparse.ArgumentParser:
         _add_option(demo, OPTIONS[name])
     for one in (*fits, backtest, demo, compare):
         _options(one, "run")
-    for one in (*fits, backtest, inspect, compare, predict, following, standings):
-        _columns(one.add_argument_group("columns, by header or by number (the usual names need no flag)"))
-        _format(one.add_argument_group("where a file is unclear"))
     return top
 
 
@@ -203,109 +212,37 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group, 
     add("--zone", action="append", metavar="NAME=A-B", help="the chance of places A to B: 'top four=1-4'")
     add("--points", metavar="WIN,TIE,LOSS", help="the points for each result (default: 3,1,0)")
     add("--fixtures", metavar="FILE", help="play its rows that have no result (default: the data's own)")
-    for one in (predict, following, standings):
-        _rows(one.add_argument_group("which fixtures"))
 
 
-def _rows(group: Group) -> None:
-    add = group.add_argument
-    add("--where", action="append", metavar="COLUMN=VALUE", help="only such rows; also !=, >=, <=, > and <")
-    add("--aliases", action="append", metavar="OLD=NEW", help="another spelling of a name, or a file of them")
+def _reading(command: Group, titles: list[str], without: str = "") -> dict[str, Group]:
+    """Add a flag for each of the reader's options in these groups."""
+    groups: dict[str, Group] = {title: command.add_argument_group(title) for title in titles}
+    for name, option in reading.READ.items():
+        if (title := option.metadata["group"]) in groups and name != without:
+            own = {
+                "action": "store" if title in _REPLACEABLE and name != "time" else _Once,
+                **option.metadata["flag"],
+            }
+            own |= {"type": _codes} if name == "codes" else {}
+            own = own if "choices" in own or own["action"] == "store_true" else {"metavar": "COL"} | own
+            groups[title].add_argument(
+                flag(name), dest=name, default=None, help=_help(option, reading.READ), **own
+            )
+    return groups
 
 
-def _selection(group: Group) -> None:
-    _rows(group)
-    add = group.add_argument
-    add("--by", metavar="COLUMN", help="a data set for each value; year or year:COLUMN for a date's; file")
-    add("--season", nargs="+", action="extend", metavar="NAME", help="only these seasons, or values of --by")
-    add("--recent", action="store_true", help="with atp: add 2023–2025 to the paper's seasons")
-    add("--top", type=int, metavar="N", help="keep the N items that played most (in atp, the best ranked)")
-    add("--min-matches", type=int, metavar="M", help="keep the items with at least M matches")
-
-
-def _weights(group: Group) -> None:
-    add = partial(group.add_argument, action=_Once, metavar="COL")
-    add("--weight", help="a number from 0 up, which multiplies the row's log likelihood")
-    add("--cluster", help="a column, such as the prompt, whose results go together; '' to look for none")
-
-
-def _margins(group: Group) -> None:
-    add = group.add_argument
-    add("--margins", action="store_true", default=None, help="use the scores, or the grades of a win, too")
-    add("--margin", action=_Once, metavar="COL", help="a column that says by how much each match was won")
-
-
-def _rankings(group: Group) -> None:
-    add = partial(group.add_argument, action=_Once)
-    add("--event", action="append", metavar="COL", help="the race, data set or ballot; several as A,B")
-    add("--item", metavar="COL", help="in a long table, the name of what is ranked")
-    add("--value", metavar="COL", help="its score or place")
-    add("--chosen", metavar="COL", help="1 if it was chosen or best, -1 if worst, and else 0")
-    add("--best", choices=["high", "low"], help="which values are the better")
-    add(
-        "--items-in",
-        choices=["columns", "rows", "cells"],
-        help="where a wide table has its items; cells means names in order",
-    )
-    add("--unranked", choices=["absent", "last"], help="what a ranking says of the items that it lacks")
-
-
-def _columns(group: Group) -> None:
-    add = partial(group.add_argument, metavar="COL")
-    add("--winner", help="the winner's name")
-    add("--loser", help="the loser's name")
-    add("--first", help="the first side: home, White, left. A+B joins columns, as for doubles")
-    add("--second", help="the second side")
-    add(
-        "--split", nargs=2, metavar=("COL", "SEP"), help="a column with both names, and the text between them"
-    )
-    add("--outcome", help="who won: a name, a code, or a score such as 2-1")
-    add("--scores", nargs=2, help="the first and the second side's scores")
-    add("--wins", nargs=2, help="the first and the second side's counts of wins")
-    add("--tie-count", help="counts of ties; '' for none")
-    add("--count", help="how many times the row happened; '' for none")
-    add("--neutral", help="true where nobody was at home; '' for none")
-    add("--venue", help="home, away or neutral, for the first side or the winner; '' for none")
-    add("--game", help="a match's id, so that it counts once; '' if every row is a match")
-    add("--names", help="the names of a matrix's rows")
-
-
-def _effects(group: Group, *, facts: bool) -> None:
-    add = group.add_argument
-    add(
-        "--covariate",
-        dest="covariates",
-        action="append",
-        metavar="NAME[=COL[,COL]]",
-        help="a pair of columns, one that favours the first side, or a fact about items. "
-        "NAME may end in :quadratic, :relative or :categories",
-    )
-    if facts:
-        add("--item-table", action=_Once, metavar="FILE", help="facts about items, for --covariate to name")
-    add("--context", action=_Once, metavar="COL", help="a column, such as the surface, by which items differ")
-
-
-def _time(group: Group, *, fits: bool, links: bool) -> None:
-    add = group.add_argument
-    add("--time", action=_Once, metavar="COL", help="dates, or periods such as seasons, for a timeline")
-    add("--date-order", choices=["dmy", "mdy", "ymd"], help="the order of day, month and year, if unclear")
-    if fits:
-        units = ["year", "half", "quarter", "month", "week"]
-        add("--period", choices=units, help="how dates are grouped (default: year)")
-        add("--rungs", type=int, metavar="K", help="how many the timeline's ladder has (default: learned)")
-        add(
-            "--hold-ladder",
-            action="store_true",
-            default=None,
-            help="hold the ladder after warm-up, for speed",
-        )
+def _timeline(group: Group, *, links: bool) -> None:
+    add, units = group.add_argument, ["year", "half", "quarter", "month", "week"]
+    add("--period", choices=units, help="How dates are grouped (default: year).")
+    add("--rungs", type=int, metavar="K", help="How many the timeline's ladder has (default: learned).")
+    add("--hold-ladder", action="store_true", default=None, help="Hold the ladder after warm-up, for speed.")
     if links:
         add(
             "--timeline",
             action="store_true",
-            help="link the seasons of atp, or the data sets of --by, in order",
+            help="Link the seasons of atp, or the data sets of --by, in order.",
         )
-        add("--ladder", metavar="FIT", help="keep this earlier timeline's ladder, and start from its paths")
+        add("--ladder", metavar="FIT", help="Keep this earlier timeline's ladder, and start from its paths.")
 
 
 def _backtest(group: Group) -> None:
@@ -329,17 +266,6 @@ def _turning_off(group: Group) -> None:
     )
 
 
-def _format(group: Group) -> None:
-    add = group.add_argument
-    add("--codes", type=_codes, metavar="FIRST,SECOND,TIE", help=_CODES)
-    add("--result-of", metavar="COL", help="the side whose result a bare 2-1, W or 1 gives first")
-    add("--sheet", metavar="NAME", help="a workbook's sheet, or an R file's object")
-    add("--header-row", type=int, metavar="N", help="the row that holds the header; 0 if none does")
-    add("--delimiter", metavar="CHAR", help="what separates the fields; 'tab' for a tab")
-    add("--encoding", metavar="NAME", help="such as cp1252 or cp1251")
-    add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
-
-
 def _priors(group: Group) -> None:
     """The flags that spell the option `prior`."""
     add = partial(group.add_argument, type=float)
@@ -359,9 +285,14 @@ def _options(command: Group, title: str) -> Group:
     return group
 
 
-def _add_option(group: Group, option: Field[object]) -> None:
+def _help(option: Field[object], others: Container[str]) -> str:
+    """Its meaning, with the `others` that it names spelled as flags."""
     meaning = option.metadata["meaning"].replace("%", "%%")
-    meaning = re.sub(r"`(\w+)`", lambda name: flag(name[1]) if name[1] in OPTIONS else name[1], meaning)
+    return re.sub(r"`(\w+)`", lambda name: flag(name[1]) if name[1] in others else name[1], meaning)
+
+
+def _add_option(group: Group, option: Field[object]) -> None:
+    meaning = _help(option, OPTIONS)
     add, default = partial(group.add_argument, dest=option.name), option.default
     if default is True:
         add(flag(f"no_{option.name}"), action="store_false", help=f"Do not {meaning[0].lower()}{meaning[1:]}")

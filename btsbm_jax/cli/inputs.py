@@ -19,8 +19,6 @@ from ..reading.reader import Contents
 from .arguments import flag
 from .status import Offered
 
-READING = [field.name for field in fields(Options)]
-
 
 def loader(arguments: Namespace, kind: type[Options]) -> Callable[[Mapping[str, Any]], Contents]:
     """Make a function that reads the sources with the flags, and with any other options over them."""

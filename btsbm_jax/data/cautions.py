@@ -31,6 +31,16 @@ def similar_names(items: tuple[str, ...]) -> list[str]:
     ]
 
 
+def joined_names(items: tuple[str, ...]) -> list[str]:
+    """A warning, if any name is a list of other items' names."""
+    known = set(items)
+    lists = [
+        name for name in items if len(parts := re.split(r" ?[,;&] ?| and ", name)) > 1 and {*parts} <= known
+    ]
+    said = f"Each of these names looks like several items, but is kept as one: {listed(lists)}."
+    return [f"{said} Give each result a row of its own."] * bool(lists)
+
+
 def unconnected(data: Comparisons, *, count_ties: bool = True) -> list[str]:
     """A warning, if no chain of matches joins some items to the others."""
     groups = data.groups(count_ties=count_ties)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +22,7 @@ BEST, UNRANKED = ("high", "low"), ("absent", "last")
 COUNT = "count"
 SHARED = (WEIGHT, CLUSTER, CONTEXT, TIME, COUNT)  # a ranking has one of each
 _PLACES = {"rank", "ranking", "place", "position", "pos", "order", "finish"}  # words of a header
-_ROUNDING = 1e-12  # relative: means that are nearer than this are equal
+_ROUNDING = 1e-12  # relative: scores that are nearer than this are equal
 _MOST_FILLED = 10_000_000  # entries, once every ranking has every item
 
 
@@ -161,22 +163,48 @@ def _sums_up(
     return bool(gaps.min() <= max(rounding, slack * spread))
 
 
+class Told(NamedTuple):
+    """What the user has said of a table's values, beside which end is best."""
+
+    lower: Sequence[str] = ()  # patterns for the rankings in which low is best
+    missing: Sequence[str] | None = None
+    columns: Sequence[str] = ()
+
+
+UNTOLD = Told()
+
+
+def matching(names: Sequence[str], patterns: Sequence[str], option: str) -> np.ndarray:
+    """(name,) whether one of the patterns fits it. A * stands for any text, and commas part several."""
+    found, folded = np.zeros(len(names), bool), [name.casefold() for name in names]
+    for pattern in (part for one in patterns for part in ([one] if one in names else one.split(","))):
+        shape = re.compile(".*".join(map(re.escape, pattern.strip().casefold().split("*"))), re.DOTALL)
+        if not (own := np.array([bool(shape.fullmatch(name)) for name in folded], bool)).any():
+            raise InputError(f"{option} names {quoted(pattern)}, which fits none of {listed(names, 15)}")
+        found |= own
+    return found
+
+
 def directed(
-    scores: Scores, best: str | None, headers: Sequence[str], notes: list[str], *, ranks: bool
+    scores: Scores,
+    best: str | None,
+    headers: Sequence[str],
+    notes: list[str],
+    *,
+    ranks: bool,
+    told: Told = UNTOLD,
 ) -> Scores:
     """With the higher value as the better. `headers` name the values, which may plainly be `ranks`."""
-    told = words.direction(headers)
-    if best is None and told:
-        best, why = told, f", going by the name {listed(headers, 3)}"
-    elif best is None and ranks:
-        best, why = "low", ", since each ranking's values are plainly ranks, from 1 up"
-    elif best is None:
-        raise Unclear(
-            "nothing says whether a high or a low value is best",
-            [(f"the {end}est value is best", {"best": end}) for end in BEST],
-        )
-    else:
-        why = f", as asked, though {listed(headers, 3)} suggests the opposite" * (told not in (None, best))
+    if told.lower:
+        if best == "low":
+            raise InputError("--lower names the exceptions to --best high, so it does not go with --best low")
+        is_low = matching(scores.names, told.lower, "--lower")
+        notes.append(f"Low is best in {listed(compress(scores.names, is_low))}, and high in the others.")
+        value = np.where(is_low[scores.ranking], -scores.value, scores.value)
+        return replace(scores, value=np.where(np.isinf(value), -np.inf, value))
+    best, why = _best(best, headers, ranks)
+    if best == "low" and told.missing is None:
+        _ask_about_zeros(scores)
     notes.append(f"The {best}est value is best{why}.")
     if failed := int(np.isinf(scores.value).sum()):
         cells = counted(failed, "entry", "entries")
@@ -187,11 +215,47 @@ def directed(
     return replace(scores, value=np.where(np.isinf(value), -np.inf, value), sign=sign)
 
 
+def _best(best: str | None, headers: Sequence[str], ranks: bool) -> tuple[str, str]:
+    """Which end is best, and why."""
+    named = words.direction(headers)
+    if best:
+        return best, f", as asked, though {listed(headers, 3)} suggests the opposite" * (
+            named not in (None, best)
+        )
+    if named:
+        return named, f", going by the name {listed(headers, 3)}"
+    if ranks:
+        return "low", ", since each ranking's values are plainly ranks, from 1 up"
+    raise Unclear(
+        "nothing says whether a high or a low value is best",
+        [(f"the {end}est value is best", {"best": end}) for end in BEST],
+    )
+
+
+def _ask_about_zeros(scores: Scores) -> None:
+    """Among places from 1 up, a 0 or a −1 is more often an item with no place than the winner."""
+    scores = scores.take(np.isfinite(scores.value))
+    low, places = scores.take(scores.value <= 0), scores.take(scores.value > 0)
+    if len(marks := np.unique(low.value)) != 1 or (scores.value % 1).any() or places.value.max(initial=0) < 2:
+        return
+    if (np.bincount(low.ranking, minlength=len(scores.names))[np.unique(scores.ranking)] == 1).all():
+        return  # each ranking counts from it
+    grouped = pd.Series(places.value).groupby(places.ranking)
+    if ((grouped.min() == 1) & (grouped.max() <= len(scores.items))).mean() > 0.8:
+        mark = f"{marks[0] + 0:g}"
+        raise Unclear(
+            f"some places are {mark}, which may be better than 1, or may mean that the item has none",
+            [(f"{mark} means no place", {"missing": mark}), (f"{mark} is the best", {"missing": ""})],
+        )
+
+
 def averaged(scores: Scores, notes: list[str]) -> Scores:
     """With one entry, the mean, for an item's folds or runs in a ranking."""
     cell, distinct = pd.factorize(scores.cell)
     if len(distinct) == len(cell):
-        return scores
+        failed = np.isinf(scores.value)
+        value = _level_if_close(scores.ranking, finite := np.where(failed, 0, scores.value), np.abs(finite))
+        return replace(scores, value=np.where(failed, scores.value, value))
     times, first = np.bincount(cell), np.flatnonzero(~repeats(cell))
     means = scores.take(first)
     for name, values in scores.raw.items():
@@ -201,17 +265,25 @@ def averaged(scores: Scores, notes: list[str]) -> Scores:
             scores.twice(values != values[first][cell], f", and its {name.removeprefix('first ')} differs")
     value = pd.Series(scores.value).groupby(cell).mean().to_numpy(copy=True)
     value[failed := np.bincount(cell, np.isinf(scores.value)) > 0] = 0
-    order = np.lexsort([value, means.ranking])
-    rising, owner = value[order], means.ranking[order]
-    scale = np.bincount(cell, np.abs(np.nan_to_num(scores.value, neginf=0)))[order] / times[order]
-    opens = np.r_[True, (np.diff(rising) > _ROUNDING * scale[1:]) | (np.diff(owner) != 0)]
-    value[order] = rising[opens][opens.cumsum() - 1]
+    scale = np.bincount(cell, np.abs(np.nan_to_num(scores.value, neginf=0))) / times
+    value = _level_if_close(means.ranking, value, scale)
     span = f"{times.max():,}" if times.min() == times.max() else f"{times.min():,} to {times.max():,}"
     notes.append(
         f"Repeated folds or runs are averaged first: an item has {span} in a ranking."
         + " An item that did not finish one of them comes last." * bool(failed.any())
     )
     return replace(means, value=np.where(failed, -np.inf, value), unordered=failed)
+
+
+def _level_if_close(ranking: np.ndarray, value: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Make equal the values of a ranking that differ only by the computer's rounding, at each one's scale."""
+    if not (value % 1).any():
+        return value
+    order, level = np.lexsort([value, ranking]), np.empty(len(value))
+    rising = value[order]
+    opens = np.r_[True, (np.diff(rising) > _ROUNDING * scale[order][1:]) | (np.diff(ranking[order]) != 0)]
+    level[order] = rising[opens][opens.cumsum() - 1]
+    return level
 
 
 def lacks_items(scores: Scores) -> bool:

@@ -1,5 +1,6 @@
 """A wide table, for `read` and `from_scores`: which columns hold scores, and which way it lies."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -10,8 +11,9 @@ from ..base.errors import InputError, Unclear
 from ..base.text import counted, listed, quoted
 from . import words
 from .provenance import Reading
-from .scores import Scores, are_ranks, directed, mostly_repeated, repeats, without_summaries
+from .scores import UNTOLD, Scores, Told, are_ranks, directed, mostly_repeated, repeats, without_summaries
 
+_MARKED_SCORE = re.compile(r"[+-]?\d*\.\d+%?(?![\w.:/-])")  # with something unknown after it
 ROW = "row"  # in `raw`: the entry's row of the table
 _SIZES = ("no", "nr", "n", "m", "p", "d", "k", "dim", "train", "test")  # or the names of items
 
@@ -22,6 +24,8 @@ def split_columns(headers: Sequence[str], cells: Mapping[int, Sequence[str]]) ->
     for at, texts in cells.items():
         given = [text for text in texts if words.status(text) not in words.ABSENT]
         numbers, kind = sum(map(words.is_score, given)), words.kind(headers[at])
+        if not kind and at > 0 and all(map(_MARKED_SCORE.match, given)):  # refused later, by its cell
+            numbers = len(given)
         is_whole = all(text.removesuffix(".0").isdecimal() for text in given)
         if kind and (is_whole or numbers < len(given) or kind in ("id", "size")):
             labels.append(at)
@@ -61,6 +65,7 @@ def scores_of(
     *,
     has_folds: bool,
     group: np.ndarray | None = None,
+    told: Told = UNTOLD,
 ) -> tuple[Scores, str]:
     """The entries of (row, column) values, where higher is better, and where the items are.
 
@@ -69,7 +74,7 @@ def scores_of(
     """
     notes, warnings = reading.notes, reading.warnings
     group = np.zeros(len(labels), np.int64) if group is None else group
-    kept = _scored(values, headers, notes, warnings)
+    kept = ~np.isnan(values).all(axis=0) if told.columns else _scored(values, headers, notes, warnings)
     values, headers = values[:, kept], list(np.array(headers, object)[kept])
     row, column = (at.astype(np.int32) for at in np.nonzero(~np.isnan(values)))
     (by_row, names), (by_column, titles) = pd.factorize(labels), pd.factorize(np.array(headers, object))
@@ -88,6 +93,12 @@ def scores_of(
     scores = ways[items_in]
     used = scores.compact()
     notes += [f"The items are the {items_in}{why}: {listed(used.items, 12)}.", *said[items_in]]
+    notes.append(f"The rankings are {listed(used.names, 12 if items_in == 'rows' else 4)}.")
+    if items_in == "columns" and corner and all(words.kind(name) == "fold" for name in corner):
+        warnings.append(
+            f"Each {quoted(corner[0])} is taken as a ranking of its own. Folds or runs of one data set are "
+            "not independent, so the intervals will be too narrow."
+        )
     row, within = scores.raw[ROW], scores.raw.pop("column")
     column = within % len(headers)
     if blanks := len(np.unique(row)) * len(np.unique(column)) - len(row):
@@ -105,17 +116,20 @@ def scores_of(
         scores.twice(repeats(within * len(names) + scores.item), ": two rows have that name")
     titled = [headers[at] for at in np.unique(column)]
     measures = used.names[:100]
-    if {*map(words.direction, ([name] for name in measures))} >= {"high", "low"}:
-        warnings.append(f"Among {listed(measures)}, some seem best when high and some when low. Check them.")
+    if not told.lower and {*map(words.direction, ([name] for name in measures))} >= {"high", "low"}:
+        warnings.append(
+            f"Among {listed(measures)}, some seem best when high and some when low. Name those with --lower."
+        )
     shared = set.intersection(*(set(words.words(name)) for name in titled)) if titled else set()
     telling = titled if items_in == "rows" or any(words.direction([word]) for word in shared) else []
     telling = telling if words.direction(telling) else [name for name in corner if not words.kind(name)]
-    return directed(scores, best, telling, notes, ranks=ranks[items_in]), items_in
+    return directed(scores, best, telling, notes, ranks=ranks[items_in], told=told), items_in
 
 
 def _orientation(table: Scores, corner: Sequence[str], ranks: Mapping[str, bool]) -> tuple[str, str]:
     kinds = {words.kind(name) for name in corner}
     named = {way for way, kind in (("columns", "event"), ("rows", "item")) if kind in kinds}
+    named = {"columns"} if kinds == {"fold"} else named
     ranked = {way for way in ranks if ranks[way]}
     if len(named) == 1 and (not ranked or named <= ranked):
         return named.pop(), f", since the rows are named by {listed(corner)}"
@@ -147,11 +161,20 @@ def _scored(values: np.ndarray, headers: Sequence[str], notes: list[str], warnin
         counts_rows[0] = False  # the first of several rankings, which the table is sorted by
     shares = fractions.any() and frame.loc[:, fractions].abs().max(axis=None) <= 1
     other = counts_rows | (odd & (named | shares))
+    # Where all the other columns rank each row, a column that holds no ranks is no item.
+    stray = ~whole | (peak > len(headers))
+    rest = values[:, ~(stray | other | empty)]
+    if (
+        0 < stray.sum() < rest.shape[1] > 2
+        and are_ranks(np.nonzero(rest == rest)[0], rest[rest == rest])
+        and (frame.loc[:, stray] % 0.5 != 0).any(axis=None)
+    ):
+        other |= stray
     for which, why in ((other, "row numbers or sizes, not scores"), (empty, "empty")):
         if which.any():
             notes.append(f"Columns left out as {why}: {listed(np.array(headers, object)[which])}.")
     for at in np.flatnonzero(odd & ~other).tolist():
         warnings.append(
-            f"Column {quoted(headers[at])} is unlike the others. If it holds no scores, remove it."
+            f"Column {quoted(headers[at])} is unlike the others. If it holds no scores, give it to --drop."
         )
     return ~other & ~empty

@@ -25,26 +25,34 @@ _TURNING = (
     "neg|negative|minus|inverse|inv|reciprocal|reduction|drop|gain|gained|change|diff|delta|improvement|lost"
     "|penalty|against|conceded|survival|percentile|pct|std|sd|se|var|standard|start|starting|grid|display"
 )
+_ARITHMETIC = rf"(?:^|\()\s*(?:[\d.]*|{_LOW}|{_HIGH})\s*[-−–/]\s*\(?(?:{_LOW}|{_HIGH})\b"  # as in 1-AUC
 EXTREMES = ("min", "max", "best", "worst")  # summaries only where the values say so: Max is a name too
 _SUFFIX = "(?:id|name|no|nr|num|number|idx|index)?"
 KINDS = {
     "item": "item|model|method|algorithm|algo|classifier|learner|estimator|system|solver|approach|driver"
     "|rider|runner|athlete|skater|horse|player|team|competitor|contestant|candidate|alternative|alt|option"
-    "|brand|product|name",
+    "|brand|product|racer|(?:rating)?stimulus|name",
     "event": "event|race|grandprix|dataset|data|db|task|benchmark|problem|instance|question|prompt|query"
     "|contest|competition|tournament|game|match|heat|stage|round|ballot|voter|judge|assessor|rater|annotator"
-    "|respondent|participant|subject|user|person|obs|observation|chid|case|set|choiceset|block|season|year"
+    "|email|respondent|participant|subject|user|person|obs|observation|chid|case|set|choiceset|block|season|year"
     "|date",
     "fold": "fold|cvfold|run|seed|randomseed|iteration|iter|rep|repeat|repetition|replicate|resample|trial"
-    "|split",
+    "|split|execution",
     "id": r"id|index|idx|row|unnamed\d+|timestamp|",
     "size": "(?:n|num|no|numberof|nof)?(?:size|samples|instances|examples|rows|observations|features"
     "|attributes|classes|params|parameters)|nobs|ntrain|ntest|(?:train|test|sample|dataset|data)size|length",
 }
+_SIZE, _ERROR = "size|params|parameters|[gtm]?flops|g?macs", "std|stdev|stddev|sd|stderr|sem"  # a last word
+_DURATION = (
+    r"duration|elapsed|time (?:taken|spent)|(?:rating|response|training|train|inference|fit|work) time"
+)
 _MEAN = "mean|average|avg|median|sum"  # each may also be the name of a method
 _SUMMARY = r"means|averages|totals?|overall|std|stdev|stddev|sd|wins|"
 _SUMMARY += rf"(?:{_MEAN}|min|max|best|grand|geo|total|overall)"
 _SUMMARY += rf"(?:{_LOW}|{_HIGH}|score|total|mean|average)|rank"
+_SUMMARY += (
+    r"|(?:friedman|macro|micro|geometric|harmonic)(?:rank|avg|average|mean)|win(?:rate|ratio)|pvalues?"
+)
 
 
 def words(header: str) -> list[str]:
@@ -55,7 +63,16 @@ def words(header: str) -> list[str]:
 def kind(header: str) -> str | None:
     """What a column is named like, as a key of `KINDS`."""
     bare = "".join(words(header))
-    return next((name for name, stems in KINDS.items() if re.fullmatch(f"(?:{stems}){_SUFFIX}", bare)), None)
+    found = next((name for name, stems in KINDS.items() if re.fullmatch(f"(?:{stems}){_SUFFIX}", bare)), None)
+    *rest, last = words(re.sub(r"(?<=\S) *[(\[][^()\[\]]*[)\]] *$", "", header)) or [""]  # without its unit
+    if found is None and (re.fullmatch(_SIZE, last) or (rest and re.fullmatch(_ERROR, last))):
+        return "size"
+    return found or ("id" if rest and last == "id" else None)
+
+
+def is_duration(header: str) -> bool:
+    """Whether a column says how long something took, and not how well it did."""
+    return re.search(_DURATION, " ".join(words(header))) is not None
 
 
 def is_place(header: str) -> bool:
@@ -68,6 +85,7 @@ def direction(headers: Iterable[str]) -> str | None:
     for header in headers:
         stems = {"low": _LOW, "high": _HIGH, "": _TURNING}
         said = {end for end in stems for word in words(header) if re.fullmatch(stems[end], word)}
+        said = {""} if re.search(_ARITHMETIC, header.casefold()) else said
         said = {end for end, arrow in (("low", "↓"), ("high", "↑")) if arrow in header} or said
         found |= said or {""}
     return (found.pop() or None) if len(found) == 1 else None
@@ -87,10 +105,19 @@ def status(text: str) -> str:
     return text.casefold().removesuffix(".")
 
 
+def has_raised_digit(text: str) -> bool:
+    """Whether it has a footnote's mark or a power, such as ², which must never become one more digit."""
+    return not text.isascii() and any(one.isdigit() and not one.isdecimal() for one in text)
+
+
 def bare_number(text: str) -> str:
     """A score without its spread, marks or percent sign; a place without its T or th; a time in seconds."""
+    if has_raised_digit(text):
+        return text
     text = unicodedata.normalize("NFKC", text).replace("−", "-").strip("*†‡ ")
-    text = re.sub(r"(?<=[\d%]) ?(?:(?:±|\+/?-) ?[\d.,]+(?:e-?\d+)? ?%?|\((?:± ?)?[\d.,]+ ?%?\))$", "", text)
+    text = re.sub(
+        r"(?<=[\d%]) ?(?:(?:±|\+/?-) ?[\d.,]+(?:e-?\d+)? ?%?|\((?:[±+↑↓-] ?)?[\d.,]+ ?%?\))$", "", text
+    )
     if text.lower() in ("true", "false"):  # a pass or a fail
         return str(int(text.lower() == "true"))
     if place := re.fullmatch(r"[T=]?(\d+)(?:st|nd|rd|th|=)?", text):

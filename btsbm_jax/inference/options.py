@@ -4,13 +4,13 @@
 """
 
 import inspect
-import textwrap
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
 from ..base.errors import InputError, UnusedOptionWarning, known_options, warn
+from ..base.text import with_entries
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -139,18 +139,17 @@ def with_options(without: Collection[str] = (), **own: tuple[object, str]) -> Ca
 
     `own` gives the (default, meaning) of each option that is different for this function.
     """
-    parameters, entries = [], []
+    parameters, meanings = [], {}
     for name, parameter in inspect.signature(Options).parameters.items():
         if name not in without:
-            default, meaning = own.get(name, (parameter.default, OPTIONS[name].metadata["meaning"]))
+            default, meanings[name] = own.get(name, (parameter.default, OPTIONS[name].metadata["meaning"]))
             parameters.append(parameter.replace(default=default))
-            entries += [name, textwrap.indent(textwrap.fill(meaning, 100), "    ")]
 
     def decorate(function: Function) -> Function:
         signature = inspect.signature(function)
         *named, _ = signature.parameters.values()
         vars(function)["__signature__"] = signature.replace(parameters=named + parameters)
-        function.__doc__ = (inspect.getdoc(function) or "").replace("**options", "\n".join(entries))
+        function.__doc__ = with_entries(function, meanings)
         return function
 
     return decorate

@@ -8,13 +8,13 @@ from typing import Any
 from ..base.errors import DataWarning, InputError, known_options, warn
 from ..data.seasons import in_time_order
 from ..reading.formats.sources import rereadable
-from ..reading.options import ChoosingOptions, Options
+from ..reading.options import READ, ChoosingOptions, Options
 from ..reading.reader import Contents, Sources, contents_of
 from .choosing import OF_TIMELINES, Choice, Load, choose, schedule_hint
 from .inspection import cautions
 from .options import OPTIONS
 
-READING = [one.name for one in fields(Options)]
+READING = list(READ)
 FITTING = [*OPTIONS, "plain", "schedule", *OF_TIMELINES]
 
 

@@ -12,11 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.errors import BadCells, InputError, Mendable, NoLayout, Offer, Unclear
+from ..base.errors import RESHAPE, BadCells, InputError, Mendable, NoLayout, Offer, Unclear, UnknownOutcome
 from ..base.text import counted, listed, quoted, row_list
 from .cells.names import folded
 from .cells.table import Column, Grid
-from .conditions import conditions
 from .layouts import locating, shapes
 from .layouts.naming import with_sides
 from .layouts.proposals import Keywords, Proposal, proposals
@@ -36,6 +35,11 @@ class Tried(NamedTuple):
     keywords: Keywords
     listing: Listing
     games: Listing
+
+    @property
+    def keeps_most(self) -> bool:
+        """Whether it reads the table without conditions that leave out most of it."""
+        return "where" not in self.keywords or 2 * len(self.listing.used) > len(self.listing.numbers)
 
     def results(self, size: int) -> np.ndarray:
         """By row number: 1 or −1 for the side that won more, 0 if level, and NaN if the row is left out."""
@@ -72,7 +76,7 @@ class _Trials:
                 return
             self.left -= 1
             try:
-                yield Tried(when, keywords, *self.attempt(self.grid, _having(self.options, keywords)))
+                yield Tried(when, keywords, *self.attempt(self.grid, self.options.having(keywords)))
             except InputError as fault:
                 self.faults.append(fault)
                 rest = self._next(fault, keywords) if depth else []
@@ -83,7 +87,7 @@ class _Trials:
         """An offer that names only the sides may leave the result to be found by content."""
         if isinstance(fault, NoLayout) and not {"outcome", "scores", "wins"} & keywords.keys():
             with suppress(InputError):
-                grid, options = with_sides(self.grid, _having(self.options, keywords))
+                grid, options = with_sides(self.grid, self.options.having(keywords))
                 return [_as_offer(way) for way in _by_content(grid, options)[1]]
         return _remedies(fault)
 
@@ -113,7 +117,8 @@ def mended(
         if not found and isinstance(refusal, NoLayout):
             found = list(islice(trials.run(shapes.offers(grid, options)), MOST_OFFERS))
         if not found:
-            found = list(islice(trials.run(_as_offer(way) for way in ways if way not in sure), MOST_OFFERS))
+            guesses = trials.run(_as_offer(way) for way in ways if way not in sure)
+            found = list(islice((one for one in guesses if one.keeps_most), MOST_OFFERS))
     elif isinstance(refusal, BadCells) and len(refusal.values) == 1 and not options.codes:
         found += islice(trials.run(_as_tie(trials.grid, options, refusal)), 1)
     if isinstance(refusal, BadCells) and refusal.share <= 0.5 and not options.codes:
@@ -122,6 +127,8 @@ def mended(
         raise Mendable(question, [described(one[:2], one.games) for one in found[:MOST_OFFERS]]) from None
     if otherwise is refusal and isinstance(refusal, Unclear):
         raise InputError(question) from None
+    if otherwise is refusal and isinstance(refusal, NoLayout):
+        raise NoLayout(f"{refusal}. {RESHAPE}") from None
     raise otherwise from None
 
 
@@ -139,7 +146,7 @@ def _by_content(grid: Grid, options: Options) -> tuple[str, list[Proposal]]:
 
 def _as_tie(grid: Grid, options: Options, refusal: BadCells) -> Iterator[Offer]:
     """The one unknown code of an outcome, taken for a tie."""
-    if "not a known outcome" in refusal.args[0]:
+    if isinstance(refusal, UnknownOutcome):
         for way in _by_content(grid, replace(options, outcome=None))[1]:
             codes = str(way.keywords.get("codes", "")).split(",")
             if way.keywords.get("outcome") == refusal.column and codes[2:] == [folded(refusal.values[0])]:
@@ -148,7 +155,7 @@ def _as_tie(grid: Grid, options: Options, refusal: BadCells) -> Iterator[Offer]:
 
 def _as_grades(grid: Grid, options: Options, refusal: BadCells) -> Iterator[Offer]:
     """An outcome's unknown codes, taken for clearer wins than the known ones."""
-    if "not a known outcome" in refusal.args[0] and len(refusal.values) > 1:
+    if isinstance(refusal, UnknownOutcome) and len(refusal.values) > 1:
         for way in _by_content(grid, replace(options, outcome=None))[1]:
             if way.keywords.get("outcome") == refusal.column and isinstance(way.keywords.get("codes"), tuple):
                 yield _as_offer(way)
@@ -176,17 +183,6 @@ def _joined(keywords: Keywords, more: Keywords) -> Keywords:
     if isinstance(old := keywords.get("where"), list) and isinstance(new := more.get("where"), list):
         both["where"] = old + new
     return both
-
-
-def _having(options: Options, keywords: Keywords) -> Options:
-    """As if the keywords were typed after the options: conditions add up, and clashes are refused."""
-    trial = options.having(keywords)
-    if "where" in keywords:
-        trial = replace(trial, where=options.where + conditions(keywords["where"]))
-    if trial.first and trial.winner and not trial.loser:
-        trial = replace(trial, outcome=trial.outcome or trial.winner, winner=None)
-    trial._check()
-    return trial
 
 
 def _agreed(found: list[Tried]) -> Listing | None:

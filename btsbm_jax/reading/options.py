@@ -1,173 +1,206 @@
-"""What a caller may tell the reader."""
+"""What a caller may tell the reader. Each field gives a keyword, its entry in `help`, and a flag.
 
-import codecs
+`btsbm --help` imports this module, so it must not import NumPy. `parsing.py` checks the values.
+"""
+
+from __future__ import annotations
+
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
-from typing import Any, ClassVar, Self
+from dataclasses import dataclass, field, fields
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-import numpy as np
+if TYPE_CHECKING:
+    from ..data.covariates import Covariate
+    from .aliases import Aliases
+    from .cells.codes import Codes
+    from .conditions import Condition
+    from .formats.sources import Source
 
-from ..base.errors import InputError, known_options, one_of, whole_number
-from ..base.text import quoted
-from ..data.covariates import Covariate, asked_for
-from ..data.dates import ORDERS
-from ..data.scores import BEST, UNRANKED
-from .aliases import Aliases
-from .cells import codes
-from .cells.codes import Codes
-from .conditions import Condition, conditions
-from .formats.sources import Source
-
-_LEAST = {"top": 2, "min_matches": 0, "header_row": 0}
-_OF_RANKINGS = ("event", "item", "value", "chosen", "items_in", "best", "unranked")
-_OF_MATCHES = (
-    "winner",
-    "loser",
-    "first",
-    "second",
-    "split",
-    "outcome",
-    "scores",
-    "wins",
-    "tie_count",
-    "neutral",
-    "venue",
-    "game",
-    "names",
-    "codes",
-    "result_of",
+MATCHES, RANKINGS = (
+    "columns, by header or by number (the usual names need no flag)",
+    "rankings and tables of scores",
 )
+ROWS, FIELD, UNCLEAR = "which rows", "which data sets and items", "where a file is unclear"
+WEIGHTS, EFFECTS, TIMES = "how much each match counts", "covariates and contexts", "time"
+
+
+def _option(group: str, meaning: str, default: object = None, **flag: object) -> Any:
+    """Make a field whose flag is listed under `group`. Unless `flag` says otherwise, it takes a column."""
+    return field(default=default, metadata={"group": group, "meaning": meaning, "flag": flag})
+
+
+_matches, _rankings = partial(_option, MATCHES), partial(_option, RANKINGS)
+_unclear = partial(_option, UNCLEAR)
+_NAMES: dict[str, Any] = {"default": (), "action": "append", "metavar": "A,B"}
+_NUMBER: dict[str, Any] = {"type": int, "metavar": "N"}
 
 
 @dataclass(frozen=True)
 class Options:
-    """`read` documents each. A column is a header or a position from 1; "" turns an optional one off."""
+    """A column is a header or a position from 1; "" turns an optional one off."""
 
-    winner: str | None = None
-    loser: str | None = None
-    first: str | None = None
-    second: str | None = None
-    split: tuple[str, ...] | None = None
-    outcome: str | None = None
-    scores: tuple[str, ...] | None = None
-    wins: tuple[str, ...] | None = None
-    tie_count: str | None = None
-    count: str | None = None
-    neutral: str | None = None
-    venue: str | None = None
-    game: str | None = None
-    names: str | None = None
-    codes: Codes | None = None
-    result_of: str | None = None
-    event: tuple[str, ...] = ()
-    item: str | None = None
-    value: str | None = None
-    chosen: str | None = None
-    best: str | None = None
-    items_in: str | None = None
-    unranked: str | None = None
-    where: tuple[Condition, ...] = ()
-    aliases: Aliases | None = None
-    covariates: tuple[Covariate, ...] = ()
-    item_table: Source | None = None
-    context: str | None = None
-    time: str | None = None
-    weight: str | None = None
-    cluster: str | None = None
-    margins: bool | None = None
-    margin: str | None = None
-    date_order: str | None = None
-    by: str | None = None
-    top: int | None = None
-    min_matches: int | None = None
-    sheet: str | None = None
-    header_row: int | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
+    winner: str | None = _matches("The winner's name, in a list of wins.")
+    loser: str | None = _matches("The loser's name.")
+    first: str | None = _matches(
+        "The first side: home, White or left. It goes with `outcome`, `scores` or `wins`. For any side, A+B "
+        "joins columns into one name: partners, or a first name and a surname."
+    )
+    second: str | None = _matches("The second side.")
+    split: tuple[str, ...] | None = _matches(
+        'A column that holds both names, and the text between them. The halves are "COL 1" and "COL 2".',
+        nargs=2,
+        metavar=("COL", "SEP"),
+    )
+    outcome: str | None = _matches("A column of winners' names, codes, or scores such as 2-1.")
+    scores: tuple[str, ...] | None = _matches(
+        "Two columns: the first side's score, and the second's.", nargs=2
+    )
+    wins: tuple[str, ...] | None = _matches("Two columns: each side's count of wins.", nargs=2)
+    tie_count: str | None = _matches("A column of counts of ties.")
+    neutral: str | None = _matches("A column that is true where nobody was at home.")
+    venue: str | None = _matches("Where the first side, or the winner, played: home, away or neutral.")
+    game: str | None = _matches("A match's id, so that it counts once. With '', every row is a match.")
+    names: str | None = _matches("The column that names a matrix's rows.")
+    codes: Codes | None = _matches(
+        'The outcome\'s codes for the first side, the second and any tie; or "names". A * stands for any '
+        "text. A side may have several: 1,2 4,5 3, or in Python a list each.",
+        metavar="FIRST,SECOND,TIE",
+    )
+    result_of: str | None = _matches("The side whose result a bare 2-1, W or 1 gives first.")
+
+    event: tuple[str, ...] = _rankings("The race, data set or ballot; it may be several columns.", **_NAMES)
+    item: str | None = _rankings("The name of what is ranked. A+B joins columns into one name.")
+    value: str | None = _rankings("In a long table, the item's score or place.")
+    chosen: str | None = _rankings(
+        "In place of `value`: 1 is chosen or best, −1 is worst, and 0s are in no order."
+    )
+    best: str | None = _rankings('Whether a "high" or a "low" value is the better.', choices=("high", "low"))
+    lower: tuple[str, ...] = _rankings("The rankings in which low is best, as names or patterns.", **_NAMES)
+    items_in: str | None = _rankings(
+        'Where a wide table has its items: "columns", "rows", or "cells" for names in order across a row.',
+        choices=("columns", "rows", "cells"),
+    )
+    columns: tuple[str, ...] = _rankings(
+        "A wide table's columns of scores, or one question of a survey, as names or patterns such as Q1_*.",
+        **_NAMES,
+    )
+    drop: tuple[str, ...] = _rankings("Columns that hold no scores, as names or patterns.", **_NAMES)
+    unranked: str | None = _rankings(
+        'Whether the items that a ranking lacks are "absent" from it, or come "last" in no order.',
+        choices=("absent", "last"),
+    )
+
+    where: tuple[Condition, ...] = _option(
+        ROWS,
+        "The rows to keep: COLUMN=VALUE or COLUMN!=VALUE, or a bound on numbers or dates with >=, <=, > "
+        "or <. There may be several. In Python it may be a dict of columns and values.",
+        (),
+        action="append",
+        metavar="COLUMN=VALUE",
+    )
+    aliases: Aliases | None = _option(
+        ROWS,
+        "Another spelling of a name, as OLD=NEW, or a file of two columns. There may be several, or in "
+        "Python a dict.",
+        action="append",
+        metavar="OLD=NEW",
+    )
+    by: str | None = _option(
+        FIELD, "A column to split by; year or year:COLUMN for the year of a date; or file for each source."
+    )
+    top: int | None = _option(
+        FIELD, "Keep so many items: the best ranked, or those that played most.", **_NUMBER
+    )
+    min_matches: int | None = _option(FIELD, "Keep the items that played at least so often.", **_NUMBER)
+
+    weight: str | None = _option(WEIGHTS, "A number from 0 up, which multiplies its row's log likelihood.")
+    cluster: str | None = _option(
+        WEIGHTS,
+        "A column, such as the prompt, whose results go together. A fit learns how far, and weighs them for "
+        "that. By default it only tests columns named like a prompt or a judge; '' turns that off.",
+    )
+    margins: bool | None = _option(
+        WEIGHTS,
+        "Keep by how much each match was won, from the scores or the graded verdicts that give its result.",
+        action="store_true",
+    )
+    margin: str | None = _option(WEIGHTS, "A column of margins to take in their place. Its sign is ignored.")
+
+    covariates: tuple[Covariate, ...] = _option(
+        EFFECTS,
+        "A name, which finds its pair of columns, one that favours the first side, or a fact about the "
+        "items. It may end in :quadratic, :relative or :categories. In Python, a list of names, or a dict "
+        "from a name to its columns.",
+        (),
+        action="append",
+        metavar="NAME[=COL[,COL]]",
+    )
+    item_table: Source | None = _option(
+        EFFECTS, "A table with a row for each item, whose columns covariates may name.", metavar="FILE"
+    )
+    context: str | None = _option(
+        EFFECTS, "A column, such as the surface, by which an item's strength differs."
+    )
+    time: str | None = _option(TIMES, "A column of dates, or of periods such as seasons, for a timeline.")
+    date_order: str | None = _option(
+        TIMES,
+        "The order of day, month and year, where the dates leave it unclear.",
+        choices=("dmy", "mdy", "ymd"),
+    )
+
+    count: str | None = _unclear("A column that says how many times each row happened.")
+    missing: tuple[str, ...] | None = _unclear(
+        "Scores, places or outcomes that mean no result, such as -1 or 0. With '', none does.",
+        action="append",
+        metavar="VALUE",
+    )
+    sheet: str | None = _unclear("A workbook's sheet, a page's table or an R file's object.", metavar="NAME")
+    header_row: int | None = _unclear("The row that holds the header, or 0 if none does.", **_NUMBER)
+    delimiter: str | None = _unclear("What separates the fields; 'tab' for a tab.", metavar="CHAR")
+    encoding: str | None = _unclear("The text's encoding, such as cp1252 or cp1251.", metavar="NAME")
+    decimal: str | None = _unclear("The decimal mark: a point or a comma.", metavar="MARK")
 
     needs_result: ClassVar[bool] = True
     is_choosing: ClassVar[bool] = False
     keeps_rows: ClassVar[bool] = False
 
-    @classmethod
-    def checked(cls, given: Mapping[str, object]) -> Self:
-        """From `read`'s keywords, refusing any that is unknown or malformed, or clashes with another."""
-        known_options("read", given, [field.name for field in fields(cls)])
-        clean: dict[str, Any] = {
-            name: _parsed(name, value) for name, value in given.items() if value is not None
-        }
-        if "loser" not in clean and "winner" in clean and ("first" in clean or "split" in clean):
-            clean.setdefault("outcome", clean.pop("winner"))
-        if clean.get("delimiter") in ("tab", r"\t"):
-            clean["delimiter"] = "\t"
-        options = cls(**clean)
-        options._check()
-        return options
-
-    def having(self, keywords: Mapping[str, object]) -> Self:
-        """With more of `read`'s keywords."""
-        clean: dict[str, Any] = {name: _parsed(name, value) for name, value in keywords.items()}
-        return replace(self, **clean)
+    def _flags_in(self, group: str) -> list[str]:
+        given = (
+            one.name for one in READ.values() if one.metadata["group"] == group and getattr(self, one.name)
+        )
+        return ["--" + name.replace("_", "-") for name in given]
 
     @property
     def names_matches(self) -> list[str]:
         """The flags given that only matches can have."""
-        return ["--" + name.replace("_", "-") for name in _OF_MATCHES if getattr(self, name)]
+        return self._flags_in(MATCHES)
 
     @property
     def names_rankings(self) -> list[str]:
         """The flags given that only rankings can have."""
-        return ["--" + name.replace("_", "-") for name in _OF_RANKINGS if getattr(self, name)]
+        return self._flags_in(RANKINGS)
 
     @property
     def has_columns(self) -> bool:
         """Whether it names a column that qualifies a row."""
         return any((self.covariates, self.context, self.time, self.weight, self.cluster, self.count))
 
-    def _check_rankings(self) -> None:
-        if self.names_matches and self.names_rankings:
-            raise InputError(
-                f"{self.names_matches[0]} is for matches and {self.names_rankings[0]} for rankings"
-            )
-        choices = {"best": BEST, "unranked": UNRANKED, "items_in": ("columns", "rows", "cells")}
-        for name, allowed in choices.items():
-            if getattr(self, name) is not None:
-                one_of(name, getattr(self, name), allowed)
-        layouts = [flag for flag in self.names_rankings if flag in ("--value", "--chosen", "--items-in")]
-        layouts += ["--item"] * bool(self.item and self.items_in in ("columns", "cells"))
-        if len(layouts) > 1:
-            raise InputError(f"{layouts[0]} and {layouts[1]} belong to different layouts: give only one")
+    @classmethod
+    def checked(cls, given: Mapping[str, object]) -> Self:
+        """Make the options from `read`'s keywords, refusing any that is unknown, malformed or at odds."""
+        from .parsing import checked
 
-    def _check(self) -> None:
-        self._check_rankings()
-        if (self.first is None) != (self.second is None):
-            raise InputError("--first and --second go together: name both sides")
-        if self.loser is not None and self.winner is None:
-            raise InputError("--loser needs --winner too")
-        layouts = [name for name in ("loser", "outcome", "scores", "wins", "names") if getattr(self, name)]
-        if self.first and (self.loser or self.names):
-            layouts.append("first")
-        if self.split and self.names:
-            layouts.append("split")
-        if len(layouts) > 1:
-            raise InputError(f"--{layouts[0]} and --{layouts[1]} belong to different layouts: give only one")
-        if self.venue and self.neutral:
-            raise InputError("--venue and --neutral both say where a match was: give only one")
-        if self.date_order is not None:
-            one_of("date_order", self.date_order, tuple(ORDERS))
-        if self.decimal is not None:
-            one_of("decimal", self.decimal, (".", ","))
-        mark = self.delimiter
-        if mark is not None and (len(mark.encode(errors="replace")) != 1 or mark in '"\r\n\0'):
-            raise InputError(f"the delimiter must be one ASCII character or 'tab', not {quoted(mark)}")
-        if self.encoding is not None:
-            try:
-                "".encode(codecs.lookup(self.encoding).name)
-            except (LookupError, ValueError):
-                raise InputError(
-                    f"{quoted(self.encoding)} is no encoding. Try utf-8, cp1252 or cp1251"
-                ) from None
+        return checked(cls, given)
+
+    def having(self, keywords: Mapping[str, object]) -> Self:
+        """Add keywords, as if typed after the others. Conditions add up, and clashes are refused."""
+        from .parsing import having
+
+        return having(self, keywords)
+
+
+READ = {one.name: one for one in fields(Options)}
 
 
 class ChoosingOptions(Options):
@@ -183,37 +216,3 @@ class BacktestOptions(ChoosingOptions):
     odds: tuple[str, ...] = ()
 
     keeps_rows = True
-
-
-def _parsed(name: str, value: object) -> object:
-    if name in _LEAST:
-        return whole_number(name, value, _LEAST[name])
-    if name == "margins":
-        if not isinstance(value, bool | np.bool_):
-            raise InputError(f"margins must be True or False, not {value!r}. To name a column, use margin=")
-        return bool(value)
-    if name in ("scores", "wins", "split"):
-        return _several(name, value)
-    if name == "odds":
-        columns = value.split(",") if isinstance(value, str) else value
-        if not isinstance(columns, list | tuple) or len(columns) not in (2, 3):
-            raise InputError(
-                "odds must name the columns for a win, a tie and a loss, or for a win and a loss"
-            )
-        return tuple(map(str, columns))
-    if name == "event":
-        return tuple(map(str, value if isinstance(value, list | tuple) else [value]))
-    parsers = {"codes": codes.parsed, "where": conditions, "aliases": Aliases.of, "covariates": asked_for}
-    return value if name == "item_table" else parsers.get(name, str)(value)
-
-
-def _several(name: str, value: object) -> tuple[str, ...]:
-    if isinstance(value, str):
-        value = value.split(",")
-    parts = tuple(map(str, value)) if isinstance(value, list | tuple) else ()
-    if name == "split":
-        if len(parts) != 2 or not all(parts):
-            raise InputError("split must be a column and the separator between its two names")
-    elif len(parts) != 2:
-        raise InputError(f"{name} must be two columns, the first side's and then the second's")
-    return parts

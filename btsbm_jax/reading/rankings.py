@@ -26,7 +26,19 @@ from .options import Options
 Found = tuple[Comparisons | dict[str, Comparisons], Reading]
 _MOST_OFFERS = 8
 _MOST_TRIED_PAIRS = 200_000  # beyond this, trying an offer stops short of adding up its pairs
-_NOT_FOR_PREFLIB = ("event", "item", "value", "chosen", "best", "items_in", "where", "by", "count", *ROLES)
+_NOT_FOR_PREFLIB: tuple[str, ...] = (
+    "event",
+    "item",
+    "value",
+    "chosen",
+    "best",
+    "items_in",
+    "where",
+    "by",
+    "count",
+    *ROLES,
+)
+_NOT_FOR_PREFLIB += ("columns", "drop", "lower", "missing")
 
 
 def read(source: Sheet | Ballots, options: Options, reading: Reading) -> Found:
@@ -65,9 +77,9 @@ def _whole(
     for when, keywords in error.offers:
         if len(found) >= _MOST_OFFERS:
             break
-        trial = options.having(keywords)
         try:
-            is_new_header = isinstance(source, Sheet) and "header_row" in keywords
+            trial = options.having(keywords)
+            is_new_header = isinstance(source, Sheet) and keywords.keys() & {"header_row", "where", "columns"}
             tried = (sheet_of(source.grid, trial) if is_new_header else None) or source  # type: ignore[union-attr]
             _read(tried, trial, reading, is_trial=True)
             found.append((when, keywords))
@@ -92,6 +104,8 @@ def _read(source: Sheet | Ballots, options: Options, reading: Reading, *, is_tri
             reading.notes.append(
                 "The file's header says that unranked items were added to each ballot's end."
             )
+        if source.is_election and options.unranked is None:
+            options = replace(options, unranked="last")
         found, covariates = (
             ranked.of_ballots(source, options, reading),
             tuple(map(as_fact, options.covariates)),

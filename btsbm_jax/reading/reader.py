@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..base.errors import BadCells, DataWarning, InputError, Mendable, Offer, Unclear, naming, warn
 from ..base.files import user_path
-from ..base.text import listed, printable
+from ..base.text import listed, printable, with_entries
 from ..data import cautions
 from ..data.comparisons import Comparisons, Reading
 from ..data.provenance import UNPLAYED
@@ -32,7 +32,7 @@ from .layouts.roles import Roles
 from .layouts.rows import Listing
 from .layouts.sheets import sheet_of
 from .loading import listing_of
-from .options import Options
+from .options import READ, Options
 
 _ONE_AT_A_TIME = (
     "only lists of matches can be read together. Read this one by itself, or join the tables first"
@@ -60,77 +60,7 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     source
         A path, an open file, "-" (standard input) or a DataFrame; or a list of them, to read as one. Or
         `Comparisons`, or a dict of them, to give them covariates from facts.
-    winner, loser
-        The columns of a list of wins.
-    first, second
-        The two sides, the home side first. They go with `outcome`, `scores` or `wins`. Here and in `winner`
-        and `loser`, "a1+a2" joins columns into one name: partners, or a first name and a surname.
-    split
-        (column, separator), where one cell holds both names. The halves are "COLUMN 1" and "COLUMN 2".
-    outcome
-        A column of winners' names, codes, or scores such as 2-1.
-    scores
-        Two columns of scores.
-    wins, tie_count
-        Two columns of counts of wins, and one of ties.
-    count
-        How many times each row happened.
-    neutral
-        A column that is true where nobody was at home.
-    venue
-        A column that says where the first side, or the winner, played: home, away or neutral.
-    game
-        A column that identifies a match, so that it counts once. With "", every row is a match.
-    names
-        The column that names a matrix's rows.
-    codes
-        The outcome's codes, (first, second) or (first, second, tie); or "names". Each may be a list, and a *
-        stands for any text.
-    result_of
-        The side whose result a bare 2-1, W or 1 gives first.
-    event, item, value
-        The columns of a long table of rankings. `event`, the race or data set, may be a list of columns.
-    chosen
-        In place of `value`: 1 is chosen or best, −1 is worst, and the 0s are in no order.
-    best
-        Whether a "high" or a "low" value is the better.
-    items_in
-        Where a wide table has its items: "columns", "rows", or "cells" for names in order across a row.
-    unranked
-        Whether the items that a ranking lacks are "absent" from it, or come "last" in no order.
-    where
-        The rows to keep: "COLUMN=VALUE" or "COLUMN!=VALUE"; a bound on numbers or dates with >=, <=, > or <;
-        a list of those; or a dict of columns and values.
-    aliases
-        Other spellings of names: a dict, "OLD=NEW", a text file of two columns, or a list of those.
-    covariates
-        A list of names, or a dict from a name to its two columns, or to one that favours the first side. A
-        bare name finds its pair, a column or a fact. It may end in ":quadratic", ":relative" or
-        ":categories".
-    item_table
-        A table with a row for each item, whose columns covariates may name.
-    context
-        A column, such as the surface, in each of whose values an item has its own offset.
-    time
-        A column of dates, or of periods such as seasons, for `fit_timeline`.
-    weight
-        A column of numbers from 0 up, each of which multiplies its row's log likelihood.
-    cluster
-        A column, such as the prompt, whose results go together. A fit learns how far, and weighs them for
-        that. By default a fit only tests columns named like a prompt or a judge; "" turns that off.
-    margins
-        Keep by how much each match was won, from the scores or the graded verdicts that give its result.
-        A score by sets, such as "7-6(5) 6-4", goes by games. A win with no margin stays a plain win.
-    margin
-        A column of margins to take in their place. Its sign is ignored.
-    date_order
-        "dmy", "mdy" or "ymd", where the dates of `time`, `by`, `where` or fixtures leave that unclear.
-    by
-        A column to split by; "year" or "year:COLUMN" for the year of a date; "file" for each source.
-    top, min_matches
-        Keep the items that played most, or at least so often.
-    sheet, header_row, delimiter, encoding, decimal
-        Settle what the file leaves unclear.
+    **options
 
     Returns
     -------
@@ -147,6 +77,9 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     for message in all_warnings(contents):
         warn(message, DataWarning)
     return contents.data
+
+
+read.__doc__ = with_entries(read, {name: one.metadata["meaning"] for name, one in READ.items()})
 
 
 def contents_of(source: Sources, options: Options) -> Contents:
@@ -197,7 +130,12 @@ def finished(contents: Contents) -> Contents:
     """With the warnings that only the added-up data can give."""
 
     def cautioned(data: Comparisons) -> Comparisons:
-        found = [*data.reading.warnings, *cautions.similar_names(data.items), *cautions.unconnected(data)]
+        found = [
+            *data.reading.warnings,
+            *cautions.similar_names(data.items),
+            *cautions.joined_names(data.items),
+            *cautions.unconnected(data),
+        ]
         return replace(data, reading=replace(data.reading, warnings=found))
 
     if isinstance(contents.data, dict):
@@ -216,7 +154,7 @@ def of_seasons(seasons: dict[str, Comparisons], source: str, options: Options) -
 def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Comparisons]:
     """Data that are added up already, narrowed and with the facts that covariates name."""
     _refuse_margins(options)
-    _refuse_for_matrices(options, "where", "aliases", *ROLES)
+    _refuse_for_matrices(options, "where", "aliases", "missing", *ROLES)
     if options.names_rankings:
         raise InputError(f"these data are added up already, so {options.names_rankings[0]} does not apply")
     items, covariates, found = _item_table(options), tuple(map(as_fact, options.covariates)), {}

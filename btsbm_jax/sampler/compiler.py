@@ -1,8 +1,8 @@
 """How XLA is asked to compile the sweep. Its options come and go, so the sweep runs without any of them."""
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import jax
@@ -54,3 +54,10 @@ def _compile(lowered: Any, options: dict[str, Any]) -> Callable[..., Any]:
         if not (named := options.keys() & set(re.findall(r"xla_\w+", str(error)))):
             raise
     return _compile(lowered, {name: value for name, value in options.items() if name not in named})
+
+
+@contextmanager
+def usual_rules(*, x64: bool) -> Iterator[None]:
+    """Work in this precision, and under JAX's usual rules of promotion, whatever the user has set."""
+    with jax.enable_x64(x64), jax.numpy_dtype_promotion("standard"), jax.numpy_rank_promotion("allow"):
+        yield

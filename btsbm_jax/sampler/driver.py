@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
+from .compiler import usual_rules
 from .problem import Problem
 from .programs import call
 from .random import Key
 from .shapes import Shape, extended, pad, pad_state
 from .state import State
 from .sweep import Moves, Trace
-from .threads import cores, in_threads, usual_rules
+from .threads import cores, in_threads
 
 
 class Chain(NamedTuple):

@@ -20,9 +20,10 @@ from ..model.settings import Settings
 from ..model.strengths import SCHEDULE_PULL, SPREAD_SD
 from ..model.terms import effect, terms_of, threshold
 from ..model.terms.base import Term
+from .compiler import usual_rules
 from .driver import workers
 from .shapes import extended
-from .threads import compiling, cores, in_threads, usual_rules
+from .threads import compiling, cores, in_threads
 
 _PAIRS = 512  # padding to a multiple of this lets similar data sets share a compiled program
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..model.priors import Prior
 from ..model.strengths import GammaStrengths
+from .compiler import usual_rules
 from .problem import Problem
 from .state import State
-from .threads import in_threads, usual_rules
+from .threads import in_threads
 
 _MOST_BLOCKS = 12  # in a dispersed start
 TIGHT = 0.02  # the spread stays under this early in warm-up, since one wide block may never find tight ones

@@ -6,23 +6,14 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import TypeVar
-
-import jax
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
 
 _NAME = "btsbm-worker"
 compiling = threading.Lock()  # or every thread would compile the same program
-
-
-@contextmanager
-def usual_rules(*, x64: bool) -> Iterator[None]:
-    """Work in this precision, and under JAX's usual rules of promotion, whatever the user has set."""
-    with jax.enable_x64(x64), jax.numpy_dtype_promotion("standard"), jax.numpy_rank_promotion("allow"):
-        yield
 
 
 def cores() -> int:

@@ -178,15 +178,17 @@ def test_flags_become_the_options_of_fit(flags, options):
 
 
 def test_the_compilation_cache_is_the_users_choice_and_never_needed(monkeypatch, tmp_path):
-    def folder():
+    def folder(configured=None):
         settings = {}
         with monkeypatch.context() as patch:
+            patch.setattr(type(jax.config), "jax_compilation_cache_dir", configured)
             patch.setattr(jax.config, "update", settings.__setitem__)
             cache.keep_compilations()
         return settings.get("jax_compilation_cache_dir")
 
     monkeypatch.setenv("JAX_COMPILATION_CACHE_DIR", "theirs")
     assert folder() == "theirs"
+    assert folder("set in Python") == "set in Python"
     monkeypatch.delenv("JAX_COMPILATION_CACHE_DIR")
     (tmp_path / "cache").write_text("a file in the way")
     assert folder() is None

@@ -34,7 +34,8 @@ def baseline(means, errors=0.05, seed=0):
 def test_head_to_head_has_holms_sign_tests_and_marks_what_the_tiers_hide():
     table = DISPUTED.head_to_head()
     assert table.iloc[:, :5].to_numpy().tolist() == [
-        ["a", "b", 30, 0, 0], ["a", "c", 12, 3, 8], ["b", "c", 9, 0, 1], ["b", "d", 2, 0, 25], ["c", "d", 6, 0, 5],
+        ["a", "b", 30, 0, 0], ["a", "c", 12, 3, 8], ["b", "c", 9, 0, 1],
+        ["b", "d", 2, 0, 25], ["c", "d", 6, 0, 5],
     ]  # fmt: skip
     p = [binomtest(row.wins, row.wins + row.losses).pvalue for row in table.itertuples()]
     np.testing.assert_allclose(table["p_holm"], np.minimum(np.multiply(p, [5, 2, 3, 4, 1]), 1))

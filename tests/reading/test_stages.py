@@ -6,7 +6,7 @@ STAGES = [
     {"reader", "fixtures", "datasets", "rankings", "offers", "loading"},
     {"assembly"},
     {"layouts"},
-    {"options", "aliases", "conditions"},
+    {"options", "parsing", "aliases", "conditions"},
     {"formats"},
     {"cells"},
 ]

@@ -16,6 +16,7 @@ from ...inference.comparison import FAIR_BASELINES, compare
 from ...posterior.fit import Fit
 from ...posterior.loading import AnyFit, load_file, load_folder
 from ...posterior.storage.netcdf import HDF5_SIGNATURE
+from ...reading.options import READ
 from .. import inputs, sampling, terminal
 from ..status import INTERRUPTED
 
@@ -31,7 +32,7 @@ def run(arguments: Namespace) -> int:
             raise KeyboardInterrupt
         return _against_baselines(fits, arguments)
 
-    names = (*inputs.READING, *sampling.FITTING, "season")
+    names = (*READ, *sampling.FITTING, "season")
     given = [name for name in names if getattr(arguments, name, None) is not None]
     if given := given + ["recent"] * arguments.recent:
         raise InputError(

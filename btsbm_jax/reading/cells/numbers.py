@@ -10,6 +10,7 @@ import pandas as pd
 from ...base.errors import BadCells, InputError, Offer
 from ...data.checks import NO_VALUE
 from ...data.covariates import PLAIN_NUMBER
+from ...data.words import has_raised_digit
 from .names import folded
 from .table import Column, Table
 
@@ -73,6 +74,8 @@ def _spelled(text: str, decimal: str) -> float:
     """NaN for no value, and infinity for text that is no number."""
     if folded(text) in UNPLAYED:
         return np.nan
+    if has_raised_digit(text):
+        return np.inf
     text = re.sub(r"^(\d+) ?\(\d+\)$", r"\1", text)  # a shoot-out, after the goals
     if "½" in text or text == "1/2":
         text, decimal = folded(text), "."
@@ -111,6 +114,16 @@ def _decimal_mark(
     for column in columns:
         table.refuse(column.map(lambda value: bool(re.fullmatch(_THOUSANDS, value))), column, fault, *offers)
     return mark
+
+
+def without_missing(column: Column, missing: Sequence[str] | None) -> Column:
+    """Blank the cells that hold any of these values, however a number among them is written."""
+
+    def spelled(text: str) -> object:
+        return float(bare) if re.fullmatch(PLAIN_NUMBER, bare := folded(text).replace("−", "-")) else bare
+
+    marks = set(map(spelled, missing or ()))
+    return column.renamed(lambda text: "" if spelled(text) in marks else text) if marks else column
 
 
 def whole_numbers(table: Table, positions: Sequence[int]) -> list[np.ndarray]:

@@ -1,16 +1,18 @@
 """Scores, places and choices in a table's cells."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ...data import words
 from ...data.covariates import PLAIN_NUMBER
 from .names import folded
-from .numbers import read_numbers
+from .numbers import read_numbers, without_missing
 from .table import Column, Table
 
+_PLAIN = re.compile(PLAIN_NUMBER)
 MARKS = {
     **dict.fromkeys(["1", "true", "t", "yes", "y", "x", "best", "most", "wahr", "vrai", "verdadero"], 1),
     **dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "faux", "falso"], 0),
@@ -18,14 +20,17 @@ MARKS = {
 }
 
 
-def read_scores(table: Table, columns: list[Column], decimal: str | None) -> np.ndarray:
+def read_scores(
+    table: Table, columns: list[Column], decimal: str | None, missing: Sequence[str] | None = None
+) -> np.ndarray:
     """(row, column) numbers: NaN where the item is absent, and infinity where it did not finish."""
+    _refuse_gaps(table, columns)
     values = np.empty((len(table.numbers), len(columns)), order="F")
     failed, is_percent = np.zeros((2, *values.shape), bool)
     bare, is_plain = [], decimal == "." or (decimal is None and table.delimiter in ("", ","))
     for at, column in enumerate(columns):
-        texts, flags = list(column.values), np.zeros((2, len(column.values)), bool)
-        plain = pd.Series(texts, dtype="string").str.fullmatch(PLAIN_NUMBER).to_numpy(bool)
+        texts, flags = list(without_missing(column, missing).values), np.zeros((2, len(column.values)), bool)
+        plain = np.fromiter(map(bool, map(_PLAIN.fullmatch, texts)), bool, len(texts))
         for code in np.flatnonzero(~plain).tolist():
             status = words.status(text := texts[code])
             flags[:, code] = status in words.FAILED, "%" in text
@@ -43,6 +48,15 @@ def read_scores(table: Table, columns: list[Column], decimal: str | None) -> np.
         values = read_numbers(table, bare, decimal, hint="")
     values[failed] = np.inf
     return words.in_one_unit(values, is_percent)
+
+
+def _refuse_gaps(table: Table, columns: list[Column]) -> None:
+    """Refuse a race's results that give the winner's time, and only how far behind the others were."""
+    for column in (one for one in columns if any(text[:1] == "+" for text in one.values)):
+        unsigned = (text for other in columns for text in other.values if text[:1].isdecimal())
+        if any(text.strip("0.,%") for text in unsigned):
+            fault = "may be a gap to the winner, since other values have no sign. Give whole times, or places"
+            table.refuse(column.map(lambda text: text[:1] == "+"), column, fault)
 
 
 def holds_marks(texts: list[str]) -> bool:

@@ -130,11 +130,13 @@ class Table:
         columns = {at: column.take(keep) for at, column in self.columns.items()}
         return Table(columns, self.numbers[keep], self.delimiter)
 
-    def refuse(self, bad: np.ndarray, column: Column, fault: str, *offers: Offer) -> None:
+    def refuse(
+        self, bad: np.ndarray, column: Column, fault: str, *offers: Offer, kind: type[BadCells] = BadCells
+    ) -> None:
         """Raise for the first bad row, if there is one, with its number and value."""
         if bad.any():
             row, others = bad.argmax(), int(bad.sum()) - 1
             more = f" (and {others:,} more)" if others else ""
             where = f"row {self.numbers[row]}{more}: {quoted(column[row])} in column {quoted(column.header)}"
             values = [column.values[code] for code in pd.unique(column.codes[bad])[:10]]
-            raise BadCells(f"{where} {fault}", column.header, values, float(bad.mean()), offers)
+            raise kind(f"{where} {fault}", column.header, values, float(bad.mean()), offers)

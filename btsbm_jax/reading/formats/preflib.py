@@ -1,5 +1,6 @@
 """PrefLib's orders (soc, soi, toc and toi): a header of comments, then lines such as `12: 3,{1,4},2`."""
 
+import csv
 import re
 from array import array
 from typing import NamedTuple
@@ -25,13 +26,61 @@ class Ballots(NamedTuple):
     level: np.ndarray  # (entry,) rising down a ballot, and equal within a tie
     is_filled: bool  # whether the header says that the unranked were added as a last tie
     warnings: list[str]
+    is_election: bool = False  # whose unranked candidates come last
 
 
 def is_preflib(content: bytes) -> bool:
-    start = content[:5000].lstrip().lower()
+    start = content[:5000].lstrip().lower().replace(b"\r", b"\n")
     return start.startswith(b"#") and bool(
         re.search(rb"(?m)^#\W*(?:data\W+type|alternative\W+name\W+\d+):", start)
     )
+
+
+def found_in(content: bytes) -> Ballots | None:
+    """The ballots of a PrefLib file, in its present form or its old one, or of an election's BLT file."""
+    if is_preflib(content):
+        return ballots(content)
+    if not re.match(rb"\s*\d{1,5}(?:[ ,]+\d{1,4})?[ ,]*[\r\n]", content):
+        return None
+    lines = [line.strip(" ,\t") for line in re.split(r"\r\n?|\n", content.decode().strip())]
+    size, *seats = map(int, re.findall(r"\d+", lines[0]))
+    modern = _from_blt(lines, size) if seats else _from_old_form(lines, size)
+    return modern and ballots("\n".join(modern).encode())._replace(is_election=bool(seats))  # type: ignore[return-value]
+
+
+def _from_old_form(lines: list[str], size: int) -> list[str] | None:
+    """Rewrite PrefLib's old form, which has the names, a line of totals and the orders, in its new one."""
+    names = [re.fullmatch(rf"{number}, ?(.*)", line) for number, line in enumerate(lines[1 : size + 1], 1)]
+    if (
+        size < 2
+        or len(lines) < size + 3
+        or not all(names)
+        or not re.fullmatch(r"\d+,\d+,\d+", lines[size + 1])
+    ):
+        return None
+    header = [f"# alternative name {number}: {name[1]}" for number, name in enumerate(names, 1) if name]
+    orders = [
+        line and (line.replace(",", ":", 1) if "," in line else f"{line}:") for line in lines[size + 2 :]
+    ]
+    return ["#", *header, f"# number voters: {lines[size + 1].split(',')[0]}", *orders]
+
+
+def _from_blt(lines: list[str], size: int) -> list[str] | None:
+    """A BLT file has any withdrawn candidates, each ballot's count and order, and then the names."""
+    end = next((at for at, line in enumerate(lines) if not re.fullmatch(r"[-\d ,=]*", line)), len(lines))
+    names = [row for row in csv.reader(lines[end:]) if row]
+    if end < 2 or not size <= len(names) <= size + 1:
+        return None
+    rows = [re.split(r"[ ,]+", line) for line in lines[1:end]]
+    withdrawn, modern = {one[1:] for row in rows for one in row if one[:1] == "-"}, ["#"]
+    for count, *order in rows:
+        groups = ([one for one in group.split("=") if one not in (*withdrawn, "0", "-")] for group in order)
+        order = [group[0] if len(group) == 1 else f"{{{','.join(group)}}}" for group in groups if group]
+        modern.append(f"{count}: {','.join(order)}" if count.isdecimal() and int(count) else "")
+    for number, row in enumerate(names[:size], 1):
+        name = row[1] if len(row) > 1 and re.fullmatch(r"Candidate \d+", row[0]) else row[0]
+        modern += [f"# alternative name {number}: {name}"] * (str(number) not in withdrawn)
+    return modern
 
 
 def ballots(content: bytes) -> Ballots:

@@ -41,7 +41,7 @@ DIALECTS = (
     Dialect("nba_api", ("matchup",), OPPONENTS, ("wl",)),
     Dialect("NHL", ("teamfullname|teamabbrev", "opponentteamabbrev"), OPPONENTS, ("wins",),
             codes=("1", "0"), tie=("ties",)),
-    Dialect("NHL on Kaggle", ("teamid",), OPPONENTS, ("won",), skip=("settledin", "tbc")),
+    Dialect("NHL on Kaggle", ("teamid",), OPPONENTS, ("won|win",), skip=("settledin", "tbc")),
     Dialect("MoneyPuck", ("playerteam", "opposingteam"), OPPONENTS, scores=("goalsfor", "goalsagainst"),
             skip=("situation", "(?!all$).+")),
     Dialect("UFC", ("(r|red)fighter", "(b|blue)fighter"), ("red", "blue"), ("winner",),

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from ...base.errors import InputError, NoLayout, Unclear
+from ...base.errors import InputError, NoLayout, NoSides, Unclear
 from ...base.text import listed, quoted
 from ..options import Options
 from . import crosscheck, dialects, headers, teams
@@ -25,7 +25,7 @@ def find(header: Header, sample: list[list[str]], options: Options) -> Roles:
     )
     if roles is None:
         teams.refuse_without_sides(header)
-        raise NoLayout(
+        raise NoSides(
             f"no known layout has the columns {header}. If one holds both names, add --split. Name the "
             "sides with --first and --second and one of --outcome, --scores and --wins, or with --winner and "
             "--loser if one always won. If there is no header, add --header-row 0 and give columns by number"
@@ -214,7 +214,8 @@ def _find_results(header: Header, sample: list[list[str]], roles: Roles, swapped
     result_marks = [header.mark(at, headers.RESULTS) for at in range(len(header.keys))]
     marked = [at for at, found in enumerate(result_marks) if found and found[0] in own]
     taken = [at for pair in (sides, roles.scores, roles.wins) if pair for at in pair[:2]]
-    roles.outcomes = [at for at in header.among(headers.OUTCOMES) + marked if at not in taken]
+    named = header.among(headers.OUTCOMES) + marked or header.among(headers.LOSERS)
+    roles.outcomes = [at for at in named if at not in taken]
     if (
         len(marked) == 2
         and roles.outcomes == marked

@@ -32,6 +32,7 @@ OUTCOMES = [
     "score", "finalscore", "fulltime", "scoreft", "scorefulltime", "won", "win", "wl", "preference",
     "preferred", "choice", "vote", "verdict", "label", "matchresult", "gameresult", "selection", "selected",
 ]
+LOSERS = ["loser", "losername", "losingteam", "loserid"]  # an outcome that names the other side
 HOME_GOALS = [("fthg", "ftag"), ("hg", "ag")]
 FOR_AND_AGAINST = [("gf", "ga"), ("goalsfor", "goalsagainst"), ("score", "opponentscore"),
                    ("teamscore", "opponentscore"), ("teamscore", "oppscore"), ("pts", "opppts"),

@@ -60,6 +60,7 @@ _FILLER = _any(
     "count squadra mannschaft lag id"
 )
 _MARKS = [*SIDE_MARKS, ("h", "v"), ("dom", "ext"), ("l", "r"), ("l", "v"), ("row", "col"), ("i", "j")]
+_MARKS += [("actor", "recipient"), ("top", "bottom")]
 
 
 def marks(one: str, other: str) -> tuple[str, str, str]:

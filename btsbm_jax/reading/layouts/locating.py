@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.errors import InputError, NoLayout, Unclear
+from ...base.errors import InputError, NoLayout, NoSides, Unclear
 from ...base.text import counted
 from ..cells.numbers import is_number
 from ..cells.table import Column, Grid, Table
@@ -53,7 +53,7 @@ def locate(grid: Grid, options: Options) -> Located:
         except Unclear:  # this is the header, though it can be read in two ways
             raise
         except InputError as error:
-            errors.append((str(error).startswith("no known layout"), size < usual, at, error))
+            errors.append((isinstance(error, NoSides), size + (not grid.head[at][0]) < usual, at, error))
         passed += size >= usual
         if usual > 2 and passed > 3:
             break

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError, Offer, Unclear
+from ...base.errors import RESHAPE, InputError, Offer, Unclear
 from ...base.text import counted, listed, quoted
 from ...data import words
 from ...data.provenance import Reading
@@ -15,6 +15,7 @@ from ..cells.names import folded
 from ..cells.scores import holds_marks, read_choices, read_scores
 from ..options import Options
 from .sheets import Ranked, Sheet
+from .sheets import told as told_of
 
 LAYOUT, CHOICES = "a long table of rankings", "choices from sets"
 NO_VALUE = "absent, with no value or marked as not started (DNS, DNQ, WD)"
@@ -29,7 +30,9 @@ def fits(sheet: Sheet, options: Options) -> bool:
     for item in _items(sheet, options):
         size, is_named = sheet.n_distinct(item), sheet.kind(item) == "item"
         if size == sheet.n_rows:
-            if is_named and any(words.is_place(sheet.header.names[at]) for at in told):
+            is_placed = any(words.is_place(sheet.header.names[at]) for at in told)
+            is_one_event = len(free) == 1 and any(sheet.kind(at) == "event" for at in sheet.labels)
+            if is_named and (is_one_event or (is_placed and not has_many_scores(sheet, options))):
                 return True
             continue
         is_narrow = len(free) < 3 or bool(told or _choices(sheet))
@@ -44,6 +47,13 @@ def fits(sheet: Sheet, options: Options) -> bool:
         if (is_named or is_narrow) and any(crosses):
             return True
     return False
+
+
+def has_many_scores(sheet: Sheet, options: Options) -> bool:
+    """Whether two columns or more may each be a ranking of their own, beside any column of places."""
+    names = [sheet.header.names[at] for at in sheet.scored if at not in sheet.spoken_for(options)]
+    is_race = options.best != "high" and any(map(words.is_place, names))
+    return not is_race and sum(not words.is_place(name) for name in names) > 1
 
 
 def read(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ranked:
@@ -63,7 +73,7 @@ def read(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ran
             )
         values = read_choices(table, sheet[value], sheet[item])
     else:
-        values = read_scores(table, [sheet[value]], options.decimal)[:, 0]
+        values = read_scores(table, [sheet[value]], options.decimal, options.missing)[:, 0]
     absent, summary = np.isnan(values), np.zeros(sheet.n_rows, bool)
     for at in folds:
         summary |= sheet[at].map(words.is_summary)
@@ -113,7 +123,7 @@ def read(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ran
             and not options.best
             and are_ranks(sheet.groups([*events, *by, *folds])[scores.raw[ROW]], scores.value)
         )
-        scores = directed(scores, options.best, [header], reading.notes, ranks=ranks)
+        scores = directed(scores, options.best, [header], reading.notes, ranks=ranks, told=told_of(options))
     if absent.any():
         reading.notes.append(f"An item is {NO_VALUE}, in {counted(int(absent.sum()), 'row')}.")
     columns = {"event": ", ".join(sheet[at].header for at in events)} if events else {}
@@ -152,7 +162,7 @@ def _items(sheet: Sheet, options: Options) -> list[int]:
 
 def _item(sheet: Sheet, options: Options) -> int:
     if options.item:
-        return sheet.header.position(options.item, "--item")
+        return sheet.item_columns(options)[0]
     found = sorted(_items(sheet, options), key=lambda at: not sheet.is_text(at))
     if not found:
         raise InputError(f"no column among {sheet.header} is known to name the items. Name it with --item")
@@ -222,14 +232,24 @@ def _value(sheet: Sheet, options: Options, taken: list[int]) -> tuple[int, bool]
     used = {*taken, *choices, *sheet.spoken_for(options, bounds=False)}
     free = [at for at in sheet.scored if at not in used and any(sheet[at].values)]
     free += [at for at in sheet.labels if at not in used and words.is_place(names[at])]
+    is_named = sheet.kind(taken[0]) == "item" or bool(options.item and options.best)
+    free = [at for at in free if not words.is_duration(names[at])] or free * is_named
     told = [at for at in free if words.direction([names[at]])]
+    if (
+        options.best == "low"
+        and len(places := [at for at in told if words.is_place(names[at])]) == 1
+        and not choices
+    ):
+        return places[0], False
     if len(choices) == 1 and not any(words.is_place(names[at]) for at in told):
         return choices[0], True
     marked = [at for at in free if at not in told and not options.best and holds_marks(sheet[at].values)]
     if len(free) == 1 and not choices and not marked:
         return free[0], False
     if not free + choices:
-        raise InputError(f"no column among {sheet.header} holds results. Name it with --value or --chosen")
+        raise InputError(
+            f"no column among {sheet.header} holds results. Name it with --value or --chosen. {RESHAPE}"
+        )
     offers: list[Offer] = [
         (f"{quoted(names[at])} marks what was chosen", {"chosen": sheet.called(at)})
         for at in choices + marked

@@ -11,7 +11,7 @@ from ...base.errors import BadCells, InputError
 from ...base.text import listed, quoted
 from ...data.covariates import MARGIN
 from ..cells.names import folded
-from ..cells.numbers import UNPLAYED, is_number, read_numbers, score
+from ..cells.numbers import UNPLAYED, is_number, read_numbers, score, without_missing
 from ..cells.table import Column, Table
 from ..options import Options
 from .headers import Header
@@ -65,6 +65,7 @@ def _found(load: Load, header: Header, roles: Roles, won: np.ndarray, options: O
     """Find the margins, if the table has any. `won` is 1 where the first side won, and −1 where it lost."""
     if options.margin:
         table = load([at := header.position(options.margin, "--margin")])
+        table.columns[at] = without_missing(table[at], options.missing)
         leads = (
             _of_cells(table, table[at]) if _holds_scores(table[at]) else _numbers(table, [at], options)[:, 0]
         )
@@ -90,7 +91,13 @@ def _found(load: Load, header: Header, roles: Roles, won: np.ndarray, options: O
 def _numbers(table: Table, positions: list[int], options: Options) -> np.ndarray:
     hint = ", so it gives no margin. Correct it, or leave it blank for a plain win"
     try:
-        return read_numbers(table, [table[at] for at in positions], options.decimal, units=True, hint=hint)
+        return read_numbers(
+            table,
+            [without_missing(table[at], options.missing) for at in positions],
+            options.decimal,
+            units=True,
+            hint=hint,
+        )
     except BadCells as fault:  # no other reading of the table would mend that
         raise InputError(str(fault)) from None
 

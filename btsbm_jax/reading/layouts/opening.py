@@ -45,8 +45,8 @@ def opened(
         return columnar.parquet_grid(content)
     content, guessed = decoding.as_utf8(content, options.encoding)
     reading.warnings.extend(guessed)
-    if preflib.is_preflib(content):
-        return preflib.ballots(content)
+    if ballots := preflib.found_in(content):
+        return ballots
     if markup.is_markup(content):
         return _chosen(markup.grids(content), "table", reading, options)
     if pgn.is_pgn(content):  # in an encoding that hid it from the stream

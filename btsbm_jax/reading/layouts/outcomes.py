@@ -28,7 +28,7 @@ _POINTS = "1 for a win, 0 for a loss and 0.5 for a tie"
 _ONE_SIDED = {
     _POINTS: ("1", "0", "0.5"),
     "1 for a win, -1 for a loss and 0 for a tie": ("1", "-1", "0"),
-    "a win or a loss": ("w wwo win won true yes", "l lwo loss lose lost false no", "d t"),
+    "a win or a loss": ("w wwo win won true yes", "l lwo loss lose lost fail false no", "d t"),
 }
 _TWO_SIDED = {
     "1, X or 2": ("1 first", "2 second", "x"),
@@ -53,6 +53,13 @@ class Meaning(NamedTuple):
 
 def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Options) -> Meaning:
     """The reading that explains the most rows. It may leave some UNKNOWN."""
+    found = _likeliest(table, header, roles, at, options)
+    if header.keys[at] not in headers.LOSERS or found.one_sided or options.codes not in (None, ("names",)):
+        return found
+    return Meaning("the loser", np.where(found.results <= SECOND, found.results ^ 1, found.results))
+
+
+def _likeliest(table: Table, header: Header, roles: Roles, at: int, options: Options) -> Meaning:
     column, sides = table[at], (table[roles.sides.first], table[roles.sides.second])
     texts, codes = [folded(value) for value in column.values], options.codes
     if codes and codes != ("names",):

@@ -42,7 +42,7 @@ def proposals(grid: Grid, options: Options, known: tuple[int, int] | None) -> tu
         known = given[0], given[1]
     elif options.first or options.loser:
         return "", []
-    pairs = [known] if known else sample.side_pairs()
+    pairs = [known] if known else sample.side_pairs() or sample.sides_of_scores()
     if not pairs or not {*pairs[0]} <= sample.columns.keys():
         return "", []
     if options.header_row is None and not grid.labelled and _header_is_data(sample, pairs[0]):
@@ -209,6 +209,8 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
         if is_named or len({*sample.cells(at)[won == 0]}) <= 3:  # a host country is often neither side
             yield Proposal(NAMED if is_named else LIKELY, [f"{title} names the winner"], keywords)
     elif 2 * sum(map(_is_score, codes)) > len(codes):
+        if not is_named and _are_sets(sample):
+            return
         fit = NAMED if is_named and first < second else LIKELY
         for side in sorted((first, second))[: 1 if first < second else 2]:
             view = {} if first < second else {"result_of": sample.header.called(side)}
@@ -224,6 +226,13 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
         )
     elif is_named and hints.WINNER.search(key(name)) and codes == {*marks} == {"1", "2"}:
         yield Proposal(NAMED, [f"{title} is the winner's number"], keywords | {"codes": ",".join(marks)})
+    elif all(marks) and {*marks} < codes and len(codes) == 3 and not any(map(is_number, marks)):
+        order = (*marks, *(codes - {*marks}))
+        yield Proposal(
+            LIKELY,
+            [f"{title} names the better side", f"{quoted(order[2])} a tie"],
+            keywords | {"codes": ",".join(order)},
+        )
     elif (
         2 <= len(codes) <= 3
         and is_short
@@ -241,9 +250,15 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
                     "where": [f"{keywords['outcome']}!={order[2]}"],
                 }
                 yield Proposal(fit, [when, f"{quoted(order[2])} is no result"], keywords | without)
-    elif is_named or not any(map(is_number, codes)):
+    elif (is_named and not hints.is_just(hints.SCORE, hints.plain(name))) or not any(map(is_number, codes)):
         for when, graded in grades.offers(sample.columns[at], sample.header, first, second):
             yield Proposal(LIKELY if is_named else UNKNOWN, [when], keywords | graded)
+
+
+def _are_sets(sample: Sample) -> bool:
+    """Whether numbered columns hold scores, so that none of them is the whole result."""
+    numbered = [one for at, one in sample.columns.items() if sample.header.keys[at][-1:].isdecimal()]
+    return sum(any(_is_score(folded(text)) for text in one.values[:5]) for one in numbered) > 1
 
 
 def _is_score(text: str) -> bool:

@@ -7,28 +7,31 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError, Offer, Unclear
+from ...base.errors import RESHAPE, InputError, Offer, Unclear
 from ...base.text import listed, quoted
 from ...data import given, wide, words
 from ...data.provenance import Reading
-from ...data.scores import COUNT, Scores, repeats
+from ...data.scores import COUNT, Scores, last_ties, repeats
 from ...data.wide import ROW
 from ..cells.names import has_value
 from ..cells.scores import read_scores
 from ..cells.table import Column
 from ..formats.preflib import Ballots
 from ..options import Options
-from . import headers, long
-from .sheets import Ranked, Sheet, check_header
+from . import headers, hints, long, surveys
+from .sheets import Ranked, Sheet, check_header, told
 
 _WORDS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
 _STEM = "(?:rank|choice|place|position|pos|pref|preference|pick)?"
 _ORDINAL = re.compile(rf"{_STEM}(?:(\d{{1,4}})(?:st|nd|rd|th)?|({'|'.join(_WORDS)})){_STEM}")
+_ASKED = re.compile("(?:eval|data)?(?:split|subset|partition|metric|measure)(?:name)?")  # headers
 _MEDALS = {"gold": 1, "silver": 2, "bronze": 3}
 
 
 def is_plausible(sheet: Sheet, options: Options) -> bool:
     """Whether a table in which no matches were found may hold rankings, though no option says so."""
+    if surveys.questions(sheet.header.names):
+        return True
     if _places(sheet) or _is_bare_orders(sheet):
         return not sheet.header.among([*headers.OUTCOMES, "answer", "chosen", "correct"])
     texts = [at for at in sheet.labels if sheet.is_text(at) and len(sheet[at].values) > 1][:20]
@@ -37,17 +40,47 @@ def is_plausible(sheet: Sheet, options: Options) -> bool:
     ]
     if any(set(pair) <= set(sheet.labels) for pair in sides) or sheet.header.among(headers.THEIR_OPPONENTS):
         return False
-    names = [set(filter(has_value, sheet[at].values[:1000])) for at in texts]
-    if any(2 * len(one & other) >= min(len(one), len(other)) > 0 for one, other in combinations(names, 2)):
-        return False  # two columns that share their names are the sides of matches
+    if _has_sides(sheet, texts):
+        return False
     n_scored = sum(any(sheet[at].values) for at in sheet.scored)
     return (
         long.fits(sheet, options) or n_scored > 1 or (n_scored == len(sheet.labels) == 1 and sheet.n_rows > 2)
     )
 
 
+def _has_sides(sheet: Sheet, texts: list[int]) -> bool:
+    """Whether two columns share their names, as the sides of matches do, or hold the two sides' scores."""
+    names = {at: set(filter(has_value, sheet[at].values[:1000])) for at in texts}
+    for one, other in combinations(texts, 2):
+        is_shared = 2 * len(names[one] & names[other]) >= min(len(names[one]), len(names[other])) > 0
+        if is_shared and any(sheet[one][row] != sheet[other][row] for row in range(min(sheet.n_rows, 1000))):
+            return True
+    scores = [
+        name for at in sheet.scored[:20] if hints.SCORE.search(hints.plain(name := sheet.header.names[at]))
+    ]
+    return len(scores) == 2 and bool(hints.winner_order(*scores) or hints.home_order(*scores))
+
+
+def _ask_what_to_keep(sheet: Sheet, options: Options) -> None:
+    """A table may hold several questions, metrics or splits, and they must not be taken as one."""
+    patterns = [] if options.columns or options.items_in else surveys.questions(sheet.header.names)
+    is_export = sheet.is_survey or sheet.header.keys[0] == "timestamp"
+    if patterns and (is_export or len(patterns) > 1) and not (options.value or options.chosen):
+        raise surveys.ask_which(patterns)
+    taken = {*sheet.spoken_for(options), *sheet.events(options)}
+    for at in (at for at in sheet.labels if at not in taken and _ASKED.fullmatch(sheet.header.keys[at])):
+        values = sorted(set(filter(None, sheet[at].values)), key=lambda text: text.casefold() != "test")
+        if len(values) > 1 and sheet.kind(at) != "fold" and not options.lower:
+            offers: list[Offer] = [
+                (f"it is {quoted(one)}", {"where": [f"{sheet.called(at)}={one}"]}) for one in values
+            ]
+            which = f"column {quoted(sheet[at].header)} has {listed(values)}"
+            raise Unclear(f"{which}. Choose one with --where, or add the column to --event", offers)
+
+
 def read(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ranked:
-    places = _places(sheet)
+    _ask_what_to_keep(sheet, options)
+    sheet, places = sheet.with_joined(sheet.item_columns(options)), _places(sheet)
     if options.items_in == "cells":
         return _orders(sheet, places, options, reading)
     if not (options.items_in or options.item or options.value or options.chosen):
@@ -68,10 +101,19 @@ def read(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ran
     if (
         options.value
         or options.chosen
-        or (not options.items_in and (options.item or long.fits(sheet, options)))
+        or (not (options.items_in or options.columns) and _is_long(sheet, options))
     ):
         return long.read(sheet, options, reading, by)
     return _wide(sheet, options, reading, by)
+
+
+def _is_long(sheet: Sheet, options: Options) -> bool:
+    """A table in which each item has one row, and several scores, is wide."""
+    if not options.item:
+        return long.fits(sheet, options)
+    return sheet.n_distinct(sheet.item_columns(options)[0]) < sheet.n_rows or not long.has_many_scores(
+        sheet, options
+    )
 
 
 def of_ballots(ballots: Ballots, options: Options, reading: Reading) -> Ranked:
@@ -90,7 +132,11 @@ def of_ballots(ballots: Ballots, options: Options, reading: Reading) -> Ranked:
         ballots.warnings + (options.aliases.unused({*ballots.items}) if options.aliases else [])
     )
     scores = replace(scores, raw={COUNT: ballots.voters[ballots.ballot]})
-    return Ranked(scores, replace(reading, layout="PrefLib's orders, the best first"), is_ballots=True)
+    if ballots.is_filled and options.unranked == "absent":
+        scores = scores.take(~last_ties(scores))
+        reading.notes.append("Each ballot's last tie, which PrefLib added for its unranked, is left out.")
+    layout = "BLT ballots, the best first" if ballots.is_election else "PrefLib's orders, the best first"
+    return Ranked(scores, replace(reading, layout=layout), is_ballots=True)
 
 
 def _places(sheet: Sheet) -> list[int]:
@@ -134,7 +180,7 @@ def _orders(sheet: Sheet, places: list[int], options: Options, reading: Reading)
     count = _count_column(sheet, options, [*headers.COUNTS, "n", "votes", "voters", "ballots"])
     events = sheet.events(options)
     taken = {*sheet.spoken_for(options), *events, *count}
-    every = sorted(at for at in sheet.labels + sheet.scored if at not in taken)
+    every = sorted(at for at in sheet.labels * (not options.columns) + sheet.scored if at not in taken)
     places = places or [
         at for at in every if not (sheet.header.names[at] and sheet.kind(at) in ("event", "id"))
     ]
@@ -161,6 +207,15 @@ def _orders(sheet: Sheet, places: list[int], options: Options, reading: Reading)
     )
 
 
+def _is_crossed(names: list[str]) -> bool:
+    """Whether the headers give each of several names with each of the numbers from 1 up."""
+    parts = [re.fullmatch(r"(\D*)(\d{1,4})(\D*)", name) for name in names]
+    cells = {(int(found[2]), (found[1], found[3])) for found in parts if found}
+    numbers, stems = ({cell[at] for cell in cells} for at in (0, 1))
+    is_full = len(cells) == len(numbers) * len(stems) > len(names) / 2
+    return is_full and len(stems) > 1 and len(numbers) > 2 and numbers == set(range(1, len(numbers) + 1))
+
+
 def _wide(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ranked:
     check_header(sheet, options)
     count, naming = _count_column(sheet, options, headers.COUNTS), sheet.events(options)
@@ -168,12 +223,19 @@ def _wide(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ra
         raise InputError(
             "where the items are the rows, the events are the columns, so --event does not apply"
         )
-    items_in = options.items_in or ("columns" if naming else None)
-    naming += [sheet.header.position(options.item, "--item")] if options.item else []
+    items_in = options.items_in or (
+        "columns" if naming or sheet.is_survey else "rows" if options.item else None
+    )
+    naming += sheet.item_columns(options)[:1]
     taken = {*sheet.spoken_for(options), *naming, *count}
     scored = [at for at in sheet.scored if at not in taken]
     if not scored:
         raise InputError(f"no column among {sheet.header} holds scores")
+    if not (items_in or options.columns) and _is_crossed([sheet.header.names[at] for at in scored]):
+        raise InputError(
+            "each header seems to join a number with a name, so the table holds more than one variable. "
+            f"If each column is an item, pass --items-in columns. {RESHAPE}"
+        )
     if not naming:
         labels = [at for at in sheet.labels if at not in taken or sheet.kind(at) in ("event", "item")]
         labels = [at for at in labels if not by or sheet.n_distinct(at, *by) > sheet.n_distinct(*by)]
@@ -181,7 +243,7 @@ def _wide(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ra
         naming = [labels[at] for at in wide.row_names(cells, items_in)]
     if others := [sheet[at].header for at in sheet.labels if at not in {*taken, *naming}]:
         reading.notes.append(f"Columns that are not taken for scores: {listed(others)}.")
-    values = read_scores(sheet.table, [sheet[at] for at in scored], options.decimal)
+    values = read_scores(sheet.table, [sheet[at] for at in scored], options.decimal, options.missing)
     folds = [at for at in sheet.labels if sheet.kind(at) == "fold" and at not in naming]
     for at in folds:
         if (summary := sheet[at].map(words.is_summary)).any():
@@ -191,7 +253,7 @@ def _wide(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ra
     if options.aliases:
         reading.warnings.extend(options.aliases.unused({*titles, *names}))
         titles, names = [*map(options.aliases, titles)], np.array([*map(options.aliases, names)], object)
-    corner = [sheet.header.names[at] for at in naming if sheet.header.names[at]]
+    corner = [sheet[at].header for at in naming if sheet.header.names[at]]
     scores, items_in = wide.scores_of(
         values,
         titles,
@@ -202,6 +264,7 @@ def _wide(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ra
         reading,
         has_folds=bool(folds),
         group=sheet.groups(by),
+        told=told(options),
     )
     if (
         items_in == "rows"

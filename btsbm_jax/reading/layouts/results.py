@@ -2,16 +2,24 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...base.errors import InputError, Offer, Unclear, ignoring
+from ...base.errors import InputError, Offer, Unclear, UnknownOutcome, ignoring
 from ...base.limits import MAX_COUNT
 from ...base.text import counted, listed, quoted, row_list, shell_word
 from ..cells.dates import year
 from ..cells.names import folded, key
-from ..cells.numbers import FLAGS, UNPLAYED, is_number, read_flags, read_numbers, whole_numbers
+from ..cells.numbers import (
+    FLAGS,
+    UNPLAYED,
+    is_number,
+    read_flags,
+    read_numbers,
+    whole_numbers,
+    without_missing,
+)
 from ..cells.table import Column, Table
 from ..options import Options
 from . import outcomes
@@ -36,6 +44,14 @@ class Results:
 
 def results(table: Table, header: Header, roles: Roles, options: Options) -> Results:
     """Read the rows of `table`, each of which has two sides."""
+    own = [
+        at
+        for at in (*roles.outcomes, *(roles.scores or ())[:2], *(roles.wins or ())[:2])
+        if isinstance(at, int)
+    ]
+    table = replace(
+        table, columns=table.columns | {at: without_missing(table[at], options.missing) for at in own}
+    )
     if roles.winner_first:
         found = _winners(table, roles, options)
     elif roles.wins and not _counts_are_of_other_matches(table, header, roles, roles.wins, options):
@@ -64,9 +80,10 @@ def _counts(table: Table, columns: list[Column], options: Options, step: float =
     for column, one in zip(columns, np.nan_to_num(counts).T, strict=True):
         fault = f"is not a count: a whole number from 0 to {MAX_COUNT:,}"
         fault += ". If the column counts no matches, pass --count ''" * (step == 1)
-        table.refuse(
-            (one < 0) | (one > MAX_COUNT) | (one % step != 0), column, fault, *ignoring("count") * (step == 1)
-        )
+        offers = ignoring("count") * (step == 1)
+        if step == 1 and (one % 1).any() and not options.count and not options.weight:
+            offers.insert(0, ("that column holds weights", {"weight": column.header}))
+        table.refuse((one < 0) | (one > MAX_COUNT) | (one % step != 0), column, fault, *offers)
     return counts
 
 
@@ -83,6 +100,18 @@ def _by_scores(table: Table, scores: Pair, options: Options) -> np.ndarray:
     columns = [table[scores.first], table[scores.second]]
     points = read_numbers(table, columns, options.decimal)
     played = _both_or_neither(table, columns, points, "score")
+    marked = (points < 0).all(axis=1) & (points[:, 0] == points[:, 1])
+    if (
+        options.missing is None
+        and marked.any()
+        and len(marks := np.unique(points[points < 0])) == 1
+        and not (points[~marked] < 0).any()
+    ):
+        mark = f"{marks[0]:g}"
+        raise Unclear(
+            f"both scores are {mark} in {row_list(table.numbers[marked])}, which may mean no result",
+            [(f"{mark} means no result", {"missing": mark}), ("those are ties", {"missing": ""})],
+        )
     lead = points[:, 0] - points[:, 1]
     return np.select([~played, lead > 0, lead < 0], [NO_RESULT, FIRST, SECOND], TIE).astype(np.int8)
 
@@ -188,7 +217,7 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
     if meanings[at].unknown and year(column[(each == UNKNOWN).argmax()]) and "-" in "".join(column.values):
         known += "A spreadsheet may have turned a score into a date. "
     remedy = _remedy(column, each, understood=bool(understood))
-    table.refuse(each == UNKNOWN, column, f"is not a known outcome. {known}{remedy}")
+    table.refuse(each == UNKNOWN, column, f"is not a known outcome. {known}{remedy}", kind=UnknownOutcome)
     notes, warnings = [f"Column {quoted(column.header)} gives {meanings[at].words}."], []
     doubt = outcomes.doubt(meanings[at], column, header, roles, at)
     if doubt and not (options.codes or roles.scores or meanings[at].words.endswith(_PROVED)):

@@ -188,6 +188,14 @@ class Sample:
                 kept.append(pair)
         return kept
 
+    def sides_of_scores(self) -> list[tuple[int, int]]:
+        """The columns of names just before the home and the away score, though they share no name."""
+        scores = [at for at in self.numeric if hints.SCORE.search(hints.plain(self.header.names[at]))]
+        is_pair = len(scores) == 2 and hints.home_order(*(self.header.names[at] for at in scores))
+        return (
+            [(scores[0] - 1, scores[1] - 1)] if is_pair and all(at - 1 in self.texts for at in scores) else []
+        )
+
     def _sharing(self, columns: list[int], most_same: float) -> Iterator[tuple[int, int]]:
         values = {at: set(filter(has_value, self.columns[at].values)) for at in columns}
         for one, other in combinations(columns, 2):

@@ -1,5 +1,6 @@
 """A table that may hold rankings: its header, the rows that count, and what its columns look like."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -10,12 +11,12 @@ import pandas as pd
 from ...base.errors import InputError, Unclear
 from ...data import wide, words
 from ...data.provenance import Reading
-from ...data.scores import Scores
+from ...data.scores import Scores, Told, matching
 from ..cells.names import key
 from ..cells.table import Column, Grid, Table
 from ..conditions import unmet
 from ..options import Options
-from . import locating
+from . import locating, surveys
 from .headers import Header
 from .locating import Located
 from .sieve import HEADER, UNWANTED, Sieve
@@ -40,6 +41,7 @@ class Sheet:
     warnings: list[str]
     labels: list[int]  # the columns that may name things
     scored: list[int]  # and those that hold numbers
+    is_survey: bool = False
     _codes: dict[int, np.ndarray] = field(default_factory=dict)
 
     @property
@@ -56,10 +58,33 @@ class Sheet:
         return self.table[at]
 
     def kind(self, at: int) -> str | None:
-        return words.kind(self.header.names[at])
+        """What the column is named like. Only numbered values are folds: train and test are not."""
+        kind = words.kind(self.header.names[at])
+        if kind == "fold" and not all(
+            re.search(r"\d|^.?$", text) or words.is_summary(text) for text in self[at].values[:50]
+        ):
+            return "event"
+        return kind
 
     def is_text(self, at: int) -> bool:
         return not all(words.is_score(text) for text in self[at].values[:50] if text)
+
+    def item_columns(self, options: Options) -> list[int]:
+        """The columns of `item`, which may join several with +."""
+        wanted = options.item or ""
+        parts = [wanted] if wanted in self.header.names else wanted.split("+")
+        return [self.header.position(part, "--item") for part in parts if wanted]
+
+    def with_joined(self, columns: list[int]) -> "Sheet":
+        """The sheet in which these columns, joined by spaces, stand in place of the first of them."""
+        if len(columns) < 2:
+            return self
+        rows = zip(*(self[at].map(str, object) for at in columns), strict=True)
+        cells = np.array([" ".join(filter(None, row)) for row in rows], object)
+        joined = Column.of(cells, "+".join(self[at].header for at in columns))
+        labels, scored = ([at for at in own if at not in columns[1:]] for own in (self.labels, self.scored))
+        table = replace(self.table, columns=self.table.columns | {columns[0]: joined})
+        return replace(self, table=table, labels=labels, scored=scored, _codes={})
 
     def called(self, at: int) -> str:
         return self.header.called(at)
@@ -101,6 +126,10 @@ class Sheet:
         return [self.header.position(name, "--event") for name in names]
 
 
+def told(options: Options) -> Told:
+    return Told(options.lower, options.missing, options.columns)
+
+
 def header_row(grid: Grid, options: Options) -> int | None:
     """The header's row from 1, or 0 if there is none: the first that is about as full as those below."""
     if grid.labelled:
@@ -111,7 +140,9 @@ def header_row(grid: Grid, options: Options) -> int | None:
     if (sizes > 1).sum() < 2:
         return None
     wanted = {
-        key(name) for name in (options.item, options.value, options.chosen) if name and not name.isdecimal()
+        key(name)
+        for name in (options.item, options.value, options.chosen)
+        if name and not name.isdecimal() and "+" not in name
     }
     named = [at for at, row in enumerate(grid.head) if wanted and wanted <= set(map(key, row))]
     usual = max(2, np.median(sizes[sizes > 1]) - 1)
@@ -131,7 +162,12 @@ def sheet_of(grid: Grid, options: Options) -> Sheet | None:
     names = grid.head[start - 1] if start else [str(number + 1) for number in range(width)]
     if grid.delimiter and all(len(row) == len(names) + 1 and row[-1] for row in rows):
         names = ["", *names]  # R leaves the column of row names without a header
-    header = Header([*names, *[""] * (width - len(names))])
+    if labels := surveys.qualtrics_labels(grid.head, start):
+        start, rows = start + 2, rows[2:]
+    names = [*names, *[""] * (width - len(names))]
+    picked = np.flatnonzero(matching(names, options.columns, "--columns")).tolist()
+    dropped = set(np.flatnonzero(matching(names, options.drop, "--drop")).tolist())
+    header = Header(surveys.part_names(names, picked, labels))
     found, every = Located(header, start, 0), list(range(len(header.names)))
     cells = {at: [row[at] for row in rows if at < len(row)] for at in every}
     wanted = every
@@ -155,10 +191,16 @@ def sheet_of(grid: Grid, options: Options) -> Sheet | None:
             f"no row can be used: {UNWANTED if tested else HEADER}. {' '.join(warnings)}".rstrip(". ")
         )
     cells |= {at: sieve.table[at].values[:200] for at in wanted}
-    cells = {at: texts for at, texts in cells.items() if header.names[at] or any(texts)}
+    cells = {
+        at: texts for at, texts in cells.items() if at not in dropped and (header.names[at] or any(texts))
+    }
+    texts, scored = wide.split_columns(header.names, cells)
+    if picked:
+        scored = [at for at in picked if at not in dropped]
+        texts = [at for at in texts if at not in picked]
     left_out = {reason: table.numbers[rows] for reason, rows in sieve.left_out.items()}
     kept = replace(sieve.table, columns=dict(sieve.table.columns))
-    return Sheet(grid, found, kept, left_out, warnings, *wide.split_columns(header.names, cells))
+    return Sheet(grid, found, kept, left_out, warnings, texts, scored, bool(labels))
 
 
 def check_header(sheet: Sheet, options: Options) -> None:

@@ -9,7 +9,7 @@ from ...base.text import listed
 from .headers import WINNER_MARKS, Header, Pair
 
 _MEMBER = re.compile(
-    r"(winner|loser|[wlab]|team[12ab]|t[12]|home|away|red|blue)(?:team)?(?:player|p)?[1-9ab](name|id)?"
+    r"(winner|loser|[wlab]|team[12ab]|t[12]|home|away|red|blue|yellow|green)(?:team)?(?:player|p)?[1-9ab](name|id)?"
 )
 _FIRST = ("winner", "w", "a", "team1", "teama", "t1", "home", "red")
 _VAGUE = ("a", "b", "t1", "t2")  # a1 and a2 may be other things than partners
