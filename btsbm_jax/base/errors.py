@@ -35,16 +35,8 @@ class Unclear(InputError):
         return ". ".join([self.args[0], *ways])
 
 
-class Mendable(Unclear):
-    """A list of matches was refused, but each of these offers was tried and reads it."""
-
-
 class NoLayout(InputError):
     """The headers do not name the sides and the result. The content still may."""
-
-
-class NoSides(NoLayout):
-    """They do not even name the sides, so the row may be no header at all."""
 
 
 class BadCells(InputError):
@@ -59,7 +51,7 @@ class BadCells(InputError):
         offers: Sequence[Offer] = (),
     ) -> None:
         super().__init__(message)
-        self.column, self.values, self.share, self.remedies = column, values, share, offers
+        self.column, self.values, self.share, self.offers = column, values, share, offers
 
 
 class UnknownOutcome(BadCells):

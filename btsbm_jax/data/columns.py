@@ -13,7 +13,7 @@ import pandas as pd
 from ..base.errors import InputError
 from ..base.limits import MAX_WEIGHT
 from ..base.text import counted, listed, quoted
-from . import dates, oddities, seasons
+from . import covariate_warnings, dates, seasons
 from .checks import NO_VALUE, in_order
 from .covariates import CLUSTER, CONTEXT, MARGIN, ODDS, ROW, TIME, WEIGHT, Covariate, Raw, Sides
 from .margins import UNKNOWN
@@ -138,13 +138,17 @@ def _with_covariates(
         _check(covariate, sides, differences[-1], reading.columns)
         reading.notes.append(covariate.describe())
         reading.warnings.extend(_alike(covariate.categories, quoted(asked.name)))
-        reading.warnings.extend(oddities.gives_away(asked.name, differences[-1], rows))
+        reading.warnings.extend(covariate_warnings.gives_away(asked.name, differences[-1], rows))
         if covariate.form != "categories":
             values = np.concatenate([side for side in sides if side is not None])
             reading.ranges[asked.name] = [float(np.nanmin(values)), float(np.nanmax(values))]
         # A list of matches has said this already, with its rows' numbers.
-        if not any(said.startswith(oddities.dwarfing_opens(asked.name)) for said in reading.warnings):
-            reading.warnings.extend(oddities.dwarfing(asked.name, sides, partial(_whose, rows, facts.index)))
+        if not any(
+            said.startswith(covariate_warnings.dwarfing_opens(asked.name)) for said in reading.warnings
+        ):
+            reading.warnings.extend(
+                covariate_warnings.dwarfing(asked.name, sides, partial(_whose, rows, facts.index))
+            )
     rows = replace(rows, covariates=tuple(fitted), values=np.hstack(differences))
     if repeated := {entry for entry in rows.entries if rows.entries.count(entry) > 1}:
         raise InputError(f"two coefficients would be named {listed(repeated)}. Rename a covariate")

@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from . import stamps
+from . import timestamps
 from .checks import NO_VALUE
 from .ranges import first_day
 from .seasons import in_full, season
@@ -55,41 +55,64 @@ def parse_times(
         _refuse_strays(years, codes, refuse)
     if seasons.all():
         return labels[codes], []
-    texts = list(map(_plain, written))
-    partial = [] if to_test else [part for text in texts if "?" in text and (part := _PART.fullmatch(text))]
-    if partial:
-        filled = {part[0]: f"{part[1]}-{part[2] or 1}-1" for part in partial}
-        texts = [filled.get(text, text) for text in texts]
+    texts, partial = _completed(list(map(_plain, written)), is_allowed=not to_test)
     found, unit = _readings(texts, order)
     unread = {name: np.isnan(days) for name, days in found.items()}
     best = min(unread, key=lambda name: unread[name].sum())
-    has_year_last = any(map(_YEAR_LAST.fullmatch, texts))
-    if unread[best].all() and not (unit or has_year_last or any(map(_LOOKS_DATED.match, texts))):
+    if unread[best].all() and not (
+        unit or any(map(_YEAR_LAST.fullmatch, texts)) or any(map(_LOOKS_DATED.match, texts))
+    ):
         return labels[codes], []
     if (seasons & unread[best])[codes].mean() > 0.5:
         refuse(~seasons[codes], "is no season, unlike most of that column")
-    chosen = best if has_year_last or all(map(_RUN_TOGETHER.fullmatch, texts)) else None
-    how = f", {ORDERS[chosen]}" if chosen else f" that is likely in a column of {unit}" if unit else ""
-    refuse(unread[best][codes], f"is no date{how}. Write dates like 2024-01-31")
+    notes = _how_read(texts, best, unit, unread[best][codes], refuse)
     days = found[best]
-    if all(map(stamps.ROUNDED.fullmatch, written)):
+    _refuse_unclear(written, texts, found, best, codes, refuse)
+    years = days.astype(np.int64).astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
+    if not (to_test or ahead):
+        _refuse_strays(years, codes, refuse)
+    if any(part[2] is None for part in partial):
+        return years.astype(str).astype(object)[codes], [*notes, NO_MONTHS]
+    return days[codes], notes + [NO_DAYS] * bool(partial)
+
+
+def _completed(texts: list[str], *, is_allowed: bool) -> tuple[list[str], list[re.Match[str]]]:
+    """The dates with 1 for any unknown month or day, as in 1999.??.??, and those that had one."""
+    partial = [part for text in texts if is_allowed and "?" in text and (part := _PART.fullmatch(text))]
+    filled = {part[0]: f"{part[1]}-{part[2] or 1}-1" for part in partial}
+    return [filled.get(text, text) for text in texts], partial
+
+
+def _how_read(
+    texts: list[str], order: str, unit: str | None, unread: np.ndarray, refuse: Refuse
+) -> list[str]:
+    """Notes on the order and the unit that were taken. Rows that these leave `unread` are refused."""
+    is_chosen = any(map(_YEAR_LAST.fullmatch, texts)) or all(map(_RUN_TOGETHER.fullmatch, texts))
+    how = f", {ORDERS[order]}" if is_chosen else f" that is likely in a column of {unit}" if unit else ""
+    refuse(unread, f"is no date{how}. Write dates like 2024-01-31")
+    notes = [f"are read with the {ORDERS[order]}"] * is_chosen
+    return notes + [f"are read as {unit}"] * bool(unit and unit != timestamps.CALENDAR)
+
+
+def _refuse_unclear(
+    written: list[str],
+    texts: list[str],
+    found: dict[str, np.ndarray],
+    best: str,
+    codes: np.ndarray,
+    refuse: Refuse,
+) -> None:
+    """Refuse dates whose day, order or century is in doubt."""
+    days = found[best]
+    if all(map(timestamps.ROUNDED.fullmatch, written)):
         refuse(np.ones(len(codes), bool), "is rounded too far to give a day. Save the times in full")
-    for other in (name for name in found if name != best and not unread[name].any()):
+    for other in (name for name in found if name != best and not np.isnan(found[name]).any()):
         ends = " or the ".join(ORDERS[name].split()[0] for name in (best, other))
         advice = f"Say which with --date-order {best} or --date-order {other}"
         refuse((days != found[other])[codes], f"may have the {ends} first, like every date there. {advice}")
     if (gap := long_gap(days)) and not any(re.search(r"\d{4}", text) for text in texts):
         fault = f"would be {np.datetime64(gap[1], 'D')}, long after the date before it. Write years in full"
         refuse((days == gap[1])[codes], fault)
-    years = days.astype(np.int64).astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
-    if not (to_test or ahead):
-        _refuse_strays(years, codes, refuse)
-    notes = [f"are read with the {ORDERS[chosen]}"] if chosen else []
-    if unit and unit != stamps.CALENDAR:
-        notes.append(f"are read as {unit}")
-    if any(part[2] is None for part in partial):
-        return years.astype(str).astype(object)[codes], [*notes, NO_MONTHS]
-    return days[codes], notes + [NO_DAYS] * bool(partial)
 
 
 def _as_years(written: list[str], codes: np.ndarray) -> np.ndarray | None:
@@ -97,7 +120,7 @@ def _as_years(written: list[str], codes: np.ndarray) -> np.ndarray | None:
     if not all(season(text) or re.fullmatch(r"\d{3,4}", text) for text in written):
         return None
     years = np.array([(season(text) or [int(text)])[0] for text in written])
-    return years if ((years >= 1800) & (years <= stamps.last_year()))[codes].mean() >= 0.5 else None
+    return years if ((years >= 1800) & (years <= timestamps.last_year()))[codes].mean() >= 0.5 else None
 
 
 def _refuse_strays(years: np.ndarray, codes: np.ndarray, refuse: Refuse) -> None:
@@ -106,7 +129,7 @@ def _refuse_strays(years: np.ndarray, codes: np.ndarray, refuse: Refuse) -> None
     gaps, strays = np.diff(distinct), np.zeros(len(years), bool)
     for before, gap in zip(distinct[:-1][gaps > 20], gaps[gaps > 20], strict=True):
         earlier = years <= before
-        if before <= stamps.last_year() < before + gap:
+        if before <= timestamps.last_year() < before + gap:
             strays |= ~earlier
         elif (rows := earlier[codes].sum()) < len(codes) / 2 and (gap > 300 or (gap > 90 and rows == 1)):
             strays |= earlier
@@ -124,10 +147,10 @@ def readings(texts: list[str], order: str | None = None) -> dict[str, np.ndarray
 
 def _readings(texts: list[str], order: str | None) -> tuple[dict[str, np.ndarray], str | None]:
     """The readings of plain texts, and the unit of those that are bare numbers."""
-    is_number = np.array([stamps.NUMBER.fullmatch(text) is not None for text in texts], bool)
-    counted, unit = stamps.counted_days(list(compress(texts, is_number)))
-    if unit == stamps.CALENDAR:
-        texts = list(map(stamps.calendar_day, texts))
+    is_number = np.array([timestamps.NUMBER.fullmatch(text) is not None for text in texts], bool)
+    counted, unit = timestamps.counted_days(list(compress(texts, is_number)))
+    if unit == timestamps.CALENDAR:
+        texts = list(map(timestamps.calendar_day, texts))
     elif unit:
         texts = list(compress(texts, ~is_number))
     if order or not any(_YEAR_LAST.fullmatch(text) or _RUN_TOGETHER.fullmatch(text) for text in texts):
@@ -156,7 +179,7 @@ def _plain(text: str) -> str:
     text = _WEEKDAY.sub("", text.lower())
     if ":" in text:
         return text
-    return stamps.in_digits(text if len(text) < 11 else first_day(text))
+    return timestamps.in_digits(text if len(text) < 11 else first_day(text))
 
 
 def _day(text: str, order: str) -> int | None:

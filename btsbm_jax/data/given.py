@@ -26,40 +26,48 @@ def table_of_scores(given: pd.DataFrame | ArrayLike, best: str | None) -> tuple[
         frame = pd.DataFrame(given)
     except (TypeError, ValueError) as error:
         raise InputError(f"the scores must be a table with a column for each item ({error})") from None
-    reading, index = Reading(layout=WIDE), frame.index
+    reading = Reading(layout=WIDE)
     headers = [cell(" ".join(map(str, name)) if isinstance(name, tuple) else name) for name in frame.columns]
     others, scored = wide.split_columns(
         headers, {at: _texts(frame.iloc[:100, at]).tolist() for at in range(len(headers))}
     )
     if len(scored) < 2 or not len(frame):
         raise InputError("the scores need at least one row, and two columns of numbers")
-    columns = [(cell(name), _texts(index.get_level_values(at))) for at, name in enumerate(index.names)]
-    columns += [(headers[at], _texts(frame.iloc[:, at])) for at in others]
-    folds = [cells for header, cells in columns if words.kind(header) == "fold"]
-    naming = wide.row_names(columns, "columns")
-    if index.nlevels > 1 and not any(index.names):
-        naming = list(range(index.nlevels))
-    labels = np.array(
-        [", ".join(filter(None, row)) for row in zip(*(columns[at][1] for at in naming), strict=True)], object
-    )
     if others:
         reading.notes.append(f"Columns that are not taken for items: {listed(headers[at] for at in others)}.")
-    labels = labels if naming else np.arange(len(frame)).astype(str).astype(object)
+    labels, corner, folds = _row_names(
+        frame.index, [(headers[at], _texts(frame.iloc[:, at])) for at in others]
+    )
     values = np.column_stack([_numbers(frame.iloc[:, at], labels) for at in scored])
     for cells in folds:
-        values[[words.is_summary(text) for text in cells]] = np.nan
-    is_percent = [
-        frame.iloc[:, at].astype(str).str.contains("%").to_numpy(bool)
-        if frame.dtypes.iloc[at].kind == "O"
-        else np.zeros(len(frame), bool)
-        for at in scored
-    ]
-    values = words.in_one_unit(values, np.column_stack(is_percent))
-    corner, notes = [columns[at][0] for at in naming], reading.notes
-    names = [headers[at] for at in scored]
-    scores, _ = wide.scores_of(values, names, labels, corner, best, "columns", reading, has_folds=bool(folds))
-    scores = averaged(replace(scores, raw={}).compact(), notes)
-    return with_unranked(scores, None, notes, ballots=False), reading
+        values[[*map(words.is_summary, cells)]] = np.nan
+    values = words.in_one_unit(values, np.column_stack([_percents(frame.iloc[:, at]) for at in scored]))
+    table = wide.Table(
+        values, [headers[at] for at in scored], labels, corner, bool(folds), np.zeros(len(frame), int)
+    )
+    scores = averaged(
+        replace(wide.scores_of(table, best, "columns", reading)[0], raw={}).compact(), reading.notes
+    )
+    return with_unranked(scores, None, reading.notes, ballots=False), reading
+
+
+def _row_names(
+    index: pd.Index, others: list[tuple[str, np.ndarray]]
+) -> tuple[np.ndarray, list[str], list[np.ndarray]]:
+    """Each row's name, the headers of the columns that give it, and the cells of any columns of folds."""
+    columns = [
+        (cell(name), _texts(index.get_level_values(at))) for at, name in enumerate(index.names)
+    ] + others
+    is_bare = index.nlevels > 1 and not any(index.names)
+    naming = [columns[at] for at in (range(index.nlevels) if is_bare else wide.row_names(columns, "columns"))]
+    labels = [", ".join(filter(None, row)) for row in zip(*(cells for _, cells in naming), strict=True)]
+    folds = [cells for header, cells in columns if words.kind(header) == "fold"]
+    return np.array(labels or [*map(str, range(len(index)))], object), [header for header, _ in naming], folds
+
+
+def _percents(column: pd.Series) -> np.ndarray:
+    is_text = column.dtype.kind == "O"
+    return column.astype(str).str.contains("%").to_numpy(bool) if is_text else np.zeros(len(column), bool)
 
 
 def _texts(values: pd.Series | pd.Index) -> np.ndarray:

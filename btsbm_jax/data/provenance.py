@@ -1,6 +1,6 @@
 """The record of how data were read."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..base.limits import MAX_LISTED_ROWS
@@ -30,3 +30,7 @@ class Reading:
     fixture_dates: list[str] = field(default_factory=list)  # if known: each one's YYYY-MM-DD, or ""
     fixture_periods: list[str] = field(default_factory=list)  # where the times are labels: each one's
     unlisted_fixtures: dict[str, int] = field(default_factory=dict)  # reason -> matches still to come
+
+    def copied(self) -> "Reading":
+        """A copy whose notes and warnings can be added to without changing these."""
+        return replace(self, notes=[*self.notes], warnings=[*self.warnings])

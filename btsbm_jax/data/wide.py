@@ -1,11 +1,14 @@
 """A wide table, for `read` and `from_scores`: which columns hold scores, and which way it lies."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..base.errors import InputError, Unclear
 from ..base.text import counted, listed, quoted
@@ -16,6 +19,15 @@ from .scores import UNTOLD, Scores, Told, are_ranks, directed, mostly_repeated, 
 _MARKED_SCORE = re.compile(r"[+-]?\d*\.\d+%?(?![\w.:/-])")  # with something unknown after it
 ROW = "row"  # in `raw`: the entry's row of the table
 _SIZES = ("no", "nr", "n", "m", "p", "d", "k", "dim", "train", "test")  # or the names of items
+
+
+class Table(NamedTuple):
+    values: np.ndarray  # (row, column)
+    headers: list[str]
+    labels: np.ndarray  # (row,) its name
+    corner: list[str]  # the headers of the columns that name the rows
+    has_folds: bool
+    group: np.ndarray  # (row,) its data set
 
 
 def split_columns(headers: Sequence[str], cells: Mapping[int, Sequence[str]]) -> tuple[list[int], list[int]]:
@@ -36,52 +48,66 @@ def split_columns(headers: Sequence[str], cells: Mapping[int, Sequence[str]]) ->
 
 def row_names(columns: Sequence[tuple[str, np.ndarray]], items_in: str | None) -> list[int]:
     """Which of these columns, each a header and its cells, together name a row."""
-    kinds = [words.kind(header) for header, _ in columns]
-    filled = [at for at, (_, cells) in enumerate(columns) if 2 * (cells != "").sum() > len(cells)]
-    texts = [at for at in filled if kinds[at] != "fold" and not all(map(words.is_score, columns[at][1][:50]))]
-    events = [at for at, kind in enumerate(kinds) if kind == "event" and any(columns[at][1])]
-    items = [at for at, kind in enumerate(kinds) if kind == "item"]
-    if items_in == "rows" or (items and not events and items_in is None):
-        return (items or texts or events or filled)[:1]
-    undated = [at for at in events if "date" not in words.words(columns[at][0])]
-    if any(kind == "fold" for kind in kinds) and undated:
+    kinds = pd.Series([words.kind(header) for header, _ in columns], dtype=object).fillna("")
+    filled = np.array([2 * (cells != "").sum() > len(cells) for _, cells in columns], bool)
+    numeric = np.array([all(map(words.is_score, cells[:50])) for _, cells in columns], bool)
+    events = (kinds == "event") & np.array([any(cells) for _, cells in columns], bool)
+    texts, items = filled & ~numeric & (kinds != "fold"), kinds == "item"
+
+    def first(*masks: ArrayLike) -> list[int]:
+        return np.concatenate([np.flatnonzero(mask) for mask in masks])[:1].tolist()
+
+    if items_in == "rows" or (items.any() and not events.any() and items_in is None):
+        return first(items, texts, events, filled)
+    undated = events & np.array(["date" not in words.words(header) for header, _ in columns], bool)
+    if (kinds == "fold").any() and undated.any():
         events = undated  # each run may have its own date
-    ids = [at for at in filled if kinds[at] == "id" and columns[at][0]]
-    return (
-        sorted({*events, *(at for at in texts if kinds[at] in (None, "item"))})
-        or ids[:1]
-        or [at for at in filled if kinds[at] != "size"][:1]
-    )
+    ids = filled & (kinds == "id") & np.array([bool(header) for header, _ in columns], bool)
+    named = np.flatnonzero(events | (texts & kinds.isin(["", "item"]))).tolist()
+    return named or first(ids, filled & (kinds != "size"))
 
 
 def scores_of(
-    values: np.ndarray,
-    headers: Sequence[str],
-    labels: np.ndarray,
-    corner: Sequence[str],
-    best: str | None,
-    items_in: str | None,
-    reading: Reading,
-    *,
-    has_folds: bool,
-    group: np.ndarray | None = None,
-    told: Told = UNTOLD,
+    table: Table, best: str | None, items_in: str | None, reading: Reading, told: Told = UNTOLD
 ) -> tuple[Scores, str]:
-    """The entries of (row, column) values, where higher is better, and where the items are.
+    """The table's entries, where higher is better, and where the items are. Folds are not averaged yet."""
+    notes, values = reading.notes, table.values
+    kept = (
+        ~np.isnan(values).all(axis=0)
+        if told.columns
+        else _scored(values, table.headers, notes, reading.warnings)
+    )
+    table = table._replace(values=values[:, kept], headers=list(compress(table.headers, kept)))
+    scores, items_in, ranks = _oriented(table, items_in, notes)
+    row, within = scores.raw[ROW], scores.raw.pop("column")
+    columns, used = np.unique(within % len(table.headers)), scores.compact()
+    notes.append(f"The rankings are {listed(used.names, 12 if items_in == 'rows' else 4)}.")
+    reading.warnings.extend(_doubts(used.names[:100], table.corner * (items_in == "columns"), told))
+    if blanks := len(np.unique(row)) * len(columns) - len(row):
+        notes.append(f"Blank, or marked as not started (DNS, DNQ, WD): {counted(blanks, 'cell')}.")
+    if "" in used.names or "" in used.items:
+        raise InputError("a row has scores but no name. Give each row its name, and repeat it for each fold")
+    if items_in == "columns":
+        scores.twice(
+            repeats(row.astype(np.int64) * len(scores.items) + scores.item), ": two columns have that name"
+        )
+        if ranks and not table.has_folds and len(scores.names) < len(table.labels):
+            notes.append("Rows of ranks that share a name are separate rankings.")
+            scores = replace(scores, names=list(table.labels), ranking=row)
+    elif not table.has_folds and (ranks or not mostly_repeated(scores.cell * len(values) + table.group[row])):
+        scores.twice(repeats(within * len(scores.items) + scores.item), ": two rows have that name")
+    telling = _telling([table.headers[at] for at in columns], table.corner, items_in)
+    return directed(scores, best, telling, notes, ranks=ranks, told=told), items_in
 
-    `labels` name the rows, and `corner` has the headers of those. A `group` is a row's data set.
-    Folds are not averaged yet.
-    """
-    notes, warnings = reading.notes, reading.warnings
-    group = np.zeros(len(labels), np.int64) if group is None else group
-    kept = ~np.isnan(values).all(axis=0) if told.columns else _scored(values, headers, notes, warnings)
-    values, headers = values[:, kept], list(np.array(headers, object)[kept])
-    row, column = (at.astype(np.int32) for at in np.nonzero(~np.isnan(values)))
-    (by_row, names), (by_column, titles) = pd.factorize(labels), pd.factorize(np.array(headers, object))
-    table = Scores.of(list(names), list(titles), by_row[row], by_column[column], values[row, column])
-    table = replace(table, raw={ROW: row, "column": column + len(headers) * group[row]})
+
+def _oriented(table: Table, items_in: str | None, notes: list[str]) -> tuple[Scores, str, bool]:
+    """The entries without their means and totals, where the items are, and whether the values are ranks."""
+    row, column = (at.astype(np.int32) for at in np.nonzero(~np.isnan(table.values)))
+    (by_row, names), (by_column, titles) = map(pd.factorize, (table.labels, np.array(table.headers, object)))
+    whole = Scores.of(list(names), list(titles), by_row[row], by_column[column], table.values[row, column])
+    whole = replace(whole, raw={ROW: row, "column": column + len(table.headers) * table.group[row]})
     ways = {
-        way: one for way, one in (("columns", table), ("rows", table.turned())) if items_in in (None, way)
+        way: one for way, one in (("columns", whole), ("rows", whole.turned())) if items_in in (None, way)
     }
     said, why = {way: list[str]() for way in ways}, ""
     ways = {way: without_summaries(one, said[way]) for way, one in ways.items()}
@@ -89,41 +115,30 @@ def scores_of(
         way: are_ranks(one.raw[ROW if way == "columns" else "column"], one.value) for way, one in ways.items()
     }
     if items_in is None:
-        items_in, why = _orientation(table, corner, ranks)
-    scores = ways[items_in]
-    used = scores.compact()
-    notes += [f"The items are the {items_in}{why}: {listed(used.items, 12)}.", *said[items_in]]
-    notes.append(f"The rankings are {listed(used.names, 12 if items_in == 'rows' else 4)}.")
-    if items_in == "columns" and corner and all(words.kind(name) == "fold" for name in corner):
-        warnings.append(
-            f"Each {quoted(corner[0])} is taken as a ranking of its own. Folds or runs of one data set are "
+        items_in, why = _orientation(whole, table.corner, ranks)
+    notes += [
+        f"The items are the {items_in}{why}: {listed(ways[items_in].compact().items, 12)}.",
+        *said[items_in],
+    ]
+    return ways[items_in], items_in, ranks[items_in]
+
+
+def _doubts(rankings: Sequence[str], named_by: list[str], told: Told) -> Iterator[str]:
+    if named_by and all(words.kind(name) == "fold" for name in named_by):
+        yield (
+            f"Each {quoted(named_by[0])} is taken as a ranking of its own. Folds or runs of one data set are "
             "not independent, so the intervals will be too narrow."
         )
-    row, within = scores.raw[ROW], scores.raw.pop("column")
-    column = within % len(headers)
-    if blanks := len(np.unique(row)) * len(np.unique(column)) - len(row):
-        notes.append(f"Blank, or marked as not started (DNS, DNQ, WD): {counted(blanks, 'cell')}.")
-    if "" in used.names or "" in used.items:
-        raise InputError("a row has scores but no name. Give each row its name, and repeat it for each fold")
-    if items_in == "columns":
-        scores.twice(
-            repeats(row.astype(np.int64) * len(titles) + scores.item), ": two columns have that name"
-        )
-        if ranks[items_in] and not has_folds and len(names) < len(labels):
-            notes.append("Rows of ranks that share a name are separate rankings.")
-            scores = replace(scores, names=list(labels), ranking=row)
-    elif not has_folds and (ranks[items_in] or not mostly_repeated(scores.cell * len(labels) + group[row])):
-        scores.twice(repeats(within * len(names) + scores.item), ": two rows have that name")
-    titled = [headers[at] for at in np.unique(column)]
-    measures = used.names[:100]
-    if not told.lower and {*map(words.direction, ([name] for name in measures))} >= {"high", "low"}:
-        warnings.append(
-            f"Among {listed(measures)}, some seem best when high and some when low. Name those with --lower."
-        )
-    shared = set.intersection(*(set(words.words(name)) for name in titled)) if titled else set()
-    telling = titled if items_in == "rows" or any(words.direction([word]) for word in shared) else []
-    telling = telling if words.direction(telling) else [name for name in corner if not words.kind(name)]
-    return directed(scores, best, telling, notes, ranks=ranks[items_in], told=told), items_in
+    if not told.lower and {words.direction([name]) for name in rankings} >= {"high", "low"}:
+        yield f"Among {listed(rankings)}, some seem best when high and some when low. See --lower."
+
+
+def _telling(titles: list[str], corner: list[str], items_in: str) -> list[str]:
+    """The headers that may say which end is best. Items' names do so only by a word that they all share."""
+    shared = set.intersection(*(set(words.words(name)) for name in titles)) if titles else set()
+    if (items_in == "rows" or any(words.direction([word]) for word in shared)) and words.direction(titles):
+        return titles
+    return [name for name in corner if not words.kind(name)]
 
 
 def _orientation(table: Scores, corner: Sequence[str], ranks: Mapping[str, bool]) -> tuple[str, str]:
@@ -135,10 +150,10 @@ def _orientation(table: Scores, corner: Sequence[str], ranks: Mapping[str, bool]
         return named.pop(), f", since the rows are named by {listed(corner)}"
     if len(ranked) == 1 and not named:
         return (way := ranked.pop()), f", since each {'row' if way == 'columns' else 'column'} holds ranks"
-    sides = {"columns": table.items, "rows": table.names}
     raise Unclear(
-        "nothing says whether the items are this table's columns or its rows",
-        [(f"the items are the {way} ({listed(sides[way], 3)})", {"items_in": way}) for way in sides],
+        f"nothing says whether the items are this table's columns or its rows: {listed(table.items, 3)}, or "
+        f"{listed(table.names, 3)}",
+        [(f"the items are the {way}", {"items_in": way}) for way in ("columns", "rows")],
     )
 
 

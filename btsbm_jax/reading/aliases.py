@@ -8,7 +8,7 @@ from typing import Self
 from ..base.errors import InputError
 from ..base.files import user_path
 from ..base.text import listed, printable, quoted
-from .cells.table import cell
+from ..data.checks import cell
 from .formats import decoding, delimited, sources
 
 

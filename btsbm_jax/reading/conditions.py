@@ -10,12 +10,13 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..base.text import listed, quoted
+from ..data.checks import cell
 from ..data.dates import readings
 from ..data.seasons import season
 from .cells.dates import read_times
 from .cells.names import folded
 from .cells.numbers import read_numbers
-from .cells.table import Column, Table, cell
+from .cells.table import Column, Table
 
 _ORDERS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 

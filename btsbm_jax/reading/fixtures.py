@@ -1,8 +1,8 @@
 """A table of matches to forecast: the data's columns, with or without a result."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import permutations
 from typing import Any
 
@@ -10,22 +10,24 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import DataWarning, InputError, naming, warn
-from ..base.text import listed, quoted, row_list
+from ..base.text import counted, listed, quoted, row_list
 from ..data.comparisons import Comparisons, Reading
-from ..data.covariates import CONTEXT, TIME, is_blank
+from ..data.covariates import CONTEXT, TIME, Covariate, is_blank
 from .assembly.schedule import still_to_come
 from .cells.dates import known_days
 from .cells.names import key
 from .cells.table import Grid
+from .choosing import Chooser
+from .execute import matches
+from .execute.optional_columns import OptionalColumns, covariate_positions, read_optional
 from .formats import sources
-from .layouts import locating, matches
-from .layouts.covariates import OptionalColumns, covariate_positions, read_optional
-from .layouts.headers import GAMES, OPPONENTS, Header
-from .layouts.locating import Located
-from .layouts.naming import with_sides
-from .layouts.opening import opened
+from .layouts.detection import Detected
+from .layouts.opening import Opened
 from .layouts.roles import Roles
 from .options import Options
+from .sample.header import Header
+from .sample.sample import Sample
+from .sample.vocabulary import GAMES, OPPONENTS
 
 
 class _Unplayed(Options):
@@ -46,69 +48,77 @@ def read_fixtures(
     `unplayed_only`, `attrs` say how many `results` the table has, and whether it is `all_played`.
     """
     options: Options = replace(_Unplayed.checked(given), weight=None, cluster=None)
-    reading = Reading(sources.name_of(source))
-    with naming(reading.source):
-        grid = opened(source, reading, options)
-        if isinstance(grid, dict):
-            raise InputError("it holds matrices, and fixtures need a row each")
-        if not isinstance(grid, Grid):
-            raise InputError("it holds rankings, and fixtures need a row each")
-        grid, options = _with_sides(grid, like.reading, options)
-        found, options = _locate(grid, like.reading, options)
-        header, roles = found.header, found.layout
-        if not isinstance(roles, Roles):
-            raise InputError("this is a matrix, and fixtures need a row each")
-        tested = [header.position(condition.column, "--where") for condition in options.where]
-        table = locating.load(grid, found, roles.positions(), roles.beside() + tested)
-        rows = matches.fixtures(table, header, roles, options, with_results=unplayed_only)
-        played = rows["played"]
-        is_log, every = roles.sides.marks == OPPONENTS, rows
-        if played.any() and not played.all():
-            rows = _to_come(rows, grid, found, options, is_log=is_log)
-        sides = [header.names[at] for at in roles.sides[:2]]
-        options = _needed(like, header, sides, options, timed=timed, is_log=is_log)
-        rows = rows[["first", "second", "venue"]]
-        rows.attrs.update(results=int(played.sum()), all_played=bool(played.any() and played.all()))
-        if not len(rows):
-            return rows
-        more = read_optional(grid, found, rows.index.to_numpy(), sides, options)
-        paired = {one.name for one in like.matches.covariates if len(one.columns) == 2}
-        if lone := tuple(
-            one for one in options.covariates if one.name in paired and one.keys[1] not in more.raw
-        ):
-            theirs = _opponents_values(
-                every[every["played"] == played.all()], grid, found, sides, replace(options, covariates=lone)
-            )
-            more.raw.update({name: values[rows.index].to_numpy() for name, values in theirs.items()})
-        _check_values(more, options, rows.index.to_numpy())
-        return rows.assign(**more.raw)
+    execute = partial(_execute, like=like, unplayed_only=unplayed_only, timed=timed)
+    with naming(sources.name_of(source)):
+        return Chooser(source, options, execute, partial(_as_the_data, like.reading)).choose()
 
 
-def _to_come(
-    rows: pd.DataFrame, grid: Grid, found: Located, options: Options, *, is_log: bool
-) -> pd.DataFrame:
+def _execute(
+    found: Detected | Opened, *_: object, like: Comparisons, unplayed_only: bool, timed: bool
+) -> tuple[pd.DataFrame, str]:
+    if not isinstance(found, Detected) or not isinstance(roles := found.layout, Roles):
+        held = "it holds matrices" if isinstance(found, dict) else "it holds rankings"
+        is_matrix = isinstance(found, Detected) and isinstance(found.layout, int)
+        raise InputError(f"{'this is a matrix' if is_matrix else held}, and fixtures need a row each")
+    sample, header, options = found.sample, found.sample.header, found.options
+    tested = [header.position(condition.column, "--where") for condition in options.where]
+    table = sample.load(roles.positions(), roles.beside() + tested)
+    every = rows = matches.fixtures(table, header, roles, options, with_results=unplayed_only)
+    played, is_log = rows["played"], roles.sides.marks == OPPONENTS
+    if played.any() and not played.all():
+        rows = _to_come(rows, sample, options, is_log=is_log)
+    sides = [header.names[at] for at in roles.sides[:2]]
+    covariates = _covariates(like, header, sides, options)
+    for one in covariates:
+        _check_columns(one, like, header, sides, is_log=is_log)
+    context, time = _context(like, header, options), _time(like.reading, header, options) if timed else None
+    options = replace(options, covariates=covariates, context=context, time=time)
+    rows = rows[["first", "second", "venue"]]
+    rows.attrs.update(results=int(played.sum()), all_played=bool(played.any() and played.all()))
+    if len(rows):
+        rows = rows.assign(**_values(rows, every[played == played.all()], sample, sides, like, options))
+    return rows, counted(len(rows), "fixture")
+
+
+def _values(
+    rows: pd.DataFrame,
+    log: pd.DataFrame,
+    sample: Sample,
+    sides: list[str],
+    like: Comparisons,
+    options: Options,
+) -> dict[str, np.ndarray]:
+    """The covariates, context and time of these rows. In a `log`, an opponent's value is in its own row."""
+    more = read_optional(sample, rows.index.to_numpy(), sides, options)
+    paired = {one.name for one in like.matches.covariates if len(one.columns) == 2}
+    if lone := tuple(one for one in options.covariates if one.name in paired and one.keys[1] not in more.raw):
+        theirs = _opponents_values(log, sample, sides, replace(options, covariates=lone))
+        more.raw.update({name: values[rows.index].to_numpy() for name, values in theirs.items()})
+    _check_values(more, options, rows.index.to_numpy())
+    return more.raw
+
+
+def _to_come(rows: pd.DataFrame, sample: Sample, options: Options, *, is_log: bool) -> pd.DataFrame:
     """The rows without a result, less any that another row has played."""
     days = np.full(len(rows), np.nan)
-    for column in locating.load_rows(grid, found, found.header.dates()[:1], rows.index.to_numpy()):
-        days = known_days(column, np.arange(len(rows)), options.date_order)
+    for at in sample.header.dates()[:1]:
+        days = known_days(sample.column(at, rows.index.to_numpy()), np.arange(len(rows)), options.date_order)
     return still_to_come(rows.assign(file=0, day=days), is_log=is_log)[0]
 
 
 def _opponents_values(
-    rows: pd.DataFrame, grid: Grid, found: Located, sides: list[str], options: Options
+    rows: pd.DataFrame, sample: Sample, sides: list[str], options: Options
 ) -> dict[str, pd.Series]:
     """Each covariate's value in the row where a log has the same fixture from the other side, or a blank."""
     numbers, when = rows.index.to_numpy(), np.zeros(len(rows))
-    for column in locating.load_rows(
-        grid, found, (found.header.among(GAMES) + found.header.dates())[:1], numbers
-    ):
-        when = column.distinct()
+    for at in (sample.header.among(GAMES) + sample.header.dates())[:1]:
+        when = sample.column(at, numbers).distinct()
     turn = rows.assign(when=when).groupby(["first", "second", "when"]).cumcount()
     own, other = (
         pd.MultiIndex.from_arrays([rows[a], rows[b], when, turn])
         for a, b in permutations(["first", "second"])
     )
-    raw, found_values = read_optional(grid, found, numbers, sides, options).raw, {}
+    raw, found_values = read_optional(sample, numbers, sides, options).raw, {}
     for one in options.covariates:
         values = raw[one.keys[0]]
         padded = np.append(values, np.array(["" if values.dtype == object else np.nan], values.dtype))
@@ -116,10 +126,10 @@ def _opponents_values(
     return found_values
 
 
-def _needed(
-    like: Comparisons, header: Header, sides: list[str], options: Options, *, timed: bool, is_log: bool
-) -> Options:
-    """With the columns that the fit needs: those that the caller names, or else the data's own."""
+def _covariates(
+    like: Comparisons, header: Header, sides: list[str], options: Options
+) -> tuple[Covariate, ...]:
+    """The fit's covariates, with the columns that the caller names, or else the data's own."""
     had, named = like.reading.columns, {one.name: one.columns for one in options.covariates}
     if strangers := named.keys() - {one.name for one in like.matches.covariates}:
         raise InputError(f"the fit has no covariate {listed(sorted(strangers))}")
@@ -134,7 +144,11 @@ def _needed(
         usual = tuple(dict.fromkeys(usual))  # a log has one column for both sides
         if one.name in named or not one.is_fact:
             covariates.append(replace(one, columns=named.get(one.name, usual), is_fact=False))
-    context = options.context or (had.get(CONTEXT) if like.matches.contexts else None)
+    return tuple(covariates)
+
+
+def _context(like: Comparisons, header: Header, options: Options) -> str | None:
+    context = options.context or (like.reading.columns.get(CONTEXT) if like.matches.contexts else None)
     if context and not like.matches.contexts:
         raise InputError("the fit has no context")
     if context and not options.context and key(context) not in header.keys:
@@ -142,25 +156,33 @@ def _needed(
             f"the fit has a context, so each fixture needs its {quoted(context)}, but the columns "
             f"are {header}"
         )
-    time = options.time
-    if time is None and TIME in had and key(had[TIME]) in header.keys:
-        time = had[TIME]
-    if timed and time is None and (likely := header.dates() + header.among(["season", "year", "period"])):
-        message = f"{quoted(header.names[likely[0]])} is not taken as the fixtures' time"
+    return context
+
+
+def _time(like: Reading, header: Header, options: Options) -> str | None:
+    if options.time is not None:
+        return options.time
+    if TIME in like.columns and key(like.columns[TIME]) in header.keys:
+        return like.columns[TIME]
+    for at in (header.dates() + header.among(["season", "year", "period"]))[:1]:
+        message = f"{quoted(header.names[at])} is not taken as the fixtures' time"
         warn(f"{message}. If it is, name it with --time", DataWarning)
-    needed = replace(options, covariates=tuple(covariates), context=context, time=time if timed else None)
-    widths = {one.name: 2 if one.is_fact else len(one.columns) for one in like.matches.covariates}
-    for one in covariates:
-        columns = next(own.columns for own in like.matches.covariates if own.name == one.name)
-        width, is_own = len(covariate_positions(header, one, sides)), columns[:1] == columns[1:]
-        if width != widths[one.name] and not (is_log and is_own and width == 1):
-            if is_own:
-                columns = tuple(f"{columns[0]} of {side}" for side in sides)
-            raise InputError(
-                f"the fit has the covariate {quoted(one.name)}, so each fixture needs {listed(columns)}, "
-                f"but the columns are {header}. Add them, or name them with --covariate"
-            )
-    return needed
+    return None
+
+
+def _check_columns(
+    covariate: Covariate, like: Comparisons, header: Header, sides: list[str], *, is_log: bool
+) -> None:
+    """Refuse fixtures that lack a covariate's columns. A log needs only its own side's."""
+    fitted = next(own for own in like.matches.covariates if own.name == covariate.name)
+    width, columns = len(covariate_positions(header, covariate, sides)), fitted.columns
+    is_own = columns[:1] == columns[1:]
+    if width != (2 if fitted.is_fact else len(columns)) and not (is_log and is_own and width == 1):
+        needed = listed([f"{columns[0]} of {side}" for side in sides] if is_own else columns)
+        raise InputError(
+            f"the fit has the covariate {quoted(covariate.name)}, so each fixture needs {needed}, "
+            f"but the columns are {header}. Add them, or name them with --covariate"
+        )
 
 
 def _check_values(more: OptionalColumns, options: Options, numbers: np.ndarray) -> None:
@@ -173,29 +195,21 @@ def _check_values(more: OptionalColumns, options: Options, numbers: np.ndarray) 
             raise InputError(f"{quoted(name)} is blank in {rows}, and a forecast needs it")
 
 
-def _with_sides(grid: Grid, like: Reading, options: Options) -> tuple[Grid, Options]:
-    """Columns are joined as the data's were, where this table has them and the options name no others."""
-    had: dict[str, Any] = {role: like.columns.get(role) for role in ("first", "second", "winner", "loser")}
-    if not (options.first or options.winner or options.split):
-        with suppress(InputError):
-            grid = with_sides(grid, replace(options, **had))[0]
-    return with_sides(grid, options)
-
-
-def _locate(grid: Grid, like: Reading, options: Options) -> tuple[Located, Options]:
-    """By the columns that the fitted data had, where this table has them too; and else by the usual names."""
+def _as_the_data(like: Reading, grid: Grid, options: Options) -> Options:
+    """Name the columns that the fitted data had, where this table has them and the options name no others."""
     cells = {text for row in grid.head for text in row}
-    had = {role: name for role, name in like.columns.items() if name in cells}
-    usual: dict[str, Any] = {}
-    for sides in (("first", "second"), ("winner", "loser")):
-        if not (options.first or options.winner) and len({had[role] for role in sides if role in had}) == 2:
-            usual = {role: had[role] for role in sides}
-    if usual and options.venue is None and options.neutral is None:
-        usual |= next(({role: had[role]} for role in ("venue", "neutral") if role in had), {})
-    if "first" in usual and not (options.outcome or options.scores or options.wins):
-        if {"first score", "second score"} <= had.keys():
-            usual["scores"] = had["first score"], had["second score"]
-        elif "outcome" in had:
-            usual["outcome"] = had["outcome"]
-    options = replace(options, **usual)
-    return locating.locate(grid, options), options
+    had = {role: name for role, name in like.columns.items() if name in cells or {*name.split("+")} <= cells}
+
+    def usual(*roles: str) -> dict[str, Any]:
+        return (
+            {role: had[role] for role in roles} if len({*map(had.get, roles)} - {None}) == len(roles) else {}
+        )
+
+    if options.first or options.winner or not (named := usual("winner", "loser") or usual("first", "second")):
+        return options
+    if options.venue is None and options.neutral is None:
+        named |= usual("venue") or usual("neutral")
+    if "first" in named and not options.names_result:
+        scores = tuple(usual("first score", "second score").values())
+        named |= {"scores": scores} if scores else usual("outcome")
+    return replace(options, **named)

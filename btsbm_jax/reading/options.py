@@ -182,6 +182,20 @@ class Options:
         return self._flags_in(RANKINGS)
 
     @property
+    def names_result(self) -> bool:
+        """Whether it names the column or the columns that say who won."""
+        return any((self.outcome, self.winner, self.scores, self.wins))
+
+    @property
+    def headers(self) -> list[str]:
+        """The headers that the options say the table has. Numbers and a split column's halves are none."""
+        named = [self.first, self.second, self.winner, self.loser, self.outcome, self.names, self.item]
+        named += [self.value, self.chosen, *(self.scores or ()), *(self.wins or ())]
+        whole = list((self.split or ())[:1])
+        halves = [f"{name} {half}" for name in whole for half in (1, 2)]
+        return [name for name in named + whole if name and name.strip("0123456789+") and name not in halves]
+
+    @property
     def has_columns(self) -> bool:
         """Whether it names a column that qualifies a row."""
         return any((self.covariates, self.context, self.time, self.weight, self.cluster, self.count))

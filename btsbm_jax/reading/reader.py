@@ -2,35 +2,32 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
-from ..base.errors import BadCells, DataWarning, InputError, Mendable, Offer, Unclear, naming, warn
+from ..base.errors import DataWarning, InputError, naming, warn
 from ..base.files import user_path
 from ..base.text import listed, printable, with_entries
 from ..data import cautions
 from ..data.comparisons import Comparisons, Reading
 from ..data.provenance import UNPLAYED
-from . import conditions, offers, rankings
+from . import conditions, rankings
 from .assembly import grouping
 from .assembly.items import ItemTable
 from .assembly.joining import together
 from .assembly.repeats import counted_once
-from .cells.table import Grid
+from .choosing import Chooser
+from .execute import matrix
+from .execute.listing import Listing
+from .execute.optional_columns import ROLES, as_fact
 from .formats import sources
 from .formats.preflib import Ballots
 from .formats.sources import Source
-from .layouts import locating, matrix
-from .layouts.covariates import ROLES, as_fact
-from .layouts.locating import Located
-from .layouts.naming import with_sides
-from .layouts.opening import opened
+from .layouts.detection import Detected
+from .layouts.opening import Opened
 from .layouts.roles import Roles
-from .layouts.rows import Listing
-from .layouts.sheets import sheet_of
+from .layouts.sheets import Sheet
 from .loading import listing_of
 from .options import READ, Options
 
@@ -97,17 +94,8 @@ def contents_of(source: Sources, options: Options) -> Contents:
     listings = []
     for name, one in zip(names, several, strict=True):
         with naming(name):
-            try:
-                found = _from_source(one, options, alone=len(several) == 1)
-            except Unclear as error:
-                is_of_sheets = any("sheet" in keywords for _, keywords in error.offers)
-                if len(several) > 1 and not (is_of_sheets or isinstance(error, Mendable)):
-                    raise InputError(_ONE_AT_A_TIME) from None
-                raise
+            found = Chooser(one, options, partial(_execute, alone=len(several) == 1)).choose()
             if isinstance(found, Contents):
-                if len(several) > 1:
-                    raise InputError(_ONE_AT_A_TIME)
-                _refuse_margins(options)
                 return finished(found)
             listings.append(found)
     with naming(names[0] if len(names) == 1 else f"{len(names):,} files"):
@@ -197,119 +185,29 @@ def _refuse_for_matrices(options: Options, *names: str) -> None:
             raise InputError(f"this is a matrix, so it has no rows of matches for --{name}")
 
 
-def _from_source(source: Source, options: Options, *, alone: bool) -> Contents | Listing:
-    """A list of matches, or data sets that are whole already."""
-    reading, given = Reading(sources.name_of(source)), options
-    is_file = isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(user_path(source))
-    try:
-        grid = opened(source, reading, options)
-    except Unclear as error:
-        ways = (
-            way
-            for offer in error.offers
-            for way in (_of_sheet(source, options, offer) if is_file else [offer])
-        )
-        raise Unclear(error.args[0], list(islice(ways, offers.MOST_OFFERS)) or error.offers) from None
-    if isinstance(grid, dict):
-        return of_seasons(grid, reading.source, options)
-    if isinstance(grid, Ballots):
-        if options.names_matches:
-            raise InputError(f"a PrefLib file holds rankings, so {options.names_matches[0]} does not apply")
-        return Contents(*rankings.read(grid, options, reading))
-    if options.names_rankings:
-        return _as_rankings(grid, options, reading)
-    attempt = partial(_attempt, reading=_fresh(reading), alone=alone)
-    try:
-        grid, options = with_sides(grid, options, reading.warnings)
-        found = locating.locate(grid, options)
-    except Unclear as refusal:
-        return offers.mended(grid, options, refusal, attempt, refusal)
-    except InputError as refusal:
-        try:
-            return Contents(*rankings.instead(grid, options, reading, refusal))
-        except InputError as otherwise:
-            return offers.mended(grid, options, refusal, attempt, otherwise)
-    if not isinstance(found.layout, Roles):
-        return _from_matrix(grid, found, found.layout, options, reading)
-    # A file's bytes are let go before its rows are added up, and are read again only after a refusal.
-    held = [grid] * (1 if is_file else 2)
-    del grid
-    try:
-        return listing_of(held.pop(), found, found.layout, options, reading, alone=alone)
-    except (BadCells, Unclear) as refusal:
-        again = held.pop() if held else opened(source, Reading(), given)
-        assert isinstance(again, Grid)
-        return offers.mended(*with_sides(again, given if is_file else options), refusal, attempt, refusal)
-
-
-def _of_sheet(source: Source, options: Options, offer: Offer) -> list[Offer]:
-    """The offer of one sheet with its counts, or with the answers to the questions that follow from it."""
-    when, keywords = offer
-    try:
-        found = _from_source(source, options.having(keywords), alone=True)
-        return [offers.described(offer, counted_once(found)) if isinstance(found, Listing) else offer]
-    except Unclear as more:
-        return [(f"{when}, and {then}", keywords | rest) for then, rest in more.offers[:1]]
-    except InputError:
-        return []
-
-
-def _fresh(reading: Reading) -> Reading:
-    return replace(reading, notes=[*reading.notes], warnings=[*reading.warnings])
-
-
-def _attempt(grid: Grid, options: Options, reading: Reading, *, alone: bool) -> tuple[Listing, Listing]:
-    """Read a list of matches to the end, so that any refusal shows."""
-    reading = _fresh(reading)
-    grid, options = with_sides(grid, options, reading.warnings)
-    found = locating.locate(grid, options)
-    if not isinstance(found.layout, Roles):
-        raise InputError("this is a matrix")
-    listing = listing_of(grid, found, found.layout, options, reading, alone=alone)
-    _from_listings([replace(listing, reading=_fresh(listing.reading))], options)
-    return listing, counted_once(replace(listing, reading=_fresh(listing.reading)))
-
-
-def _from_matrix(grid: Grid, found: Located, names_at: int, options: Options, reading: Reading) -> Contents:
-    if not options.names and matrix.has_diagonal(found.header, names_at, grid.head[found.start :]):
-        return _square(grid, options, reading)
-    reading.notes.extend(locating.notes(grid, found))
-    _refuse_for_matrices(options, "by")
-    table = locating.load(grid, found, list(range(len(found.header.names))))
-    reading.notes.extend(grid.notes)
-    data = _as_asked({"": matrix.read(table, found.header, names_at, options, reading)}, options)[""]
-    return Contents(data, data.reading)
-
-
-def _square(grid: Grid, options: Options, reading: Reading) -> Contents:
-    """A table whose rows are named like its columns, but whose full diagonal is not a win matrix's."""
-    fault = "its items would have wins over themselves: a win matrix's diagonal must be 0 or blank"
-    try:
-        return Contents(*rankings.instead(grid, options, reading, InputError(fault)))
-    except Unclear as error:
-        raise Unclear(f"{fault}. It may be a table of scores", error.offers) from None
-
-
-def _as_rankings(grid: Grid, options: Options, reading: Reading) -> Contents:
-    """`best` and `unranked` alone do not turn a list of matches or a win matrix into rankings."""
-    sheet, flags = sheet_of(grid, options), options.names_rankings
-    if sheet is None:
-        raise InputError("it needs a header, at least two columns and a row under them")
-    if {*flags} <= {"--best", "--unranked"}:
-        layout = None
-        with suppress(InputError):
-            layout = (found := locating.locate(grid, options)).layout
-        if isinstance(layout, Roles) and layout.sides.first in sheet.labels:
-            raise InputError(
-                f"this is a list of matches, and {flags[0]} is for rankings and tables of scores"
-            )
-        if isinstance(layout, int) and not matrix.has_diagonal(
-            found.header, layout, grid.head[found.start :]
-        ):
-            raise InputError(
-                f"this is a win matrix, which takes no {flags[0]}. If it holds scores, add --items-in"
-            )
-    return Contents(*rankings.read(sheet, options, reading))
+def _execute(
+    found: Detected | Opened, options: Options, reading: Reading, is_trial: bool, *, alone: bool
+) -> tuple[Contents | Listing, str]:
+    """A list of matches, or data sets that are whole already. A trial reads to the end, and sums it up."""
+    options = found.options if isinstance(found, Detected) else options
+    if isinstance(found, Detected) and isinstance(found.layout, Roles):
+        listing = listing_of(found.sample, found.layout, options, reading, alone=alone)
+        if not is_trial:
+            return listing, ""
+        _from_listings([replace(listing, reading=listing.reading.copied())], options)
+        return listing, counted_once(replace(listing, reading=listing.reading.copied())).summary()
+    if not alone:
+        raise InputError(_ONE_AT_A_TIME)
+    _refuse_margins(options)
+    if isinstance(found, dict):
+        return of_seasons(found, reading.source, options), ""
+    if isinstance(found, Detected) and isinstance(found.layout, int):
+        _refuse_for_matrices(options, "by")
+        data = _as_asked({"": matrix.read(found.sample, found.layout, options, reading)}, options)[""]
+        return Contents(data, data.reading), ""
+    ranked = cast(Sheet | Ballots, found.layout if isinstance(found, Detected) else found)
+    sets, whole, summary = rankings.read(ranked, options, reading, is_trial=is_trial)
+    return Contents(sets, whole), summary
 
 
 def _from_listings(listings: list[Listing], options: Options) -> Contents:

@@ -1,7 +1,7 @@
 """Figures. Each takes a fit, or a dict of fits, and returns the Axes it drew on."""
 
 from .figures.chains import k_posterior, predictive_check, trace
-from .figures.covariates import covariate_effects
+from .figures.effects import covariate_effects
 from .figures.gaps import gaps
 from .figures.items import membership, ranks, strengths
 from .figures.matrices import block_win_probabilities, co_clustering, partition_matrix, win_matrix

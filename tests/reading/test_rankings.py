@@ -82,7 +82,7 @@ REFUSED = [
     (",a,b\na,9,5\nb,4,8", {}, "diagonal.*table of scores.*items_in='rows', best='low'"),
     ("task,model,score\nx,a,1\nx,b,2\nx,c,3\ny,a,2\ny,b,1", {}, "high or a low"),
     ("task,model,neg_log_loss\nx,a,-1\nx,b,-2\nx,c,-3\ny,a,-2\ny,b,-1", {}, "high or a low"),
-    (LONG, {}, "several columns could hold the results.*value='position'"),
+    (LONG, {}, "'position' may hold choices or scores.*value='position'"),
     ("dataset,a,b\nx,.9,.8\ny,.1,oops", HIGH, "row 3: 'oops' in column 'b' is not a score"),
     ("dataset,a,b\nx,.9,.8\n,.1,.2\ny,.3,.1", HIGH, "no name"),
     ("dataset,a,a,b\nx,.9,.8,.1", HIGH, "'a' stands twice"),

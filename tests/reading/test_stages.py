@@ -3,9 +3,11 @@
 from tests.test_layout import GRAPH, MODULES
 
 STAGES = [
-    {"reader", "fixtures", "datasets", "rankings", "offers", "loading"},
+    {"reader", "fixtures", "datasets", "rankings", "choosing", "loading"},
     {"assembly"},
+    {"execute"},
     {"layouts"},
+    {"sample"},
     {"options", "parsing", "aliases", "conditions"},
     {"formats"},
     {"cells"},

@@ -20,7 +20,7 @@ from ...model.terms import log_chances, with_effects
 from ...model.terms.base import Design, Values
 from ...model.terms.contexts import draw_offsets
 from ...reading.cells.table import Column, Table, cell
-from ...reading.layouts.covariates import typed
+from ...reading.execute.optional_columns import typed
 from .access import ALL, Draws, Selection
 from .intervals import central, summarise
 from .pieces import pieces

@@ -2,7 +2,7 @@
 
 Under a lock, the next run is made whole in a hidden folder. A plan then lists the files that go and come.
 They move one by one, the old before any new, and whoever finds a plan that a kill left carries it out.
-Where it can, `stand_in` hides even those moves.
+Where it can, `folder_swap` hides even those moves.
 """
 
 import errno
@@ -19,9 +19,9 @@ from ...base.errors import InputError
 from ...base.files import atomic_path
 from ...base.locks import locked
 from ...base.text import quoted
+from .folder_swap import clear_stand_in, stand_in
 from .folders import FILES, INDEX, LOCK, POSTERIOR, SUBFOLDER, WORK, holds_a_run, read_index
 from .ownership import is_ours, run_in
-from .stand_in import clear_stand_in, stand_in
 
 SAFE = "The new draws are safe in"  # opens the note on an error that stopped a run from taking its folder
 _NEW, _OLD, _PLAN = (Path(WORK, name) for name in ("new", "old", "plan.json"))

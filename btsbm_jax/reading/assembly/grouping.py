@@ -17,10 +17,10 @@ from ...data.covariates import ROW, WEIGHT, Covariate, Raw
 from ...data.matches import Matches
 from ...data.provenance import Reading
 from ..cells.table import Column
-from ..layouts import headers
-from ..layouts.headers import Header
-from ..layouts.rows import Listing
+from ..execute.listing import Listing
 from ..options import Options
+from ..sample.header import Header
+from ..sample.vocabulary import DATES
 from .items import ItemTable, with_facts
 from .schedule import with_fixtures
 from .suspects import samples
@@ -42,7 +42,7 @@ def by_column(header: Header, by: str) -> tuple[int, bool]:
             )
         return dates[0], True
     at = header.position(by, "--by")
-    return at, header.keys[at] in headers.DATES
+    return at, header.keys[at] in DATES
 
 
 def narrowed(data: Comparisons, options: Options) -> tuple[Comparisons, np.ndarray]:

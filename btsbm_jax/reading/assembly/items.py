@@ -11,12 +11,12 @@ from ...data.comparisons import Comparisons, Reading
 from ...data.covariates import FORMS, Covariate
 from ..cells.names import key
 from ..cells.table import Column, Grid, Table
+from ..execute.optional_columns import typed
 from ..formats import sources
-from ..layouts import locating
-from ..layouts.covariates import typed
-from ..layouts.headers import Header
 from ..layouts.opening import opened
 from ..options import Options
+from ..sample.header import Header
+from ..sample.sample import Sample
 
 
 class ItemTable:
@@ -30,9 +30,8 @@ class ItemTable:
             if not isinstance(grid, Grid) or max(filled, default=0) < 2:
                 raise InputError("it needs a header, a column of names and a column for each fact")
             start = 0 if grid.labelled else next(at for at, size in enumerate(filled) if size > 1)
-            header = Header(grid.head[start])
-            found = locating.Located(header, start + 1, 0)
-            self.table = locating.load(grid, found, list(range(len(header.names))))
+            names = grid.head[start]
+            self.table = Sample(grid, Header(names), start + 1).load(list(range(len(names))))
         except InputError as error:
             raise InputError(f"the item table {printable(self.name)}: {error}") from None
 

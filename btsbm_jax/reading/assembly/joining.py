@@ -15,13 +15,43 @@ from ...data.matches import Matches
 from ...data.provenance import Reading
 from ..cells.names import key
 from ..cells.table import Column
-from ..layouts.rows import Listing
+from ..execute.listing import Listing
 
 
 def together(parts: Sequence[Listing]) -> Listing:
     """Several files as one, with their rows numbered on from each to the next."""
     if len(parts) == 1:
         return parts[0]
+    items = pd.Index(in_order({name for part in parts for name in part.items}), dtype=object)
+    starts = np.cumsum([0, *(len(part.numbers) for part in parts[:-1])])
+    offsets = np.cumsum([0, *(part.numbers[-1] for part in parts[:-1])])
+    shifted = list(zip(parts, starts, strict=True))
+    return replace(
+        parts[0],
+        items=list(items),
+        matches=Matches.stacked([part.matches.renumbered(items.get_indexer(part.items)) for part in parts]),
+        away=np.concatenate([part.away for part in parts]),
+        used=np.concatenate([part.used + start for part, start in shifted]),
+        left_out=_left_out(shifted),
+        numbers=np.concatenate([part.numbers + offset for part, offset in zip(parts, offsets, strict=True)]),
+        no_sides=parts[0].no_sides if all(part.no_sides for part in parts) else None,
+        reading=_reading(parts, offsets),
+        hashes=_hashes(parts),
+        has_ids=all(part.has_ids for part in parts),
+        groups=parts[0].groups and Column.stacked([part.groups for part in parts if part.groups]),
+        tested=[Column.stacked(columns) for columns in zip(*(part.tested for part in parts), strict=True)],
+        facts=_facts(parts),
+        fixtures=_fixtures(shifted),
+        dates=_stacked(parts, "dates"),
+        times=_stacked(parts, "times"),
+        spellings=set().union(*(part.spellings for part in parts)),
+        raw=_raw(parts),
+        suspects=_shared_suspects(parts),
+        files=[(part.reading.source, int(offset)) for part, offset in zip(parts, offsets, strict=True)],
+    )
+
+
+def _raw(parts: Sequence[Listing]) -> dict[str, np.ndarray]:
     raws = [part.raw for part in parts if len(part.used)] or [{}]
     if any(MARGIN in raw for raw in raws):  # `rank` takes margins from those files that have any
         sizes = [len(part.used) for part in parts if len(part.used)]
@@ -32,49 +62,42 @@ def together(parts: Sequence[Listing]) -> Listing:
         raise InputError(
             f"the files disagree on {names}: one lacks a column, or has text where another has not"
         )
-    items = pd.Index(in_order({name for part in parts for name in part.items}), dtype=object)
-    starts = np.cumsum([0, *(len(part.numbers) for part in parts[:-1])])
-    offsets = np.cumsum([0, *(part.numbers[-1] for part in parts[:-1])])
-    left_out = defaultdict(list)
-    facts: dict[str, dict[str, str]] = defaultdict(dict)
-    fixtures = []
-    for part, start in zip(parts, starts, strict=True):
-        for reason, rows in part.left_out.items():
-            left_out[reason].append(rows + start)
-        for fact, values in part.facts.items():
-            facts[fact] |= values
-        fixtures.append(part.fixtures.set_axis(part.fixtures.index + start))
-    hashes = {
+    return {name: np.concatenate([raw[name] for raw in raws]) for name in raws[0]}
+
+
+def _hashes(parts: Sequence[Listing]) -> dict[str, np.ndarray]:
+    return {
         name: np.concatenate([part.hashes.get(name, np.zeros(len(part.used), np.uint64)) for part in parts])
         for name in {name for part in parts for name in part.hashes}
     }
-    return replace(
-        parts[0],
-        items=list(items),
-        matches=Matches.stacked([part.matches.renumbered(items.get_indexer(part.items)) for part in parts]),
-        away=np.concatenate([part.away for part in parts]),
-        used=np.concatenate([part.used + start for part, start in zip(parts, starts, strict=True)]),
-        left_out={reason: np.concatenate(rows) for reason, rows in left_out.items()},
-        numbers=np.concatenate([part.numbers + offset for part, offset in zip(parts, offsets, strict=True)]),
-        no_sides=parts[0].no_sides if all(part.no_sides for part in parts) else None,
-        reading=_reading(parts, offsets),
-        hashes=hashes,
-        has_ids=all(part.has_ids for part in parts),
-        groups=parts[0].groups and Column.stacked([part.groups for part in parts if part.groups]),
-        tested=[Column.stacked(columns) for columns in zip(*(part.tested for part in parts), strict=True)],
-        facts=facts,
-        fixtures=pd.concat([rows for rows in fixtures if len(rows)] or fixtures[:1]),
-        dates=Column.stacked([part.dates or _blank(part) for part in parts]),
-        times=Column.stacked([part.times or _blank(part) for part in parts]),
-        spellings=set().union(*(part.spellings for part in parts)),
-        raw={name: np.concatenate([raw[name] for raw in raws]) for name in raws[0]},
-        suspects=_shared_suspects(parts),
-        files=[(part.reading.source, int(offset)) for part, offset in zip(parts, offsets, strict=True)],
+
+
+def _left_out(shifted: list[tuple[Listing, int]]) -> dict[str, np.ndarray]:
+    found = defaultdict(list)
+    for part, start in shifted:
+        for reason, rows in part.left_out.items():
+            found[reason].append(rows + start)
+    return {reason: np.concatenate(rows) for reason, rows in found.items()}
+
+
+def _facts(parts: Sequence[Listing]) -> dict[str, dict[str, str]]:
+    found: dict[str, dict[str, str]] = defaultdict(dict)
+    for part in parts:
+        for fact, values in part.facts.items():
+            found[fact] |= values
+    return found
+
+
+def _fixtures(shifted: list[tuple[Listing, int]]) -> pd.DataFrame:
+    each = [part.fixtures.set_axis(part.fixtures.index + start) for part, start in shifted]
+    return pd.concat([rows for rows in each if len(rows)] or each[:1])
+
+
+def _stacked(parts: Sequence[Listing], name: str) -> Column:
+    """That column of every file. It is blank for a file that lacks it."""
+    return Column.stacked(
+        [getattr(part, name) or Column(np.zeros(len(part.numbers), np.int32), [""]) for part in parts]
     )
-
-
-def _blank(part: Listing) -> Column:
-    return Column(np.zeros(len(part.numbers), np.int32), [""])
 
 
 def _shared_suspects(parts: Sequence[Listing]) -> dict[str, np.ndarray]:

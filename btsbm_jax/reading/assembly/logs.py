@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.covariates import CLUSTER, CONTEXT, TIME, WEIGHT
-from ..layouts.rows import GAME, Listing
+from ..execute.listing import GAME, Listing
 
 MOSTLY = 0.8  # of the rows that could have a mirror image do, in a log of both sides
 

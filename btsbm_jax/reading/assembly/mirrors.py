@@ -8,7 +8,7 @@ import pandas as pd
 from ...base.errors import InputError
 from ...base.text import quoted, row_list
 from ...data.covariates import CLUSTER, CONTEXT, TIME, WEIGHT, Covariate, is_blank
-from ..layouts.rows import Listing
+from ..execute.listing import Listing
 from .logs import MOSTLY, Log
 
 REMEDY = (

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import counted, row_list
-from ..layouts.rows import CELLS, GAME, ID, Listing
+from ..execute.listing import CELLS, GAME, ID, Listing
 from . import mirrors, spellings
 from .logs import MOSTLY, Log
 

@@ -16,27 +16,27 @@ from ...data.seasons import season
 from ..cells.dates import known_days
 from ..cells.names import folded
 from ..cells.numbers import UNPLAYED
-from ..cells.table import Column, Grid, Table
-from ..layouts.locating import Located, load_rows
+from ..cells.table import Column, Table
+from ..execute.listing import GAME, Listing
 from ..layouts.roles import Roles
-from ..layouts.rows import GAME, Listing
 from ..options import Options
+from ..sample.sample import Sample
 
 _MEETING = ["first", "second", "hosted"]
 _BROUGHT_FORWARD = 7  # days
 
 
 def columns(
-    grid: Grid, found: Located, table: Table, roles: Roles, options: Options, *, alone: bool
+    sample: Sample, table: Table, roles: Roles, options: Options, *, alone: bool
 ) -> tuple[Column | None, Column | None]:
     """The columns of dates and of `time`. They can be large, so they are read only for fixtures."""
-    header, outcomes = found.header, {*roles.positions()} - {*roles.sides[:2], roles.neutral}
+    header, outcomes = sample.header, {*roles.positions()} - {*roles.sides[:2], roles.neutral}
     if alone and not any(folded(text) in UNPLAYED for at in outcomes for text in table[at].values):
         return None, None
     named = [header.position(options.time, "--time")] if options.time else []
     if not (wanted := named + header.dates()[:1]):
         return None, None
-    loaded = load_rows(grid, found, wanted, table.numbers)
+    loaded = [*map(sample.load_rows(wanted, table.numbers).__getitem__, wanted)]
     days = readings(loaded[0].values[:100]).values()
     has_dates = np.isfinite(list(days)).any() and not all(map(season, loaded[0].values[:100]))
     return loaded[0 if has_dates else -1], loaded[0] if named else None

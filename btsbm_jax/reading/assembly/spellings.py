@@ -8,7 +8,7 @@ import pandas as pd
 from ...base.errors import InputError
 from ...base.text import listed, quoted
 from ..cells.names import abbreviates
-from ..layouts.rows import Listing
+from ..execute.listing import Listing
 from .logs import Log
 
 _MOST_CANDIDATES = 5_000_000  # pairs of rows; a log with dates has far fewer

@@ -34,15 +34,8 @@ def meanings(codes: Codes, values: Sequence[str], plain: Collection[str]) -> dic
 
     A code that a cell holds as it stands is neither split at its commas nor a pattern.
     """
-    written = {value.casefold() for value in values}
     literal = {folded(code): at for at, side in enumerate(codes) for code in _listed(side)}
-    pieces = [
-        (folded(piece), at)
-        for at, side in enumerate(codes)
-        for code in _listed(side)
-        if code.casefold() not in written
-        for piece in (code.split(",") if isinstance(side, str) else [code])
-    ]
+    pieces = _pieces(codes, {value.casefold() for value in values})
     patterns = [(piece.replace("[", "[[]").replace("?", "[?]"), at) for piece, at in pieces if "*" in piece]
     found = {}
     for value in values:
@@ -51,8 +44,7 @@ def meanings(codes: Codes, values: Sequence[str], plain: Collection[str]) -> dic
             {literal[text]} if text in literal else {at for piece, at in pieces if text and piece == text}
         )
         if not places and text not in plain:
-            fitting = [(pattern, at) for pattern, at in patterns if fnmatchcase(text, pattern)]
-            places = {at for pattern, at in fitting if pattern != "*"} or {at for _, at in fitting}
+            places = _fitting(text, patterns)
         if len(places) > 1:
             raise InputError(
                 f"the outcome {quoted(value)} fits more than one of the codes {described(codes)}"
@@ -62,5 +54,22 @@ def meanings(codes: Codes, values: Sequence[str], plain: Collection[str]) -> dic
     return found
 
 
+def _fitting(text: str, patterns: list[tuple[str, int]]) -> set[int]:
+    """The places of the patterns that fit. A bare * takes only what no other pattern does."""
+    fitting = [(pattern, at) for pattern, at in patterns if fnmatchcase(text, pattern)]
+    return {at for pattern, at in fitting if pattern != "*"} or {at for _, at in fitting}
+
+
 def _listed(side: str | tuple[str, ...]) -> tuple[str, ...]:
     return (side,) if isinstance(side, str) else side
+
+
+def _pieces(codes: Codes, written: set[str]) -> list[tuple[str, int]]:
+    """The parts of the codes that no cell holds whole, each with its place."""
+    return [
+        (folded(piece), at)
+        for at, side in enumerate(codes)
+        for code in _listed(side)
+        if code.casefold() not in written
+        for piece in (code.split(",") if isinstance(side, str) else [code])
+    ]

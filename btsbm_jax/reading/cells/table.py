@@ -6,7 +6,7 @@ Work is done once for each distinct value and then spread over the rows, which k
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -84,6 +84,17 @@ class Grid:
     labelled: bool = False  # the first row is a header for certain, and is not counted as a row
     delimiter: str = ""  # of a text file, whose rows may be ragged
     notes: list[str] = field(default_factory=list)
+
+    def remembering(self) -> Grid:
+        """The grid, which now splits each column only once however often it is asked for."""
+        loaded: dict[tuple[int, int], Column] = {}
+
+        def body(start: int, positions: list[int]) -> list[Column]:
+            if new := [at for at in positions if (start, at) not in loaded]:
+                loaded.update(zip(((start, at) for at in new), self.body(start, new), strict=True))
+            return [loaded[start, at] for at in positions]
+
+        return replace(self, body=body)
 
     @classmethod
     def of_rows(cls, rows: Sequence[Sequence[object]]) -> Grid:

@@ -11,7 +11,8 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import counted, printable
-from ..cells.table import HEAD_ROWS, Column, Grid, cell
+from ...data.checks import cell
+from ..cells.table import HEAD_ROWS, Column, Grid
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 

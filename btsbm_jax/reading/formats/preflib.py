@@ -65,6 +65,12 @@ def _from_old_form(lines: list[str], size: int) -> list[str] | None:
     return ["#", *header, f"# number voters: {lines[size + 1].split(',')[0]}", *orders]
 
 
+def _from_ballot(count: str, order: list[str], withdrawn: set[str]) -> str:
+    groups = ([one for one in group.split("=") if one not in (*withdrawn, "0", "-")] for group in order)
+    order = [group[0] if len(group) == 1 else f"{{{','.join(group)}}}" for group in groups if group]
+    return f"{count}: {','.join(order)}" if count.isdecimal() and int(count) else ""
+
+
 def _from_blt(lines: list[str], size: int) -> list[str] | None:
     """A BLT file has any withdrawn candidates, each ballot's count and order, and then the names."""
     end = next((at for at, line in enumerate(lines) if not re.fullmatch(r"[-\d ,=]*", line)), len(lines))
@@ -73,14 +79,22 @@ def _from_blt(lines: list[str], size: int) -> list[str] | None:
         return None
     rows = [re.split(r"[ ,]+", line) for line in lines[1:end]]
     withdrawn, modern = {one[1:] for row in rows for one in row if one[:1] == "-"}, ["#"]
-    for count, *order in rows:
-        groups = ([one for one in group.split("=") if one not in (*withdrawn, "0", "-")] for group in order)
-        order = [group[0] if len(group) == 1 else f"{{{','.join(group)}}}" for group in groups if group]
-        modern.append(f"{count}: {','.join(order)}" if count.isdecimal() and int(count) else "")
+    modern += [_from_ballot(count, order, withdrawn) for count, *order in rows]
     for number, row in enumerate(names[:size], 1):
         name = row[1] if len(row) > 1 and re.fullmatch(r"Candidate \d+", row[0]) else row[0]
         modern += [f"# alternative name {number}: {name}"] * (str(number) not in withdrawn)
     return modern
+
+
+def _order(line: str, number: int) -> re.Match[str]:
+    """A line's count and its order."""
+    is_spaced = " " in line.partition(": ")[2]
+    found = _ORDER.fullmatch(
+        re.sub(r"\s*([:,{}])\s*", r"\1", line) if is_spaced else line.replace(": ", ":", 1)
+    )
+    if not found or int(found[1]) > MAX_COUNT:
+        raise InputError(f"line {number}, {quoted(line)}, is not a count and an order like 12: 3,{{1,4}},2")
+    return found
 
 
 def ballots(content: bytes) -> Ballots:
@@ -97,15 +111,7 @@ def ballots(content: bytes) -> Ballots:
                     f"this PrefLib file is of type {quoted(said[field])}, not {', '.join(_KINDS)}"
                 )
         elif line:
-            found = _ORDER.fullmatch(
-                re.sub(r"\s*([:,{}])\s*", r"\1", line)
-                if " " in line.partition(": ")[2]
-                else line.replace(": ", ":", 1)
-            )
-            if not found or int(found[1]) > MAX_COUNT:
-                raise InputError(
-                    f"line {number}, {quoted(line)}, is not a count and an order like 12: 3,{{1,4}},2"
-                )
+            found = _order(line, number)
             before = len(numbers)
             if "{" in found[2]:
                 for level, group in enumerate(re.findall(_TIE, found[2])):

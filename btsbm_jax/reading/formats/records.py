@@ -14,7 +14,8 @@ import pandas as pd
 from ...base import limits
 from ...base.errors import InputError
 from ...base.text import listed
-from ..cells.table import HEAD_ROWS, Column, Grid, cell
+from ...data.checks import cell
+from ..cells.table import HEAD_ROWS, Column, Grid
 from . import json_bytes, nested
 from .json_bytes import Path
 
@@ -207,17 +208,19 @@ def _survey(records: Iterable[object]) -> tuple[list[Path], int]:
     return paths, count
 
 
+def _has_only(content: bytes, names: set[str], keys: int) -> bool:
+    """Whether these names account for all the file's keys. Counting is far quicker than parsing."""
+    can_count = bool(content) and len(names) <= _MOST_FIELDS
+    return can_count and sum(content.count(f"{json.dumps(name)}:".encode()) for name in names) == keys
+
+
 def _rows(records: Records, size: int, content: bytes = b"", keys: int = 0) -> Grid:
     sample = list(islice(records(), _SAMPLE))
     if sample and isinstance(sample[0], list) and all(isinstance(row, list) for row in records()):
         return Grid.of_rows(list(records()))
     paths, count = _survey(sample)
-    if count == _SAMPLE:
-        names = {json.dumps(key) for path in paths for key in path}
-        # Counting is far quicker than parsing, and shows whether a later record has a key of its own.
-        can_count = content and len(names) <= _MOST_FIELDS
-        if not can_count or sum(content.count(f"{name}:".encode()) for name in names) != keys:
-            paths, count = _survey(records())
+    if count == _SAMPLE and not _has_only(content, {key for path in paths for key in path}, keys):
+        paths, count = _survey(records())
 
     def body(start: int, positions: list[int]) -> list[Column]:
         limits.check_sparse_cells(len(positions) * count, size)

@@ -197,6 +197,12 @@ def _local(seconds: np.ndarray, zone: str) -> pd.Series:
         return times
 
 
+def _side_by_side(columns: list[tuple[str, Any]], index: pd.Index) -> pd.DataFrame:
+    """A table of these columns, whose names may repeat."""
+    frame = pd.DataFrame({at: values for at, (_, values) in enumerate(columns)}, index)
+    return frame.set_axis(pd.Index([name for name, _ in columns], dtype=object), axis=1)
+
+
 def _frame(names: list[str], parts: list[Any], index: pd.Index) -> pd.DataFrame | Tables:
     """A column that is a matrix or a table gives a column for each of its own."""
     columns: list[tuple[str, Any]] = []
@@ -213,19 +219,19 @@ def _frame(names: list[str], parts: list[Any], index: pd.Index) -> pd.DataFrame 
         elif isinstance(part, pd.Series) and len(part) == len(index):
             columns.append((name, part.array))
         elif type(part) is dict and len(part) == len(index) and all(map(_is_cell, part.values())):
-            cells = [
-                None if one is None else one.iloc[0] if len(one) == 1 else list(one) for one in part.values()
-            ]
-            columns.append((name, pd.Series(cells, dtype=object).array))
+            columns.append((name, pd.Series([*map(_as_cell, part.values())], dtype=object).array))
         else:
             inner[f"${name}"] = part
-    frame = pd.DataFrame({at: values for at, (_, values) in enumerate(columns)}, index)
-    frame.columns = pd.Index([name for name, _ in columns], dtype=object)
+    frame = _side_by_side(columns, index)
     frame.attrs[NOTES] = list(dict.fromkeys(notes))
     if pairs:
         return Tables({f"${name}": as_matches(part, frame) for name, part in pairs.items()})
     below = {name: part for name, part in inner.items() if part is not None}
     return Tables({"": frame, **below}) if below else frame
+
+
+def _as_cell(value: pd.Series | None) -> object:
+    return None if value is None else value.iloc[0] if len(value) == 1 else list(value)
 
 
 def _is_cell(value: object) -> bool:

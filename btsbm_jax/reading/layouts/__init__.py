@@ -1,1 +1,1 @@
-"""From a grid of cells to results: which columns matter, and what their values mean."""
+"""Which layout a table has, and which part each column plays in it."""

@@ -7,7 +7,8 @@ it has the sides and, where the row names any, one column of the result.
 import re
 from dataclasses import dataclass
 
-from .headers import OPPONENTS, WINNER_MARKS, Header
+from ..sample.header import Header
+from ..sample.vocabulary import OPPONENTS, WINNER_MARKS
 
 WINNER_FIRST = WINNER_MARKS[0]
 _WORK = "(candidate|script|item)?"

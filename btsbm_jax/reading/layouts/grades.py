@@ -7,8 +7,8 @@ from ...base.text import listed, quoted
 from ..cells.names import folded, key
 from ..cells.numbers import UNPLAYED
 from ..cells.table import Column
-from .headers import SIDES, Header
-from .outcomes import TIE_WORDS
+from ..sample.header import Header
+from ..sample.vocabulary import SIDES, TIE_WORDS
 
 _MOST_GRADES = 12
 _LEVEL = TIE_WORDS | {"same", "both", "neither", "equally", "similar"}

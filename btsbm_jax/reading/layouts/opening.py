@@ -23,12 +23,12 @@ from ..formats import (
     workbook,
 )
 from ..options import Options
-from . import locating, matrix, naming, sheets
+from .heading import has_header, has_scores
+
+Opened = Grid | preflib.Ballots | dict[str, Comparisons]
 
 
-def opened(
-    source: sources.Source, reading: Reading, options: Options
-) -> Grid | preflib.Ballots | dict[str, Comparisons]:
+def opened(source: sources.Source, reading: Reading, options: Options) -> Opened:
     """The source's cells, its ballots or its seasons."""
     if isinstance(source, pd.DataFrame):
         return Grid.of_frame(source)
@@ -53,27 +53,10 @@ def opened(
         content = b"".join(pgn.as_records([content]))
     if records.is_json(content):
         return _from_json(content, reading, options)
-    grid = delimited.grid(content, options.delimiter, partial(_has_header, options=options))
+    grid = delimited.grid(content, options.delimiter, partial(has_header, options=options))
     if max(map(len, grid.head), default=0) < 2:  # scores may be set apart by spaces
-        return delimited.grid(content, options.delimiter, partial(sheets.has_scores, options=options))
+        return delimited.grid(content, options.delimiter, partial(has_scores, options=options))
     return grid
-
-
-def _has_header(grid: Grid, options: Options) -> bool:
-    try:
-        return locating.has_header(*naming.with_sides(grid, options))
-    except InputError:
-        return False
-
-
-def _is_square_of_scores(grid: Grid, options: Options) -> bool:
-    """Whether its rows are named like its columns, but it is no win matrix."""
-    try:
-        found = locating.locate(grid, options)
-    except InputError:
-        return False
-    rows = grid.head[found.start :]
-    return isinstance(found.layout, int) and matrix.has_diagonal(found.header, found.layout, rows)
 
 
 def _from_json(content: bytes, reading: Reading, options: Options) -> Grid:
@@ -87,7 +70,7 @@ def _from_json(content: bytes, reading: Reading, options: Options) -> Grid:
         return outer
     inner = records.inner_grids(content)
     is_bare = isinstance(outer, Grid) and len(outer.head) <= 2  # one record, which only wraps the rest
-    if inner and (is_bare or options.sheet or any(_has_header(one, options) for one in inner.values())):
+    if inner and (is_bare or options.sheet or any(has_header(one, options) for one in inner.values())):
         grid = _chosen(inner, "list", reading, options)
         if nested.PAIRS in grid.notes:
             grid.notes.remove(nested.PAIRS)
@@ -101,12 +84,7 @@ def _from_json(content: bytes, reading: Reading, options: Options) -> Grid:
 
 
 def _may_hold_results(grid: Grid, options: Options) -> bool:
-    try:
-        locating.locate(*naming.with_sides(grid, options))
-    except InputError as refusal:
-        has_rows = len(grid.head) > 2
-        return has_rows and (isinstance(refusal, Unclear) or bool(options.names_rankings))
-    return True
+    return has_header(grid, options) or (len(grid.head) > 2 and bool(options.names_rankings))
 
 
 def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Options) -> Grid:
@@ -116,10 +94,9 @@ def _chosen(grids: dict[str, Grid], kind: str, reading: Reading, options: Option
     asked = list(grids) if options.sheet is None else paths.matching(grids, options.sheet)
     if not asked:
         raise InputError(f"--sheet names {quoted(options.sheet)}, but the {kind}s are {listed(grids)}")
-    names = [name for name in asked if len(asked) == 1 or _has_header(grids[name], options)]
-    are_scores = all(_is_square_of_scores(grids[name], options) for name in names)
-    if not options.names_matches and (are_scores or options.names_rankings):
-        names = [name for name in asked if sheets.has_scores(grids[name], options)]
+    names = [name for name in asked if len(asked) == 1 or has_header(grids[name], options)]
+    if not options.names_matches and (not names or options.names_rankings):
+        names = [name for name in asked if has_scores(grids[name], options)]
     names = [name for name in names if name.count("$") < 2] or names  # before what lies deep in R's lists
     if len(names) > 1:
         raise Unclear(

@@ -1,21 +1,44 @@
 """The ways to read a table whose headers do not settle it, each as the options that a user would give."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations, permutations
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from ...base.errors import Offer
 from ...base.text import quoted
 from ..cells.names import folded, has_value, key
 from ..cells.numbers import UNPLAYED, is_number, score
-from ..cells.table import Grid
+from ..cells.table import Column
 from ..options import Options
-from . import grades, hints, sheets
-from .headers import OUTCOMES, WINS_AND_LOSSES, Header
-from .outcomes import TIE_WORDS
-from .sample import ASIDE, LIKELY, NAMED, UNKNOWN, Sample
-from .weights import named
+from ..sample import vocabulary
+from ..sample.header import Pair
+from ..sample.sample import Sample
+from ..sample.vocabulary import (
+    ASIDE_WORD,
+    LOSER_WORD,
+    OUTCOMES,
+    SCORE_WORD,
+    TIE_WORDS,
+    WINNER_WORD,
+    WINS_AND_LOSSES,
+    plain,
+)
+from . import grades
+from .heading import sample_of
+from .pairs import (
+    ASIDE,
+    LIKELY,
+    NAMED,
+    UNKNOWN,
+    Numbers,
+    paired_numbers,
+    side_pairs,
+    sides_by_name,
+    sides_of_scores,
+)
 
 Keywords = dict[str, object]
 _SIDE_CODES = [{"h", "d", "a"}, {"1", "x", "2"}, {"a", "b"}, {"left", "right"}, {"home", "away"}]
@@ -29,62 +52,79 @@ class Proposal(NamedTuple):
     keywords: Keywords
     is_guess: bool = False  # of the header, the sides or which is at home
 
+    @property
+    def is_sure(self) -> bool:
+        return self.fit == NAMED and not self.is_guess
 
-def proposals(grid: Grid, options: Options, known: tuple[int, int] | None) -> tuple[str, list[Proposal]]:
+    @property
+    def offer(self) -> Offer:
+        return ", and ".join(self.when) or "those are the sides", self.keywords
+
+
+def proposals(sample: Sample, options: Options, known: Pair | None) -> tuple[str, list[Proposal]]:
     """What is in doubt, and the readings, the likeliest first. `known` are sides that the headers gave."""
-    start = sheets.header_row(grid, options)
-    if start is None or not any(map(any, grid.head[start:])):
+    sample, given = (
+        replace(sample, is_spread=True),
+        (sample.header.find(options.first), sample.header.find(options.second)),
+    )
+    sides = cast(tuple[int, int] | None, given if options.first else known and known[:2])
+    if options.loser or not sample.rows or not (pairs := [sides] if sides else _side_pairs(sample, options)):
         return "", []
-    sample = Sample.of_grid(grid, _header(grid, start), start)
-    names, doubt = sample.header.names, "no known layout says which column holds the result"
-    given = [named(sample.header, name) for name in (options.first, options.second)]
-    if options.first and given[0] is not None and given[1] is not None:
-        known = given[0], given[1]
-    elif options.first or options.loser:
+    if not {*pairs[0]} <= sample.columns.keys():
         return "", []
-    pairs = [known] if known else sample.side_pairs() or sample.sides_of_scores()
-    if not pairs or not {*pairs[0]} <= sample.columns.keys():
-        return "", []
-    if options.header_row is None and not grid.labelled and _header_is_data(sample, pairs[0]):
-        found = proposals(grid, options.having({"header_row": 0}), None)[1]
-        return f"row {start} looks like a result, not a header", [
+    if options.header_row is None and not sample.grid.labelled and _header_is_data(sample, pairs[0]):
+        options = options.having({"header_row": 0})
+        found = proposals(sample_of(sample.grid, options), options, None)[1]
+        return f"row {sample.start} looks like a result, not a header", [
             Proposal(one.fit, ["there is no header", *one.when], {"header_row": 0} | one.keywords, True)
             for one in found
         ]
-    ways = []
-    for pair in pairs[:2]:
-        one, other = (names[at] for at in pair)
-        if not options.first and (order := hints.winner_order(one, other)):
-            sides = _called(sample, *pair[::order])
-            found = [Proposal(NAMED, [], dict(zip(("winner", "loser"), sides, strict=True)))]
-        else:
-            order = 1 if known else hints.side_order(one, other)
-            found = _for_sides(sample, pair[:: order or 1], options, is_ordered=bool(order))
-            doubt = (
-                doubt
-                if order
-                else f"no known layout says whether {_titles(sample, *pair, by='or')} is at home"
-            )
-        if found and "loser" in found[0].keywords and found[0].is_guess:
+    doubts, ways = zip(
+        *(_for_pair(sample, pair, options, is_known=bool(sides)) for pair in pairs[:2]), strict=True
+    )
+    doubt, found = (doubts[0], ways[0]) if len(ways) == 1 else _in_turn(sample, pairs, ways)
+    return f"{doubt}. Name any of {sample.header} with --first, --second, and --outcome or --scores", found
+
+
+def _side_pairs(sample: Sample, options: Options) -> list[tuple[int, int]]:
+    named = [] if options.needs_result else sides_by_name(sample)
+    return named * (len(named) == 1) or side_pairs(sample) or sides_of_scores(sample)
+
+
+def _in_turn(
+    sample: Sample, pairs: list[tuple[int, int]], ways: Sequence[list[Proposal]]
+) -> tuple[str, list[Proposal]]:
+    """The readings of several pairs of sides, with each pair's best before the next best of any."""
+    found = [
+        (turn, Proposal(way.fit, [f"the sides are {_titles(sample, *pair)}", *way.when], way.keywords, True))
+        for pair, own in zip(pairs, ways, strict=False)
+        for turn, way in enumerate(own)
+    ]
+    return "several pairs of columns could be the sides", _by_fit(found)
+
+
+def _by_fit(found: list[tuple[int, Proposal]]) -> list[Proposal]:
+    return [way for _, way in sorted(found, key=lambda entry: (entry[1].fit, entry[0]))]
+
+
+def _for_pair(
+    sample: Sample, pair: tuple[int, int], options: Options, *, is_known: bool
+) -> tuple[str, list[Proposal]]:
+    one, other = (sample.header.names[at] for at in pair)
+    doubt = "no known layout says which column holds the result"
+    if not options.first and (order := vocabulary.winner_order(one, other)):
+        found = [Proposal(NAMED, [], _always_won(sample, pair[::order]).keywords)]
+    else:
+        order = 1 if is_known else vocabulary.side_order(one, other)
+        found = _for_sides(sample, pair[:: order or 1], options, is_ordered=bool(order))
+        if found and "loser" in found[0].keywords:
             doubt = "no known layout says who won"
-        if len(pairs) > 1:
-            doubt, when = (
-                "several pairs of columns could be the sides",
-                f"the sides are {_titles(sample, *pair)}",
-            )
-            found = [Proposal(way.fit, [when, *way.when], way.keywords, True) for way in found]
-        elif not known and sample.sameness(*pair) > 0.02:
-            doubt = f"{_titles(sample, *pair)} may be the sides, but some rows have the same in both"
-            found = [way._replace(is_guess=True) for way in found]
-        ways.append(found)
-    in_turn = sorted((way.fit, turn, at) for at, found in enumerate(ways) for turn, way in enumerate(found))
-    doubt += f". Name any of {sample.header} with --first, --second, and --outcome or --scores"
-    return doubt, [ways[at][turn] for _, turn, at in in_turn]
-
-
-def _header(grid: Grid, start: int) -> Header:
-    width = max(map(len, grid.head))
-    return Header(grid.head[start - 1] if start else [str(number + 1) for number in range(width)])
+        elif not order:
+            doubt = f"no known layout says whether {_titles(sample, *pair, by='or')} is at home"
+    if not is_known and sample.sameness(*pair) > 0.02:
+        doubt = f"{_titles(sample, *pair)} may be the sides, but some rows have the same in both"
+        found = [way._replace(is_guess=True) for way in found]
+    return doubt, found
 
 
 def _header_is_data(sample: Sample, sides: tuple[int, int]) -> bool:
@@ -107,24 +147,32 @@ def _titles(sample: Sample, *columns: int, by: str = "and") -> str:
 def _for_sides(
     sample: Sample, sides: tuple[int, ...], options: Options, *, is_ordered: bool
 ) -> list[Proposal]:
-    has_result = options.outcome or options.winner or options.scores or options.wins
-    found = []
+    found, names = [], sample.header.names
+    has_places = vocabulary.home_order(*(names[at] for at in sides))
+    has_results = options.names_result or any(map(vocabulary.names_outcome, names)) or _are_sets(sample)
     for pair in [sides] if is_ordered else [sides, sides[::-1]]:
-        keywords: Keywords = dict(zip(("first", "second"), _called(sample, *pair), strict=True))
+        keywords: Keywords = (
+            {} if options.first else dict(zip(("first", "second"), _called(sample, *pair), strict=True))
+        )
         when = [] if is_ordered else [f"{_titles(sample, pair[0])} is at home or first"]
-        results = [Proposal(NAMED, [], {})] if has_result else _results(sample, pair[0], pair[1], options)
-        for turn, one in enumerate(sorted(results, key=lambda one: one.fit)):
-            more = one.keywords if options.first else keywords | one.keywords
-            found.append((turn, Proposal(one.fit, when + one.when, more, not is_ordered)))
-        if not has_result and not options.first:
-            found += [(len(results), _always_won(sample, pair))]
-    if is_ordered and not has_result and not options.first:
-        found += [(len(found), _always_won(sample, sides[::-1]))]
-    ways = [way for _, way in sorted(found, key=lambda entry: (entry[1].fit, entry[0]))]
-    names = sample.header.names
-    if hints.home_order(*(names[at] for at in sides)) or any(map(hints.names_outcome, names)):
-        ways = [way for way in ways if "loser" not in way.keywords]
+        for turn, one in enumerate(_results_needed(sample, pair, options)):
+            found.append((turn, Proposal(one.fit, when + one.when, keywords | one.keywords, not is_ordered)))
+    if options.needs_result and not (options.first or has_places or has_results):
+        found += [(len(found), _always_won(sample, pair)) for pair in (sides, sides[::-1])]
+    ways = _by_fit(found)
     return [way for way in ways if way.fit <= LIKELY] or ways
+
+
+def _results_needed(sample: Sample, sides: tuple[int, ...], options: Options) -> list[Proposal]:
+    """The results to propose. Fixtures take only those that are certain, and can do without any."""
+    found = (
+        []
+        if options.names_result
+        else sorted(_results(sample, sides[0], sides[1], options), key=lambda one: one.fit)
+    )
+    if options.needs_result and not options.names_result:
+        return found
+    return [one for one in found if one.fit == NAMED] or [Proposal(NAMED, [], {})]
 
 
 def _always_won(sample: Sample, pair: tuple[int, ...]) -> Proposal:
@@ -134,43 +182,48 @@ def _always_won(sample: Sample, pair: tuple[int, ...]) -> Proposal:
 
 def _results(sample: Sample, first: int, second: int, options: Options) -> list[Proposal]:
     """Every plausible outcome and pair of scores for these sides."""
-    spoken_for = {named(sample.header, name) for name in (options.weight, options.count, options.cluster)}
+    spoken_for = {sample.header.find(name) for name in (options.weight, options.count, options.cluster)}
     others = [at for at in sample.columns if at not in (first, second, *spoken_for)]
-    pairs = [pair for pair in sample.paired_numbers(first, second) if pair.first in others]
-    is_paired, found = {at for pair in pairs for at in pair[1:3]}, list[Proposal]()
-    for at in others:
-        if at not in is_paired:
-            found += _outcomes(sample, at, first, second)
+    pairs = [pair for pair in paired_numbers(sample, first, second) if pair.first in others]
+    free = sorted({*others}.difference(*(pair[1:3] for pair in pairs)))
     winners = [won for at in others if (won := sample.winners(at, first, second)) is not None]
-    for fit, one, other, counts in pairs:
-        if fit < ASIDE and any(sample.bears_out(one, other, each) for each in winners):
-            fit = min(fit, NAMED if fit == LIKELY else LIKELY)
-        when = f"{_titles(sample, one, other)} are {'counts of wins' if counts else 'the scores'}"
-        keywords: Keywords = {"wins" if counts else "scores": _called(sample, one, other)}
-        found.append(Proposal(fit + (fit == ASIDE), [when], keywords))
-        if fit != NAMED and {*sample.cells(one), *sample.cells(other)} <= {"", "1", "2"}:
-            when = f"{_titles(sample, one, other)} are places"
-            found.append(Proposal(fit + (fit == ASIDE), [when], {"scores": _called(sample, other, one)}))
-    keys = sample.header.keys
-    for record in WINS_AND_LOSSES:
-        if {*record} <= {keys[at] for at in others if at not in is_paired}:
-            one, other = map(keys.index, record)
-            when = f"{_titles(sample, one, other)} are the wins and losses of {_titles(sample, first)}"
-            found.append(Proposal(LIKELY, [when], {"wins": _called(sample, one, other)}))
+    found = [way for at in free for way in _outcomes(sample, at, first, second)]
+    found += [way for pair in pairs for way in _of_numbers(sample, pair, winners)]
+    found += _of_records(sample, free, first)
     if not any(way.fit <= LIKELY for way in found):
-        for one, other in _unmarked(sample, [at for at in others if at not in is_paired], first, second)[
-            ::-1
-        ]:
-            when = f"{_titles(sample, one, other)} are the scores"
-            found.insert(0, Proposal(UNKNOWN, [when], {"scores": _called(sample, one, other)}))
+        found[:0] = [_as_scores(sample, UNKNOWN, *pair) for pair in _unmarked(sample, free, first, second)]
     # Among guesses, a pair of numbers is likelier than a bare flag, and one with like headers likeliest.
     marked = [_called(sample, *pair[1:3]) for pair in pairs]
     return sorted(found, key=lambda way: way.fit == UNKNOWN and way.keywords.get("scores") not in marked)
 
 
+def _as_scores(
+    sample: Sample, fit: int, one: int, other: int, role: str = "scores", said: str = "the scores"
+) -> Proposal:
+    return Proposal(fit, [f"{_titles(sample, one, other)} are {said}"], {role: _called(sample, one, other)})
+
+
+def _of_numbers(sample: Sample, pair: Numbers, winners: list[np.ndarray]) -> Iterator[Proposal]:
+    fit, one, other, counts = pair
+    if fit < ASIDE and any(sample.bears_out(one, other, each) for each in winners):
+        fit = max(NAMED, fit - 1)
+    fit += fit == ASIDE
+    yield _as_scores(sample, fit, one, other, *("wins", "counts of wins") * counts)
+    if fit != NAMED and {*sample.cells(one), *sample.cells(other)} <= {"", "1", "2"}:
+        yield _as_scores(sample, fit, other, one, said="places")
+
+
+def _of_records(sample: Sample, free: list[int], first: int) -> Iterator[Proposal]:
+    for pair in sample.header.named_pairs(WINS_AND_LOSSES, ("", "")):
+        if {*pair[:2]} <= {*free}:
+            yield _as_scores(
+                sample, LIKELY, *pair[:2], "wins", f"the wins and losses of {_titles(sample, first)}"
+            )
+
+
 def _unmarked(sample: Sample, free: list[int], first: int, second: int) -> list[tuple[int, int]]:
     """Numbers that only their place pairs: side by side, or each next to its side."""
-    free = [at for at in free if at in sample.numeric and not hints.ASIDE.search(sample.header.keys[at])]
+    free = [at for at in free if at in sample.numeric and not ASIDE_WORD.search(sample.header.keys[at])]
     free = [at for at in free if sample.is_whole(at) and len(sample.columns[at].values) > 1]
     free = [at for at in free if not _trends(sample.numbers(at))]
     low, high = sorted((first, second))
@@ -192,67 +245,95 @@ def _trends(numbers: np.ndarray) -> bool:
 
 
 def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Proposal]:
+    """The ways in which one column may give the result between these sides."""
     name, title = sample.header.names[at], _titles(sample, at)
-    is_named = hints.names_outcome(name) or key(name) in OUTCOMES
-    keywords: Keywords = {"outcome": sample.header.called(at)}
-    values = {folded(text) for text in sample.columns[at].values} - (UNPLAYED - {"v"})
+    is_named = vocabulary.names_outcome(name) or key(name) in OUTCOMES
+    values = {*map(folded, sample.columns[at].values)} - (UNPLAYED - {"v"})
     codes = {text for text in values if key(text) not in TIE_WORDS}
-    if not codes or (
-        not is_named and (hints.ASIDE.search(hints.plain(name)) or hints.LOSER.search(key(name)))
-    ):
+    if not codes or (not is_named and (ASIDE_WORD.search(plain(name)) or LOSER_WORD.search(key(name)))):
         return
-    marks = hints.marks(sample.header.names[first], sample.header.names[second])[:2]
-    is_short = all(len(text.split()) <= 2 and not {*text} & {*",*|"} for text in codes)
-    own = [sample.header.keys[side] for side in (first, second)]
-    is_seldom = np.sort(np.bincount(sample.columns[at].codes))[-1] > 0.85 * len(sample.columns[at].codes)
+    fit, ways = NAMED if is_named and first < second else LIKELY, list[Proposal]()
     if (won := sample.winners(at, first, second)) is not None:
         if is_named or len({*sample.cells(at)[won == 0]}) <= 3:  # a host country is often neither side
-            yield Proposal(NAMED if is_named else LIKELY, [f"{title} names the winner"], keywords)
+            ways = [Proposal(NAMED if is_named else LIKELY, [f"{title} names the winner"], {})]
     elif 2 * sum(map(_is_score, codes)) > len(codes):
-        if not is_named and _are_sets(sample):
-            return
-        fit = NAMED if is_named and first < second else LIKELY
-        for side in sorted((first, second))[: 1 if first < second else 2]:
-            view = {} if first < second else {"result_of": sample.header.called(side)}
-            yield Proposal(
-                fit, [f"{title} is the score, with {_titles(sample, side)} first"], keywords | view
-            )
-    elif len(codes) > 1 and (
-        {*map(key, codes)} == {*own}
-        or (any(codes <= known for known in _SIDE_CODES) and not codes <= {*"12"})
-    ):
-        yield Proposal(
-            NAMED if is_named and first < second else LIKELY, [f"{title} is the outcome"], keywords
+        ways = _as_one_score(sample, at, first, second, fit) if is_named or not _are_sets(sample) else []
+    elif _are_usual_codes(codes, {sample.header.keys[first], sample.header.keys[second]}):
+        ways = [Proposal(fit, [f"{title} is the outcome"], {})]
+    else:
+        ways = _as_marks(sample, at, codes, first, second) or _as_codes(
+            sample, at, codes, first, second, is_named
         )
-    elif is_named and hints.WINNER.search(key(name)) and codes == {*marks} == {"1", "2"}:
-        yield Proposal(NAMED, [f"{title} is the winner's number"], keywords | {"codes": ",".join(marks)})
-    elif all(marks) and {*marks} < codes and len(codes) == 3 and not any(map(is_number, marks)):
-        order = (*marks, *(codes - {*marks}))
-        yield Proposal(
-            LIKELY,
-            [f"{title} names the better side", f"{quoted(order[2])} a tie"],
-            keywords | {"codes": ",".join(order)},
+    for way in ways:
+        yield way._replace(keywords={"outcome": sample.header.called(at)} | way.keywords)
+
+
+def _as_one_score(sample: Sample, at: int, first: int, second: int, fit: int) -> list[Proposal]:
+    """A cell such as 2-1. With the visitors listed first, either side's goals may come first."""
+    return [
+        Proposal(
+            fit,
+            [f"{_titles(sample, at)} is the score, with {_titles(sample, side)} first"],
+            {} if first < second else {"result_of": sample.header.called(side)},
         )
-    elif (
-        2 <= len(codes) <= 3
-        and is_short
-        and (is_named or not is_seldom)
-        and (is_named or codes <= {*"012"} or codes <= {*"wld"} or "-1" in codes)
-    ):
-        counted_from_0 = [("0", "1", "2")] * (marks == ("0", "1") and "2" in codes)
-        for order in dict.fromkeys(counted_from_0 + _code_orders(sample, at, codes)):
-            when = f"{quoted(order[0])} in {title} is a win for {_titles(sample, first)}"
-            fit, tie = LIKELY if is_named else UNKNOWN, [f"{quoted(code)} a tie" for code in order[2:]]
-            yield Proposal(fit, [when, *tie], keywords | {"codes": ",".join(order)})
-            if tie and is_named and order[2] not in _TIES:
-                without: Keywords = {
-                    "codes": ",".join(order[:2]),
-                    "where": [f"{keywords['outcome']}!={order[2]}"],
-                }
-                yield Proposal(fit, [when, f"{quoted(order[2])} is no result"], keywords | without)
-    elif (is_named and not hints.is_just(hints.SCORE, hints.plain(name))) or not any(map(is_number, codes)):
-        for when, graded in grades.offers(sample.columns[at], sample.header, first, second):
-            yield Proposal(LIKELY if is_named else UNKNOWN, [when], keywords | graded)
+        for side in ([first] if first < second else [second, first])
+    ]
+
+
+def _are_usual_codes(codes: set[str], sides: set[str]) -> bool:
+    is_usual = any(codes <= known for known in _SIDE_CODES) and not codes <= {*"12"}
+    return len(codes) > 1 and (is_usual or {*map(key, codes)} == sides)
+
+
+def _marks(sample: Sample, first: int, second: int) -> tuple[str, str]:
+    return vocabulary.marks(sample.header.names[first], sample.header.names[second])[:2]
+
+
+def _as_marks(sample: Sample, at: int, codes: set[str], first: int, second: int) -> list[Proposal]:
+    """Codes that are what the sides' headers differ in, as a and b are for clip_a and clip_b."""
+    name, title, marks = sample.header.names[at], _titles(sample, at), _marks(sample, first, second)
+    if vocabulary.names_outcome(name) and WINNER_WORD.search(key(name)) and codes == {*marks} == {"1", "2"}:
+        return [Proposal(NAMED, [f"{title} is the winner's number"], {"codes": ",".join(marks)})]
+    if all(marks) and {*marks} < codes and len(codes) == 3 and not any(map(is_number, marks)):
+        (tie,) = codes - {*marks}
+        when = [f"{title} names the better side", f"{quoted(tie)} a tie"]
+        return [Proposal(LIKELY, when, {"codes": ",".join([*marks, tie])})]
+    return []
+
+
+def _as_codes(
+    sample: Sample, at: int, codes: set[str], first: int, second: int, is_named: bool
+) -> list[Proposal]:
+    """Two or three codes, each way round; or else several grades of a win."""
+    column, fit, found = sample.columns[at], LIKELY if is_named else UNKNOWN, []
+    if not _are_few_codes(column, codes, is_named):
+        is_result = is_named and not vocabulary.is_just(SCORE_WORD, plain(sample.header.names[at]))
+        graded = (
+            grades.offers(column, sample.header, first, second)
+            if is_result or not any(map(is_number, codes))
+            else []
+        )
+        return [Proposal(fit, [when], keywords) for when, keywords in graded]
+    counted_from_0 = [("0", "1", "2")] * (_marks(sample, first, second) == ("0", "1") and "2" in codes)
+    for order in dict.fromkeys(counted_from_0 + _code_orders(sample, at, codes)):
+        when = f"{quoted(order[0])} in {_titles(sample, at)} is a win for {_titles(sample, first)}"
+        found.append(
+            Proposal(fit, [when, *(f"{quoted(tie)} a tie" for tie in order[2:])], {"codes": ",".join(order)})
+        )
+        for third in {*order[2:]} - {*_TIES} if is_named else ():
+            without: Keywords = {
+                "codes": ",".join(order[:2]),
+                "where": [f"{sample.header.called(at)}!={third}"],
+            }
+            found.append(Proposal(fit, [when, f"{quoted(third)} is no result"], without))
+    return found
+
+
+def _are_few_codes(column: Column, codes: set[str], is_named: bool) -> bool:
+    is_short = all(len(text.split()) <= 2 and not {*text} & {*",*|"} for text in codes)
+    is_seldom = np.bincount(column.codes).max() > 0.85 * len(column.codes)
+    is_usual = codes <= {*"012"} or codes <= {*"wld"} or "-1" in codes
+    return 2 <= len(codes) <= 3 and is_short and (is_named or (is_usual and not is_seldom))
 
 
 def _are_sets(sample: Sample) -> bool:

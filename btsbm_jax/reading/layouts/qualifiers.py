@@ -3,46 +3,62 @@
 from ...base.errors import InputError
 from ...base.text import quoted
 from ..cells.names import folded
-from ..cells.numbers import FLAGS, is_number
+from ..cells.numbers import FLAGS
 from ..options import Options
-from . import dialects, headers, venues
-from .headers import HOME_MARKS, OPPONENTS, Header
+from ..sample.header import Header
+from ..sample.sample import Sample
+from ..sample.vocabulary import (
+    COUNTS,
+    DATES,
+    EXTRA_TIME,
+    GAMES,
+    HOME_MARKS,
+    LOOSE_COUNTS,
+    NEUTRAL,
+    OPPONENTS,
+    ROUNDS,
+    VALID,
+)
+from . import crosscheck, dialects, venues
 from .roles import Roles
-from .weights import named
 
 
-def find_place(header: Header, sample: list[list[str]], options: Options, roles: Roles) -> None:
+def find_place(sample: Sample, options: Options, roles: Roles) -> None:
+    header = sample.header
     if options.venue:
         roles.venue = header.position(options.venue, "--venue")
     elif options.venue is None and not options.neutral and not {*roles.sides.marks} & {*sum(HOME_MARKS, ())}:
-        roles.venue = venues.find(header, sample, roles.sides)
+        roles.venue = venues.find(sample, roles.sides)
         if options.neutral == "" and roles.venue is not None and _holds_venues(sample, roles.venue):
             roles.venue = None
     if roles.venue is not None or not roles.winner_first:
         places = [at for at in header.among(["location", "venue", "site"]) if _holds_venues(sample, at)]
         usual = places if options.neutral is None and options.venue is None and roles.venue is None else []
-        found = optional(header, options.neutral, "--neutral", headers.NEUTRAL) or usual
+        found = optional(header, options.neutral, "--neutral", NEUTRAL) or usual
         roles.neutral = next(iter(found), None)
+    if not roles.winner_first and {roles.neutral, roles.venue, options.neutral, options.venue} == {None}:
+        crosscheck.neutral(sample, roles)
 
 
-def find_qualifiers(header: Header, sample: list[list[str]], options: Options, roles: Roles) -> None:
-    roles.game = next(iter(optional(header, options.game, "--game", headers.GAMES)), None)
+def find_qualifiers(sample: Sample, options: Options, roles: Roles) -> None:
+    header = sample.header
+    roles.game = next(iter(optional(header, options.game, "--game", GAMES)), None)
     if roles.sides.marks == OPPONENTS and options.game != "":
-        rounds = header.among(headers.ROUNDS)
+        rounds = header.among(ROUNDS)
         roles.when = header.among(["season"]) if roles.game is not None else header.dates()[:1] or rounds
     _release_named(header, options, roles)
     chosen = [header.position(condition.column, "--where") for condition in options.where]
-    flags = [at for at in header.among(list(headers.VALID)) if at not in chosen]
-    roles.valid = next((at for at in flags if {*map(folded, _cells(sample, at))} <= FLAGS.keys()), None)
+    flags = [at for at in header.among(list(VALID)) if at not in chosen]
+    roles.valid = next((at for at in flags if {*map(folded, sample.filled(at))} <= FLAGS.keys()), None)
     if roles.dialect and roles.dialect.skip:
         found = dialects.positions(header, roles.dialect.skip[:1])
         roles.skip = next((at for at in found if at not in chosen), None)
-    roles.extra_time = [at for at in header.among(headers.EXTRA_TIME) if at not in roles.positions()]
+    roles.extra_time = [at for at in header.among(EXTRA_TIME) if at not in roles.positions()]
 
 
 def _release_named(header: Header, options: Options, roles: Roles) -> None:
     """A weight or a cluster loses the part that only its header gave it."""
-    weight, cluster = named(header, options.weight), named(header, options.cluster)
+    weight, cluster = header.find(options.weight), header.find(options.cluster)
     others = [at for at in roles.outcomes if at not in (weight, cluster)]
     if not options.outcome and (others or roles.scores or roles.wins):
         roles.outcomes = others
@@ -50,21 +66,12 @@ def _release_named(header: Header, options: Options, roles: Roles) -> None:
     tells_opponent = roles.sides.first == roles.sides.second and "matchup" not in header.keys
     if cluster is not None and cluster == roles.game and not options.game and not tells_opponent:
         # A cluster holds several matches, so it is no id. In a log it pairs the rows as a date would.
-        roles.game = next((at for at in header.among(headers.GAMES) if at != cluster), None)
+        roles.game = next((at for at in header.among(GAMES) if at != cluster), None)
         roles.when = [cluster, *roles.when] if is_log else []
 
 
-def _cells(sample: list[list[str]], at: int) -> list[str]:
-    return [row[at] for row in sample if at < len(row) and row[at]]
-
-
-def holds_numbers(sample: list[list[str]], at: int) -> bool:
-    cells = _cells(sample, at)
-    return 2 * sum(map(is_number, cells)) > len(cells)
-
-
-def _holds_venues(sample: list[list[str]], at: int) -> bool:
-    cells = {folded(text) for text in _cells(sample, at)}
+def _holds_venues(sample: Sample, at: int) -> bool:
+    cells = {folded(text) for text in sample.filled(at)}
     return bool(cells) and cells <= {"home", "neutral"}
 
 
@@ -74,20 +81,21 @@ def optional(header: Header, given: str | None, option: str, usual: list[str]) -
     return [header.position(given, option)] if given else []
 
 
-def find_count(header: Header, sample: list[list[str]], options: Options, roles: Roles) -> int | None:
-    found = optional(header, options.count, "--count", headers.COUNTS)
-    claimed = named(header, options.weight), named(header, options.cluster)
+def find_count(sample: Sample, options: Options, roles: Roles) -> int | None:
+    header = sample.header
+    found = optional(header, options.count, "--count", COUNTS)
+    claimed = header.find(options.weight), header.find(options.cluster)
     if options.count and found[0] == claimed[0]:
         name = quoted(header.names[found[0]])
         raise InputError(f"--count and --weight both name {name}, so it would count twice: give only one")
     found = [at for at in found if options.count or at not in claimed]
     if found or options.count is not None:
         return next(iter(found), None)
-    taken = {*roles.positions(), *header.among([*headers.DATES, "season", "year"])}
+    taken = {*roles.positions(), *header.among([*DATES, "season", "year"])}
     others = [at for at, name in enumerate(header.names) if name and at not in taken]
-    for at in header.among(headers.LOOSE_COUNTS):
-        if at in others and at not in claimed and holds_numbers(sample, at):
-            cells = _cells(sample, at)
+    for at in header.among(LOOSE_COUNTS):
+        if at in others and at not in claimed and sample.holds_numbers(at):
+            cells = sample.filled(at)
             numbered = len(cells) > 3 and cells == [str(row) for row in range(1, len(cells) + 1)]
             if len(others) <= (1 if header.keys[at] == "weight" else 3) and not numbered:
                 return at

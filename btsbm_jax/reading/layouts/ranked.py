@@ -1,25 +1,28 @@
-"""The layouts of rankings: which one a table has, wide tables, and names in order."""
+"""The layouts of rankings: whether a table has one, and which."""
 
 import re
-from dataclasses import replace
 from itertools import combinations
-
-import numpy as np
-import pandas as pd
+from typing import NamedTuple
 
 from ...base.errors import RESHAPE, InputError, Offer, Unclear
 from ...base.text import listed, quoted
-from ...data import given, wide, words
-from ...data.provenance import Reading
-from ...data.scores import COUNT, Scores, last_ties, repeats
-from ...data.wide import ROW
+from ...data import wide, words
 from ..cells.names import has_value
-from ..cells.scores import read_scores
-from ..cells.table import Column
-from ..formats.preflib import Ballots
 from ..options import Options
-from . import headers, hints, long, surveys
-from .sheets import Ranked, Sheet, check_header, told
+from ..sample import vocabulary
+from ..sample.vocabulary import (
+    COUNTS,
+    OUTCOMES,
+    SCORE_WORD,
+    SIDE_MARKS,
+    SIDES,
+    THEIR_OPPONENTS,
+    WINNER_MARKS,
+    plain,
+)
+from . import long, surveys
+from .long import Long
+from .sheets import Sheet, check_header
 
 _WORDS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
 _STEM = "(?:rank|choice|place|position|pos|pref|preference|pick)?"
@@ -28,17 +31,34 @@ _ASKED = re.compile("(?:eval|data)?(?:split|subset|partition|metric|measure)(?:n
 _MEDALS = {"gold": 1, "silver": 2, "bronze": 3}
 
 
+class Orders(NamedTuple):
+    """Each row has names in order, the best first."""
+
+    places: list[int]
+    events: list[int]
+    unused: list[int]
+    counts: list[int]  # a column of counts that nobody named, if there is one
+
+
+class Wide(NamedTuple):
+    """Each column of scores is an item or an event."""
+
+    scored: list[int]
+    naming: list[int]  # the columns that name a row
+    unused: list[int]
+    counts: list[int]
+    items_in: str | None
+
+
 def is_plausible(sheet: Sheet, options: Options) -> bool:
     """Whether a table in which no matches were found may hold rankings, though no option says so."""
     if surveys.questions(sheet.header.names):
         return True
     if _places(sheet) or _is_bare_orders(sheet):
-        return not sheet.header.among([*headers.OUTCOMES, "answer", "chosen", "correct"])
+        return not sheet.header.among([*OUTCOMES, "answer", "chosen", "correct"])
     texts = [at for at in sheet.labels if sheet.is_text(at) and len(sheet[at].values) > 1][:20]
-    sides = [
-        pair[:2] for pair in sheet.header.pairs(headers.SIDES, headers.SIDE_MARKS + headers.WINNER_MARKS)
-    ]
-    if any(set(pair) <= set(sheet.labels) for pair in sides) or sheet.header.among(headers.THEIR_OPPONENTS):
+    sides = [pair[:2] for pair in sheet.header.pairs(SIDES, SIDE_MARKS + WINNER_MARKS)]
+    if any(set(pair) <= set(sheet.labels) for pair in sides) or sheet.header.among(THEIR_OPPONENTS):
         return False
     if _has_sides(sheet, texts):
         return False
@@ -55,10 +75,8 @@ def _has_sides(sheet: Sheet, texts: list[int]) -> bool:
         is_shared = 2 * len(names[one] & names[other]) >= min(len(names[one]), len(names[other])) > 0
         if is_shared and any(sheet[one][row] != sheet[other][row] for row in range(min(sheet.n_rows, 1000))):
             return True
-    scores = [
-        name for at in sheet.scored[:20] if hints.SCORE.search(hints.plain(name := sheet.header.names[at]))
-    ]
-    return len(scores) == 2 and bool(hints.winner_order(*scores) or hints.home_order(*scores))
+    scores = [name for at in sheet.scored[:20] if SCORE_WORD.search(plain(name := sheet.header.names[at]))]
+    return len(scores) == 2 and bool(vocabulary.winner_order(*scores) or vocabulary.home_order(*scores))
 
 
 def _ask_what_to_keep(sheet: Sheet, options: Options) -> None:
@@ -72,39 +90,41 @@ def _ask_what_to_keep(sheet: Sheet, options: Options) -> None:
         values = sorted(set(filter(None, sheet[at].values)), key=lambda text: text.casefold() != "test")
         if len(values) > 1 and sheet.kind(at) != "fold" and not options.lower:
             offers: list[Offer] = [
-                (f"it is {quoted(one)}", {"where": [f"{sheet.called(at)}={one}"]}) for one in values
+                (f"it is {quoted(one)}", {"where": [f"{sheet.header.called(at)}={one}"]}) for one in values
             ]
             which = f"column {quoted(sheet[at].header)} has {listed(values)}"
             raise Unclear(f"{which}. Choose one with --where, or add the column to --event", offers)
 
 
-def read(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ranked:
+def described(sheet: Sheet, options: Options, by: list[int]) -> tuple[Sheet, Orders | Long | Wide]:
+    """The sheet with its items in one column, and its layout. It asks where that is unclear."""
+    for at in [len(sheet.header.names)] * bool(sheet.sample.grid.delimiter):
+        fault = "lies beyond the header. Quote any text that has a separator"
+        sheet.table.refuse(sheet[at].map(bool), sheet[at], fault)
     _ask_what_to_keep(sheet, options)
     sheet, places = sheet.with_joined(sheet.item_columns(options)), _places(sheet)
-    if options.items_in == "cells":
-        return _orders(sheet, places, options, reading)
-    if not (options.items_in or options.item or options.value or options.chosen):
-        if places and all(map(sheet.is_text, places)):
-            return _orders(sheet, places, options, reading)
-        if places and not sheet.header.keys[places[0]].isdecimal():
-            ways = {"cells": "the cells are items' numbers, in order", "columns": "each column is an item"}
-            offers: list[Offer] = [(when, {"items_in": way}) for way, when in ways.items()]
-            raise Unclear(
-                f"the numbers under {quoted(sheet[places[0]].header)} may be items or scores", offers
-            )
-        if _is_bare_orders(sheet) and options.header_row is None:
-            offer: Offer = (
-                "each row is names in order, the best first",
-                {"header_row": 0, "items_in": "cells"},
-            )
-            raise Unclear("it seems to have no header", [offer])
+    is_told = any((options.items_in, options.item, options.value, options.chosen))
+    if options.items_in == "cells" or (not is_told and places and all(map(sheet.is_text, places))):
+        return sheet, _orders(sheet, places, options)
+    if not is_told:
+        _ask_about_orders(sheet, places, options)
     if (
         options.value
         or options.chosen
         or (not (options.items_in or options.columns) and _is_long(sheet, options))
     ):
-        return long.read(sheet, options, reading, by)
-    return _wide(sheet, options, reading, by)
+        return sheet, long.described(sheet, options, by)
+    return sheet, _wide(sheet, options, by)
+
+
+def _ask_about_orders(sheet: Sheet, places: list[int], options: Options) -> None:
+    if places and not sheet.header.keys[places[0]].isdecimal():
+        ways = {"cells": "the cells are items' numbers, in order", "columns": "each column is an item"}
+        offers: list[Offer] = [(when, {"items_in": way}) for way, when in ways.items()]
+        raise Unclear(f"the numbers under {sheet.titles(places[:1])} may be items or scores", offers)
+    if _is_bare_orders(sheet) and options.header_row is None:
+        offer: Offer = ("each row is names in order, the best first", {"header_row": 0, "items_in": "cells"})
+        raise Unclear("it seems to have no header", [offer])
 
 
 def _is_long(sheet: Sheet, options: Options) -> bool:
@@ -116,29 +136,6 @@ def _is_long(sheet: Sheet, options: Options) -> bool:
     )
 
 
-def of_ballots(ballots: Ballots, options: Options, reading: Reading) -> Ranked:
-    items = list(map(options.aliases or str, ballots.items))
-    if len(set(ballots.items)) < len(items):
-        raise InputError(
-            f"two alternatives are called {quoted(items[repeats(np.array(ballots.items)).argmax()])}"
-        )
-    codes, distinct = pd.factorize(np.array(items, object))
-    names = [f"line {number}" for number in ballots.lines]
-    scores = Scores.of(
-        names, list(distinct), ballots.ballot, codes[ballots.item], -ballots.level.astype(float)
-    )
-    scores.twice(repeats(scores.cell))
-    reading.warnings.extend(
-        ballots.warnings + (options.aliases.unused({*ballots.items}) if options.aliases else [])
-    )
-    scores = replace(scores, raw={COUNT: ballots.voters[ballots.ballot]})
-    if ballots.is_filled and options.unranked == "absent":
-        scores = scores.take(~last_ties(scores))
-        reading.notes.append("Each ballot's last tie, which PrefLib added for its unranked, is left out.")
-    layout = "BLT ballots, the best first" if ballots.is_election else "PrefLib's orders, the best first"
-    return Ranked(scores, replace(reading, layout=layout), is_ballots=True)
-
-
 def _places(sheet: Sheet) -> list[int]:
     """The columns called 1st, 2nd, 3rd or the like, in that order, if there are at least three."""
     found = dict[int, int]()
@@ -148,15 +145,15 @@ def _places(sheet: Sheet) -> list[int]:
         if place and found.setdefault(place, at) != at:
             return []
     is_run = len(found) > 2 and sorted(found) == list(range(1, len(found) + 1))
-    return [found[place] for place in sorted(found)] if is_run and sheet.found.start else []
+    return [found[place] for place in sorted(found)] if is_run and sheet.sample.start else []
 
 
 def _is_bare_orders(sheet: Sheet) -> bool:
     """Whether the header is only one more row of the names below it."""
     names = set(filter(None, sheet.header.names))
-    if len(names) < 3 or sheet.grid.labelled or any(map(words.is_score, names)):
+    if len(names) < 3 or sheet.sample.grid.labelled or any(map(words.is_score, names)):
         return False
-    rows = sheet.grid.head[sheet.found.start :]
+    rows = sheet.sample.rows
     return (
         names <= {text for row in rows for text in row}
         and len({row[-1] for row in rows if row} & {row[0] for row in rows if row}) > 0
@@ -167,44 +164,22 @@ def _count_column(sheet: Sheet, options: Options, keys: list[str]) -> list[int]:
     return sheet.header.among(keys)[:1] if options.count is None else []
 
 
-def _row_names(sheet: Sheet, columns: list[int]) -> np.ndarray:
-    if not columns:
-        return np.array([f"row {number}" for number in sheet.table.numbers], object)
-    parts = [sheet[at].map(str, object) for at in columns]
-    return np.array([", ".join(row) if all(row) else "" for row in zip(*parts, strict=True)], object)
-
-
-def _orders(sheet: Sheet, places: list[int], options: Options, reading: Reading) -> Ranked:
+def _orders(sheet: Sheet, places: list[int], options: Options) -> Orders:
     if options.best:
         raise InputError("names in order have the best first, so --best does not apply")
-    count = _count_column(sheet, options, [*headers.COUNTS, "n", "votes", "voters", "ballots"])
-    events = sheet.events(options)
-    taken = {*sheet.spoken_for(options), *events, *count}
-    every = sorted(at for at in sheet.labels * (not options.columns) + sheet.scored if at not in taken)
+    count, events = (
+        _count_column(sheet, options, [*COUNTS, "n", "votes", "voters", "ballots"]),
+        sheet.events(options),
+    )
+    every = sorted(
+        {*sheet.labels * (not options.columns), *sheet.scored} - {*sheet.spoken_for(options), *events, *count}
+    )
     places = places or [
         at for at in every if not (sheet.header.names[at] and sheet.kind(at) in ("event", "id"))
     ]
     if len(places) < 2:
         raise InputError("names in order need at least two columns")
-    cells = Column.stacked([sheet[at] for at in places])
-    if options.aliases:
-        reading.warnings.extend(options.aliases.unused(set(cells.values)))
-    names = np.array(
-        [(options.aliases or str)(name) if has_value(name) else None for name in cells.values], object
-    )
-    codes, items = pd.factorize(names)
-    item = codes[cells.codes]
-    place, row = np.divmod(np.flatnonzero(item >= 0), sheet.n_rows)
-    titles = _row_names(sheet, events)
-    scores = Scores.of(list(titles), list(items), row, item[item >= 0], -place.astype(float))
-    scores.twice(repeats(scores.cell))
-    first, last = (quoted(sheet[at].header) for at in (places[0], places[-1]))
-    reading.notes.append(f"Each row is a ranking, from the best in column {first} to column {last}.")
-    if unused := [sheet[at].header for at in every if at not in places]:
-        reading.notes.append(f"Columns that are not used: {listed(unused)}.")
-    return Ranked(
-        replace(scores, raw={ROW: row}), replace(reading, layout=given.ORDERS), next(iter(count), None), True
-    )
+    return Orders(places, events, sorted({*every} - {*places}), count)
 
 
 def _is_crossed(names: list[str]) -> bool:
@@ -216,68 +191,33 @@ def _is_crossed(names: list[str]) -> bool:
     return is_full and len(stems) > 1 and len(numbers) > 2 and numbers == set(range(1, len(numbers) + 1))
 
 
-def _wide(sheet: Sheet, options: Options, reading: Reading, by: list[int]) -> Ranked:
+def _wide(sheet: Sheet, options: Options, by: list[int]) -> Wide:
     check_header(sheet, options)
-    count, naming = _count_column(sheet, options, headers.COUNTS), sheet.events(options)
+    count, naming = _count_column(sheet, options, COUNTS), sheet.events(options)
     if options.items_in == "rows" and naming:
         raise InputError(
             "where the items are the rows, the events are the columns, so --event does not apply"
         )
+    naming = naming or sheet.header.among(["responseid"] * sheet.is_survey)
     items_in = options.items_in or (
         "columns" if naming or sheet.is_survey else "rows" if options.item else None
     )
     naming += sheet.item_columns(options)[:1]
     taken = {*sheet.spoken_for(options), *naming, *count}
-    scored = [at for at in sheet.scored if at not in taken]
-    if not scored:
+    if not (scored := [at for at in sheet.scored if at not in taken]):
         raise InputError(f"no column among {sheet.header} holds scores")
     if not (items_in or options.columns) and _is_crossed([sheet.header.names[at] for at in scored]):
         raise InputError(
             "each header seems to join a number with a name, so the table holds more than one variable. "
             f"If each column is an item, pass --items-in columns. {RESHAPE}"
         )
-    if not naming:
-        labels = [at for at in sheet.labels if at not in taken or sheet.kind(at) in ("event", "item")]
-        labels = [at for at in labels if not by or sheet.n_distinct(at, *by) > sheet.n_distinct(*by)]
-        cells = [(sheet.header.names[at], sheet[at].map(str, object)) for at in labels]
-        naming = [labels[at] for at in wide.row_names(cells, items_in)]
-    if others := [sheet[at].header for at in sheet.labels if at not in {*taken, *naming}]:
-        reading.notes.append(f"Columns that are not taken for scores: {listed(others)}.")
-    values = read_scores(sheet.table, [sheet[at] for at in scored], options.decimal, options.missing)
-    folds = [at for at in sheet.labels if sheet.kind(at) == "fold" and at not in naming]
-    for at in folds:
-        if (summary := sheet[at].map(words.is_summary)).any():
-            values[summary] = np.nan
-            reading.notes.append(f"Rows whose {quoted(sheet[at].header)} is a mean or total are left out.")
-    titles, names = [sheet[at].header for at in scored], _row_names(sheet, naming)
-    if options.aliases:
-        reading.warnings.extend(options.aliases.unused({*titles, *names}))
-        titles, names = [*map(options.aliases, titles)], np.array([*map(options.aliases, names)], object)
-    corner = [sheet[at].header for at in naming if sheet.header.names[at]]
-    scores, items_in = wide.scores_of(
-        values,
-        titles,
-        names,
-        corner,
-        options.best,
-        items_in,
-        reading,
-        has_folds=bool(folds),
-        group=sheet.groups(by),
-        told=told(options),
-    )
-    if (
-        items_in == "rows"
-        and any(
-            sheet.kind(at) == "event" and at not in taken and len(sheet[at].values) > 1
-            for at in sheet.labels
-            if at not in naming
-        )
-        and not folds
-    ):
-        scores.twice(
-            repeats(scores.cell * sheet.n_rows + sheet.groups(by)[scores.raw[ROW]]),
-            ". For a long table, give --event, --item and --value",
-        )
-    columns = {"item" if items_in == "rows" else "event": ", ".join(corner)} if corner else {}
-    return Ranked(scores, replace(reading, layout=given.WIDE, columns=columns), next(iter(count), None))
+    naming = naming or _naming(sheet, taken, items_in, by)
+    return Wide(scored, naming, sorted({*sheet.labels} - {*taken, *naming}), count, items_in)
+
+
+def _naming(sheet: Sheet, taken: set[int], items_in: str | None, by: list[int]) -> list[int]:
+    """The columns that together name a row, within its data set."""
+    labels = [at for at in sheet.labels if at not in taken or sheet.kind(at) in ("event", "item")]
+    labels = [at for at in labels if not by or sheet.n_distinct(at, *by) > sheet.n_distinct(*by)]
+    cells = [(sheet.header.names[at], sheet[at].map(str, object)) for at in labels]
+    return [labels[at] for at in wide.row_names(cells, items_in)]

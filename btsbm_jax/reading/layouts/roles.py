@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from ..sample.header import Pair
 from .dialects import Dialect
-from .headers import Pair
 
 
 @dataclass

@@ -1,41 +1,28 @@
 """A table that may hold rankings: its header, the rows that count, and what its columns look like."""
 
 import re
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...base.errors import InputError, Unclear
+from ...base.text import listed
 from ...data import wide, words
-from ...data.provenance import Reading
-from ...data.scores import Scores, Told, matching
-from ..cells.names import key
-from ..cells.table import Column, Grid, Table
+from ...data.scores import matching
+from ..cells.table import Column, Table
 from ..conditions import unmet
 from ..options import Options
-from . import locating, surveys
-from .headers import Header
-from .locating import Located
-from .sieve import HEADER, UNWANTED, Sieve
-
-
-class Ranked(NamedTuple):
-    """What a layout of rankings hands on. Higher is better, and `raw` has each entry's row."""
-
-    scores: Scores
-    reading: Reading
-    counts_at: int | None = None  # a column of counts that nobody named
-    is_ballots: bool = False  # lists of names, which do not say why an item is missing
-    left_out: tuple[tuple[str, np.ndarray], ...] = ()  # a reason, and the numbers of its rows
+from ..sample.header import Header
+from ..sample.kept_rows import HEADER, UNWANTED, KeptRows
+from ..sample.sample import Sample
+from . import surveys
 
 
 @dataclass
 class Sheet:
-    grid: Grid
-    found: Located
+    sample: Sample
     table: Table
     left_out: dict[str, np.ndarray]  # reason -> the rows' numbers
     warnings: list[str]
@@ -46,7 +33,7 @@ class Sheet:
 
     @property
     def header(self) -> Header:
-        return self.found.header
+        return self.sample.header
 
     @property
     def n_rows(self) -> int:
@@ -54,7 +41,7 @@ class Sheet:
 
     def __getitem__(self, at: int) -> Column:
         if at not in self.table.columns:
-            (self.table.columns[at],) = locating.load_rows(self.grid, self.found, [at], self.table.numbers)
+            self.table.columns[at] = self.sample.column(at, self.table.numbers)
         return self.table[at]
 
     def kind(self, at: int) -> str | None:
@@ -86,8 +73,15 @@ class Sheet:
         table = replace(self.table, columns=self.table.columns | {columns[0]: joined})
         return replace(self, table=table, labels=labels, scored=scored, _codes={})
 
-    def called(self, at: int) -> str:
-        return self.header.called(at)
+    def titles(self, columns: Iterable[int]) -> str:
+        return listed(self[at].header for at in columns)
+
+    def row_names(self, columns: list[int]) -> np.ndarray:
+        """(row,) these columns' cells, joined. It is blank where any of them is."""
+        if not columns:
+            return np.array([f"row {number}" for number in self.table.numbers], object)
+        parts = [self[at].map(str, object) for at in columns]
+        return np.array([", ".join(row) if all(row) else "" for row in zip(*parts, strict=True)], object)
 
     def groups(self, columns: list[int]) -> np.ndarray:
         """(row,) codes from 0, in order of appearance, that are equal where all these columns are."""
@@ -104,17 +98,11 @@ class Sheet:
     def spoken_for(self, options: Options, *, bounds: bool = True) -> set[int]:
         """The columns that options give another part."""
         names = [options.weight, options.count, options.cluster, options.context, options.time]
-        names += [
-            (options.by or "").removeprefix("year:"),
-        ]
+        names += [(options.by or "").removeprefix("year:")]
         # A bound may be on the value itself, as in position<=10.
         names += [one.column for one in options.where if bounds or not one.is_bound]
         names += [name for one in options.covariates for name in one.columns or [one.name]]
-        found = set()
-        for name in filter(None, names):
-            with suppress(InputError):  # it may be a fact; a wrong name is refused where it is read
-                found.add(self.header.position(name, ""))
-        return found
+        return {at for name in names if (at := self.header.find(name)) is not None}
 
     def events(self, options: Options) -> list[int]:
         """The columns of `event`, each of which may be a list with commas."""
@@ -126,90 +114,57 @@ class Sheet:
         return [self.header.position(name, "--event") for name in names]
 
 
-def told(options: Options) -> Told:
-    return Told(options.lower, options.missing, options.columns)
-
-
-def header_row(grid: Grid, options: Options) -> int | None:
-    """The header's row from 1, or 0 if there is none: the first that is about as full as those below."""
-    if grid.labelled:
-        return 1
-    if options.header_row is not None:
-        return options.header_row if options.header_row <= len(grid.head) else None
-    sizes = np.array([sum(map(bool, row)) for row in grid.head])
-    if (sizes > 1).sum() < 2:
-        return None
-    wanted = {
-        key(name)
-        for name in (options.item, options.value, options.chosen)
-        if name and not name.isdecimal() and "+" not in name
-    }
-    named = [at for at, row in enumerate(grid.head) if wanted and wanted <= set(map(key, row))]
-    usual = max(2, np.median(sizes[sizes > 1]) - 1)
-    return (named[0] if named else int((sizes >= usual).argmax())) + 1
-
-
-def has_scores(grid: Grid, options: Options) -> bool:
-    """Whether there is a header with numbers under it."""
-    start = header_row(grid, options)
-    return start is not None and any(words.is_score(text) for row in grid.head[start:][:5] for text in row)
-
-
-def sheet_of(grid: Grid, options: Options) -> Sheet | None:
-    if (start := header_row(grid, options)) is None or not (rows := [r for r in grid.head[start:] if any(r)]):
-        return None
-    width = max(map(len, rows))
-    names = grid.head[start - 1] if start else [str(number + 1) for number in range(width)]
-    if grid.delimiter and all(len(row) == len(names) + 1 and row[-1] for row in rows):
-        names = ["", *names]  # R leaves the column of row names without a header
-    if labels := surveys.qualtrics_labels(grid.head, start):
-        start, rows = start + 2, rows[2:]
-    names = [*names, *[""] * (width - len(names))]
+def sheet_of(sample: Sample, options: Options) -> Sheet:
+    """Load the table, and sort its columns into those of names and those of numbers."""
+    if labels := surveys.qualtrics_labels(sample.grid.head, sample.start):
+        sample = replace(sample, start=sample.start + 2)
+    names = sample.header.names + [""] * (max(map(len, sample.rows), default=0) - len(sample.header.names))
     picked = np.flatnonzero(matching(names, options.columns, "--columns")).tolist()
-    dropped = set(np.flatnonzero(matching(names, options.drop, "--drop")).tolist())
-    header = Header(surveys.part_names(names, picked, labels))
-    found, every = Located(header, start, 0), list(range(len(header.names)))
-    cells = {at: [row[at] for row in rows if at < len(row)] for at in every}
-    wanted = every
+    dropped = matching(names, options.drop, "--drop")
+    sample = replace(sample, header=(header := Header(surveys.part_names(names, picked, labels))))
+    cells = {at: sample.filled(at) for at in range(len(names))}
+    wanted = list(cells)
     if one := options.value or options.chosen:  # so the other numbers need not be held
         option = "--value" if options.value else "--chosen"
         wanted = [*wide.split_columns(header.names, cells)[0], header.position(one, option)]
+    table, left_out, warnings = _rows_that_count(sample, wanted, options)
+    cells |= {at: table[at].values[:200] for at in wanted}
+    cells = {at: own for at, own in cells.items() if not dropped[at] and (header.names[at] or any(own))}
+    texts, scored = wide.split_columns(header.names, cells)
+    if picked:
+        texts, scored = sorted({*texts} - {*picked}), [at for at in picked if not dropped[at]]
+    return Sheet(sample, table, left_out, warnings, texts, scored, bool(labels))
+
+
+def _rows_that_count(
+    sample: Sample, wanted: list[int], options: Options
+) -> tuple[Table, dict[str, np.ndarray], list[str]]:
+    """Those rows, the numbers of the others by their reason, and any warnings."""
+    header = sample.header
     tested = [(condition, header.position(condition.column, "--where")) for condition in options.where]
-    beyond = [len(every)] * bool(grid.delimiter)
-    sieve = Sieve(locating.load(grid, found, wanted + beyond, [at for _, at in tested]))
-    table = sieve.table
-    for at in beyond:
-        table.refuse(
-            table[at].map(bool), table[at], "lies beyond the header. Quote any text that has a separator"
-        )
-    warnings = [message for condition, at in tested for message in unmet(condition, table[at])]
-    if start and not all(map(words.is_score, filter(None, names))):
-        sieve.drop(HEADER, np.logical_and.reduce([table[at].map(header.names[at].__eq__) for at in wanted]))
-    warnings += sieve.where(header, options)
-    if not len(sieve.used):
+    table = sample.load(wanted + [len(header.names)] * bool(sample.grid.delimiter), [at for _, at in tested])
+    kept, warnings = (
+        KeptRows(table),
+        [said for condition, at in tested for said in unmet(condition, table[at])],
+    )
+    if sample.start and not all(map(words.is_score, filter(None, header.names))):
+        kept.drop(HEADER, np.logical_and.reduce([table[at].map(header.names[at].__eq__) for at in wanted]))
+    warnings += kept.where(header, options)
+    if not len(kept.used):
         raise InputError(
             f"no row can be used: {UNWANTED if tested else HEADER}. {' '.join(warnings)}".rstrip(". ")
         )
-    cells |= {at: sieve.table[at].values[:200] for at in wanted}
-    cells = {
-        at: texts for at, texts in cells.items() if at not in dropped and (header.names[at] or any(texts))
-    }
-    texts, scored = wide.split_columns(header.names, cells)
-    if picked:
-        scored = [at for at in picked if at not in dropped]
-        texts = [at for at in texts if at not in picked]
-    left_out = {reason: table.numbers[rows] for reason, rows in sieve.left_out.items()}
-    kept = replace(sieve.table, columns=dict(sieve.table.columns))
-    return Sheet(grid, found, kept, left_out, warnings, texts, scored, bool(labels))
+    left_out = {reason: table.numbers[rows] for reason, rows in kept.left_out.items()}
+    return replace(kept.table, columns=dict(kept.table.columns)), left_out, warnings
 
 
 def check_header(sheet: Sheet, options: Options) -> None:
     """Refuse a header of scores, which is more likely a row of them."""
     names = [sheet.header.names[at] for at in sheet.scored]
-    if sheet.grid.labelled or options.header_row is not None or not all(map(words.is_score, names)):
+    if sheet.sample.grid.labelled or options.header_row is not None or not all(map(words.is_score, names)):
         return
     if not sheet.labels or not (sheet.kind(sheet.labels[0]) or not any("." in name for name in names)):
-        row = sheet.found.start
+        row = sheet.sample.start
         offers = [("it names the columns", row), ("there is no header", 0)]
         raise Unclear(
             f"row {row} may be a header or scores", [(when, {"header_row": n}) for when, n in offers]

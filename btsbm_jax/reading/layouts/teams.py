@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 from ...base.errors import InputError, Offer, Unclear
 from ...base.text import listed
-from .headers import WINNER_MARKS, Header, Pair
+from ..sample.header import Header, Pair
+from ..sample.vocabulary import WINNER_MARKS
 
 _MEMBER = re.compile(
     r"(winner|loser|[wlab]|team[12ab]|t[12]|home|away|red|blue|yellow|green)(?:team)?(?:player|p)?[1-9ab](name|id)?"
@@ -38,15 +39,17 @@ def offers(header: Header, among: Iterable[int]) -> list[Offer]:
     return [("each team is one item", dict(zip(roles, joined, strict=True)))]
 
 
+def partners(header: Header) -> list[int]:
+    """The columns of each side's players, if the headers leave no doubt that the table is of teams."""
+    found = map(_MEMBER.fullmatch, header.keys)
+    clear = [at for at, one in enumerate(found) if one and one[1] not in _VAGUE]
+    return clear if _members(header, clear) else []
+
+
 def refuse_without_sides(header: Header) -> None:
     """Where no two sides were found, say so if the table is of teams."""
-    clear = [
-        at
-        for at, key in enumerate(header.keys)
-        if (found := _MEMBER.fullmatch(key)) and found[1] not in _VAGUE
-    ]
-    if sides := _members(header, clear):
-        names = listed(name for side in sides.values() for name in side)
+    if clear := partners(header):
+        names = listed(name for side in _members(header, clear).values() for name in side)
         raise Unclear(
             f"columns {names} hold teams of several players. {ADVICE}, by joining its columns with +",
             offers(header, clear),

@@ -5,8 +5,9 @@ import numpy as np
 from ...data.checks import NO_VALUE
 from ..cells.names import folded, key
 from ..cells.table import Column, Table
-from . import headers
-from .headers import Header, Pair
+from ..sample.header import Pair
+from ..sample.sample import Sample
+from ..sample.vocabulary import VENUES
 
 _PLACES = {
     **dict.fromkeys(["home", "h", "vs", "v"], 1),
@@ -23,15 +24,15 @@ def _vocabulary(name: str, values: set[str]) -> dict[str, int]:
     return _AT_HOME if "home" in key(name) else _PLACES
 
 
-def find(header: Header, sample: list[list[str]], sides: Pair) -> int | None:
+def find(sample: Sample, sides: Pair) -> int | None:
     """A column with a usual header, or with none just before the second side, whose values are venues."""
-    before = sides.second - 1
+    header, before = sample.header, sides.second - 1
     unnamed = before >= 0 and header.keys[before].rstrip("0123456789") in ("", "unnamed", "x")
-    for at in header.among(headers.VENUES) + [before] * unnamed:
-        values = {folded(row[at]) for row in sample if at < len(row) and row[at] != header.names[at]}
+    for at in header.among(VENUES) + [before] * unnamed:
+        values = {folded(row[at]) for row in sample.rows if at < len(row) and row[at] != header.names[at]}
         values |= {""} if at == before and not header.names[at] else set()
         known = _vocabulary(header.names[at], values).keys()
-        if values - NO_VALUE and values <= known and (header.keys[at] in headers.VENUES or "@" in values):
+        if values - NO_VALUE and values <= known and (header.keys[at] in VENUES or "@" in values):
             return at
     return None
 

@@ -12,12 +12,12 @@ import pytest
 
 from btsbm_jax import InputError
 from btsbm_jax.posterior import loading
-from btsbm_jax.posterior.storage import ownership, replacing, stand_in
+from btsbm_jax.posterior.storage import folder_swap, ownership, replacing
 from btsbm_jax.posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, WORK, write_index
 
 MINE = {"notes.txt": "mine", "a/notes.txt": "mine too", "own/deep/notes.txt": "and this"}
 ONE, TWO, OTHER_TWO = ".", "ab", "bc"
-STEPS = [(os, name) for name in ("replace", "link", "unlink", "rmdir", "mkdir")] + [(stand_in, "exchange")]
+STEPS = [(os, name) for name in ("replace", "link", "unlink", "rmdir", "mkdir")] + [(folder_swap, "exchange")]
 
 
 @pytest.fixture(autouse=True)
@@ -32,10 +32,10 @@ def tiny(monkeypatch):
 @pytest.fixture(params=["with exchange", "without"])
 def can_exchange(request, monkeypatch, tmp_path_factory):
     if request.param == "without":
-        monkeypatch.setattr(stand_in, "exchange", lambda *_: os.close(-1))
+        monkeypatch.setattr(folder_swap, "exchange", lambda *_: os.close(-1))
         return False
     try:
-        stand_in.exchange(tmp_path_factory.mktemp("one"), tmp_path_factory.mktemp("other"))
+        folder_swap.exchange(tmp_path_factory.mktemp("one"), tmp_path_factory.mktemp("other"))
     except OSError:
         pytest.skip("this file system cannot exchange two folders")
     return True

@@ -1,32 +1,18 @@
 """The columns that say how much a match counts: its weight, its cluster, and those that may be clusters."""
 
 import re
-from contextlib import suppress
 
 import numpy as np
 
-from ...base.errors import InputError
 from ...data.checks import as_cluster
 from ...data.columns import weight_faults
 from ..cells.numbers import read_numbers
 from ..cells.table import Column, Table
 from ..options import Options
-from .headers import Header
+from ..sample.header import Header
+from ..sample.vocabulary import CLUSTER
 
-_CLUSTER_KEY = re.compile(
-    "qid|(?:anon|anonymous|hashed|human|llm|crowd|mturk|user|source|original|eval|test)?"
-    "(?:prompt|question|task|query|instruction|problem|judge|annotator|worker|rater|voter|labell?er|reviewer"
-    "|assessor|evaluator|grader|respondent|participant|observer|subject|user)"
-    "s?(?:ids?|no|nr|num|number|name|index|idx|key|hash|uuid|code|text)?"
-)
 _INFINITE = re.compile(r"[+-]?(?:inf(?:inity)?|∞|[\d.,]+e\+?[4-9]\d\d)", re.IGNORECASE)
-
-
-def named(header: Header, wanted: str | None) -> int | None:
-    """The column that an option names, if any. A wrong name is refused later, once the header is certain."""
-    with suppress(InputError):
-        return header.position(wanted, "") if wanted else None
-    return None
 
 
 def read_weights(table: Table, column: Column, decimal: str | None) -> np.ndarray:
@@ -48,11 +34,11 @@ def possible_clusters(
     """The columns named like a prompt or a judge, which a fit tests unless the options settle the cluster."""
     if options.cluster is not None or (options.time and not options.keeps_rows):
         return []
-    taken = [*taken, named(header, options.weight), named(header, options.context)]
+    taken = [*taken, header.find(options.weight), header.find(options.context)]
     return [
         at
         for at, key in enumerate(header.keys)
-        if (_CLUSTER_KEY.fullmatch(key) or key in more) and at not in taken and header.keys.count(key) == 1
+        if (CLUSTER.fullmatch(key) or key in more) and at not in taken and header.keys.count(key) == 1
     ]
 
 

@@ -24,10 +24,11 @@ from ...data.covariates import (
 from ..cells.dates import read_times
 from ..cells.names import has_value, key
 from ..cells.numbers import is_number, read_numbers
-from ..cells.table import Column, Grid, Table
+from ..cells.table import Column, Table
 from ..options import Options
-from .headers import SIDES, Header
-from .locating import Located, load_rows
+from ..sample.header import Header
+from ..sample.sample import Sample
+from ..sample.vocabulary import SIDES
 from .weights import read_weights
 
 ROLES = (CONTEXT, TIME, WEIGHT, CLUSTER)  # each is one column, and an option of that name
@@ -43,21 +44,21 @@ class OptionalColumns(NamedTuple):
 
 
 def read_optional(
-    grid: Grid, found: Located, numbers: np.ndarray, sides: Sequence[str], options: Options
+    sample: Sample, numbers: np.ndarray, sides: Sequence[str], options: Options
 ) -> OptionalColumns:
     """Read the optional columns of the rows with these numbers, one at a time to save memory."""
-    header, table = found.header, Table({}, numbers, grid.delimiter)
+    header, table = sample.header, Table({}, numbers, sample.grid.delimiter)
     covariates, raw, columns, notes = [], dict[str, np.ndarray](), {}, list[str]()
     for covariate in options.covariates:
         if places := covariate_positions(header, covariate, sides):
-            loaded = load_rows(grid, found, places, numbers)
+            loaded = [*map(sample.load_rows(places, numbers).__getitem__, places)]
             raw |= dict(zip(covariate.keys, typed(table, loaded, covariate, options.decimal), strict=False))
             covariates.append(replace(covariate, columns=tuple(column.header for column in loaded)))
         else:
             covariates.append(as_fact(covariate))
     for role in ROLES:
         if wanted := getattr(options, role):
-            (column,) = load_rows(grid, found, [header.position(wanted, f"--{role}")], numbers)
+            column = sample.column(header.position(wanted, f"--{role}"), numbers)
             columns[role] = column.header
             if role == TIME:
                 raw[role], notes = read_times(
@@ -92,17 +93,19 @@ def covariate_positions(header: Header, covariate: Covariate, sides: Sequence[st
     return [header.position(wanted, "--covariate")] if is_there else _pair_like(header, wanted, sides)
 
 
+def _without(text: str, part: str) -> set[str]:
+    """What is left of a text that starts or ends with the part."""
+    return {text.removeprefix(part), text.removesuffix(part)} - {text}
+
+
 def _pair_like(header: Header, name: str, sides: Sequence[str]) -> list[int]:
     """The columns that differ as the sides' headers do: weight1 and weight2 beside shikona1 and shikona2."""
 
-    def without(text: str, part: str) -> set[str]:
-        return {text.removeprefix(part), text.removesuffix(part)} - {text}
-
     first, second = (
         [
-            (at, without(key(side), mark))
+            (at, _without(key(side), mark))
             for at, text in enumerate(header.keys)
-            for mark in without(text, key(name))
+            for mark in _without(text, key(name))
         ]
         for side in sides
     )
@@ -112,27 +115,25 @@ def _pair_like(header: Header, name: str, sides: Sequence[str]) -> list[int]:
 
 def _pair(header: Header, name: str, sides: Sequence[str]) -> list[int]:
     """The columns that add a word for each side to a name: winner_age and loser_age, or age and opp_age."""
-    stem, keys = key(name), [key(side) for side in sides]
-    marks = [(Header([side]).mark(0, SIDES) or (side,))[0] for side in keys]
-
-    def tells(rest: str, side: int) -> bool:
-        mark = (Header([rest]).mark(0, SIDES) or (rest,))[0]
-        if rest and (rest == keys[side] or mark == marks[side] != marks[1 - side]):
-            return True
-        opens = [
-            text.startswith(rest) or word.startswith(rest) for text, word in zip(keys, marks, strict=True)
-        ]
-        return (opens[side] and not opens[1 - side]) or (not rest and side == 0 and keys[1].startswith("opp"))
-
-    rests = [{text.removeprefix(stem), text.removesuffix(stem)} - {text} for text in header.keys]
+    rests, keys = [_without(text, key(name)) for text in header.keys], [*map(key, sides)]
     found = [
-        [at for at, own in enumerate(rests) if any(tells(rest, side) for rest in own)] for side in (0, 1)
+        [at for at, own in enumerate(rests) if any(_tells(rest, side, keys) for rest in own)]
+        for side in (0, 1)
     ]
     if all(found) and any(len(columns) > 1 for columns in found):
         raise InputError(
             f"several columns could hold {quoted(name)}. Name its pair, as in {name}=FIRST,SECOND"
         )
     return [columns[0] for columns in found] if all(found) else []
+
+
+def _tells(rest: str, side: int, sides: list[str]) -> bool:
+    """Whether the rest of a header points to this side, and not to the other."""
+    mark, *marks = ((Header([text]).mark(0, SIDES) or (text,))[0] for text in (rest, *sides))
+    if rest and (rest == sides[side] or mark == marks[side] != marks[1 - side]):
+        return True
+    opens = [text.startswith(rest) or word.startswith(rest) for text, word in zip(sides, marks, strict=True)]
+    return (opens[side] and not opens[1 - side]) or (not rest and side == 0 and sides[1].startswith("opp"))
 
 
 def _without_percent(table: Table, columns: list[Column]) -> list[Column]:
@@ -150,10 +151,10 @@ def _without_percent(table: Table, columns: list[Column]) -> list[Column]:
 
 def typed(table: Table, columns: list[Column], covariate: Covariate, decimal: str | None) -> list[np.ndarray]:
     """Each column as numbers, or as categories if none of them holds a digit in the place of a number."""
-    if covariate.form != "categories":
-        columns = _without_percent(table, columns)
-    words, numeric = set[str](), False
-    for column in columns if covariate.form != "categories" else []:
+    if covariate.form == "categories":
+        return [column.map(as_category, object) for column in columns]
+    columns, words, numeric = _without_percent(table, columns), set[str](), False
+    for column in columns:
         plain = pd.Series(column.values, dtype="string").str.fullmatch(PLAIN_NUMBER).to_numpy(bool)
         words |= set(filter(has_value, (column.values[at] for at in np.flatnonzero(~plain))))
         numeric |= plain.any()
@@ -163,11 +164,11 @@ def typed(table: Table, columns: list[Column], covariate: Covariate, decimal: st
     faults = {text for text in words if not is_number(text)}
     numeric = numeric or any(is_number(text.lstrip("$€£")[:1]) for text in words)
     must_be_numbers = numeric or covariate.form in FORMS or covariate.is_settled
-    if covariate.form == "categories" or (faults and not must_be_numbers):
+    if faults and not must_be_numbers:
         return [column.map(as_category, object) for column in columns]
     hint = ". Write a bare number"
     if not covariate.is_settled:
         hint += f" or a blank; for categories, ask for {covariate.name}:categories"
-    for column in columns if faults else []:
+    for column in columns:
         table.refuse(column.map(faults.__contains__), column, f"is not a number{hint}")
     return list(read_numbers(table, columns, decimal, units=True, hint=hint).T)

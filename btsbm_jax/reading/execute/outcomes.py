@@ -11,17 +11,13 @@ from ..cells.codes import described, meanings
 from ..cells.names import folded, key
 from ..cells.numbers import UNPLAYED, score
 from ..cells.table import Column, Table
+from ..layouts.dialects import Dialect
+from ..layouts.roles import Roles
 from ..options import Options
-from . import headers
-from .dialects import Dialect
-from .headers import HOME_MARKS, Header
-from .roles import Roles
+from ..sample.header import Header
+from ..sample.vocabulary import HOME_MARKS, LOSERS, RESULTS, TIE_WORDS
 
 FIRST, SECOND, TIE, NO_RESULT, UNKNOWN = range(5)
-TIE_WORDS = frozenset(
-    {"tie", "tied", "draw", "drawn", "equal", "remis", "unentschieden"}
-    | {"tiebothbad", "tieinconsistent", "bothbad", "bothgood"}  # in votes on models
-)
 _SCORE, _OWN = "a score", "the winning side"
 _POINTS = "1 for a win, 0 for a loss and 0.5 for a tie"
 # Codes for the first side, the second side and a tie.
@@ -54,25 +50,13 @@ class Meaning(NamedTuple):
 def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Options) -> Meaning:
     """The reading that explains the most rows. It may leave some UNKNOWN."""
     found = _likeliest(table, header, roles, at, options)
-    if header.keys[at] not in headers.LOSERS or found.one_sided or options.codes not in (None, ("names",)):
+    if header.keys[at] not in LOSERS or found.one_sided or options.codes not in (None, ("names",)):
         return found
     return Meaning("the loser", np.where(found.results <= SECOND, found.results ^ 1, found.results))
 
 
-def _likeliest(table: Table, header: Header, roles: Roles, at: int, options: Options) -> Meaning:
-    column, sides = table[at], (table[roles.sides.first], table[roles.sides.second])
-    texts, codes = [folded(value) for value in column.values], options.codes
-    if codes and codes != ("names",):
-        given = meanings(codes, column.values, {text for text in texts if _common(text) != UNKNOWN})
-        return Meaning(f"the codes {described(codes)}", _coded(column, texts, given))
-    by_name = Meaning("the winner's name", _named(column.renamed(options.aliases or str), sides))
-    if codes:
-        return by_name
-    if roles.dialect and roles.dialect.codes:
-        own = _in_dialect(roles.dialect, column, texts)
-        if own.unknown <= by_name.unknown:
-            return own
-
+def _vocabularies(header: Header, roles: Roles, texts: list[str]) -> dict[str, dict[str, int]]:
+    """Each way to read these values, under its description."""
     marks = roles.sides.marks
     away_first = marks[::-1] in HOME_MARKS
     home_away = _vocabulary(_HOME_AWAY)
@@ -89,25 +73,47 @@ def _likeliest(table: Table, header: Header, roles: Roles, at: int, options: Opt
     if {*marks} == {"white", "black"} and (won := [text for text in texts if text[:2] in ("w+", "b+")]):
         go = {text: int(text[0] != marks[0][0]) for text in won}
         vocabularies["W+ or B+, as in Go"] = go | {"0": TIE, "jigo": TIE}
+    return vocabularies
+
+
+def _refuse_rival(by_name: Meaning, best: Meaning, column: Column) -> None:
+    """Where the items are called 1 and 2, a value may be a name or a code."""
+    rival = best.words in (_OWN, *_ONE_SIDED) and not best.unknown
+    if rival and ((by_name.results != best.results) & (best.results != NO_RESULT)).any():
+        raise Unclear(
+            f"column {quoted(column.header)} may hold the winner's name or a code for its side. "
+            "Say which with --codes names or --codes FIRST,SECOND",
+            [("it holds names", {"codes": "names"}), *_as_codes(best, column)],
+        )
+
+
+def _likeliest(table: Table, header: Header, roles: Roles, at: int, options: Options) -> Meaning:
+    column, sides = table[at], (table[roles.sides.first], table[roles.sides.second])
+    texts, codes = [folded(value) for value in column.values], options.codes
+    if codes and codes != ("names",):
+        given = meanings(codes, column.values, {text for text in texts if _common(text) != UNKNOWN})
+        return Meaning(f"the codes {described(codes)}", _coded(column, texts, given))
+    by_name = Meaning("the winner's name", _named(column.renamed(options.aliases or str), sides))
+    if codes:
+        return by_name
+    if roles.dialect and roles.dialect.codes:
+        own = _in_dialect(roles.dialect, column, texts)
+        if own.unknown <= by_name.unknown:
+            return own
+
     tried = [
         Meaning(words, _coded(column, texts, vocabulary), words in (*_ONE_SIDED, *_TWO_SIDED, _SCORE))
-        for words, vocabulary in vocabularies.items()
+        for words, vocabulary in _vocabularies(header, roles, texts).items()
     ]
     # Beside player1 and player2, a result of 1 is a win before it is a side.
-    is_result = header.keys[at] in _RESULTS or header.mark(at, headers.RESULTS)
-    favoured = _POINTS if is_result and marks != ("0", "1") else _OWN
+    is_result = header.keys[at] in _RESULTS or header.mark(at, RESULTS)
+    favoured = _POINTS if is_result and roles.sides.marks != ("0", "1") else _OWN
     best = min(tried, key=lambda meaning: (meaning.unknown, meaning.words != favoured))
     if by_name.unknown <= best.unknown:
-        rival = best.words in (_OWN, *_ONE_SIDED) and not best.unknown
-        if rival and ((by_name.results != best.results) & (best.results != NO_RESULT)).any():
-            raise Unclear(
-                f"column {quoted(column.header)} may hold the winner's name or a code for its side. "
-                "Say which with --codes names or --codes FIRST,SECOND",
-                [("it holds names", {"codes": "names"}), *_as_codes(best, column)],
-            )
+        _refuse_rival(by_name, best, column)
         return by_name
     best = _oriented(best, header, roles, at) if best.one_sided else best
-    if not (best.unknown or options.result_of or header.mark(at, headers.RESULTS)):
+    if not (best.unknown or options.result_of or header.mark(at, RESULTS)):
         _refuse_crossed(best, column, header, roles)
     return best
 
@@ -156,7 +162,7 @@ def doubt(meaning: Meaning, column: Column, header: Header, roles: Roles, at: in
     is_result = header.keys[at] in (*_RESULTS, "won", "win", "wins", "wl", "res", "matchresult", "gameresult")
     if roles.dialect and roles.dialect.scale and values == {"0", "1"}:
         return "It has no 2, and 0 is read as a tie. If not, give its codes with --codes FIRST,SECOND."
-    if header.mark(at, headers.RESULTS) or (roles.dialect and roles.dialect.codes):
+    if header.mark(at, RESULTS) or (roles.dialect and roles.dialect.codes):
         return None
     if meaning.one_sided and not is_result and values and values <= {"0", "1"}:
         return "If 0 stands for the first side, pass --codes 0,1; if for a tie, --codes 1,2,0."
@@ -169,7 +175,7 @@ def doubt(meaning: Meaning, column: Column, header: Header, roles: Roles, at: in
 
 def _oriented(meaning: Meaning, header: Header, roles: Roles, at: int) -> Meaning:
     """Turn a result that takes one side's view to the first side's."""
-    found = header.mark(at, headers.RESULTS)
+    found = header.mark(at, RESULTS)
     side = roles.sides.marks.index(found[0]) if found and found[0] in roles.sides.marks else roles.result_of
     if side is None and (header.keys[at] in ("ft", "ftr") or meaning.words == "1, X or 2"):
         side = 0  # football's own notations always put the home side first

@@ -16,13 +16,14 @@ from ...data.provenance import UNPLAYED, Reading
 from ..cells.names import folded, has_value, natural_order
 from ..cells.numbers import CALLED_OFF, is_number, read_flags
 from ..cells.table import Column, Table
+from ..layouts import teams, venues
+from ..layouts.roles import Roles
 from ..options import Options
-from . import teams, venues
-from .headers import HOME_MARKS, OPPONENTS, Header
+from ..sample.header import Header
+from ..sample.vocabulary import HOME_MARKS, OPPONENTS
+from .filters import wanted
+from .listing import GAME, Listing
 from .results import results
-from .roles import Roles
-from .rows import GAME, Listing
-from .sieve import wanted
 
 UNNAMED = "a side has no name"
 ITSELF = "an item is set against itself"
@@ -36,22 +37,22 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
     _check_overflow(table, len(header.names), {*raw_sides[0].values, *raw_sides[1].values} - {""}, reading)
     side_roles = ("winner", "loser") if roles.winner_first else ("first", "second")
     named = dict(zip(side_roles, roles.sides[:2], strict=True))
-    sieve, header, roles, spellings = wanted(table, header, roles, options, reading)
-    has_first, has_second = (sieve.table[at].map(bool) for at in roles.sides[:2])
-    sieve.drop(UNNAMED, ~(has_first & has_second))
-    if len(unnamed := sieve.left_out[UNNAMED]):
+    rows, header, roles, spellings = wanted(table, header, roles, options, reading)
+    has_first, has_second = (rows.table[at].map(bool) for at in roles.sides[:2])
+    rows.drop(UNNAMED, ~(has_first & has_second))
+    if len(unnamed := rows.left_out[UNNAMED]):
         reading.warnings.append(f"Left out because {UNNAMED}: {row_list(table.numbers[unnamed])}.")
-    sieve.drop(ITSELF, np.equal(*_sides(sieve.table, roles)[1:]))
-    counts, layout, unplayed = np.empty((0, 3), np.int32), "", sieve.table
-    if len(sieve.used):
-        found = results(sieve.table, header, roles, options)
-        unplayed = sieve.table.take(~found.played)
-        sieve.drop(UNPLAYED, ~found.played)
+    rows.drop(ITSELF, np.equal(*_sides(rows.table, roles)[1:]))
+    counts, layout, unplayed = np.empty((0, 3), np.int32), "", rows.table
+    if len(rows.used):
+        found = results(rows.table, header, roles, options)
+        unplayed = rows.table.take(~found.played)
+        rows.drop(UNPLAYED, ~found.played)
         counts, layout, named = found.counts[found.played], found.layout, named | found.columns
-        reading.notes.extend(roles.notes + found.notes + _extra_time(sieve.table, roles))
+        reading.notes.extend(roles.notes + found.notes + _extra_time(rows.table, roles))
         reading.warnings.extend(roles.warnings + found.warnings)
 
-    kept = sieve.table
+    kept = rows.table
     items, first, second = _sides(kept, roles)
     no_sides = _why_no_sides(roles, items, first, second)
     if no_sides is None and roles.venue is None:
@@ -68,8 +69,8 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
         items,
         Matches.of_counts(first, second, counts, hosted=venue != 0),
         venue < 0,
-        sieve.used,
-        sieve.left_out,
+        rows.used,
+        rows.left_out,
         table.numbers,
         no_sides,
         replace(reading, layout=layout, columns=columns),
@@ -77,7 +78,7 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
         has_ids=roles.game is not None,
         facts=_facts(kept, roles),
         spellings=spellings,
-        fixtures=to_come.set_axis(sieve.left_out.get(UNPLAYED, []))[~_called_off(unplayed, roles)],
+        fixtures=to_come.set_axis(rows.left_out.get(UNPLAYED, []))[~_called_off(unplayed, roles)],
     )
 
 
@@ -89,26 +90,26 @@ def fixtures(
     `played` says whether it has a result, if `with_results`. Rows that were called off are then left out.
     """
     roles, reading = replace(roles, valid=None, count=None), Reading()
-    sieve, header, roles, _ = wanted(table, header, roles, options, reading)
+    rows, header, roles, _ = wanted(table, header, roles, options, reading)
     for message in reading.warnings:
         warn(message, DataWarning)
-    if not len(sieve.used):
+    if not len(rows.used):
         raise InputError("no row is left to forecast")
-    played = np.zeros(len(sieve.used), bool)
+    played = np.zeros(len(rows.used), bool)
     if with_results and (roles.outcomes or roles.scores or roles.wins):
-        played, off = results(sieve.table, header, roles, options).played, _called_off(sieve.table, roles)
-        sieve.drop("called off", off & ~played)
+        played, off = results(rows.table, header, roles, options).played, _called_off(rows.table, roles)
+        rows.drop("called off", off & ~played)
         played = played[played | ~off]
-    table = sieve.table.take(~played | played.all())
+    table = rows.table.take(~played | played.all())
     for at in roles.sides[:2]:
         table.refuse(~table[at].map(bool), table[at], "is no name. A fixture needs both its sides")
     table.refuse(np.equal(*_sides(table, roles)[1:]), table[roles.sides.first], "is set against itself")
     unplaced = roles.winner_first or roles.sides.marks == OPPONENTS
     _venues(table, roles, first_hosts=not unplaced)  # a fixture's venue must be clear
-    found = _unplayed(sieve.table, roles, first_hosts=not unplaced).assign(played=played)
+    found = _unplayed(rows.table, roles, first_hosts=not unplaced).assign(played=played)
     if found["venue"].isna().any():  # then the fault is in a result's venue
-        found, sieve.table = _listed(table, roles, first_hosts=not unplaced).assign(played=False), table
-    return found.set_axis(pd.Index(sieve.table.numbers, name="row"))
+        found, rows.table = _listed(table, roles, first_hosts=not unplaced).assign(played=False), table
+    return found.set_axis(pd.Index(rows.table.numbers, name="row"))
 
 
 def _listed(table: Table, roles: Roles, *, first_hosts: bool) -> pd.DataFrame:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...base.text import quoted, row_list
+from ...base.text import counted, quoted, row_list
+from ...data.covariate_warnings import dwarfing
 from ...data.covariates import Covariate
 from ...data.matches import Matches
-from ...data.oddities import dwarfing
 from ...data.provenance import Reading
+from ...data.scores import Scores, Told
 from ..cells.table import Column
+from ..options import Options
 
 # Hashes that tell whether two rows are one match. Each is 0 where the row has no id or date.
 GAME = "game"  # in a team's log, of the game's id or date
@@ -59,6 +62,24 @@ class Listing:
     def without(self, rows: np.ndarray, reason: str) -> Listing:
         return replace(self.take(~rows), left_out=self.left_out | {reason: self.used[rows]})
 
+    def winners(self, size: int) -> np.ndarray:
+        """By row number: 1 or −1 for the side that won more, 0 if level, and NaN if the row is left out."""
+        found = np.full(size, np.nan)
+        found[self.numbers[self.used]] = np.sign(self.matches.first_wins - self.matches.second_wins)
+        return found
+
+    def summary(self) -> str:
+        """Its counts and its leader, by which a user can tell whether it was read rightly."""
+        rows, items = self.matches, self.items
+        wins = np.bincount(
+            np.r_[rows.first, rows.second], np.r_[rows.first_wins, rows.second_wins], len(items)
+        )
+        if not items:
+            return ""
+        leader = f"{quoted(items[int(wins.argmax())])} has most wins, {int(wins.max()):,}"
+        ties = counted(int(rows.ties.sum()), "tie")
+        return f"{counted(len(items), 'item')}, {int(wins.sum()):,} decisive, {ties}; {leader}"
+
     def row_numbers(self, rows: np.ndarray) -> np.ndarray:
         return self.numbers[self.used[rows]]
 
@@ -75,3 +96,17 @@ class Listing:
         """A row as its own file numbers it."""
         before = [(name, offset) for name, offset in self.files if offset < number]
         return f"row {number - before[-1][1]} of {quoted(before[-1][0], 200)}" if before else f"row {number}"
+
+
+class Ranked(NamedTuple):
+    """What a layout of rankings hands on. Higher is better, and `raw` has each entry's row."""
+
+    scores: Scores
+    reading: Reading
+    counts_at: int | None = None  # a column of counts that nobody named
+    is_ballots: bool = False  # lists of names, which do not say why an item is missing
+    left_out: tuple[tuple[str, np.ndarray], ...] = ()  # a reason, and the numbers of its rows
+
+
+def told(options: Options) -> Told:
+    return Told(options.lower, options.missing, options.columns)

@@ -21,12 +21,12 @@ from ..cells.numbers import (
     without_missing,
 )
 from ..cells.table import Column, Table
+from ..layouts.dialects import positions
+from ..layouts.roles import Roles
 from ..options import Options
+from ..sample.header import Header, Pair
 from . import outcomes
-from .dialects import positions
-from .headers import Header, Pair
 from .outcomes import FIRST, NO_RESULT, SECOND, TIE, TIE_WORDS, UNKNOWN, Meaning
-from .roles import Roles
 
 _PROVED = "as the scores prove"
 _IGNORE = "pass --tie-count '' to ignore the column"
@@ -209,53 +209,83 @@ def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Re
 
     at = (understood or roles.outcomes)[0]
     beside = _by_unused_scores(table, roles, options)
+    scored = _by_scores(table, roles.scores, options) if roles.scores else beside
     if understood and not options.codes and meanings[at].one_sided:
-        scored = _by_scores(table, roles.scores, options) if roles.scores else beside
         meanings[at] = _turned_if_opposite(meanings[at], table[at], scored)
     column, each = table[at], _without_idle_flags(table, roles, table[at], meanings[at])
-    known = f"The other rows give {meanings[at].words}. " if understood else ""
-    if meanings[at].unknown and year(column[(each == UNKNOWN).argmax()]) and "-" in "".join(column.values):
+    notes, warnings = _checked(table, header, roles, at, meanings[at], each, options, bool(understood))
+    each = _with_flagged_ties(table, header, roles, each)
+    if roles.dialect and roles.dialect.unanimous and len(roles.outcomes) > 1:
+        each, understood = _if_unanimous(table, meanings, each), []
+        notes.append(
+            f"Where {listed(table[other].header for other in roles.outcomes)} disagree, it is a tie."
+        )
+
+    # A second account of the same matches fills this one's blanks, and must not contradict it.
+    others = [(table[other], meanings[other].results) for other in understood[1:]]
+    if roles.scores and scored is not None:
+        others.append((table[roles.scores.first], scored))
+    for other, account in others:
+        warnings += _disagreements(table, column, each, other, account, _offers(header, roles))
+        each = _filled(each, other, account, notes)
+    if beside is not None and roles.unused_scores:
+        warnings += _skipped_with_scores(table, column, each, beside, _called(header, roles.unused_scores))
+    found = _of_results("two sides and an outcome", {"outcome": at}, each)
+    found.notes, found.warnings = notes, warnings
+    return found
+
+
+def _checked(
+    table: Table,
+    header: Header,
+    roles: Roles,
+    at: int,
+    meaning: outcomes.Meaning,
+    each: np.ndarray,
+    options: Options,
+    understood: bool,
+) -> tuple[list[str], list[str]]:
+    """Notes and warnings on how an outcome was read. An unknown value is refused."""
+    column = table[at]
+    known = f"The other rows give {meaning.words}. " if understood else ""
+    if meaning.unknown and year(column[(each == UNKNOWN).argmax()]) and "-" in "".join(column.values):
         known += "A spreadsheet may have turned a score into a date. "
-    remedy = _remedy(column, each, understood=bool(understood))
+    remedy = _remedy(column, each, understood=understood)
     table.refuse(each == UNKNOWN, column, f"is not a known outcome. {known}{remedy}", kind=UnknownOutcome)
-    notes, warnings = [f"Column {quoted(column.header)} gives {meanings[at].words}."], []
-    doubt = outcomes.doubt(meanings[at], column, header, roles, at)
-    if doubt and not (options.codes or roles.scores or meanings[at].words.endswith(_PROVED)):
+    notes, warnings = [f"Column {quoted(column.header)} gives {meaning.words}."], []
+    doubt = outcomes.doubt(meaning, column, header, roles, at)
+    if doubt and not (options.codes or roles.scores or meaning.words.endswith(_PROVED)):
         warnings.append(f"{notes.pop()} {doubt}")
-    if (idle := each != meanings[at].results).any():
+    if (idle := each != meaning.results).any():
         rows = row_list(table.numbers[idle])
         said = f"In {rows} it is 0 beside blank scores, so the match is taken as unplayed."
         if (_unscored(table, roles.scores or roles.unused_scores or roles.sides) & (each <= TIE)).any():
             warnings.append(f"{said} Others without scores count.")
         else:
             notes.append(said)
+    return notes, warnings
+
+
+def _with_flagged_ties(table: Table, header: Header, roles: Roles, each: np.ndarray) -> np.ndarray:
     for flag in positions(header, roles.dialect.tie) if roles.dialect else ():
         each = np.where(read_flags(table, table[flag], _IGNORE), TIE, each)
-    if roles.dialect and roles.dialect.unanimous and len(roles.outcomes) > 1:
-        for place in roles.outcomes[1:]:
-            account = meanings[place].results
-            table.refuse(account == UNKNOWN, table[place], "is not a known outcome. Correct it or blank it")
-            unplayed = np.maximum(each, account) == NO_RESULT
-            each = np.select([unplayed, each != account], [NO_RESULT, TIE], each)
-        names = listed(table[other].header for other in roles.outcomes)
-        notes.append(f"Where {names} disagree, it is a tie.")
-        understood = []
+    return each
 
-    # A second account of the same matches fills this one's blanks, and must not contradict it.
-    others = [(table[other], meanings[other].results) for other in understood[1:]]
-    if roles.scores:
-        others.append((table[roles.scores.first], _by_scores(table, roles.scores, options)))
-    for other, account in others:
-        warnings += _disagreements(table, column, each, other, account, _offers(header, roles))
-        if (blank := (each == NO_RESULT) & (account <= TIE)).any():
-            each = np.where(blank, account, each)
-            rows = counted(int(blank.sum()), "row")
-            notes.append(f"In {rows} it is blank, and column {quoted(other.header)} gives the result.")
-    if beside is not None and roles.unused_scores:
-        warnings += _skipped_with_scores(table, column, each, beside, _called(header, roles.unused_scores))
-    found = _of_results("two sides and an outcome", {"outcome": at}, each)
-    found.notes, found.warnings = notes, warnings
-    return found
+
+def _if_unanimous(table: Table, meanings: dict[int, outcomes.Meaning], each: np.ndarray) -> np.ndarray:
+    """(row,) the result where every column gives the same one, and otherwise a tie."""
+    for at, meaning in list(meanings.items())[1:]:
+        account = meaning.results
+        table.refuse(account == UNKNOWN, table[at], "is not a known outcome. Correct it or blank it")
+        each = np.select([np.maximum(each, account) == NO_RESULT, each != account], [NO_RESULT, TIE], each)
+    return each
+
+
+def _filled(each: np.ndarray, other: Column, account: np.ndarray, notes: list[str]) -> np.ndarray:
+    if (blank := (each == NO_RESULT) & (account <= TIE)).any():
+        rows = counted(int(blank.sum()), "row")
+        notes.append(f"In {rows} it is blank, and column {quoted(other.header)} gives the result.")
+    return np.where(blank, account, each)
 
 
 def _skipped_with_scores(

@@ -13,10 +13,10 @@ from ...data.covariates import MARGIN
 from ..cells.names import folded
 from ..cells.numbers import UNPLAYED, is_number, read_numbers, score, without_missing
 from ..cells.table import Column, Table
+from ..layouts.roles import Roles
 from ..options import Options
-from .headers import Header
-from .roles import Roles
-from .rows import Listing
+from ..sample.header import Header
+from .listing import Listing
 
 _SCORE_KEY = re.compile(r"(final|match|full|fulltime|set|game)?(score|scoreline|result)s?|ft|sets")
 _SET = re.compile(r"(\[?)(\d+) ?[-–—:/] ?(\d+)\]?(?: ?\([^()]*\))?")

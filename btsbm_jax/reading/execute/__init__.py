@@ -1,0 +1,1 @@
+"""From columns whose parts are settled to rows of results."""
