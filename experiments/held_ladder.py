@@ -1,6 +1,10 @@
 """Whether a held ladder keeps a timeline's coverage and its forecasts, in simulated careers.
 
 python -m experiments.held_ladder [REPLICATES]
+
+There are 60 items on four tiers for eight years, with 20 matches each a year and three or four items in the
+top tier. The earlier ladder is learned without the last year. Tiers are compared with the truth where their
+number is right. The learned ladder gets 1,000 draws a chain, which is not always enough to converge.
 """
 
 import argparse

@@ -11,6 +11,7 @@ import pytest
 from scipy.special import comb, factorial, poch
 
 import btsbm_jax as bt
+from tests.data.helpers import results
 
 ROOT = Path(__file__).parents[1]
 RECIPES = [ROOT / "README.md", *sorted(ROOT.glob("docs/recipes/*.md"))]
@@ -26,6 +27,18 @@ def test_the_tutorial_runs_and_finds_what_it_simulated(tmp_path, monkeypatch):
     assert names["fit"].parameters().loc["home_advantage", "lower"] > 1
     assert len(names["fits"]) == 3
     assert {path.name for path in tmp_path.iterdir()} == {"k.png", "posterior.nc", "report.html"}
+
+
+def test_the_examples_of_reshaping_give_the_right_results():
+    found = []
+    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/reshaping.md").read_text("utf-8"), re.S):
+        exec(block, names := {})
+        found.append(results(names["data"]))
+    assert found == [
+        {"birch>alder": 3, "alder>birch": 1},
+        {"quince>sloe": 2, "sloe>quince": 1, "quince>medlar": 2, "sloe>medlar": 1, "medlar>sloe": 1},
+        {"Ann>Bob": 1, "Cy>Ann": 1},
+    ]
 
 
 @pytest.mark.parametrize(
@@ -94,4 +107,4 @@ def test_the_recipes_run_as_written(page, tmp_path, monkeypatch, request):
                 text=True,
             )
             assert done.returncode == 0 and "Not converged" not in done.stderr, (line, done.stderr)
-    assert list(tmp_path.glob("*/report.html"))
+    assert list(tmp_path.glob("*/*.html"))

@@ -17,7 +17,7 @@ from ..version import __version__
 Group = argparse._ActionsContainer  # a parser, or a titled part of one
 
 _EXAMPLES = """examples:
-  btsbm demo                               a simulated league: no file, no network
+  btsbm demo --rank                        a simulated league: no file, no network
   btsbm inspect results.csv                how the file is read
   btsbm rank results.csv                   the tiers, and whether they are real; --out DIR writes a report
   btsbm rank results.csv --time date       tiers through time
@@ -174,6 +174,7 @@ def parser() -> argparse.ArgumentParser:
         _turning_off(one.add_argument_group("turning a choice off"))
     for name in ("separated", "spread"):
         _add_option(demo, OPTIONS[name])
+    demo.add_argument("--rank", action="store_true", help="Choose the model, as btsbm rank does.")
     for one in (*fits, backtest, demo, compare):
         _options(one, "run")
     return top

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from .comparisons import Comparisons
 _ACCENTS = re.compile("(?<=[a-zß-ω])[\u0300-\u036f]+")
 
 
-def similar_names(items: tuple[str, ...]) -> list[str]:
+def similar_names(items: Iterable[str], kind: str = "item") -> list[str]:
     """A warning, if any names differ only in case, accents, spacing or punctuation."""
     spellings = defaultdict(list)
     for name in items:
@@ -25,9 +26,10 @@ def similar_names(items: tuple[str, ...]) -> list[str]:
     if not alike:
         return []
     more = f"; and {len(alike) - 8:,} more" if len(alike) > 8 else ""
+    aliases = ", or join them with --aliases" * (kind == "item")
     return [
         f"These names differ only in case, accents, spacing or punctuation, and are kept apart: "
-        f"{'; '.join(alike[:8])}{more}. If they are one item, spell it one way, or join them with --aliases."
+        f"{'; '.join(alike[:8])}{more}. If they are one {kind}, spell it one way{aliases}."
     ]
 
 

@@ -201,6 +201,11 @@ class Comparisons:
         InputError
             If the lengths differ, a name is missing, a value is no count, an item meets itself, a date has
             two readings, or `read` would refuse one of the other columns.
+
+        Notes
+        -----
+        A covariate's values are plain numbers, true and false, or categories. Fixtures to forecast then have
+        columns such as `first_age`, `second_age`, `context` and `time`.
         """
         sides = checks.coded_names(first, "first"), checks.coded_names(second, "second")
         rows = len(sides[0][0])
@@ -272,6 +277,17 @@ class Comparisons:
         ------
         InputError
             If the direction cannot be told, a cell is no score, or no row compares two items.
+
+        Notes
+        -----
+        Folds and runs are averaged first. Means that differ only by the computer's rounding stay ties, and an
+        item that did not finish one run comes last. Folds are the rows of a wide table that share a label,
+        unless they hold plain ranks. In a long table that `read` takes, they are recognised by a column such
+        as `fold`, `run` or `seed`, or by most scores being repeated while no other label differs. Any other
+        name that stands twice in a ranking is an error.
+
+        An item called `Mean` or `Median` stays if it is not at the end and does not sum up the others; one
+        called `Max` or `Min` stays unless its values are the others' maximum or minimum.
         """
         return _warned(of_rankings(*given.table_of_scores(frame, best)))
 

@@ -82,7 +82,7 @@ def scores_of(
     row, within = scores.raw[ROW], scores.raw.pop("column")
     columns, used = np.unique(within % len(table.headers)), scores.compact()
     notes.append(f"The rankings are {listed(used.names, 12 if items_in == 'rows' else 4)}.")
-    reading.warnings.extend(_doubts(used.names[:100], table.corner * (items_in == "columns"), told))
+    reading.warnings.extend(_doubts(used.names[:100], table.corner * (items_in == "columns"), best, told))
     if blanks := len(np.unique(row)) * len(columns) - len(row):
         notes.append(f"Blank, or marked as not started (DNS, DNQ, WD): {counted(blanks, 'cell')}.")
     if "" in used.names or "" in used.items:
@@ -123,14 +123,18 @@ def _oriented(table: Table, items_in: str | None, notes: list[str]) -> tuple[Sco
     return ways[items_in], items_in, ranks[items_in]
 
 
-def _doubts(rankings: Sequence[str], named_by: list[str], told: Told) -> Iterator[str]:
+def _doubts(rankings: Sequence[str], named_by: list[str], best: str | None, told: Told) -> Iterator[str]:
     if named_by and all(words.kind(name) == "fold" for name in named_by):
         yield (
             f"Each {quoted(named_by[0])} is taken as a ranking of its own. Folds or runs of one data set are "
             "not independent, so the intervals will be too narrow."
         )
-    if not told.lower and {words.direction([name]) for name in rankings} >= {"high", "low"}:
-        yield f"Among {listed(rankings)}, some seem best when high and some when low. See --lower."
+    against = [name for name in rankings if words.direction([name]) not in (None, best)]
+    if best and not told.lower and 0 < len(against) < len(rankings):
+        yield (
+            f"A {best} value is taken as best, though the names {listed(against)} suggest otherwise. Leave "
+            "those out with --drop, or pass --best high and name the rankings where low is best with --lower."
+        )
 
 
 def _telling(titles: list[str], corner: list[str], items_in: str) -> list[str]:

@@ -17,7 +17,7 @@ NO_SCORE = "is not a score. Write a number, a blank for an absent item, or DNF f
 _PLACE = "rank|ranks|ranking|position|pos|place|placing|placement|finish"
 _LOW = (
     f"{_PLACE}|errors?|err|loss|logloss|r?mse|rmsle|mae|s?mape|mase|wer|cer|nll|perplexity|ppl|brier|crps"
-    "|regret|time|runtime|laptime|duration|seconds|latency|strokes"
+    "|regret|time|runtime|laptime|duration|seconds|latency|strokes|costs?"
 )
 _HIGH = "accuracy|acc|auc|auroc|auprc|f1|points|pts|precision|recall|r2|bleu|rouge|ndcg|mrr|mcc|iou|reward"
 # Beside one of these, a telling word may mean its opposite: neg_log_loss, penalty points, survival time.
@@ -31,8 +31,10 @@ _SUFFIX = "(?:id|name|no|nr|num|number|idx|index)?"
 KINDS = {
     "item": "item|model|method|algorithm|algo|classifier|learner|estimator|system|solver|approach|driver"
     "|rider|runner|athlete|skater|horse|player|team|competitor|contestant|candidate|alternative|alt|option"
+    "|models|methods|algorithms|classifiers|candidates"
     "|brand|product|racer|(?:rating)?stimulus|name",
-    "event": "event|race|grandprix|dataset|data|db|task|benchmark|problem|instance|question|prompt|query"
+    "event": "event|race|grandprix|track|circuit|dataset|data|db|task|benchmark|problem|instance"
+    "|question|prompt|query"
     "|contest|competition|tournament|game|match|heat|stage|round|ballot|voter|judge|assessor|rater|annotator"
     "|email|respondent|participant|subject|user|person|obs|observation|chid|case|set|choiceset|block|season|year"
     "|date",
@@ -65,7 +67,9 @@ def kind(header: str) -> str | None:
     bare = "".join(words(header))
     found = next((name for name, stems in KINDS.items() if re.fullmatch(f"(?:{stems}){_SUFFIX}", bare)), None)
     *rest, last = words(re.sub(r"(?<=\S) *[(\[][^()\[\]]*[)\]] *$", "", header)) or [""]  # without its unit
-    if found is None and (re.fullmatch(_SIZE, last) or (rest and re.fullmatch(_ERROR, last))):
+    if found is None and (
+        "params" in rest or re.fullmatch(_SIZE, last) or (rest and re.fullmatch(_ERROR, last))
+    ):
         return "size"
     return found or ("id" if rest and last == "id" else None)
 

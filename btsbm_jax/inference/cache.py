@@ -19,6 +19,11 @@ def keep_compilations() -> None:
 
     This turns on JAX's compilation cache for the whole process. Its folder is the one that was set through
     `jax.config` or `JAX_COMPILATION_CACHE_DIR`, or else our own in the user's cache folder.
+
+    Notes
+    -----
+    A damaged entry is compiled again, and each run trims our own folder to 500 MB. Its subfolder
+    `btsbm-traced` holds traced programs, within 50 MB or a tenth of `JAX_COMPILATION_CACHE_MAX_SIZE`.
     """
     import jax
     from jax.experimental.compilation_cache import compilation_cache

@@ -46,6 +46,11 @@ def compare(fits: Result | Mapping[str, Result], *, progress: bool = True) -> pd
         weights or clusters; or if one is a timeline.
     KeyboardInterrupt
         If Ctrl-C cuts a baseline short, since it would then lose unfairly.
+
+    Notes
+    -----
+    `se_diff` comes from paired differences. `se_diff_paper` is the paper's √(SE₁² + SE₂²)/2, and
+    `bad_pareto_k` counts the pairs with a high Pareto k.
     """
     for fit in fits.values() if isinstance(fits, Mapping) else [fits]:
         if isinstance(fit, Result) and fit.settings.period:

@@ -36,13 +36,33 @@ def fit(data: Comparisons, **options: Any) -> Fit:
     ------
     InputError
         If the data or an option cannot be used. Nothing has compiled by then.
+
+    Notes
+    -----
+    A longer run keeps the same number of draws, further apart, and its oldest sweeps join the warm-up. The
+    first try has 4 sweeps for each draw, or 2 or 1 on large data. `fit.settings` describes the draws that
+    were kept.
+
+    In the separated model, `gap_shape` runs from 1 to 100, and a larger one makes the gaps more even. Any
+    `prior` that you give is taken as it is. `a`, `b` and `published` do not apply, and are refused.
+
+    `a` sets how far apart the paper's blocks are expected to be. With a = 2, log λ has a standard deviation
+    of 0.80, so two blocks typically differ by a factor of two or three. Where the strong nearly always beat
+    the weak, take a wider prior, such as `a=shape_for_spread(1.5)`. `b` only sets the scale, which the data
+    cannot see, so it changes no result except in the published model.
+
+    Home advantage is named after the two sides' headers. It is position bias for `left` and `right` or
+    `model_a` and `model_b`, and White's advantage in chess. Where the headers name neither teams nor a host,
+    it is first-side advantage. The option is always `home`, and the key `home_advantage`.
     """
     return _fit_blocks(Options.of(fit, options), {"": check_data(data)})[""]
 
 
 @with_options()
 def fit_many(datasets: Mapping[Name, Comparisons], **options: Any) -> dict[Name, Fit]:
-    """Fit several data sets under one `vmap`.
+    """Fit several data sets as one batch. Those of about the same size share a compiled program.
+
+    A GPU runs its share of the chains under one `vmap`. On a CPU each core runs one chain at a time.
 
     Parameters
     ----------

@@ -82,6 +82,11 @@ def fit_grid(
     ------
     InputError
         If a data set or an option cannot be used, or the folder cannot be written.
+
+    Notes
+    -----
+    It fits as many at once as `memory` allows. A file is written whole or not at all. One warning names the
+    fits that have not converged, including those of earlier calls, and `table[~table.converged]` lists them.
     """
     datasets, memory = check_datasets(datasets), number_between("memory", memory, 0)
     if "prior" in options or "seed" in options:

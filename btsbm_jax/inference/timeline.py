@@ -30,7 +30,7 @@ DIFFERENT_LADDERS = (
 )
 
 
-@with_options(without=BLOCK_OPTIONS, **OWN_OPTIONS)
+@with_options(without=(*BLOCK_OPTIONS, "matchups"), **OWN_OPTIONS)
 def fit_timeline(
     data: Comparisons | Mapping[Name, Comparisons],
     period: str | None = None,
@@ -73,6 +73,19 @@ def fit_timeline(
     ------
     InputError
         If the data or an option cannot be used. Nothing has compiled by then.
+
+    Notes
+    -----
+    On a held ladder the paths are exact given the ladder, whose entry weights, pulls and reach are fixed. An
+    item that is surely on one rung would then have an interval of no width. So intervals and forecasts add
+    the uncertainty that the rungs' strengths had while they were learned, which `rung_error` holds.
+    Convergence is judged on the paths alone, and a run stops at 40,000 sweeps unless you set `max_sweeps`.
+    Chains that still disagree have usually placed a whole period one rung apart, which happens when the
+    ladder has a rung to spare.
+
+    A column of times that are numbers has one unit, which most of them settle. A year is taken as mistyped,
+    and refused, if it follows a gap of over 20 years and lies more than five years ahead, if a lone row lies
+    over 90 years before the rest, or if a minority lies over 300 years before them.
     """
     if options.get("spread"):
         raise InputError(NO_SPREAD)

@@ -225,6 +225,11 @@ class Blocks(Result):
         ------
         InputError
             If `prob` is not between 0 and 1.
+
+        Notes
+        -----
+        `blocks` is the entropy of the blocks' sizes over log K. `top_share` is the binary entropy of the top
+        block's share, in bits.
         """
         shares = tally(self._block_labels, self._blocks.shape[1]) / len(self.items)
         blocks = entr(shares).sum(axis=1) / np.log(np.maximum(self.n_blocks.ravel(), 2))

@@ -41,6 +41,20 @@ class Fit(Blocks, Tiered):
         (chain, draw) θ and ν, where they were learned.
     spread, deviation
         Only in a spread fit: (chain, draw) σ, and (chain, draw, item) each item's distance ε from its block.
+
+    Notes
+    -----
+    `summary` and `leaderboard` put the strongest first, and `context_strengths`, `usual_edges`, `standings`,
+    `matchups`, `cycles` and `next_pairs` are sorted too. `strengths`, `ranks`, `tiers` and `membership` are
+    indexed by name, in the data's order.
+
+    Log strengths have mean zero over the blocks of each draw, and ratings over its items. Their intervals, in
+    a fit or a baseline, are of highest posterior density. All others are equal-tailed. An interval is widened
+    where it would not hold its own estimate.
+
+    In a summary of blocks or of strengths, `k` keeps only the draws with K = k. Unless k is the modal K, that
+    needs 20 such draws. Summaries work through the draws in pieces. A result of more than 1 GB, such as an
+    item × item table of 12,000 items, is refused before any work is done.
     """
 
     labels: np.ndarray
@@ -93,6 +107,14 @@ class Fit(Blocks, Tiered):
         ------
         InputError
             If the loss is unknown, or the search would take over 1 GB.
+
+        Notes
+        -----
+        VI is in bits, and its expectation is exact, over all draws. The search moves items, merges blocks and
+        splits them, so it goes beyond the drawn partitions. Its restarts explore on subsamples, and the best
+        are polished and chosen on all draws. It is a local search, and the tests find it equal to brute force
+        on up to 8 items. With several hundred blocks in the draws and in the estimate, its table passes 1 GB:
+        this method then refuses, and `summary` leaves `vi_block` empty with a warning.
         """
 
         def search() -> np.ndarray:
@@ -120,6 +142,12 @@ class Fit(Blocks, Tiered):
         ------
         InputError
             If `prob` is not between 0 and 1.
+
+        Notes
+        -----
+        Of M draws, the ball holds the ⌈prob · M⌉ nearest the estimate, and any others that are as near. The
+        horizontal bound is its farthest member. The upper bound is the farthest of the members with the
+        fewest blocks, and the lower bound of those with the most.
         """
         prob = number_between("prob", prob, 0, 1)
         ball = self._once(("ball", prob), lambda: credible_ball(self._block_labels, self.partition(), prob))

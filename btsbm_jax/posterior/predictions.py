@@ -56,6 +56,13 @@ class Predictions(Draws):
         ------
         InputError
             If a name is unknown, or the lists differ in length, or an option does not suit the fit.
+
+        Notes
+        -----
+        Without a context, each item's offsets are averaged over the contexts, weighted by their shares of all
+        the games. The contexts that an item never played in share one draw from the prior, scaled to the mean
+        and variance of their weighted sum. With offsets or covariates, two items of one block are seldom
+        `level` in `order_probability`; `co_clustering()` gives their chance of sharing it.
         """
         return prediction.between(self, a, b, home, at, period, OUTCOMES)
 
@@ -110,6 +117,14 @@ class Predictions(Draws):
         InputError
             If a name is unknown or repeated, a fact that is a covariate is unknown for one of them, or a
             covariate is one that only a pair has: a relative one, or one that favours the first side.
+
+        Notes
+        -----
+        An erratic item comes first more often than its pairs suggest. Periods, contexts and facts count as in
+        `predict`. A covariate takes a value for each name, as in `at={"price": [8, 10, 9]}` or `--at
+        price=8,10,9`, and is otherwise level. Terms that need exactly two sides are refused: `--home`, a
+        value that favours the first side, and a relative covariate. So is a fact that is blank for one of the
+        names.
         """
         return first_place(self, names, at, period)
 
@@ -186,6 +201,27 @@ class Predictions(Draws):
         InputError
             If the data are rankings, or have ties that the fit does not model while fixtures remain; if
             the points are not three numbers in order; or if the fixtures cannot be read.
+
+        Notes
+        -----
+        A very large league is played out fewer than 20,000 times. With no fixture left, the table is the
+        final one. `attrs["places"]` has each item's chance of each place. Rankings have no standings.
+
+        - A win must earn more points than a loss, and a tie something from the one to the other. Where the
+          data have ties, fit with `ties="model"`.
+        - Points so far count every match in the data, whatever its weight.
+        - `best_place` to `worst_place` holds the final place with a probability of at least 95%.
+        - The data's own fixtures have no covariates or context. Give a table of fixtures for those to count.
+        - The last season is the last label such as 2019-20 or, where dates span more than a year, the matches
+          since the last break of over 60 days.
+
+        A fixture that two files or two teams' logs both list counts once. A result between the same sides at
+        the same ground takes one fixture off the list, with a note, in three cases. It is on the same day. Or
+        it is in another file, and later, or up to a week earlier but after the last result in the fixture's
+        own file. Or it is later in the same file, where the two sides would otherwise meet there more often
+        than most pairs do. So a postponed match goes, and a second meeting stays. Without dates, later goes
+        by the order of the files and rows. A list that was cut short is refused, and a side with no result
+        gets a warning.
         """
         from ..reading.fixtures import read_fixtures
 

@@ -107,6 +107,34 @@ class Result(Predictions, DependenceQuestions):
         ------
         InputError
             If an argument does not suit the fit, or `at` gives a value that favours one side of a match.
+
+        Notes
+        -----
+        Within a context the items are ranked by the strengths of `context_strengths()`, with the record in
+        that context, and without tiers, since every item has its own offset there. Strengths are already at
+        equal covariates, so one value for all the items changes nothing. A value for each side is refused: it
+        belongs to a match, so give it to `predict`.
+
+        `log_strength`, `strength`, `lower` and `upper` are centred over the blocks, where one stray block
+        moves every item and so widens every interval. Ratings are centred over the items instead.
+
+        The items of an exact block are level, so in one draw an item could hold any of its block's places.
+        `best_place` is the 2.5% point of the first of those, and `worst_place` the 97.5% point of the last.
+        Only a board within a context shows them, as "Rank range".
+
+        `open_end` is "upper" for an item or group that never lost to the rest, and "lower" for one that never
+        beat it. It is given for the separated model, and for a spread fit where a gap may part the item from
+        the middle one. The groups come from the graph of wins, where a tie that counts goes both ways. If
+        most items are in one strongly connected group, they are the items that chains of wins link to it in
+        one direction only. Otherwise they are the groups with wins and no losses outside, or the reverse.
+
+        Where the data are rankings, this table, `summary`, `context_strengths`, items.csv and the JSON gain
+        two columns. `mean_rank` is the item's observed average place, from 1, where those who tie or are in
+        no order share the mean of their places. `rankings` is how many it is in, and `overview` and a
+        timeline's `periods` have it too. Both ignore weights, and in a context or a period they are of the
+        rankings there. `wins`, `losses`, `ties` and `matches` then count pairs within rankings, and a win is
+        finishing ahead. `rank` is still the posterior's rank among all the items. Items that are level in
+        every draw go by mean rank.
         """
         if not isinstance(since, Result | None):
             raise InputError(f"since must be an earlier fit, not {type(since).__name__}. `load` reads one")
@@ -183,6 +211,28 @@ class Result(Predictions, DependenceQuestions):
         -------
         Loo
             The ELPD with its standard error, the `unit` that is left out, and each one's value and Pareto k.
+
+        Notes
+        -----
+        One observation is an unordered pair that met, with its binomial log-probability, coefficient
+        included. Under `ties="half"` the counts may be halves, and under `ties="model"` the probability is
+        multinomial. With home advantage, covariates or a context, the log-probabilities of the pair's matches
+        are added to that same coefficient. The sum may then be above 0, but the coefficient cancels when two
+        models are compared.
+
+        A Pareto k above 0.7 (less, with under about 2,200 draws) gives a warning. An item's jump to another
+        tier can raise k while the importance weights stay nearly even, so the warning says whether at least
+        half the draws remain effective. The Pareto tail is fitted only to weights strictly above the cutoff,
+        because a pair has equal weights in all draws where it shares a tier. If fewer than five exceed it, k
+        is 0 where they hold little weight, and otherwise infinite. The tail's length assumes independent
+        draws.
+
+        The importance ratios use the fitted weights. The scores use only the weights that came with the data,
+        so fits that learned different correlations can be compared, with or without matchups. `compare`
+        refuses fits whose given weights or clusters differ. A left-out pair has no edge, so LOO does not show
+        what matchups add to predictions. With few clusters Pareto k is high, and the warning says so. In
+        `to_arviz()`, `log_likelihood` is by the same unit and has the fitted weights, and the observed and
+        replayed counts are raw.
         """
         loo, warning = cross_validate(self)
         if warning:
@@ -209,6 +259,18 @@ class Result(Predictions, DependenceQuestions):
         ------
         InputError
             If the result would take over 1 GB.
+
+        Notes
+        -----
+        `to_arviz()` gives an `InferenceData` under ArviZ 0.x, and otherwise a `DataTree`. Its groups are
+        `posterior`, `observed_data`, and by pair `log_likelihood` and `posterior_predictive`, which
+        `by_pair=False` leaves out. Where a pair's lowest log-likelihoods are all equal, they are moved apart
+        by less than 10⁻⁹, or ArviZ's `loo` would raise. ArviZ 1.x may still give such pairs a Pareto k of
+        NaN.
+
+        `sample_stats` has `acceptance_births`, `acceptance_deaths` and so on for each move that can be
+        refused: the share of its proposals accepted in the sweeps that led to the draw, or NaN if it made
+        none. Saved files do not keep these rates.
         """
         from .storage import export
 
@@ -279,6 +341,13 @@ class Result(Predictions, DependenceQuestions):
         -------
         Convergence
             Their table, the worst of each, a verdict and advice.
+
+        Notes
+        -----
+        It computes rank-normalised split R-hat and bulk ESS, as ArviZ does, for K, the top block's size (with
+        a spread, whether there is a gap), each row of `parameters()`, and each log strength centred over
+        items. A quantity that never changes has R-hat 1. One chain is judged by its halves, and chains of
+        under 10 draws never pass.
         """
         return self._once("convergence", self._diagnose)
 

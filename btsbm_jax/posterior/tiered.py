@@ -97,6 +97,10 @@ class Tiered(Result):
         ------
         InputError
             If `k` is not from 1 to the number of items, or `apart` is out of range.
+
+        Notes
+        -----
+        Where too few draws of exact blocks have that K, `p_tier` is NaN.
         """
         return self._with_apart(apart)._tiers(k)[0]
 
@@ -176,6 +180,15 @@ class Tiered(Result):
         ------
         InputError
             If the mask does not suit the items or allows no pair, or there are over 5,000 items.
+
+        Notes
+        -----
+        A pair's gain is the mutual information, in bits, between its next result on neutral ground and the
+        tiers. It is computed from 400 to 2,000 draws, with the tiers' strengths at their means given K. In a
+        spread fit or a baseline it is instead the information about the order of every two items, added up.
+        Each choice then lowers the gains of related pairs, by a Gaussian approximation to what its result
+        would teach, so that a batch is varied. With `matchups=True`, a gain is scaled by what one more game
+        adds to the pair's games that count, so a pair that has met often is seldom chosen.
         """
         return next_pairs(self, whole_number("n", n, 1, MOST_PAIRS), allowed, focus)
 
@@ -199,6 +212,12 @@ class Tiered(Result):
         ------
         InputError
             If the fit has no covariates, or `k` is out of range.
+
+        Notes
+        -----
+        An item's usual edge is the advantage that its covariates give it over an average rival, found by
+        least squares. It is added to the strength of the item's tier, and the tier whose strength is nearest
+        that sum is the one where the item would seem to be. This needs no second fit.
         """
         if not self.coefficients:
             raise InputError("this fit has no covariates. Read the data with covariates=NAME (--covariate)")

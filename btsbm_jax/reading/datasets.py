@@ -60,6 +60,11 @@ def atp(
     ------
     InputError
         If a season is unknown, or the file cannot be fetched or is not the pinned one.
+
+    Notes
+    -----
+    The recent seasons are from ATP_2000_2025.rda. Players who are new in them have short names (`Fils A.`),
+    the only fact is a `rank` that is not always the year's last, and 2025 lists two players twice.
     """
     if seasons is None:
         wanted = _ALL_SEASONS if recent else _PAPER_SEASONS

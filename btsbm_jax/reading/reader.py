@@ -69,6 +69,39 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     ------
     InputError
         If the source cannot be read, or could be read in more than one way.
+
+    Notes
+    -----
+    - R data keep their classes: dates, times in their own zone (UTC if they have none), factors, tables and
+      64-bit integers. A matrix column `m` gives `m.1`, `m.2` and so on. A psychotools `paircomp` gives a row
+      for each answer, beside its `subject`'s columns.
+    - Nested lists in R data and JSON are searched. `--sheet` takes a path, such as
+      `'archive$Moss_2001$matrix'` or `events.matches`, or any step of it. Matches in JSON get their event's
+      `date`, and its other fields under names such as `events.name`. A bare pair of names is read as winner
+      and loser, with a warning.
+    - A web page that is not UTF-8 is read in the charset that it declares. Hidden text in a cell, such as a
+      sort key, is left out. Hidden rows and whole hidden columns are read.
+
+    If one side wins every one of 16 or more decided rows, the sides are sorted by result, so nobody is at
+    home; under headers such as home and away, that is only a warning. So is one side winning 90% of 30 or
+    more, a row with scores but no outcome, and an unused column that looks like a flag for neutral ground. A
+    plain flag, such as `stadium_neutral`, is used. If the scores go against a winner's 0 or 1 in every row, 0
+    is the first side, with a note.
+
+    In a team log, two rows are one game if they have the same teams and the same game id, or else the same
+    date or round. With neither, rows are paired only if every row has a twin with the sides exchanged. If
+    nearly all do, there is a warning. Two results for one game are an error, and two venues make it neutral.
+    Each row fills the other's blanks, and gives its own side's value of a covariate. Two dates, or two values
+    of `--by`, get a warning.
+
+    A club may be spelt one way as the team and another as the opponent. If the games prove that the two are
+    one club, the spelling in the team's column is used, with a note. If the games only suggest it, the file
+    is refused and the spellings are named.
+
+    A cluster's values are labels: `007` is not `7`, `7.0` is `7`, and `NA` is a name, with a note. A row that
+    is blank there is a cluster of its own, and a single cluster is an error. A column such as `match_id` that
+    is named as the cluster is no longer an id, so equal rows all count. In a team log, one of a game's two
+    rows may leave the weight, the cluster or the context blank, but they may not differ.
     """
     contents = contents_of(source, Options.checked(options))
     for message in all_warnings(contents):

@@ -22,17 +22,17 @@ def _ladder(fit: Result) -> str:
 
 
 def sentence(fit: Result) -> str:
-    """How much one ladder explains, and how many pairs clearly depart from it."""
+    """Say how much the strengths explain, and how many pairs clearly depart from them."""
     table = fit.matchups()
     if not Edges.of(fit).correlation:
-        return "One ladder explains these results: pairs depart from it no more than chance would have them."
+        return "The strengths explain these results: pairs depart from them no more than by chance."
     clear = int((np.maximum(table["p_edge"], 1 - table["p_edge"]) >= CLEAR).sum())
     share = percent(table.attrs["explained"])
     single = ", since the items most likely form a single tier" * (
         fit._has_equals and fit._modal_tiers() == 1
     )
     return (
-        f"One ladder explains {share} of how far the pairs' chances are from even{single}. "
+        f"The strengths explain {share} of how far the pairs' chances are from even{single}. "
         f"The rest is each pair's own edge, which is clear ({CLEAR:.0%} sure) for {clear:,} of the "
         f"{counted(len(table), 'pair')} that met."
     )

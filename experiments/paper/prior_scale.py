@@ -2,6 +2,10 @@
 
 The paper does not say at which state it drew its two figures. Here each line is a player of 2017:
 the paper's full conditional, at the conditional mean of Z, averaged over draws of the default fit.
+
+The paper's table of the prior's spread for each shape a agrees with ours to 0.01. Its two figures are not
+comparable with ours line for line. Under b = exp ψ(a) the paper's lines slope down, and ours are nearly flat:
+with the scale left free, b cancels out of the posterior.
 """
 
 import numpy as np

@@ -203,3 +203,10 @@ def test_only_a_default_fit_with_a_weak_border_suggests_the_separated_model(btsb
     done = btsbm("fit", league, *SHORT, "--block-weight", 500, "--separated")
     assert done.status == 0 and "separated model" in done.out and "--separated" not in done.err
     assert "Gamma prior" in btsbm("fit", league, "--separated", "--a", 2).err
+
+
+@pytest.mark.slow
+def test_the_demo_can_show_rank(btsbm):
+    done = btsbm("demo", "--rank")
+    assert done.status == 0 and "VI estimate" not in done.out
+    assert all(part in done.out for part in ("Each item has its own strength", "12 of 12", "btsbm rank"))

@@ -33,7 +33,7 @@ def test_the_command_gives_the_table_the_edges_and_the_cycles(btsbm):
         ("Rock", "Scissors", 0.88),
     ]
     text = btsbm("matchups", "fit.nc").out
-    assert "One ladder explains <1%" in text and re.search(r"Paper +Rock +Scissors +>99%", text)
+    assert "The strengths explain <1%" in text and re.search(r"Paper +Rock +Scissors +>99%", text)
     assert re.search(r"Scissors +Paper +88% +50% +82% to 94% +>99% +100", text)
     assert re.search(r"\nScissors +88%.*\nPaper +12%", btsbm("matchups", "fit.nc", "Rock").out)
     assert "surest 1 of 3 pairs" in btsbm("matchups", "fit.nc", "--rows", 1).out

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ...data.comparisons import Reading
+from ...inference.choosing import choose
 from ...inference.inspection import account
 from ...model.simulation import NEIGHBOUR_RATIO, simulate_design
 from ...reading.reader import Contents
@@ -33,10 +34,14 @@ def league(seed: int) -> tuple[Contents, pd.Series]:
 
 
 def run(arguments: Namespace) -> int:
-    options = sampling.fit_options(arguments)
     saving.check_folder(arguments.out)
     saving.check_files(arguments.out, [""])
-    contents, truth = league(options.get("seed", 0))
+    contents, truth = league(sampling.fit_options(arguments).get("seed", 0))
+    if arguments.rank:
+        choice = choose(lambda _: contents, vars(arguments))
+        same = " ".join(["btsbm demo", *choice.flags()])
+        vars(arguments).update(choice.fitting, choice=choice, fit_command=same)
+    options = sampling.fit_options(arguments)
     fits = sampling.fits_of(contents, options, arguments)
     (fit,) = fits.values()
     with saving.saved_first(fits, arguments.out):
@@ -44,8 +49,8 @@ def run(arguments: Namespace) -> int:
             known = {"truth": (truth + 1).to_dict(), "data": account(contents)}
             terminal.as_json(json_output.of_one(fit) | known)
         else:
-            showing.show_one(fit, None, len(TEAMS), truth)
+            showing.show_one(fit, None, len(TEAMS), truth, brief=arguments.rank)
             right = (fit.tiers() == truth).sum()
             terminal.entry("Truth", f"{right} of {len(TEAMS)} teams are in their true tier")
-            terminal.entry("Next", "btsbm fit YOUR_RESULTS.csv --separated --out tiers")
+            terminal.entry("Next", "btsbm rank YOUR_RESULTS.csv --out tiers")
     return INTERRUPTED if sampling.was_interrupted(fits, contents) else 0

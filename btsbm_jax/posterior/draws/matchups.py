@@ -1,4 +1,4 @@
-"""The table of matchups, and the share of the results that one ladder explains."""
+"""The table of matchups, and the share of the results that the strengths explain."""
 
 import numpy as np
 import pandas as pd

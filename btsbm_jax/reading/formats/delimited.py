@@ -73,7 +73,8 @@ def _split(content: bytes, delimiter: str) -> Grid:
                 f"Quoted fields hold {counted(lines - len(frame), 'line break')}, so there are fewer rows "
                 'than lines. If they should not, look for a stray quote (").'
             )
-        return [Column.of(frame.pop(str(at))) for at in positions]
+        columns = {name: Column.of(cells) for name, cells in frame.items()}
+        return [columns[str(at)] for at in positions]
 
     return Grid(head, body, delimiter=delimiter, notes=notes)
 

@@ -6,7 +6,7 @@ from ...base.errors import InputError
 from ..cells.table import Grid
 from ..options import Options
 from ..sample.sample import Sample
-from . import finding, matrix, ranked, teams
+from . import finding, matrix, ranked, surveys, teams
 from .heading import sample_of
 from .joins import with_sides
 from .roles import Roles
@@ -46,7 +46,9 @@ def detect(grid: Grid, options: Options, warnings: list[str]) -> Detected:
     return Detected(sample, finding.find(sample, options), options)
 
 
-def _doubt(sheet: Sheet, *, is_square: bool) -> str:
+def _doubt(sheet: Sheet, *, is_square: bool) -> str | None:
+    if surveys.questions(sheet.header.names):
+        return None
     if is_square:
         return f"{_DIAGONAL}. It may be a table of scores"
     if any(sheet.kind(at) in ("event", "item") for at in sheet.labels):

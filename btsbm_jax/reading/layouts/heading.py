@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from ...base.errors import InputError
+from ...base.errors import RESHAPE, InputError
 from ...data import words
 from ..cells.numbers import is_number
 from ..cells.table import Grid
@@ -28,7 +28,7 @@ def sample_of(grid: Grid, options: Options) -> Sample:
         return sample
     if options.header_row:
         raise InputError(f"--header-row must be one of the first {len(grid.head)} rows")
-    raise InputError("it has only one column. If its fields have an unusual separator, pass --delimiter")
+    raise InputError(f"it has only one column. For an unusual separator, pass --delimiter. {RESHAPE}")
 
 
 def has_header(grid: Grid, options: Options) -> bool:

@@ -23,7 +23,7 @@ class Long(NamedTuple):
 
 def fits(sheet: Sheet, options: Options) -> bool:
     """Whether some column names items that come again in other events, or there is one finishing order."""
-    free = [at for at in sheet.scored if at not in sheet.spoken_for(options, bounds=False)]
+    free = sorted({*sheet.scored} - sheet.spoken_for(options, bounds=False))
     told = [at for at in free if words.direction([sheet.header.names[at]])]
     is_placed = any(words.is_place(sheet.header.names[at]) for at in told) and not has_many_scores(
         sheet, options
@@ -55,7 +55,7 @@ def _comes_again(sheet: Sheet, item: int, numbers: list[int], *, is_told: bool) 
 
 def has_many_scores(sheet: Sheet, options: Options) -> bool:
     """Whether two columns or more may each be a ranking of their own, beside any column of places."""
-    names = [sheet.header.names[at] for at in sheet.scored if at not in sheet.spoken_for(options)]
+    names = [sheet.header.names[at] for at in {*sheet.scored} - sheet.spoken_for(options)]
     is_race = options.best != "high" and any(map(words.is_place, names))
     return not is_race and sum(not words.is_place(name) for name in names) > 1
 
@@ -106,6 +106,9 @@ def _item(sheet: Sheet, options: Options) -> int:
     offers: list[Offer] = [
         (f"the items are in {quoted(sheet[at].header)}", {"item": sheet.header.called(at)}) for at in found
     ]
+    if has_many_scores(sheet, options) and sheet.n_distinct(*found) == sheet.n_rows:
+        joined = "+".join(sheet.header.called(at) for at in found)
+        offers.insert(0, ("each row is an item", {"item": joined, "items_in": "rows"}))
     raise Unclear("several columns could name the items", offers)
 
 
@@ -154,7 +157,10 @@ def _named_events(sheet: Sheet, item: int, by: list[int]) -> tuple[list[int], li
     taken = [item, *_choices(sheet)]
     free = [at for at in sheet.labels if at not in taken and 1 < len(sheet[at].values) < sheet.n_rows]
     texts = [at for at in free if sheet.kind(at) is None and sheet.is_text(at)][:_MOST_TRIED]
-    events = [at for at in free if sheet.kind(at) in ("event", "id")]
+    ids = [
+        at for at in free if sheet.kind(at) == "id" and sheet.n_distinct(item, at) > sheet.n_distinct(item)
+    ]
+    events = [at for at in free if sheet.kind(at) == "event" or at in ids]  # a car's number is no event
     if not events and len(texts) == 1 and sheet.n_distinct(item, *texts) > sheet.n_distinct(item):
         events = texts
     size = sheet.n_distinct(*events, *by)

@@ -79,7 +79,8 @@ def side_pairs(sample: Sample) -> list[tuple[int, int]]:
         at for at in sample.numeric if sample.is_whole(at) and _may_be_id(names[at], has_rivals=bool(pairs))
     ]
     marked = [pair for pair in combinations(ids, 2) if is_marked(pair)]
-    pairs += [pair for two in marked for pair in _sharing(sample, list(two), 0.01) if size(pair) > 3]
+    most_same = min(0.1, 0.01 + 2 / len(sample.rows))  # a log may mark its start and its end in both
+    pairs += [pair for two in marked for pair in _sharing(sample, list(two), most_same) if size(pair) > 3]
 
     def rank(pair: tuple[int, int]) -> tuple[bool, float, bool, tuple[int, int]]:
         return not is_marked(pair), round(sample.sameness(*pair), 2), pair[0] in ids, pair

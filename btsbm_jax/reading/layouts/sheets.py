@@ -54,7 +54,8 @@ class Sheet:
         return kind
 
     def is_text(self, at: int) -> bool:
-        return not all(words.is_score(text) for text in self[at].values[:50] if text)
+        """Whether it may hold names, and not only numbers or links."""
+        return not all(words.is_score(text) or "://" in text for text in self[at].values[:50] if text)
 
     def item_columns(self, options: Options) -> list[int]:
         """The columns of `item`, which may join several with +."""

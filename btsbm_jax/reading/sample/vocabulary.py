@@ -122,9 +122,10 @@ RESULT_WORD = _any(
 )
 SCORE_WORD = _any(
     "score scores scored goal goals point points pts runs sets frames legs gol gols goles goli placar "
-    "marcador puntos pontos punti punteggio reti but buts tor tore punkte doelpunten punten mal maal maalit "
+    "marcador puntos pontos punti punteggio reti but buts tore punkte doelpunten punten mal maal maalit "
     "pisteet bramki gole punkty goly skore skor goluri scor голы счет очки"
-    " 比分 得分 进球 得点 スコア 점수 득점"
+    " 比分 得分 进球 得点 スコア 점수 득점",
+    "(?<![aci])tor",  # and not the end of actor or visitor
 )
 COUNT_WORD = _any("wins nwins victories victorias vitorias victoires siege vittorie win won")
 # Numbers that stand beside a result, and are not it.

@@ -48,6 +48,11 @@ def tiers(
     ----------
     k
         The number of tiers; the most likely one by default.
+
+    Notes
+    -----
+    The mean rank need not follow the order exactly: the model allows for whom each item met, and is slow to
+    move one that is in few rankings.
     """
     board = fit.leaderboard(k, apart=apart)
     rows = board.iloc[: whole_number("top", top, 1)]
