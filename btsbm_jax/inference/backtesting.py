@@ -161,7 +161,8 @@ def _fitted(choices: Mapping[int, Choice], given: Mapping[str, Any]) -> Iterator
         if given.get("progress", True):
             print(f"Fitting {which} of {len(choices)}", file=sys.stderr)
         with warnings.catch_warnings(), naming(which * choice.is_timeline):
-            for category in (ConvergenceWarning, DataWarning):  # the whole data have had theirs
+            # the whole data set has already given its warnings
+            for category in (ConvergenceWarning, DataWarning):
                 warnings.simplefilter("ignore", category)
             for category in (InterruptedWarning, UnusedOptionWarning):
                 warnings.simplefilter("error", category)
@@ -176,7 +177,7 @@ def _fitted(choices: Mapping[int, Choice], given: Mapping[str, Any]) -> Iterator
 
 
 def _forecasts(fit: Result, data: Comparisons, rows: Matches, folds: Folds, fold: int) -> pd.DataFrame:
-    """Each model's chances in the rows of one fold. Those with an item that is new have none."""
+    """Tabulate each model's chances for one fold's rows. A row with an unseen item has no forecast."""
     if rows.row is not None:
         rows = rows.take(np.lexsort([rows.row] if rows.time is None else [rows.row, rows.time]))
     names, past = np.array(data.items, object), fit.data.matches
@@ -228,7 +229,7 @@ def _times(rows: Matches, times: np.ndarray) -> np.ndarray:
 
 
 def _base_rates(past: Matches, hosted: np.ndarray) -> np.ndarray:
-    """(row, 3) how often the host won, tied and lost before. With no host, the two sides are alike."""
+    """Return (row, 3) past rates of a home win, tie and loss. With no host, the two sides are alike."""
     tie = past.ties.sum() / (past.games.sum() + 1)
     won, lost = (wins[past.hosted].sum() + 1 for wins in (past.first_wins, past.second_wins))
     share = np.where(hosted, won / (won + lost), 0.5)
@@ -236,5 +237,5 @@ def _base_rates(past: Matches, hosted: np.ndarray) -> np.ndarray:
 
 
 def _with_ties(chances: np.ndarray, base: np.ndarray) -> np.ndarray:
-    """A forecast that has no tie takes the base rate of one."""
+    """Give forecasts that have no ties the base rate of a tie, and scale the other chances down."""
     return chances * (1 - base[:, 1:2]) + base * [0, 1, 0]

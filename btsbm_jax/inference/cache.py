@@ -11,7 +11,7 @@ import platformdirs
 
 from ..base.files import trim
 
-MOST_BYTES = 500_000_000  # in our own folder, at the start of a run
+MOST_BYTES = 500_000_000  # each run starts by trimming our own cache folder to this size
 
 
 def keep_compilations() -> None:
@@ -39,16 +39,16 @@ def keep_compilations() -> None:
         trim(Path(folder).glob("*-cache"), MOST_BYTES)
     if folder:
         jax.config.update("jax_compilation_cache_dir", folder)
-        compilation_cache.reset_cache()  # which may have been found to be off
+        compilation_cache.reset_cache()  # JAX may already have decided that the cache is off
         if "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS" not in os.environ:
             jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)
         _repair_on_warning(Path(folder))
 
 
 def _repair_on_warning(folder: Path) -> None:
-    """JAX warns of an entry that it cannot read, and then writes a new one only if the old one has gone.
+    """Delete a program's cache entries when JAX warns that it cannot read one, so that it writes anew.
 
-    The warning names the program but not the entry, so all that program's entries go.
+    The warning names the program but not the entry, so all that program's entries are deleted.
     """
     show = warnings.showwarning
 

@@ -17,10 +17,11 @@ from ..posterior.result import Result
 from ..reading.reader import Contents
 from .inspection import MANY_TIES, has_clear_edge, home_record
 
-OF_TIMELINES = ("period", "rungs", "ladder", "hold_ladder", "timeline")  # options that ask for one
+OF_TIMELINES = ("period", "rungs", "ladder", "hold_ladder", "timeline")  # these options ask for a timeline
 _OTHER_MODELS = ("spread", "plain", "schedule", "separated", "published", "a", "b")
 _FEWEST_TIES = 3
-_LIKE_MEETS_LIKE = 0.4  # the correlation of the two sides' ratings from which the schedule is worth a hint
+# The schedule's prior is suggested when the two sides' ratings correlate by more than this.
+_LIKE_MEETS_LIKE = 0.4
 
 Load = Callable[[Mapping[str, Any]], Contents]  # reads the source, with these options over the user's
 
@@ -124,7 +125,10 @@ def _choose_home(choice: Choice) -> None:
 
 
 def _own_share_of_venue(data: Comparisons) -> float:
-    """The share of the venue's variation that no strengths could mimic. Sides in a fixed order leave 1/3."""
+    """Return the share of the venue's variation that strengths cannot mimic.
+
+    If the sides are always listed in one fixed order of the items, the share is about 1/3.
+    """
     rows = replace(data.pairs, values=data.hosted[:, None].astype(float))
     (usual,) = rows.usual_values(data.n_items)
     left = rows.hosted - (usual[rows.first] - usual[rows.second])
@@ -149,7 +153,7 @@ def _choose_weights(choice: Choice, load: Load, given: Mapping[str, Any]) -> Non
     likelihood = Likelihood(bool(options.get("home")), options.get("ties", "half"))
 
     def usual(source: str) -> Dependence | None:
-        """What the test finds in at least half of the data sets."""
+        """Return a dependence from this source that at least half of the data sets show but do not use."""
         fired = [one for found in each for one in found if one.source == source and not one.applied]
         counts = Counter(one.column for one in fired)
         return next((one for one in fired if 2 * counts[one.column] >= len(each)), None)

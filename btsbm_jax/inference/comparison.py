@@ -17,7 +17,7 @@ from ..posterior.draws.observations import Observations
 from ..posterior.fit import Fit
 from ..posterior.result import Result
 
-FAIR_BASELINES = 2  # they are listed before the authors' own
+FAIR_BASELINES = 2  # this many baselines are listed before the one with the authors' prior
 
 
 def compare(fits: Result | Mapping[str, Result], *, progress: bool = True) -> pd.DataFrame:
@@ -49,8 +49,7 @@ def compare(fits: Result | Mapping[str, Result], *, progress: bool = True) -> pd
 
     Notes
     -----
-    `se_diff` comes from paired differences. `se_diff_paper` is the paper's √(SE₁² + SE₂²)/2, and
-    `bad_pareto_k` counts the pairs with a high Pareto k.
+    The column `bad_pareto_k` counts the pairs with a high Pareto k.
     """
     for fit in fits.values() if isinstance(fits, Mapping) else [fits]:
         if isinstance(fit, Result) and fit.settings.period:
@@ -112,7 +111,7 @@ def _baselines(fit: Fit, progress: bool) -> dict[str, Result]:
 
 
 def _align(fits: Mapping[str, Result]) -> list[np.ndarray | slice]:
-    """For each fit, the order that sets its observations beside the others'. Refuses different ones."""
+    """Return the order that aligns each fit's observations with the others'. Raise if they differ."""
     (first_name, first), *_ = fits.items()
     found = [_observed(fit, first) for fit in fits.values()]
     for (name, fit), own in zip(fits.items(), found, strict=True):
@@ -126,8 +125,8 @@ class _Observed(NamedTuple):
     """A fit's observations, in a form that depends on neither its order of items nor its venues."""
 
     raw: pd.DataFrame  # the results by pair
-    weighted: pd.DataFrame  # the same with the given weights
-    by_unit: pd.DataFrame  # and by what LOO leaves out
+    weighted: pd.DataFrame  # the results by pair, with the user's weights
+    by_unit: pd.DataFrame  # the weighted results by the unit that LOO leaves out: a pair, cluster or ranking
     order: np.ndarray | slice
     graded: pd.DataFrame  # the raw results by grade of margin and pair; empty without margins
 

@@ -39,9 +39,9 @@ def fit(data: Comparisons, **options: Any) -> Fit:
 
     Notes
     -----
-    A longer run keeps the same number of draws, further apart, and its oldest sweeps join the warm-up. The
-    first try has 4 sweeps for each draw, or 2 or 1 on large data. `fit.settings` describes the draws that
-    were kept.
+    A run that extends itself keeps the same number of draws, further apart, and its oldest sweeps join the
+    warm-up. The first try has 4 sweeps for each draw, or 2 or 1 on large data. `fit.settings` describes the
+    draws that were kept.
 
     In the separated model, `gap_shape` runs from 1 to 100, and a larger one makes the gaps more even. Any
     `prior` that you give is taken as it is. `a`, `b` and `published` do not apply, and are refused.
@@ -97,7 +97,7 @@ def _fit_blocks(options: Options, datasets: dict[Name, Comparisons]) -> dict[Nam
 def warn_of_doubts(results: Mapping[Name, Result], missing: int = 0) -> None:
     """Give one warning for all the results that were interrupted or have not converged.
 
-    Give another where a result takes games for independent that clearly are not.
+    Give a second warning if a fit treats games as independent when they clearly are not.
     """
     unheeded = {
         name: " ".join(one.describe(result.data) for one in result._dependence if not one.applied)

@@ -85,8 +85,8 @@ def fit_grid(
 
     Notes
     -----
-    It fits as many at once as `memory` allows. A file is written whole or not at all. One warning names the
-    fits that have not converged, including those of earlier calls, and `table[~table.converged]` lists them.
+    Each batch has as many fits as `memory` allows. A file is written whole or not at all. The warning also
+    covers the fits of earlier calls. `table[~table.converged]` lists every fit that has not converged.
     """
     datasets, memory = check_datasets(datasets), number_between("memory", memory, 0)
     if "prior" in options or "seed" in options:
@@ -119,7 +119,7 @@ def fit_grid(
 
 
 def _verdict(path: Path) -> tuple[bool, float, float]:
-    """From the file, so that the fits of an earlier call or of a worker are judged too."""
+    """Read (converged, R-hat, ESS) from a saved fit, which an earlier call or a worker may have made."""
     try:
         convergence = load_file(path).convergence()
     except InputError as error:
@@ -178,7 +178,7 @@ def _file_name(name: Hashable, data: Comparisons, plan: Plan) -> str:
 
 
 def _batches(cells: list[_Cell], plan: Plan, memory: float) -> Iterator[list[_Cell]]:
-    """Runs of cells, similar in size, that each fit in memory. A larger cell goes alone."""
+    """Yield batches of cells of similar size that fit in memory. An oversized cell is a batch alone."""
     settings = plan.settings
 
     def size(cell: _Cell) -> int:  # generous: the draws in three forms, and the sampler's working arrays
@@ -198,7 +198,7 @@ def _batches(cells: list[_Cell], plan: Plan, memory: float) -> Iterator[list[_Ce
 
 
 def _fit_batch(cells: list[_Cell], plan: Plan) -> int:
-    # A worker that was lost may have saved some.
+    # A Dask worker that died may already have saved some of these fits.
     missing = {cell.name: cell for cell in cells if not cell.path.exists()}
     if missing:
         fits = run_all({name: cell.data for name, cell in missing.items()}, plan, progress=False)

@@ -17,9 +17,11 @@ from ..model.likelihood import Likelihood
 from ..reading.reader import Contents, all_warnings
 
 MANY_TIES = 0.1  # of the matches
-CLEAR_SHARE, CLEAR_ERRORS = 0.03, 3.0  # a home side's edge over an even share of wins, and in standard errors
+# A home edge is clear if the share of wins is this far from a half, and this many standard errors from it.
+CLEAR_SHARE, CLEAR_ERRORS = 0.03, 3.0
 
-Assessed = Mapping[str, tuple[Dependence, ...]]  # by data set; a lone one is called ""
+# keyed by the data set's name, which is "" if there is only one
+Assessed = Mapping[str, tuple[Dependence, ...]]
 
 
 def assessed(data: Comparisons | Contents) -> Assessed:
@@ -32,7 +34,7 @@ def assessed(data: Comparisons | Contents) -> Assessed:
 
 
 def dependence_records(found: Assessed) -> list[dict[str, Any]]:
-    """A record for each source. That of a named data set starts with its name."""
+    """Make a dict for each source of dependence, with its data set's name first if that has one."""
     return [
         ({"dataset": name} if name else {}) | asdict(one)
         for name, sources in found.items()
@@ -56,7 +58,7 @@ def summary(data: Comparisons | Contents, found: Assessed | None = None) -> dict
 
 
 def account(data: Comparisons | Contents) -> dict[str, Any]:
-    """The summary without its test of dependence. Rankings, weights and clusters are told only if any."""
+    """Return `summary` without the dependence test. Rankings, weights and clusters appear only if used."""
     if isinstance(data, Comparisons):
         return _totals([data], data.reading)
     if not isinstance(data.data, dict):
@@ -159,7 +161,7 @@ def suggestions(data: Comparisons | Mapping[str, Comparisons], **options: object
 
 
 def cautions(contents: Contents, *, as_one: bool = False) -> list[str]:
-    """The reader's warnings. Data sets that a timeline links `as_one` share their names and groups."""
+    """List the reader's warnings. With `as_one`, names and groups are checked on the linked data sets."""
     if not as_one or not isinstance(contents.data, dict):
         return all_warnings(contents)
 

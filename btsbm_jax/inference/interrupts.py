@@ -1,4 +1,4 @@
-"""Ctrl-C that is never lost."""
+"""Handle Ctrl-C so that it is never lost and never crashes the process."""
 
 import signal
 import sys
@@ -41,7 +41,7 @@ def dependable_interrupts() -> Iterator[None]:
 
 
 def _is_loading_an_extension(frame: FrameType | None) -> bool:
-    """One that is interrupted may crash."""
+    """Whether a C extension is being imported. Interrupting such an import may crash Python."""
     while frame and not frame.f_code.co_qualname.startswith("ExtensionFileLoader."):
         frame = frame.f_back
     return frame is not None

@@ -28,25 +28,25 @@ from ..sampler.state import State
 from ..sampler.sweep import Moves, Trace
 from .plan import FIRST_THIN, Plan, stored_values
 
-_MANY_FACTORS = 10_000, 50_000  # beyond each, a run starts half as long
-_SPARE_BYTES = 250_000_000  # that a data set may hold for the sake of a finer choice of `thin`
-_TIGHT_SHARE = 2 / 8  # of the warm-up, in which a spread is held near 0
-_FINEST = 6  # held draws for each kept one
+_MANY_FACTORS = 10_000, 50_000  # the first stretch of a run is halved for each of these that is exceeded
+_SPARE_BYTES = 250_000_000  # a data set may hold this many bytes of draws, to allow a finer choice of `thin`
+_TIGHT_SHARE = 2 / 8  # the spread is held near 0 for this share of the warm-up
+_FINEST = 6  # at most this many draws are held for each one that is kept
 
 
 class Job:
-    """It holds a draw every `step` sweeps, and `settings.thin` is a multiple of that.
+    """One data set's run. It holds a draw every `step` sweeps, and `settings.thin` is a multiple of that.
 
     Holding more than it keeps lets a run grow by a part of its length, and still keep evenly spaced draws.
     """
 
-    CHECKPOINTS, WATCHES = 8, False  # in warm-up: how often it tunes, and whether it sees every sweep
+    CHECKPOINTS, WATCHES = 8, False  # how many times warm-up tunes, and whether it records every sweep
 
     def __init__(self, name: Any, data: Comparisons, plan: Plan) -> None:
         self.data, self.settings, self.start = data, plan.settings, plan.start_for(name, data)
         self.dependence = assess(data, self.settings.likelihood, test=not self.settings.period)
         self.problem, self.moves = self.packed()
-        self.seen: list[Any] = []  # in warm-up
+        self.seen: list[Any] = []  # what warm-up has observed, for `tune`
         self.step = self.settings.thin
         if plan.is_thin_free:
             thin = FIRST_THIN // 2 ** bisect(_MANY_FACTORS, len(self.problem.factors.matches))
@@ -61,7 +61,7 @@ class Job:
 
     @property
     def owed(self) -> int:
-        """Draws, `step` sweeps apart, before the next check."""
+        """The number of draws, `step` sweeps apart, that are still to be made before the next check."""
         return self.settings.draws * (self.settings.thin // self.step) - self.held
 
     def packed(self) -> tuple[Problem, Moves]:
@@ -90,7 +90,7 @@ class Job:
                 batch.revise(self.rows, founders=founders._replace(jumps=count))
 
     def chains(self) -> list[Chain]:
-        # The stream follows the data, not their place in a batch.
+        # Seed from a hash of the data, so that the draws do not depend on their place in a batch.
         matches = np.array(self.problem.factors[:3], "<i8")
         wins = np.asarray(self.problem.records.wins, "<f8")
         digest = hashlib.sha256(matches.tobytes() + wins.tobytes()).digest()
@@ -114,7 +114,7 @@ class Job:
         )
 
     def extend(self, max_sweeps: int) -> bool:
-        """Plan for what the last check found lacking, if it found any and there is room."""
+        """Lengthen the run if it has not converged and `max_sweeps` allows. Return whether it goes on."""
         found, old = self.result.convergence(), self.settings
         if found.converged or math.isnan(found.ess):
             return False
@@ -126,7 +126,7 @@ class Job:
         while wanted > finest * step:
             step *= 2
         for thin in range(step * math.ceil(wanted / step), old.thin, -step):
-            # The oldest draws join the warm-up, which may have been what fell short.
+            # The oldest draws join the warm-up, since the warm-up may have been too short.
             made = old.warmup + old.draws * old.thin
             kept = (
                 max(made - max(old.warmup, old.draws * thin // (6 if found.rhat > 1.05 else 16)), 0) // step
@@ -170,7 +170,7 @@ class Job:
         return Fit._of(self.data, settings, labels=labels, block_log_strength=blocks, **values)
 
     def _latest(self, count: int, apart: int) -> Trace:
-        """So many of the held draws, so far apart and ending with the last."""
+        """Return `count` of the held draws, `apart` draws apart and ending with the last."""
         wanted = np.zeros(self.held, bool)
         wanted[::-apart][:count] = True
         width, parts = max(piece.log_strength.shape[-1] for piece in self.pieces), []

@@ -24,26 +24,28 @@ from .job import Job
 from .periods import HELD_SWEEPS, LONG
 from .plan import MAX_SWEEPS, Plan
 
-_STARTS = 7, 9, 5, 2  # rungs, so that R-hat can see a number that is stuck
+_STARTS = 7, 9, 5, 2  # the chains start with different numbers of rungs, so that R-hat shows if one is stuck
 _JUDGED = 1 / 3  # the share of the warm-up after which the number of rungs is judged
-_EARLY_SWEEPS = 1200  # after warm-up
-_FAR_APART = 2.5  # standard deviations within a chain, between two chains' means of one gap
-_FAR_RHAT = 1.3  # which must come with that
+_EARLY_SWEEPS = 1200  # a large timeline first checks its chains this many sweeps after warm-up
+# Chains are on different ladders if their means of a gap differ by this many within-chain deviations.
+_FAR_APART = 2.5
+_FAR_RHAT = 1.3  # that test is made only if R-hat is above this
 _AFFORDABLE = 2.5e7  # moves of a ladder times their cost in stays: about two minutes
 
 
 class LadderJob(Job):
-    """Its warm-up learns the scale of the ladder's moves, and whether to hold the number of rungs."""
+    """A timeline's run, whose warm-up tunes the ladder's moves and may fix the number of rungs."""
 
     CHECKPOINTS, WATCHES = 24, True
     pressure = 2.0  # the penalty on each rung more or fewer than `settings.rungs`
 
-    may_stop = is_apart = False  # whether it may stop where the chains are on different ladders, and has
+    # Whether the run may stop early if its chains are on different ladders, and whether it has done so.
+    may_stop = is_apart = False
     has_looked = False
 
     @property
     def owed(self) -> int:
-        """A large timeline takes an early look at its chains, which changes no draw."""
+        """The number of draws until the next check. A large timeline checks early, changing no draw."""
         if self.may_stop and self.settings.rungs and len(self.places) >= LONG and not self.has_looked:
             return min(_EARLY_SWEEPS // self.step - self.held, super().owed)
         return super().owed
@@ -72,20 +74,20 @@ class LadderJob(Job):
             ]
             lanes = lanes._replace(root=np.array(roots))
             if share == _JUDGED and not self.settings.rungs and self._is_slow(rungs):
-                # The upper median of the latest, since chains that started low are still climbing.
+                # Take the upper median of the latest counts, since chains that started low still climb.
                 self.settings = replace(self.settings, rungs=int(np.sort(rungs[-1])[len(self.rows) // 2]))
         if self.settings.rungs and share > _JUDGED and lanes.jumps:
             lanes = self._hold_rungs(batch, lanes, self.settings.rungs, last=share == 1)
         batch.revise(self.rows, lanes=lanes)
 
     def _is_slow(self, rungs: np.ndarray) -> bool:
-        """Whether (move, chain) numbers of rungs would take too long to converge, at the best."""
+        """Whether the (move, chain) numbers of rungs mix too slowly to converge in affordable time."""
         changes = np.sum(np.diff(rungs, axis=0) ** 2) + 1
         moves = 4 * rungs.var() * rungs.size / changes * 3 * self.settings.ess
         return len(rungs) >= 20 and moves > _AFFORDABLE / (len(self.places) + 1100)
 
     def _hold_rungs(self, batch: Batch, lanes: Any, rungs: int, *, last: bool) -> Any:
-        """Press each chain towards so many rungs. By degrees, so that it loses those that it needs least."""
+        """Push each chain towards `rungs` rungs, gradually, so that it drops those that it needs least."""
         astray = [row for row in self.rows if batch.chains[row].state.n_blocks != rungs]
         if astray and not last:
             self.pressure *= 3
@@ -101,7 +103,10 @@ class LadderJob(Job):
         return lanes._replace(jumps=np.int32(0))
 
     def extend(self, max_sweeps: int) -> bool:
-        """Chains on different ladders seldom meet, so by default they are not given long."""
+        """Extend the run, but by default stop early if the chains are on different ladders.
+
+        Such chains seldom come to agree.
+        """
         self.has_looked, found = True, self.result.convergence()
         if self.may_stop and self.settings.rungs and len(self.places) >= LONG and found.rhat > _FAR_RHAT:
             self.is_apart = len(self.result._on_one_ladder(_FAR_APART)) < self.result._samples
@@ -133,7 +138,7 @@ class LadderJob(Job):
 
 
 class HeldJob(LadderJob):
-    """It keeps an earlier timeline's mean ladder, and starts from that timeline's paths."""
+    """A run that holds an earlier timeline's mean ladder fixed, and starts from that timeline's paths."""
 
     CHECKPOINTS, WATCHES = 1, False
 
@@ -160,7 +165,10 @@ class HeldJob(LadderJob):
         return states
 
     def _earlier_stays(self) -> np.ndarray:
-        """(stay,) the same item's nearest stay in the earlier timeline, or −1. A new period is after all."""
+        """Return (stay,) the same item's nearest stay in the earlier timeline, or −1 if it has none.
+
+        A period that the earlier timeline lacks counts as later than all of its periods.
+        """
         new, old = Spans.of(self.data, self.settings.period or ""), self.earlier._spans
         item = self.earlier._index.get_indexer(list(self.data.items))[new.item]
         period = pd.Index(old.names).get_indexer(list(new.names))[new.period]
@@ -170,7 +178,7 @@ class HeldJob(LadderJob):
         return np.where((item < 0) | (old.length[item] == 0), -1, old.opening[item] + since)
 
     def tune(self, batch: Batch, share: float) -> None:
-        """Nothing moves that could be tuned."""
+        """Do nothing, since a held ladder has no moves to tune."""
 
     def built(self, settings: Settings, trace: Any, values: dict[str, Any]) -> Timeline:
         shape, ladder = trace.labels.shape[:2], self.ladder

@@ -24,7 +24,7 @@ _SHAPE_AND_RATE = {"type": float, "nargs": 2, "metavar": ("SHAPE", "RATE")}
 
 
 def _option(group: str | None, default: object, meaning: str, **flag: object) -> Any:
-    """A field whose flag is listed under `group`. `flag` tells argparse what the field's type does not."""
+    """Make a field of `Options`. `group` is its section in the help; `flag` has extras for argparse."""
     return field(default=default, metadata={"group": group, "meaning": meaning, "flag": flag})
 
 

@@ -1,4 +1,4 @@
-"""A timeline's run as it will be made, and the checks on its data."""
+"""Plan a timeline's run, and check its data."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,12 +19,12 @@ from .options import OPTIONS, Options
 from .plan import Name, Plan, check_data, check_datasets, check_fittable, plan_run, stored_values
 
 HELD_WARMUP = 200  # sweeps on a held ladder, where the paths soon settle
-HELD_SWEEPS = 40_000  # by default. Chains that still disagree then have settled on different rungs.
+HELD_SWEEPS = 40_000  # the default limit. Chains that still disagree then are on different rungs.
 NO_SPREAD = (
     "a timeline takes no spread (--spread or --plain), since its items stand on the rungs of a ladder. Leave "
     "that out, or fit each period by itself (--by)"
 )
-LONG = 2000  # stays, from which a ladder takes minutes to learn
+LONG = 2000  # with this many stays or more, a ladder takes minutes to learn
 BLOCK_OPTIONS = ("separated", "spread", "prior", "a", "b", "published", "start", "sweep")
 TIMELINE_OPTIONS = tuple(name for name in OPTIONS if name not in BLOCK_OPTIONS)
 OWN_OPTIONS: dict[str, tuple[Any, str]] = {  # a timeline's default, and the meaning
@@ -85,7 +85,7 @@ def plan_timeline(
 def _as_earlier(
     ladder: Timeline, period: str | None, rungs: int | None, options: Options
 ) -> tuple[str | None, int, Options]:
-    """What an earlier timeline's ladder settles. Anything that was asked for must agree with it."""
+    """Take the period, rungs and gap shape from an earlier timeline. Refuse options that disagree."""
     if not isinstance(ladder, Timeline):
         raise InputError(
             f"ladder (--ladder) must be a timeline, not {type(ladder).__name__}: give what fit_timeline "
@@ -138,7 +138,7 @@ def long_run_advice(data: Comparisons, settings: Settings, options: Options) -> 
 
 
 def _check_settled(data: Comparisons, period: str) -> None:
-    """Refuse a period that is shorter than the known part of some dates."""
+    """Refuse a period finer than some dates allow, such as months where only the year is known."""
     for fault, settled in ((NO_MONTHS, UNITS[:1]), (NO_DAYS, UNITS[:-1])):
         if period in UNITS[len(settled) :] and any(fault in note for note in data.reading.notes):
             raise InputError(

@@ -25,7 +25,8 @@ Name = TypeVar("Name", bound=Hashable)
 FIRST_THIN, FIRST_WARMUP = 4, 400  # few real data sets converge sooner, and a check costs time too
 THIN, PLAIN_THIN, MAX_SWEEPS = 8, 2, 300_000
 NUTS_WARMUP = 500
-OF_BLOCKS = ("separated", "spread", "gap_shape", "prior", "published", "start", "sweep")  # options
+# only block models take these
+OF_BLOCKS = ("separated", "spread", "gap_shape", "prior", "published", "start", "sweep")
 _MOST_SWEEPS = 2**31 - 1  # the sampler counts them in 32 bits
 _MOST_CHAINS = 10_000
 _SHAPES = (0.01, 1e6)  # outside this range of `a`, strengths underflow or cannot be told apart
@@ -38,7 +39,8 @@ class Plan:
     settings: Settings
     start: str | ArrayLike | Mapping[Hashable, str | ArrayLike]
     max_sweeps: int
-    is_thin_free: bool = False  # so that the run may start with a lower one
+    # the user set neither `thin` nor `draws`, so the run may start with a lower `thin`
+    is_thin_free: bool = False
 
     def check(self, datasets: Mapping[Name, Comparisons], said: Collection[str] = ()) -> None:
         """Refuse data that cannot be fitted. Warn of groups that never meet, unless that has been `said`."""
@@ -51,7 +53,7 @@ class Plan:
                     warn(f"{printable(name)}: {message}" if name != "" else message, DataWarning)
 
     def start_for(self, name: Hashable, data: Comparisons) -> str | np.ndarray:
-        """One of STARTS, or (chain, item) labels."""
+        """Return the start for one data set: a name in STARTS, or (chain, item) labels."""
         start, prior = self.start, self.settings.prior
         if isinstance(start, Mapping):
             if name not in start:

@@ -58,7 +58,7 @@ def rank(source: Sources, **options: Any) -> Any:
 
 
 def loader(source: Sources, options: Mapping[str, Any], kind: type[Options]) -> Load:
-    """Make a function that reads the source with the options of `read` among these, and any others."""
+    """Make a function that reads the source with the reading `options`, plus any that it is passed."""
     held, own = rereadable(source), {one.name: options.get(one.name) for one in fields(kind)}
     own["cluster"] = "" if own["cluster"] is False else own["cluster"]
 
@@ -79,7 +79,8 @@ def fit_as_chosen(datasets: Mapping[Any, Any], choice: Choice, given: Mapping[st
         return fit_any(datasets, **options)
     if not options.pop("timeline", False) and any(isinstance(data, dict) for data in datasets.values()):
         raise InputError("a timeline follows one data set, and these are several. timeline=True links them")
-    options["spread"] = options.pop("plain", None) or options.get("spread")  # which it refuses
+    # fit_timeline refuses both, with one message
+    options["spread"] = options.pop("plain", None) or options.get("spread")
     options = {name: value for name, value in options.items() if value is not None}
     return {name: fit_timeline(_in_order(data), **options) for name, data in datasets.items()}
 

@@ -44,7 +44,7 @@ class _Run:
             self.bar.plan(sum(job.owed * job.step for job in jobs))
 
     def _warm_up(self, sweeps: int) -> None:
-        """Each job tunes its moves between stretches, so that kept draws have one kernel."""
+        """Run the warm-up in stretches and tune between them, so that the moves are fixed afterwards."""
         checkpoints, watches = self.jobs[0].CHECKPOINTS, self.jobs[0].WATCHES
         for number, stretch in enumerate(np.diff(np.linspace(0, sweeps, checkpoints + 1).astype(int)), 1):
             if watches:
@@ -81,7 +81,7 @@ class _Run:
 
 
 def run_all(datasets: Mapping[Any, Comparisons], plan: Plan, progress: bool) -> dict[Any, Any]:
-    """Fit each data set. After Ctrl-C, return those that have draws; with none, let it go on up."""
+    """Fit each data set. After Ctrl-C, return the fits that have draws, or re-raise if none has."""
     check_room(plan.settings, datasets.values())
     return run_jobs({name: Job(name, data, plan) for name, data in datasets.items()}, plan, progress)
 

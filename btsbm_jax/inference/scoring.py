@@ -14,7 +14,7 @@ RESULTS = ["wins", "ties", "losses"]
 
 
 class Kept(pd.DataFrame):
-    """A table within `attrs`. Pandas copies and compares those at every step, so it stands for itself."""
+    """A table kept in `attrs`. Pandas deep-copies `attrs` at every step, so this skips the copy."""
 
     def __deepcopy__(self, memo: object = None) -> "Kept":
         return self
@@ -66,7 +66,7 @@ def scores(
 
 
 def _row(rows: pd.DataFrame, model: str) -> dict[str, float]:
-    # Each outcome of a row is scored apart, so that a row of many games has the error of many.
+    # Score a row's wins, ties and losses apart, so that the standard error counts games and not rows.
     each = pd.concat(
         [rows.assign(**{name: rows[name] * (name == one) for name in RESULTS}) for one in RESULTS]
     )
@@ -76,7 +76,7 @@ def _row(rows: pd.DataFrame, model: str) -> dict[str, float]:
     diff = (own - ours).sum(axis=1) / games.sum()
     off, units = own - ours - diff[:, None] * games, games.sum()
     variance = (off**2 / games).sum(axis=1)
-    if "cluster" in each:  # whose games go together
+    if "cluster" in each:  # a cluster's games are correlated, so each cluster counts as one unit
         totals = pd.DataFrame(off.T).groupby([each["fold"].to_numpy(), each["cluster"].to_numpy()]).sum()
         variance, units = (totals.to_numpy() ** 2).sum(axis=0), len(totals)
     error, mean = np.sqrt(variance * units / max(units - 1, 1)) / games.sum(), own.sum(axis=1) / games.sum()

@@ -76,23 +76,23 @@ def fit_timeline(
 
     Notes
     -----
-    On a held ladder the paths are exact given the ladder, whose entry weights, pulls and reach are fixed. An
-    item that is surely on one rung would then have an interval of no width. So intervals and forecasts add
-    the uncertainty that the rungs' strengths had while they were learned, which `rung_error` holds.
-    Convergence is judged on the paths alone, and a run stops at 40,000 sweeps unless you set `max_sweeps`.
-    Chains that still disagree have usually placed a whole period one rung apart, which happens when the
-    ladder has a rung to spare.
+    A held ladder (`ladder` or `hold_ladder`) has fixed strengths, entry weights, pulls and reach. An item
+    that is surely on one rung would then have an interval of no width. So intervals and forecasts add the
+    uncertainty that the rungs' strengths had while they were learned, which `rung_error` holds. With a held
+    ladder, convergence is judged on the paths alone, and a run stops at 40,000 sweeps unless you set
+    `max_sweeps`. Chains that still disagree have usually placed a whole period one rung apart, which happens
+    when the ladder has a rung to spare.
 
-    A column of times that are numbers has one unit, which most of them settle. A year is taken as mistyped,
-    and refused, if it follows a gap of over 20 years and lies more than five years ahead, if a lone row lies
-    over 90 years before the rest, or if a minority lies over 300 years before them.
+    When the times are numbers, the whole column is read in the one unit that suits most of them. A year is
+    taken as mistyped, and refused, if it follows a gap of over 20 years and lies more than five years ahead,
+    if a lone row lies over 90 years before the rest, or if a minority lies over 300 years before them.
     """
     if options.get("spread"):
         raise InputError(NO_SPREAD)
     chosen = Options.of(fit_timeline, options)
     whole, plan = plan_timeline(data, period, rungs, chosen, ladder, hold_ladder)
     said = []
-    if isinstance(data, Mapping):  # the reader saw the periods' names only one period at a time
+    if isinstance(data, Mapping):  # the reader checked for similar item names only within each period
         said = [message for part in data.values() for message in part.reading.warnings]
         for message in set(similar_names(whole.items)).difference(said):
             warn(message, DataWarning)
@@ -119,7 +119,7 @@ def fit_timeline(
 
 
 def _learn_then_hold(data: Comparisons, plan: Plan, progress: bool) -> Timeline:
-    """Warm up, draw the ladder for about half as long again, and go on with the mean of those draws."""
+    """Learn the ladder in a short run (warm-up and half as long again), then hold it at its mean."""
     asked = plan.settings
     brief = replace(asked, draws=max(asked.warmup // 10, 20), thin=5, ladder=None)
     first = replace(plan, settings=brief, max_sweeps=brief.warmup + brief.draws * brief.thin)

@@ -35,14 +35,14 @@ def _flat_under_vmap(operation: Callable[..., Array], alone: Callable[..., Array
 
 
 def _gather(vector: Array, index: Array) -> Array:
-    """XLA clamps every index, and an unsigned one at one end only."""
+    """Return `vector[index]`. The index is made unsigned, so that XLA clamps it at one end only."""
     if jnp.ndim(index) == 0:
         return lax.dynamic_index_in_dim(vector, index.astype(jnp.uint32), keepdims=False)
     return vector.at[index.astype(jnp.uint32)].get(**_UNCHECKED)
 
 
 def _scatter(name: str, combine: Callable[[Array, Array], Array]) -> Callable[..., Array]:
-    """`vector.at[index].add` or its like. On a CPU, a plain loop is quicker than XLA's own."""
+    """Build a batchable `vector.at[index].add`, `.max` or `.min`. A CPU uses a loop, which is quicker."""
 
     def at_once(vector: Array, index: Array, values: Array) -> Array:
         return getattr(vector.at[index], name)(values, **_UNCHECKED)
@@ -55,7 +55,7 @@ def _scatter(name: str, combine: Callable[[Array, Array], Array]) -> Callable[..
                 )
             return vector, None
 
-        # Entries in a turn of the loop. With more, XLA would no longer make the loop one kernel.
+        # Each turn of the loop handles this many entries. With more, XLA would not make it one kernel.
         turn = 32 // max(vector.dtype.itemsize, 4) if index.size > 128 and index.size % 8 == 0 else 1
         entries = index.astype(jnp.uint32).reshape(-1, turn), values.astype(vector.dtype).reshape(-1, turn)
         return lax.scan(step, vector, entries)[0]
@@ -68,29 +68,29 @@ add_at, max_at, min_at = _scatter("add", lax.add), _scatter("max", lax.max), _sc
 
 
 def either(condition: Array, one: Any, other: Any) -> Any:
-    """`where`, for whole records."""
+    """Apply `jnp.where` to every array of two pytrees."""
     return jax.tree.map(lambda a, b: jnp.where(condition, a, b), one, other)
 
 
 def when(due: Array, compute: Callable[[Array], Any], otherwise: Any) -> Any:
-    """`compute(0)` where it is due. Unlike `cond` under `vmap`, it costs nothing if no chain needs it."""
+    """Return `compute(0)` where `due`, else `otherwise`. Unlike `cond`, it is free if no chain is due."""
     turns = largest(due.astype(jnp.int32))
     return lax.fori_loop(jnp.int32(0), turns, lambda zero, old: either(due, compute(zero), old), otherwise)
 
 
 def seldom(due: Array, compute: Callable[[], Any], otherwise: Any) -> Any:
-    """As `when`, for a small result of much work, some of which XLA would lift out of `when`'s loop."""
+    """Like `when`, for costly work with a small result, which XLA would partly hoist out of the loop."""
     is_needed = largest(due.astype(jnp.int32)) > 0
     return lax.cond(is_needed, lambda: either(due, compute(), otherwise), lambda: otherwise)
 
 
 def largest(value: Array) -> Array:
-    """The maximum over all chains: a loop bound that `vmap` need not mask."""
+    """Return the maximum over all chains, which gives a loop bound that `vmap` need not mask."""
     return lax.pmax(value, CHAINS)
 
 
 def unfused(unknown: Array, compute: Callable[[Array], Any], like: Any) -> Any:
-    """`compute(0)`, in a loop of one turn. `unknown` is any whole number ≥ 0 that the compiler lacks.
+    """Run `compute(0)` in a loop of one turn. `unknown` is any integer ≥ 0 not known at compile time.
 
     XLA cannot see through the loop, so it stores the result. Otherwise it repeats the work in every
     consumer: once for each factor in a gather, and where the random generator meets a maximum, LLVM takes

@@ -6,8 +6,8 @@ from scipy.sparse import coo_array
 from .moves.visits import window
 from .problem import Classes, Ends, Factors
 
-_SWEEPS_PER_VISIT = 8  # to each item
-_CHEAP = 32_768  # ends that a sweep may always read
+_SWEEPS_PER_VISIT = 8  # the aim is to visit each item once in this many sweeps
+_CHEAP = 32_768  # a sweep may always read this many ends of factors
 
 
 def colour_items(n: int, factors: Factors) -> Classes:

@@ -1,4 +1,4 @@
-"""How XLA is asked to compile the sweep. Its options come and go, so the sweep runs without any of them."""
+"""How XLA is asked to compile the sweep. Its options vary between releases, so none is required."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -10,19 +10,19 @@ from jax.experimental.xla_metadata import set_xla_metadata
 
 SMALL = 60_000  # items and factors, up to which starting a kernel costs about as much as running it
 
-# That library's kernels take longer to start than these arrays take to sum.
+# Turn off YNNPACK fusions, whose kernels take longer to start than these arrays take to sum.
 _ON_CPU: dict[str, Any] = {"xla_cpu_experimental_ynn_fusion_type": ""}
 # The older code generator is the one that can write a whole loop, and it is quick to compile.
 _FOR_ONE_KERNEL: dict[str, Any] = {
     "xla_cpu_use_fusion_emitters": False,
     "xla_backend_optimization_level": 1,
 }
-_TINY = 1_000  # and up to here a run is so short that a slower sweep pays, if it compiles sooner
+_TINY = 1_000  # up to this size a run is so short that quick compilation matters more than a quick sweep
 _IN_A_HURRY = {"xla_cpu_opt_preset": "CPU_OPT_PRESET_FAST_COMPILE"}
 
 
 def compiled(function: Any, arguments: list[Any], platform: str, size: int) -> Callable[..., Any]:
-    """A jitted function that returns a list of arrays, compiled for data of this size."""
+    """Compile a jitted function that returns a list of arrays, with options that suit the data's size."""
     if platform == "cpu" and size <= SMALL:
         with suppress(jax.errors.JaxRuntimeError):
             options = _ON_CPU | _FOR_ONE_KERNEL | (_IN_A_HURRY if size <= _TINY else {})
@@ -32,7 +32,10 @@ def compiled(function: Any, arguments: list[Any], platform: str, size: int) -> C
 
 
 def _as_one_kernel(function: Any) -> Any:
-    """XLA does this by itself only for tiny loops. A sweep is otherwise some hundreds of kernels."""
+    """Mark a function so that XLA compiles it as one kernel, and not as some hundreds.
+
+    XLA does this by itself only for tiny loops.
+    """
 
     @jax.jit
     def sweeps(*given: Any) -> list[Any]:
@@ -47,7 +50,7 @@ def _as_one_kernel(function: Any) -> Any:
 
 
 def _compile(lowered: Any, options: dict[str, Any]) -> Callable[..., Any]:
-    """Leave out each option that this release of XLA does not know."""
+    """Compile, leaving out each option that this release of XLA does not know."""
     try:
         return lowered.compile(options)
     except jax.errors.JaxRuntimeError as error:

@@ -27,10 +27,10 @@ class Chain(NamedTuple):
 
 
 class _Slice(NamedTuple):
-    """What one call runs."""
+    """The chains that one call of the compiled program runs, and their device."""
 
     chains: list[Chain]
-    size: int  # without the repeats
+    size: int  # the number of chains, not counting the repeats that fill the slice
     problems: Problem
     device: jax.Device
 
@@ -56,17 +56,18 @@ class Batch:
         self.reserve(max(int(chain.state.n_blocks) for chain in chains))
         self.devices = workers()[: len(chains)]
         self.width = _slice_width(len(chains), self.devices)
-        self._placed: dict[tuple, Problem] = {}  # for large data, a copy a call would outweigh the sweeps
+        # problems already on a device, since copying large data for each call costs more than the sweeps
+        self._placed: dict[tuple, Problem] = {}
 
     def reserve(self, blocks: int) -> None:
-        """Raise the capacity until it holds this many blocks. No chain ever needs more than n."""
-        if self.moves.periods:  # a ladder pays for its spare rungs, and may have more rungs than stays
+        """Raise the capacity to hold this many blocks. Outside a timeline it stops at one an item."""
+        if self.moves.periods:  # spare rungs cost time, and a ladder may have more rungs than stays
             self.capacity = max(self.capacity, -(-blocks // 4) * 4 * (blocks > self.capacity))
         while self.capacity < min(blocks, self.shape.items):
             self.capacity = min(2 * self.capacity, self.shape.items)
 
     def revise(self, which: Sequence[int], **groups: Any) -> None:
-        """Give a data set's chains other groups in their problem, as warm-up tunes them."""
+        """Replace some fields of the `Problem` that a data set's chains share, as warm-up tunes them."""
         revised = self.chains[which[0]].problem._replace(**groups)
         for index in which:
             self.chains[index] = self.chains[index]._replace(problem=revised)
@@ -99,7 +100,10 @@ class Batch:
         return [_with_capacity(traces[index], self.capacity) for index in which]
 
     def _slice(self, rows: list[int], device: jax.Device) -> _Slice:
-        """Repeats fill a short slice. Chains of one data set share one copy of it on the device."""
+        """Gather the chains for one call, and fill a short slice with repeats of its first chain.
+
+        Chains of one data set share one copy of it on the device.
+        """
         chains = [self.chains[row] for row in rows + rows[:1] * (self.width - len(rows))]
         problems = [chain.problem for chain in chains]
         if all(problem is problems[0] for problem in problems):
@@ -122,7 +126,7 @@ class Batch:
 
 
 def _slice_width(chains: int, devices: list[jax.Device]) -> int:
-    """The chains in one call. An accelerator takes its whole share, and a core is quickest with one."""
+    """Return how many chains one call runs: one on a CPU core, or an accelerator's whole share."""
     return 1 if devices[0].platform == "cpu" else math.ceil(chains / len(devices))
 
 
@@ -137,5 +141,5 @@ def _row(arrays: Any, index: Any) -> Any:
 
 
 def _with_capacity(record: Any, capacity: int) -> Any:
-    """A state or a trace, with this many slots."""
+    """Cut or pad a state or a trace to this many slots."""
     return record._replace(log_strength=extended(record.log_strength[..., :capacity], capacity))

@@ -1,4 +1,4 @@
-"""A timeline as a chain is given it: spans packed into lanes, a start, and the scale of its moves."""
+"""Prepare a timeline for the sampler: its spans packed into lanes, its starts and its moves' scale."""
 
 from bisect import bisect_right
 from dataclasses import replace
@@ -24,7 +24,7 @@ LEAPS = 5
 
 
 def pack_spans(data: Comparisons, settings: Settings) -> tuple[Problem, Moves, np.ndarray]:
-    """As `pack`, and with each stay's place in the lanes."""
+    """Pack a timeline as `pack` does other data, and also return each stay's place in the lanes."""
     spans = Spans.of(data, settings.period or "")
     periods = int(spans.length.max())
     openings = _openings(spans.length, periods)
@@ -59,9 +59,9 @@ def _openings(lengths: np.ndarray, periods: int) -> np.ndarray:
 
 
 def root_of(slopes: np.ndarray, k: int, problem: Problem) -> np.ndarray:
-    """`Lanes.root` for K rungs, from (draw, entry) slopes. Their mean square is the mean curvature.
+    """Estimate `Lanes.root` for K rungs from (draw, entry) slopes, whose mean square is the curvature.
 
-    With too few slopes for that, it has only their sizes, and with none it is a cautious guess.
+    With few slopes the estimate leans on its diagonal, and with under five it is a cautious guess.
     """
     size, root = 1 + 3 * k, np.zeros((ENTRIES, ENTRIES), problem.dtype)
     seen = slopes[np.isfinite(slopes).all(axis=1), :size].astype(float)
@@ -76,7 +76,7 @@ def root_of(slopes: np.ndarray, k: int, problem: Problem) -> np.ndarray:
 
 
 def start_ladder(problem: Problem, k: int, rng: np.random.Generator) -> State:
-    """K even rungs over the range of the records."""
+    """Make a starting state with K rungs, evenly spaced over the range of the stays' records."""
     scores = record_scores(problem) + rng.normal(0, 0.3, problem.n_items)
     edges = np.linspace(np.quantile(scores, 0.999), np.quantile(scores, 0.001), k + 1)
     state = state_of(problem, np.digitize(scores, edges[1:-1]), (edges[1:] + edges[:-1]) / 2, rng)
@@ -84,7 +84,7 @@ def start_ladder(problem: Problem, k: int, rng: np.random.Generator) -> State:
 
 
 def start_held(problem: Problem, ladder: HeldLadder, rungs: np.ndarray, rng: np.random.Generator) -> State:
-    """On a given ladder, with each (place,) stay on its rung. One with −1 goes by its record."""
+    """Make a starting state on a given ladder from (place,) rungs. A −1 means: go by the stay's record."""
     by_record = np.abs(record_scores(problem)[:, None] - ladder.log_strength).argmin(axis=1)
     state = state_of(problem, np.where(rungs < 0, by_record, rungs), ladder.log_strength, rng)
     weights = extended(np.log(np.maximum([ladder.entry_weight, ladder.pull], 1e-30)), MOST_RUNGS)

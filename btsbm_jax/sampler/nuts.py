@@ -58,7 +58,7 @@ def _model(data: Data) -> None:
 
 
 def _free(name: str, size: int) -> Any:
-    """Sample so many unbounded numbers, whose density a factor gives."""
+    """Sample `size` unbounded numbers with a flat prior. The caller adds their density as a factor."""
     return numpyro.sample(f"free {name}", distributions.ImproperUniform(constraints.real, (), (size,)))
 
 
@@ -78,7 +78,7 @@ def _start(seed: Any, data: Data, warmup: int) -> Any:
 
 @partial(jax.jit, static_argnames="warmup")
 def _step(state: Any, data: Data, warmup: int) -> tuple[Any, dict[str, Any]]:
-    """One transition and its draw. A chain is a loop on the host, so that it can be stopped."""
+    """Make one NUTS transition, and return its draw too. The host loops over it, so Ctrl-C can stop it."""
     kernel, _ = _started(0, data, warmup)
     state = kernel.sample(state, (), {})
     return state, kernel.postprocess_fn((), {})(state.z) | {
@@ -90,7 +90,7 @@ def _step(state: Any, data: Data, warmup: int) -> tuple[Any, dict[str, Any]]:
 def sample_learned_spread(
     data: Comparisons, settings: Settings
 ) -> Generator[dict[str, np.ndarray], None, None]:
-    """Each chain's draws of log_strength and of the parameters as a sampler carries them, with its record."""
+    """Yield each chain's draws: log_strength, the parameters as `State` holds them, and NUTS's stats."""
     rows, likelihood, pairs = data.matches, settings.likelihood, data.pairs
     arrays = Data(
         _padded(plain_wins(rows, np.array([rows.first, rows.second]), likelihood)),
@@ -100,7 +100,7 @@ def sample_learned_spread(
     )
     seeds = np.random.SeedSequence(settings.seed).generate_state(settings.chains)
 
-    device = workers()[0]  # the caller's choice holds only in its own thread
+    device = workers()[0]  # look it up here, since JAX's default device is set only for the caller's thread
 
     def compile_for(seed: np.uint32) -> tuple[Any, Any, Any]:
         # In float32, a million votes leave no digits for the energy. NumPyro must be traced in one thread.

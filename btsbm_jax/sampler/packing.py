@@ -23,15 +23,16 @@ from .sweep import Moves
 _FLAT = GammaStrengths.of(1.0, 0.02)  # as a proposal, it suits strong and weak blocks alike
 _VAGUE = 0.5  # below this shape, log strengths range too widely for float32 or the mirror
 _MANY_MATCHES = 2**24  # up to here float32 counts a block's wins without rounding
-_MANY_IN_A_STAY = 20_000  # and up to here it keeps two decimals of a stay's log likelihood
-_FEW_ITEMS, _FEW_GAMES = 32, 100  # each. Up to here, visits take longer to compile than they save.
+_MANY_IN_A_STAY = 20_000  # up to this many matches, float32 keeps two decimals of a stay's log likelihood
+# With at most this many items, and games for each item, visits take longer to compile than they save.
+_FEW_ITEMS, _FEW_GAMES = 32, 100
 JUMPS = 8
 
 
 def pack(
     data: Comparisons, settings: Settings, moves: Moves | None = None, sides: np.ndarray | None = None
 ) -> tuple[Problem, Moves]:
-    """One data set, as the likelihood sees it, in NumPy arrays without padding, and its moves.
+    """Turn one data set into a `Problem` of unpadded NumPy arrays, and choose its moves.
 
     In a timeline, `sides` has the (2, row) stays that met, and these take the place of items.
     """
@@ -50,7 +51,7 @@ def pack(
     dtype = np.float64 if min(shapes) < _VAGUE or is_large else np.float32
 
     def real(group: Any) -> Any:
-        """All but positions, which are int32."""
+        """Cast every array to the working float type, except the int32 indices."""
         return jax.tree.map(lambda x: x if np.result_type(x) == np.int32 else np.asarray(x, dtype), group)
 
     mirror = np.asarray(settings.sweep == "fast" and proposal.shape >= _VAGUE)
@@ -72,7 +73,7 @@ def pack(
 
 def _choose_moves(factors: Factors, n: int, settings: Settings) -> Moves:
     fast = settings.sweep == "fast"
-    exact = None if settings.has_spread else settings.prior  # of blocks whose items are exactly equal
+    exact = None if settings.has_spread else settings.prior  # the prior, if a block's items are exactly equal
     births = fast and exact is not None and exact.discount == -1
     games = np.bincount(factors.first, factors.matches, n) + np.bincount(factors.second, factors.matches, n)
     return Moves(
@@ -94,7 +95,7 @@ def _factors(rows: Matches, sides: np.ndarray, n: int, likelihood: Likelihood) -
     sides, won, lost, design = plain_wins(rows, sides, likelihood)
     wins = [np.bincount(sides[0], x, n) + np.bincount(sides[1], y, n) for x, y in ((won, lost), (lost, won))]
     factor, count = _arranged(won + lost)
-    # In these orders, successive sums seldom wait for the same item.
+    # Order the factors so that successive additions seldom go to the same item, which would stall them.
     turn = np.arange(len(factor)) * 0.6180339887 % 1 if rows.has_effects else (sides[1] - sides[0])[factor]
     order = np.argsort(turn, kind="stable")
     factor, count = factor[order], count[order]
@@ -104,7 +105,10 @@ def _factors(rows: Matches, sides: np.ndarray, n: int, likelihood: Likelihood) -
 
 
 def _arranged(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each factor's row and count, in the form that is quickest to sweep. The likelihood stays the same."""
+    """Return each factor's row and count. Rows are split into counts of 1 or 2 if that adds few.
+
+    The likelihood stays the same.
+    """
     parts = np.ceil(count / 2)
     if parts.sum() > 1.5 * np.count_nonzero(count) or (count % 1).any():
         return np.flatnonzero(count), count[count > 0]

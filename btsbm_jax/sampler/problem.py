@@ -16,7 +16,7 @@ for _kind in TERMS.values():
 
 
 class Factors(NamedTuple):
-    """(factor,) for the draw of Z. Padding factors have no matches.
+    """The (factor,) arrays from which Z is drawn. Padding factors have no matches.
 
     The likelihood is a product of *factors*, 1 / (c₁·λ_first + c₂·λ_second) ** matches, times a power of
     each λ and a function of the named parameters.
@@ -26,11 +26,11 @@ class Factors(NamedTuple):
     second: Array
     matches: Array
     design: Design
-    surplus: Array | None = None  # beside covariates, half of the first side's wins less the second's
+    surplus: Array | None = None  # with covariates: (first side's wins − second side's wins) / 2
 
 
 class Records(NamedTuple):
-    """For the moves given Z. Along an axis of 2, the likelihood comes first and then its mirror."""
+    """The inputs of the moves given Z. On an axis of 2, the likelihood comes first, then its mirror."""
 
     wins: Array  # (2, item) w_i, then the losses that take its place
     log_mass: Array  # (2, item) the part of the new-block integral that Z does not touch
@@ -40,14 +40,14 @@ class Records(NamedTuple):
 
 
 class Partition(NamedTuple):
-    """For the moves on labels and on K."""
+    """The partition's prior, as the moves on labels and on K need it."""
 
     discount: Array  # σ
     new_block: Array  # (item + 1,) log weight of a new block beside K others, with the strengths' constant
 
 
 class Founders(NamedTuple):
-    """For births and deaths."""
+    """The inputs of the births and deaths of blocks."""
 
     jumps: Array  # proposals to change K in each sweep; at most the capacity
     by_record: Array  # (item,) the items from the worst record to the best
@@ -55,17 +55,17 @@ class Founders(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """(2 × factor,) each factor as its two items see it, sorted by the class of the one who sees."""
+    """Each factor listed twice, once for each of its items (the owner), sorted by the owner's class."""
 
     owner: Array
     other: Array
     matches: Array
     side: Array  # +1 where the owner is the first side, −1 the second
-    factor: Array  # its position
+    factor: Array  # the factor's index
 
 
 class Classes(NamedTuple):
-    """For the label moves without Z: a colouring of the match graph."""
+    """A colouring of the match graph, for the label moves without Z."""
 
     visits: Array  # classes updated in each sweep
     n_colours: Array
@@ -75,10 +75,10 @@ class Classes(NamedTuple):
 
 
 class Lanes(NamedTuple):
-    """For a timeline, whose "items" are stays. Whole spans lie end to end in lanes of `Moves.periods`."""
+    """The layout of a timeline, whose "items" are stays. Spans lie end to end in lanes of equal length."""
 
     follows: Array  # (item,) whether the stay before it is the same item's
-    opening: Array  # (item,) that item's first stay. Padding is its own.
+    opening: Array  # (item,) the first stay of the same item; a padding stay points to itself
     log_prior: Array  # (K,) of the number of rungs
     root: Array  # (mirror, K, entry, entry) R, where R·Rᵀ is about the ladder's covariance given Z
     jumps: Array  # proposals to change K in each sweep
@@ -86,13 +86,13 @@ class Lanes(NamedTuple):
 
 
 class Spread(NamedTuple):
-    """For a model in which each item has its own strength."""
+    """The prior and the proposals for the spread σ, in a model where each item has its own strength."""
 
     prior_sd: Array  # of the half-normal prior on σ
     widest: Array  # the prior is cut off at this σ, which is finite only early in warm-up
     log_size: Array  # (item + 1,) the partition prior's factor for a block of m items, over m!
     splits: Array  # the share of proposals that are splits; as many are merges
-    proposals: Array  # in each sweep
+    proposals: Array  # the number of proposals in each sweep
 
 
 class Problem(NamedTuple):

@@ -18,13 +18,13 @@ from .sweep import Moves, Trace, run
 from .threads import compiling
 
 _CHECKSUM = 32  # bytes
-_MOST_BYTES = 50_000_000  # of traced programs, or a tenth of the cache's own cap if that is less
+_MOST_BYTES = 50_000_000  # the cap on traced programs; a tenth of JAX's own cap applies if that is less
 
 _compiled: dict[tuple, Callable[..., Any]] = {}
 
 
 def call(arguments: tuple, moves: Moves, device: jax.Device) -> Any:
-    """`run(*arguments, moves)`, with its arrays on this device."""
+    """Call the compiled `run(*arguments, moves)` on this device, compiling it first if need be."""
     leaves, structure = jax.tree.flatten(arguments)
     signature = structure, moves, *((leaf.shape, leaf.dtype) for leaf in leaves)
     with compiling:
@@ -41,7 +41,7 @@ def call(arguments: tuple, moves: Moves, device: jax.Device) -> Any:
 
 
 def _stored(function: Any, leaves: list[Any], signature: str, platform: str) -> Any:
-    """The same function, traced at most once for all processes. No fault in the cache can stop a run."""
+    """Return the function with its trace cached on disk for all processes. Disk faults are ignored."""
     folder = jax.config.jax_compilation_cache_dir  # type: ignore[attr-defined]
     if not folder or "://" in str(folder) or not jax.config.jax_enable_compilation_cache:  # type: ignore[attr-defined]
         return function
@@ -65,7 +65,10 @@ def _stored(function: Any, leaves: list[Any], signature: str, platform: str) -> 
 
 
 def _tidy(folder: Path) -> None:
-    """JAX takes any "*-cache" file for its own, and under a cap fails on those that older releases wrote."""
+    """Trim the traced programs to their cap, and delete the "btsbm-*-cache" files of older releases.
+
+    JAX takes any "*-cache" file for its own, and under a size cap it fails on those files.
+    """
     trim(folder.parent.glob("btsbm-*-cache"), 0)
     cap = jax.config.jax_compilation_cache_max_size  # type: ignore[attr-defined]
     trim(folder.glob("*"), _MOST_BYTES if cap < 0 else min(_MOST_BYTES, cap // 10))
@@ -73,7 +76,7 @@ def _tidy(folder: Path) -> None:
 
 @cache
 def _edition() -> bytes:
-    """All else that a traced program depends on."""
+    """Return JAX's version and the sampler's and model's source, on which a traced program depends."""
     package = Path(__file__).parents[1]
     files = sorted(path for room in ("sampler", "model") for path in (package / room).rglob("*.py"))
     return b"".join([jax.__version__.encode(), *(path.read_bytes() for path in files)])

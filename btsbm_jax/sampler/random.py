@@ -73,7 +73,7 @@ def _gamma_candidate(shape: Array, for_normal: Array, for_test: Array) -> tuple[
     """One round of Marsaglia and Tsang (2000) for shapes ≥ 1: a candidate, and log(u / P(accept))."""
     d = shape - 1 / 3
     y = np.sqrt(2 / 9).item() * lax.erf_inv(2 * for_normal - 1) * lax.rsqrt(d)
-    # The first three terms of log(1 + y) cancel, and with 100,000 votes take every digit with them.
+    # The first three terms of log(1 + y) cancel. With 100,000 votes no digit is left, so use a series.
     series = y**4 * (-1 / 4 + y * (1 / 5 + y * (-1 / 6 + y * (1 / 7 - y / 8))))
     exact = jnp.log(jnp.maximum(1 + y, 0)) - y * (1 - y * (1 / 2 - y / 3))
     limit = 0.1 if shape.dtype == jnp.float32 else 0.003
@@ -81,9 +81,9 @@ def _gamma_candidate(shape: Array, for_normal: Array, for_test: Array) -> tuple[
 
 
 def try_log_gamma(key: Key, shape: Array) -> tuple[Array, Array]:
-    """Logs of Gamma(shape, 1) draws where the second array is True, which it is at least 19 times in 20.
+    """Try once to draw log Gamma(shape, 1). The second array marks the successes, at least 19 in 20.
 
-    A failure ignores the value that the draw would replace, so a move may keep that value instead and
+    Failure is independent of the value that the draw would replace, so a move may keep that value instead and
     stay exact. That saves the loop, whose rounds cost as much as the first pass.
     """
     small = shape < 1
@@ -93,7 +93,7 @@ def try_log_gamma(key: Key, shape: Array) -> tuple[Array, Array]:
 
 
 def log_gamma(key: Key, shape: Array) -> tuple[Array, Array]:
-    """As `try_log_gamma`, repeated until no draw has failed."""
+    """Draw log Gamma(shape, 1) by repeating `try_log_gamma` until every draw has succeeded."""
 
     def attempt(carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         number, draw, done = carry

@@ -16,7 +16,7 @@ from .state import State
 class Shape(NamedTuple):
     items: int
     factors: int
-    cells: int = 0  # offsets
+    cells: int = 0  # the number of context offsets
 
 
 def shape_of(problem: Problem) -> Shape:
@@ -31,20 +31,20 @@ def shape_of(problem: Problem) -> Shape:
 
 
 def first_capacity(problem: Problem, shape: Shape) -> int:
-    """A guess at the slots needed: more matches tell more blocks apart. A low one costs a compilation."""
+    """Guess the slots needed: more matches tell more blocks apart. Too few costs another compilation."""
     if problem.lanes:
         return 12
     return min(shape.items, 32 if problem.factors.matches.sum() < 100 * problem.n_items else 96)
 
 
 def extended(values: Any, size: int, fill: float = 0) -> Any:
-    """With the last axis filled out to this size."""
+    """Pad the last axis to this size with `fill`."""
     widths = [(0, 0)] * (values.ndim - 1) + [(0, size - values.shape[-1])]
     return values if size == values.shape[-1] else np.pad(values, widths, constant_values=fill)
 
 
 def pad(problem: Problem, shape: Shape) -> Problem:
-    """Add items and factors that no move can see."""
+    """Pad a problem to this shape, with items and factors that affect no move."""
 
     def grown(group: Any, size: int, *names: str, fill: float = 0) -> Any:
         return group._replace(**{name: extended(getattr(group, name), size, fill) for name in names})
@@ -80,7 +80,7 @@ def pad_state(state: State, shape: Shape) -> State:
 
 
 def _padded(arrays: dict[str, Any], term: Term | type[Term], shape: Shape) -> dict[str, Any]:
-    """Those of the arrays that the term pads."""
+    """Pad the arrays that are named in `term.PADDED`, and return only those."""
     return {
         name: extended(arrays[name], getattr(shape, axis))
         for name, axis in term.PADDED.items()

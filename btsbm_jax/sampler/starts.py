@@ -59,7 +59,8 @@ def start_states(
     shape, log_rate, states = problem.records.shape[0], problem.records.log_rate[0], []
     for chain, rng in enumerate(rngs):
         own_scores = scores if kind in ("map", "given") else scores + rng.normal(0, 0.5, n)
-        if problem.spread and (prior is None or kind == "singletons"):  # each its own, in one wide block
+        # start from one wide block, in which each item has its own strength
+        if problem.spread and (prior is None or kind == "singletons"):
             states.append(_with_spread(state_of(problem, np.zeros(n), np.zeros(1), rng), own_scores))
             continue
         if prior is None or kind == "singletons":
@@ -72,11 +73,11 @@ def start_states(
                 own_scores, np.linspace(own_scores.min(), own_scores.max(), blocks + 1)[1:-1]
             )
         _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
-        if kind == "singletons":  # as in the paper, from the prior
+        if kind == "singletons":  # draw the strengths from the prior, as in the paper
             log_strength = np.log(rng.gamma(float(shape), size=n) + 1e-30) - log_rate
         else:
             log_strength = np.bincount(labels, own_scores) / sizes
-        if problem.spread:  # its moves need the blocks strongest first, and no two equal
+        if problem.spread:  # the spread's moves need the blocks strongest first, and no two equal
             order = np.argsort(-log_strength)
             labels, log_strength = order.argsort()[labels], log_strength[order] - 0.01 * np.arange(len(order))
         state = state_of(problem, labels, log_strength, rng)

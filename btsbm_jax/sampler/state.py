@@ -7,7 +7,7 @@ from jax import Array
 
 from .arrays import add_at, take
 
-Parameters = dict[str, Array]  # by their names in the table; a positive one as its logarithm
+Parameters = dict[str, Array]  # keyed by name; a positive parameter is stored as its logarithm
 
 
 class State(NamedTuple):

@@ -28,7 +28,7 @@ from .state import State
 
 
 class Stream(IntEnum):
-    """Each move's own random numbers. A new move takes the next, so that the others keep their draws."""
+    """The number of each move's random stream. Add new ones at the end, so that the others keep theirs."""
 
     NOISE, TERMS, ROUNDS, ANCHORS, BIRTHS, LABELS, SINGLE_SITE, STRENGTHS, SCALE = range(9)
     ANY_ANCHORS, VISITS, STRETCHES, SHIFTS, LADDER, DEVIATIONS, SPLITS = range(9, 16)
@@ -45,17 +45,19 @@ class Moves(NamedTuple):
     one_pass: bool = False  # a Gamma draw that fails keeps the old value
     small_counts: bool = False  # every factor has a count of 1 or 2, so Z needs only exponentials
     published: bool = False  # the authors' rescaling
-    rounds: int = 1  # of the block moves for each draw of Z, which on large data costs far more than they do
-    periods: int = 0  # in a lane of a timeline, whose ladder takes the place of the blocks
-    held: bool = False  # that ladder stands still, and only the paths move
+    rounds: int = 1  # repeats of the block moves for each draw of Z, which on large data costs far more
+    periods: int = 0  # the length of a timeline's lanes, or 0 outside a timeline
+    held: bool = False  # the timeline's ladder is fixed, and only the paths move
     spread: bool = False  # each item has its own strength, and its moves take the place of the block moves
 
     @property
     def reuses(self) -> int:
-        """Sweeps for each draw of the noise in Z.
+        """The number of sweeps that share one draw of the Gamma noise in Z.
 
         Noise that pushed a strength up pushes it down in the mirror, so it serves nearly as well as fresh
-        noise. But it pushes a coefficient the same way in both, and a busy stay waits for a rare draw.
+        noise. But it pushes a coefficient the same way in both, so covariates need fresh noise in every
+        sweep. A timeline redraws it every second sweep, since a stay with many matches changes rung only when
+        the noise happens to be extreme.
         """
         return 1 if self.shifts or not self.one_pass else 2 if self.periods else 4
 
@@ -109,7 +111,8 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State
     else:
         state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
     tallies |= counted
-    if moves.one_pass and (moves.reuses > 1 or not moves.small_counts):  # or the old noise is never read
+    # otherwise the next sweep never reads the old noise
+    if moves.one_pass and (moves.reuses > 1 or not moves.small_counts):
         state = back_to_noise(state, problem, latent)
     if moves.visits:
         anchoring = anchoring or draw_anchors_for_any_prior(key.branch(Stream.ANY_ANCHORS), state, problem)
@@ -125,7 +128,8 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State
     return state, tallies
 
 
-Round = tuple[State, Anchoring | None, dict[str, Array]]  # with any anchors that still hold, and the tallies
+# the state, any anchors that still hold, and the tallies
+Round = tuple[State, Anchoring | None, dict[str, Array]]
 
 
 def _rounds(key: Key, state: State, problem: Problem, evidence: Evidence, moves: Moves) -> Round:
@@ -168,7 +172,7 @@ def _rounds(key: Key, state: State, problem: Problem, evidence: Evidence, moves:
 
 
 def most_draws(items: int) -> int:
-    """How many draws one call can return. Every call pays for all of them."""
+    """Return the most draws that one call can return. Every call allocates room for that many."""
     return min(max(2**17 // items, 16), 500)
 
 
@@ -202,7 +206,7 @@ def run(
         empty = jax.tree.map(lambda x: jnp.zeros((room, *x.shape), x.dtype), drawn(state, none))
         return lax.fori_loop(jnp.int32(0), draws, one_draw, (state, empty))
 
-    # What the chains share is not batched, since XLA reads it faster so.
+    # Arguments that the chains share are not batched, since XLA then reads them faster.
     size, arguments = len(keys.chain), (keys, states, problems)
     axes = [0 if count > 1 else None for count in (size, size, len(problems.n_items))]
     shared: list[Any] = [

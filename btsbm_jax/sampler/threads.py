@@ -13,7 +13,7 @@ Job = TypeVar("Job")
 Done = TypeVar("Done")
 
 _NAME = "btsbm-worker"
-compiling = threading.Lock()  # or every thread would compile the same program
+compiling = threading.Lock()  # without this lock, every thread would compile the same program
 
 
 def cores() -> int:
@@ -21,7 +21,7 @@ def cores() -> int:
 
 
 def in_threads(work: Callable[[Job], Done], jobs: Iterable[Job], threads: int = 1) -> Iterator[Done]:
-    """Each job's result, in order. If the caller stops, it does not wait: only the jobs under way run on."""
+    """Yield each job's result in order. If the caller stops, running jobs finish and no more start."""
     futures = [(job, Future[Done]()) for job in jobs]
     waiting = deque(futures)
 
@@ -38,7 +38,8 @@ def in_threads(work: Callable[[Job], Done], jobs: Iterable[Job], threads: int = 
         for _ in range(min(threads, len(futures))):
             threading.Thread(target=serve, name=_NAME, daemon=True).start()
         for _, future in futures:
-            while not future.done():  # a signal that goes to another thread would not end an endless wait
+            # poll, since a signal delivered to another thread would not end a blocking wait
+            while not future.done():
                 with suppress(TimeoutError):
                     future.exception(0.1)
             yield future.result()
@@ -48,7 +49,7 @@ def in_threads(work: Callable[[Job], Done], jobs: Iterable[Job], threads: int = 
 
 @atexit.register
 def _finish() -> None:
-    """Python aborts if it exits under a running job, so wait. No job outlasts a compilation."""
+    """Wait for the workers at exit, or Python would abort. No job takes longer than a compilation."""
     for thread in threading.enumerate():
         if thread.name == _NAME:
             thread.join()

@@ -40,7 +40,10 @@ def _from_the_free_end(place: Array, problem: Problem, evidence: Evidence) -> Ar
 
 
 def _founding(standing: Array, problem: Problem, evidence: Evidence) -> _Founding:
-    """A founder's place is ⌊n·U²⌋, so q is √((place + 1) / n) − √(place / n)."""
+    """Work out each item's birth proposal.
+
+    A founder's place is drawn as ⌊n·U²⌋, so q is √((place + 1) / n) − √(place / n).
+    """
     n, shape = problem.n_items, evidence.shape + evidence.wins
     place = _from_the_free_end(standing, problem, evidence).astype(shape.dtype)
     return _Founding(
@@ -70,7 +73,7 @@ def births_and_deaths(
     offers = take(centre, founders) + take(width, founders) * jnp.log(for_position / (1 - for_position))
 
     def log_terms_without_data(item: Array, position: Array, fewer: Array, odds: Array) -> Array:
-        """Of the birth's ratio. `fewer` is K, and `odds` is u / (1 − u)."""
+        """Return the data-free terms of a birth's log ratio. `fewer` is K; `odds` is u / (1 − u)."""
         r = fewer + take(crowding, item)
         distance = jnp.abs(position - take(centre, item)) / take(width, item)
         log_logistic = -distance - 2 * jnp.log1p(jnp.exp(-distance))

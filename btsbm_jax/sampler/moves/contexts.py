@@ -17,8 +17,9 @@ from ..state import Parameters, State
 from .latent import Evidence, Latent
 from .paths import Filtered, Laned, Law, forward
 
-_EVERY = 3  # sweeps, of which one is centred
-_LEAST_SPREAD = 0.01  # for such a sweep. Below it the offsets do not matter, and float32 would lose them.
+_EVERY = 3  # one sweep in this many is centred
+# below this spread no sweep is centred: the offsets do not matter, and float32 would lose them
+_LEAST_SPREAD = 0.01
 
 
 def _cells(problem: Problem) -> Offsets:
@@ -34,7 +35,7 @@ def is_centred(key: Key, state: State, problem: Problem) -> Array:
 
 
 def centred_evidence(held: Array, otherwise: Evidence, state: State, problem: Problem) -> Evidence:
-    """In a centred sweep, the offsets' prior as a function of 1/λ. In any other, `otherwise`."""
+    """Return the offsets' prior as evidence on 1/λ if the sweep is centred (`held`), else `otherwise`."""
     cells, records, none = _cells(problem), problem.records, jnp.zeros_like(otherwise.wins)
     weight = cells.real * jnp.exp(-2 * state.parameters["context_spread"])
     wins, exposure = (
@@ -62,7 +63,7 @@ def compensate_offsets(
 def shift_offsets(
     key: Key, parameters: Parameters, problem: Problem, evidence: Evidence, law: Law, filtered: Filtered
 ) -> tuple[Array, Array, Array]:
-    """In a timeline: Metropolis on each item's mean offset, with its path summed out.
+    """Shift each item's offsets together in a timeline, by Metropolis with its path summed out.
 
     Gives the offsets, the beliefs from which to draw the paths, and Z's origin.
     """
@@ -72,7 +73,7 @@ def shift_offsets(
     normal, uniform = normals_and_uniforms(key, len(none), none.dtype)
     spread = jnp.exp(parameters["context_spread"])
     size_of_step = jnp.where(key.sweep % 4 < 2, 0.7, 2.0).astype(none.dtype)
-    shift = size_of_step * spread * normal  # by an item's first stay
+    shift = size_of_step * spread * normal  # each item's shift is stored at its first stay
     origin = evidence.origin - evidence.sign * take(shift, lanes.opening)
     shifted = forward(law, Laned.of(evidence._replace(origin=origin), lanes.follows, periods))
     gain = add_at(none, lanes.opening[:size], (shifted.log_likelihood - filtered.log_likelihood).T.ravel())

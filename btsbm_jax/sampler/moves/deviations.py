@@ -1,9 +1,10 @@
 """Each item's deviation ε from its block, and a form of it in which the blocks and the spread σ move freely.
 
-If ε stood still, many games would pin the blocks. If the item's strength stood still, a small σ would. So ε
-is written as its mean plus its standard deviation times a *residual*, both under a normal approximation of
-the item's evidence, and the residual stands still. That all but integrates ε out. The approximation only
-chooses the coordinates: every test uses the true density, so the moves are exact however poor it is.
+If ε stood still, many games would pin the blocks. If the item's strength stood still, a small σ would pin
+them. So ε is written as its mean plus its standard deviation times a *residual*, both under a normal
+approximation of the item's evidence, and the residual stands still. That all but integrates ε out. The
+approximation only chooses the coordinates: every test uses the true density, so the moves are exact however
+poor it is.
 """
 
 from typing import NamedTuple, Self
@@ -19,7 +20,7 @@ from ..state import State, block_totals, tally
 from .latent import Evidence
 from .strengths import log_sorted_prior
 
-_LOGISTIC_SCALE = 0.6  # of the proposal for a residual. Its heavy tails let a chain leave a far start.
+_LOGISTIC_SCALE = 0.6  # the scale of a residual's proposal, whose heavy tails let a chain leave a far start
 
 
 class Items(NamedTuple):
@@ -36,7 +37,7 @@ class Items(NamedTuple):
 
     @classmethod
     def of(cls, evidence: Evidence, deviation: Array, block: Array, variance: Array) -> Self:
-        """Approximate near where each item is likely to be, by a rule that reads Z and not the state."""
+        """Approximate each item's evidence near its likely strength, chosen from Z and not the state."""
         count, played = evidence.wins + 0.5, evidence.exposure > 0
         step = jnp.log(count / jnp.where(played, evidence.exposure, count))
         alone, weight = evidence.origin + step, played * evidence.wins / (count + 0.5)
@@ -59,7 +60,7 @@ class Items(NamedTuple):
         return doubt * (self.pull + self.precision * (self.centre - block)) + jnp.sqrt(doubt) * self.residual
 
     def log_density(self, block: Array, variance: Array) -> Array:
-        """The evidence times the prior of ε, in that block, less `log_jacobian`."""
+        """Return the log of the evidence times the prior of ε in this block, without `log_jacobian`."""
         deviation = self.deviation(block, variance)
         fit = self.evidence.log_likelihood(self.evidence.sign * (block + deviation))
         return fit - deviation**2 * (0.5 / variance)
@@ -101,7 +102,7 @@ def _update_blocks(
     precision = block_totals(state, information) + 4  # the prior's part, roughly
 
     def weigh(log_strength: Array) -> tuple[Array, Array]:
-        """(item,) log densities, and (capacity,) the Newton step."""
+        """Return the (item,) log densities and the (capacity,) Newton step at these strengths."""
         block = take(log_strength, state.labels)
         density, score = jax.jvp(lambda at: items.log_density(at, variance), [block], [jnp.ones_like(block)])
         return density, block_totals(state, jnp.where(problem.present, score, 0)) / precision

@@ -21,10 +21,11 @@ from .contexts import shift_offsets
 from .latent import Evidence
 from .paths import Laned, Law, draw_paths, forward, slopes
 
-EVERY = 5  # sweeps, of which one moves the ladder. That costs about what all five cost otherwise.
+EVERY = 5  # the ladder moves once in this many sweeps, since its move costs about as much as five sweeps
 ENTRIES = 1 + 3 * MOST_RUNGS
-_LOG_RAREST = -60.0  # of an entry or a step, so that no sum underflows
-_SPLIT_SD = np.array([0.45, 1.5, 0.7], np.float32)  # of the three normals that make a split. Any are exact.
+_LOG_RAREST = -60.0  # the floor on the log chance of an entry or a step, so that no sum underflows
+# These scale the three normals that make a split. The move is exact with any values.
+_SPLIT_SD = np.array([0.45, 1.5, 0.7], np.float32)
 _LOG_ROOT_TAU = float(np.log(2 * np.pi) / 2)
 
 
@@ -40,7 +41,7 @@ class _Target(NamedTuple):
         return Law(self.sign * strength, *(held * jnp.exp(jnp.maximum(log, _LOG_RAREST)) for log in logs))
 
     def log_prior(self, point: Array, k: Array) -> Array:
-        """NaN where the rungs are out of order, which no move accepts."""
+        """Return a point's log prior. It is NaN if the rungs are out of order, so no move accepts it."""
         strength, entry, pull = point[1:].reshape(-1, 3).T
         held = jnp.arange(len(strength)) < k
         each = entry - jnp.exp(entry) - (pull / PULL_SD) ** 2 / 2 - float(np.log(PULL_SD)) - _LOG_ROOT_TAU
@@ -51,7 +52,7 @@ class _Target(NamedTuple):
 class _Place(NamedTuple):
     point: Array
     k: Array
-    by_stay: Array  # the log likelihood, whose changes keep their digits stay by stay
+    by_stay: Array  # the log likelihood of each stay; differences taken stay by stay lose fewer digits
 
 
 def update_ladder(
@@ -86,7 +87,7 @@ def update_ladder(
         "reach": place.point[0],
         "rungs": place.k.astype(problem.dtype),
         "weights": jnp.pad(by_rung[1:], [(0, 0), (0, MOST_RUNGS - capacity)]),
-        "slope": jnp.pad(slope, (0, ENTRIES - len(slope))),  # from which warm-up learns `root`
+        "slope": jnp.pad(slope, (0, ENTRIES - len(slope))),  # warm-up learns `Lanes.root` from this
     }
     state = state._replace(
         labels=jnp.pad(labels, (0, len(state.labels) - len(labels))),
@@ -105,7 +106,7 @@ def _hamiltonian_move(key: Key, point: Array, k: Array, target: _Target) -> tupl
     root = lanes.root[(target.sign < 0).astype(jnp.int32), k, :size, :size]
     momentum, uniform = normals_and_uniforms(key, size, point.dtype)
     momentum *= jnp.arange(size) <= 3 * k
-    stride = 0.85 * uniform[0] ** 0.45  # of many sizes, since the curvature varies
+    stride = 0.85 * uniform[0] ** 0.45  # the step size is random, since the curvature varies
 
     def leap(number: Array, carry: tuple) -> tuple:
         point, momentum, first, _ = carry
@@ -159,10 +160,11 @@ def _split_or_merge(key: Key, place: _Place, target: _Target) -> tuple[_Place, A
 def _split_proposal(
     rungs: Array, slot: Array, fewer: Array, splits: Array, normal: Array
 ) -> tuple[Array, Array]:
-    """(slot, 3) with one rung split, or merged with the next; and the log density of proposing that split.
+    """Return the (slot, 3) rungs after a split or a merge, and the log density of proposing the split.
 
-    The two halves share its entry weight and its pull, and keep its strength as their mean. One normal sets
-    the gap between them, one the log odds of their shares, and one how far those differ for the two weights.
+    The two halves share the rung's entry weight and its pull, and keep its strength as their mean. One normal
+    sets the gap between them, one the log odds of their shares, and one how far those differ for the two
+    weights.
     """
     slots, upper, lower = jnp.arange(len(rungs))[:, None], rungs[slot], rungs[slot + 1]
     apart = upper - lower

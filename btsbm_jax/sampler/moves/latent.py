@@ -76,7 +76,7 @@ class Evidence(NamedTuple):
 
 
 def _expm1(x: Array) -> Array:
-    """In float32, a series near zero is as good as XLA's function at half the cost."""
+    """Compute exp(x) − 1. In float32 a series near zero is as good as XLA's, at half the cost."""
     if x.dtype != jnp.float32:
         return jnp.expm1(x)
     series = x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x / 720)))))
@@ -102,13 +102,13 @@ def log_correction(
 
 
 def stored(values: Array | float, problem: Problem) -> Array:
-    """The same values, worked out once however often they are gathered."""
+    """Return the values unchanged, but make XLA compute them once however often they are gathered."""
     array = jnp.asarray(values, problem.dtype)
     return unfused(problem.n_items, lambda zero: array + zero, jnp.zeros_like(array))
 
 
 def by_factor(values: Array, problem: Problem) -> tuple[Array, Array]:
-    """(item,) values, for each factor's first and second side."""
+    """Gather (item,) values for each factor's first and second side."""
     values = stored(values, problem)
     return take(values, problem.factors.first), take(values, problem.factors.second)
 
@@ -116,11 +116,13 @@ def by_factor(values: Array, problem: Problem) -> tuple[Array, Array]:
 def augment(noise: Array, state: State, problem: Problem, tilt: Array | float, mirrored: Array) -> Latent:
     """Turn Gamma(matches, 1) noise into Z, for the likelihood or its mirror."""
     by_block = state.log_strength
-    if problem.conjugate:  # a ladder can be longer than this, with matches that count at every depth
+    # no floor under the separated prior, whose strengths can span more than _DEPTH and still matter
+    if problem.conjugate:
         by_block = jnp.maximum(by_block, jnp.where(state.occupied, by_block, -jnp.inf).max() - _DEPTH)
     log_strength = state.with_deviations(by_block)
     lead = jnp.subtract(*by_factor(log_strength, problem)) + tilt
-    longest = _log_huge(lead) - 10  # so that a step that is cut to the huge size still meets a large Z
+    # leave a margin, so that a step clipped at `_log_huge` still meets a large Z
+    longest = _log_huge(lead) - 10
     odds = jnp.exp(jnp.clip(lead, -longest, longest))
     second_exposure = jnp.where(problem.factors.matches > 0, noise, 0) / (1 + odds)
     return Latent(

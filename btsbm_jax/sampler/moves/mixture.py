@@ -49,7 +49,10 @@ def likelihood(evidence: Evidence, position: Array) -> Array:
 
 
 def draw_anchors(key: Key, state: State, problem: Problem) -> Anchoring:
-    """Give each item an exponential. A block's largest is its anchor, and their sum its Gamma(m_k) weight."""
+    """Draw each block's anchor and weight, by giving each item an exponential variate.
+
+    The item with a block's largest variate is its anchor, and the block's sum is its Gamma(m_k) weight.
+    """
     items, present = jnp.arange(len(state.labels), dtype=jnp.int32), problem.present
     ticket = jnp.where(present, -jnp.log(uniforms(key, items, state.log_strength.dtype)[0]), 0)
     best = max_at(jnp.zeros_like(state.log_strength), state.labels, ticket)
@@ -60,7 +63,7 @@ def draw_anchors(key: Key, state: State, problem: Problem) -> Anchoring:
 
 
 def draw_anchors_for_any_prior(key: Key, state: State, problem: Problem) -> Anchoring:
-    """With weights Gamma(m_k − σ) · U^(1/m_k), the free items' labels are independent for any σ."""
+    """Draw anchors, and weights Gamma(m_k − σ) · U^(1/m_k), which make labels independent for any σ."""
     size = jnp.maximum(block_totals(state, problem.present.astype(state.log_strength.dtype)), 1)
     uniform, _ = uniforms(key.branch(0), state.slots, size.dtype)
     weight = jnp.exp(log_gamma(key.branch(1), size - problem.partition.discount)[0] + jnp.log(uniform) / size)

@@ -1,6 +1,6 @@
 """Items' paths along a ladder. Given Z they are independent Markov chains, so all lanes run at once.
 
-Each step of a pass is one vectorised kernel, and all that can be is worked out for every period together.
+Each step of a pass is one vectorised kernel, and whatever needs no scan is computed for all periods at once.
 """
 
 from collections.abc import Callable, Iterable
@@ -35,14 +35,14 @@ class Laned(NamedTuple):
         return cls(laned.follows, *laned.stored(*laned[1:]))
 
     def stored(self, *arrays: Array) -> Any:
-        """The same arrays, worked out once however often they are read."""
+        """Return the arrays unchanged, but make XLA compute them once however often they are read."""
         blank = jax.tree.map(jnp.zeros_like, arrays)
         return unfused(
             self.follows[0, 0].astype(jnp.int32), lambda zero: tuple(x + zero for x in arrays), blank
         )
 
     def exposure_at(self, position: Array) -> Array:
-        """(period, rung, lane) at the rungs' positions. A product is quicker than an exponential."""
+        """Return (period, rung, lane) exposures at the rungs' positions, by products to save on exp."""
         (swell,) = self.stored(jnp.exp(position / 2))
         return self.exposure[:, None] * jnp.minimum(swell[:, None] * self.shrink[:, None], 1e13) ** 2
 
@@ -56,7 +56,7 @@ class Law(NamedTuple):
 class Filtered(NamedTuple):
     log_likelihood: Array  # (period, lane) of each stay given those before, with the paths summed out
     belief: Array  # (period, rung, lane) P(rung | the evidence so far)
-    surprise: Array  # (period, rung, lane) that over P(rung | the evidence before)
+    surprise: Array  # (period, rung, lane) `belief` divided by P(rung | the earlier evidence)
 
 
 def _total(rows: Iterable[Array]) -> Array:
@@ -65,12 +65,12 @@ def _total(rows: Iterable[Array]) -> Array:
 
 
 def _dot(matrix: Array, rows: Array) -> Array:
-    """Written out too, since a library's call costs far more than so thin a product."""
+    """Compute `matrix @ rows` term by term, since a library call costs far more than so thin a product."""
     return _total(column[:, None] * row for column, row in zip(matrix.T, rows, strict=True))
 
 
 def _over_stays(term: Callable[..., Array], *arrays: Array) -> Array:
-    """The sum of a term over the periods and lanes of the arrays. XLA's own sums are not vectorised."""
+    """Sum a term over the arrays' periods and lanes. XLA's own sums are avoided as not vectorised."""
 
     def summed(parts: Iterable[Array]) -> Array:
         return _total(term(*own) for own in zip(*parts, strict=True))
@@ -121,7 +121,7 @@ def slopes(law: Law, stays: Laned, filtered: Filtered) -> Law:
 
 
 def draw_paths(uniform: Array, law: Law, stays: Laned, belief: Array) -> Array:
-    """(period, lane) rungs, from as many uniforms, by sampling backwards."""
+    """Draw (period, lane) rungs by backward sampling, with one uniform for each."""
     nowhere = len(law.entry)  # stands for the next rung where a span ends
 
     def step(ahead: Array, now: tuple[Array, Array, Array]) -> tuple[Array, Array]:

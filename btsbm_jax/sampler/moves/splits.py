@@ -31,8 +31,8 @@ from .strengths import log_sorted_prior
 
 PROPOSALS = 64  # the most in one sweep
 # These were tuned on tennis seasons and simulated leagues. Any positive values are exact.
-_WALKS, _TRADES = 0.25, 0.75  # the share of proposals that are walks, and in which σ makes up
-_DISTANCE, _DISTANCE_SCALE = 1.5, 0.3  # of a split: its median in spreads, and the scale of its logarithm
+_WALKS, _TRADES = 0.25, 0.75  # the shares of proposals that are walks, and in which σ² compensates
+_DISTANCE, _DISTANCE_SCALE = 1.5, 0.3  # a split's median distance in spreads, and the scale of its logarithm
 
 
 class _Mixture(NamedTuple):
@@ -120,7 +120,7 @@ def split_and_merge(key: Key, state: State, problem: Problem, items: Items) -> t
 
 
 def _propose(uniform: Array, old: _Mixture, problem: Problem) -> tuple[_Mixture, Array, Array]:
-    """A split, a merge, a walk or a step of σ alone. Gives the log of its Hastings ratio, and its tally."""
+    """Propose a split, merge, walk or step of σ. Also return its log Hastings ratio and tally row."""
     assert problem.spread is not None
     choice, pick, trade, size = uniform[:4]
     noise, splits = jnp.log(uniform[4:6] / (1 - uniform[4:6])), problem.spread.splits
@@ -135,7 +135,7 @@ def _propose(uniform: Array, old: _Mixture, problem: Problem) -> tuple[_Mixture,
     before = _Pair(had_pair, jnp.log(upper / lower), jnp.log(jnp.where(had_pair, high - low, 1)))
 
     n = problem.n_items.astype(weight.dtype)
-    step = 1.5 * n ** (-size / 2) * noise  # of every size, so that nothing needs tuning
+    step = 1.5 * n ** (-size / 2) * noise  # steps come in every size, so that nothing needs tuning
     share = jnp.where(trade < _TRADES, weight, 0)
     merged = old.variance + share * before.variance()
     odds_scale, log_usual = jnp.log(n + 8) / 3, jnp.log(_DISTANCE**2 * (merged + 0.1)) / 2
@@ -148,7 +148,7 @@ def _propose(uniform: Array, old: _Mixture, problem: Problem) -> tuple[_Mixture,
     variance = (merged - share * after.variance()) * jnp.exp(log_growth)
 
     def log_factor(pair: _Pair) -> Array:
-        """The Jacobian of a pair's coordinates, over its density as a split where K changes."""
+        """Return the log of a pair's Jacobian, divided by its density as a split if K changes."""
         jacobian = jnp.log(weight) + log_logistic(pair.log_odds, 1) + pair.log_distance
         proposal = log_logistic(pair.log_odds, odds_scale)
         proposal += log_logistic(pair.log_distance - log_usual, _DISTANCE_SCALE)
@@ -210,7 +210,8 @@ def _labels_of(tickets: Array, mixture: _Mixture, log_total: Array, items: Items
     def offer(k: Array, log_share: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
         below, labels = carry
         share = jnp.exp(log_share - log_total)
-        share = jnp.where(share > ROUNDING, share, 0)  # or rounding could give a block that the data rule out
+        # else rounding could pick a block that the data rule out
+        share = jnp.where(share > ROUNDING, share, 0)
         return below + share, jnp.where((below <= tickets) & (share > 0), k, labels)
 
     return _over_blocks(mixture, items, offer, (jnp.zeros_like(tickets), jnp.zeros_like(tickets, jnp.int32)))[

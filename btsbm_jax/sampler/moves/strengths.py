@@ -49,7 +49,10 @@ def update_strengths(
 
 
 def redraw_scale(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
-    """The data say nothing of the level, so draw it from its prior. Gamma strengths sum to Gamma(K·a, b)."""
+    """Redraw the strengths' common level from its prior, since the data say nothing of it.
+
+    Under the Gamma prior, the strengths' sum is Gamma(K·a, b).
+    """
     if not problem.conjugate:
         high, low = (jnp.where(state.occupied, sign * state.log_strength, -jnp.inf).max() for sign in (1, -1))
         shift = normals_and_uniforms(key, 1, problem.dtype)[0][0] - (high - low) / 2
@@ -65,7 +68,7 @@ def rescale(state: State) -> State:
 
 
 def log_joint_density(prior: StrengthPrior, log_strength: Array, occupied: Array) -> Array:
-    """Built up one block at a time, less a constant that depends on their number."""
+    """Return the log prior density of all the blocks' strengths, less a constant that depends on K."""
     earlier = occupied & jnp.tri(len(occupied), k=-1, dtype=bool)
     return jnp.where(
         occupied, jax.vmap(prior.log_density, (0, None, 0))(log_strength, log_strength, earlier), 0
@@ -73,6 +76,6 @@ def log_joint_density(prior: StrengthPrior, log_strength: Array, occupied: Array
 
 
 def log_sorted_prior(problem: Problem, log_strength: Array, occupied: Array) -> Array:
-    """The same of separated blocks that must lie strongest first. Out of order it is NaN: no test passes."""
+    """Return the log prior of separated blocks, strongest first. Out of order it is NaN, so tests fail."""
     assert isinstance(problem.strengths, SeparatedStrengths)
     return problem.strengths.log_sorted_density(log_strength, occupied)

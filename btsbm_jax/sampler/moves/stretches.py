@@ -24,10 +24,11 @@ from .latent import by_factor
 from .strengths import log_joint_density, log_sorted_prior
 from .terms import log_tilt
 
-_EVERY = 4  # sweeps, since a stretch reads every factor
+_EVERY = 4  # these moves are made once in this many sweeps, since each reads every factor
 
 
-Proposal = tuple[State, Array]  # and the log of its Jacobian and of any prior ratio but the strengths'
+# A proposal is the new state, and the log of its Jacobian times any prior ratio but the strengths'.
+Proposal = tuple[State, Array]
 
 
 def stretch_gaps(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
@@ -36,7 +37,8 @@ def stretch_gaps(key: Key, state: State, problem: Problem) -> tuple[State, Array
         other = one + 1 + (uniform[1] * (state.n_blocks - 1)).astype(jnp.int32)
         ends = take(old, jnp.stack([one, other]) % state.n_blocks)
         low, high = ends.min(), ends.max()
-        log_factor = 3 * (2 * uniform[2] - 1) * uniform[3]  # of every size, so that nothing needs tuning
+        # factors come in every size, so nothing needs tuning
+        log_factor = 3 * (2 * uniform[2] - 1) * uniform[3]
         new = old + jnp.expm1(log_factor) * (jnp.clip(old, low, high) - (low + high) / 2)
         gaps = (state.occupied & (old > low) & (old <= high)).sum()
         return state._replace(log_strength=new), gaps * log_factor
@@ -51,7 +53,7 @@ def shift_coefficient(key: Key, state: State, problem: Problem) -> tuple[State, 
     def propose(uniform: Array) -> Proposal:
         entry = jnp.minimum(uniform[0] * len(old), len(old) - 1).astype(jnp.int32)
         precision, least = take(term.precision, entry), jnp.sqrt((term.root[entry] ** 2).sum())
-        # From the data's scale up to the prior's, so that nothing needs tuning.
+        # Step sizes range from the data's scale up to the prior's, so that nothing needs tuning.
         change = 4 * (2 * uniform[1] - 1) * least * (least * jnp.sqrt(precision)) ** -(uniform[2] ** 2)
         weight = jnp.where(problem.present, problem.records.wins.sum(axis=0) + 1, 0)
         usual = block_totals(state, weight * term.usual[entry]) / jnp.maximum(block_totals(state, weight), 1)
@@ -127,7 +129,7 @@ def _log_gain(new: State, old: State, problem: Problem) -> Array:
     if new.parameters is not old.parameters:
         edge = linear(new.parameters["coefficient"] - old.parameters["coefficient"], factors.design.values)
         first, second, gain = first + edge / 2, second - edge / 2, gain + (factors.surplus * edge).sum()
-    # Seen from the favourite, nothing cancels.
+    # Work relative to each factor's favourite, so that no large terms cancel.
     favourite, underdog = jnp.where(lead > 0, first, second), jnp.where(lead > 0, second, first)
     catch_up = underdog - favourite
     excess = jnp.maximum(catch_up - 40, 0)  # taken out of both parts of the ratio, or they would overflow

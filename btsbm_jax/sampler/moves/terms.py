@@ -16,7 +16,7 @@ from .latent import Latent
 
 
 class _Device(NamedTuple):
-    """What `model.terms.base.Device` describes."""
+    """The JAX implementation of `model.terms.base.Device`."""
 
     key: random.Key
 
@@ -46,7 +46,7 @@ class _Device(NamedTuple):
 
 
 def log_tilt(parameters: Parameters, factors: Factors) -> Array | float:
-    """(factor,) log(c₁ / c₂)."""
+    """Return (factor,) log(c₁ / c₂): what the likelihood's terms add to the first side's log odds."""
     return effect(
         parameters, factors.design, arrays.take, -threshold(parameters, factors.design, arrays.take)
     )

@@ -70,7 +70,7 @@ def visit_classes(key: Key, state: State, problem: Problem, anchoring: Anchoring
 
 
 def _pair_blocks(state: State, parity: Array) -> Array:
-    """(capacity,) each block's upper or lower neighbour in strength, which has it as its own."""
+    """Pair each block with its upper or lower neighbour in strength. Return (capacity,) partners."""
     slots, strength = state.slots, jnp.where(state.occupied, state.log_strength, jnp.inf)
 
     def count_if_below(k: Array, rank: Array) -> Array:
