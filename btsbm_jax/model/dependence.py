@@ -19,21 +19,21 @@ from ..data.matches import Matches
 from .likelihood import Likelihood
 from .mode import PlainMode
 
-ENOUGH = 0.8  # users are told where clearly less than this share of the games would count
+ENOUGH = 0.8  # users are warned if clearly less than this share of the games would count
 FEW_CLUSTERS = 30
-_LEVEL = 0.01  # of that test
+_LEVEL = 0.01  # the significance level of the test behind that warning
 
 
 @dataclass(frozen=True)
 class Dependence:
-    """One source of it. Every field is plain JSON, since saved fits keep it."""
+    """One source of dependence between results. Every field is plain JSON, since saved fits keep it."""
 
     source: str  # "rankings", "cluster" or "matchups"
     correlation: float  # ρ
-    effective: float  # the share of the games that its weights leave, of those that earlier weights left
+    effective: float  # the share of the games that still counts under its weights, after any earlier weights
     applied: bool
     clusters: int
-    column: str = ""  # of the clusters
+    column: str = ""  # the column that holds the clusters
 
     @property
     def is_learned(self) -> bool:
@@ -41,7 +41,7 @@ class Dependence:
         return self.applied and self.source != "rankings"
 
     def describe(self, data: Comparisons | None = None) -> str:
-        """What was done about it or, if nothing was, what to do. The words suit the data, if given."""
+        """Say how the fit allowed for this dependence, or else how to. The words suit `data`, if given."""
         unit = "comparisons" if data and data.rankings else "games"
         games = f"{unit.capitalize()} of one pair"
         if self.source == "cluster":
@@ -97,7 +97,7 @@ class _Clustering:
         from scipy.optimize import brentq  # which takes long to load
 
         def excess(root: float) -> float:
-            """In the fourth root of ρ it is nearly straight, however large the clusters are."""
+            """Return the log dispersion at ρ = root⁴. It is nearly linear in `root`, for any clusters."""
             return float(np.log(self._dispersion(root**4)[0] + 1e-300))
 
         correlation = 0.0
@@ -132,7 +132,8 @@ class _Clustering:
         scale = 1 / (
             np.bincount(self.owner, expected)[self.owner] + self._mode.sd**-2
         )  # each item counts alike
-        left = expected * (1 - expected * scale) * scale  # fitting has used up the rest
+        # the variance that is left after fitting the strengths
+        left = expected * (1 - expected * scale) * scale
         ratio = np.bincount(self.cell, np.r_[score, -score]) ** 2 @ scale / left.sum()
         if not with_freedom:
             return ratio, np.nan
@@ -176,7 +177,7 @@ def assess(data: Comparisons, likelihood: Likelihood, *, test: bool = True) -> t
 def _suspects(
     data: Comparisons, likelihood: Likelihood
 ) -> Iterator[tuple[Dependence, Comparisons, np.ndarray]]:
-    """For each column that clearly holds clusters: their dependence, the data with them, and the weights."""
+    """Yield the dependence, clustered data and weights of each unused column that clearly has clusters."""
     for column, rows in data.possible_clusters.items():
         sample = replace(data, matches=rows)
         if likelihood.seen(rows).weighted_games.any():
@@ -193,7 +194,7 @@ def of_pairs(data: Comparisons, likelihood: Likelihood, found: tuple[Dependence,
 
 
 def learned_weights(data: Comparisons, likelihood: Likelihood, found: Iterable[Dependence]) -> np.ndarray:
-    """(row,) the product of the applied sources' weights. Each sees the games as those before left them."""
+    """Return (row,) the product of the learned weights. Each source works on the earlier ones' weights."""
     weights = np.ones(len(data.matches.first))
     for one in found:
         if one.is_learned:

@@ -10,7 +10,7 @@ from ..data.matches import Matches
 from .likelihood import outcome_logs
 
 STEPS = np.geomspace(0.002, 0.9, 16)  # in log odds. On the usual scale of points, K runs from 0.3 to 156.
-EDGES = np.array([0, 0.15, 0.3, 0.5, 0.75, -0.3])  # of the home side
+EDGES = np.array([0, 0.15, 0.3, 0.5, 0.75, -0.3])  # the home advantages that are tried, in log odds
 
 
 class Elo(NamedTuple):
@@ -45,7 +45,7 @@ def tuned_elo(rows: Matches, n_items: int, stretch: int) -> Elo:
             before.append((part, ratings.copy()))
         chance = expit(ratings[first] - ratings[second] + edges * hosted)
         change = steps * (won - count * chance)
-        if count > 1:  # as if they came one at a time, so that many games cannot overshoot
+        if count > 1:  # damp the step as if the games came one at a time, so it cannot overshoot
             change /= 1 + steps * (count - 1) / 2
         ratings[first] += change
         ratings[second] -= change

@@ -15,7 +15,7 @@ from .terms.base import Design
 
 
 class Wins(NamedTuple):
-    """(row,) weighted counts. Where a handicap applies, only the first side has any."""
+    """The (row,) weighted counts of plain wins. In a row with a handicap, only the first side has any."""
 
     sides: np.ndarray  # (2, row)
     won: np.ndarray
@@ -24,7 +24,7 @@ class Wins(NamedTuple):
 
 
 def plain_wins(rows: Matches, sides: np.ndarray, likelihood: Likelihood) -> Wins:
-    """Break up the rows, which are as the likelihood sees them. `sides` are the (2, row) columns that met."""
+    """Break rows, as the likelihood sees them, into plain wins. `sides` is the (2, row) items or stays."""
     won, lost = likelihood.wins(rows.with_margins(None))
     if not (likelihood.models_ties or rows.is_graded):
         return Wins(sides, won, lost, Design.of(rows))

@@ -11,10 +11,10 @@ from scipy.special import gammaln
 from .strengths import SeparatedStrengths
 
 MOST_RUNGS = 24
-GAP_SHAPE = 10.0  # under the separated model's 4, an end rung strays far off and takes long to return
+GAP_SHAPE = 10.0  # with the separated model's 4, an end rung strays far off and takes long to return
 MEAN_GAPS = 1.0  # K − 1 is Poisson. A spare rung costs the likelihood little, so the prior must be sparing.
-PULL_SD = 1.4  # of each log π, whose mean is 0
-LOG_REACH = -1.0  # its prior mean. Its SD is 1.
+PULL_SD = 1.4  # the prior SD of each rung's log pull, whose mean is 0
+LOG_REACH = -1.0  # the prior mean of the log reach, whose SD is 1
 
 
 class HeldLadder(NamedTuple):
@@ -24,7 +24,7 @@ class HeldLadder(NamedTuple):
     entry_weight: np.ndarray  # (rung,)
     pull: np.ndarray  # (rung,)
     reach: float
-    errors: np.ndarray  # (sample, rung) the draws from which it was taken, less `log_strength`
+    errors: np.ndarray  # (sample, rung) the draws that were averaged, less their mean `log_strength`
 
 
 def log_rung_prior(strengths: SeparatedStrengths) -> np.ndarray:
@@ -35,7 +35,7 @@ def log_rung_prior(strengths: SeparatedStrengths) -> np.ndarray:
 
 
 def log_shares(log_weight: Any, held: Any) -> Any:
-    """Normalised over the rungs that are `held`, and very low on the others."""
+    """Normalise log weights over the rungs that are `held`. The other rungs get a very low value."""
     xp = log_weight.__array_namespace__()
     log_weight = xp.where(held, log_weight, -1e30)
     log_weight = log_weight - xp.max(log_weight, axis=-1, keepdims=True)

@@ -70,7 +70,8 @@ class Likelihood:
     def wins(self, observed: Matches) -> tuple[np.ndarray, np.ndarray]:
         """(row,) each side's weighted wins, as the likelihood counts them.
 
-        A modelled tie is a win for both. So is a win below the top grade, since the loser kept it from more.
+        A modelled tie is a win for both. So is a win below the top grade, since the loser kept the margin
+        under the next cut.
         """
         won, lost, ties = observed.weighted_counts.T
         share, capped = 1.0 if self.models_ties else 0.5, is_capped(observed)
@@ -99,5 +100,5 @@ def outcome_logs(lead: np.ndarray, threshold: ArrayLike) -> tuple[np.ndarray, np
 
 
 def _log_expit(x: np.ndarray) -> np.ndarray:
-    """In float32, NumPy's vectorised functions are ten times as quick."""
+    """Compute log expit(x). In float32, NumPy's own functions are ten times as quick as SciPy's."""
     return np.minimum(x, 0) - np.log(1 + np.exp(-np.abs(x))) if x.dtype == np.float32 else log_expit(x)

@@ -13,7 +13,7 @@ from .likelihood import Likelihood
 from .terms import terms_of
 from .terms.base import Design
 
-PRIOR_SD = 2.0  # at the least, of each log strength, and of each effect in units of its root mean square
+PRIOR_SD = 2.0  # the least prior SD of each log strength, and of each effect in units of its root mean square
 _TOLERANCE, _MOST_STEPS = 1e-4, 50
 
 

@@ -25,7 +25,8 @@ _REACH = Parameter(
     lambda size, _: f"A period's step seldom goes further than the reach, {size} in log odds.",
 )
 _OF_TERMS = [one for kind in TERMS.values() for one in kind.PARAMETERS]
-PARAMETERS = {one.name: one for one in (*_OF_TERMS[:2], _SPREAD, _REACH, *_OF_TERMS[2:])}  # as users see them
+# The parameters by name, in the order in which users see them.
+PARAMETERS = {one.name: one for one in (*_OF_TERMS[:2], _SPREAD, _REACH, *_OF_TERMS[2:])}
 
 
 def learned(settings: Settings, data: Comparisons) -> list[str]:
@@ -37,7 +38,7 @@ def learned(settings: Settings, data: Comparisons) -> list[str]:
 
 
 def from_sampler(carried: Values, data: Comparisons) -> dict[str, np.ndarray]:
-    """Draws on the scale that users see, without padding."""
+    """Convert the sampler's draws to the scale that users see, and drop the padding."""
     found = {}
     for name, row in PARAMETERS.items():
         if name in carried:
@@ -48,7 +49,7 @@ def from_sampler(carried: Values, data: Comparisons) -> dict[str, np.ndarray]:
 
 
 def scalars(values: Values, data: Comparisons) -> dict[str, tuple[Parameter, np.ndarray]]:
-    """Each one's row and (chain, draw) draws, with a vector's entries under names like `name[entry]`."""
+    """Give each scalar its `Parameter` and (chain, draw) draws. A vector's are named `name[entry]`."""
     found = {}
     for name, draws in values.items():
         row = PARAMETERS[name]

@@ -150,7 +150,10 @@ class Prior(ABC):
         return labels
 
     def _openers(self, n: int, k: int, rng: np.random.Generator) -> np.ndarray:
-        """Which items open a block, given K = k. A block weight breaks the urn, so walk back from the end."""
+        """Draw which items open a block, given K = k.
+
+        It works back from the last item, since a prior with a block weight has no sequential urn scheme.
+        """
         sums = [np.r_[0.0, np.full(k, -np.inf)]]
         for seated in range(n):
             sums.append(_seat_one_more(sums[-1], seated, self.discount))

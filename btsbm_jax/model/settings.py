@@ -45,7 +45,7 @@ class Settings:
     interrupted: bool = False
     gap_shape: float | None = None  # only in the separated model and in a timeline
     period: str | None = None  # only in a timeline
-    rungs: int | None = None  # of its ladder, unless their number is learned
+    rungs: int | None = None  # the number of rungs, or None if that is learned
     ladder: str | None = None  # where a held ladder is from: "warm-up" or "earlier"
     spread: str | None = None  # "learned" where each item has its own strength within its block
     schedule: bool = False  # whether a baseline's prior draws each item towards those that it met
@@ -111,7 +111,7 @@ class Settings:
     def to_json(self) -> dict[str, Any]:
         record = asdict(self)
         for name in ("gap_shape", "period", "rungs", "ladder", "spread"):
-            if record[name] is None:  # so that the record, and a grid's hash of it, are those of format 1
+            if record[name] is None:  # omit it, so that the record and a grid's hash of it match format 1
                 del record[name]
         if not self.schedule:
             del record["schedule"]

@@ -18,7 +18,7 @@ from .terms.base import Design
 from .terms.contexts import draw_offsets
 
 NEIGHBOUR_RATIO = 2.3  # between the strengths of neighbouring blocks, in the authors' script
-EQUAL_RANGE = (3.0, 0.1)  # of the strengths, as the paper prints it
+EQUAL_RANGE = (3.0, 0.1)  # the range of the strengths, as the paper prints it
 MOST_PAIRS = 20_000_000
 CONTEXTS = ("A", "B", "C")
 
@@ -30,7 +30,7 @@ class Simulation:
     data: Comparisons
     labels: np.ndarray  # (item,); 0 is the strongest block
     log_strength: np.ndarray  # (item,); the blocks have mean zero, as in a fit
-    spread: float = 0.0  # of the items around their blocks
+    spread: float = 0.0  # the SD of the items' log strengths around their blocks'
 
 
 def simulate(

@@ -19,7 +19,7 @@ _TINY = 1e-30  # so that a chain can start with two equal strengths
 RATE_PRIOR = _RATE_SHAPE, _RATE_RATE = 2.0, 0.4  # of the Gamma prior on the gaps' rate
 SCHEDULE_PULL = 0.7  # the share of its opponents' mean log strength that an item is expected to have
 SPREAD_SD = 2.0  # of the half-normal prior on a baseline's learned spread
-BLOCK_SPREAD_SD = 1.0  # and of that on the spread of the items within a block
+BLOCK_SPREAD_SD = 1.0  # the same SD for the spread of the items within a block
 GAP_SPREADS = 4.0  # neighbouring blocks that are more than this many spreads apart have a gap between them
 
 
@@ -37,7 +37,7 @@ class StrengthPrior(Protocol):
         """
 
     def log_constants(self, n: int) -> np.ndarray:
-        """(n + 1,) that constant beside K = 0, …, n others."""
+        """Return (n + 1,) the constant that `log_density` leaves out, beside K = 0, …, n others."""
 
     def sample(self, k: int, rng: np.random.Generator) -> np.ndarray:
         """(k,) log strengths, up to a common shift."""
@@ -90,7 +90,7 @@ class SeparatedStrengths(NamedTuple):
         return xp.where(count > 0, log_gaps - log_total + log_level, -(value**2) / 2)
 
     def log_sorted_density(self, values: Any, held: Any) -> Any:
-        """The same law, of all the values at once. They fill the first slots, from the strongest down."""
+        """Return the joint log density of all the values, which fill the first slots, strongest first."""
         xp, shape = values.__array_namespace__(), self.gap_shape
         gaps = xp.where(held[1:], values[:-1] - values[1:], 1)
         total, count = xp.sum(gaps * held[1:]), xp.sum(held[1:]).astype(values.dtype)
@@ -100,7 +100,7 @@ class SeparatedStrengths(NamedTuple):
     def log_constants(self, n: int) -> np.ndarray:
         k, shape = np.arange(1, n + 1), float(self.gap_shape)
         rate = np.diff(gammaln(_RATE_SHAPE + shape * np.arange(n + 1)))
-        one_order = -np.log(k + 1)  # of the K! that the blocks could have
+        one_order = -np.log(k + 1)  # the sorted order is one of the K! that the blocks could have
         return np.r_[-np.log(2 * np.pi) / 2, rate - gammaln(shape) + one_order]
 
     def sample(self, k: int, rng: np.random.Generator) -> np.ndarray:

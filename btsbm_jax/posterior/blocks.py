@@ -45,7 +45,7 @@ class Blocks(Result):
 
     @property
     def n_blocks(self) -> np.ndarray:
-        """K: (chain, draw)."""
+        """The (chain, draw) number of blocks, K."""
         return (~np.isnan(self.block_log_strength)).sum(axis=-1)
 
     @property
@@ -225,11 +225,6 @@ class Blocks(Result):
         ------
         InputError
             If `prob` is not between 0 and 1.
-
-        Notes
-        -----
-        `blocks` is the entropy of the blocks' sizes over log K. `top_share` is the binary entropy of the top
-        block's share, in bits.
         """
         shares = tally(self._block_labels, self._blocks.shape[1]) / len(self.items)
         blocks = entr(shares).sum(axis=1) / np.log(np.maximum(self.n_blocks.ravel(), 2))
@@ -299,7 +294,7 @@ class Blocks(Result):
         return int(self._k_counts().argmax()) if k is None else whole_number("k", k, 1, len(self.items))
 
     def _shortage(self, k: int) -> str | None:
-        """Why nothing can be said given K = k, if that is so."""
+        """Say why too few draws have K = k for a summary, or return None if there are enough."""
         counts = self._k_counts()
         count = counts[k] if k < len(counts) else 0
         if count >= min(FEWEST_GIVEN_K, counts.max()):

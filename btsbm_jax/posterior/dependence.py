@@ -26,20 +26,21 @@ class DependenceQuestions(Draws):
 
         Notes
         -----
-        A "cell" is one item in one cluster, and m is the games in the smaller of a row's two cells, or 1 if
-        that is more. Your own weights are first scaled so that those above 0 have a mean of 1, so their unit
-        changes neither ρ nor m. A cell's "score" is its wins less those expected. The correlation ρ, from 0
-        to 1, is the value at which the scores vary as much as the weighted likelihood expects. They are taken
-        at the mode of plain Bradley–Terry, with the fit's home advantage, tie rule and covariates. Offsets in
-        contexts are left out of that mode, so any differences between contexts add to ρ.
+        Each result gets the weight 1 / (1 + ρ (m − 1)). A "cell" is one item in one cluster, and m is the
+        games in the smaller of a row's two cells, or 1 if that is more. Your own weights are first scaled so
+        that those above 0 have a mean of 1, so their unit changes neither ρ nor m. A cell's "score" is its
+        wins less those expected. The correlation ρ, from 0 to 1, is the value at which the scores vary as
+        much as the weighted likelihood expects. The scores are taken at the mode of plain Bradley–Terry, with
+        the fit's home advantage, tie rule and covariates. Offsets in contexts are left out of that mode, so
+        any differences between contexts add to ρ.
 
-        The intervals leave out the uncertainty of ρ itself. The answer says so where there are under 30
+        A fit's intervals leave out the uncertainty of ρ itself. Its output says so where there are under 30
         clusters.
 
-        Your own weights count in this too: uneven ones raise the learned ρ even where the games are
-        independent. The test below allows for that.
+        Uneven weights of your own raise the learned ρ even where the games are independent. The test for
+        dependence allows for that.
 
-        The test takes the weights that leave 80% of the games, and asks whether the scores still vary too
+        That test takes the weights that leave 80% of the games, and asks whether the scores still vary too
         much under them, at the 1% level of a χ² law with Satterthwaite's degrees of freedom.
         `tests/model/test_dependence.py` holds its false alarms to 2 in 150 independent simulations, in each
         of four leagues of 3 to 20 items.
@@ -90,10 +91,8 @@ class DependenceQuestions(Draws):
         carry your weights as you gave them and the clusters' weights, but not the matchup's. Ties follow the
         fit's rule. Where they are modelled the law is a Dirichlet, and a tie is not a win.
 
-        `fit.matchups()` has a row for each pair that met, and `fit.matchups(name)` has one item's pairs, with
-        that item first. `expected` is p for the first side, and `win` is the pair's own chance. `p_edge` is
-        the probability that its own chance exceeds p. `lower` and `upper` are its equal-tailed 95% interval,
-        from 1,000 to 40,000 seeded draws. `games` has no weights, and includes ties.
+        `expected` is p for the first side. The interval comes from 1,000 to 40,000 seeded draws. `games` has
+        no weights, and includes ties.
 
         At ρ = 0, `win` is `expected` and `p_edge` is 0.5. At ρ = 1, `win` is the pair's own share of wins,
         even from one game, and so may be 0 or 1. A pair whose games all weigh 0 has `win` equal to
@@ -106,15 +105,15 @@ class DependenceQuestions(Draws):
         logit(p) to the log odds. `order_probability` and `block_win_probabilities` are about strength against
         the field, and have no edges.
 
-        How much the strengths explain is `fit.matchups().attrs["explained"]`. Call a side's chance of a win
-        less its chance of a loss its "margin". L is the mean square of the margin that the strengths give on
-        neutral ground, and E is the mean square of a pair's own margin less its expected one. Both means are
-        over the weighted games and the posterior. The share is L / (L + E): 100% at ρ = 0, and 0 for rock,
-        paper and scissors. It is about the chances, so the luck of a single game is no part of it. The
-        strengths are those of the fit, so a single tier explains nothing.
+        To define `attrs["explained"]`, call a side's chance of a win less its chance of a loss its "margin".
+        L is the mean square of the margin that the strengths give on neutral ground, and E is the mean square
+        of a pair's own margin less its expected one. Both means are over the weighted games and the
+        posterior. The share is L / (L + E): 100% at ρ = 0, and 0 for rock, paper and scissors. It is about
+        the chances, so the luck of a single game is no part of it. The strengths are those of the fit, so a
+        single tier explains nothing.
 
-        Past 500 pairs at 4,000 draws, `p_edge`, the share and the shortlist use an evenly spaced part of the
-        draws, of at least about 100.
+        Past 500 pairs at 4,000 draws, `p_edge`, the explained share and the shortlist of `cycles` use an
+        evenly spaced part of the draws, of at least about 100.
         """
         return matchups(self, item)
 
@@ -141,10 +140,9 @@ class DependenceQuestions(Draws):
 
         Notes
         -----
-        The triples are ranked by the posterior probability of all three wins, with their edges, down to 5%.
-        All three pairs must have met. The search follows the 20,000 surest wins of a weaker item over a
-        stronger. It shortlists 2n + 100 triples by the product of their three probabilities, and then works
-        out each one's joint probability over all the draws.
+        A cycle's probability is that of all three wins together, with their edges. The search follows the
+        20,000 surest wins of a weaker item over a stronger. It shortlists 2n + 100 triples by the product of
+        their three probabilities, and then works out each one's joint probability over all the draws.
         """
         return cycles(self, whole_number("n", n, 1, MOST_CYCLES))
 

@@ -8,12 +8,12 @@ from ..base.text import counted, joined, percent, printable
 from .draws.access import Draws
 from .wording import size_of, wording_of
 
-LEVEL = 0.05  # of the sign tests, together
-_MOST_TIERS, _MOST_NAMES, _MOST_RECORDS = 8, 8, 3  # that a paragraph names
+LEVEL = 0.05  # the family-wise significance level of the sign tests
+_MOST_TIERS, _MOST_NAMES, _MOST_RECORDS = 8, 8, 3  # the most that a paragraph names
 
 
 def records(fit: Draws, position: np.ndarray) -> pd.DataFrame:
-    """By pair that met, with the item of lower (item,) `position` first: its record, and Holm's p value."""
+    """Tabulate each pair's record and Holm's p value. The item with the lower `position` comes first."""
     rows = fit.data.pairs
     rows = rows.turned(position[rows.first] > position[rows.second])
     counts = pd.DataFrame({"wins": rows.first_wins, "ties": rows.ties, "losses": rows.second_wins})

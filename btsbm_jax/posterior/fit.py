@@ -111,10 +111,10 @@ class Fit(Blocks, Tiered):
         Notes
         -----
         VI is in bits, and its expectation is exact, over all draws. The search moves items, merges blocks and
-        splits them, so it goes beyond the drawn partitions. Its restarts explore on subsamples, and the best
-        are polished and chosen on all draws. It is a local search, and the tests find it equal to brute force
-        on up to 8 items. With several hundred blocks in the draws and in the estimate, its table passes 1 GB:
-        this method then refuses, and `summary` leaves `vi_block` empty with a warning.
+        splits them, so it can find partitions that were never drawn. Its restarts explore on subsamples, and
+        the best are polished and chosen on all draws. It is a local search, and the tests find it equal to
+        brute force on up to 8 items. With several hundred blocks in the draws and in the estimate, its table
+        passes 1 GB: this method then refuses, and `summary` leaves `vi_block` empty with a warning.
         """
 
         def search() -> np.ndarray:
@@ -166,7 +166,8 @@ class Fit(Blocks, Tiered):
     def _may_run_off(self) -> np.ndarray | bool:
         if self.spread is None:
             return True
-        groups = self._item_groups()  # the spread bounds an item, unless a gap parts it from the middle one
+        # The spread bounds an item's strength, unless a gap parts it from the middle item.
+        groups = self._item_groups()
         return (groups != groups[:, self._strongest_first()[[len(self.items) // 2]]]).mean(axis=0) > UNLIKELY
 
     def _gap_verdict(self) -> Verdict | None:

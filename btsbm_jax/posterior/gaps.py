@@ -9,7 +9,7 @@ from .draws.places import tally
 from .partitions.borders import chances_apart
 from .partitions.tiers import fewest_misplaced
 
-LIKELY, UNLIKELY = 0.8, 0.2  # chances of a gap
+LIKELY, UNLIKELY = 0.8, 0.2  # a gap is likely above the first probability, and unlikely below the second
 PRECISE = 0.2  # data can rule a gap out only if a rating's SD is under this share of the SD between ratings
 _MOST_NAMED = 5  # gaps in a sentence
 

@@ -42,7 +42,7 @@ def load(path: str | os.PathLike[str]) -> AnyFit | dict[str, AnyFit]:
 
 def load_file(path: str | os.PathLike[str]) -> AnyFit:
     if isinstance(path, str | os.PathLike) and user_path(path).name == POSTERIOR:
-        for folder in user_path(path).absolute().parents[:2]:  # its own, and that of all the data sets
+        for folder in user_path(path).absolute().parents[:2]:  # the file's own folder, and the one above it
             replacing.settle(folder)
     return netcdf.read(path, _KINDS)
 
@@ -50,7 +50,7 @@ def load_file(path: str | os.PathLike[str]) -> AnyFit:
 def load_folder(folder: str | os.PathLike[str]) -> dict[str, AnyFit]:
     """A folder's fits by name. A lone, unnamed fit takes the folder's name."""
     root = user_path(folder)
-    while True:  # again, if another run took the folder meanwhile
+    while True:  # read again if another run replaced the folder meanwhile
         replacing.settle(root)
         before = replacing.stamp(root)
         try:

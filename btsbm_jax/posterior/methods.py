@@ -49,7 +49,7 @@ REFERENCES = {
 
 
 def methods(fit: Draws, convergence: Convergence) -> str:
-    """The paragraph. It ends with the works that it cites, and no others."""
+    """Write the methods paragraph. It ends with the works that it cites, and no others."""
     likelihood, weights = fit.settings.likelihood, _weights(fit)
     terms = dict(kind.methods(likelihood, fit.data) for kind in terms_of(likelihood, fit.data).values())
     said = [
@@ -244,7 +244,7 @@ def _verdict(fit: Draws, convergence: Convergence) -> str:
 
 
 def _credit(settings: Settings, terms: list[str], is_weighted: bool) -> str:
-    """Which parts the paper does not have."""
+    """Write the sentence that says which parts of the model are not in the paper."""
     weights = ["the weights"] * is_weighted
     if settings.model == "plain":
         return "The weighting is that package's own." * is_weighted

@@ -22,7 +22,7 @@ class PlainFit(Tiered):
     home_advantage: np.ndarray | None = None  # θ: (chain, draw)
     tie_threshold: np.ndarray | None = None  # ν: (chain, draw)
     spread: np.ndarray | None = None  # the SD of log strengths: (chain, draw)
-    divergences: int = 0  # of NUTS
+    divergences: int = 0  # how many NUTS transitions diverged
 
     _KIND = "plain"
     _ARRAYS: ClassVar = {"log_strength": "item"}

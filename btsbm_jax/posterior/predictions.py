@@ -121,10 +121,8 @@ class Predictions(Draws):
         Notes
         -----
         An erratic item comes first more often than its pairs suggest. Periods, contexts and facts count as in
-        `predict`. A covariate takes a value for each name, as in `at={"price": [8, 10, 9]}` or `--at
-        price=8,10,9`, and is otherwise level. Terms that need exactly two sides are refused: `--home`, a
-        value that favours the first side, and a relative covariate. So is a fact that is blank for one of the
-        names.
+        `predict`. A covariate that is given no values is level. On the command line the values are written
+        `--at price=8,10,9`, and `--home` is refused, since it needs exactly two sides.
         """
         return first_place(self, names, at, period)
 
@@ -205,12 +203,11 @@ class Predictions(Draws):
         Notes
         -----
         A very large league is played out fewer than 20,000 times. With no fixture left, the table is the
-        final one. `attrs["places"]` has each item's chance of each place. Rankings have no standings.
+        final one.
 
         - A win must earn more points than a loss, and a tie something from the one to the other. Where the
           data have ties, fit with `ties="model"`.
         - Points so far count every match in the data, whatever its weight.
-        - `best_place` to `worst_place` holds the final place with a probability of at least 95%.
         - The data's own fixtures have no covariates or context. Give a table of fixtures for those to count.
         - The last season is the last label such as 2019-20 or, where dates span more than a year, the matches
           since the last break of over 60 days.
@@ -304,7 +301,7 @@ class Predictions(Draws):
 
 
 def replayed(fit: Draws, draws: int, seed: int) -> tuple[Observations, dict[str, np.ndarray]]:
-    """The pairs that met, and their (sample, pair) replays as plain arrays: xarray takes long to load."""
+    """Return the pairs that met and their (sample, pair) replays, without the slow import of xarray."""
     draws, rng = whole_number("draws", draws, 1), np.random.default_rng(whole_number("seed", seed, 0))
     pairs = Observations.of(fit._by_column())
     what = f"{draws:,} replicates of {len(pairs):,} pairs"

@@ -112,29 +112,30 @@ class Result(Predictions, DependenceQuestions):
         -----
         Within a context the items are ranked by the strengths of `context_strengths()`, with the record in
         that context, and without tiers, since every item has its own offset there. Strengths are already at
-        equal covariates, so one value for all the items changes nothing. A value for each side is refused: it
-        belongs to a match, so give it to `predict`.
+        equal covariates, so one value for all the items changes nothing. A value for each side belongs to a
+        match, so give it to `predict`.
 
-        `log_strength`, `strength`, `lower` and `upper` are centred over the blocks, where one stray block
-        moves every item and so widens every interval. Ratings are centred over the items instead.
+        `strength`, `lower` and `upper`, like a fit's `log_strength`, are centred over the blocks, where one
+        stray block moves every item and so widens every interval. Ratings are centred over the items instead.
 
         The items of an exact block are level, so in one draw an item could hold any of its block's places.
         `best_place` is the 2.5% point of the first of those, and `worst_place` the 97.5% point of the last.
-        Only a board within a context shows them, as "Rank range".
+        Only a printed leaderboard within a context shows them, as "Rank range".
 
         `open_end` is "upper" for an item or group that never lost to the rest, and "lower" for one that never
         beat it. It is given for the separated model, and for a spread fit where a gap may part the item from
         the middle one. The groups come from the graph of wins, where a tie that counts goes both ways. If
-        most items are in one strongly connected group, they are the items that chains of wins link to it in
-        one direction only. Otherwise they are the groups with wins and no losses outside, or the reverse.
+        most items are in one strongly connected group, the open-ended items are those that chains of wins
+        link to it in one direction only. Otherwise they are the groups with wins and no losses outside, or
+        the reverse.
 
         Where the data are rankings, this table, `summary`, `context_strengths`, items.csv and the JSON gain
         two columns. `mean_rank` is the item's observed average place, from 1, where those who tie or are in
         no order share the mean of their places. `rankings` is how many it is in, and `overview` and a
         timeline's `periods` have it too. Both ignore weights, and in a context or a period they are of the
         rankings there. `wins`, `losses`, `ties` and `matches` then count pairs within rankings, and a win is
-        finishing ahead. `rank` is still the posterior's rank among all the items. Items that are level in
-        every draw go by mean rank.
+        finishing ahead. In `summary`, `rank` is still the posterior's rank among all the items. Items that
+        are level in every draw go by mean rank.
         """
         if not isinstance(since, Result | None):
             raise InputError(f"since must be an earlier fit, not {type(since).__name__}. `load` reads one")
@@ -262,15 +263,14 @@ class Result(Predictions, DependenceQuestions):
 
         Notes
         -----
-        `to_arviz()` gives an `InferenceData` under ArviZ 0.x, and otherwise a `DataTree`. Its groups are
-        `posterior`, `observed_data`, and by pair `log_likelihood` and `posterior_predictive`, which
-        `by_pair=False` leaves out. Where a pair's lowest log-likelihoods are all equal, they are moved apart
-        by less than 10⁻⁹, or ArviZ's `loo` would raise. ArviZ 1.x may still give such pairs a Pareto k of
-        NaN.
+        The groups are `posterior`, `observed_data`, and by pair `log_likelihood` and `posterior_predictive`,
+        which `by_pair=False` leaves out. Where a pair's lowest log-likelihoods are all equal, they are moved
+        apart by less than 10⁻⁹, or ArviZ's `loo` would raise. ArviZ 1.x may still give such pairs a Pareto k
+        of NaN.
 
         `sample_stats` has `acceptance_births`, `acceptance_deaths` and so on for each move that can be
         refused: the share of its proposals accepted in the sweeps that led to the draw, or NaN if it made
-        none. Saved files do not keep these rates.
+        none.
         """
         from .storage import export
 
@@ -344,10 +344,10 @@ class Result(Predictions, DependenceQuestions):
 
         Notes
         -----
-        It computes rank-normalised split R-hat and bulk ESS, as ArviZ does, for K, the top block's size (with
-        a spread, whether there is a gap), each row of `parameters()`, and each log strength centred over
-        items. A quantity that never changes has R-hat 1. One chain is judged by its halves, and chains of
-        under 10 draws never pass.
+        The measures are rank-normalised split R-hat and bulk ESS, as in ArviZ. They are computed for K, the
+        top block's size (with a spread, whether there is a gap), each row of `parameters()`, and each log
+        strength centred over items. A quantity that never changes has R-hat 1. One chain is judged by its
+        halves, and chains of under 10 draws never pass.
         """
         return self._once("convergence", self._diagnose)
 

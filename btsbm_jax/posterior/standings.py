@@ -25,7 +25,8 @@ from .draws.prediction import by_draw, raw_values
 POINTS = (3, 1, 0)
 COLUMNS = ["points", "expected_points", "p_first", "p_last", "best_place", "worst_place"]
 RANGE = 0.95  # the least probability from best_place to worst_place
-SEASONS, _MOST_RESULTS = 20_000, 50_000_000  # to simulate; every draw plays at least one season
+# the seasons to simulate, and a cap on their results; each draw plays at least one season
+SEASONS, _MOST_RESULTS = 20_000, 50_000_000
 _YEAR, _BREAK = 380, 60  # days: the most that one season lasts, and the least between two
 
 
@@ -53,7 +54,7 @@ def own_fixtures(fit: Draws) -> pd.DataFrame:
 
 
 def standings(fit: Draws, points: Iterable[float] = POINTS, given: pd.DataFrame | None = None) -> Standings:
-    """`given` is from `read_fixtures`. By default the data's own fixtures are played."""
+    """Simulate the final table. `given` is from `read_fixtures`; by default the data's fixtures are used."""
     worth = _checked(points)
     if fit.data.rankings:
         raise InputError(
@@ -211,7 +212,7 @@ def _played_out(
 def _places(final: np.ndarray) -> np.ndarray:
     """(item, place) chances. Items that are level on points share their places evenly."""
     n, seasons = final.shape
-    ranked = pd.DataFrame(-final.T.round(6))  # sums of fractions must still be level
+    ranked = pd.DataFrame(-final.T.round(6))  # round, so that equal sums of fractions compare as equal
     best, worst = (ranked.rank(axis=1, method=end).to_numpy(int) for end in ("min", "max"))
     cells, size = (np.arange(n) * n + best - 1).ravel(), (worst - best + 1).ravel()
     found = np.zeros(n * n)

@@ -31,7 +31,7 @@ def check_apart(apart: object) -> float:
 
 
 class Tiered(Result):
-    """Its tiers are cut by a difference that matters, unless a subclass has tiers of its own."""
+    """A result with one set of tiers. They are cut by a difference that matters, unless overridden."""
 
     _apart: float | None = None  # as the caller gave it
 
@@ -100,7 +100,7 @@ class Tiered(Result):
 
         Notes
         -----
-        Where too few draws of exact blocks have that K, `p_tier` is NaN.
+        Where too few draws of exact blocks have K = k, `summary` and `leaderboard` give NaN for `p_tier`.
         """
         return self._with_apart(apart)._tiers(k)[0]
 
@@ -183,12 +183,12 @@ class Tiered(Result):
 
         Notes
         -----
-        A pair's gain is the mutual information, in bits, between its next result on neutral ground and the
-        tiers. It is computed from 400 to 2,000 draws, with the tiers' strengths at their means given K. In a
-        spread fit or a baseline it is instead the information about the order of every two items, added up.
-        Each choice then lowers the gains of related pairs, by a Gaussian approximation to what its result
-        would teach, so that a batch is varied. With `matchups=True`, a gain is scaled by what one more game
-        adds to the pair's games that count, so a pair that has met often is seldom chosen.
+        Among exact blocks, a pair's gain is the mutual information between its next result on neutral ground
+        and the tiers. It is computed from 400 to 2,000 draws, with the tiers' strengths at their means given
+        K. In a spread fit or a baseline the information about the order of each two items is added up. Each
+        choice then lowers the gains of related pairs, by a Gaussian approximation to what its result would
+        teach, so that a batch is varied. With `matchups=True`, a gain is scaled by what one more game adds to
+        the pair's games that count, so a pair that has met often is seldom chosen.
         """
         return next_pairs(self, whole_number("n", n, 1, MOST_PAIRS), allowed, focus)
 
@@ -215,9 +215,8 @@ class Tiered(Result):
 
         Notes
         -----
-        An item's usual edge is the advantage that its covariates give it over an average rival, found by
-        least squares. It is added to the strength of the item's tier, and the tier whose strength is nearest
-        that sum is the one where the item would seem to be. This needs no second fit.
+        An item's usual edge is the advantage that its covariates give it over an average rival. It is found
+        by least squares, and needs no second fit.
         """
         if not self.coefficients:
             raise InputError("this fit has no covariates. Read the data with covariates=NAME (--covariate)")

@@ -32,21 +32,21 @@ class Wording(NamedTuple):
     won: str  # "the row …"
     sat_out: str
     record: dict[str, str]  # by column of a leaderboard, its heading
-    record_note: str  # what the first of those means, where that needs saying
-    opens_on_figure: bool  # whether a report does
+    record_note: str  # explains the first of those headings, where that is needed
+    opens_on_figure: bool  # whether a report opens with the figure of tiers
 
     def counted(self, number: int) -> str:
         return counted(number, self.one, self.many)
 
     def of_parameter(self, meaning: str) -> str:
-        """A term of the likelihood explains itself in matches, and holds no text of the user's."""
+        """Reword a parameter's explanation for these data. It holds no user text, so replacing is safe."""
         return meaning.replace("their matches", f"their {self.many}")
 
     def record_headings(self, *, has_ties: bool) -> dict[str, str]:
         return {name: heading for name, heading in self.record.items() if has_ties or name != "ties"}
 
     def record_in_words(self, row: Mapping[Any, Any]) -> str:
-        """Such as "won 3, lost 1". It is empty for an item that took no part."""
+        """Word an item's record, such as "won 3, lost 1". It is empty for an item that took no part."""
         headings = self.record_headings(has_ties=row["ties"] > 0)
         parts = [f"{heading.lower()} {record_cell(row[name])}" for name, heading in headings.items()]
         return ", ".join(parts) if any(row[name] > 0 for name in headings) else ""
@@ -101,7 +101,7 @@ OF_RANKINGS = Wording(
 
 
 def wording_of(*data: Comparisons) -> Wording:
-    """That of rankings if all the data sets are rankings."""
+    """Return the wording for rankings if all the data sets are rankings, and else that for matches."""
     return OF_MATCHES if any(one.rankings is None for one in data) else OF_RANKINGS
 
 
@@ -124,7 +124,7 @@ def narrow_facts(data: Comparisons, settings: Settings) -> str:
 
 
 def record_cell(value: float) -> str:
-    """A count, or a mean rank."""
+    """Format a count or a mean rank for a table."""
     if not isinstance(value, float):
         return f"{value:,}"
     return "–" if math.isnan(value) else f"{value:,.2f}"

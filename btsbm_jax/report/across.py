@@ -13,7 +13,7 @@ from .words import SURE, controlled_for, groups, held, left_out, rule, some, tie
 
 
 def sentence_across(fits: Mapping[str, Any], leader: str) -> str:
-    """The whole answer, where `leader` has the most chance of the top tier over all."""
+    """Sum up several fits in words. `leader` is the item most likely to be in the top tier over all."""
     counts = [fit._modal_tiers() for fit in fits.values()]
     low, high = min(counts), max(counts)
     tiers = counted(low, "tier") if low == high else f"{low} to {high} tiers"
@@ -27,7 +27,7 @@ def sentence_across(fits: Mapping[str, Any], leader: str) -> str:
 
 
 def gaps_across(fits: Mapping[str, Any]) -> str:
-    """In which of several spread fits there are distinct groups, as a sentence that follows another."""
+    """Say which of several spread fits have distinct groups. Each sentence starts with a space."""
     kinds = {name: found.kind for name, fit in by_full_name(fits).items() if (found := fit._gap_verdict())}
     said = {
         "gap": "There are distinct groups in",

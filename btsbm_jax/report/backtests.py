@@ -15,7 +15,8 @@ from ..posterior.storage.ownership import is_ours
 from .effects import Listing
 
 PAGE, FORECASTS, RATINGS = "backtest.html", "forecasts.csv", "ratings.csv"
-_MARKS = {FORECASTS: b'"ours_win","ours_tie","ours_loss"', RATINGS: b'"rating_upper","fold"'}  # in a header
+# These strings in a CSV's header show that a backtest wrote it.
+_MARKS = {FORECASTS: b'"ours_win","ours_tie","ours_loss"', RATINGS: b'"rating_upper","fold"'}
 _FEWEST_IN_A_BIN = 10
 
 

@@ -15,14 +15,14 @@ from ..posterior.timeline.result import Timeline
 from . import words
 from .words import some
 
-WHOLE, OPENING = 60, 25  # a table of up to so many rows is shown whole, and a longer one opens on so many
-MOST_TIERS, LEAST_CHANCE = 3, 0.05  # of the tiers that a row names
+WHOLE, OPENING = 60, 25  # a table of up to WHOLE rows is shown whole; a longer one opens on OPENING rows
+MOST_TIERS, LEAST_CHANCE = 3, 0.05  # a row names at most this many tiers, and others only from this chance up
 
 Row = Mapping[Hashable, Any]
 
 
 def tier_chances(row: Row) -> dict[int, float]:
-    """By tier, from 1. It is empty where too few draws have that many tiers."""
+    """Return a row's chance of each tier, from 1. It is empty where too few draws have that many tiers."""
     return {
         int(str(name).removeprefix("p_tier_")): chance
         for name, chance in row.items()
@@ -31,7 +31,7 @@ def tier_chances(row: Row) -> dict[int, float]:
 
 
 def chances_in_words(row: Row) -> str:
-    """Such as "1: 54%, 2: 40%": the item's own tier and its likeliest others."""
+    """Format the chances of an item's own tier and its likeliest others, as in "1: 54%, 2: 40%"."""
     chances = tier_chances(row)
     likely = [tier for tier in chances if tier == row["tier"] or chances[tier] >= LEAST_CHANCE]
     named = sorted(likely, key=lambda tier: (tier != row["tier"], -chances[tier]))[:MOST_TIERS]
@@ -39,7 +39,7 @@ def chances_in_words(row: Row) -> str:
 
 
 def scores_in_words(scores: pd.Series) -> list[str]:
-    """With one number of decimals for all, and at least enough to show how the items differ."""
+    """Format mean scores with one number of decimals, which is enough to show how the items differ."""
     size = min(scores.abs().max(), 100 * (scores.max() - scores.min()) or math.inf)
     decimals = int(np.clip(3 - np.floor(np.log10(size)), 0, 12)) if size > 0 else 0
     return ["–" if math.isnan(score) else f"{score:z,.{decimals}f}" for score in scores]

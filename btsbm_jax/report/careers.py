@@ -12,8 +12,8 @@ from . import board, words
 from .effects import MOST_ROWS, Listing
 
 LIKELY = 0.5  # a rise or a fall is listed from this probability up
-MOST_PERIODS, MOST_PAST_ROWS = 60, 1500  # of the past leaderboards on a page, and of their rows in all
-LEADERS = 6  # whose careers the chart opens on
+MOST_PERIODS, MOST_PAST_ROWS = 60, 1500  # the most past leaderboards on a page, and their most rows in all
+LEADERS = 6  # the chart opens on this many items' careers
 
 
 def by_period(fit: Timeline) -> Listing:
@@ -71,7 +71,7 @@ def past_boards(fit: Timeline) -> list[dict[str, Any]]:
 
 
 def careers(fit: Timeline) -> dict[str, Any]:
-    """Plain JSON. An item has its name, its first period, and [tier, % sure, record, strength] in each."""
+    """Give each item as JSON: its name, first period, and [tier, % sure, record, strength] by period."""
     table, spans = fit.summary().sort_index(), fit._spans
     record = wording_of(fit.data).record_in_words
     steps = [

@@ -11,7 +11,7 @@ from ..posterior.tiered import Tiered
 from ..posterior.wording import narrow_facts, wording_of
 
 MOST_ROWS = 15
-GAINERS = 3  # in each context
+GAINERS = 3  # the items listed in each context
 
 
 class Listing(NamedTuple):

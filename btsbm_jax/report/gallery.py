@@ -30,7 +30,7 @@ class Picture:
     width: int
     height: int
     caption: str
-    part: str  # of the page
+    part: str  # the part of the page that it goes in
 
 
 def pictures_of_one(fit: Fit, *, brief: bool = False) -> list[Picture]:
@@ -39,7 +39,7 @@ def pictures_of_one(fit: Fit, *, brief: bool = False) -> list[Picture]:
 
 
 def picture_of_gaps(fit: Result, k: int | None) -> Picture | None:
-    """Only a spread fit has one."""
+    """Draw the figure of gaps, or return None unless this is a spread fit."""
     verdict = fit._gap_verdict()
     return verdict and picture(partial(plot.gaps, fit, k), verdict.message, "gaps")  # type: ignore[arg-type]
 
@@ -65,7 +65,7 @@ def pictures_of_baseline(fit: Result) -> list[Picture]:
 
 
 def pictures_of_many(fits: Mapping[str, Tiered]) -> list[Picture]:
-    """They are of blocks, so they are left out where the tiers are cut by another rule."""
+    """Draw the figures across fits. They show blocks, so there are none if tiers follow another rule."""
     return [] if any(fit._cut_at for fit in fits.values()) else _pictures(fits, _across(), "sure")
 
 
@@ -117,7 +117,7 @@ def picture(
 
 
 def _with_palette(image: Image.Image) -> Image.Image:
-    """A palette makes the file a third of the size, and these figures have few colours."""
+    """Convert an image to a palette, which makes the file a third of the size."""
     image = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     palette = np.array(image.getpalette(), np.uint8).reshape(-1, 3)
     palette[palette.min(axis=1) >= 253] = 255  # this quick method averages the white with its neighbours

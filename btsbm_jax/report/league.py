@@ -41,7 +41,8 @@ def section(fit: Result) -> dict[str, Any] | None:
     if len(fit.items) > MOST_TEAMS:
         return None
     try:
-        with warnings.catch_warnings(action="ignore", category=DataWarning):  # the notes repeat them
+        # the standings' notes repeat these warnings
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
             table, places, notes = standings(fit)
     except InputError as refusal:
         return {"refusal": f"{str(refusal)[0].upper()}{str(refusal)[1:]}."}

@@ -12,9 +12,9 @@ from ..posterior.wording import wording_of
 from .effects import Listing
 
 CLEAR = 0.95  # an edge is clear from this probability up
-EDGES, CYCLES = 10, 5  # that are listed
+EDGES, CYCLES = 10, 5  # how many of each are listed
 MOST_IN_MATRIX = 20
-FULL_COLOUR = 0.15  # the edge that gets it, unless one in the matrix is larger
+FULL_COLOUR = 0.15  # an edge this large gets full colour, unless the matrix has a larger one
 
 
 def _ladder(fit: Result) -> str:
@@ -39,7 +39,7 @@ def sentence(fit: Result) -> str:
 
 
 def surest_edges(fit: Result, item: str | None = None, most: int = EDGES) -> Listing:
-    """Each from the side that it favours, surest first. Or an item's surest, from its best to its worst."""
+    """List the surest edges, each from the side that it favours; or one item's, from best to worst."""
     if item is None:
         pairs = np.arange(len(Edges.of(fit)))
         one, other = (oriented(fit, pairs, np.full(len(pairs), turned)) for turned in (False, True))
@@ -99,7 +99,7 @@ def surest_cycles(fit: Result) -> Listing:
 
 
 def matrix(fit: Result) -> dict[str, Any]:
-    """The items with the most games, strongest first. A cell is None where the pair never met."""
+    """Build the matrix of edges among the most active items. A cell is None if the pair never met."""
     edges, order = Edges.of(fit), fit._strongest_first()
     games = fit.data.records()["matches"].to_numpy()[order]
     items = order[np.sort(np.argsort(-games, kind="stable")[:MOST_IN_MATRIX])]

@@ -58,17 +58,17 @@ def write_report(
 
     Notes
     -----
-    The search ignores case and accents. The odds warn where no chain of matches links the pair. The figures
-    with a row for each item, such as `membership`, `co_clustering` and `win_matrix`, largely repeat the
-    leaderboard, so they are only in `plot`.
+    The page's search ignores case and accents. Its head-to-head odds warn where no chain of matches links the
+    pair. The figures with a row for each item, such as `membership`, `co_clustering` and `win_matrix`,
+    largely repeat the leaderboard, so they are only in `plot`.
 
     The page works out its odds from the draws that it holds. If it holds them all, they are those of
-    `fit.predict` without `at=`. If it holds only some, as below, they differ by Monte Carlo error. It uses
-    facts about the items and a pair's edge, takes other covariates as equal, and averages over the contexts.
-    Where a covariate is a fact, the page offers the strongest 1,000 / √c items, for c coefficients, and says
-    so if that leaves any out. Past 24 MB of draws before compression (about 6,000 items at 4,000 draws, or
-    1,000 with a spread, a context or no blocks) it keeps evenly spaced ones, and the page says how many. With
-    both matchups and covariates or a context, each pair that met takes 12 bytes a draw of that room.
+    `fit.predict` without `at=`. If it holds only some, they differ by Monte Carlo error. It uses facts about
+    the items and a pair's edge, takes other covariates as equal, and averages over the contexts. Where a
+    covariate is a fact, the page offers the strongest 1,000 / √c items, for c coefficients, and says so if
+    that leaves any out. Past 24 MB of draws before compression (about 6,000 items at 4,000 draws, or 1,000
+    with a spread, a context or no blocks) it keeps evenly spaced ones, and the page says how many. With both
+    matchups and covariates or a context, each pair that met takes 12 bytes a draw of that room.
 
     A timeline's page offers up to 60 periods, with 1,500 rows among them.
     """
@@ -116,11 +116,11 @@ def write_results(
     Notes
     -----
     With several data sets, the report over all names any whose results are clearly not independent, and links
-    to each one's own report. ΔELPD is not among its figures, since it needs baselines to be fitted. With more
-    than three data sets, each one's own report has two figures; `btsbm report` on its posterior.nc gives them
-    all. A folder's name is its data set's, cut down to letters, digits, `_` and `-`, and numbered if another
-    has it in any letter case. btsbm-results.json keeps the original names. Every posterior.nc is saved before
-    anything is drawn.
+    to each one's own report. ΔELPD is not among the overall report's figures, since it needs baselines to be
+    fitted. With more than three data sets, each one's own report has two figures; `btsbm report` on its
+    posterior.nc gives them all. A subfolder's name is its data set's, cut down to letters, digits, `_` and
+    `-`, and numbered if another has it in any letter case. btsbm-results.json keeps the original names. Every
+    posterior.nc is saved before anything is drawn.
 
     A writer locks `.btsbm-lock` in the folder, and makes the whole of the next run in `.btsbm-work`. Both are
     gone when it ends.
@@ -136,10 +136,10 @@ def write_results(
     them. The next write moves them beside the folder. A folder with no earlier run gets them when it is next
     read. On a file system without locks, give each run its own folder.
 
-    Earlier results in `out` stay if Ctrl-C cuts the fit short, and the new draws go to `out-interrupted`. If
-    a file cannot be replaced, or the report is never finished, they go to `out-new`. If they cannot be
-    written there at all, they go to a temporary folder. A name that is taken gets a number. If `out` is the
-    working directory or a mount point, or nothing can be made beside it, they go inside it, to
+    If the folder is called `out` and has earlier results, the draws of an interrupted fit go to
+    `out-interrupted`. If a file cannot be replaced, or the report is never finished, they go to `out-new`. If
+    they cannot be written there at all, they go to a temporary folder. A name that is taken gets a number. If
+    `out` is the working directory or a mount point, or nothing can be made beside it, they go inside it, to
     `run.interrupted` or `run.new`.
     """
     root, named = user_path(folder), _named(fit)

@@ -32,7 +32,7 @@ VENUES = np.array([0, 1, -1])  # in the order of the page's choices
 def picker_data(
     fit: Result, timeline: Result | None = None, boards: Mapping[int, pd.Index] | None = None
 ) -> dict[str, Any]:
-    """Plain JSON. Past `MOST_BYTES` the draws are thinned evenly, and past `MOST_FACTS` weak items go.
+    """Build the picker's JSON. Past `MOST_BYTES` draws are thinned; past `MOST_FACTS` weak items go.
 
     For a `timeline`, `fit` is its next period, and `boards` has the items that are offered in each past one.
     """
@@ -118,6 +118,6 @@ def _edge_data(edges: Edges, items: np.ndarray, kept: slice) -> dict[str, Any]:
 
 
 def _packed(values: np.ndarray, dtype: DTypeLike = "<f4") -> str:
-    # An item's labels hold runs but no longer patterns, so a search for those would be wasted.
+    # Labels repeat in runs but have no longer patterns, so run-length encoding is enough.
     packer = zlib.compressobj(strategy=zlib.Z_RLE)
     return base64.b64encode(packer.compress(values.astype(dtype).tobytes()) + packer.flush()).decode()

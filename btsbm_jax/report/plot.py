@@ -1,12 +1,12 @@
 """Figures. Each takes a fit, or a dict of fits, and returns the Axes it drew on.
 
-In figures of several fits, lines join the data sets, and a title says "from … to …", only where their names ascend and are
-years, seasons or dates, or values of a column such as `round` or `week`. Any others, such as prompts, are
-separate points.
+In figures of several fits, lines join the data sets, and a title says "from … to …", only where their names
+ascend and are years, seasons or dates, or values of a column such as `round` or `week`. Any others, such as
+prompts, are separate points.
 
 A baseline or a timeline has `strengths`, `ranks`, `win_matrix`, `covariate_effects`, `trace` and
 `predictive_check`, and a baseline has `tiers` too. For a timeline, `strengths`, `ranks` and an item's `trace`
-take `period=`, by default the last. It also stands for a dict of fits in `top_block_size`,
+take `period=`, by default the last. A timeline can also replace a dict of fits in `top_block_size`,
 `top_block_probability`, `item_tier` and `balance` (but not `"top_share"`), which then show its periods on the
 one ladder.
 
@@ -16,7 +16,7 @@ small, one row in a few is named, and the figure says so.
 
 Names are drawn as plain text, never as mathematics, and long ones are shortened. A character that
 Matplotlib's own font lacks comes from any installed font that has it, and is spelled as a code point
-(such as U+6771 for 東), with a warning, where none does.
+(a Python escape sequence), with a warning, where none does.
 
 Colours come from the Okabe–Ito palette and from ramps that suit colour-blind readers. No function changes
 `rcParams`.

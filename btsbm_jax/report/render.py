@@ -34,7 +34,7 @@ from .series import Seasons, paths, top_tier_chances
 
 Link = tuple[str, str]  # its text and its address
 
-LEADERS = 25  # in the chart of the top tier
+LEADERS = 25  # the items in the chart of the top tier
 
 
 def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link], *, brief: bool) -> str:
@@ -68,7 +68,7 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
 
 @singledispatch
 def _own_parts(fit: Result, brief: bool) -> dict[str, Any]:
-    """The template of this kind of fit, and the values that only it has. These are a baseline's."""
+    """Return the template and the values that only this kind of fit has. The default is a baseline's."""
     return _odds(fit) | {"pictures": pictures_of_baseline(fit)}
 
 
@@ -138,7 +138,7 @@ def page_of_many(fits: Mapping[str, Tiered], title: str, links: Mapping[str, str
 
 
 def compile_templates(main: str) -> None:
-    """Do ahead of time what the first page from this template would."""
+    """Compile this template and those that it uses ahead of time, so that the first page is quicker."""
     for name in (main, "base.html", "parts.html", "board.html", "odds.html"):
         _environment().get_template(name)
 

@@ -17,7 +17,7 @@ from ..posterior.result import Result
 from ..posterior.timeline.result import Timeline
 from ..posterior.timeline.tables import tier_chances
 
-Fits = Mapping[str, Any]  # of blocks, or baselines where only tiers are asked for
+Fits = Mapping[str, Any]  # block-model fits by name, or baselines where only tiers are asked for
 
 
 _TIME = re.compile(
@@ -112,7 +112,7 @@ def series_of(fits: Fits | Timeline) -> Seasons | Periods:
 
 
 def top_tier_chances(series: Seasons | Periods, most: int) -> pd.DataFrame:
-    """(item, data set) for the items that were there most. In time, their eras run down the diagonal."""
+    """Return (item, data set) top-tier chances of the items most often there, by era if in time order."""
     chances = series.top_chances()
     leaders = pd.concat(chances).groupby(level=0).sum().nlargest(most).index
     table = pd.concat([season.reindex(leaders) for season in chances], axis=1, ignore_index=True)
@@ -136,12 +136,12 @@ def paths(fits: Fits, links: Mapping[str, str]) -> dict[str, Any]:
 
 
 def by_full_name(fits: Fits) -> dict[str, Any]:
-    """By a printable name for a sentence, where a bare 8 needs to be "prompt 8"."""
+    """Key the fits by printable names that suit a sentence, such as "prompt 8" for a bare 8."""
     column = "" if runs_in_time(fits) else split_by(fits)
     return {printable(f"{column} {name}" if column else name): fit for name, fit in fits.items()}
 
 
 def heading_of(fits: Mapping[str, Result]) -> str:
-    """For the column of a table that names the data sets."""
+    """Return the heading of the table column that names the data sets."""
     column = "" if runs_in_time(fits) else printable(split_by(fits))
     return capitalised(column) or "Data set"

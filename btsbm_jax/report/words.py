@@ -31,11 +31,11 @@ GAP = (
 )
 NO_SIGN = "Even a clear border is no sign of a gap, since this model also cuts a smooth range into tiers."
 ASK_OF_GAPS = "A fit with --spread says whether there is a gap."
-LEADERS = 3  # who are named where the top tier is unclear
+LEADERS = 3  # how many items are named where the top tier is unclear
 
 
 def some(names: list[str], most: int) -> str:
-    """'A, B and C', or 'A, B and 7 more'."""
+    """Join names as 'A, B and C', or as 'A, B and 7 more' when there are too many to list."""
     if len(names) > most + 1:
         names = [*names[:most], f"{len(names) - most:,} more"]
     return joined(names)
@@ -43,7 +43,7 @@ def some(names: list[str], most: int) -> str:
 
 @singledispatch
 def sentence(fit: Any, k: int | None = None) -> str:
-    """The whole answer, for the top of a leaderboard. This one is of tiers by a difference that matters."""
+    """Sum up a fit for the top of its leaderboard. The default is for tiers by a difference that matters."""
     tiers, verdict = fit._ranking(k)["tier"], fit._gap_verdict()
     top = [printable(name) for name in tiers.index[tiers == 0]]
     verb = "form" if k is None else "are cut into"
@@ -82,7 +82,7 @@ def _of_blocks(fit: Fit, k: int | None = None) -> str:
 
 
 def _what_is_clear(fit: Fit, k: int | None) -> str:
-    """In place of a top tier whose border is weak: the first clear border, and the likeliest leaders."""
+    """Name the first clear border and the likeliest leaders, for when the top tier's border is weak."""
     tiers, borders = fit._ranking(k)["tier"], fit.borders(k)
     border = "No border between them is clear."
     if len(clear := borders[~borders["weak"]]):
@@ -169,7 +169,7 @@ def why_counts_differ(blocks: int, tiers: int) -> str:
 
 
 def _in_offsets(fit: Result) -> str:
-    """Few items in few contexts can hold their whole order in their offsets."""
+    """Write a caution if the offsets hold over a third of the differences between items, or else nothing."""
     if not fit.data.matches.contexts:
         return ""
     usual = usual_offsets(fit).mean(axis=1)
@@ -185,14 +185,14 @@ def top_is_weak(fit: Tiered, k: int | None = None) -> bool:
 
 
 def weak_borders(fit: Tiered, k: int | None = None) -> str:
-    """For a figure's small print. It is empty if there are none."""
+    """List the weak borders for a figure's small print. The text is empty if there are none."""
     borders = fit.borders(k)
     weak = [f"{lower}|{lower + 1}" for lower in borders["lower"][borders["weak"]]]
     return f"Weak border{'s' * (len(weak) > 1)}: {some(weak, 4)}." if weak else ""
 
 
 def title(fits: Mapping[str, Result]) -> str:
-    """From the source's name, where it has one."""
+    """Make a report's title, from the source's name where it has one."""
     (name, fit), *others = fits.items()
     source = re.sub(r"(\.[A-Za-z]\w{0,6}){1,2}\b", "", fit.data.reading.source).replace("_", " ")
     source = re.sub(r"^(a DataFrame|a stream|standard input)(, )?", "", source)

@@ -86,7 +86,7 @@ def win_chance(rows: np.ndarray, columns: np.ndarray, draws: Values) -> np.ndarr
 
 
 def _carried(draws: Values) -> Values:
-    """As the terms take them: logarithms of the positive ones, with the draws on the last axis."""
+    """Convert draws to the terms' form: positive parameters as logarithms, and draws on the last axis."""
     return {
         one.name: np.transpose(np.log(draws[one.name], dtype=float) if one.positive else draws[one.name])
         for kind in TERMS.values()

@@ -24,16 +24,17 @@ class Parameter:
     topic: str  # the heading of its explanation
     title: str
     symbol: str
-    explain: Callable[[str, Values], str]  # in words, from its estimate as text and every parameter's draws
-    positive: bool = True  # so the sampler carries its logarithm
-    entries: Callable[[Comparisons], Sequence[str]] | None = None  # their names, if it is a vector
-    listed: bool = True  # in tables of parameters and in the diagnostics; a long vector has its own summary
-    explained: bool = True  # by a sentence and a trace of its own, beside its row in those tables
-    worded_for: Callable[[Comparisons], "Parameter"] | None = None  # the same in words that suit the data
+    explain: Callable[[str, Values], str]  # puts it in words, given its estimate as text and all the draws
+    positive: bool = True  # if so, the sampler carries its logarithm
+    # gives the entries' names, if it is a vector
+    entries: Callable[[Comparisons], Sequence[str]] | None = None
+    listed: bool = True  # whether tables and diagnostics list it; a long vector has its own summary
+    explained: bool = True  # whether it also gets a sentence and a trace of its own
+    worded_for: Callable[[Comparisons], "Parameter"] | None = None  # gives a copy worded to suit the data
 
     @property
     def heading(self) -> str:
-        """For a narrow column."""
+        """A short title for a narrow column."""
         return f"{self.title.split()[0]} {self.symbol}"
 
     @property
@@ -42,12 +43,12 @@ class Parameter:
 
 
 class Design(NamedTuple):
-    """The columns that terms read, with the rows on the last axis. A term adds nothing without its own."""
+    """The columns that terms read, with rows on the last axis. A term without its column adds nothing."""
 
     venue: Array = 0  # 1 where the first side is at home, −1 where the second is, 0 on neutral ground
     values: Array = None  # (entry, row) the covariates' differences
     cells: Array = None  # (2, row) each side's position among the offsets
-    grade: Array = None  # of the margin, where a win of that grade is meant, and else −1
+    grade: Array = None  # the grade of margin where a win of that grade is meant, and else −1
     cut: Array = None  # for a sampler: g where the first side must clear c_g, and 8 + g where −c_g
 
     @classmethod
@@ -62,7 +63,7 @@ class Augmented(NamedTuple):
     """The sampler's rows given Z. An *exposure* is Z times one side's part of the row's denominator."""
 
     design: Design
-    surplus: Array  # (row,) half of the first side's wins less the second's. Only covariates have it.
+    surplus: Array  # (row,) half of (first side's wins − second side's). It is set only with covariates.
     first_exposure: Array
     second_exposure: Array
 
@@ -71,7 +72,7 @@ class Device(Protocol):
     """The sampler's random numbers and fast array operations. A move draws once from each branch."""
 
     def branch(self, number: int) -> Self:
-        """With an independent stream of random numbers."""
+        """Return a device with an independent stream of random numbers."""
 
     def normals_and_uniforms(self, count: int, dtype: np.dtype) -> tuple[Array, Array]: ...
 
@@ -81,7 +82,7 @@ class Device(Protocol):
         """Logs of Gamma(shape, 1) draws."""
 
     def try_log_gamma(self, shape: Array) -> tuple[Array, Array]:
-        """The same in one try, and where it succeeded. Elsewhere a move keeps its old value."""
+        """Try `log_gamma` once, and mark where it succeeded. Elsewhere a move keeps its old value."""
 
     def take(self, vector: Array, index: Array) -> Array: ...
 
@@ -121,7 +122,7 @@ class Term(ABC):
     @classmethod
     @abstractmethod
     def of(cls, likelihood: Likelihood, data: Comparisons) -> Self:
-        """For data as the likelihood sees them."""
+        """Build the term for data as the likelihood sees them."""
 
     @staticmethod
     def effect(values: Values, design: Design, take: Callable[[Array, Array], Array]) -> Array:
@@ -155,8 +156,8 @@ class Term(ABC):
 
     @abstractmethod
     def prior(self, free: Array) -> tuple[dict[str, Array], Array]:
-        """For NUTS: its parameters from as many unbounded numbers, and the log prior density of those."""
+        """For NUTS: map unbounded numbers to the parameters, and give those numbers' log prior density."""
 
     @abstractmethod
     def move(self, device: Device, values: Values, rows: Augmented) -> tuple[Values, Augmented, Array]:
-        """Update its parameters given Z. Gives them, the exposures under them, and which tries succeeded."""
+        """Update the parameters given Z. Return them, the new exposures, and which tries succeeded."""

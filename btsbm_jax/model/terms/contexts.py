@@ -12,7 +12,7 @@ from ..likelihood import Likelihood
 from .base import Array, Augmented, Design, Device, Parameter, Term, Values
 
 CONTEXT_SD = 0.5  # of the half-normal prior on σ
-_TRIES = 3  # at σ in each sweep
+_TRIES = 3  # Metropolis proposals for σ in each sweep
 
 
 def draw_offsets(spread: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -40,13 +40,13 @@ def _cell_names(data: Comparisons) -> list[str]:
 
 @dataclass(frozen=True)
 class Offsets(Term):
-    """A *cell* is an item in a context that it played in."""
+    """The term for the items' offsets in contexts. A *cell* is an item in a context that it played in."""
 
     wins: Array  # (cell,)
     games: Array  # (cell,)
     item: Array  # (cell,)
     real: Array  # (cell,) 0 for padding
-    step: Array  # a typical one for log σ
+    step: Array  # a typical step for log σ
 
     PADDED: ClassVar = dict.fromkeys(("wins", "games", "item", "real", "offset"), "cells")
     PARAMETERS = (
@@ -84,7 +84,7 @@ class Offsets(Term):
         return {"offset": np.zeros(self.wins.shape), "context_spread": np.log(CONTEXT_SD / 2)}
 
     def prior(self, free: Array) -> tuple[dict[str, Array], Array]:
-        """Offsets with few games are in units of σ, which avoids the funnel."""
+        """Map free numbers to σ and offsets. Those with few games are scaled by σ, to avoid a funnel."""
         xp, log_spread = free.__array_namespace__(), free[0]
         log_scale, shape = log_spread * 64 / (self.games + 64), xp.exp(-2 * log_spread)
         offset = xp.exp(log_scale) * free[1:]

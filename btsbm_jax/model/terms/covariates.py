@@ -24,7 +24,7 @@ def linear(coefficients: Array, differences: Array) -> Array:
 
 @dataclass(frozen=True)
 class Coefficients(Term):
-    """Half of the effect goes to each side's exposure.
+    """The term for the covariates' coefficients β. Half of the effect goes to each side's exposure.
 
     Given Z, the curvature in β is then about Σ u·uᵀ / 4 whatever the state, and Z pins β hardly more than
     even matches would.
@@ -64,7 +64,7 @@ class Coefficients(Term):
         scaled = rows.values / scales
         curvature = scaled.T @ (scaled * trials[:, None]) / 4 + np.eye(len(scales)) / COEFFICIENT_SD**2
         root = np.linalg.inv(np.linalg.cholesky(curvature)).T / scales[:, None]
-        # Turn R so that its columns part what goes with the items from what varies between their matches.
+        # Rotate R, so that its columns separate variation between items from variation between matches.
         usual = rows.usual_values(data.n_items)
         varying = (rows.values - (usual.T[rows.first] - usual.T[rows.second])) @ root
         rest, turn = np.linalg.eigh(varying.T @ (varying * trials[:, None]) / 4)
@@ -97,7 +97,7 @@ class Coefficients(Term):
         return {"coefficient": coefficients}, -(self.precision * coefficients**2).sum() / 2
 
     def move(self, device: Device, values: Values, rows: Augmented) -> tuple[Values, Augmented, Array]:
-        """Metropolis on all of β, from a Newton step. Some are shortened, so that no far start is a trap."""
+        """Update β by Metropolis from a Newton step, sometimes shortened so that no start is a trap."""
         old, (design, surplus, first, second) = values["coefficient"], rows
         xp = old.__array_namespace__()
         normal, uniform = device.normals_and_uniforms(len(old) + 1, old.dtype)

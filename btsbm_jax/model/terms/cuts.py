@@ -16,7 +16,7 @@ from ...data.margins import MOST_GRADES
 from ..likelihood import Likelihood, is_capped
 from .base import Array, Augmented, Design, Device, Parameter, Term, Values, gamma_in_words
 
-_TRIES = 16  # of the random walk on all the cuts, in each sweep
+_TRIES = 16  # random-walk proposals for all the cuts, in each sweep
 _BELOW = np.tri(MOST_GRADES, dtype=bool)  # (cut, step) whether the step lies under the cut
 
 
@@ -48,11 +48,14 @@ def cuts_of(values: Values) -> Array:
 
 @dataclass(frozen=True)
 class Cuts(Term):
-    """η = ν − 1 has a Gamma prior, and each step an Exponential(1). Steps are padded to seven."""
+    """The term for ties and margins.
+
+    η = ν − 1 has a Gamma prior, and each step between cuts an Exponential(1). Steps are padded to seven.
+    """
 
     prior_shape: Array
     prior_rate: Array
-    ties: Array  # their weighted number, or None unless they are modelled
+    ties: Array  # the weighted number of ties, or None unless they are modelled
     capped: Array  # (step,) the weighted wins in the grade that each step ends, or None without margins
     rough: Array  # (step,) the logarithms of the steps that would suit equal sides
 
@@ -133,7 +136,7 @@ class Cuts(Term):
         return (self._move_threshold if self.capped is None else self._walk)(device, values, rows)
 
     def _walk(self, device: Device, values: Values, rows: Augmented) -> tuple[Values, Augmented, Array]:
-        """A random walk on log η and the log steps. It works with changes, so that float32 has the digits."""
+        """Make a random walk on log η and the log steps. It sums changes, to keep float32 precise."""
         log_steps, cut, models_ties = values["margin_step"], rows.design.cut, self.ties is not None
         xp, ties = log_steps.__array_namespace__(), self.ties if models_ties else 0
         excess = xp.expm1(values["tie_threshold"]) if models_ties else xp.zeros((), log_steps.dtype)
@@ -155,7 +158,8 @@ class Cuts(Term):
 
         normal, uniform = device.normals_and_uniforms(_TRIES * MOST_GRADES, sizes.dtype)
         normal, uniform = normal.reshape(_TRIES, -1), uniform.reshape(_TRIES, -1)
-        tries = normal * (0.2 + 0.7 * uniform[:, :1]) / xp.sqrt(counts + 1)  # of many sizes, so none is tuned
+        # Steps come in many sizes, so that none needs tuning.
+        tries = normal * (0.2 + 0.7 * uniform[:, :1]) / xp.sqrt(counts + 1)
         bars = xp.log(uniform[:, 1])
 
         def attempt(number: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:

@@ -32,7 +32,7 @@ def _parameter(sides: Sides) -> Parameter:
 
 @dataclass(frozen=True)
 class HomeAdvantage(Term):
-    """θ has a Gamma prior, which is conjugate given Z (Caron and Doucet, 2012)."""
+    """The term for θ. Its Gamma prior is conjugate given Z (Caron and Doucet, 2012)."""
 
     prior_shape: Array
     prior_rate: Array

@@ -14,8 +14,9 @@ from scipy.special import ndtri
 from ...model.settings import Settings
 
 LARGEST_RHAT = 1.01
-_APART, _SETTLED = 1.1, 10_000  # an R-hat that so many sweeps would mend, if the chains were in one mode
-FEWEST_DRAWS = 10  # of a chain: with fewer, its halves have no autocorrelation to estimate
+# an R-hat above the first, after the second's sweeps, suggests different modes
+_APART, _SETTLED = 1.1, 10_000
+FEWEST_DRAWS = 10  # in each chain: with fewer, its halves have no autocorrelation to estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +56,7 @@ def diagnose(
 
 
 def rhat_text(rhat: float) -> str:
-    """A failing value is rounded up, so that it never prints as the limit itself."""
+    """Format an R-hat. A failing value is rounded up, so that it never prints as the limit itself."""
     if np.isnan(rhat) or rhat >= 100:
         return "–" if np.isnan(rhat) else "over 100"
     return f"{np.ceil(rhat * 1000) / 1000 if rhat > LARGEST_RHAT else rhat:.3f}"

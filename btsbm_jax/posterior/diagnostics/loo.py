@@ -18,7 +18,7 @@ EVEN_ENOUGH = 0.5  # the share of effective draws above which an observation's w
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Loo:
-    """The expected log predictive density of what was left out. The Series have an entry for each."""
+    """The expected log predictive density of left-out data. Each Series has an entry per observation."""
 
     elpd: float
     se: float
@@ -35,12 +35,12 @@ class Loo:
 
 
 def standard_error(pointwise: np.ndarray) -> float:
-    """Of the sum of `pointwise`."""
+    """Return the standard error of the sum of `pointwise`."""
     return float(np.sqrt(len(pointwise) * pointwise.var())) if len(pointwise) else 0.0
 
 
 def cross_validate(fit: Draws) -> tuple[Loo, str | None]:
-    """The estimate, and a warning if any Pareto k is high."""
+    """Return the PSIS-LOO estimate, and the text of a warning if any Pareto k is high."""
     limit = largest_good_k(fit._samples)
 
     def score(observations: Observations, part: slice) -> np.ndarray:

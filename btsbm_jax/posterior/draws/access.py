@@ -36,9 +36,9 @@ class Entrants(NamedTuple):
     """The items that are ranked together: all of a fit's, or those in one period of a timeline."""
 
     names: pd.Index
-    columns: Selection  # of the draws of strengths and labels
-    matches: Matches  # those that they played
-    rankings: Rankings | None  # those that the matches come from
+    columns: Selection  # their columns in the draws of strengths and labels
+    matches: Matches  # the matches that they played
+    rankings: Rankings | None  # the rankings that those matches come from
     period: str | None = None
 
 
@@ -46,7 +46,7 @@ class Verdict(NamedTuple):
     """What a spread fit says of gaps."""
 
     kind: str  # "gap", "no gap", "cannot tell" or "one tier"
-    probability: float  # that there is a gap
+    probability: float  # the probability that there is a gap
     below: list[int]  # where there are gaps: how many items lie above each
     message: str
 
@@ -61,17 +61,18 @@ class Draws(ABC):
     data: Comparisons
     settings: Settings
     _further: Values = field(default_factory=dict, kw_only=True)  # parameters with no field of their own
-    _acceptance: Values = field(default_factory=dict, kw_only=True)  # by move: (chain, draw) rates
-    _assessed: tuple[Dependence, ...] | None = field(default=None, kw_only=True)  # as the run found it
+    _acceptance: Values = field(default_factory=dict, kw_only=True)  # (chain, draw) acceptance rates by move
+    # The dependence that the run found.
+    _assessed: tuple[Dependence, ...] | None = field(default=None, kw_only=True)
 
-    _KIND: ClassVar[str]  # in a saved file
+    _KIND: ClassVar[str]  # the name of this kind of result in a saved file
     _NO_K: ClassVar[str] = ""  # why its draws cannot be chosen by K, if they cannot
-    _INTERVAL: ClassVar = staticmethod(shortest)  # of a strength
+    _INTERVAL: ClassVar = staticmethod(shortest)  # the kind of interval that a strength gets
     _ARRAYS: ClassVar[dict[str, str]]  # the (chain, draw, …) fields of this kind, and each one's last axis
 
     @classmethod
     def _of(cls, data: Comparisons, settings: Settings, **values: Any) -> Self:
-        """From arrays by name, among which may be any of the table's parameters."""
+        """Make a result from arrays by name, which may include any of `PARAMETERS`."""
         own = {each.name for each in fields(cls)}
         further = {name: values.pop(name) for name in PARAMETERS if name in values.keys() - own}
         return cls(data, settings, **values, _further=further)
@@ -126,12 +127,12 @@ class Draws(ABC):
         return self._once("dependence", lambda: assess(self.data, likelihood, test=test))
 
     def _parameters(self) -> dict[str, np.ndarray]:
-        """The draws of those of the table's parameters that were learned."""
+        """Return the (chain, draw, …) draws of each of `PARAMETERS` that was learned."""
         found: dict[str, Any] = {name: getattr(self, name, self._further.get(name)) for name in PARAMETERS}
         return {name: draws for name, draws in found.items() if draws is not None}
 
     def _parameters_in(self, samples: Selection = ALL) -> dict[str, np.ndarray]:
-        """The same, by sample."""
+        """Return the learned parameters' draws in these samples, as (sample, …) arrays."""
         return {name: v.reshape(-1, *v.shape[2:])[samples] for name, v in self._parameters().items()}
 
     def _scalar_parameters(self) -> dict[str, tuple[Parameter, np.ndarray]]:
@@ -215,7 +216,7 @@ class Draws(ABC):
         return True
 
     def _gap_verdict(self) -> Verdict | None:
-        """Only a spread fit has one."""
+        """Return the verdict on gaps, or None unless this is a spread fit."""
         return None
 
     def _gap_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
@@ -227,7 +228,7 @@ class Draws(ABC):
         return {"item": np.array(self.items, object)}
 
     def _by_column(self) -> Draws:
-        """The same draws and matches, with an item for each column."""
+        """Return a result with the same draws and matches, in which each column is an item."""
         return self
 
     def _entrants(self, period: Period) -> Entrants:
@@ -252,7 +253,7 @@ class Draws(ABC):
         return np.array([known[label(name)] for name in names], int)
 
     def _fixture_positions(self, names: Sequence[str]) -> np.ndarray:
-        """The same for names in fixtures, where a kind that can forecast newcomers gives negative ones."""
+        """Return the positions of names in fixtures. A timeline gives each newcomer a negative one."""
         return self._positions(names)
 
     def _leads(self, first: np.ndarray, second: np.ndarray, periods: np.ndarray) -> np.ndarray:
@@ -276,7 +277,7 @@ class Draws(ABC):
         return self._once("mean strengths", compute)
 
     def _strongest_first(self) -> np.ndarray:
-        """Items that are level in every draw go by their mean ranks, or else in the data's order."""
+        """Order the items by mean strength. Level items go by their mean ranks, or else the data's order."""
         ranks = self._rank_columns().get("mean_rank", np.zeros(len(self.items)))
         return np.lexsort([ranks, -self._mean_strengths()])
 

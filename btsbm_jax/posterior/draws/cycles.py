@@ -41,7 +41,7 @@ def _first_beats(edges: Edges, pairs: np.ndarray, samples: slice) -> np.ndarray:
 
 
 def _candidates(edges: Edges, most: int) -> np.ndarray:
-    """(triple, 3) those whose links' probabilities have the largest products, with the strongest item first.
+    """Return the (triple, 3) candidates with the largest products of link chances, strongest item first.
 
     Every cycle has an upset, a link against the order of strength, so only upsets need to be followed.
     """

@@ -22,7 +22,7 @@ from .pieces import pieces
 
 TINY = 1e-200  # keeps a ratio of chances, and a Beta law's shapes, defined
 _LEAST_CONCENTRATION = 1e-9  # stands for ρ = 1, where a pair without counts must still have the mean p
-_NEARLY_NORMAL = 1e5  # a Beta law's smaller shape
+_NEARLY_NORMAL = 1e5  # a Beta law is taken as normal once its smaller shape reaches this
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ class Edges:
 
     @cached_property
     def games(self) -> np.ndarray:
-        """(pair,) without weights."""
+        """The (pair,) number of games, without weights."""
         return np.add.reduceat(self.rows.games, self._starts[:-1])
 
     @cached_property
@@ -88,7 +88,7 @@ class Edges:
 
     @cached_property
     def shares(self) -> np.ndarray:
-        """(row,) its part of its pair's weighted games, or of the raw ones where all weigh 0."""
+        """(row,) each row's share of its pair's weighted games, or of the raw games if all weigh 0."""
         games = np.where(self.counts.sum(axis=0)[self.pair] > 0, self.rows.weighted_games, self.rows.games)
         return games / np.bincount(self.pair, games)[self.pair]
 
@@ -103,7 +103,7 @@ class Edges:
         return np.where(self._keys[found] == keys, found, -1)
 
     def expected(self, pairs: np.ndarray, samples: slice = ALL) -> np.ndarray:
-        """(outcome, pair, sample) p."""
+        """Return (outcome, pair, sample) p: the fitted chances, averaged over each pair's own games."""
         sizes, width = np.diff(self._starts)[pairs], len(range(self.fit._samples)[samples])
         owners = np.repeat(np.arange(len(pairs)), sizes)
         everyone = (self._starts[pairs] - (sizes.cumsum() - sizes))[owners] + np.arange(len(owners))
@@ -124,7 +124,7 @@ class Edges:
         return np.exp(log_chances_in(self.fit, lead, rows, samples))
 
     def shapes(self, pairs: np.ndarray, expected: np.ndarray) -> np.ndarray:
-        """(outcome, pair, sample) those of the Dirichlet law of the pair's own chances. It needs ρ > 0."""
+        """Return (outcome, pair, sample) Dirichlet shapes of each pair's own chances. It needs ρ > 0."""
         return self.concentration * np.maximum(expected, TINY) + self.counts[:, pairs, None]
 
 
@@ -137,7 +137,10 @@ def has_edge(fit: Draws, first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def with_edges(fit: Draws, first: np.ndarray, second: np.ndarray, chances: np.ndarray) -> np.ndarray:
-    """(outcome, row, sample) chances, each times the pair's own over p, and renormalised. Works in place."""
+    """Add the pairs' edges to (outcome, row, sample) chances, in place.
+
+    Each chance is multiplied by the pair's own chance over p, and the three are scaled to sum to 1.
+    """
     if (met := has_edge(fit, first, second)).any():
         edges = Edges.of(fit)
         pairs, place = np.unique(edges.find(first[met], second[met]), return_inverse=True)

@@ -26,8 +26,9 @@ from .intervals import central, summarise
 from .pieces import pieces
 from .records import rank_columns
 
-_USUAL = ("the overall mix",)  # as a table's contexts; it is known by identity, so no user's name can clash
-MOST_DRAWN = 32  # of an item's unplayed contexts, in the table of gains. With more, one stands for all.
+_USUAL = ("the overall mix",)  # a stand-in for a table's contexts, compared by identity so no name clashes
+# An item's unplayed contexts each get their own draws, up to this many. With more, they share one set.
+MOST_DRAWN = 32
 
 
 def fixtures(
@@ -56,7 +57,7 @@ def fixtures(
 
 
 def typed_in(fit: Draws, at: Mapping[str, Any] | None, rows: int) -> dict[str, np.ndarray]:
-    """Raw values for so many matches, from a dict of each covariate's one or two, and the context's name."""
+    """Turn `at` (one or two values for each covariate, and a context) into raw columns of `rows` matches."""
     covariates = {covariate.name: covariate for covariate in fit.data.matches.covariates}
     contexts = [CONTEXT, fit.data.reading.columns.get(CONTEXT)] if fit.data.matches.contexts else []
     if not isinstance(at, Mapping | None):
@@ -104,7 +105,7 @@ def predictor(fit: Draws, rows: Matches, samples: Selection = ALL) -> tuple[Valu
 def log_chances_in(
     fit: Draws, lead: np.ndarray, rows: Matches, samples: Selection = ALL
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(row, sample) log P(win), P(tie) and P(loss) of the first side, whose log strength is so far ahead."""
+    """Return (row, sample) log P(win), P(tie) and P(loss) of a first side that is ahead by `lead`."""
     return log_chances(lead, *predictor(fit, rows, samples))
 
 
@@ -114,7 +115,7 @@ def neutral_lead(fit: Draws, lead: np.ndarray, rows: Matches) -> np.ndarray:
 
 
 def explained(fit: Draws) -> dict[str, np.ndarray]:
-    """By fact about the items: (sample,) the variance of its part, over that plus the rest's."""
+    """Return, for each fact, the (sample,) share of the variance between items that it explains."""
     covariates, everyone = fit.data.matches.covariates, np.arange(len(fit.items))
     ends, parts = np.cumsum([len(one.entries) for one in covariates], dtype=int), {}
     for one, end in zip(covariates, ends, strict=True):
@@ -162,7 +163,7 @@ def usual_offsets(fit: Draws) -> np.ndarray:
 
 
 def offsets(fit: Draws, items: np.ndarray, contexts: np.ndarray) -> np.ndarray:
-    """(row, sample) δ. One that the data lack is drawn from the prior, the same each time."""
+    """Return each item's (row, sample) offset δ. An unplayed context's is a seeded draw from the prior."""
     rows = fit.data.matches
     played = fit._once("cells", lambda: pd.MultiIndex.from_arrays([rows.cells.item, rows.cells.context]))
     wanted = pd.MultiIndex.from_arrays([items, pd.Index(rows.contexts).get_indexer(contexts)])
@@ -175,7 +176,7 @@ def offsets(fit: Draws, items: np.ndarray, contexts: np.ndarray) -> np.ndarray:
 
 
 def context_table(fit: Draws, strengths: Callable[[int], np.ndarray], prob: float) -> pd.DataFrame:
-    """By item and context. `strengths(item)` gives (sample,) log strengths."""
+    """Tabulate strengths by item and context. `strengths(item)` gives (sample,) log strengths."""
     rows, n = fit.data.matches, len(fit.items)
     if not rows.contexts:
         raise InputError("this fit has no context. Read the data with context=COLUMN (--context)")

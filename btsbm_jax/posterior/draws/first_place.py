@@ -40,7 +40,7 @@ def first_place(fit: Draws, names: Iterable[str], at: At, period: Period) -> pd.
 
 
 def _raw_values(fit: Draws, at: At, size: int) -> dict[str, np.ndarray]:
-    """Those of a row for each name, in which it meets the first."""
+    """Turn `at` into raw covariate values for one row per name, in which that name meets the first."""
     if not isinstance(at, Mapping):
         return effects.typed_in(fit, at, size)
     each = {}
@@ -67,7 +67,7 @@ def _raw_values(fit: Draws, at: At, size: int) -> dict[str, np.ndarray]:
 
 
 def _check_additive(covariate: Covariate, unknown: pd.Index) -> None:
-    """Luce's rule needs one strength for each item, whoever the others are."""
+    """Refuse a covariate that is relative or unknown for a name: Luce's rule needs one strength each."""
     if covariate.form == "relative":
         raise InputError(
             f"the covariate {quoted(covariate.name)} is a relative difference, which only a pair has. "

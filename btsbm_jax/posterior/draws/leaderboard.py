@@ -36,7 +36,7 @@ def leaderboard(
     anchor: Mapping[str, float] | None = None,
     earlier: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Those of `COLUMNS` that this kind of result has, and then the chance of each tier."""
+    """Build the table: those of `COLUMNS` that this kind of result has, then the chance of each tier."""
     held = _held(entrants.names, anchor, earlier)
     columns = None if held is None else entrants.names.get_indexer(held.index)
     one_of("scale", scale, ("log", "elo"))
@@ -138,7 +138,8 @@ def _context_in(fit: Draws, at: At) -> str | None:
             pairs[one.name] = [at[one.name]] * 2
     raw = effects.typed_in(fit, {**at, **pairs} if at and pairs else at, 1)
     context = raw.pop(CONTEXT, [None])[0]
-    effects.fixtures(fit, np.zeros(1, int), np.zeros(1, int), 0, raw)  # which refuses an unknown category
+    # called only to refuse an unknown category
+    effects.fixtures(fit, np.zeros(1, int), np.zeros(1, int), 0, raw)
     if context is not None and context not in rows.contexts:
         raise InputError(f"the data have no context {quoted(context)}. They have {listed(rows.contexts)}")
     return context

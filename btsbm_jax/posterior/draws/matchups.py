@@ -9,9 +9,9 @@ from .intervals import around, central
 from .pieces import pieces
 
 COLUMNS = ["expected", "win", "lower", "upper", "p_edge"]
-# For each pair: the fewest and the most, and between those as many as this total over the pairs allows.
-_VARIATES = 1_000, 40_000, 10_000_000  # of the pair's own chance, for its interval
-_DRAWS = 100, 10_000, 2_000_000  # over which a probability or the ladder's share is averaged
+# Each triple is the fewest for a pair, the most for a pair, and a budget for all the pairs together.
+_VARIATES = 1_000, 40_000, 10_000_000  # draws of a pair's own chance, for its interval
+_DRAWS = 100, 10_000, 2_000_000  # samples over which a probability or the explained share is averaged
 
 
 def matchups(fit: Draws, item: str | None) -> pd.DataFrame:
@@ -27,7 +27,7 @@ def matchups(fit: Draws, item: str | None) -> pd.DataFrame:
 
 
 def oriented(fit: Draws, pairs: np.ndarray, turned: np.ndarray) -> pd.DataFrame:
-    """These pairs' rows, from the second side's view where `turned`."""
+    """Return these pairs' rows of the matchups table, seen from the second side where `turned`."""
     edges = Edges.of(fit)
     first, second = (np.array([edges.first, edges.second])[side * 1, pairs] for side in (turned, ~turned))
     values = fit._once("matchups", lambda: _both_sides(edges))[turned * 1, pairs]
@@ -45,7 +45,7 @@ def _allowed(edges: Edges, fewest: int, most: int, total: int) -> int:
 
 
 def _both_sides(edges: Edges) -> np.ndarray:
-    """(side, pair, column)."""
+    """Compute the (side, pair, column) values of `COLUMNS`, from each side's point of view."""
     found, rng = np.empty((2, len(edges), len(COLUMNS))), np.random.default_rng(0)
     for part in pieces(len(edges), max(edges.fit._samples, _allowed(edges, *_VARIATES))):
         expected, counts = edges.expected(np.arange(part.start, part.stop)), edges.counts[:, part, None]
@@ -58,13 +58,13 @@ def _both_sides(edges: Edges) -> np.ndarray:
 
 
 def _one_side(edges: Edges, p: np.ndarray, counts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """(pair, column) from a side's (pair, sample) expected chances of a win, and its counts."""
+    """Compute one side's (pair, column) values from its counts and (pair, sample) expected win chances."""
     mean, p, kappa = p.mean(axis=1), np.sort(p, axis=1), edges.concentration
     if not edges.correlation:
         return np.column_stack([mean, mean, *around(mean, *central(p, 0.95)), np.full(len(p), 0.5)])
 
     def laws(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The Beta shapes at so many evenly spaced quantiles of p, and those quantiles."""
+        """Return the Beta shapes at `count` evenly spaced quantiles of p, and those quantiles."""
         at = p[:, (2 * np.arange(count) + 1) * p.shape[1] // (2 * count)]
         return kappa * at + counts[0] + TINY, kappa * np.maximum(1 - at, TINY) + counts[1] + counts[2], at
 
@@ -75,7 +75,7 @@ def _one_side(edges: Edges, p: np.ndarray, counts: np.ndarray, rng: np.random.Ge
 
 
 def _explained(edges: Edges) -> float:
-    """L / (L + E). A *margin* is the chance of a win less that of a loss.
+    """Return L / (L + E), the share that strengths explain. A *margin* is P(win) − P(loss).
 
     Over the games and the posterior, L is the mean square of the margin that the strengths give on neutral
     ground, and E that of the pair's own margin less the expected one.

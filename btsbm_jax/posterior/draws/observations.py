@@ -27,19 +27,19 @@ class Observations:
     """
 
     fit: Draws
-    unit: str  # "pair", or "cluster" or "ranking", which the rows then have as their cluster
+    unit: str  # "pair", "cluster" or "ranking"; the last two are stored as the rows' cluster
     rows: Matches
     starts: np.ndarray  # (observation + 1,) where its rows begin
     learned: np.ndarray | None  # (row,) the weights of clusters and matchups
 
     @classmethod
     def of(cls, fit: Draws) -> Observations:
-        """By pair."""
+        """Make one observation for each pair that met."""
         return cls._sorted(fit, "pair", fit.settings.likelihood.observed(fit.data).matches)
 
     @classmethod
     def left_out(cls, fit: Draws) -> Iterator[Observations]:
-        """As LOO takes them: by cluster, or else by ranking, or else by pair. Rankings come in runs."""
+        """Yield what LOO leaves out: clusters, or else rankings (a batch at a time), or else pairs."""
         likelihood, table, rankings = fit.settings.likelihood, fit.data.matches, fit.data.rankings
         is_learned = table.clusters or likelihood.matchups
         learned = learned_weights(fit.data, likelihood, fit._dependence) if is_learned else None
@@ -105,7 +105,7 @@ class Observations:
 
     @cached_property
     def counts(self) -> np.ndarray:
-        """(outcome, row) with the weights that came with the data."""
+        """The (outcome, row) wins, ties and losses, with the weights that came with the data."""
         return self.outcomes(self.rows)
 
     def log_likelihood(self) -> Iterator[tuple[slice, np.ndarray]]:
@@ -113,10 +113,10 @@ class Observations:
         return ((part, self.log_likelihood_of(part)[0]) for part in pieces(len(self), self.fit._samples))
 
     def log_likelihood_of(self, part: slice) -> tuple[np.ndarray, np.ndarray | None]:
-        """As it was fitted; and without the learned weights, if there are any.
+        """Return the log-likelihood as fitted, and also without the learned weights (None if there are none).
 
-        The coefficient is that of each pair's totals, however they came about. So it is the same with and
-        without home advantage, covariates and contexts.
+        The binomial or multinomial coefficient is that of each pair's totals, however they came about. So it
+        is the same with and without home advantage, covariates and contexts.
         """
         given = np.repeat(self._coefficients[part, None].astype(self.dtype), self.fit._samples, axis=1)
         fitted = given.copy() if self.learned is not None else given
@@ -154,7 +154,7 @@ class Observations:
 
     @cached_property
     def _strengths(self) -> np.ndarray | None:
-        """(item, sample), if there is room. Rows are much quicker to gather than labels."""
+        """The (item, sample) log strengths, or None if too large. They are quicker to read than labels."""
         return (
             np.concatenate(list(self.fit._by_item()))
             if len(self.fit.items) * self.fit._samples < _MANY_VALUES
@@ -197,7 +197,7 @@ class Observations:
 
 
 def _add_by_owner(totals: np.ndarray, owner: np.ndarray, values: np.ndarray) -> None:
-    """`owner` is sorted, and skips none."""
+    """Add each row of `values` to its owner's total. `owner` must be sorted and skip no number."""
     starts = np.flatnonzero(np.diff(owner, prepend=-1))
     totals[owner[0] : owner[-1] + 1] += (
         values if len(starts) == len(owner) else np.add.reduceat(values, starts)

@@ -23,7 +23,7 @@ from .pieces import pieces, require_room
 from .prediction import Names, is_one
 
 _DRAWS = 400, 2000  # the fewest and the most that are used: more for fewer items
-_WORK = 4e8  # draws × items²
+_WORK = 4e8  # the budget for draws × items²
 _FLOOR = 1e-9  # keeps a batch varied where the draws leave no doubt at all
 
 
@@ -43,7 +43,7 @@ def next_pairs(
     weights = np.pad(_next_weights(fit), (0, new), constant_values=1)[first, second]
 
     def with_newcomers(draws: np.ndarray) -> np.ndarray:
-        """In each draw, a new item stands where a random old one does."""
+        """Add a column for each new item, which in each draw copies a random old item."""
         like = np.random.default_rng(fit.settings.seed).integers(n - new, size=(len(draws), new))
         return np.hstack([draws, np.take_along_axis(draws, like, 1)])
 
@@ -111,7 +111,7 @@ def _doubts(means: np.ndarray, covariance: np.ndarray, counts: np.ndarray) -> np
 
 
 def _next_weights(fit: Draws) -> np.ndarray:
-    """(item, item) what one more game adds to those that count, since m count as m / (1 + ρ (m − 1))."""
+    """Return (item, item) how much one more game counts, as m games count as m / (1 + ρ (m − 1))."""
     weights = np.ones((len(fit.items),) * 2, np.float32)
     if fit.settings.likelihood.matchups:
         edges = Edges.of(fit)

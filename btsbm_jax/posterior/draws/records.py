@@ -12,7 +12,7 @@ COLUMNS = ("mean_rank", "rankings")
 def rank_columns(
     rankings: Rankings | None, rows: int, row_of_entry: np.ndarray | None = None
 ) -> dict[str, np.ndarray]:
-    """(row,) `COLUMNS`, or nothing for matches. A row is an item, unless each entry is given its own.
+    """Return the (row,) `COLUMNS`, or {} for matches. Rows are items unless `row_of_entry` is given.
 
     An entry whose row is negative is not counted.
     """

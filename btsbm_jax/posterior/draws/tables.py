@@ -12,7 +12,7 @@ from .access import Draws
 from .pieces import PIECE, require_room
 
 STRIP = 256  # columns that are summed together
-_RUN, _RUNS = 10, 25  # samples whose labels make a pattern, and such runs in a batch
+_RUN, _RUNS = 10, 25  # the samples in a run, whose labels make a pattern; and the runs in a batch
 
 
 def item_by_item(
@@ -59,7 +59,7 @@ def _patterns(labels: np.ndarray, blocks: int) -> tuple[csr_array, csr_array]:
 
 
 def _ones_at(parts: list[np.ndarray], width: int) -> csr_array:
-    """With a row for each row of the parts, which give its columns."""
+    """Build a sparse 0/1 matrix with a row for each row of the parts, which lists the columns of its 1s."""
     ends = np.cumsum(np.concatenate([[0], *(np.full(len(part), part.shape[1]) for part in parts)]))
     columns = np.concatenate([part.ravel() for part in parts])
     return csr_array((np.ones(len(columns), np.float32), columns, ends), (len(ends) - 1, width))

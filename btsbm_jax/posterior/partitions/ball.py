@@ -11,7 +11,7 @@ from .distances import Partitions
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CredibleBall:
-    """The draws within `radius` bits of VI of `estimate`, told by three of their farthest members."""
+    """The draws within `radius` bits of VI of `estimate`, summarised by three of their farthest members."""
 
     estimate: pd.Series
     radius: float

@@ -13,7 +13,7 @@ from .tiers import trace_back
 
 APART = 0.55  # the usual chance of a win that makes a difference matter
 SURE = Fraction(4, 5)
-MOST_ITEMS = 5_000  # whose every pair is scored. Of more, so many evenly spaced ones are.
+MOST_ITEMS = 5_000  # every pair is scored up to this many items; beyond it, this many evenly spaced ones
 _WORK, _FEWEST_DRAWS = 4e9, 200  # draws × items², beyond which the draws are thinned
 
 

@@ -14,7 +14,7 @@ SUBSAMPLES = 3
 SUBSAMPLE_SIZE = 250
 FINALISTS = 2
 SMALL = 16  # with no more items than this, restarts are cheap and need no subsample
-STRETCHES = 48  # the contiguous start cuts the order of strength only between so many stretches
+STRETCHES = 48  # the contiguous start splits the order into this many stretches, and cuts only between them
 
 
 def least_loss_partition(labels: np.ndarray, order: np.ndarray, loss: str) -> np.ndarray:
@@ -45,7 +45,7 @@ def _explore(
 
 
 def _distinct(partitions: list[np.ndarray]) -> list[np.ndarray]:
-    """Without repeats, and with blocks numbered by first appearance."""
+    """Number each partition's blocks by first appearance, and drop the repeats."""
     distinct = {}
     for labels in partitions:
         _, firsts, compact = np.unique(labels, return_index=True, return_inverse=True)

@@ -9,7 +9,7 @@ def fewest_misplaced(membership: np.ndarray) -> np.ndarray:
     `membership` is (item, k) probabilities, with the items in order.
     """
     n, k = membership.shape
-    best = np.r_[0.0, np.full(n, -np.inf)]  # of the first i items in the tiers so far
+    best = np.r_[0.0, np.full(n, -np.inf)]  # the best total for the first i items in the tiers so far
     starts = np.zeros((k, n + 1), np.int32)
     for tier in range(k):
         placed = np.r_[0, membership[:, tier].cumsum()]
@@ -43,7 +43,7 @@ def least_squares(values: np.ndarray, k: int) -> np.ndarray:
 
 
 def trace_back(starts: np.ndarray) -> np.ndarray:
-    """`starts[tier, end]` is where the tier best starts if it ends before item `end`."""
+    """Recover (item,) tiers from `starts[tier, end]`, the best start of a tier that ends before `end`."""
     end = starts.shape[1] - 1
     tiers = np.empty(end, int)
     for tier in reversed(range(len(starts))):

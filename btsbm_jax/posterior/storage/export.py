@@ -92,7 +92,7 @@ def _observed(pairs: Observations) -> dict[str, Any]:
 
 
 def _log_likelihood(pairs: Observations, rng: np.random.Generator) -> np.ndarray:
-    """(sample, pair). ArviZ's LOO raises where a pair's lowest values are all equal, so part those."""
+    """Return the (sample, pair) log-likelihood, with tied lowest values nudged apart for ArviZ's LOO."""
     values = np.empty((pairs.fit._samples, len(pairs)))
     for rows, piece in pairs.log_likelihood():
         lowest = piece == piece.min(axis=1, keepdims=True)
@@ -106,7 +106,7 @@ def for_installed_arviz(groups: dict[str, Any]) -> xr.DataTree:
     try:
         takes_trees = not metadata.version("arviz").startswith("0.")
     except metadata.PackageNotFoundError:
-        takes_trees = True  # as arviz-stats does
+        takes_trees = True  # arviz-stats takes a DataTree
     if takes_trees:
         return xr.DataTree.from_dict(groups)
     import arviz

@@ -1,4 +1,4 @@
-"""A finished copy that takes a folder's place, in one step, while the files of the folder itself are moved.
+"""Swap a finished copy into a folder's place in one step, while the folder's own files are moved.
 
 The copy is made of hard links. The folder then comes back, so it keeps its owner and its permissions, and
 a shell that is in it stays in it. After a kill the copy is the folder, and lacks nothing.
@@ -15,12 +15,12 @@ from ...base.files import exchange
 from .folders import FILES, LOCK, WORK
 from .ownership import is_ours
 
-MOST_LINKED = 2_000  # of the user's own files
+MOST_LINKED = 2_000  # no copy is made of a folder with more of the user's own files than this
 
 
 @contextmanager
 def stand_in(root: Path, staged: Path, old: list[str], new: list[str]) -> Iterator[Path]:
-    """Show the `new` files at `root`, and give the place where the folder itself is meanwhile."""
+    """Show a copy with the `new` files at `root`, and yield the path of the real folder meanwhile."""
     spare = _spare(root)
     try:
         if _swap_in(root, spare, staged, old, new):
@@ -35,7 +35,7 @@ def stand_in(root: Path, staged: Path, old: list[str], new: list[str]) -> Iterat
 
 
 def clear_stand_in(root: Path) -> None:
-    """Remove the spare one of the two. A file that only it has goes to `root`, or failing that stays."""
+    """Remove the spare folder left by a swap. A file that only it has moves to `root`, or else stays."""
     spare = _spare(root)
     with suppress(OSError):
         if spare.is_symlink() or spare.stat().st_uid not in (root.stat().st_uid, (root / LOCK).stat().st_uid):
@@ -65,7 +65,10 @@ def _spare(root: Path) -> Path:
 
 
 def _swap_in(root: Path, spare: Path, staged: Path, old: list[str], new: list[str]) -> bool:
-    """It fails on Windows, at a mount point, in a read-only parent, and on many shared drives."""
+    """Build the linked copy and exchange it with `root`. Return whether that worked.
+
+    It fails on Windows, at a mount point, in a read-only parent, and on many shared drives.
+    """
     try:
         if os.name == "nt" or Path.cwd().is_relative_to(root):  # a kill would strand the user's shell
             return False
@@ -93,7 +96,7 @@ def _swap_in(root: Path, spare: Path, staged: Path, old: list[str], new: list[st
 
 
 def _others(root: Path, old: set[Path]) -> list[Path] | None:
-    """What else the folder holds, parents first. None if it is too much, or another run is writing there."""
+    """List the folder's other paths, parents first; or None if too many, or another run writes there."""
     found: list[Path] = []
     for folder, folders, files in os.walk(root, onerror=_raise):
         if Path(folder) == root:

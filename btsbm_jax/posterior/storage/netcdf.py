@@ -36,7 +36,8 @@ from .variables import SAMPLE, Variables, beside
 
 FORMAT, FORMAT_VERSION = "btsbm-jax", 4
 Kind = TypeVar("Kind", bound=Draws)
-_REAL = {"values": ["entry"], "weighted": ["outcome"], "margin": []}  # such columns, and any second axis
+# the real-valued columns, and any second axis
+_REAL = {"values": ["entry"], "weighted": ["outcome"], "margin": []}
 _DESCRIBED, _OF_WEIGHTS = ("contexts", "periods"), ("clusters", "weight_moments")
 _SCHEDULE = ("fixture_dates", "fixture_periods", "unlisted_fixtures")
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -115,7 +116,7 @@ def _as_path(path: Any) -> Path:
 
 
 def _plain(value: Any) -> Any:
-    """NumPy's numbers as Python's, for JSON."""
+    """Convert NumPy numbers to Python's, for JSON."""
     return value.tolist()
 
 

@@ -19,7 +19,7 @@ _ITEMS_HEADERS = (
 _OF_RANKINGS = b'"mean_rank","rankings",'
 _RATINGS = b',"rating","rating_lower","rating_upper"'
 _FOOTER = b'<footer class="small">Made by btsbm-jax '
-_TAIL = 100_000  # bytes of a report, which hold its footer and its script
+_TAIL = 100_000  # the bytes at the end of a report that hold its footer and its script
 
 
 def is_saved_fit(path: Path) -> bool:
@@ -29,7 +29,7 @@ def is_saved_fit(path: Path) -> bool:
 
 
 def is_ours(path: Path) -> bool:
-    """By its content, so that every release's results count, and a file that only has the name does not."""
+    """Whether any release of btsbm wrote this file, judged by its content and not only its name."""
     if not path.is_file():
         return False
     try:
@@ -66,7 +66,7 @@ def files_of(root: Path, folders: Iterable[str]) -> list[Path]:
 
 
 def run_in(root: Path, coming: Iterable[str] = ()) -> list[str]:
-    """The files of the folder's run, and of any in the subfolders that the next takes, draws first."""
+    """List our files in the folder's run and in the `coming` subfolders, with the draws first."""
     listed = read_index(root).values() if is_ours(root / INDEX) else ()
     parts = sorted({".", *listed, *coming})
     return [f"{part}/{name}" for name in FILES for part in parts if is_ours(root / part / name)]

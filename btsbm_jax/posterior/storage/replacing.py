@@ -39,7 +39,7 @@ def held(root: Path) -> Iterator[None]:
             try:
                 _carry_out(root, *_read_plan(root))
             except OSError:
-                if (root / _PLAN).exists():  # otherwise the old run is back
+                if (root / _PLAN).exists():  # if the plan is gone, the old run was put back
                     raise
         _keep_draws(root)
         if (root / _PLAN).exists():
@@ -49,7 +49,7 @@ def held(root: Path) -> Iterator[None]:
 
 @contextmanager
 def next_run(root: Path) -> Iterator[Path]:
-    """Give an empty folder, whose run then replaces that of `root`. The caller has `held` it."""
+    """Yield an empty folder, whose files then replace the run in `root`. Call it within `held(root)`."""
     real = root.resolve()
     (real / _NEW).mkdir(parents=True)
     try:
@@ -80,7 +80,7 @@ def settle(root: Path) -> None:
 
 
 def stamp(root: Path) -> list[tuple[int, int]]:
-    """What tells the folder's run from the next."""
+    """Return the inodes and times of the run's main files, which change when the run is replaced."""
     found = []
     for name in (INDEX, POSTERIOR):
         with suppress(OSError):
@@ -95,7 +95,8 @@ def is_still(root: Path, before: list[tuple[int, int]]) -> bool:
 
 def beside(root: Path, word: str) -> Path:
     """Make a new folder for a run that may not take `root`: next to it, or failing that inside it."""
-    # What lies next to these is not the user's choice, and next to a container's volume it would be lost.
+    # Stay inside the working directory or a mount point: the user did not choose what lies beside it, and
+    # files beside a container's volume would be lost.
     if root.resolve() != Path.cwd() and not os.path.ismount(root) and root.name not in ("", ".."):
         with suppress(OSError):
             return _new_folder(root.parent, f"{root.name}-{word}")
@@ -111,7 +112,7 @@ def _new_folder(parent: Path, name: str) -> Path:
 
 
 def _has_draws(root: Path) -> bool:
-    """All of the next run's, since the index of several is written after them."""
+    """Whether all the next run's draws are saved. An index of several fits is written after them."""
     return any(os.path.isfile(root / _NEW / name) for name in (INDEX, POSTERIOR))
 
 
@@ -121,8 +122,8 @@ def _staged(root: Path) -> list[str]:
 
 
 def _keep_draws(root: Path) -> Path | None:
-    """Find a place for a run that was saved and never moved in: the folder if it has none, or beside it."""
-    if (root / _PLAN).exists():  # it could be neither finished nor undone, and the next to come tries again
+    """Rescue a saved run that never moved in: put it in the folder if that has no run, else beside it."""
+    if (root / _PLAN).exists():  # the plan could be neither finished nor undone; the next run retries
         return None
     kept = None
     if _has_draws(root):
@@ -185,7 +186,7 @@ def _carry_out(root: Path, old: list[str], new: list[str]) -> None:
 
 
 def _move(source: Path, target: Path, unless_there: bool = False) -> None:
-    """Never over a file, which could only be one that the user has put there."""
+    """Move a file, but never over another, which could only be one that the user has put there."""
     if not os.path.lexists(source) or (unless_there and os.path.lexists(target)):
         return
     if os.path.lexists(target):

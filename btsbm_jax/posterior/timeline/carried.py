@@ -12,7 +12,7 @@ IDLE_DAYS = {"year": 365, "half": 365, "quarter": 183, "month": 92, "week": 92}
 
 
 class Carried(NamedTuple):
-    """Further columns of the draws, which are numbered on from the stays."""
+    """Extra columns of the draws for items that are carried forward. They are numbered after the stays."""
 
     item: np.ndarray  # (column,)
     period: np.ndarray  # (column,)
@@ -22,7 +22,7 @@ class Carried(NamedTuple):
 def activity(fit: Ladder) -> tuple[np.ndarray, str]:
     """(item,) whether it is still active at the end, and the time in which it must have played."""
     rows, spans = fit.data.matches, fit._spans
-    if rows.periods:  # labels have no dates. To miss a round is usual, but to miss a season is to have left
+    if rows.periods:  # Labels have no dates. An item may miss a round, but one that misses a season has left.
         are_seasons = all(re.search(r"[12]\d{3}|\d\d[-/]\d\d", name) for name in spans.names)
         idle = len(spans.names) - spans.first - spans.length
         window = "the last period" if are_seasons else "the last two periods"

@@ -20,7 +20,7 @@ from .ladder import Ladder
 
 
 def period_number(fit: Ladder, given: Period) -> int:
-    """From a period's name or a date in it. None is the period after the last."""
+    """Return a period's number from its name or a date in it. None means the period after the last."""
     spans, text = fit._spans, "" if given is None else label(given)
     if given is None or text in spans.names:
         return len(spans.names) if given is None else spans.names.index(text)
@@ -40,7 +40,7 @@ def period_number(fit: Ladder, given: Period) -> int:
 
 
 def periods_of(fit: Ladder, fixtures: pd.DataFrame, otherwise: Period = None) -> np.ndarray:
-    """(row,) by each one's time, if they have times. A new label is the next period."""
+    """Return (row,) each fixture's period number, from its time if any. A new label is the next period."""
     spans = fit._spans
     if TIME not in fixtures:
         return np.full(len(fixtures), period_number(fit, otherwise))
@@ -63,7 +63,7 @@ def _of_label(fit: Ladder, text: str) -> int:
 
 
 def positions(fit: Ladder, names: Sequence[str]) -> np.ndarray:
-    """Among the items. Each newcomer has a negative number of its own, and they get a warning."""
+    """Return the names' positions among the items. Each newcomer gets a negative one, with a warning."""
     found = fit._index.get_indexer(list(names))
     if new := list(dict.fromkeys(name for name, place in zip(names, found, strict=True) if place < 0)):
         message = f"{counted(len(new), 'newcomer')} forecast from the entry weights: {listed(new)}"
@@ -100,7 +100,7 @@ def rungs_at(fit: Ladder, item: int, period: int) -> np.ndarray:
 
 
 def _carried(fit: Ladder, wait: int) -> np.ndarray:
-    """(sample, from, to) the chances after so many steps."""
+    """Return the (sample, from, to) chances of moving between rungs in `wait` periods."""
 
     def steps() -> np.ndarray:
         ladder, pull = (fit._flat(name).astype(float) for name in ("rung_log_strength", "pull"))

@@ -54,12 +54,12 @@ class Ladder(Result):
         return self._once("spans", lambda: Spans.of(self.data, self.settings.period or ""))
 
     def _flat(self, name: str) -> np.ndarray:
-        """(sample, …) one of its arrays."""
+        """Return the array with this name as (sample, …), with the chains end to end."""
         return getattr(self, name).reshape(self._samples, -1)
 
     @property
     def _rungs(self) -> np.ndarray:
-        """(sample, rung) log strengths, as uncertain as they were before any ladder was held."""
+        """The (sample, rung) log strengths, with `rung_error` added back if the ladder was held."""
         strength = self._flat("rung_log_strength")
         return strength if self.rung_error is None else strength + self._flat("rung_error")
 
@@ -77,7 +77,8 @@ class Ladder(Result):
     def _on_one_ladder(self, within: float = 3) -> np.ndarray:
         """The samples with the modal number of rungs, from the largest group of chains that agree.
 
-        Chains agree if their mean gaps are `within` so many SDs. A mean over two modes would be neither.
+        Chains agree if their mean gaps differ by at most `within` SDs. A mean over two modes would describe
+        neither.
         """
         counts = (~np.isnan(self._flat("pull"))).sum(axis=1)
         samples = np.flatnonzero(counts == (k := np.bincount(counts).argmax()))
@@ -129,7 +130,7 @@ class Ladder(Result):
         return self._spans.period[columns]
 
     def _on_rungs(self, values: np.ndarray, stays: Selection) -> np.ndarray:
-        """(stay, sample) from (sample, rung) values."""
+        """Look up (sample, rung) values at each stay's rung, to give a (stay, sample) array."""
         starts = values.shape[1] * np.arange(self._samples, dtype=np.int32)
         return values.take(np.add(self._labels_in(stays).T, starts, order="C"))
 
@@ -139,7 +140,7 @@ class Ladder(Result):
         return (self._on_rungs(self._rungs, columns) - centres).T[samples]
 
     def _tiers(self, stays: Selection = ALL) -> np.ndarray:
-        """(stay, sample) how many rungs above it anyone holds."""
+        """Return (stay, sample) tiers: the number of occupied rungs above the stay's own."""
         by_rung = self._once("tiers", lambda: np.maximum(self._held.cumsum(axis=1, dtype=np.int8) - 1, 0))
         return self._on_rungs(by_rung, stays)
 
@@ -151,7 +152,7 @@ class Ladder(Result):
         return {"item": items[self._spans.item], "period": periods[self._spans.period]}
 
     def _by_column(self) -> PlainFit:
-        """Given its strengths, a timeline is plain Bradley–Terry among its stays."""
+        """View the timeline as plain Bradley–Terry among its stays, which it is given its strengths."""
         spans, values = self._spans, self._parameters()
         what = f"{self._samples:,} draws of {len(spans):,} strengths"
         require_room(what, 4 * self._samples * len(spans), "Fit with fewer `draws`")
@@ -181,8 +182,11 @@ class Ladder(Result):
         return self._counts[0][:, np.arange(self._samples), self._held.argmax(axis=1)]
 
     def _diagnose(self) -> Convergence:
-        """Strengths are not ranked. Ranks would follow the second decimal of a rung, and not who is on it."""
-        if self.rung_error is not None:  # those draws are independent, and would flatter the chains
+        """Check convergence, with the strengths not rank-normalised.
+
+        Their ranks would follow tiny changes in a rung's strength, and not which rung an item is on.
+        """
+        if self.rung_error is not None:  # those errors are independent draws, which would hide poor mixing
             bare = replace(self, rung_error=None)
             bare._once("spans", lambda: self._spans)
             bare._once("counts", lambda: self._counts)

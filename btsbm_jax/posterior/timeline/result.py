@@ -50,22 +50,22 @@ class Timeline(Ladder):
 
     Notes
     -----
-    An item that plays before and after a period is on its board. After its last match it is carried forward
-    if it is still active: its rung is drawn as in a forecast, and it has no `p_rise` or `p_fall`. `strengths`
-    and `ranks` cover the same items, while `summary` and `periods` keep to each item's span. An item is still
-    active if it has a match in the data's last 92 days where the periods are weeks or months, 183 days for
-    quarters, and 365 days for halves or years. Where the periods are labels, it needs a match in the last one
-    if they name years or seasons, and otherwise in the last two.
+    An item that plays before and after a period is on that period's leaderboard. After its last match it is
+    carried forward if it is still active: its rung is drawn as in a forecast, and it has no `p_rise` or
+    `p_fall`. `strengths` and `ranks` cover the same items, while `summary` and `periods` keep to each item's
+    span. An item is still active if it has a match in the data's last 92 days where the periods are weeks or
+    months, 183 days for quarters, and 365 days for halves or years. Where the periods are labels, it needs a
+    match in the last one if they name years or seasons, and otherwise in the last two.
 
-    The rises and falls that are listed are changes of likeliest tier where a step that way, by `p_rise` or
-    `p_fall`, is likelier than not. Each has the chances of the old tier before, of the new one after, and of
-    both, all given the most likely number of tiers.
+    The rises and falls that a report lists are changes of likeliest tier where a step that way, by `p_rise`
+    or `p_fall`, is likelier than not. Each has the chances of the old tier before, of the new one after, and
+    of both, all given the most likely number of tiers.
 
-    Convergence has a fit's limits, for the number of tiers, the parameters, the top tier's size in each
-    period, and the strength of every stay. R-hat and ESS for those strengths use the values themselves, since
-    their ranks would track tiny changes in a rung's strength more than who is on it. That is more lenient
-    than a fit's check. A tier's number is not judged, and lower tiers' probabilities are the least precise
-    result.
+    `convergence` applies the same limits as for a `Fit` to the number of tiers, the parameters, the top
+    tier's size in each period, and the strength of every stay. R-hat and ESS for those strengths use the
+    values themselves, since their ranks would track tiny changes in a rung's strength more than who is on it.
+    That is more lenient than a fit's check. A tier's number is not judged, and lower tiers' probabilities are
+    the least precise result.
     """
 
     _NO_K = OWN_TIERS
@@ -154,7 +154,7 @@ class Timeline(Ladder):
         return export.for_installed_arviz(groups | {"observed_data": xr.Dataset(records, stays)})
 
     def _ranking(self, k: int | None, entrants: Entrants) -> pd.DataFrame:
-        self._samples_with(k)  # which refuses any k
+        self._samples_with(k)  # called only to refuse any k
         chances = self._tier_chances(k, entrants)
         table = pd.DataFrame({"tier": chances.argmax(axis=1), "p_tier": chances.max(axis=1)}, entrants.names)
         moves = self.summary().loc[lambda rows: rows["period"] == entrants.period].set_index("item")
@@ -165,7 +165,7 @@ class Timeline(Ladder):
         return tables.tier_chances(self, entrants.columns)
 
     def _labels_in(self, columns: Selection) -> np.ndarray:
-        """Columns beyond the stays are of items that are carried forward."""
+        """Return the (sample, column) rungs. Columns beyond the stays are items carried forward."""
         stays = len(self._spans)
         if isinstance(columns, slice) or (columns < stays).all():
             return self._labels[:, columns]

@@ -47,7 +47,7 @@ def by_stay(fit: Ladder, prob: float) -> pd.DataFrame:
     strengths = summarise(fit._by_item(columns=index.to_numpy()), index, central, prob)
     ratings = np.empty((len(spans), len(RATINGS)))
     for number in np.unique(spans.period):
-        own = spans.period == number  # they come before any items that are carried forward
+        own = spans.period == number  # the period's stays come before any items that are carried forward
         ratings[own] = fit._ratings(spans.names[number], prob).to_numpy()[: own.sum()]
     columns = {
         **fit._column_names(),

@@ -38,7 +38,7 @@ class Accepts(NamedTuple):
 
     what: str
     kinds: tuple[type, ...] = ()
-    several: tuple[type, ...] = ()  # the kinds of which a dict will do
+    several: tuple[type, ...] = ()  # the kinds of fit that are also accepted in a dict
 
     def check(self, given: object) -> None:
         is_several = self.several and isinstance(given, Mapping) and given

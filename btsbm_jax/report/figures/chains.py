@@ -39,7 +39,8 @@ def k_posterior(fit: Fit, *, ax: Target = None) -> Axes:
     bars[k.mode - 1].set_label("posterior")
     assert fit.settings.prior is not None
     prior = fit.settings.prior.pmf(n)[:last]
-    name = "nominal prior" if fit.settings.published else "prior"  # that chain does not sample it
+    # the authors' chain does not sample this prior
+    name = "nominal prior" if fit.settings.published else "prior"
     ax.plot(values, prior, "o-", color=style.ORANGE, markersize=5 if last < 30 else 2, lw=1, label=name)
     ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.yaxis.set_major_formatter(PercentFormatter(1, 0))

@@ -179,12 +179,12 @@ def _square(order: pd.Index, top: int, target: Target, margin: float = 0) -> tup
 
 def _show(ax: Axes, values: np.ndarray, **colours: Any) -> AxesImage:
     ax.spines[:].set_visible(True)
-    ax.set_facecolor("white")  # which the notes say means that a pair never met
+    ax.set_facecolor("white")  # the figures' notes say that white means a pair never met
     return ax.imshow(values, interpolation="nearest", aspect="equal", **colours)
 
 
 def _wins_among(data: Comparisons, shown: pd.Index) -> np.ndarray:
-    """Part of the win matrix, without ever holding all of it."""
+    """Return the win matrix of the `shown` items, without building the whole dense matrix."""
     wins = np.r_[data.first_wins, data.second_wins] + np.tile(data.ties / 2, 2)
     pairs = (np.r_[data.first, data.second], np.r_[data.second, data.first])
     places = pd.Index(data.items).get_indexer(shown)

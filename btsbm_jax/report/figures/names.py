@@ -40,7 +40,7 @@ def _family_with(character: str) -> str | None:
 
 
 def _drawable(text: str) -> str:
-    """Characters that no font has are spelled as code points, since empty boxes would all look alike."""
+    """Spell characters that no font has as code points, since empty boxes would all look alike."""
     return "".join(c if _family_with(c) or category(c) == "Zs" else ascii(c)[1:-1] for c in text)
 
 

@@ -172,7 +172,7 @@ def _name_axis(ax: Axes, series: Seasons | Periods) -> None:
 
 
 def _band(ax: Axes, centre: pd.Series, lower: pd.Series, upper: pd.Series, *, joined: bool) -> None:
-    """Neighbours are `joined` only where one follows the other in time."""
+    """Draw estimates with their intervals. `joined` links them, for data sets that follow in time."""
     places = np.arange(len(centre))
     if joined and len(places) > 1:
         ax.fill_between(places, lower, upper, color=style.SKY, alpha=0.3, linewidth=0)

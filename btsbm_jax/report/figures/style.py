@@ -52,7 +52,7 @@ def axes(target: Target, height: float, width: float = WIDTH) -> Axes:
 
 def title(ax: Axes, text: str, *notes: str, **font: Any) -> None:
     """A title on the left, over a line of small print for each note that is not empty."""
-    font["usetex"] = False  # these hold % and Greek letters
+    font["usetex"] = False  # titles hold % and Greek letters, which TeX would reject
     lines = [note for note in notes if note]
     gap = 22 if ax.xaxis.majorTicks[0].label2.get_visible() else 6  # clear of any scale along the top
     pad = gap + 3 + 11.5 * len(lines)
@@ -88,7 +88,7 @@ def colour_bar(
 
 
 def tier_colours(k: int) -> np.ndarray:
-    """(k, RGBA). They come round again after six."""
+    """Return (k, RGBA) colours for the tiers. They repeat after six."""
     return to_rgba_array(TIERS)[np.arange(k) % len(TIERS)]
 
 

@@ -24,7 +24,7 @@ from .names import SMALLEST, labels
 from .style import Target
 
 COLUMN = 3.3  # inches
-MOST_ROWS = 80  # which fill a page
+MOST_ROWS = 80  # this many rows fill a page
 LONGEST, NAME_ROOM = 28, 102  # of a name, in narrow characters and in points
 BAND, FAINT = "0.92", "0.6"
 LINES: dict[str, dict[str, Any]] = {  # by the kind of border
@@ -51,8 +51,8 @@ def tiers(
 
     Notes
     -----
-    The mean rank need not follow the order exactly: the model allows for whom each item met, and is slow to
-    move one that is in few rankings.
+    The mean ranks need not follow the order of the rows exactly: the model allows for whom each item met, and
+    is slow to move one that is in few rankings.
     """
     board = fit.leaderboard(k, apart=apart)
     rows = board.iloc[: whole_number("top", top, 1)]
@@ -110,7 +110,7 @@ def _notes(fit: Tiered, board: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
 
 
 def _names(ax: Axes, names: pd.Index, size: float) -> None:
-    """Wide names get smaller type first, and are then shortened, so that the axis keeps its room."""
+    """Label the rows. Wide names get smaller type and are then shortened, so the axis keeps its room."""
     for longest in range(LONGEST, 5, -2):
         texts, font = labels(names, longest)
         face = FontProperties(family=font["fontfamily"], size=size)
