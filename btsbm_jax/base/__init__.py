@@ -1,1 +1,1 @@
-"""Errors, text, files and limits, which every other floor uses."""
+"""Errors, text, files and limits, which every other subpackage uses."""

@@ -17,7 +17,7 @@ class InputError(ValueError):
     """Data or an option cannot be used. The message names the cause and what to change."""
 
 
-Offer = tuple[str, dict[str, object]]  # when it is the right one, and the keywords that choose it
+Offer = tuple[str, dict[str, object]]  # a phrase that says when it applies, and the keywords to pass
 
 
 class Unclear(InputError):
@@ -36,7 +36,7 @@ class Unclear(InputError):
 
 
 class NoLayout(InputError):
-    """The headers do not name the sides and the result. The content still may."""
+    """The headers do not name the sides and the result, though the cells may still reveal them."""
 
 
 class BadCells(InputError):
@@ -55,16 +55,16 @@ class BadCells(InputError):
 
 
 class UnknownOutcome(BadCells):
-    """Cells of an outcome that no vocabulary explains."""
+    """An outcome column holds values that fit no known set of codes."""
 
 
 def ignoring(option: str) -> list[Offer]:
-    """The offer to turn off a column that was found by its header."""
+    """Offer the keyword that ignores a column which was picked by its header alone."""
     return [("that column is to be ignored", {option: ""})]
 
 
 class UnknownOption(InputError, TypeError):
-    """A keyword that the function lacks. Python's own error for that is a TypeError."""
+    """A function was given a keyword that it lacks. This is a TypeError too, as Python's own would be."""
 
 
 class DataWarning(UserWarning):
@@ -101,7 +101,7 @@ def warn(message: str, category: type[Warning]) -> None:
 
 @contextmanager
 def naming(source: object) -> Iterator[None]:
-    """Put the source's name, if it has one, before any refusal."""
+    """Prefix the source's name, if it has one, to any InputError raised inside the block."""
     try:
         yield
     except Unclear as error:

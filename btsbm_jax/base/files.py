@@ -11,12 +11,12 @@ from pathlib import Path
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:
-    """A path as a user typed it, where ~ is the home folder."""
+    """Make a Path from what a user typed, expanding ~ to the home folder."""
     return Path(os.path.expanduser(path))
 
 
 def trim(paths: Iterable[Path], most_bytes: int) -> None:
-    """Remove the files of a cache that were used longest ago, until the rest fit in so many bytes."""
+    """Remove a cache's least recently used files, until the rest fit in `most_bytes`."""
     with suppress(OSError):  # another run may be trimming too
         entries = {path: path.stat() for path in paths}
         total = 0

@@ -7,7 +7,7 @@ MAX_STORED_DRAWS = 1_000_000_000  # chains × draws × items, summed over the da
 MAX_COUNT = 1_000_000_000  # wins or ties in one cell
 MAX_WEIGHT = 1e9  # of one game
 MAX_RANKED = 2_000  # items in one ranking
-MAX_RANKING_ROWS = 5_000_000  # pairs of rankings that cannot be added up any further
+MAX_RANKING_ROWS = 5_000_000  # distinct rows of pairs that rankings may expand into
 MAX_GROUPS = 10_000  # data sets that `by` may split a file into
 MAX_PERIODS = 10_000  # of a timeline, with matches or without
 MAX_BYTES = 2_000_000_000  # a file, and the same file unpacked
@@ -16,7 +16,7 @@ MAX_SHEET_CELLS = 50_000_000  # rows × columns of a workbook's sheet
 MAX_PGN_BYTES = 1_000_000_000_000  # streamed. Its tags alone count towards MAX_BYTES.
 MAX_NESTING = 200  # levels of lists and objects in JSON
 MAX_JSON_COLUMNS = 10_000
-MAX_SPARSE_CELLS = 5_000_000  # of a JSON or HTML table, unless its file has a byte for each
+MAX_SPARSE_CELLS = 5_000_000  # of a JSON or HTML table, or its file's size in bytes if that is more
 MAX_LISTED_ROWS = 10_000  # row numbers kept for each reason to leave rows out; the counts are exact
 
 

@@ -19,7 +19,7 @@ def locked(path: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        if sys.platform == "win32":  # which removes a file only if nobody has it open
+        if sys.platform == "win32":  # Windows removes a file only if nobody has it open
             os.close(held)
         with suppress(OSError):
             path.unlink()
@@ -48,8 +48,6 @@ def _try_lock(file: int) -> bool:
             import fcntl
 
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (
-        OSError
-    ) as error:  # any other error is of a file system without locks, which must still take results
+    except OSError as error:  # other errors mean a file system without locks, so go on unlocked
         return error.errno not in (errno.EAGAIN, errno.EACCES)
     return True

@@ -29,13 +29,13 @@ def printable(text: object) -> str:
 
 
 def quoted(value: object, most: int = 60) -> str:
-    """A user's value as a message shows it."""
+    """Quote a user's value for a message, escaped and cut to `most` characters."""
     text = printable(value)
     return f"'{text if len(text) <= most else text[: most - 1] + '…'}'"
 
 
 def shell_word(value: object) -> str:
-    """A user's value as it can be typed after a flag."""
+    """Quote a user's value for the shell, so that it can be typed after a flag."""
     return shlex.quote(printable(value))
 
 
@@ -47,7 +47,7 @@ def listed(values: Iterable[object], most: int = 8) -> str:
 
 
 def unknown_name(name: object, items: Sequence[str]) -> str:
-    """What to say of a name that is not among the items: those nearest to it."""
+    """Word the error for a name that is not among the items, suggesting up to three similar names."""
     text, folded = str(name).casefold(), {item.casefold(): item for item in items}
     within = [item for key, item in folded.items() if text and text in key][:3]
     near = within + [folded[key] for key in difflib.get_close_matches(text, folded, 3, 0.6 * bool(within))]
@@ -55,12 +55,12 @@ def unknown_name(name: object, items: Sequence[str]) -> str:
 
 
 def counted(n: int, noun: str, plural: str = "") -> str:
-    """'1 row', '2,000 rows'."""
+    """Write a count with its noun, as in '1 row' or '2,000 rows'."""
     return f"{n:,} {noun if n == 1 else plural or noun + 's'}"
 
 
 def capitalised(text: str) -> str:
-    """With a capital first letter, and the rest as it is."""
+    """Capitalise the first letter, and leave the rest as it is."""
     return text[:1].upper() + text[1:]
 
 
@@ -70,7 +70,7 @@ def percent(p: float) -> str:
 
 
 def row_list(numbers: Iterable[int], most: int = 6) -> str:
-    """'row 7', or 'rows 2–5, 9' up to `most` runs."""
+    """Write row numbers as 'row 7' or 'rows 2–5, 9', showing at most `most` ranges."""
     runs: list[list[int]] = []
     for number in numbers:
         if runs and number == runs[-1][1] + 1:
@@ -85,7 +85,7 @@ def row_list(numbers: Iterable[int], most: int = 6) -> str:
 
 
 def as_csv(frame: pd.DataFrame) -> str:
-    """`frame` with its index. Text that could run as a formula gets a leading `'`."""
+    """Format `frame` and its index as CSV. Text that could run as a formula gets a leading `'`."""
     import csv
 
     def inert(value: object) -> object:
@@ -97,7 +97,7 @@ def as_csv(frame: pd.DataFrame) -> str:
 
 
 def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write `as_csv` atomically, with the mark that tells a spreadsheet the encoding."""
+    """Write `frame` as CSV atomically, with the byte-order mark that tells a spreadsheet it is UTF-8."""
     with atomic_path(path) as temporary:
         temporary.write_bytes(as_csv(frame).encode("utf-8-sig"))
 

@@ -12,7 +12,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     from .running import run
     from .status import INTERRUPTED
 
-    if argv is not None:  # the process is the caller's
+    if argv is not None:  # called from Python, so leave the process's settings alone
         return run(argv)
     gc.set_threshold(50_000)  # collections during the imports and at exit take a tenth of a short run
     status = run(None)

@@ -30,7 +30,7 @@ _EXAMPLES = """examples:
 _SOURCE = "CSV, Excel, JSON, Parquet, PGN or R data; - for standard input; atp for the paper's tennis seasons"
 _SAVED = "a posterior.nc, or a folder that --out wrote"
 _READING = list(dict.fromkeys(option.metadata["group"] for option in reading.READ.values()))
-_REPLACEABLE = reading.MATCHES, reading.FIELD, reading.UNCLEAR, reading.TIMES  # an offer may type one again
+_REPLACEABLE = reading.MATCHES, reading.FIELD, reading.UNCLEAR, reading.TIMES  # an offer may repeat these
 _APART = "cut tiers where one wins this often against the next (default with --spread or --plain: 0.55)"
 _PLAIN = "Fit plain Bradley–Terry with a learned spread. It has tiers, but cannot say whether there is a gap."
 _SCHEDULE = "With --plain, expect an item to be like those that it met, as with divisions or seeding."
@@ -42,7 +42,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
-        """A list of files or names may stand after a flag too, which argparse alone does not allow."""
+        """Parse as usual, but let files or names follow a flag too, which argparse alone does not allow."""
         found, rest = super().parse_known_args(_with_codes(sys.argv[1:] if args is None else args), namespace)
         for name in ("sources", "sides"):
             if hasattr(found, name) and not any(word.startswith("-") for word in rest):
@@ -53,7 +53,7 @@ class _Parser(argparse.ArgumentParser):
         return found, rest
 
     def parse_args(self, args: Any = None, namespace: Any = None) -> Any:
-        """`typed` keeps the words, so that a refusal can offer whole commands."""
+        """Parse, and keep the raw words in `typed`, so that a refusal can offer whole commands."""
         found = super().parse_args(args, namespace)
         found.typed = list(sys.argv[1:] if args is None else args)
         return found
@@ -63,7 +63,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _with_codes(typed: list[str]) -> list[str]:
-    """With the words after --codes packed into one. A file's name may follow them, and -1 is no flag."""
+    """Attach the values of --codes and --missing to their flags, so that -1 is not taken for a flag."""
     words = list(typed)
     while "--missing" in words[:-1] and re.match(r"-[\d.]", words[(at := words.index("--missing")) + 1]):
         words[at : at + 2] = [f"--missing={words[at + 1]}"]
@@ -86,7 +86,7 @@ def _codes(packed: str) -> str | list[str]:
 
 
 class _Once(argparse.Action):
-    """Beside flags that repeat, a second use must not replace the first in silence."""
+    """Refuse a flag that is given twice, where argparse would silently keep the last value."""
 
     def __call__(self, parser: Any, namespace: object, values: object, typed: str | None = None) -> None:
         if getattr(namespace, self.dest) is not None:
@@ -181,7 +181,7 @@ def parser() -> argparse.ArgumentParser:
 
 
 def _questions(board: Group, predict: Group, following: Group, matchups: Group, standings: Group) -> None:
-    """The commands that ask something of a saved fit."""
+    """Add the arguments of the commands that query a saved fit."""
     for one in (board, predict, following, matchups, standings):
         one.add_argument("source", metavar="FIT", help=_SAVED)
         one.add_argument("--season", metavar="NAME", help="which fit, in a folder of several")
@@ -268,7 +268,7 @@ def _turning_off(group: Group) -> None:
 
 
 def _priors(group: Group) -> None:
-    """The flags that spell the option `prior`."""
+    """Add the flags that together make up the option `prior`."""
     add = partial(group.add_argument, type=float)
     add("--gamma", help="Gnedin's γ; smaller favours more tiers (default: 0.8); 0.5 with --separated")
     add("--block-weight", metavar="W", help="a factor on each tier (default: 0.5; printed: 1; separated: 2)")
@@ -278,7 +278,7 @@ def _priors(group: Group) -> None:
 
 
 def _options(command: Group, title: str) -> Group:
-    """A flag for each field of `Options` in one group."""
+    """Add a flag for each option of a fit in the group `title`."""
     group = command.add_argument_group(title)
     for option in OPTIONS.values():
         if option.metadata["group"] == title:
@@ -287,7 +287,7 @@ def _options(command: Group, title: str) -> Group:
 
 
 def _help(option: Field[object], others: Container[str]) -> str:
-    """Its meaning, with the `others` that it names spelled as flags."""
+    """Return an option's help text, with any of the `others` that it names spelled as flags."""
     meaning = option.metadata["meaning"].replace("%", "%%")
     return re.sub(r"`(\w+)`", lambda name: flag(name[1]) if name[1] in others else name[1], meaning)
 

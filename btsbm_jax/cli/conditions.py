@@ -5,7 +5,7 @@ from ..posterior.result import Result
 
 
 def values_at(fit: Result, written: list[str]) -> dict[str, str | list[str]]:
-    """A covariate that each side has takes a list, where its values are parted by commas."""
+    """Parse each NAME=VALUE of --at. For a covariate that each side has, A,B becomes a list."""
     pairs = {one.name for one in fit.data.matches.covariates if one.is_fact or len(one.columns) == 2}
     parts = [text.partition("=") for text in written]
     if not all(value for _, _, value in parts):

@@ -27,7 +27,7 @@ def loader(arguments: Namespace, kind: type[Options]) -> Callable[[Mapping[str, 
 
 
 def load(sources: list[Any], arguments: Namespace, kind: type[Options] = Options) -> Contents:
-    """Files or the ATP seasons, narrowed to the seasons that were asked for."""
+    """Load the files or the ATP data, and keep only the seasons that were asked for."""
     given = _reading_options(arguments, kind)
     options = kind.checked(given)
     seasons = arguments.season and [name.strip() for names in arguments.season for name in names.split(",")]
@@ -87,5 +87,5 @@ def _reading_options(arguments: Namespace, kind: type[Options] = Options) -> dic
 
 
 def data_sets(contents: Contents) -> dict[str, Comparisons]:
-    """By name. A lone data set is called ""."""
+    """Return the data sets by name. A lone data set is called ""."""
     return contents.data if isinstance(contents.data, dict) else {"": contents.data}

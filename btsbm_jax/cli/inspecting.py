@@ -12,7 +12,7 @@ _MOST_DESCRIBED = 5  # data sets whose dependence gets its own lines
 
 
 def describe(contents: Contents, runs: int = 6) -> None:
-    """The source, its columns and counts, and the rows left out, in up to `runs` runs of numbers."""
+    """Print the source, its columns and counts, and the rows left out, as up to `runs` ranges of numbers."""
     sets = inputs.data_sets(contents)
     reading = next(iter(sets.values())).reading if len(sets) == 1 else contents.reading
     terminal.entry("Read", f"{reading.source}: {reading.layout}" if reading.layout else reading.source)
@@ -39,7 +39,7 @@ def describe(contents: Contents, runs: int = 6) -> None:
 
 
 def dependence_lines(found: Assessed, like: Comparisons, *, applied: bool) -> list[str]:
-    """What was done about each source or, if not `applied`, what to do. Data sets are named."""
+    """Describe each source of dependence that was weighted for or, if not `applied`, that was not."""
     texts = {
         name: [one.describe(like) for one in own if one.applied == applied] for name, own in found.items()
     }

@@ -60,7 +60,7 @@ def _cells(table: pd.DataFrame, scale: str) -> pd.DataFrame:
 
 
 def _borders(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
-    """The kind of each border and what to say of it, by the last item above it."""
+    """Map the last item above each border to the border's kind and its label."""
     if "tier" not in table:
         return {}
     # A timeline's tiers can overlap in its order, and then no line parts them.
@@ -124,7 +124,7 @@ def as_markdown(table: pd.DataFrame, scale: str) -> None:
 
 
 def as_latex(table: pd.DataFrame, scale: str) -> None:
-    """A booktabs table, with a rule for each border. A weak border and a gap are named in theirs."""
+    """Print a booktabs table with a rule for each border. Rules for weak borders and gaps are labelled."""
     cells, borders = _cells(table, scale).drop(columns=[CHANCES, RANKS], errors="ignore"), _borders(table)
     if "tier" in table:
         cells.insert(3, CHANCES, ["–" if math.isnan(p) else percent(p) for p in table["p_tier"]])
@@ -146,6 +146,6 @@ def as_latex(table: pd.DataFrame, scale: str) -> None:
 
 
 def _tex(text: object) -> str:
-    """Text that TeX sets as it is. An empty group parts what would join, as -- does in a dash."""
+    """Escape text for TeX. An empty group breaks up ligatures, such as -- for a dash."""
     escaped = printable(text).translate(str.maketrans(_TEX))
     return re.sub(r"([-,'])(?=\1)", r"\1{}", escaped)

@@ -31,7 +31,7 @@ FITTING = [*_GNEDIN, *_OTHER_PRIORS, *(name for name in OPTIONS if name not in (
 
 
 def fit_options(arguments: Namespace) -> dict[str, Any]:
-    """The options of `fit` that were given, checked."""
+    """Collect and check the options of `fit` that were given as flags."""
     names = [name for name in (*OPTIONS, "plain", "schedule") if name != "progress"]
     given = {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
     if given.get("plain") and (blocks := [name for name in given if name in OF_BLOCKS]):
@@ -42,7 +42,7 @@ def fit_options(arguments: Namespace) -> dict[str, Any]:
 
 
 def priors_given(arguments: Namespace, *, is_separated: bool) -> dict[str, Any]:
-    """The option `prior`, if any of the flags that spell it were given."""
+    """Build the option `prior` from its flags, or return {} if none was given."""
     gnedin, others = (
         {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
         for names in (_GNEDIN, _OTHER_PRIORS)
@@ -60,7 +60,7 @@ def priors_given(arguments: Namespace, *, is_separated: bool) -> dict[str, Any]:
 
 
 def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -> dict[str, Any]:
-    """Say what is about to run, and run it. Whatever can be refused is refused before a word is printed."""
+    """Describe the run, and fit each data set. All checks come before anything is printed."""
     sets, settings = inputs.data_sets(contents), plan_of(options).settings
     check_room(settings, sets.values())
     check_fittable(sets, settings)
@@ -69,7 +69,7 @@ def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -
 
         if arguments.json:
             return fit_any(sets, progress=arguments.progress, **options)
-        with warnings.catch_warnings(action="ignore", category=DependenceWarning):  # it opens the answer
+        with warnings.catch_warnings(action="ignore", category=DependenceWarning):  # printed below instead
             fits = fit_any(sets, progress=arguments.progress, **options)
         found = {name: fits[name]._dependence if name in fits else () for name in sets}
         for line in inspecting.dependence_lines(found, next(iter(sets.values())), applied=False):

@@ -10,7 +10,7 @@ from . import terminal
 
 
 def one_fit(arguments: Namespace) -> AnyFit:
-    """The fit, or the one that --season picks from a folder. Says so if it has not converged."""
+    """Load the saved fit, or the one that --season picks from a folder. Warn if it has not converged."""
     source, season = arguments.source, arguments.season
     fits = load_folder(source) if user_path(source).is_dir() else {"": load_file(source)}
     names = listed(fits, 30)

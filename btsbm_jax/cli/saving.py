@@ -1,4 +1,4 @@
-"""`--out`: a folder that is known to take files before the fit, and a fit that outlives any failure."""
+"""`--out`: checking before the fit that the folder is writable, and rescuing the draws if writing fails."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ def get_ready(out: str | None, is_timeline: bool) -> None:
 
 @contextmanager
 def saved_first(fits: Mapping[str, AnyFit], out: str | None, title: str | None = None) -> Iterator[None]:
-    """Write the results before they are shown. Where they went, or why not, is said last, to be seen."""
+    """Write the results before the block prints them, and say afterwards where they went, or why not."""
     if out is None:
         yield
         return

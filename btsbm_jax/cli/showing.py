@@ -22,7 +22,7 @@ from . import inspecting, ranking, terminal
 def show_one(
     fit: Tiered, k: int | None, most_rows: int, truth: pd.Series | None = None, *, brief: bool = False
 ) -> None:
-    """The number of tiers, the tiers, and under them what else the posterior says."""
+    """Print the number of tiers, the leaderboard, and then the rest of the fit's summary."""
     table = fit.leaderboard(k)
     if isinstance(fit, Fit) and not fit._cut_at:
         posterior = fit.k_posterior()
@@ -78,7 +78,7 @@ def _show_controls(*fits: Result) -> None:
 
 
 def show_the_rest(fit: Result, k: int | None = None) -> None:
-    """The named parameters, any learned weights, the chains, and what any covariates and context do."""
+    """Print the parameters, any learned weights, convergence, and the effects of covariates and context."""
     for label, text in words.parameters(fit).items():
         if "[" not in label:  # a vector has its table
             terminal.entry(label.split()[0], text)
@@ -100,7 +100,7 @@ def show_listing(listing: Listing) -> None:
 
 
 def show_many(fits: Mapping[str, Tiered]) -> None:
-    """A line for each data set. It needs no search for the VI estimate."""
+    """Print a line for each data set, which avoids the search for a VI estimate."""
     table = overview(fits)
     headings = words.headings(fits)
     parameters = {name: fit.parameters()["mean"].reindex(list(headings)) for name, fit in fits.items()}
@@ -139,7 +139,7 @@ def show_many(fits: Mapping[str, Tiered]) -> None:
 
 
 def _counts(row: Mapping[Any, Any]) -> dict[str, object]:
-    """By heading, what a row of the overview says of the number of tiers."""
+    """Map table headings to the cells on the number of tiers, for one row of the overview."""
     if "tiers" not in row:
         return {"K": row["k_mode"], "95%": f"{row['k_lower']}–{row['k_upper']}"}
     gap = {"P(gap)": percent(row["gap_probability"])} if "gap_probability" in row else {}
@@ -147,7 +147,7 @@ def _counts(row: Mapping[Any, Any]) -> dict[str, object]:
 
 
 def _within(names: list[str], room: int) -> str:
-    """As many names as fit, and how many more there are."""
+    """Join as many names as fit in `room` characters, and add "+N" for the rest."""
     shown = min(len(names), 20)
     while True:
         text = ", ".join(names[:shown]) + (f" +{len(names) - shown:,}" if shown < len(names) else "")

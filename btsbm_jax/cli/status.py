@@ -7,7 +7,7 @@ REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
 class Offered(InputError):
-    """A refusal to guess, with whole commands: each is when it is the right one, and the command."""
+    """A refusal to guess, which offers whole commands, each paired with a phrase on when it applies."""
 
     def __init__(self, question: str, commands: list[tuple[str, str]]) -> None:
         super().__init__(question)
@@ -15,7 +15,7 @@ class Offered(InputError):
 
 
 def cause(error: BaseException) -> str:
-    """What went wrong, for someone who does not read tracebacks. Only offers take more lines."""
+    """Word an error for someone who does not read tracebacks. It is one line, unless it offers commands."""
     if isinstance(error, Offered):
         lines = [line for when, command in error.commands for line in ("", f"If {when}:", command)]
         return "\n".join(map(printable, [f"{error}.", *lines]))

@@ -1,4 +1,4 @@
-"""Text on its way out. Nothing is read as markup, and no stream's failure stops the work."""
+"""Printing to the terminal. Nothing is read as markup, and no stream's failure stops the work."""
 
 import io
 import json
@@ -28,7 +28,7 @@ _PLAIN = {
 
 
 class Forgiving:
-    """A stream that spells out what it cannot encode, and keeps a failed write for later."""
+    """A stream that escapes what it cannot encode, and records a failed write instead of raising."""
 
     def __init__(self, stream: TextIO | None) -> None:
         self._stream = stream
@@ -90,7 +90,7 @@ def as_document() -> Iterator[None]:
     finally:
         stdout.flush()
         stdout.encoding = encoding
-        with suppress(OSError):  # the failed write has been kept
+        with suppress(OSError):  # `Forgiving` has already recorded the failure
             stream.reconfigure(encoding=encoding, errors=errors)
 
 
@@ -120,12 +120,12 @@ def heading(text: str) -> None:
 
 
 def entry(label: str, text: str) -> None:
-    """One fact, under a label in the margin."""
+    """Print one fact, with its label in the margin."""
     _paragraph(f"{label:<11} ", text, sys.stdout)
 
 
 def entries(label: str, lines: Sequence[str]) -> None:
-    """Several facts under one label."""
+    """Print several facts under one label."""
     for number, line in enumerate(lines):
         entry("" if number else label, line)
 
@@ -139,7 +139,7 @@ def warn(text: str) -> None:
 
 
 def error(text: str) -> None:
-    """Any lines after the first are not wrapped, since they may be commands to copy."""
+    """Print an error. Lines after the first are not wrapped, since they may be commands to copy."""
     first, *rest = text.split("\n")
     _paragraph("btsbm: ", first, sys.stderr)
     for line in rest:
@@ -147,7 +147,7 @@ def error(text: str) -> None:
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]], align: str) -> None:
-    """Columns aligned left (<) or right (>). An empty row leaves a gap, and a string is a line of its own."""
+    """Print a table, aligned by < or > for each column. An empty row is a gap; a string is its own line."""
     from rich.cells import cell_len
 
     lines = [[] if isinstance(row, str) else [printable(cell) for cell in row] for row in (header, *rows)]
@@ -164,7 +164,7 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]], align: str) -
 
 
 def as_json(result: dict[str, Any] | list[Any]) -> None:
-    """Strict JSON in ASCII, so that no name can act on a terminal. What is not finite is null."""
+    """Print strict JSON in ASCII, so that no name can act on a terminal. NaN and infinity become null."""
     print(json.dumps(_plain(result), indent=2, allow_nan=False))
 
 

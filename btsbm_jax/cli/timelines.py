@@ -17,7 +17,7 @@ ROWS = board.WHOLE  # of the last period's leaderboard, unless --rows says other
 
 
 def is_asked_for(arguments: Namespace) -> bool:
-    """Flags that would do nothing are refused."""
+    """Whether the flags ask for a timeline. Flags that would then do nothing are refused."""
     if not (arguments.timeline or arguments.time):
         for name in ("period", "rungs", "ladder", "hold_ladder", "date_order"):
             if getattr(arguments, name) is not None:

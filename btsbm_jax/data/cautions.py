@@ -1,4 +1,4 @@
-"""What may mislead in data that were read without fault."""
+"""Warnings about data that were read without error, but may still mislead."""
 
 import re
 import unicodedata

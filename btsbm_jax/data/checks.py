@@ -22,7 +22,7 @@ _PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\u200b\u20
 
 
 def label(value: object) -> str:
-    """A value as a name. A whole number is spelled alike whether it came as 7 or as 7.0."""
+    """Turn a value into a name. A whole number is spelled alike whether it came as 7 or as 7.0."""
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
@@ -44,18 +44,18 @@ def cell(value: object) -> str:
 
 
 def as_cluster(text: str) -> str:
-    """A cell as a cluster's name. 7.0 is 7, as pandas writes it beside blanks; 007 and NA stay as written."""
+    """Turn a cell into a cluster's name: 7.0, as pandas writes 7 beside blanks, is 7; 007 and NA stay."""
     whole, point, decimals = text.partition(".") if text.endswith("0") else ("", "", "")
     return whole if point and whole.removeprefix("-").isdecimal() and not decimals.strip("0") else text
 
 
 def in_order(names: Iterable[str]) -> list[str]:
-    """Sorted, with numbers first and by value, so that the order of rows never matters."""
+    """Sort names, with numbers first and by value, so that the order of rows never matters."""
     return sorted(names, key=lambda name: (0, len(name), name) if name.isdecimal() else (1, 0, name))
 
 
 def coded(values: object, what: str, kind: str = "values") -> tuple[np.ndarray, list[object]]:
-    """A sequence as (row,) positions among its distinct values. A missing value has position −1."""
+    """Return (row,) positions among a sequence's distinct values (−1 if missing), and those values."""
     if isinstance(values, str | bytes | set | dict) or not isinstance(values, Iterable):
         raise InputError(f"{what} must be a sequence of {kind}, not {quoted(values)}")
     try:
@@ -67,7 +67,7 @@ def coded(values: object, what: str, kind: str = "values") -> tuple[np.ndarray, 
 
 
 def coded_names(values: object, what: str) -> tuple[np.ndarray, list[str]]:
-    """A sequence of names as (row,) positions among its distinct labels. None may be missing."""
+    """Return (row,) positions among a sequence's distinct names, and those names. A blank is refused."""
     codes, distinct = coded(values, what, "names")
     names = [label(name) for name in distinct]
     missing = np.array([not name.strip() for name in names] + [True])[codes]
@@ -97,7 +97,7 @@ def numbers(values: ArrayLike, what: str) -> np.ndarray:
 
 
 def check_counts(values: np.ndarray, where: Callable[[int], str], *, halves: bool = False) -> None:
-    """Refuse the first value that is no count. `where` names the place of a position."""
+    """Refuse the first value that is not a valid count. `where(index)` describes its place to the user."""
     with np.errstate(invalid="ignore"):
         faults = {
             "is missing (NaN): write 0 where there were none": np.isnan(values),
@@ -112,7 +112,7 @@ def check_counts(values: np.ndarray, where: Callable[[int], str], *, halves: boo
 
 
 def edge_counts(values: ArrayLike, what: str, rows: int) -> np.ndarray:
-    """(row,) counts from one count, or one for each row."""
+    """Check one count, or one for each row, and return (row,) counts."""
     counts = numbers(values, what)
     if counts.shape not in ((), (rows,)):
         raise InputError(
@@ -125,7 +125,7 @@ def edge_counts(values: ArrayLike, what: str, rows: int) -> np.ndarray:
 def matrix_entries(
     wins: WinMatrix, items: Names | None
 ) -> tuple[tuple[str, ...], np.ndarray, np.ndarray, np.ndarray]:
-    """A win matrix as names, then first, second and (pair, 3) counts for the pairs that met."""
+    """Check a win matrix, and return the names, then the row, column and (cell, 3) counts of its cells."""
     if isinstance(wins, pd.DataFrame):
         wins, items = _aligned(wins, items)
     matrix = sparse.coo_array(wins) if sparse.issparse(wins) else numbers(wins, "the win matrix")
@@ -158,7 +158,7 @@ def matrix_entries(
 
 
 def _aligned(wins: pd.DataFrame, items: Names | None) -> tuple[pd.DataFrame, Names | None]:
-    """A frame with its columns in the order of its rows, and the names that it carries."""
+    """Put a frame's columns in the order of its rows, and return it with the items' names."""
     named = [axis for axis in wins.axes if not axis.equals(pd.RangeIndex(len(axis)))]
     if not named or wins.shape[0] != wins.shape[1]:
         return wins, items
@@ -174,7 +174,7 @@ def _aligned(wins: pd.DataFrame, items: Names | None) -> tuple[pd.DataFrame, Nam
 
 
 def facts_table(facts: Facts | None, items: tuple[str, ...]) -> pd.DataFrame:
-    """Facts indexed by item. They are matched by name where they have names, and else by position."""
+    """Index the facts by item, matching rows by name where they have names, and else by position."""
     index = pd.Index(items, name="item")
     if facts is None:
         return pd.DataFrame(index=index)

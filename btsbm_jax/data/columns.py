@@ -32,7 +32,7 @@ def with_columns(
     reading: Reading,
     noun: tuple[str, str] = ("match", "matches"),
 ) -> tuple[Matches, Reading]:
-    """The rows with their optional columns, and the reading with its notes on them.
+    """Add the optional columns to the rows, and notes about those columns to the reading.
 
     `rows` and `raw` have a row for each of the source's, with the sides in the source's order. `noun` is
     what the notes call one of their results, and several.
@@ -56,7 +56,7 @@ def with_columns(
 
 
 def weight_faults(weights: np.ndarray) -> dict[str, np.ndarray]:
-    """What can be wrong with a weight, and which of these have that fault."""
+    """Map the message for each fault that a weight can have to a mask of the weights that have it."""
     return {
         "is missing or not a number: write 0 for a match that should not count": np.isnan(weights),
         "is negative: weights start at 0": weights < 0,
@@ -77,7 +77,7 @@ def _with_weights(rows: Matches, weights: np.ndarray, reading: Reading, noun: tu
 
 
 def _with_margins(rows: Matches, margins: np.ndarray, reading: Reading) -> Matches:
-    """A blank leaves a plain win. So does a row that counts several games."""
+    """Add the margins to the rows. A blank margin, or a row that counts several games, gives plain wins."""
     decided = rows.first_wins + rows.second_wins
     known = (decided == 1) & (rows.ties == 0) & ~np.isnan(margins)
     rows = rows.with_margins(np.where(known, margins, UNKNOWN))
@@ -95,7 +95,7 @@ def _with_margins(rows: Matches, margins: np.ndarray, reading: Reading) -> Match
 
 
 def _with_clusters(rows: Matches, written: np.ndarray, reading: Reading, noun: tuple[str, str]) -> Matches:
-    """Each row that names no cluster is a cluster of its own."""
+    """Add the clusters to the rows. Each row that names no cluster is a cluster of its own."""
     played, column = rows.games > 0, quoted(reading.columns[CLUSTER])
     codes, distinct = pd.factorize(written)
     names = in_order(filter(None, distinct[np.bincount(codes, played) > 0]))
@@ -142,7 +142,7 @@ def _with_covariates(
         if covariate.form != "categories":
             values = np.concatenate([side for side in sides if side is not None])
             reading.ranges[asked.name] = [float(np.nanmin(values)), float(np.nanmax(values))]
-        # A list of matches has said this already, with its rows' numbers.
+        # The reader of a list of matches has given this warning already, with row numbers.
         if not any(
             said.startswith(covariate_warnings.dwarfing_opens(asked.name)) for said in reading.warnings
         ):
@@ -156,7 +156,7 @@ def _with_covariates(
 
 
 def _whose(rows: Matches, items: pd.Index, marked: np.ndarray) -> str:
-    """The items on the sides that a (side, row) mask marks."""
+    """Name the items that a (side, row) mask marks, as "matches of 'A', 'B'"."""
     sides = np.array([rows.first, rows.second])[: len(marked)]
     return f"matches of {listed(items[np.unique(sides[marked])])}"
 
@@ -201,7 +201,7 @@ def _alike(names: Sequence[str], column: str) -> list[str]:
 
 
 def _check(covariate: Covariate, sides: Sides, differences: np.ndarray, roles: Mapping[str, str]) -> None:
-    """Refuse a covariate that is constant or gives the result away. It needs the source's own sides."""
+    """Refuse a covariate that is constant or gives the result away. Sides must be in the source's order."""
     name = quoted(covariate.name)
     if not differences.size:
         raise InputError(

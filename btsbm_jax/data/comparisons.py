@@ -52,10 +52,10 @@ class Comparisons:
         The table itself, in place of the six columns above, which are its totals. A pair has a row for
         each value of its optional columns, such as covariates.
     possible_clusters
-        By name, for each unused column such as a prompt: a sample of the table with that as its cluster.
+        A dict from each unused column, such as a prompt, to a sample of the table clustered by it.
         A fit tests them for dependence. They are not saved.
     rankings
-        Where the matches are the weighted pairs of rankings, those rankings.
+        The rankings whose weighted pairs make up `matches`, if the data came from rankings.
     """
 
     items: tuple[str, ...]
@@ -85,7 +85,7 @@ class Comparisons:
     ) -> None:
         columns = zip(REQUIRED, (first, second, first_wins, second_wins, ties, hosted), strict=True)
         if totals := {name: values for name, values in columns if values is not None}:
-            # `dataclasses.replace(data, ties=…)` brings the old table, and changes one of its totals.
+            # `dataclasses.replace(data, ties=…)` passes the old `matches` along with the new column.
             if matches and (matches.has_effects or matches.is_weighted or matches.grades):
                 raise InputError(
                     "these matches have margins, covariates, a context or weights: change the source, and "
@@ -204,8 +204,8 @@ class Comparisons:
 
         Notes
         -----
-        A covariate's values are plain numbers, true and false, or categories. Fixtures to forecast then have
-        columns such as `first_age`, `second_age`, `context` and `time`.
+        A covariate's values are plain numbers, true and false, or categories. To forecast from a fit of these
+        data, give the fixtures columns such as `first_age`, `second_age`, `context` and `time`.
         """
         sides = checks.coded_names(first, "first"), checks.coded_names(second, "second")
         rows = len(sides[0][0])
@@ -280,14 +280,14 @@ class Comparisons:
 
         Notes
         -----
-        Folds and runs are averaged first. Means that differ only by the computer's rounding stay ties, and an
-        item that did not finish one run comes last. Folds are the rows of a wide table that share a label,
-        unless they hold plain ranks. In a long table that `read` takes, they are recognised by a column such
-        as `fold`, `run` or `seed`, or by most scores being repeated while no other label differs. Any other
-        name that stands twice in a ranking is an error.
+        Folds and runs are averaged before the items are ranked. Means that differ only by the computer's
+        rounding stay ties, and an item that did not finish one run comes last. In a wide table, folds are the
+        rows that share a label, unless they hold plain ranks. In a long table, which `read` takes, folds are
+        recognised by a column such as `fold`, `run` or `seed`, or by most scores being repeated while no
+        other label differs. Any other name that stands twice in a ranking is an error.
 
-        An item called `Mean` or `Median` stays if it is not at the end and does not sum up the others; one
-        called `Max` or `Min` stays unless its values are the others' maximum or minimum.
+        An item called `Mean` or `Median` is kept if it is not at the table's end and does not sum up the
+        others. One called `Max` or `Min` is kept unless its values are the others' maximum or minimum.
         """
         return _warned(of_rankings(*given.table_of_scores(frame, best)))
 
@@ -376,7 +376,7 @@ class Comparisons:
 def of_rankings(
     scores: Scores, reading: Reading, covariates: Sequence[Covariate] = (), facts: pd.DataFrame | None = None
 ) -> Comparisons:
-    """The data set of scores in which higher is better, and an item stands once in a ranking."""
+    """Build a data set from scores in which higher is better, and no item is twice in a ranking."""
     if not len(scores.value):
         raise InputError("no ranking puts two items in order, so there is nothing to compare")
     items = checks.item_names(scores.items)

@@ -1,4 +1,4 @@
-"""What may mislead in a covariate's values."""
+"""Warnings about a covariate's values."""
 
 from collections.abc import Callable
 
@@ -8,14 +8,14 @@ from ..base.text import quoted
 from .covariates import Sides
 from .matches import Matches
 
-_FEWEST = 12  # values or matches, below which neither sign means much
+_FEWEST = 12  # with fewer values or matches than this, neither warning is given
 _NEARLY_ALWAYS = 0.95
 _DWARFS = 20  # times as far from the median as any other value
 _MOST_CODES = 3  # distinct stand-ins for a blank, such as 999 and -999
 
 
 def gives_away(name: str, differences: np.ndarray, rows: Matches) -> list[str]:
-    """A warning, if the side with more of it nearly always won, or nearly always lost."""
+    """Warn if the side with the higher value of the covariate nearly always won, or nearly always lost."""
     for lead in differences.T:
         won = int(rows.first_wins @ (lead > 0) + rows.second_wins @ (lead < 0))
         total = int((rows.first_wins + rows.second_wins) @ (lead != 0))
@@ -34,7 +34,7 @@ def dwarfing_opens(name: str) -> str:
 
 
 def dwarfing(name: str, sides: Sides, place: Callable[[np.ndarray], str]) -> list[str]:
-    """A warning, if a few values lie far beyond all others. `place` words a (side, row) mask of them."""
+    """Warn if a few values lie far beyond all others. `place` turns their (side, row) mask into words."""
     values = np.array([side for side in sides if side is not None])
     if values.dtype == object or len(known := values[~np.isnan(values)]) < _FEWEST:
         return []

@@ -14,7 +14,7 @@ from ..base.text import counted, listed, quoted
 FORMS = ("quadratic", "relative", "categories")
 MOST_CATEGORIES = 50
 CONTEXT, TIME, WEIGHT, CLUSTER, MARGIN = "context", "time", "weight", "cluster", "margin"
-ROW, ODDS = "row", "odds"  # which only a backtest keeps
+ROW, ODDS = "row", "odds"  # only a backtest keeps these two columns
 YES_NO = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 PLAIN_NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
@@ -25,19 +25,19 @@ Sides = tuple[np.ndarray, np.ndarray | None]  # the second is None where one col
 
 @dataclass(frozen=True)
 class Covariate:
-    """Every field is plain JSON, since saved fits keep it."""
+    """A covariate's name, form and source columns. Every field is plain JSON, since saved fits keep it."""
 
     name: str
     form: str = "linear"
-    columns: tuple[str, ...] = ()  # a pair, or one that favours the first side, or a fact's
+    columns: tuple[str, ...] = ()  # one for each side, one that favours the first side, or a fact's name
     is_fact: bool = False
-    categories: tuple[str, ...] = ()  # the others are set against the first
-    centre: float = 0.0  # about which a quadratic is squared
-    blanks: int | None = None  # matches in which a value is blank
+    categories: tuple[str, ...] = ()  # the first is the baseline for the others
+    centre: float = 0.0  # a quadratic squares the distance from this value
+    blanks: int | None = None  # the number of matches in which a value is blank
 
     @property
     def is_settled(self) -> bool:
-        """Whether a data set has fixed its form, so that other values must follow it."""
+        """Whether it has been fitted to a data set, so that new values must follow its form."""
         return self.blanks is not None
 
     @property
@@ -52,7 +52,7 @@ class Covariate:
         return [self.name, f"{self.name}^2"][: 1 + (self.form == "quadratic")]
 
     def sides(self, raw: Raw, facts: pd.DataFrame, first: np.ndarray, second: np.ndarray) -> Sides | None:
-        """Its values in some matches, if they are known. An item at position −1 has blank facts."""
+        """Return both sides' values by row, or None if unknown. An item at position −1 has blank facts."""
         if self.keys[0] in raw:
             return raw[self.keys[0]], raw.get(self.keys[1])
         if not self.is_fact:
@@ -63,7 +63,7 @@ class Covariate:
         return values[first], values[second]
 
     def fitted(self, sides: Sides, matches: np.ndarray) -> Covariate:
-        """With the categories, centre and blanks of these rows, which have so many matches each."""
+        """Learn the categories, centre and blanks from these rows. `matches` counts each row's games."""
         given = [side for side in sides if side is not None]
         found = replace(self, blanks=int(matches[is_blank(sides)].sum()))
         if found.blanks == matches.sum():
@@ -110,7 +110,7 @@ class Covariate:
         return found
 
     def describe(self) -> str:
-        """What it is, and what was done with its blanks."""
+        """Write the note that says where the covariate comes from and how its blanks are treated."""
         source = f"{quoted(self.columns[0])}, which favours the first side"
         if self.is_fact:
             source = f"the items' {quoted(self.columns[0])}"
@@ -131,7 +131,7 @@ class Covariate:
 
 
 def as_category(text: str) -> str:
-    """A cell as a category or a context, or "" if it says that the value is unknown."""
+    """Turn a cell into a category or a context: its own text, or "" for a word such as NA."""
     return "" if text.lower() in ("na", "n/a", "#n/a", "nan", "null") else text
 
 
@@ -141,7 +141,7 @@ def is_blank(sides: Sides) -> np.ndarray:
 
 
 def asked_for(given: object) -> tuple[Covariate, ...]:
-    """From "NAME", "NAME:FORM" or either with "=COLUMN[,COLUMN]"; a list of those; or a dict of columns."""
+    """Parse covariates from "NAME[:FORM][=COLUMN[,COLUMN]]", a list of those, or a dict of columns."""
     usage = "a covariate is NAME, NAME=COLUMN or NAME=FIRST_COLUMN,SECOND_COLUMN"
     pairs: list[tuple[object, object]] = []
     for part in given if isinstance(given, list | tuple | pd.Index) else [given]:

@@ -1,4 +1,4 @@
-"""The one parser of dates. It is on this floor because `from_edges` takes times too."""
+"""The one parser of dates. It is in `data`, not `reading`, because `from_edges` takes times too."""
 
 import re
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from .seasons import in_full, season
 
 Refuse = Callable[[np.ndarray, str], None]  # raises for the first row that a mask marks, and names the fault
 
-# The ends of notes on a column's dates.
+# These complete notes that begin "The dates …".
 NO_MONTHS = "do not all have a month, so only their years are read"
 NO_DAYS = "do not all have a day, so they settle months but not weeks"
 
@@ -45,8 +45,8 @@ def parse_times(
     """Parse a column of times, whose row i holds `written[codes[i]]`.
 
     The result is (row,) days from 1970, or text where it labels periods; and notes on how it was read. One
-    order and one unit must explain the whole column. Dates that are only `to_test` against a bound must be
-    whole, and may have a mistyped year, so that the bound can leave it out. Fixtures may lie any way `ahead`.
+    order and one unit must explain the whole column. With `to_test`, for dates tested against a bound,
+    partial dates are refused. With `to_test` or `ahead` (for fixtures), a year far from the rest is allowed.
     """
     missing = np.array([text.lower() in NO_VALUE or text == "NaT" for text in written])
     refuse(missing[codes], "is a missing date. Fill it in, or leave such rows out with --where")
@@ -77,7 +77,7 @@ def parse_times(
 
 
 def _completed(texts: list[str], *, is_allowed: bool) -> tuple[list[str], list[re.Match[str]]]:
-    """The dates with 1 for any unknown month or day, as in 1999.??.??, and those that had one."""
+    """Put 1 for any unknown month or day, as in 1999.??.??, and also return the matches of such dates."""
     partial = [part for text in texts if is_allowed and "?" in text and (part := _PART.fullmatch(text))]
     filled = {part[0]: f"{part[1]}-{part[2] or 1}-1" for part in partial}
     return [filled.get(text, text) for text in texts], partial
@@ -86,7 +86,7 @@ def _completed(texts: list[str], *, is_allowed: bool) -> tuple[list[str], list[r
 def _how_read(
     texts: list[str], order: str, unit: str | None, unread: np.ndarray, refuse: Refuse
 ) -> list[str]:
-    """Notes on the order and the unit that were taken. Rows that these leave `unread` are refused."""
+    """Return notes on the order and unit that the dates were read in, after refusing any `unread` row."""
     is_chosen = any(map(_YEAR_LAST.fullmatch, texts)) or all(map(_RUN_TOGETHER.fullmatch, texts))
     how = f", {ORDERS[order]}" if is_chosen else f" that is likely in a column of {unit}" if unit else ""
     refuse(unread, f"is no date{how}. Write dates like 2024-01-31")
@@ -116,7 +116,7 @@ def _refuse_unclear(
 
 
 def _as_years(written: list[str], codes: np.ndarray) -> np.ndarray | None:
-    """Each text's first year, in a column of seasons or of years. Some years may have a digit wrong."""
+    """Return each text's first year, or None unless the column holds seasons or mostly plausible years."""
     if not all(season(text) or re.fullmatch(r"\d{3,4}", text) for text in written):
         return None
     years = np.array([(season(text) or [int(text)])[0] for text in written])
@@ -141,12 +141,12 @@ def _refuse_strays(years: np.ndarray, codes: np.ndarray, refuse: Refuse) -> None
 
 
 def readings(texts: list[str], order: str | None = None) -> dict[str, np.ndarray]:
-    """Days from 1970 (NaN for no date), in the given order or else in each that the texts may have."""
+    """Map `order`, or else each possible order, to the texts' days from 1970, with NaN for no date."""
     return _readings(list(map(_plain, texts)), order)[0]
 
 
 def _readings(texts: list[str], order: str | None) -> tuple[dict[str, np.ndarray], str | None]:
-    """The readings of plain texts, and the unit of those that are bare numbers."""
+    """Do the work of `readings` on texts cleaned by `_plain`, and also return the unit of bare numbers."""
     is_number = np.array([timestamps.NUMBER.fullmatch(text) is not None for text in texts], bool)
     counted, unit = timestamps.counted_days(list(compress(texts, is_number)))
     if unit == timestamps.CALENDAR:
@@ -167,7 +167,7 @@ def _readings(texts: list[str], order: str | None) -> tuple[dict[str, np.ndarray
 
 
 def long_gap(days: np.ndarray) -> tuple[int, int] | None:
-    """The days on either side of the last gap that is too long to be believed."""
+    """Return the days on either side of the last gap of over 20 years, or None if there is no such gap."""
     days = np.unique(days)
     at = np.flatnonzero(np.diff(days) > _LONG_GAP)
     return (int(days[at[-1]]), int(days[at[-1] + 1])) if len(at) else None

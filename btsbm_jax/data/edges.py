@@ -40,13 +40,13 @@ class Cells:
         return np.array([as_cluster(text) for text in self.texts], object)[self.codes]
 
     def times(self) -> tuple[np.ndarray, list[str]]:
-        """The times, and notes on how they were read."""
+        """Parse the cells as times, and return them with notes on how they were read."""
         times, notes = parse_times(self.texts, self.codes, self.refuse)
         return times, [f"The dates {note}." for note in notes]
 
 
 def checked_weights(given: ArrayLike, rows: int) -> np.ndarray:
-    """(row,) weights from one weight, or one for each row."""
+    """Check one weight, or one for each row, and return (row,) weights."""
     weights = numbers(given, "weights")
     if weights.shape not in ((), (rows,)):
         raise InputError(f"weights must be one number, or one for each of {rows:,} rows, not {weights.shape}")
@@ -58,7 +58,7 @@ def checked_weights(given: ArrayLike, rows: int) -> np.ndarray:
 
 
 def checked_margins(given: ArrayLike, rows: int) -> np.ndarray:
-    """(row,) the size of each margin. One that is missing is NaN."""
+    """Check the margins, and return their (row,) absolute values. A missing one is NaN."""
     margins = np.abs(numbers(given, "margins"))
     if margins.shape != (rows,):
         raise InputError(f"margins must be one number for each of {rows:,} rows, not {margins.shape}")
@@ -70,7 +70,7 @@ def checked_margins(given: ArrayLike, rows: int) -> np.ndarray:
 def covariate_values(
     given: Covariates, facts: pd.DataFrame, rows: int
 ) -> tuple[list[Covariate], dict[str, np.ndarray], pd.DataFrame]:
-    """The covariates, their values by row, and the facts with those that covariates name typed."""
+    """Return the covariates, their values by row, and the facts, parsed where a covariate names them."""
     given = [given] if isinstance(given, str) else given
     named = dict(given) if isinstance(given, Mapping) else dict.fromkeys(given)
     covariates, raw, facts = [], dict[str, np.ndarray](), facts.copy()

@@ -30,13 +30,13 @@ class Entries:
     # By entry: a weight, cluster, context or time, which a ranking's entries share; and each covariate's
     # values under the first of its `keys`.
     raw: Raw = field(default_factory=dict)
-    sign: int = 0  # as in `Scores`
+    sign: int = 0  # the scores times this are the user's own. It is 0 for ranks, orders and choices.
 
 
 def tabulate(
     entries: Entries, covariates: Sequence[Covariate], facts: pd.DataFrame, reading: Reading
 ) -> tuple[Rankings, Matches, Reading]:
-    """The rankings that order some pair, their pairs added up, and the reading with its notes on them."""
+    """Return the rankings that order at least one pair, their summed pairs, and the updated reading."""
     count = np.ones(len(entries.names), int) if entries.count is None else entries.count
     columns = entries.ranking, entries.item, entries.score, entries.unordered
     rankings, order = Rankings.of(entries.names, *columns, count)
@@ -72,7 +72,7 @@ def tabulate(
 
 
 def shared_value(names: Sequence[str], ranking: np.ndarray, what: str, values: np.ndarray) -> np.ndarray:
-    """(ranking,) the value that its entries share."""
+    """Return the (ranking,) value that each ranking's entries share. Entries that differ are refused."""
     own = np.zeros(len(names), values.dtype)
     own[ranking] = values
     if (differs := values != own[ranking]).any():
@@ -87,7 +87,7 @@ def shared_value(names: Sequence[str], ranking: np.ndarray, what: str, values: n
 def _with_covariates(
     rankings: Rankings, raw: Raw, covariates: Sequence[Covariate], facts: pd.DataFrame, reading: Reading
 ) -> tuple[Matches, Reading]:
-    """Every pair, with the differences between its two entries' values."""
+    """Make a row for every pair in every ranking, with the differences of its two entries' covariates."""
     check_row_count(int(rankings.n_pairs.sum()))
     everything = slice(0, len(rankings))
     sides, (rows, owner) = rankings.entries_that_meet(everything), rankings.pairs(everything)

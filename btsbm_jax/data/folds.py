@@ -11,15 +11,15 @@ from .comparisons import Comparisons
 from .matches import COUNTS, Matches
 from .rankings import Rankings
 
-FIRST_SHARE = 1 / 3  # of the games, which the first fit has
+FIRST_SHARE = 1 / 3  # the share of the games that the first fit is trained on
 FEWEST_GAMES = 20
 
-Wanted = Callable[[np.ndarray], np.ndarray]  # which of these folds' numbers
+Wanted = Callable[[np.ndarray], np.ndarray]  # maps folds' numbers to a mask of those to keep
 
 
 @dataclass(frozen=True)
 class Folds:
-    """Folds count from 1. In time, the games before the first cut are in fold 0, and are never forecast."""
+    """A division into folds, from 1. Games before the first cut in time are in fold 0, never forecast."""
 
     count: int
     cuts: np.ndarray | None  # (fold,) the first time in each, or None for random folds
@@ -72,7 +72,7 @@ class Folds:
         )
 
     def test(self, data: Comparisons, fold: int) -> Matches:
-        """Take the results of one fold. The pairs of a ranking have that as their cluster, if no other."""
+        """Take the results of one fold. A pair from a ranking with no cluster has the ranking as one."""
         if data.rankings is None:
             return self._rows(data.matches, lambda folds: folds == fold).with_margins(None)
         rankings = self._rankings(data.rankings, lambda folds: folds == fold)
@@ -82,7 +82,7 @@ class Folds:
         return _pairs_like(rows.turned(rows.first > rows.second), data.matches)
 
     def _kept(self, table: Matches | Rankings, counts: np.ndarray, wanted: Wanted) -> np.ndarray:
-        """How many of each of these (row, …) counts lie in the wanted folds."""
+        """Return the part of each of these (row, …) counts that lies in the wanted folds."""
         rng = np.random.default_rng(self.seed)
         if self.cuts is not None and table.time is not None:
             return (counts.T * wanted(np.searchsorted(self.cuts, table.time, "right"))).T
@@ -111,6 +111,6 @@ class Folds:
 
 
 def _pairs_like(rows: Matches, whole: Matches) -> Matches:
-    """Give the pairs of some rankings the names that the whole table's columns have."""
+    """Copy the whole table's covariates, labels and weight moments to the pairs of some of its rankings."""
     described = ("covariates", "contexts", "periods", "clusters", "weight_moments")
     return replace(rows, **{name: getattr(whole, name) for name in described})

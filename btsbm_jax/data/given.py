@@ -75,7 +75,7 @@ def _texts(values: pd.Series | pd.Index) -> np.ndarray:
 
 
 def _numbers(column: pd.Series, labels: np.ndarray) -> np.ndarray:
-    """(row,) NaN where the item is absent, and infinity where it did not finish."""
+    """Parse a column into (row,) scores: NaN where the item is absent, infinity where it did not finish."""
     if column.dtype.kind in "biuf":
         values = column.to_numpy(float, na_value=np.nan)
         bad = np.isinf(values)
@@ -95,7 +95,7 @@ def _number(text: str) -> float:
     text = words.bare_number(text)
     if re.fullmatch(r"[+-]?[1-9]\d{0,2}(?:(?:,\d{3})+\.\d*|(?:,\d{3}){2,})", text):
         text = text.replace(",", "")
-    elif not re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):  # which may be decimals or thousands
+    elif not re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):  # 1,234 is ambiguous, so it stays unread
         text = text.replace(",", ".")
     return float(text) if re.fullmatch(PLAIN_NUMBER, text) and np.isfinite(float(text)) else np.nan
 

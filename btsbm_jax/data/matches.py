@@ -30,7 +30,7 @@ class Cells(NamedTuple):
 
     item: np.ndarray
     context: np.ndarray
-    of_sides: np.ndarray  # (2, row) positions among them
+    of_sides: np.ndarray  # (2, row) the cell of each side of each row of matches
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +43,7 @@ class Matches:
     second_wins: np.ndarray
     ties: np.ndarray
     hosted: np.ndarray  # whether the first side played at home. After `seen_from`, −1 means the second did.
-    values: np.ndarray | None = None  # (row, entry) the first side's less the second's
+    values: np.ndarray | None = None  # (row, entry) the first side's covariate values less the second's
     context: np.ndarray | None = None  # positions in `contexts`
     time: np.ndarray | None = None  # positions in `periods` or, if there are none, days from 1970
     covariates: tuple[Covariate, ...] = ()
@@ -54,15 +54,15 @@ class Matches:
     weighted: np.ndarray | None = None  # (row, 3) the three counts, with each game times its weight
     weight_moments: tuple[float, float] = (1.0, 1.0)  # the mean and mean square of the user's weights
     margin: np.ndarray | None = None  # by which each of the row's wins was won, or UNKNOWN. A tie has none.
-    grades: tuple[float, ...] = ()  # the least margin in each
-    row: np.ndarray | None = None  # in a backtest, its number in the source
-    odds: np.ndarray | None = None  # and (row, 3) the bookmakers' odds on the first side's win, tie and loss
+    grades: tuple[float, ...] = ()  # the least margin in each grade
+    row: np.ndarray | None = None  # in a backtest, each row's number in the source
+    odds: np.ndarray | None = None  # (row, 3) in a backtest, the odds on the first side's win, tie and loss
 
     @classmethod
     def of_counts(
         cls, first: np.ndarray, second: np.ndarray, counts: np.ndarray, hosted: np.ndarray
     ) -> Matches:
-        """`counts` is (row, 3): the first side's wins, the second side's, and ties."""
+        """Make a table from (row, 3) counts: the first side's wins, the second side's, and ties."""
         return cls(first, second, counts[:, 0], counts[:, 1], counts[:, 2], hosted)
 
     @classmethod
@@ -73,7 +73,7 @@ class Matches:
 
     @classmethod
     def stacked(cls, parts: Sequence[Matches]) -> Matches:
-        """Several tables as one. They must have the same columns, and number their items alike."""
+        """Join several tables end to end. They must have the same columns, and number their items alike."""
         arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in parts[0].arrays()}
         return replace(parts[0], **arrays)  # type: ignore[arg-type]
 
@@ -92,7 +92,7 @@ class Matches:
 
     @property
     def is_graded(self) -> bool:
-        """Whether its margins tell one win from another."""
+        """Whether the margins fall into more than one grade."""
         return len(self.grades) > 1
 
     @property
@@ -141,7 +141,7 @@ class Matches:
         return replace(self, **{name: values[rows] for name, values in self.arrays().items()})  # type: ignore[arg-type]
 
     def renumbered(self, position: np.ndarray) -> Matches:
-        """With item i called `position[i]`."""
+        """Return the same matches with item i renumbered as `position[i]`."""
         return replace(self, first=position[self.first], second=position[self.second])
 
     def records(self, n_items: int) -> np.ndarray:
@@ -154,7 +154,7 @@ class Matches:
         return as_first + np.array([np.bincount(self.second, counts, n_items) for counts in other], np.int64)
 
     def turned(self, rows: np.ndarray) -> Matches:
-        """With the sides of these rows exchanged."""
+        """Return the matches with the two sides exchanged in the rows that the mask marks."""
         partners = {"first": "second", "first_wins": "second_wins"}
         partners |= {other: one for one, other in partners.items()}
         swapped = {a: np.where(rows, getattr(self, b), getattr(self, a)) for a, b in partners.items()}
@@ -171,11 +171,11 @@ class Matches:
         return replace(self.turned(second), hosted=self.hosted * np.where(second, -1, 1))
 
     def weighed(self, weights: np.ndarray) -> Matches:
-        """With each row's games times a further weight."""
+        """Return the matches with each row's weighted counts multiplied by a further weight."""
         return replace(self, weighted=self.weighted_counts * weights[:, None])
 
     def with_user_weights(self, weights: np.ndarray) -> Matches:
-        """The same, with a record of their unit. A game of weight 0 is as good as absent."""
+        """Apply the user's weights, and record their mean and mean square over games of weight above 0."""
         games = self.weighted_games * (weights > 0)
         mean, square = (float(games @ weights**k / games.sum()) if games.any() else 1.0 for k in (1, 2))
         return replace(self.weighed(weights), weight_moments=(mean, square))
@@ -202,7 +202,7 @@ class Matches:
         return group
 
     def merged(self) -> Matches:
-        """With the host or else the lower position first, and rows that differ only in result added up."""
+        """Put the host, or else the lower position, first; then add up rows that differ only in result."""
         rows = self if (played := self.games > 0).all() else self.take(played)
         rows = rows.turned(~rows.hosted & (rows.first > rows.second))
         group = rows.groups(*CIRCUMSTANCES)
@@ -216,7 +216,7 @@ class Matches:
         return replace(rows.take(example), **columns)
 
     def by_pair(self, *, margins: bool = False) -> Matches:
-        """Add up the rows of each pair and venue, or with `margins` those of each margin too."""
+        """Add up the rows of each pair and venue. With `margins`, different margins stay apart."""
         kept = (*REQUIRED, "weighted", "weight_moments", *["margin", "grades"] * margins)
         return Matches(**{name: getattr(self, name) for name in kept}).merged()
 
@@ -226,7 +226,7 @@ class Matches:
         return np.sqrt(self.weighted_games @ self.values**2 / self.weighted_games.sum())
 
     def usual_values(self, n_items: int) -> np.ndarray:
-        """(entry, item) values whose differences come nearest the matches', drawn to zero by one match."""
+        """(entry, item) each item's typical value, by ridge regression on the matches' differences."""
         assert self.values is not None
         rows, weights = len(self.first), np.sqrt(self.weighted_games)
         sides = np.column_stack([self.first, self.second]).ravel()
@@ -239,7 +239,7 @@ class Matches:
         )
 
     def check(self) -> None:
-        """Refuse a covariate whose coefficient only the prior could settle."""
+        """Refuse a covariate that is constant, extreme in scale, or collinear with others or the venue."""
         if self.values is None:
             return
         for entry, scale in zip(self.entries, self.scales(), strict=True):

@@ -27,7 +27,7 @@ _FORMS = {"year": "{}", "half": "{}-H{}", "quarter": "{}-Q{}", "month": "{}-{:02
 
 
 def count_of(days: ArrayLike, unit: str) -> np.ndarray:
-    """Periods since the one that holds 1 January 1970. A week opens on Monday."""
+    """Number each day's period, counting from the one that holds 1 January 1970. Weeks open on Monday."""
     whole = np.asarray(days).astype(np.int64)
     if unit == "week":
         return (whole + 3) // 7
@@ -43,14 +43,14 @@ def name_of(count: int, unit: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Spans:
-    """A *stay* is an item in a period, from that of its first match to that of its last. They go by item."""
+    """Each item's periods, from its first match to its last. A *stay* is one item in one such period."""
 
     unit: str | None  # None where periods are only labels
-    origin: int  # the first period's count
+    origin: int  # the first period's number, as `count_of` gives it
     names: tuple[str, ...]
-    rows: Matches  # with each one's period as its time
-    first: np.ndarray  # (item,) period
-    length: np.ndarray  # (item,) 0 for an item with no match
+    rows: Matches  # each row's time is the position of its period
+    first: np.ndarray  # (item,) the period of its first match
+    length: np.ndarray  # (item,) its number of stays, which is 0 if it has no match
 
     @classmethod
     def of(cls, data: Comparisons, period: str) -> Spans:
@@ -81,32 +81,32 @@ class Spans:
 
     @cached_property
     def opening(self) -> np.ndarray:
-        """(item,) its first stay."""
+        """(item,) the position of each item's first stay. Stays are sorted by item, and then by period."""
         return np.cumsum(self.length) - self.length
 
     @cached_property
     def item(self) -> np.ndarray:
-        """(stay,)"""
+        """(stay,) the item that each stay belongs to."""
         return np.repeat(np.arange(len(self.length)), self.length)
 
     @cached_property
     def period(self) -> np.ndarray:
-        """(stay,)"""
+        """(stay,) the period that each stay lies in."""
         return np.arange(len(self)) + (self.first - self.opening)[self.item]
 
     @cached_property
     def sides(self) -> np.ndarray:
-        """(2, row) the stays that met."""
+        """(2, row) the position of the stay of each side of each row of matches."""
         return (self.opening - self.first)[np.array([self.rows.first, self.rows.second])] + self.rows.time
 
     @cached_property
     def records(self) -> np.ndarray:
-        """(3, stay) wins, losses and ties."""
+        """(3, stay) each item's wins, losses and ties in each of its periods."""
         return replace(self.rows, first=self.sides[0], second=self.sides[1]).records(len(self))
 
 
 def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
-    """One data set from several in order of time, whose items are joined by name."""
+    """Join the data sets of successive periods into one, matching their items by name."""
     names, sets = tuple(map(label, periods)), list(periods.values())
     if len(set(names)) < len(names):
         raise InputError(f"two periods have the same name, among {listed(names)}")

@@ -27,8 +27,8 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     ranges: dict[str, list[float]] = field(default_factory=dict)  # covariate -> its least and greatest value
     fixtures: list[Fixture] = field(default_factory=list)  # unplayed, between these items
-    fixture_dates: list[str] = field(default_factory=list)  # if known: each one's YYYY-MM-DD, or ""
-    fixture_periods: list[str] = field(default_factory=list)  # where the times are labels: each one's
+    fixture_dates: list[str] = field(default_factory=list)  # each fixture's YYYY-MM-DD or "", if any is known
+    fixture_periods: list[str] = field(default_factory=list)  # each fixture's period, if times are labels
     unlisted_fixtures: dict[str, int] = field(default_factory=dict)  # reason -> matches still to come
 
     def copied(self) -> "Reading":

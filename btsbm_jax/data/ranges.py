@@ -1,4 +1,4 @@
-"""A range of days, such as a match of several days has."""
+"""Parsing a range of days, such as 3–5 May 2024 for a match that lasts several days."""
 
 import re
 
@@ -14,7 +14,7 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 
 
 def first_day(text: str) -> str:
-    """The first day of a range in lower case. Any other text comes back as it is."""
+    """Return the first day of a range of days, given in lower case. Any other text comes back as it is."""
     if found := _BOTH_WHOLE.fullmatch(text):
         return found[1]
     if found := _TWO_DAYS.fullmatch(text):

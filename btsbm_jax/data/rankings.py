@@ -29,17 +29,17 @@ class Rankings:
     """
 
     names: tuple[str, ...]  # of the events, data sets or ballots
-    size: np.ndarray  # (ranking,) its entries
+    size: np.ndarray  # (ranking,) how many entries it has
     count: np.ndarray  # (ranking,) how many times it was given
     item: np.ndarray  # (entry,)
-    level: np.ndarray  # (entry,) from 0
+    level: np.ndarray  # (entry,) its group's place in the ranking, from 0 for the best
     unordered: np.ndarray  # (entry,) whether its group is in no known order
-    weight: np.ndarray | None = None  # (ranking,) the user's
-    context: np.ndarray | None = None  # (ranking,) these three are as in `Matches`
+    weight: np.ndarray | None = None  # (ranking,) the weight that the user gave it
+    context: np.ndarray | None = None  # (ranking,) context, time and cluster are coded as in `Matches`
     time: np.ndarray | None = None
     cluster: np.ndarray | None = None
     values: np.ndarray | None = None  # (pair, covariate) differences, in the order of `entries_that_meet`
-    score: np.ndarray | None = None  # (entry,) the user's own, where the rankings came from scores
+    score: np.ndarray | None = None  # (entry,) the user's score, where the rankings came from scores
 
     @classmethod
     def of(
@@ -51,7 +51,7 @@ class Rankings:
         unordered: np.ndarray,
         count: np.ndarray,
     ) -> tuple[Rankings, np.ndarray]:
-        """From entries in any order, where a higher score is better. Also gives the order it put them in."""
+        """Build from unsorted entries, where a higher score is better. Also return their sorting order."""
         size = np.bincount(ranking, minlength=len(names))
         if size.max(initial=0) > MAX_RANKED:
             raise InputError(
@@ -72,35 +72,35 @@ class Rankings:
 
     @property
     def total(self) -> int:
-        """How many rankings there are, with each repeat."""
+        """The number of rankings, counting each as often as it was given."""
         return int(self.count.sum())
 
     @cached_property
     def owner(self) -> np.ndarray:
-        """(entry,) its ranking."""
+        """(entry,) the position of the ranking that each entry belongs to."""
         return np.arange(len(self), dtype=np.int32).repeat(self.size)
 
     @cached_property
     def _groups(self) -> tuple[np.ndarray, np.ndarray]:
-        """(entry,) where its group begins, and the group's size."""
+        """(entry,) where each entry's group begins, and the group's size."""
         starts = np.flatnonzero(np.diff(self.level, prepend=-1) | np.diff(self.owner, prepend=-1))
         sizes = np.diff(starts, append=len(self.item))
         return starts.repeat(sizes), sizes.repeat(sizes)
 
     @cached_property
     def _rivals(self) -> tuple[np.ndarray, np.ndarray]:
-        """(entry,) the first of the later entries that it beats or ties, and how many of those there are."""
+        """(entry,) the first later entry that each entry beats or ties, and how many it beats or ties."""
         first = np.where(self.unordered, np.add(*self._groups), np.arange(1, len(self.item) + 1))
         return first, self.size.cumsum()[self.owner] - first
 
     @cached_property
     def n_pairs(self) -> np.ndarray:
-        """(ranking,) the pairs whose order is known."""
+        """(ranking,) the number of pairs whose result is known, ties included."""
         return np.bincount(self.owner, self._rivals[1], len(self)).astype(np.int64)
 
     @cached_property
     def own_weight(self) -> np.ndarray:
-        """(ranking,) the weight that makes its score vary as Friedman's statistic does among equals."""
+        """(ranking,) the weight of its pairs that makes the score test of equal strengths Friedman's test."""
         m, group = self.size.astype(float), self._groups[1].astype(float)
         squares, cubes = (np.bincount(self.owner, group**power, len(self)) for power in (1, 2))
         return np.where(
@@ -122,7 +122,7 @@ class Rankings:
 
     @classmethod
     def stacked(cls, parts: Sequence[Rankings]) -> Rankings:
-        """Several as one. They must number their items and contexts alike, and have no clusters."""
+        """Join sets of rankings. They must number their items and contexts alike, and have no clusters."""
         if any(part.weight is not None for part in parts):
             parts = [replace(one, weight=np.ones(len(one))) if one.weight is None else one for one in parts]
         if any(part.score is None for part in parts):
@@ -131,7 +131,7 @@ class Rankings:
         return cls(tuple(name for part in parts for name in part.names), **arrays)
 
     def mean_ranks(self, n_items: int) -> tuple[np.ndarray, np.ndarray]:
-        """(item,) its mean rank, where a group shares its places; and how many rankings it is in."""
+        """Return each item's mean rank (a group shares its places), and how many rankings it is in."""
         start, size = self._groups
         rank, count = (
             start - (self.size.cumsum() - self.size)[self.owner] + (size + 1) / 2,
@@ -142,7 +142,7 @@ class Rankings:
             return np.bincount(self.item, count * rank, n_items) / times, times.astype(np.int64)
 
     def mean_scores(self, n_items: int) -> np.ndarray:
-        """(item,) its mean score over the rankings in which it has one."""
+        """(item,) each item's mean score, over the rankings in which it has one."""
         assert self.score is not None
         times = self.count[self.owner] * ~np.isnan(self.score)
         with np.errstate(invalid="ignore"):
@@ -150,12 +150,12 @@ class Rankings:
             return total / np.bincount(self.item, times, n_items)
 
     def pieces(self) -> Iterator[slice]:
-        """Runs of rankings with about a million pairs."""
+        """Split the rankings into consecutive slices, each with about a million pairs."""
         ends = np.flatnonzero(np.diff(self.n_pairs.cumsum() // _PIECE, append=-1)) + 1
         return map(slice, np.r_[0, ends[:-1]], ends)
 
     def entries_that_meet(self, part: slice) -> tuple[np.ndarray, np.ndarray]:
-        """(pair,) two entries, of which the first is the better or tied, for a run of rankings."""
+        """Return the (pair,) better or tied entry, and the other, of each pair in a slice of rankings."""
         entries = np.arange(*np.searchsorted(self.owner, [part.start, part.stop]))
         first, number = (values[entries] for values in self._rivals)
         return entries.repeat(number), np.arange(number.sum()) + (first - number.cumsum() + number).repeat(
@@ -163,7 +163,7 @@ class Rankings:
         )
 
     def pairs(self, part: slice) -> tuple[Matches, np.ndarray]:
-        """A row for each pair of a run of rankings, each given once; and each row's ranking."""
+        """Return a row for each pair in a slice of rankings, ignoring `count`, and each row's ranking."""
         better, worse = self.entries_that_meet(part)
         owner, tied = self.owner[better], self.level[better] == self.level[worse]
         counts = np.column_stack([~tied, tied & False, tied]).astype(np.int64)
@@ -173,7 +173,7 @@ class Rankings:
         return replace(rows, **self._circumstances(owner)).weighed(self._weights[owner]), owner  # type: ignore[arg-type]
 
     def added_up(self) -> Matches:
-        """The table of all the pairs, of which only a few are held at a time."""
+        """Add up the pairs of all the rankings into one table, in pieces where possible to save memory."""
         if self.values is not None:
             rows, owner = self.pairs(slice(0, len(self)))
             times = self.count[owner]

@@ -28,7 +28,7 @@ _MOST_FILLED = 10_000_000  # entries, once every ranking has every item
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """An entry for each cell that has a value. The value is infinite where its item did not finish."""
+    """A table of scores as one entry a filled cell. A value is infinite if its item did not finish."""
 
     names: Sequence[str]  # of the rankings
     items: Sequence[str]
@@ -55,27 +55,27 @@ class Scores:
         return replace(self, raw={name: values[kept] for name, values in self.raw.items()}, **arrays)
 
     def compact(self) -> Scores:
-        """Without the rankings and items that have no entry."""
+        """Drop the rankings and items that have no entry, and renumber the rest."""
         (names, ranking), (items, item) = _used(self.names, self.ranking), _used(self.items, self.item)
         return replace(self, names=names, items=items, ranking=ranking, item=item)
 
     def turned(self) -> Scores:
-        """With the rankings as items, and the items as rankings."""
+        """Transpose the scores, so that the rankings become the items and the items the rankings."""
         return replace(self, names=self.items, items=self.names, ranking=self.item, item=self.ranking)
 
     @property
     def cell(self) -> np.ndarray:
-        """(entry,) a number for its ranking and item."""
+        """(entry,) a code that is equal for entries with the same ranking and item."""
         return self.ranking.astype(np.int64) * len(self.items) + self.item
 
     def twice(self, repeated: np.ndarray, advice: str = "") -> None:
-        """Refuse the first of these entries, if there is one, for naming its item again."""
+        """Raise for the first entry that `repeated` marks, if any, since its item is twice in a ranking."""
         if repeated.any():
             item, name = self.items[self.item[repeated.argmax()]], self.names[self.ranking[repeated.argmax()]]
             raise InputError(f"{quoted(item)} stands twice in the ranking {quoted(name)}{advice}")
 
     def entries(self) -> Entries:
-        """Higher values must be the better by now."""
+        """Convert to `Entries`. The values must already be oriented so that higher is better."""
         raw, count = dict(self.raw), None
         if COUNT in raw:
             count = shared_value(self.names, self.ranking, COUNT, raw.pop(COUNT))
@@ -88,12 +88,12 @@ def _used(names: Sequence[str], codes: np.ndarray) -> tuple[list[str], np.ndarra
 
 
 def repeats(keys: np.ndarray) -> np.ndarray:
-    """(entry,) whether its key came before."""
+    """(entry,) whether each key equals an earlier one."""
     return pd.Index(keys).duplicated()
 
 
 def mostly_repeated(keys: np.ndarray) -> bool:
-    """Whether repeats are the rule, as with folds, and not a slip."""
+    """Whether most distinct keys occur more than once, which suggests folds rather than a slip."""
     times = np.bincount(pd.factorize(keys)[0])
     return (times > 1).sum() > max(1, len(times) / 2)
 
@@ -175,7 +175,7 @@ UNTOLD = Told()
 
 
 def matching(names: Sequence[str], patterns: Sequence[str], option: str) -> np.ndarray:
-    """(name,) whether one of the patterns fits it. A * stands for any text, and commas part several."""
+    """(name,) whether any pattern fits each name. A * stands for any text; commas separate patterns."""
     found, folded = np.zeros(len(names), bool), [name.casefold() for name in names]
     for pattern in (part for one in patterns for part in ([one] if one in names else one.split(","))):
         shape = re.compile(".*".join(map(re.escape, pattern.strip().casefold().split("*"))), re.DOTALL)
@@ -194,7 +194,7 @@ def directed(
     ranks: bool,
     told: Told = UNTOLD,
 ) -> Scores:
-    """With the higher value as the better. `headers` name the values, which may plainly be `ranks`."""
+    """Orient the scores so that higher is better. Without `best`, the `headers` or `ranks` decide."""
     if told.lower:
         if best == "low":
             raise InputError("--lower names the exceptions to --best high, so it does not go with --best low")
@@ -216,7 +216,7 @@ def directed(
 
 
 def _best(best: str | None, headers: Sequence[str], ranks: bool) -> tuple[str, str]:
-    """Which end is best, and why."""
+    """Return "high" or "low" for the end that is best, and a phrase that says why."""
     named = words.direction(headers)
     if best:
         return best, f", as asked, though {listed(headers, 3)} suggests the opposite" * (
@@ -233,13 +233,13 @@ def _best(best: str | None, headers: Sequence[str], ranks: bool) -> tuple[str, s
 
 
 def _ask_about_zeros(scores: Scores) -> None:
-    """Among places from 1 up, a 0 or a −1 is more often an item with no place than the winner."""
+    """Ask what a 0 or −1 means among places from 1 up, since it more often marks no place than a win."""
     scores = scores.take(np.isfinite(scores.value))
     low, places = scores.take(scores.value <= 0), scores.take(scores.value > 0)
     if len(marks := np.unique(low.value)) != 1 or (scores.value % 1).any() or places.value.max(initial=0) < 2:
         return
     if (np.bincount(low.ranking, minlength=len(scores.names))[np.unique(scores.ranking)] == 1).all():
-        return  # each ranking counts from it
+        return  # each ranking has it just once, so it is the first place
     grouped = pd.Series(places.value).groupby(places.ranking)
     if ((grouped.min() == 1) & (grouped.max() <= len(scores.items))).mean() > 0.8:
         mark = f"{marks[0] + 0:g}"
@@ -250,7 +250,7 @@ def _ask_about_zeros(scores: Scores) -> None:
 
 
 def averaged(scores: Scores, notes: list[str]) -> Scores:
-    """With one entry, the mean, for an item's folds or runs in a ranking."""
+    """Replace an item's several folds or runs in a ranking with one entry that holds their mean."""
     cell, distinct = pd.factorize(scores.cell)
     if len(distinct) == len(cell):
         failed = np.isinf(scores.value)
@@ -302,7 +302,7 @@ def ask_about_unranked() -> Unclear:
 
 
 def last_ties(scores: Scores) -> np.ndarray:
-    """(entry,) whether it is in a tie that ends a ranking of all the items."""
+    """(entry,) whether each entry is tied for last in a ranking that has all the items."""
     worst = np.full(len(scores.names), np.inf)
     np.minimum.at(worst, scores.ranking, scores.value)
     last = scores.value == worst[scores.ranking]
@@ -311,7 +311,7 @@ def last_ties(scores: Scores) -> np.ndarray:
 
 
 def _with_unranked_last(scores: Scores, notes: list[str], *, mark_ties: bool) -> Scores:
-    """Each ranking with all the items. Those that it lacked, or else its last tie, are last in no order."""
+    """Add the items that each ranking lacks, last and in no order. `mark_ties` treats a last tie so too."""
     n, tied = len(scores.items), last_ties(scores) & mark_ties
     present, example = np.unique(scores.ranking, return_index=True)
     if n > MAX_RANKED or n * len(present) > _MOST_FILLED:
@@ -340,7 +340,7 @@ def _with_unranked_last(scores: Scores, notes: list[str], *, mark_ties: bool) ->
 def with_unranked(
     scores: Scores, unranked: str | None, notes: list[str], *, ballots: bool, mark_ties: bool = True
 ) -> Scores:
-    """Settle what a ranking says of the items it lacks. Only lists of names, or `ballots`, leave a doubt."""
+    """Treat the items that a ranking lacks as absent or as last. For `ballots`, ask if nobody has said."""
     if unranked == "last":
         return _with_unranked_last(scores, notes, mark_ties=mark_ties)
     if lacks_items(scores):

@@ -16,7 +16,7 @@ _WHOLE = re.compile(r"-?\d{1,15}(?:\.0+)?")
 
 
 def time_keys(labels: Sequence[str]) -> list[tuple[int, ...]] | None:
-    """What to sort labels by, where their numbers leave no doubt: seasons, or one count within any year."""
+    """Return a sort key for each label, from its season, year or count, or None if the order is unclear."""
     if all(seasons := [season(label) for label in labels]):
         return seasons  # type: ignore[return-value]
     if len({re.sub(r"\d{1,18}", "0", label) for label in labels}) > 1:
@@ -28,7 +28,7 @@ def time_keys(labels: Sequence[str]) -> list[tuple[int, ...]] | None:
     if len(counts) > 1 + (len(years) == 1 and _follows(years[0], counts)):
         return None
     is_short = counts and not years and {len(part) for part in counts[0]} == {2}
-    if is_short and np.diff(sorted(map(int, counts[0]))).max() > 40:  # as years about a century's end are
+    if is_short and np.diff(sorted(map(int, counts[0]))).max() > 40:  # perhaps years, such as 99 and 01
         return None
     return [tuple(int(place[at]) for place in years + counts) for at in range(len(labels))]
 
@@ -36,7 +36,7 @@ def time_keys(labels: Sequence[str]) -> list[tuple[int, ...]] | None:
 def in_time_order(
     labels: Sequence[str], otherwise: str = "the order of their first rows"
 ) -> tuple[list[str], list[str]]:
-    """Distinct labels by their numbers, or else as they come, with a warning."""
+    """Sort distinct labels by their numbers. If that is unclear, keep their order and add a warning."""
     if (keys := time_keys(labels)) is None:
         return list(labels), [f"The periods are taken in {otherwise}: {listed(labels)}."]
     spellings = Counter(keys)
@@ -51,7 +51,7 @@ def are_signed(labels: Sequence[str]) -> bool:
 
 
 def spaced(labels: list[str]) -> tuple[list[str], list[str], list[str]]:
-    """Labels in order, with the periods that bare numbers skip put in; then any notes, and any warnings."""
+    """Fill in the periods that numeric labels skip, and return the labels, any notes and any warnings."""
     if all(re.fullmatch(r"[12]\d{3}", label) for label in labels):  # a timeline counts the years between
         gaps = [(one, two) for one, two in pairwise(labels) if int(two) - int(one) > 20]
         return labels, [], [f"No match lies between {one} and {two}. Check those years." for one, two in gaps]

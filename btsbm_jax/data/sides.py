@@ -37,7 +37,7 @@ _ANSWERS = {"model", "response", "answer", "system", "output", "completion", "op
 
 
 def sides_of(*data: Comparisons) -> Sides:
-    """The words that suit the headers of the two sides' columns. Data sets that differ get neutral ones."""
+    """Choose the wording for the first side from the sides' headers; neutral if the data sets differ."""
     found = set(map(_of_one, data))
     return found.pop() if len(found) == 1 else LISTED
 

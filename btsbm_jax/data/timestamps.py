@@ -23,12 +23,12 @@ _YEARS_AHEAD = 5
 
 
 def last_year() -> int:
-    """The last in which a match is likely to be dated."""
+    """The last year in which a match is likely to be dated."""
     return date.today().year + _YEARS_AHEAD
 
 
 def in_digits(text: str) -> str:
-    """A long number without its thousands separators or its exponent. Other text comes back as it is."""
+    """Write a long number without thousands separators or an exponent. Other text comes back as it is."""
     if _GROUPED.fullmatch(text):
         return re.sub(r"\D", "", text)
     return f"{Decimal(text):f}" if _EXPONENT.fullmatch(text) else text
@@ -61,5 +61,5 @@ def counted_days(numbers: list[str]) -> tuple[np.ndarray, str | None]:
 
 
 def calendar_day(number: str) -> str:
-    """The eight digits of the day, without any hour, minute and second after them."""
+    """Return the YYYYMMDD that starts a timestamp, without the time. Other text comes back as it is."""
     return found[1] if (found := _STAMP.fullmatch(number)) else number

@@ -31,7 +31,7 @@ class Table(NamedTuple):
 
 
 def split_columns(headers: Sequence[str], cells: Mapping[int, Sequence[str]]) -> tuple[list[int], list[int]]:
-    """The columns that may name the rows, and those that hold scores, from some `cells` of each."""
+    """Split the columns into those that may name rows and those that hold scores, by some of their cells."""
     labels, scored = list[int](), list[int]()
     for at, texts in cells.items():
         given = [text for text in texts if words.status(text) not in words.ABSENT]
@@ -70,7 +70,7 @@ def row_names(columns: Sequence[tuple[str, np.ndarray]], items_in: str | None) -
 def scores_of(
     table: Table, best: str | None, items_in: str | None, reading: Reading, told: Told = UNTOLD
 ) -> tuple[Scores, str]:
-    """The table's entries, where higher is better, and where the items are. Folds are not averaged yet."""
+    """Return the entries (higher is better, folds not averaged), and "rows" or "columns" for the items."""
     notes, values = reading.notes, table.values
     kept = (
         ~np.isnan(values).all(axis=0)
@@ -101,7 +101,7 @@ def scores_of(
 
 
 def _oriented(table: Table, items_in: str | None, notes: list[str]) -> tuple[Scores, str, bool]:
-    """The entries without their means and totals, where the items are, and whether the values are ranks."""
+    """Return the entries less means and totals, "rows" or "columns" for the items, and if they are ranks."""
     row, column = (at.astype(np.int32) for at in np.nonzero(~np.isnan(table.values)))
     (by_row, names), (by_column, titles) = map(pd.factorize, (table.labels, np.array(table.headers, object)))
     whole = Scores.of(list(names), list(titles), by_row[row], by_column[column], table.values[row, column])
@@ -138,7 +138,7 @@ def _doubts(rankings: Sequence[str], named_by: list[str], best: str | None, told
 
 
 def _telling(titles: list[str], corner: list[str], items_in: str) -> list[str]:
-    """The headers that may say which end is best. Items' names do so only by a word that they all share."""
+    """Pick the headers that may say which end is best. Items' names count only if all share such a word."""
     shared = set.intersection(*(set(words.words(name)) for name in titles)) if titles else set()
     if (items_in == "rows" or any(words.direction([word]) for word in shared)) and words.direction(titles):
         return titles
@@ -162,7 +162,7 @@ def _orientation(table: Scores, corner: Sequence[str], ranks: Mapping[str, bool]
 
 
 def _scored(values: np.ndarray, headers: Sequence[str], notes: list[str], warnings: list[str]) -> np.ndarray:
-    """(column,) whether it holds scores, and is not empty, a row number or a size."""
+    """(column,) whether each column holds scores, and is not empty, a row number or a size."""
     frame = pd.DataFrame(np.where(np.isfinite(values), values, np.nan)[:1000])
     empty, level = np.isnan(values).all(axis=0), frame.abs().median().to_numpy()
     whole = ((frame % 1).fillna(0) == 0).all().to_numpy()

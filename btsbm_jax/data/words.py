@@ -58,12 +58,12 @@ _SUMMARY += (
 
 
 def words(header: str) -> list[str]:
-    """'testAccuracy (%)' gives test and accuracy."""
+    """Split a header into lower-case words: 'testAccuracy (%)' gives test and accuracy."""
     return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", header).casefold())
 
 
 def kind(header: str) -> str | None:
-    """What a column is named like, as a key of `KINDS`."""
+    """Return the key of `KINDS` that a header suggests, such as "item" or "event", or None."""
     bare = "".join(words(header))
     found = next((name for name, stems in KINDS.items() if re.fullmatch(f"(?:{stems}){_SUFFIX}", bare)), None)
     *rest, last = words(re.sub(r"(?<=\S) *[(\[][^()\[\]]*[)\]] *$", "", header)) or [""]  # without its unit
@@ -84,7 +84,7 @@ def is_place(header: str) -> bool:
 
 
 def direction(headers: Iterable[str]) -> str | None:
-    """Whether "high" or "low" is best, if every one of these headers says the same."""
+    """Return "high" or "low" if every header suggests that this end is best, and else None."""
     found = set()
     for header in headers:
         stems = {"low": _LOW, "high": _HIGH, "": _TURNING}
@@ -105,7 +105,7 @@ def may_be_a_method(name: str) -> bool:
 
 
 def status(text: str) -> str:
-    """A cell in the spelling of `FAILED` and `ABSENT`."""
+    """Normalise a cell so that it can be looked up in `FAILED` and `ABSENT`."""
     return text.casefold().removesuffix(".")
 
 
@@ -115,7 +115,7 @@ def has_raised_digit(text: str) -> bool:
 
 
 def bare_number(text: str) -> str:
-    """A score without its spread, marks or percent sign; a place without its T or th; a time in seconds."""
+    """Strip a score's spread, marks or percent sign, or a place's T or th; turn a time into seconds."""
     if has_raised_digit(text):
         return text
     text = unicodedata.normalize("NFKC", text).replace("−", "-").strip("*†‡ ")
@@ -138,7 +138,7 @@ def is_score(text: str) -> bool:
 
 
 def in_one_unit(values: np.ndarray, is_percent: np.ndarray) -> np.ndarray:
-    """93% is 0.93 beside shares, and 93 beside percentages that lack their sign."""
+    """Put percentages on the scale of the other values: 93% is 0.93 if none of those is over 1, else 93."""
     plain = values[~is_percent & np.isfinite(values)] if is_percent.any() else values[:0]
     if len(plain) and np.abs(plain).max() <= 1:
         return np.where(is_percent, np.round(values / 100, 14), values)

@@ -19,7 +19,7 @@ class Aliases:
 
     @classmethod
     def of(cls, given: object) -> Self:
-        """From a dict, OLD=NEW, a text file of two columns, or a list of those."""
+        """Parse aliases from a dict, OLD=NEW, a text file of two columns, or a list of those."""
         pairs, headers = [], set()
         for part in given if isinstance(given, list | tuple) else [given]:
             if isinstance(part, Mapping):
@@ -46,7 +46,7 @@ class Aliases:
         return self.names.get(name, name)
 
     def unused(self, seen: set[str]) -> list[str]:
-        """A warning, if some spellings are not among these."""
+        """Warn of any aliases whose old spelling is not among the names `seen` in the data."""
         missing = [old for old in self.names if old not in seen and old not in self.headers]
         return [f"These aliases match no name in the data: {listed(missing)}."] if missing else []
 

@@ -1,4 +1,4 @@
-"""The one chooser: it takes a reading, offers several, or refuses. Matches, rankings and fixtures all use it.
+"""Choosing how to read matches, rankings or fixtures: take one reading, offer several, or refuse.
 
 A layout that is in doubt raises `Unclear` with the options that would settle it. Each is tried here, just as
 its user would give it. Those that work are offered, and the others are dropped.
@@ -49,7 +49,7 @@ class _Trial:
 
     @property
     def is_unsettled(self) -> bool:
-        """Whether the headers failed, so that the content may know better."""
+        """Whether the headers gave no reliable layout, so that the cells should be searched for one."""
         is_mostly_bad = isinstance(self.fault, BadCells) and self.fault.share > 0.5 and not self.is_ranked
         return isinstance(self.fault, NoLayout) or is_mostly_bad or self.doubt is not None
 
@@ -80,7 +80,7 @@ class Chooser(Generic[Result]):
         self.left, self.faults = _MOST_TRIALS, list[InputError]()
 
     def choose(self) -> Result:
-        """The reading that the options, the headers or the content settle. Otherwise it asks, or refuses."""
+        """Read the source as its options, headers or content dictate. Otherwise ask, or refuse."""
         self.source = sources.rereadable(self.source)
         if (plain := self._try("", {})).fault is None:
             return plain.result
@@ -101,7 +101,7 @@ class Chooser(Generic[Result]):
         raise InputError(f"{question}. {RESHAPE}" if isinstance(plain.fault, NoLayout) else question)
 
     def _open(self, options: Options, *, again: bool) -> tuple[Opened, Reading]:
-        """The first reading may let go of a file's bytes. Later ones share them, and what they load."""
+        """Open the source. The first try may free its bytes; later tries share them and loaded columns."""
         if not (held := self.opened.get(options.sheet)):
             found = opened(self.source, reading := Reading(self.name), options)
             held = (found.remembering() if again and isinstance(found, Grid) else found), reading
@@ -122,7 +122,7 @@ class Chooser(Generic[Result]):
         return trial
 
     def _working(self, offers: Iterable[Offer], after: _Trial) -> Iterator[_Trial]:
-        """Each offer that works, with the answers to any questions that follow from it."""
+        """Try each offer and yield those that work, following up any further question that one raises."""
         for when, keywords in offers:
             if self.left <= 0:
                 return
@@ -137,13 +137,13 @@ class Chooser(Generic[Result]):
                 yield from islice(self._working(self._next(trial), trial), 1 if "sheet" in keywords else None)
 
     def _next(self, trial: _Trial) -> list[Offer]:
-        """An offer that names only the sides leaves the result to be found by content."""
+        """List what to try after a failed trial: columns for its result if it has none, else remedies."""
         if isinstance(trial.fault, NoLayout) and not {"outcome", "scores", "wins"} & trial.keywords.keys():
             return [way.offer for way in self._proposals(trial)[1]]
         return _remedies(trial)
 
     def _answers(self, plain: _Trial) -> list[_Trial]:
-        """The offers of a refusal that work. Unknown codes may also be grades of a win, or one a tie."""
+        """Return the refusal's offers that work. Unknown outcomes are also tried as grades or as a tie."""
         offers, self.faults = _remedies(plain), []
         if isinstance(fault := plain.fault, UnknownOutcome) and fault.share <= 0.5 and not self.options.codes:
             ways = [
@@ -199,7 +199,7 @@ class Chooser(Generic[Result]):
 
 
 def _remedies(trial: _Trial) -> list[Offer]:
-    """A refusal's own offers; or, among matches, leaving out the rows of a few values that cannot be read."""
+    """List a refusal's own offers and, for matches, one that drops the rows of a few unreadable values."""
     found = list(getattr(fault := trial.fault, "offers", ()))
     if isinstance(fault, BadCells) and fault.share <= 0.5 and len(fault.values) <= 3 and not trial.is_ranked:
         when = f"the rows with {listed(fault.values)} in {quoted(fault.column)} are to be left out"
@@ -215,7 +215,7 @@ def _joined(keywords: Keywords, more: Keywords) -> Keywords:
 
 
 def _agreed(found: list[_Trial]) -> _Trial | None:
-    """The fullest reading, if all give the same winners. An outcome overrules scores that seldom differ."""
+    """Pick the reading with most rows if all agree on the winners. An outcome may overrule a few scores."""
     if not isinstance(found[0].result, Listing):
         return found[0]
     outcomes = [one for one in found if "outcome" in one.keywords]

@@ -70,7 +70,7 @@ def _day(text: str, order: str | None, asked: str) -> float:
 
 
 def conditions(given: object) -> tuple[Condition, ...]:
-    """From text such as COLUMN=VALUE or COLUMN>=VALUE, a list of those, or a dict of columns and values."""
+    """Parse conditions from text such as COLUMN=VALUE or COLUMN>=VALUE, a list of those, or a dict."""
     if isinstance(given, Mapping):
         lists = {name: v if pd.api.types.is_list_like(v) else [v] for name, v in given.items()}
         if empty := [name for name, values in lists.items() if not len(values)]:

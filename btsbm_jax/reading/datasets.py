@@ -63,7 +63,7 @@ def atp(
 
     Notes
     -----
-    The recent seasons are from ATP_2000_2025.rda. Players who are new in them have short names (`Fils A.`),
+    Seasons 2023 to 2025 are from ATP_2000_2025.rda. Players who are new in them have short names (`Fils A.`),
     the only fact is a `rank` that is not always the year's last, and 2025 lists two players twice.
     """
     if seasons is None:

@@ -42,7 +42,7 @@ def read_fixtures(
     unplayed_only: bool = False,
     timed: bool = False,
 ) -> pd.DataFrame:
-    """`first`, `second` and `venue` (1 where the first is at home, −1 the second), by row number.
+    """Read fixtures as `first`, `second` and `venue` (1 if the first is at home, −1 if away), by row number.
 
     The raw values of the data's covariates and context follow, and if `timed`, any times. With
     `unplayed_only`, `attrs` say how many `results` the table has, and whether it is `all_played`.
@@ -99,7 +99,7 @@ def _values(
 
 
 def _to_come(rows: pd.DataFrame, sample: Sample, options: Options, *, is_log: bool) -> pd.DataFrame:
-    """The rows without a result, less any that another row has played."""
+    """Keep the rows without a result, except those whose match has its result in another row."""
     days = np.full(len(rows), np.nan)
     for at in sample.header.dates()[:1]:
         days = known_days(sample.column(at, rows.index.to_numpy()), np.arange(len(rows)), options.date_order)
@@ -109,7 +109,7 @@ def _to_come(rows: pd.DataFrame, sample: Sample, options: Options, *, is_log: bo
 def _opponents_values(
     rows: pd.DataFrame, sample: Sample, sides: list[str], options: Options
 ) -> dict[str, pd.Series]:
-    """Each covariate's value in the row where a log has the same fixture from the other side, or a blank."""
+    """Look up the opponent's covariate values in its own row for the same fixture. No row gives blanks."""
     numbers, when = rows.index.to_numpy(), np.zeros(len(rows))
     for at in (sample.header.among(GAMES) + sample.header.dates())[:1]:
         when = sample.column(at, numbers).distinct()
@@ -186,7 +186,7 @@ def _check_columns(
 
 
 def _check_values(more: OptionalColumns, options: Options, numbers: np.ndarray) -> None:
-    """In the data a blank costs one match's evidence, but here it would decide the answer."""
+    """Refuse a fixture with a blank covariate or context, since the blank would decide its forecast."""
     needs = {one.name: (more.raw[one.keys[0]], more.raw.get(one.keys[1])) for one in options.covariates}
     needs |= {more.columns[CONTEXT]: (more.raw[CONTEXT], None)} if options.context else {}
     for name, sides in needs.items():

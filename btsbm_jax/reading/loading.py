@@ -24,7 +24,7 @@ from .sample.sample import Sample
 
 
 def listing_of(sample: Sample, roles: Roles, options: Options, reading: Reading, *, alone: bool) -> Listing:
-    """Load the columns that have a part, and read their rows."""
+    """Load the columns that have a role, and read their rows as a listing of matches."""
     header = sample.header
     by_file = options.by == "file" and "file" not in header.keys
     by, yearly = grouping.by_column(header, options.by) if options.by and not by_file else (None, False)
@@ -84,7 +84,7 @@ def _add_beside(listing: Listing, sample: Sample, roles: Roles, options: Options
 def _loaded(
     sample: Sample, core: list[int], beside: list[int], possible: list[int]
 ) -> tuple[Table, dict[str, np.ndarray]]:
-    """The table, and from the same pass over the file, the hashes of the columns that may be clusters."""
+    """Load the table and, in the same pass over the file, hash the columns that may be clusters."""
     if possible:
         with suppress(Exception):  # nobody asked for those columns; a fault in the others is raised below
             table = sample.load(core, beside + possible)
@@ -94,7 +94,7 @@ def _loaded(
 
 
 def _copies(sample: Sample, table: Table, game: int, *, alone: bool) -> dict[str, np.ndarray]:
-    """Hashes of each row's id and of all its cells, which are read only where an id may come again."""
+    """Hash each row's id and all its cells, to find copies. A lone file with distinct ids gets none."""
     ids, keys = table[game], sample.header.keys
     if alone and len(set(ids.values)) == len(table.numbers):
         return {}

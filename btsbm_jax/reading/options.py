@@ -38,7 +38,7 @@ _NUMBER: dict[str, Any] = {"type": int, "metavar": "N"}
 
 @dataclass(frozen=True)
 class Options:
-    """A column is a header or a position from 1; "" turns an optional one off."""
+    """The options of `read`. A column is a header or a position from 1; "" turns an optional one off."""
 
     winner: str | None = _matches("The winner's name, in a list of wins.")
     loser: str | None = _matches("The loser's name.")
@@ -188,7 +188,7 @@ class Options:
 
     @property
     def headers(self) -> list[str]:
-        """The headers that the options say the table has. Numbers and a split column's halves are none."""
+        """The headers that the options name, leaving out column numbers and a split column's halves."""
         named = [self.first, self.second, self.winner, self.loser, self.outcome, self.names, self.item]
         named += [self.value, self.chosen, *(self.scores or ()), *(self.wins or ())]
         whole = list((self.split or ())[:1])
@@ -197,7 +197,7 @@ class Options:
 
     @property
     def has_columns(self) -> bool:
-        """Whether it names a column that qualifies a row."""
+        """Whether the options name a covariate, context, time, weight, cluster or count."""
         return any((self.covariates, self.context, self.time, self.weight, self.cluster, self.count))
 
     @classmethod
@@ -218,14 +218,14 @@ READ = {one.name: one for one in fields(Options)}
 
 
 class ChoosingOptions(Options):
-    """As `rank` reads: it takes margins if there are any, unless told otherwise, and looks at the dates."""
+    """The options of `rank`, which takes any margins unless told otherwise, and looks at the dates."""
 
     is_choosing = True
 
 
 @dataclass(frozen=True)
 class BacktestOptions(ChoosingOptions):
-    """As `backtest` reads: each row of the source stays apart, with its number and any odds."""
+    """The options of `backtest`, which keeps each source row apart, with its number and any odds."""
 
     odds: tuple[str, ...] = ()
 

@@ -32,7 +32,7 @@ _MOST_TRIED_PAIRS = 200_000  # beyond this, trying an offer stops short of addin
 def read(
     source: Sheet | Ballots, options: Options, reading: Reading, *, is_trial: bool
 ) -> tuple[Comparisons | dict[str, Comparisons], Reading, str]:
-    """The data, the reading of the whole source, and the names that it takes for items and for rankings."""
+    """Read rankings. Return the data, the whole source's reading, and a phrase naming items and rankings."""
     groups, suspects, sets = None, dict[str, np.ndarray](), {}
     if isinstance(source, Ballots):
         options = _for_ballots(source, options)

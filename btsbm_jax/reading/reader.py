@@ -75,33 +75,36 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     - R data keep their classes: dates, times in their own zone (UTC if they have none), factors, tables and
       64-bit integers. A matrix column `m` gives `m.1`, `m.2` and so on. A psychotools `paircomp` gives a row
       for each answer, beside its `subject`'s columns.
-    - Nested lists in R data and JSON are searched. `--sheet` takes a path, such as
+    - Nested lists in R data and JSON are searched for tables. `sheet` takes a path, such as
       `'archive$Moss_2001$matrix'` or `events.matches`, or any step of it. Matches in JSON get their event's
       `date`, and its other fields under names such as `events.name`. A bare pair of names is read as winner
       and loser, with a warning.
     - A web page that is not UTF-8 is read in the charset that it declares. Hidden text in a cell, such as a
       sort key, is left out. Hidden rows and whole hidden columns are read.
 
-    If one side wins every one of 16 or more decided rows, the sides are sorted by result, so nobody is at
-    home; under headers such as home and away, that is only a warning. So is one side winning 90% of 30 or
-    more, a row with scores but no outcome, and an unused column that looks like a flag for neutral ground. A
-    plain flag, such as `stadium_neutral`, is used. If the scores go against a winner's 0 or 1 in every row, 0
-    is the first side, with a note.
+    If one side wins every one of 16 or more decided rows, the sides are taken to be sorted by result, and
+    nobody is at home; under headers such as home and away, this only draws a warning. There is also a warning
+    if one side wins 90% of 30 or more decided rows, if a row has scores but no outcome, or if an unused
+    column looks like a flag for neutral ground. A plainly named flag, such as `stadium_neutral`, is used. If
+    a winner column holds 0 or 1 and the scores go against it in every row, 0 is read as the first side's win,
+    with a note.
 
-    In a team log, two rows are one game if they have the same teams and the same game id, or else the same
-    date or round. With neither, rows are paired only if every row has a twin with the sides exchanged. If
-    nearly all do, there is a warning. Two results for one game are an error, and two venues make it neutral.
-    Each row fills the other's blanks, and gives its own side's value of a covariate. Two dates, or two values
-    of `--by`, get a warning.
+    In a team log, which has a row for each team in each game, two rows are one game if they have the same
+    teams and the same game id, or else the same date or round. Without an id, date or round, rows are paired
+    only if every row has a twin with the sides exchanged; if only nearly all do, there is a warning. Two
+    different results for one game are an error, and two conflicting venues make it neutral. Each row fills
+    the other's blanks, and gives its own side's value of a covariate. Rows of one game that differ in their
+    date, or in their value of `by`, get a warning.
 
-    A club may be spelt one way as the team and another as the opponent. If the games prove that the two are
-    one club, the spelling in the team's column is used, with a note. If the games only suggest it, the file
-    is refused and the spellings are named.
+    A team log may spell a club one way as the team and another as the opponent. If the games prove that the
+    two are one club, the spelling in the team's column is used, with a note. If the games only suggest it,
+    the file is refused and the spellings are named.
 
-    A cluster's values are labels: `007` is not `7`, `7.0` is `7`, and `NA` is a name, with a note. A row that
-    is blank there is a cluster of its own, and a single cluster is an error. A column such as `match_id` that
-    is named as the cluster is no longer an id, so equal rows all count. In a team log, one of a game's two
-    rows may leave the weight, the cluster or the context blank, but they may not differ.
+    The values of the `cluster` column are labels: `007` is not `7`, `7.0` is `7`, and `NA` is a name, with a
+    note. A row with a blank label is a cluster of its own, and a single cluster is an error. A column such as
+    `match_id` that is named as the cluster is no longer an id, so equal rows all count. In a team log, one of
+    a game's two rows may leave the weight, the cluster or the context blank, but the two may not give
+    different values.
     """
     contents = contents_of(source, Options.checked(options))
     for message in all_warnings(contents):
@@ -113,7 +116,7 @@ read.__doc__ = with_entries(read, {name: one.metadata["meaning"] for name, one i
 
 
 def contents_of(source: Sources, options: Options) -> Contents:
-    """`read`, without raising its warnings."""
+    """Read the source as `read` does, but return the warnings in the reading instead of raising them."""
     if isinstance(source, Comparisons):
         data = _as_asked({"": source}, options)[""]
         return Contents(data, data.reading)
@@ -148,7 +151,7 @@ def all_warnings(contents: Contents) -> list[str]:
 
 
 def finished(contents: Contents) -> Contents:
-    """With the warnings that only the added-up data can give."""
+    """Add the warnings that need the finished data: similar or joined names, and unconnected items."""
 
     def cautioned(data: Comparisons) -> Comparisons:
         found = [
@@ -166,14 +169,14 @@ def finished(contents: Contents) -> Contents:
 
 
 def of_seasons(seasons: dict[str, Comparisons], source: str, options: Options) -> Contents:
-    """Matrices that are data sets already, narrowed as the options ask."""
+    """Apply the options to data sets that are already built, one a season."""
     if options.by and options.by.lower() not in ("season", "year"):
         raise InputError("these are matrices, one a season, so they have no column for --by")
     return Contents(_as_asked(seasons, options), Reading(source, matrix.LAYOUT))
 
 
 def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Comparisons]:
-    """Data that are added up already, narrowed and with the facts that covariates name."""
+    """Narrow data sets that are already added up, and attach the facts that covariates name."""
     _refuse_margins(options)
     _refuse_for_matrices(options, "where", "aliases", "missing", *ROLES)
     if options.names_rankings:
@@ -221,7 +224,7 @@ def _refuse_for_matrices(options: Options, *names: str) -> None:
 def _execute(
     found: Detected | Opened, options: Options, reading: Reading, is_trial: bool, *, alone: bool
 ) -> tuple[Contents | Listing, str]:
-    """A list of matches, or data sets that are whole already. A trial reads to the end, and sums it up."""
+    """Read a detected layout into a listing or finished data sets. A trial also returns a summary."""
     options = found.options if isinstance(found, Detected) else options
     if isinstance(found, Detected) and isinstance(found.layout, Roles):
         listing = listing_of(found.sample, found.layout, options, reading, alone=alone)

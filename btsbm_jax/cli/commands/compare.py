@@ -114,7 +114,7 @@ def _gain(row: Mapping[Hashable, float] | pd.Series, error: str = "se_diff") -> 
 
 
 def _show_one(table: pd.DataFrame, leading: int, unit: str) -> None:
-    """The first `leading` models with paired standard errors, and then the paper's forms."""
+    """Print the first `leading` models with paired standard errors, then the figures as in the paper."""
     first, rows = table.index[0], table.to_dict("index")
     lines = []
     for name, row in rows.items():

@@ -86,7 +86,7 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
         f"; they share a tier with {percent(found['level'])}, over every number of tiers" * fit._has_equals
     )
     counting = ""
-    if fit.data.matches.has_effects:  # which part two items of one tier
+    if fit.data.matches.has_effects:  # effects can set apart two items of one tier
         level = f"; they are level with {percent(found['level'])}" if found["level"] else ""
         counting = "In the same conditions as these odds, "
     terminal.say(

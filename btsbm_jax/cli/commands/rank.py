@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _fit_command(choice: Choice, arguments: Namespace) -> str:
-    """What was typed, with the chosen flags and without those that change only the output."""
+    """Build the equivalent `fit` command: what was typed, plus the chosen flags, less those on output."""
     dropped = _OF_OUTPUT | _TURNING_OFF | ({"--time": 1} if "time" in choice.reading else {})
     words, typed = [], iter(arguments.typed[arguments.typed.index("rank") + 1 :])
     for word in typed:

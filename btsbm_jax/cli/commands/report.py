@@ -27,13 +27,13 @@ def run(arguments: Namespace) -> int:
     figure.check_path(arguments.figure)
     folder = (source if source.is_dir() else source.parent).resolve()
     is_own = folder.is_dir() and target.resolve() == folder / REPORT
-    # Or the page of this run could land among the files of the next.
+    # Without the lock, this report could land among the files of a run that replaces the folder.
     with held(_of_all(folder)) if is_own else nullcontext():
         return _report(source, target, arguments)
 
 
 def _of_all(folder: Path) -> Path:
-    """The folder of the whole run, where this one is a data set's."""
+    """Return the parent folder if this one holds one data set of a larger run, and else the folder itself."""
     listed = read_index(folder.parent).values() if is_ours(folder.parent / INDEX) else ()
     return folder.parent if folder.name in listed else folder
 

@@ -82,7 +82,7 @@ def narrowed(data: Comparisons, options: Options) -> tuple[Comparisons, np.ndarr
 
 
 def groups_of(column: Column) -> tuple[list[str], np.ndarray]:
-    """The names of the data sets, and each row's among them, or −1 for a blank."""
+    """Return the names of the data sets, and each row's position among them, or −1 for a blank."""
     names = in_order(set(column.values) - {""})
     if len(names) > limits.MAX_GROUPS or not names:
         raise InputError(
@@ -139,7 +139,7 @@ def data_sets(
 
 
 def _checked(listing: Listing) -> Raw:
-    """The optional columns of the rows that stay. Each of those that has a match needs its weight."""
+    """Return the listing's optional columns, after refusing any match whose weight is blank."""
     if WEIGHT not in listing.raw:
         return listing.raw
     numbers = listing.row_numbers(np.isnan(listing.raw[WEIGHT]) & (listing.matches.games > 0))
@@ -175,7 +175,7 @@ def completed(
 
 
 def _rows_as_data(listing: Listing) -> Comparisons:
-    """The listing's rows among just the items that play in them. `completed` is yet to add them up."""
+    """Make a data set of the listing's rows and the items in them. `completed` adds the rows up later."""
     plays = np.zeros(len(listing.items), bool)
     plays[listing.matches.first] = plays[listing.matches.second] = True
     items = tuple(compress(listing.items, plays))

@@ -20,7 +20,7 @@ from ..sample.sample import Sample
 
 
 class ItemTable:
-    """A row for each item. The column of names is the one that holds most of them."""
+    """A table with a row for each item. Its column of names is the one that holds most of the items."""
 
     def __init__(self, source: sources.Source, options: Options) -> None:
         self.name, self.aliases = sources.name_of(source), options.aliases or str
@@ -56,7 +56,7 @@ class ItemTable:
 def with_facts(
     data: Comparisons, covariates: tuple[Covariate, ...], given: ItemTable | None, decimal: str | None
 ) -> tuple[Comparisons, tuple[Covariate, ...]]:
-    """The data with each fact that a covariate names as numbers or as categories, and those covariates."""
+    """Parse each fact that a covariate names as numbers or categories; return the data and covariates."""
     own = {at: Column.of(data.facts.iloc[:, at], str(name)) for at, name in enumerate(data.facts)}
     tables = [*([given.of(data.items)] if given else []), Table(own, np.arange(1, data.n_items + 1))]
     known = [(table, column) for table in tables for column in table.columns.values()]

@@ -19,7 +19,7 @@ from ..execute.listing import Listing
 
 
 def together(parts: Sequence[Listing]) -> Listing:
-    """Several files as one, with their rows numbered on from each to the next."""
+    """Join the listings of several files, with their rows numbered on from each file to the next."""
     if len(parts) == 1:
         return parts[0]
     items = pd.Index(in_order({name for part in parts for name in part.items}), dtype=object)
@@ -94,14 +94,14 @@ def _fixtures(shifted: list[tuple[Listing, int]]) -> pd.DataFrame:
 
 
 def _stacked(parts: Sequence[Listing], name: str) -> Column:
-    """That column of every file. It is blank for a file that lacks it."""
+    """Stack the listings' column `name`, with blanks for a file that lacks it."""
     return Column.stacked(
         [getattr(part, name) or Column(np.zeros(len(part.numbers), np.int32), [""]) for part in parts]
     )
 
 
 def _shared_suspects(parts: Sequence[Listing]) -> dict[str, np.ndarray]:
-    """Only a column that every file has could be named as the cluster."""
+    """Stack the hashes of the possible cluster columns, keeping only those that every file has."""
     each = [{key(name): hashes for name, hashes in part.suspects.items()} for part in parts]
     shared = [name for name in parts[0].suspects if all(key(name) in one for one in each)]
     return {name: np.concatenate([one[key(name)] for one in each]) for name in shared}

@@ -6,11 +6,11 @@ import pandas as pd
 from ...data.covariates import CLUSTER, CONTEXT, TIME, WEIGHT
 from ..execute.listing import GAME, Listing
 
-MOSTLY = 0.8  # of the rows that could have a mirror image do, in a log of both sides
+MOSTLY = 0.8  # a dated log lists games twice if this share of the rows that could have a twin do
 
 
 class Log:
-    """A *meeting* is two teams with one id or date. A row's result is seen from the lower-numbered team."""
+    """A log's rows by *meeting*: two teams with one id or date. Results are the lower-numbered team's."""
 
     def __init__(self, listing: Listing) -> None:
         rows, known = listing.matches, listing.hashes[GAME] != 0
@@ -39,25 +39,25 @@ class Log:
             self.rows[role] = pd.factorize(listing.raw[role], sort=True)[0]
 
     def mirrored(self, *, by_result: bool = False) -> np.ndarray:
-        """(row,) whether the other side has a row of its own to set beside it."""
+        """(row,) whether each row has a twin: the other side's row for the same game."""
         game = self.pairs(by_result=by_result)
         return np.bincount(game)[game] > 1
 
     def pairs(self, *, by_result: bool = True) -> np.ndarray:
-        """(row,) codes that set the two sides' first rows of a meeting together, then their second rows."""
+        """(row,) codes that pair one side's nth row of a meeting with the other side's nth row."""
         alike = ["meeting", *["result"] * by_result]
         turn = self.rows.sort_values(self.order, kind="stable").groupby([*alike, "turned"]).cumcount()
         return _codes(*self.rows[alike].to_numpy().T, turn.sort_index().to_numpy())
 
     def share_mirrored(self, among: np.ndarray | bool = True) -> float:
-        """Of the rows whose opponent has any row for that id or date."""
+        """The share of rows that have a twin, among those whose opponent has a row for that id or date."""
         games, own, other = (self.rows[name].to_numpy() for name in ("game", "own", "other"))
         logged, wanted = np.split(_codes(np.r_[games, games], np.r_[own, other]), 2)
         could = np.isin(wanted, logged) & among
         return float(self.mirrored(by_result=not self.is_dated)[could].mean()) if could.any() else 0.0
 
     def is_doubled(self, among: np.ndarray | bool = True) -> bool:
-        """Whether games are listed for both sides. The less the rows say of when, the more must agree."""
+        """Whether games are listed for both sides: any twin shows it with ids, most with dates, else all."""
         share = self.share_mirrored(among)
         return share > 0 if self.has_ids else share >= (MOSTLY if self.is_dated else 1)
 

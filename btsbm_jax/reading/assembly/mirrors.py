@@ -1,4 +1,4 @@
-"""What a game's two rows in a team log say beside the result, brought together before one is left out."""
+"""Merging the optional columns of a game's two rows in a team log, before one row is left out."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ REMEDY = (
 
 
 def reconciled(listing: Listing, log: Log, game: np.ndarray) -> Listing:
-    """With each row's optional columns completed from the other rows of its `game`."""
+    """Fill in each row's optional columns from the other rows of its `game`."""
     raw, covariates = dict(listing.raw), []
     side = 2 * game + log.rows["turned"].to_numpy()
 
@@ -74,7 +74,7 @@ def one_sided(listing: Listing) -> list[str]:
 
 
 def _first(values: np.ndarray, group: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """(row,) the first value that is not blank in the group that the row wants, or else a blank."""
+    """(row,) for each row, the first non-blank value among rows whose `group` is its `wanted`, or a blank."""
     rows = np.flatnonzero(~is_blank((values, None)))
     rows = rows[~pd.Index(group[rows]).duplicated()]
     found = pd.Index(group[rows]).get_indexer(wanted)

@@ -19,7 +19,7 @@ from .suspects import LEAST_CLUSTERS, SAMPLED_ROWS
 
 
 def settled(scores: Scores, options: Options, notes: list[str], *, ballots: bool) -> Scores:
-    """One data set's entries, with folds averaged, the field narrowed and the unranked in their place."""
+    """Average one data set's folds, narrow its field, and treat unranked items as absent or last."""
     if ballots and options.unranked == "absent":
         if never := sorted({*scores.items} - {*scores.compact().items}):
             notes.append(f"Left out for being in no ranking: {listed(never)}.")
@@ -35,7 +35,7 @@ def settled(scores: Scores, options: Options, notes: list[str], *, ballots: bool
 
 
 def _narrowed(scores: Scores, options: Options, notes: list[str]) -> Scores:
-    """`top` keeps the items that are in most rankings, and of those the best placed."""
+    """Apply `min_matches` and `top`, which keeps the items in most rankings, and then the best placed."""
     n, count = len(scores.items), scores.raw.get(COUNT, np.ones(len(scores.value)))
     times, rules = np.bincount(scores.item, count, n), []
     keep = times >= (options.min_matches or 0)
@@ -70,7 +70,7 @@ def data_set(
 
 
 def with_suspects(data: Comparisons, scores: Scores, suspects: Mapping[str, np.ndarray]) -> Comparisons:
-    """With a sample of whole clusters for each column that groups the rankings. Hashes go by entry."""
+    """Attach a sample of whole clusters for each column that may group the rankings, given by entry."""
     rankings, found = data.rankings, dict[str, Matches]()
     if rankings is None or not (names := pd.Index(scores.names)).is_unique:
         return data

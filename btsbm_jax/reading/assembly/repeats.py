@@ -41,7 +41,7 @@ def counted_once(listing: Listing) -> Listing:
 
 
 def _warn_of_lone_rows(listing: Listing, log: Log, *, doubled: bool) -> None:
-    """Rows that found no partner may still be second accounts, with a date that is spelt another way."""
+    """Warn if unpaired rows look like games listed twice, perhaps with a date spelt another way."""
     lone = ~log.mirrored(by_result=True) if doubled else np.ones(len(log.rows), bool)
     undated = replace(listing.take(lone), hashes={GAME: np.zeros(lone.sum(), np.uint64)})
     timeless = Log(undated).share_mirrored() if lone.any() else 0

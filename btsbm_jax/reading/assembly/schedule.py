@@ -29,7 +29,7 @@ _BROUGHT_FORWARD = 7  # days
 def columns(
     sample: Sample, table: Table, roles: Roles, options: Options, *, alone: bool
 ) -> tuple[Column | None, Column | None]:
-    """The columns of dates and of `time`. They can be large, so they are read only for fixtures."""
+    """Load the columns of dates and of `time`, but only if there may be fixtures, since they can be large."""
     header, outcomes = sample.header, {*roles.positions()} - {*roles.sides[:2], roles.neutral}
     if alone and not any(folded(text) in UNPLAYED for at in outcomes for text in table[at].values):
         return None, None
@@ -43,7 +43,7 @@ def columns(
 
 
 def with_fixtures(data: Comparisons, played: Listing, rows: pd.DataFrame, order: str | None) -> Reading:
-    """The data's reading, with those of these unplayed rows that are still to come."""
+    """Return the data's reading, with the unplayed `rows` that are still to come as its fixtures."""
     if not len(rows):
         return data.reading
     known = rows["first"].isin(data.items) & rows["second"].isin(data.items)
@@ -89,7 +89,7 @@ def still_to_come(rows: pd.DataFrame, *, is_log: bool) -> tuple[pd.DataFrame, in
         hosted=rows["venue"] != 0,
         side=turned & is_log,
     )
-    # Two files may list one fixture, and so may the logs of its two teams. Dated results are alike.
+    # Two files, or two teams' logs, may list one fixture or dated result, so keep one copy.
     same = [*_MEETING, "day", "played"]
     table["nth"] = table.groupby([*same, "file", "side"], dropna=False).cumcount()
     table = table[~table.duplicated([*same, "nth"]) | (table["played"] & table["day"].isna())]
@@ -100,7 +100,7 @@ def still_to_come(rows: pd.DataFrame, *, is_log: bool) -> tuple[pd.DataFrame, in
 
 
 def _accounted_for(waiting: pd.DataFrame, results: pd.DataFrame) -> set[int]:
-    """A result accounts for at most one fixture between the same sides at the same ground."""
+    """Find the fixtures since played. A result cancels at most one, with the same sides and ground."""
     totals = Counter([*waiting["meeting"], *results["meeting"]])
     last_result = results.groupby("file")["day"].max().to_dict()
     first_fixture = waiting.groupby("file")["day"].min().to_dict()

@@ -16,7 +16,7 @@ _ROUNDS = 5
 
 
 def joined(listing: Listing) -> Listing:
-    """With the spellings that the games prove to be one club under the club's own. Refuses those in doubt."""
+    """Rename each opponent that the games prove to be a team of the log. Doubtful spellings are refused."""
     trial, names = listing, dict[int, int]()
     for _ in range(_ROUNDS):  # a club that is joined is a witness for the next
         if not (proved := _proved(trial)):
@@ -66,7 +66,7 @@ def _merged(left: pd.DataFrame, right: pd.DataFrame, on: list[str], to: list[str
 
 
 def _proved(listing: Listing) -> dict[int, int]:
-    """An opponent is a team if their accounts agree whenever both played, and no rival's agree as often."""
+    """Map opponents to the teams whose rows agree with theirs in every shared game, and best of all teams."""
     log = Log(listing)
     if not log.is_dated or np.isin(listing.matches.second, listing.matches.first).all():
         return {}

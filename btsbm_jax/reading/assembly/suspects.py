@@ -1,4 +1,4 @@
-"""The matches by each column that may hold clusters, for a fit to test."""
+"""Samples of the matches, clustered by each column that may hold clusters, for a fit to test."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +13,7 @@ ROWS_AN_ITEM = 40  # with far fewer, the fitted strengths take up what the clust
 
 
 def samples(rows: Matches, suspects: Mapping[str, np.ndarray], n_items: int) -> dict[str, Matches]:
-    """For each column that is neither constant nor all distinct: whole clusters of the rows, added up.
+    """Sample whole clusters of rows, added up, for each column that is neither constant nor all distinct.
 
     `suspects` has a hash for each row, or 0 for a blank. Clusters are taken in the order of their hashes,
     which is as good as random, and the same in every run.

@@ -30,7 +30,7 @@ def described(codes: Codes) -> str:
 
 
 def meanings(codes: Codes, values: Sequence[str], plain: Collection[str]) -> dict[str, int]:
-    """Each folded value's place among the codes. No pattern takes a `plain` one, such as a blank.
+    """Map each folded value to its side's position in the codes. No pattern matches a `plain` value.
 
     A code that a cell holds as it stands is neither split at its commas nor a pattern.
     """
@@ -65,7 +65,7 @@ def _listed(side: str | tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _pieces(codes: Codes, written: set[str]) -> list[tuple[str, int]]:
-    """The parts of the codes that no cell holds whole, each with its place."""
+    """Split the codes that no cell holds whole at their commas, and pair each part with its side."""
     return [
         (folded(piece), at)
         for at, side in enumerate(codes)

@@ -14,7 +14,7 @@ def key(name: str) -> str:
 
 
 def folded(text: str) -> str:
-    """A keyword without its case, width or full stop; a number in one spelling."""
+    """Normalise a cell for comparison: ignore case, width and a last full stop, and spell numbers one way."""
     if not text.isascii():
         text = re.sub(r"(?<=\d)½", ".5", text).replace("½", "0.5")
         text = unicodedata.normalize("NFKC", text).replace("−", "-")

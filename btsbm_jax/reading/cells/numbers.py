@@ -71,7 +71,7 @@ def read_numbers(
 
 
 def _spelled(text: str, decimal: str) -> float:
-    """NaN for no value, and infinity for text that is no number."""
+    """Parse a number that is not plainly written. Give NaN for no value, and infinity for other text."""
     if folded(text) in UNPLAYED:
         return np.nan
     if has_raised_digit(text):
@@ -104,7 +104,7 @@ def _unclear_mark(table: Table, columns: list[Column], text: pd.Series, counts: 
     unclear = text.str.fullmatch(_THOUSANDS)
     mark, other = ".," if "." in text[unclear].iloc[0] else ",."
     if mark == "." and not counts and table.delimiter in ("", ","):
-        return mark  # points group thousands only in text that spares its commas for decimals
+        return mark  # a point marks thousands only in files not delimited by commas
     if counts and not text[unclear].str.fullmatch(".*[05]00").all():
         return other  # 1.234 is no count
     is_usual = (mark == ",") == (table.delimiter == ";")

@@ -20,7 +20,7 @@ HEAD_ROWS = 100  # the header is looked for among these
 
 @dataclass(frozen=True)
 class Column:
-    """Row i holds `values[codes[i]]`."""
+    """A column of text cells, coded by its distinct values: row i holds `values[codes[i]]`."""
 
     codes: np.ndarray
     values: list[str]
@@ -39,7 +39,7 @@ class Column:
         return cls(codes.astype(np.int32), values, header)
 
     def map(self, function: Callable[[str], object], dtype: type = bool) -> np.ndarray:
-        """(row,) the function of each cell."""
+        """Apply a function once to each distinct value, and return the (row,) results."""
         return np.fromiter(map(function, self.values), dtype, len(self.values))[self.codes]
 
     def take(self, rows: np.ndarray) -> Column:
@@ -57,7 +57,7 @@ class Column:
         return pd.factorize(np.array(self.values, object))[0][self.codes]
 
     def hashed(self, salt: str) -> np.ndarray:
-        """(row,) 64 bits that stand for the cell in any file. A blank has 0."""
+        """(row,) a 64-bit hash of each cell, which is the same in every file. A blank has 0."""
         texts = np.array([f"{salt}\n{value}" for value in self.values], object)
         return pd.util.hash_array(texts, categorize=False)[self.codes] * self.map(bool)
 
@@ -86,7 +86,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
 
     def remembering(self) -> Grid:
-        """The grid, which now splits each column only once however often it is asked for."""
+        """Return the same grid with a cache, so that each column is loaded only once."""
         loaded: dict[tuple[int, int], Column] = {}
 
         def body(start: int, positions: list[int]) -> list[Column]:
@@ -108,7 +108,7 @@ class Grid:
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame) -> Grid:
-        """An index that holds anything but row numbers is read as the first columns."""
+        """Make a grid from a DataFrame. An index that is not just row numbers gives the first columns."""
         index = frame.index
         if any(index.names) or index.dtype.kind not in "iu" or set(index[:HEAD_ROWS]) <= set(frame.columns):
             names = ["" if name is None or name in frame.columns else name for name in index.names]
@@ -126,7 +126,7 @@ class Grid:
 
 @dataclass(frozen=True)
 class Table:
-    """The columns that were loaded, by position, and each row's number as its reader's user sees it."""
+    """The columns that were loaded, by position, and each row's number as the user sees it."""
 
     columns: dict[int, Column]
     numbers: np.ndarray

@@ -1,4 +1,4 @@
-"""The rows that count, with a column of names for each side."""
+"""Filtering the rows of a list of matches, and giving each side a column of names."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""What a layout hands on: a table of matches, and where each of its rows came from."""
+"""The result of reading a layout: a table of matches, and where each of its rows came from."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Listing:
 
     items: list[str]
     matches: Matches  # `hosted` says that one side was at home
-    away: np.ndarray  # (row,) whether that was the second side
+    away: np.ndarray  # (row,) whether the side at home was the second
     used: np.ndarray  # (row,) positions in the table that was read
     left_out: dict[str, np.ndarray]  # reason -> positions in that table
     numbers: np.ndarray  # of all that table's rows, as their user sees them
@@ -37,11 +37,11 @@ class Listing:
     hashes: dict[str, np.ndarray] = field(default_factory=dict)  # by row
     has_ids: bool = False
     groups: Column | None = None  # for all that table's rows
-    tested: list[Column] = field(default_factory=list)  # likewise, for each condition of `where`
+    tested: list[Column] = field(default_factory=list)  # the whole column of each `where` condition
     facts: dict[str, dict[str, str]] = field(default_factory=dict)  # a fact -> item -> value
     fixtures: pd.DataFrame = field(default_factory=pd.DataFrame)  # sides and venue, by position in the table
     dates: Column | None = None  # for all that table's rows, where fixtures may need them
-    times: Column | None = None  # likewise, the column of `time`
+    times: Column | None = None  # the column of `time`, for all that table's rows
     spellings: set[str] = field(default_factory=set)  # the names before any alias
     covariates: tuple[Covariate, ...] = ()
     raw: dict[str, np.ndarray] = field(default_factory=dict)  # by row: the cells of the optional columns
@@ -69,7 +69,7 @@ class Listing:
         return found
 
     def summary(self) -> str:
-        """Its counts and its leader, by which a user can tell whether it was read rightly."""
+        """Sum up the counts and the leader in a phrase, so that a user can tell if the reading is right."""
         rows, items = self.matches, self.items
         wins = np.bincount(
             np.r_[rows.first, rows.second], np.r_[rows.first_wins, rows.second_wins], len(items)
@@ -93,13 +93,13 @@ class Listing:
         return [said for name, a, b in own for said in dwarfing(name, (self.raw[a], self.raw.get(b)), rows)]
 
     def place(self, number: int) -> str:
-        """A row as its own file numbers it."""
+        """Name a row by its number in its own file, with the file's name if there are several."""
         before = [(name, offset) for name, offset in self.files if offset < number]
         return f"row {number - before[-1][1]} of {quoted(before[-1][0], 200)}" if before else f"row {number}"
 
 
 class Ranked(NamedTuple):
-    """What a layout of rankings hands on. Higher is better, and `raw` has each entry's row."""
+    """The result of reading a layout of rankings. Higher is better, and `raw` has each entry's row."""
 
     scores: Scores
     reading: Reading

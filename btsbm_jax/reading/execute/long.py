@@ -25,7 +25,7 @@ _MOST_COMPARED = 10_000  # names of events
 
 
 def read(sheet: Sheet, long: Long, options: Options, reading: Reading, by: list[int]) -> Ranked:
-    """`by` has the column that splits the table into data sets, if one does."""
+    """Read a long table as rankings. `by` has the column that splits it into data sets, if one does."""
     item, events, folds, value, is_choice = long
     header, values = sheet[value].header, _values(sheet, long, options)
     absent = np.isnan(values)
@@ -93,7 +93,7 @@ def _summaries(sheet: Sheet, long: Long, absent: np.ndarray) -> np.ndarray:
 def _entries(
     sheet: Sheet, long: Long, by: list[int], values: np.ndarray, options: Options, reading: Reading
 ) -> Scores:
-    """An entry for every row."""
+    """Make an entry for every row, including rows that have no value."""
     reading.warnings.extend(said for at in long.events for said in _alike(sheet, at))
     if options.aliases:
         reading.warnings.extend(options.aliases.unused(set(sheet[long.item].values)))
@@ -119,7 +119,7 @@ def _alike(sheet: Sheet, at: int) -> list[str]:
 def _check_repeats(
     sheet: Sheet, scores: Scores, keys: list[int], folds: list[int], *, is_placed: bool
 ) -> None:
-    """An item comes again in a ranking only as a fold: by a column of folds, or as a rule of the table."""
+    """Refuse an item that is twice in a ranking, unless a fold column or regular repeats explain it."""
     rows, cell = scores.raw[ROW], scores.cell
     again = repeats(cell)
     if again.any() and folds:

@@ -27,7 +27,7 @@ _DEGREES = {"slight|little|somewhat|weak|marginal": 1, "much|significant|strong|
 _MOST_AGAINST = 0.2  # the share of the wins that scores may contradict, and still be of those matches
 
 
-Load = Callable[[list[int]], Table]  # these columns, for the rows that are used
+Load = Callable[[list[int]], Table]  # loads the columns at these positions, for the rows that are used
 
 
 class Margins(NamedTuple):
@@ -36,7 +36,7 @@ class Margins(NamedTuple):
 
 
 def add(listing: Listing, load: Load, header: Header, roles: Roles, options: Options) -> None:
-    """Give the listing its margins. Where nobody asked for them, a fault in them stops nothing."""
+    """Give the listing its margins. If nobody asked for them, a fault in them is only a warning."""
     is_asked, rows, reading = options.margins or options.margin, listing.matches, listing.reading
     if not is_asked and options.margins is not None:
         return
@@ -103,7 +103,7 @@ def _numbers(table: Table, positions: list[int], options: Options) -> np.ndarray
 
 
 def _as_won(leads: np.ndarray, won: np.ndarray, columns: list[str]) -> Margins:
-    """The leads may be the first side's, the second's or the winner's. A winner that is not ahead has 0."""
+    """Turn leads, whether the first side's, the second's or the winner's, into winning margins from 0 up."""
     views = [leads * won, -leads * won, leads * np.abs(won)]
     best = max(views, key=lambda view: np.sum(view > 0))
     if np.sum(best < 0) > _MOST_AGAINST * np.sum(np.abs(best) > 0):
@@ -146,7 +146,7 @@ def _of_cells(table: Table, column: Column) -> np.ndarray:
 
 
 def _of_verdicts(column: Column, won: np.ndarray, scale: tuple[float, float] | None) -> np.ndarray:
-    """A number's distance from the middle of its scale; or the strength of A>>B, or of "A is much better"."""
+    """Turn verdicts into margins: a number's distance from mid-scale, or the strength of words or A>>B."""
     values = column.map(lambda text: float(folded(text)) if _is_plain(text) else np.nan, float)
     sides = [values[won == side] for side in (1, -1)]
     if not np.isnan(values[won != 0]).any() and all(map(len, sides)):

@@ -31,7 +31,7 @@ _LIST_OF_NAMES = re.compile(r"\[['\"].*['\"], ?['\"].*\]")
 
 
 def read(table: Table, header: Header, roles: Roles, options: Options, reading: Reading) -> Listing:
-    """The matches of one table. There may be none."""
+    """Read one table as a listing of matches, which may be empty."""
     raw_sides = table[roles.sides.first], table[roles.sides.second]
     _check_names(table, raw_sides)
     _check_overflow(table, len(header.names), {*raw_sides[0].values, *raw_sides[1].values} - {""}, reading)
@@ -119,7 +119,7 @@ def _listed(table: Table, roles: Roles, *, first_hosts: bool) -> pd.DataFrame:
 
 
 def _unplayed(table: Table, roles: Roles, *, first_hosts: bool) -> pd.DataFrame:
-    """These rows are no results, so a fault in their venues stops nothing, and leaves those NaN."""
+    """List the sides and venues of unplayed rows. If any venue cannot be read, all venues are NaN."""
     try:
         return _listed(table, roles, first_hosts=first_hosts)
     except InputError:
@@ -165,7 +165,7 @@ def _games(table: Table, roles: Roles) -> np.ndarray:
 
 
 def _as_key(text: str) -> str:
-    """Without what a spreadsheet adds to a date, or takes from an id."""
+    """Normalise a date or an id, dropping a time of midnight or leading zeros, which spreadsheets change."""
     if text.isdecimal():
         return text.lstrip("0") or "0"
     return re.sub(r"[ T]00:00(:00)?$", "", text) if has_value(text) else ""
@@ -199,7 +199,7 @@ def _check_names(table: Table, sides: tuple[Column, Column]) -> None:
 
 
 def _check_overflow(table: Table, width: int, names: set[str], reading: Reading) -> None:
-    """Fields past the header are harmless, unless a separator inside a name has pushed a side there."""
+    """Warn of fields past the header, and refuse them if a separator in a name has pushed a side there."""
     if width in table.columns and (extra := table[width].map(bool)).any():
         advice = "If a name holds the separator, put it in quotes"
         pushed = table[width].map(lambda text: text in names and not is_number(text))

@@ -28,7 +28,7 @@ _USUAL_FACTS = re.compile(
 
 
 def read(sample: Sample, names_at: int, options: Options, reading: Reading) -> Comparisons:
-    """Columns that name no row become facts on the items."""
+    """Read a win matrix. Columns that name no row become facts on the items."""
     header, table = sample.header, sample.load(list(range(len(sample.header.names))))
     reading.notes.extend(sample.notes())
     if names_at == UNNAMED:

@@ -30,7 +30,7 @@ def from_matchup(table: Table, matchup: Column, team: Column | None) -> tuple[Co
 
 
 def from_game(table: Table, team: Column, game: Column) -> Column:
-    """The other team with the same game."""
+    """Make a column of each row's opponent: the other team that has the same game id."""
     teams = pd.Series(team.distinct()).groupby(game.distinct())
     fault = "does not have just two teams, so a row's opponent cannot be told"
     table.refuse(teams.transform("nunique").to_numpy() != 2, game, fault)

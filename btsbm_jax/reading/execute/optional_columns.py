@@ -137,7 +137,7 @@ def _tells(rest: str, side: int, sides: list[str]) -> bool:
 
 
 def _without_percent(table: Table, columns: list[Column]) -> list[Column]:
-    """40% is 40. A bare number among percentages could be on either scale."""
+    """Strip percent signs, so 40% is 40. A bare number among them is refused, as its scale is unclear."""
     signs = ("%", "％")
     if not any(text.endswith(signs) and is_number(text[:-1]) for column in columns for text in column.values):
         return columns
@@ -150,7 +150,7 @@ def _without_percent(table: Table, columns: list[Column]) -> list[Column]:
 
 
 def typed(table: Table, columns: list[Column], covariate: Covariate, decimal: str | None) -> list[np.ndarray]:
-    """Each column as numbers, or as categories if none of them holds a digit in the place of a number."""
+    """Parse each column as numbers, or as categories if they hold text and no cell starts like a number."""
     if covariate.form == "categories":
         return [column.map(as_category, object) for column in columns]
     columns, words, numeric = _without_percent(table, columns), set[str](), False

@@ -77,7 +77,7 @@ def _vocabularies(header: Header, roles: Roles, texts: list[str]) -> dict[str, d
 
 
 def _refuse_rival(by_name: Meaning, best: Meaning, column: Column) -> None:
-    """Where the items are called 1 and 2, a value may be a name or a code."""
+    """Ask whether outcomes are names or codes where the two disagree, as when items are called 1 and 2."""
     rival = best.words in (_OWN, *_ONE_SIDED) and not best.unknown
     if rival and ((by_name.results != best.results) & (best.results != NO_RESULT)).any():
         raise Unclear(
@@ -143,20 +143,20 @@ def _refuse_crossed(meaning: Meaning, column: Column, header: Header, roles: Rol
 
 
 def _as_codes(meaning: Meaning, column: Column) -> list[Offer]:
-    """The offer that spells out this reading."""
+    """Offer the `codes` that give this reading, if the column has a win for each side."""
     found = [column[int(rows.argmax())] if (rows := meaning.results == one).any() else "" for one in range(3)]
     codes = ",".join(filter(None, found))
     return [(f"it gives {meaning.words}", {"codes": codes})] if found[FIRST] and found[SECOND] else []
 
 
 def _as_marks(column: Column, roles: Roles) -> list[Offer]:
-    """The offer that each side's own mark stands for it, and any one other code for a tie."""
+    """Offer `codes` in which each side's mark is its win, and any other value is a tie."""
     others = sorted({*map(folded, column.values)} - UNPLAYED - TIE_WORDS - {*roles.sides.marks})
     return [("each side's own mark stands for it", {"codes": ",".join([*roles.sides.marks, *others])})]
 
 
 def doubt(meaning: Meaning, column: Column, header: Header, roles: Roles, at: int) -> str | None:
-    """How else bare numbers may be meant, unless the header says whose result they are."""
+    """Suggest another meaning for bare numeric outcomes, or return None if the header leaves no doubt."""
     values = {folded(value) for value in column.values} - UNPLAYED
     by_place = roles.sides.marks == ("0", "1")
     is_result = header.keys[at] in (*_RESULTS, "won", "win", "wins", "wl", "res", "matchresult", "gameresult")

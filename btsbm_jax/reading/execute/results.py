@@ -125,7 +125,7 @@ def _is_flag(column: Column) -> bool:
 
 
 def _winners(table: Table, roles: Roles, options: Options) -> Results:
-    """The first side won, unless a flag, a word or level scores beside it mark a tie."""
+    """Read winner and loser rows. The first side won, unless a flag, a word or level scores mark a tie."""
     marks = {at: table[at].map(lambda text: key(text) in TIE_WORDS) for at in roles.outcomes}
     for at in roles.ties[:1]:
         if not _is_tie_count(table[at], options) and _is_flag(table[at]):
@@ -184,7 +184,7 @@ def _called(header: Header, pair: Pair) -> tuple[str, str]:
 
 
 def _offers(header: Header, roles: Roles) -> list[Offer]:
-    """Each account of the result by itself."""
+    """Offer each outcome column, and the pair of scores, as the only source of the result."""
     found: list[Offer] = [
         (f"{quoted(header.names[at])} is the outcome", {"outcome": header.called(at)})
         for at in roles.outcomes
@@ -200,7 +200,7 @@ def _flags_as_counts(column: Column) -> Column:
 
 
 def _matches(table: Table, header: Header, roles: Roles, options: Options) -> Results:
-    """One match a row. An outcome that can be understood comes before the scores."""
+    """Read one match a row, from an outcome column if one is understood, and else from the scores."""
     meanings = {at: outcomes.likeliest(table, header, roles, at, options) for at in roles.outcomes}
     understood = [at for at, meaning in meanings.items() if _is_understood(meaning, table[at], roles)]
     if roles.scores and not understood:
@@ -303,14 +303,14 @@ def _skipped_with_scores(
 
 
 def _by_unused_scores(table: Table, roles: Roles, options: Options) -> np.ndarray | None:
-    """Nobody asked for these scores, so a fault in them stops nothing."""
+    """Return the results that the unused scores give, or None if there are none or they cannot be read."""
     with suppress(InputError):
         return _by_scores(table, roles.unused_scores, options) if roles.unused_scores else None
     return None
 
 
 def _turned_if_opposite(meaning: Meaning, column: Column, scored: np.ndarray | None) -> Meaning:
-    """Scores that go against a bare 0 or 1 in every row prove that 0 is the first side."""
+    """Swap the sides of a bare 0/1 outcome if the scores go against it in every decided row."""
     each, is_bare = (
         meaning.results,
         {*map(folded, column.values)} - UNPLAYED - TIE_WORDS <= {"0", "1", "0.5", "-1"},
@@ -330,7 +330,7 @@ def _unscored(table: Table, scores: Pair) -> np.ndarray:
 
 
 def _without_idle_flags(table: Table, roles: Roles, column: Column, meaning: Meaning) -> np.ndarray:
-    """A flag for "this side won" is 0 before a match too. Blank scores show which it is."""
+    """Mark a row as unplayed if its "this side won" flag is 0 or false and its scores are blank."""
     scores = roles.scores or roles.unused_scores
     if not (scores and meaning.one_sided):
         return meaning.results
@@ -340,7 +340,7 @@ def _without_idle_flags(table: Table, roles: Roles, column: Column, meaning: Mea
 
 
 def _remedy(column: Column, each: np.ndarray, *, understood: bool) -> str:
-    """Codes are offered only where they could explain the whole column."""
+    """Advise on an unknown outcome, suggesting --codes only where they could explain the whole column."""
     codes = {folded(value) for value in column.values} - UNPLAYED
     if not understood and (len(codes) > 3 or len(column[(each == UNKNOWN).argmax()].split()) > 2):
         return "Give the file a column 'winner' that holds just the winner's name, or 'draw'"

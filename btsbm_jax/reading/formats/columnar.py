@@ -12,7 +12,7 @@ from ..cells.table import HEAD_ROWS, Column, Grid
 
 
 def parquet_grid(content: bytes) -> Grid:
-    import pyarrow.parquet  # which no other file needs
+    import pyarrow.parquet  # imported late, since only Parquet files need it
 
     try:
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
@@ -38,7 +38,7 @@ def series(column: pa.ChunkedArray) -> pd.Series:
 
 
 def _grid(table: pa.Table) -> Grid:
-    """With a column for each field of a nested object."""
+    """Make a grid from an Arrow table, with a column for each field of a nested object."""
     while any(pa.types.is_struct(field.type) for field in table.schema):
         table = table.flatten()
 

@@ -80,7 +80,7 @@ def _split(content: bytes, delimiter: str) -> Grid:
 
 
 class _Headed(io.RawIOBase):
-    """The content from an offset, under a header of ours that fixes the width of ragged rows. No copy."""
+    """A stream of the content from an offset, uncopied, under a header that fixes ragged rows' width."""
 
     def __init__(self, content: bytes, offset: int, header: str) -> None:
         self._header, self._rest = io.BytesIO(f"{header}\n".encode()), io.BytesIO(content)

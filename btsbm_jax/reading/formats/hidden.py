@@ -42,7 +42,7 @@ def takes_no_room(attributes: Attributes, hiding: set[str], tag: str) -> bool:
 
 
 def how_seen(tag: str, attributes: Attributes, hiding: set[str]) -> str:
-    """For a tag inside a cell. The mark of a footnote is no part of the cell's value."""
+    """Classify a tag inside a cell as SHOWN, SPOKEN or UNSEEN. A footnote's mark counts as UNSEEN."""
     classes = (attributes.get("class") or "").split()
     if tag in _UNSEEN_TAGS or (tag == "sup" and "reference" in classes):
         return UNSEEN

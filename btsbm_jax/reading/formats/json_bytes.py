@@ -21,7 +21,7 @@ _STEPS[list(b"[{")], _STEPS[list(b"]}")] = 1, -1
 
 
 def depth_and_keys(content: bytes) -> tuple[int, int]:
-    """How deeply it is nested, and how many keys it has in all."""
+    """Return how deeply the JSON is nested, and how many keys it has in all."""
     if b"\\" in content:
         content = content.replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(content.translate(None, _NOT_STRUCTURE).replace(b'""', b""), np.uint8)
@@ -31,7 +31,7 @@ def depth_and_keys(content: bytes) -> tuple[int, int]:
 
 
 def columns(content: bytes, examples: dict[Path, list[object]]) -> list[Column] | None:
-    """Just these columns, if each keeps the type of its examples. Text stays text, whatever it looks like."""
+    """Parse just these columns with Arrow, or return None if one departs from its examples' type."""
     try:
         schema = pa.schema(_fields(examples))
         parse = pyarrow.json.ParseOptions(schema, newlines_in_values=True, unexpected_field_behavior="ignore")
@@ -56,7 +56,7 @@ def _fields(examples: dict[Path, list[object]]) -> list[tuple[str, pa.DataType]]
 
 
 def _runs(content: bytes) -> Iterator[bytes]:
-    """Objects with no commas between them. A comma cut from a string or a nested list leaves invalid JSON."""
+    """Yield the records as chunks of JSON Lines. A comma wrongly cut from inside one leaves invalid JSON."""
     if re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", content):
         yield content
     elif re.match(rb"\s*\[\s*\{", content) and content[-100:].rstrip().endswith(b"]"):

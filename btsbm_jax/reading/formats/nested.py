@@ -63,7 +63,7 @@ def _members(
 
 
 def _named(rows: list[Row]) -> list[Row]:
-    """Pairs of names are winners and losers, if some name is seen in both places."""
+    """Label bare pairs of names as winner and loser, if some name is seen in both places."""
     if not all(
         "3" not in row and isinstance(row.get("1"), str) and isinstance(row.get("2"), str) for row in rows
     ):

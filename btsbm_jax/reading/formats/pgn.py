@@ -24,7 +24,7 @@ def is_pgn(start: bytes) -> bool:
 
 
 def as_records(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    """Bytes pass through as Latin-1, so the text keeps whatever encoding it had."""
+    """Convert PGN to JSON Lines of tags. Bytes pass through as Latin-1, so the encoding is kept."""
     rest, size = "", 0
     for piece in pieces:
         size += len(piece)

@@ -72,7 +72,7 @@ def _from_ballot(count: str, order: list[str], withdrawn: set[str]) -> str:
 
 
 def _from_blt(lines: list[str], size: int) -> list[str] | None:
-    """A BLT file has any withdrawn candidates, each ballot's count and order, and then the names."""
+    """Rewrite a BLT file (withdrawn candidates, counted ballots, then names) as PrefLib lines."""
     end = next((at for at, line in enumerate(lines) if not re.fullmatch(r"[-\d ,=]*", line)), len(lines))
     names = [row for row in csv.reader(lines[end:]) if row]
     if end < 2 or not size <= len(names) <= size + 1:

@@ -59,7 +59,7 @@ def inner_grids(content: bytes) -> dict[str, Grid]:
 
 
 def _is_one_record(text: str, value: dict[str, object]) -> bool:
-    """An array's only object is a match, unless it wraps a list of them."""
+    """Whether the JSON is an array whose only object is a match, and not a wrapper round a list of them."""
     return text[_after_gap(text, 0)] == "[" and not any(map(_is_objects, value.values()))
 
 
@@ -108,7 +108,7 @@ def _values(text: str) -> Iterator[object]:
 
 
 def _document(document: dict[str, Any], size: int) -> Grid:
-    """One object: a table as pandas writes it, a wrapper round a list of matches, or a single match."""
+    """Make a grid from one JSON object: a pandas table, a wrapper round a list of matches, or one match."""
     values = list(document.values())
     lists = [key for key, value in document.items() if value and isinstance(value, list)]
     tables = [key for key in lists if isinstance(document[key][0], dict)]
@@ -176,7 +176,7 @@ class _Fields:
 
 
 def _at(record: object, path: Path) -> object:
-    """The value there, unless it is an object or a list of them."""
+    """Return the record's value at a path of keys, or None if that is an object or a list of them."""
     for key in path:
         record = record.get(key) if isinstance(record, dict) else None
     return None if isinstance(record, dict) or _is_objects(record) else record

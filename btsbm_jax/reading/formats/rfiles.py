@@ -78,7 +78,7 @@ def grids(found: Mapping[str, object]) -> dict[str, Grid]:
 
 
 def seasons(value: Mapping[str, Any], source: str) -> dict[str, Comparisons]:
-    """Season → `Y_ij` and `players_df`, with each player under one name throughout."""
+    """Make a data set from each season's `Y_ij` and `players_df`, giving each player one name throughout."""
     full_names = dict(_SAME_PLAYER)
     result = {}
     for season, parts in value.items():

@@ -19,7 +19,7 @@ _CLOCKS = ("hms", "ITime")
 
 
 class Tables(dict[str, Any]):
-    """The tables that one object makes, by the ends of their names."""
+    """The tables that one R object makes, keyed by the suffix to add to the object's name."""
 
 
 class _Pairs(NamedTuple):
@@ -79,7 +79,7 @@ class _Converter:
         return str(node.value.decode(errors="backslashreplace"))
 
     def _plain(self, node: Any) -> np.ndarray:
-        """A vector without its class. Anything else is empty."""
+        """Return an R vector's values, ignoring its class. Any other object gives an empty array."""
         kind = node.info.type.name if node else ""
         if kind == "STR":
             return np.array([self._text(one) for one in node.value], object)
@@ -166,7 +166,7 @@ class _Converter:
 
 
 def _distinct(names: list[Any]) -> list[str]:
-    """A part with no name, or with that of an earlier part, goes by its number."""
+    """Make the names of a list's parts unique, numbering any part whose name is missing or repeated."""
     found: dict[str, None] = {}
     for number, name in enumerate(names, 1):
         found[str(name) if name and str(name) not in found else f"[{number}]" if name else str(number)] = None
@@ -174,7 +174,7 @@ def _distinct(names: list[Any]) -> list[str]:
 
 
 def _dates(counts: np.ndarray, unit: str) -> pd.Series:
-    """Counts from 1970 as text."""
+    """Format counts of `unit` since 1970 as ISO dates or times."""
     known = np.abs(counts) < 1e12
     distinct, codes = np.unique(np.floor(counts[known]).astype(np.int64), return_inverse=True)
     texts = np.full(len(counts), None, object)
@@ -204,7 +204,7 @@ def _side_by_side(columns: list[tuple[str, Any]], index: pd.Index) -> pd.DataFra
 
 
 def _frame(names: list[str], parts: list[Any], index: pd.Index) -> pd.DataFrame | Tables:
-    """A column that is a matrix or a table gives a column for each of its own."""
+    """Convert an R data frame. A column that is a matrix or a table gives a column for each of its own."""
     columns: list[tuple[str, Any]] = []
     notes, inner, pairs = [], Tables(), {}
     for name, part in zip(names, parts, strict=True):

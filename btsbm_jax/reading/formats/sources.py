@@ -39,7 +39,7 @@ class Held(io.BytesIO):
 
 
 def rereadable(source: Any) -> Any:
-    """Put what each stream holds in its place. Any other source can be read twice as it is."""
+    """Replace each stream with its buffered content, so that it can be read twice. Other sources stay."""
     if isinstance(source, list | tuple):
         return list(map(rereadable, source))
     is_path = isinstance(source, str | os.PathLike)

@@ -24,7 +24,7 @@ _NEUTRAL = re.compile(f"{_GROUND}neutr(?:al|o|e|ale?s?){_GROUND}")
 
 
 def sides(sample: Sample, pairs: list[Pair], best: Pair) -> Pair:
-    """`best`, unless it only describes the real sides, as countries do players. Raises if that is unclear."""
+    """Return `best`, or the real sides if it only describes them, as countries do players. Ask if unclear."""
     if not {*best[:2]} <= {*sample.texts}:
         return best
     stem, meets_itself = _stem(sample, best), sample.sameness(*best[:2]) > 0.05
@@ -76,7 +76,7 @@ def _stem(sample: Sample, pair: Pair) -> str:
 
 
 def _twins(sample: Sample, pair: Pair) -> list[Pair]:
-    """Other texts whose headers differ as this pair's do, and that settle its values."""
+    """Find other pairs of text columns whose headers differ as this pair's do, and that fix its values."""
     names, own = sample.header.names, vocabulary.marks(*_names(sample, pair))[:2]
     found = (Pair(one, other, pair.marks) for one in sample.texts for other in sample.texts if one != other)
     return [
@@ -111,7 +111,7 @@ def scores(sample: Sample, pairs: list[Pair], roles: Roles) -> Pair:
 
 
 def _usable(sample: Sample, pairs: list[Pair], roles: Roles) -> list[Pair]:
-    """The pairs that hold whole numbers. Beside points, which may be those of sets, any language counts."""
+    """Keep the pairs of whole numbers. With no outcome or "score" header, add scores in any language."""
     if not roles.outcomes and "score" not in _stem(sample, pairs[0]):
         found = paired_numbers(sample, *roles.sides[:2])
         more = [Pair(*one[1:3], pairs[0].marks) for one in found if one.fit == NAMED and not one.counts]
@@ -149,7 +149,7 @@ def _winners(sample: Sample, at: int, roles: Roles) -> np.ndarray | None:
 
 
 def outcomes(sample: Sample, named: list[int]) -> list[int]:
-    """These columns, unless they are each side's "result", with numbers that no code for a win would be."""
+    """Return the `named` outcome columns, or none if they are really two scores, each called "result"."""
     if len(named) != 2 or not all(sample.header.mark(at, RESULTS) and at in sample.numeric for at in named):
         return named
     values = {*np.concatenate([sample.numbers(at) for at in named])}

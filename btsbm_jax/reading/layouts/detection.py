@@ -25,7 +25,7 @@ class Detected(NamedTuple):
 
 
 def detect(grid: Grid, options: Options, warnings: list[str]) -> Detected:
-    """Go by the options, and then by the header. A table that names no layout is refused."""
+    """Detect the layout from the options, and then from the header. A table that fits none is refused."""
     sample, options = with_sides(sample_of(grid, options), options, warnings)
     if options.names:
         return Detected(sample, sample.header.position(options.names, "--names"), options)
@@ -59,7 +59,7 @@ def _doubt(sheet: Sheet, *, is_square: bool) -> str | None:
 
 
 def _as_asked(sample: Sample, options: Options, *, is_listed: bool, is_matrix: bool) -> Sheet:
-    """`best` and `unranked` alone do not turn a list of matches or a win matrix into rankings."""
+    """Load the table as rankings, but refuse matches or a win matrix given only `best` or `unranked`."""
     if not sample.rows:
         raise InputError("it needs a header, at least two columns and a row under them")
     sheet, flags = sheet_of(sample, options), options.names_rankings

@@ -63,7 +63,7 @@ DIALECTS = (
 
 
 def positions(header: Header, patterns: tuple[str, ...]) -> list[int]:
-    """The first column of its own for each pattern that has one."""
+    """For each pattern, find the first matching column that no earlier pattern took, if there is one."""
     found: list[int] = []
     for pattern in patterns:
         fitting = (at for at, key in enumerate(header.keys) if at not in found and re.fullmatch(pattern, key))

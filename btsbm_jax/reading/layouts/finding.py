@@ -55,7 +55,7 @@ def names_layout(sample: Sample, options: Options) -> bool:
 
 
 def first_side(sample: Sample, options: Options) -> int:
-    """A column of sides, in a table whose header names a layout."""
+    """Return the position of the first side's column, in a table whose header names a layout."""
     if dialect := _dialect(sample.header, options):
         return dialects.positions(sample.header, dialect.sides)[0]
     return (_known_sides(sample.header) or _winners(sample, options))[0].first
@@ -89,7 +89,7 @@ def find(sample: Sample, options: Options) -> Roles:
 
 
 def _refuse_a_result_as_header(sample: Sample, roles: Roles) -> None:
-    """The row "A,B,win" could pass for a header, but not if other rows have "win" in the same place."""
+    """Refuse a header such as "A,B,win" if other rows have "win" in the same place, as it may be a result."""
     names, start = sample.header.names, sample.start
     for at in roles.outcomes[:1]:
         if any(row[at : at + 1] == [names[at]] and row[: len(names)] != names for row in sample.rows):
@@ -229,7 +229,7 @@ def _result_of(header: Header, sides: Pair, options: Options, swapped: bool) -> 
 
 
 def _named(header: Header, sides: Pair, own: tuple[str, str]) -> _Named:
-    """`own` are the sides' marks, in the order that their headers give."""
+    """Find the columns named like scores, wins or outcomes. `own` has the sides' marks in header order."""
     # Marks of another kind than the sides', as in home_team with score1, follow the usual order.
     marks = [own, *HOME_MARKS, ("h", "a"), *_ORDINALS]
     scores = [*header.pairs(SCORES, marks), *header.named_pairs(HOME_GOALS, HOME_MARKS[0])]
@@ -245,7 +245,7 @@ def _named(header: Header, sides: Pair, own: tuple[str, str]) -> _Named:
 
 
 def _find_results(sample: Sample, roles: Roles, outcome: str | None, *, swapped: bool) -> None:
-    """Beside an `outcome` that the user chose, any scores are found too, but are not the result."""
+    """Set the roles of the result's columns. If the user chose an `outcome`, scores go in `unused_scores`."""
     header, sides = sample.header, roles.sides
     own = (sides.marks[1], sides.marks[0]) if swapped else sides.marks
     named = _named(header, sides, own)

@@ -15,7 +15,7 @@ _LEVEL = TIE_WORDS | {"same", "both", "neither", "equally", "similar"}
 
 
 def offers(column: Column, header: Header, *pair: int) -> list[Offer]:
-    """Both ways round, since neither a scale nor 'A is worse' says which end is the win."""
+    """Offer codes for a graded outcome both ways round, since its values do not say which end is the win."""
     values = sorted({folded(text) for text in column.values} - UNPLAYED)
     if not 2 <= len(values) <= _MOST_GRADES or any("," in text for text in values):
         return []

@@ -45,7 +45,7 @@ def has_scores(grid: Grid, options: Options) -> bool:
 
 
 def _likeliest(grid: Grid, options: Options) -> Sample | None:
-    """The first row with the options' columns, or else with a known layout's, or else as full as the rest."""
+    """Choose the header: the first row with the options' columns, else a known layout's, else a full row."""
     if (given := 1 if grid.labelled else options.header_row) is not None:
         return _under(grid, given, options) if grid.head and given <= len(grid.head) else None
 

@@ -104,7 +104,7 @@ def _are_partners(headers: list[str]) -> bool:
 
 
 def _partners(cells: Sequence[str]) -> str:
-    """In alphabetical order, so that a pair has one name in every row and file."""
+    """Join partners' names in alphabetical order, so that a pair has one name in every row and file."""
     return "/".join(
         sorted((text for text in cells if text not in _NOBODY), key=lambda text: (text.casefold(), text))
     )
@@ -144,7 +144,7 @@ def _cuts(text: str, separator: str) -> list[tuple[str, str]]:
 
 
 def _half(table: Table, column: Column, name: str, separator: str, half: int) -> Column:
-    """Where a name holds the separator too, the cut must leave two names that other cells bear out."""
+    """Take one half of each cell. If a name holds the separator too, cut where other cells confirm it."""
     cuts = {text: _cuts(text, separator) for text in column.values}
     if not any(cuts.values()):
         table.refuse(column.map(bool), column, f"has no {quoted(separator)} to split at. Check --split")
@@ -169,7 +169,7 @@ def offers(sample: Sample) -> Iterator[Offer]:
 
 
 def _parts_names(cells: list[str], separator: str) -> bool:
-    """Whether nearly every cell has it, between names that turn up on both sides of it."""
+    """Whether nearly every cell has the separator, and some names turn up both before and after it."""
     cuts = [_cuts(text[:200], separator) for text in cells if separator in text]
     lefts, rights = ({cut[half] for own in cuts for cut in own} for half in (0, 1))
     return len(cuts) >= 0.9 * len(cells) and sum(any(map(str.isalpha, name)) for name in lefts & rights) > 1

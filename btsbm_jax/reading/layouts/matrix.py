@@ -1,4 +1,4 @@
-"""Telling a square matrix, whose rows are named like its columns."""
+"""Recognising a square matrix, whose rows are named like its columns."""
 
 from collections import Counter
 from collections.abc import Callable

@@ -140,7 +140,7 @@ def _has_third(sample: Sample, pair: tuple[int, int]) -> bool:
 
 
 def _adds_nothing(sample: Sample, pair: tuple[int, int], better: tuple[int, int]) -> bool:
-    """Whether it is the same sides again, or their other names, or a fact about them."""
+    """Whether `pair` only repeats the sides in `better`, gives their other names, or describes them."""
     if {*pair} & {*better} or all(sample.winners(at, *better) is not None for at in pair):
         return True
     keys = sample.header.keys
@@ -161,7 +161,7 @@ def _may_be_id(name: str, *, has_rivals: bool) -> bool:
 def _aligned(
     names: list[str], sides: tuple[int, int], pair: tuple[int, int], order: int, marks: list[str]
 ) -> int:
-    """1 or −1 as the pair follows the sides or not, though it has other marks; 0 if unclear."""
+    """Return 1 if a pair with other marks is in the sides' order, −1 if it is reversed, and 0 if unclear."""
     one, other = (names[at] for at in pair)
     if by_place := vocabulary.home_order(one, other):
         is_alike = vocabulary.placeless(one) == vocabulary.placeless(other) or max(map(len, marks)) <= 3

@@ -50,7 +50,7 @@ class Proposal(NamedTuple):
     fit: int  # NAMED where headers and content leave no doubt of the result, and more for each doubt
     when: list[str]  # what must be so
     keywords: Keywords
-    is_guess: bool = False  # of the header, the sides or which is at home
+    is_guess: bool = False  # whether it guesses the header, the sides or which is at home
 
     @property
     def is_sure(self) -> bool:
@@ -62,7 +62,7 @@ class Proposal(NamedTuple):
 
 
 def proposals(sample: Sample, options: Options, known: Pair | None) -> tuple[str, list[Proposal]]:
-    """What is in doubt, and the readings, the likeliest first. `known` are sides that the headers gave."""
+    """Return what is in doubt, and the readings, likeliest first. `known` are sides that the headers gave."""
     sample, given = (
         replace(sample, is_spread=True),
         (sample.header.find(options.first), sample.header.find(options.second)),
@@ -222,7 +222,7 @@ def _of_records(sample: Sample, free: list[int], first: int) -> Iterator[Proposa
 
 
 def _unmarked(sample: Sample, free: list[int], first: int, second: int) -> list[tuple[int, int]]:
-    """Numbers that only their place pairs: side by side, or each next to its side."""
+    """Find up to three pairs of number columns by position alone: side by side, or each next to its side."""
     free = [at for at in free if at in sample.numeric and not ASIDE_WORD.search(sample.header.keys[at])]
     free = [at for at in free if sample.is_whole(at) and len(sample.columns[at].values) > 1]
     free = [at for at in free if not _trends(sample.numbers(at))]
@@ -269,7 +269,7 @@ def _outcomes(sample: Sample, at: int, first: int, second: int) -> Iterator[Prop
 
 
 def _as_one_score(sample: Sample, at: int, first: int, second: int, fit: int) -> list[Proposal]:
-    """A cell such as 2-1. With the visitors listed first, either side's goals may come first."""
+    """Propose a column of scores such as 2-1. If the visitors are listed first, propose both orders."""
     return [
         Proposal(
             fit,
@@ -290,7 +290,7 @@ def _marks(sample: Sample, first: int, second: int) -> tuple[str, str]:
 
 
 def _as_marks(sample: Sample, at: int, codes: set[str], first: int, second: int) -> list[Proposal]:
-    """Codes that are what the sides' headers differ in, as a and b are for clip_a and clip_b."""
+    """Propose codes that match the marks in the sides' headers, as a and b do for clip_a and clip_b."""
     name, title, marks = sample.header.names[at], _titles(sample, at), _marks(sample, first, second)
     if vocabulary.names_outcome(name) and WINNER_WORD.search(key(name)) and codes == {*marks} == {"1", "2"}:
         return [Proposal(NAMED, [f"{title} is the winner's number"], {"codes": ",".join(marks)})]
@@ -304,7 +304,7 @@ def _as_marks(sample: Sample, at: int, codes: set[str], first: int, second: int)
 def _as_codes(
     sample: Sample, at: int, codes: set[str], first: int, second: int, is_named: bool
 ) -> list[Proposal]:
-    """Two or three codes, each way round; or else several grades of a win."""
+    """Propose a column's two or three values as codes, each way round, or else as grades of a win."""
     column, fit, found = sample.columns[at], LIKELY if is_named else UNKNOWN, []
     if not _are_few_codes(column, codes, is_named):
         is_result = is_named and not vocabulary.is_just(SCORE_WORD, plain(sample.header.names[at]))
@@ -343,7 +343,7 @@ def _are_sets(sample: Sample) -> bool:
 
 
 def _is_score(text: str) -> bool:
-    """Seasons and times of day look like scores too."""
+    """Whether a cell is a score such as 2-1, and not a season or a time of day."""
     points = score(text)
     return bool(points and max(points) < 1000 and not (len(text) == 5 and text[2] == ":" and text[4] in "05"))
 

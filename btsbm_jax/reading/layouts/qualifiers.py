@@ -57,7 +57,7 @@ def find_qualifiers(sample: Sample, options: Options, roles: Roles) -> None:
 
 
 def _release_named(header: Header, options: Options, roles: Roles) -> None:
-    """A weight or a cluster loses the part that only its header gave it."""
+    """Stop using the weight or cluster column as an outcome or an id, if only its header made it one."""
     weight, cluster = header.find(options.weight), header.find(options.cluster)
     others = [at for at in roles.outcomes if at not in (weight, cluster)]
     if not options.outcome and (others or roles.scores or roles.wins):

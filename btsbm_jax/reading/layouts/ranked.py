@@ -80,7 +80,7 @@ def _has_sides(sheet: Sheet, texts: list[int]) -> bool:
 
 
 def _ask_what_to_keep(sheet: Sheet, options: Options) -> None:
-    """A table may hold several questions, metrics or splits, and they must not be taken as one."""
+    """Ask which question, metric or split to keep, if the table holds several."""
     patterns = [] if options.columns or options.items_in else surveys.questions(sheet.header.names)
     is_export = sheet.is_survey or sheet.header.keys[0] == "timestamp"
     if patterns and (is_export or len(patterns) > 1) and not (options.value or options.chosen):
@@ -128,7 +128,7 @@ def _ask_about_orders(sheet: Sheet, places: list[int], options: Options) -> None
 
 
 def _is_long(sheet: Sheet, options: Options) -> bool:
-    """A table in which each item has one row, and several scores, is wide."""
+    """Whether the table is long. One in which each item has one row and several scores is wide."""
     if not options.item:
         return long.fits(sheet, options)
     return sheet.n_distinct(sheet.item_columns(options)[0]) < sheet.n_rows or not long.has_many_scores(

@@ -38,7 +38,7 @@ class Roles:
         return [at for at in (*pairs, *self.outcomes, *self.ties, self.count, self.neutral) if at is not None]
 
     def beside(self) -> list[int]:
-        """The columns that qualify a row, but do not make it one."""
+        """The columns that add details to a row, such as its venue, but alone do not make it a match."""
         several = *(self.unused_scores or ())[:2], *self.when, *self.extra_time, *self.facts
         single = self.venue, self.game, self.team, self.valid, self.skip
         return [at for at in (*several, *single) if isinstance(at, int)]

@@ -140,7 +140,7 @@ def sheet_of(sample: Sample, options: Options) -> Sheet:
 def _rows_that_count(
     sample: Sample, wanted: list[int], options: Options
 ) -> tuple[Table, dict[str, np.ndarray], list[str]]:
-    """Those rows, the numbers of the others by their reason, and any warnings."""
+    """Load and filter the rows. Return them, the numbers of those left out by reason, and any warnings."""
     header = sample.header
     tested = [(condition, header.position(condition.column, "--where")) for condition in options.where]
     table = sample.load(wanted + [len(header.names)] * bool(sample.grid.delimiter), [at for _, at in tested])

@@ -1,4 +1,4 @@
-"""Tables with several players on a side or in a match, which are refused as what they are."""
+"""Recognising tables with several players on a side or in a match, so that a refusal can say so."""
 
 import re
 from collections import defaultdict
@@ -31,7 +31,7 @@ def _members(header: Header, among: Iterable[int]) -> dict[str, list[str]]:
 
 
 def offers(header: Header, among: Iterable[int]) -> list[Offer]:
-    """Joining each side's players, if these columns hold two teams."""
+    """Offer to join each side's players into one item, if these columns hold two teams."""
     if len(sides := _members(header, among)) != 2:
         return []
     roles = ("winner", "loser") if tuple(sides) in WINNER_MARKS else ("first", "second")

@@ -29,7 +29,7 @@ class Sample:
     is_spread: bool = False  # since the top of a table may hold a single item's matches
 
     def load(self, positions: list[int], beside: Iterable[int] = ()) -> Table:
-        """Load those columns and some `beside` them, without the rows that are blank in all of the first."""
+        """Load the columns at `positions` and `beside`, dropping rows that are blank in all `positions`."""
         table = self.load_rows([*positions, *beside])
         filled = np.logical_or.reduce([table[at].map(bool) for at in positions])
         if not filled.any():
@@ -102,7 +102,7 @@ class Sample:
         return self.columns[at].map(lambda text: text if has_value(text) else "", object)
 
     def numbers(self, at: int) -> np.ndarray:
-        """(row,) with NaN for anything but a plain number."""
+        """(row,) a column's cells as numbers, with NaN for anything but a plain number."""
         values = pd.Series(self.columns[at].values, dtype=object).str.replace(",", ".")
         return pd.to_numeric(values, errors="coerce").to_numpy(float)[self.columns[at].codes]
 

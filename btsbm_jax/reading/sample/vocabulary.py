@@ -156,7 +156,7 @@ def _shared_start(one: str, other: str) -> int:
 
 
 def _lean(name: str, toward: re.Pattern[str], against: re.Pattern[str]) -> int:
-    """1 or −1 by the longer of the two kinds of word that the header holds, and 0 if it holds neither."""
+    """Return 1 if the header's longest match is of `toward`, −1 if it is of `against`, and else 0."""
     size, rival = (max(map(len, words.findall(plain(name))), default=0) for words in (toward, against))
     return (size > rival) - (size < rival)
 
