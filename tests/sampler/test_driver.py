@@ -4,6 +4,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import jax
 import numpy as np
@@ -18,7 +19,7 @@ from btsbm_jax.sampler.lanes import pack_spans, start_ladder
 from btsbm_jax.sampler.shapes import Shape, buckets, shape_of
 from btsbm_jax.sampler.starts import map_scores
 from btsbm_jax.sampler.sweep import Moves, run
-from tests.sampler.chains import DEFAULT, make_chains, new_key, problem_of, separated
+from tests.sampler.chains import DEFAULT, SPREAD_MIX, make_chains, new_key, problem_of, separated
 
 LEAGUE = bt.simulate_design(3, n_items=12, seed=1).data
 
@@ -49,6 +50,31 @@ def test_so_do_the_sweeps_with_effects_and_through_time():
     ]:
         padded = Batch(chains, shape_of(chains[0].problem), own, 12).chains
         assert_lowers_for_cuda(jax.tree.map(lambda *rows: np.stack(rows), *padded), own)
+
+
+def test_so_does_the_spread_with_margins_and_a_covariate():
+    data = bt.read(
+        Path(__file__).parents[2] / "docs/examples/league.csv", margins=True, covariates={"late": "round"}
+    )
+    chains = make_chains(data, separated(spread="learned", likelihood=Likelihood(True, "model")), 1)
+    moves = SPREAD_MIX._replace(shifts=True)
+    assert {"margin_step", "coefficient"} <= chains[0].state.parameters.keys()
+    padded = Batch(chains * 2, shape_of(chains[0].problem), moves, 12).chains
+    assert_lowers_for_cuda(jax.tree.map(lambda *rows: np.stack(rows), *padded), moves)
+
+
+def test_a_fit_runs_under_strict_promotion_and_leaves_that_setting_alone():
+    options = {"draws": 5, "warmup": 5, "thin": 1, "progress": False}
+    with pytest.warns(bt.ConvergenceWarning):
+        usual = bt.fit(LEAGUE, **options)
+    script = f"""
+import jax, btsbm_jax as bt
+jax.config.update("jax_numpy_dtype_promotion", "strict")
+fit = bt.fit(bt.simulate_design(3, n_items=12, seed=1).data, **{options})
+print(jax.config.jax_numpy_dtype_promotion == "strict", fit.labels.tolist())
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.strip() == f"True {usual.labels.tolist()}", done.stderr
 
 
 def assert_lowers_for_cuda(arguments, moves):
