@@ -74,7 +74,9 @@ def public_functions():
 def test_a_public_docstring_has_every_parameter_and_what_is_returned(function):
     _, *parts = re.split(r"\n\n(\w+)\n-+\n", inspect.getdoc(function))
     sections, signature = dict(zip(parts[::2], parts[1::2], strict=True)), inspect.signature(function)
-    assert list(sections) == [name for name in ("Parameters", "Returns", "Raises", "Notes") if name in sections]
+    assert list(sections) == [
+        name for name in ("Parameters", "Returns", "Raises", "Notes") if name in sections
+    ]
     described = ", ".join(re.findall(r"^(\S.*)\n +\S", sections.get("Parameters", ""), re.M)).split(", ")
     assert set(signature.parameters) - {"self", "options"} <= set(described)
     assert ("Returns" in sections) == (signature.return_annotation not in (None, "None"))

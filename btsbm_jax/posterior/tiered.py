@@ -205,7 +205,7 @@ class Tiered(Result):
         Returns
         -------
         DataFrame
-            By item, largest first: its `edge` over an average item, in log odds; the tier that it
+            By item, largest in size first: its `edge` over an average item, in log odds; the tier that it
             `plays_like`, whose mean strength is nearest its own tier's plus that edge; and its `tier`.
 
         Raises

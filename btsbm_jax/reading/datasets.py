@@ -63,8 +63,9 @@ def atp(
 
     Notes
     -----
-    Seasons 2023 to 2025 are from ATP_2000_2025.rda. Players who are new in them have short names (`Fils A.`),
-    the only fact is a `rank` that is not always the year's last, and 2025 lists two players twice.
+    If any of 2023 to 2025 is asked for, all seasons come from ATP_2000_2025.rda. Players who are new in those
+    years have short names (`Fils A.`), the only fact is a `rank` that is not always the year's last, and
+    2025 lists two players twice.
     """
     if seasons is None:
         wanted = _ALL_SEASONS if recent else _PAPER_SEASONS

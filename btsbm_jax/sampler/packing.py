@@ -26,6 +26,7 @@ _MANY_MATCHES = 2**24  # up to here float32 counts a block's wins without roundi
 _MANY_IN_A_STAY = 20_000  # up to this many matches, float32 keeps two decimals of a stay's log likelihood
 # With at most this many items, and games for each item, visits take longer to compile than they save.
 _FEW_ITEMS, _FEW_GAMES = 32, 100
+_MANY_ITEMS = 500  # With a spread, visits pay only where some item is likely to lie between two tight blocks.
 JUMPS = 8
 
 
@@ -76,10 +77,11 @@ def _choose_moves(factors: Factors, n: int, settings: Settings) -> Moves:
     exact = None if settings.has_spread else settings.prior  # the prior, if a block's items are exactly equal
     births = fast and exact is not None and exact.discount == -1
     games = np.bincount(factors.first, factors.matches, n) + np.bincount(factors.second, factors.matches, n)
+    may_stick = (n > _FEW_ITEMS or bool(games.max() > _FEW_GAMES)) if exact else n > _MANY_ITEMS
     return Moves(
         single_site=exact is not None and not births,
         births=births,
-        visits=fast and exact is not None and (n > _FEW_ITEMS or bool(games.max() > _FEW_GAMES)),
+        visits=fast and settings.prior is not None and may_stick,
         stretches=fast and (settings.model == "separated" or settings.has_spread),
         spread=settings.has_spread,
         shifts=fast and factors.design.values is not None and not settings.period,

@@ -148,7 +148,7 @@ def test_so_do_weighted_rows(settings, effects):
 )
 @pytest.mark.slow
 def test_so_do_the_moves_of_the_spread(settings, effects):
-    check(settings, SPREAD_MIX._replace(shifts=effects), effects=effects, weighted=effects)
+    check(settings, SPREAD_MIX._replace(shifts=effects, visits=True), effects=effects, weighted=effects)
 
 
 @pytest.mark.parametrize(

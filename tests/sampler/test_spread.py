@@ -76,6 +76,16 @@ def test_the_posterior_is_exact(prior, weight_of, start):
     )
 
 
+@pytest.mark.slow
+def test_so_is_it_with_the_visits_that_large_data_get(monkeypatch):
+    monkeypatch.setattr("btsbm_jax.sampler.packing._MANY_ITEMS", 0)
+    fit = bt.fit(DATA, spread="learned", draws=10_000, thin=3, progress=False)
+    assert np.nanmean(fit.to_arviz(by_pair=False)["sample_stats"]["acceptance_visits"]) > 0
+    assert_agrees(
+        quantities(fit.labels, fit.block_log_strength, fit.spread, fit.log_strength), exact(tapered_gnedin)
+    )
+
+
 def test_so_is_that_of_a_baseline_which_is_one_block():
     fit = bt.fit_baseline(DATA, spread="learned", sweep="fast", draws=5000, thin=3, progress=False)
     labels = np.zeros(fit.log_strength.shape, int)

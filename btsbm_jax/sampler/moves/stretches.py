@@ -24,11 +24,16 @@ from .latent import by_factor
 from .strengths import log_joint_density, log_sorted_prior
 from .terms import log_tilt
 
-_EVERY = 4  # these moves are made once in this many sweeps, since each reads every factor
+_MANY_FACTORS = 100_000
 
 
 # A proposal is the new state, and the log of its Jacobian times any prior ratio but the strengths'.
 Proposal = tuple[State, Array]
+
+
+def _every(problem: Problem) -> int:
+    """Return the sweeps between two of these moves. Each reads every factor, and helps large data least."""
+    return 16 if len(problem.factors.matches) > _MANY_FACTORS else 4
 
 
 def stretch_gaps(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
@@ -43,7 +48,7 @@ def stretch_gaps(key: Key, state: State, problem: Problem) -> tuple[State, Array
         gaps = (state.occupied & (old > low) & (old <= high)).sum()
         return state._replace(log_strength=new), gaps * log_factor
 
-    return _offer(key, (key.sweep % _EVERY == 0) & (state.n_blocks > 1), propose, state, problem)
+    return _offer(key, (key.sweep % _every(problem) == 0) & (state.n_blocks > 1), propose, state, problem)
 
 
 def shift_coefficient(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
@@ -63,7 +68,7 @@ def shift_coefficient(key: Key, state: State, problem: Problem) -> tuple[State, 
         )
         return new, -precision * change * (take(old, entry) + change / 2)
 
-    return _offer(key, key.sweep % _EVERY == 2, propose, state, problem)
+    return _offer(key, key.sweep % _every(problem) == 2, propose, state, problem)
 
 
 def trade_coefficient(key: Key, state: State, problem: Problem) -> tuple[State, Array]:
@@ -87,7 +92,7 @@ def trade_coefficient(key: Key, state: State, problem: Problem) -> tuple[State, 
         log_strength = state.log_strength - change * of_blocks
         return state._replace(log_strength=log_strength, parameters=state.parameters | moved), 0 * change
 
-    return _offer(key, (rest < 0.5) | (lap % _EVERY == 2), propose, state, problem)
+    return _offer(key, (rest < 0.5) | (lap % _every(problem) == 2), propose, state, problem)
 
 
 def _offer(

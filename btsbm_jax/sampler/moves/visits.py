@@ -19,6 +19,7 @@ from .terms import log_tilt
 
 # A longer step down would cancel digits. The limit is the same both ways, so the move stays exact.
 _LONGEST_STEP = 5.0
+_WIDEST = 8.0  # A larger deviation could make a strength underflow.
 
 
 def window(items: int, factors: int) -> int:
@@ -42,6 +43,9 @@ def visit_classes(key: Key, state: State, problem: Problem, anchoring: Anchoring
     log_odds = jnp.where(representable & (jnp.abs(step) < _LONGEST_STEP), log_odds, -jnp.inf)
     by_block = (stored(row, problem) for row in (log_odds, step, strength * jnp.expm1(step), strength))
     log_odds, step, rise, strength = (take(row, state.labels) for row in by_block)
+    if (deviation := state.parameters.get("deviation")) is not None:  # each item takes its own along
+        rise, strength = rise * jnp.exp(deviation), strength * jnp.exp(deviation)
+        log_odds = jnp.where(jnp.abs(deviation).max() < _WIDEST, log_odds, -jnp.inf)
     uniform, _ = uniforms(key, items, step.dtype)
     allowance = jnp.where(
         anchoring.free, log_odds + problem.records.wins[0] * step - jnp.log(uniform), -jnp.inf
