@@ -75,6 +75,13 @@ def fit_baseline(
     ------
     InputError
         If the data or an option cannot be used, or `a` or `b` comes with a learned spread.
+
+    Notes
+    -----
+    With no options the prior is Gamma(2, 1.526), as in the default model, and `a=0.01, b=0.1` gives the
+    authors'. Both are sampled by conjugate Gibbs. A learned spread has a log-normal prior, whose standard
+    deviation is half-normal(2). NUTS samples it, unless `sweep="fast"`, and always samples the schedule's
+    prior.
     """
     is_batch = isinstance(data, Mapping)
     datasets: dict[Any, Comparisons] = (

@@ -54,6 +54,10 @@ class DependenceQuestions(Draws):
         are. A column that is constant or all distinct is not tested, nor one that some of the files lack. A
         large file is tested on a fixed sample of whole clusters: about 100,000 rows, and at least 40 rows an
         item and 30 clusters. The pairs are always tested.
+
+        The command's JSON has these rows under `dependence`, for each source that was asked for or clearly
+        found, with `clusters` (how many it was learned from, which may be a sample) and `column`. With
+        several data sets, the list at the top holds all of theirs, each with its `dataset`.
         """
         found = self._dependence
         if not self.settings.period and all(one.source != "matchups" for one in found):

@@ -105,6 +105,38 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     `match_id` that is named as the cluster is no longer an id, so equal rows all count. In a team log, one of
     a game's two rows may leave the weight, the cluster or the context blank, but the two may not give
     different values.
+
+    Columns that are joined with + hold partners if they differ only in a number or a letter, or have
+    `partner` in a header. Other columns, such as `first_name+surname`, are joined in order with a space. A
+    header that itself holds a + comes first.
+
+    In `codes`, a `*` never matches a blank, or a usual word for a tie or an unplayed match. If some cell
+    holds exactly the code that you gave, its commas and `*` are taken literally.
+
+    Without a venue column there is no home side in winner and loser columns, in a team with its opponent, or
+    in a matrix. Nor is there where the sides are sorted by name in every row, over 10 or more pairs (30 under
+    headers such as home and away). `home=True` refuses such data.
+
+    Some sites' habits are known by their columns:
+
+    - Sports Reference (`Winner/tie`, `Loser/tie`, two of `Pts`): Level points are a tie, and blank ones an
+      unplayed game. The column of `@` is the venue. A rank before a name is dropped.
+    - tennis-data.co.uk (`Winner`, `Loser`, `WRank`, `WPts`): The points are of the ranking, and are not used.
+    - March Madness (`WTeamID`, `LTeamID`, `WScore`, `LScore`): `WLoc` is the winner's venue.
+    - nba_api (`MATCHUP`, `WL`): A team log. `A vs. B` is at A's, and `A @ B` at B's.
+    - NHL (`teamFullName`, `opponentTeamAbbrev`, `wins`): A team log.
+    - NHL on Kaggle (`game_id`, `team_id`, `won`): A team log. The opponent is the game's other team.
+    - MoneyPuck (`playerTeam`, `opposingTeam`, `goalsFor`, `goalsAgainst`): A team log. Only the situation
+      `all` is a game.
+    - UFC (`R_fighter`, `B_fighter`, `Winner`): Red, Blue, Draw or a name. Career wins are not used.
+    - AlpacaEval (`generator_1`, `generator_2`, `preference`): Below 1.5 the first wins, and above it the
+      second. 1.5 and 0 are ties.
+    - MT-Bench (`model_1`, `model_2`, `g1_winner`, `g2_winner`): Verdicts that disagree are a tie, and `error`
+      is no result.
+    - pwcmp (`condition_A`, `condition_B`, `is_A_selected`): 1 for the first, and 0 for the second.
+    - Comparative judgement (`chosen`, `notChosen`, or `candidate_chosen` and so on): Winner and loser.
+    - All Our Ideas (`Winner ID`, `Loser ID`, `Winner Text`, `Loser Text`): The ids are the names, and the
+      texts are facts.
     """
     contents = contents_of(source, Options.checked(options))
     for message in all_warnings(contents):

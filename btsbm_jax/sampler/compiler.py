@@ -1,4 +1,10 @@
-"""How XLA is asked to compile the sweep. Its options vary between releases, so none is required."""
+"""How XLA is asked to compile the sweep. Its options vary between releases, so none is required.
+
+On a CPU, starting a small sweep's hundreds of kernels would cost as much as running them. So up to `SMALL`
+items and factors together, XLA writes the whole loop as one function, with options that compile quickly. Such
+a kernel cannot hold `lax.optimization_barrier`, so a loop of one turn (`unfused`) takes its place. Seeds, run
+lengths and hyperparameters are arguments, and so cause no compilation.
+"""
 
 import re
 from collections.abc import Callable, Iterator

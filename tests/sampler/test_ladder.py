@@ -185,3 +185,19 @@ def test_sweeps_keep_the_joint_law(effects):
     assert_same_law(
         *([of(chain.state) for of, chain in zip(statistics, group, strict=True)] for group in groups)
     )
+
+
+def test_lanes_taken_in_groups_give_the_same_likelihood_and_slopes(monkeypatch):
+    rng = np.random.default_rng(0)
+    follows = (rng.random((5, 40)) < 0.7) & (np.arange(5) > 0)[:, None]
+    origin, wins, exposure = rng.normal(size=(5, 40)), rng.poisson(2, (5, 40)), rng.gamma(2, size=(5, 40))
+    stays = paths.Laned(follows, *np.float32([origin, wins, exposure, np.exp(-origin / 2)]))
+    law = paths.Law(*map(np.float32, ([1, 0, -1], rng.dirichlet([2] * 3), rng.dirichlet([2] * 3, 3))))
+    found = []
+    for lanes in (40, 16):
+        monkeypatch.setattr(paths, "_LANES", lanes)
+        both = jax.vmap(lambda _: paths.likelihood_and_slopes(law, stays), axis_name=CHAINS)
+        by_stay, (position, entry, steps) = both(np.zeros(1))
+        # Padding adds the same to every rung's entry, which the weights' sum to 1 cancels.
+        found.append(np.r_[by_stay.ravel(), position[0], entry[0] - entry.mean(), steps.ravel()])
+    np.testing.assert_allclose(*found, rtol=1e-4, atol=1e-3)

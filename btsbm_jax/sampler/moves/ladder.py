@@ -19,7 +19,7 @@ from ..random import Key, normals_and_uniforms, uniforms
 from ..state import State, tally
 from .contexts import shift_offsets
 from .latent import Evidence
-from .paths import Laned, Law, draw_paths, forward, slopes
+from .paths import Laned, Law, draw_paths, forward, likelihood_and_slopes
 
 EVERY = 5  # the ladder moves once in this many sweeps, since its move costs about as much as five sweeps
 ENTRIES = 1 + 3 * MOST_RUNGS
@@ -112,11 +112,11 @@ def _hamiltonian_move(key: Key, point: Array, k: Array, target: _Target) -> tupl
         point, momentum, first, _ = carry
         law, back = jax.vjp(lambda at: target.law(at, k), point)
         log_prior, slope = jax.value_and_grad(target.log_prior)(point, k)
-        filtered = forward(law, target.stays)
-        slope += back(slopes(law, target.stays, filtered))[0]
+        by_stay, of_law = likelihood_and_slopes(law, target.stays)
+        slope += back(of_law)[0]
         kick = stride / 2 * (root * slope[:, None]).sum(axis=0)
         momentum += kick * (number > 0)
-        now = _Place(point, k, filtered.log_likelihood), log_prior - (momentum**2).sum() / 2, slope
+        now = _Place(point, k, by_stay), log_prior - (momentum**2).sum() / 2, slope
         first = either(number == 0, now, first)
         return point + stride * (root * (momentum + kick)).sum(axis=1), momentum + kick, first, now
 

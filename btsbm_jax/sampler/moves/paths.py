@@ -15,6 +15,7 @@ from ..arrays import unfused
 from .latent import Evidence
 from .mixture import CEILING
 
+_LANES = 1024  # lanes whose arrays fit a core's cache together
 _CHUNK = 24  # periods that are summed in one pass
 
 
@@ -136,3 +137,28 @@ def draw_paths(uniform: Array, law: Law, stays: Laned, belief: Array) -> Array:
 
     start = jnp.full(uniform.shape[1], nowhere, jnp.int32)
     return lax.scan(step, start, (stays.follows, belief, uniform), reverse=True)[1]
+
+
+def likelihood_and_slopes(law: Law, stays: Laned) -> tuple[Array, Law]:
+    """Run both passes. Many lanes are taken a group at a time, so that their arrays stay in the cache."""
+
+    def both(part: Laned) -> tuple[Array, Law]:
+        filtered = forward(law, part)
+        return filtered.log_likelihood, slopes(law, part, filtered)
+
+    periods, lanes = stays.wins.shape
+    if (groups := -(-lanes // _LANES)) < 2:
+        return both(stays)
+    width = -(-lanes // (16 * groups)) * 16
+
+    def grouped(array: Array) -> Array:
+        return (
+            jnp.pad(array, [(0, 0), (0, groups * width - lanes)])
+            .reshape(periods, groups, width)
+            .swapaxes(0, 1)
+        )
+
+    by_stay, parts = lax.map(both, jax.tree.map(grouped, stays))
+    return by_stay.swapaxes(0, 1).reshape(periods, -1)[:, :lanes], jax.tree.map(
+        lambda x: x.sum(axis=0), parts
+    )
