@@ -92,7 +92,7 @@ def described_run(
         else:
             terminal.entry("Model", settings.describe(sides_of(*sets.values()).edge))
         if settings.likelihood.ties == "half" and any(data.n_ties for data in sets.values()):
-            terminal.entry("", TIE_RULES["half"])
+            terminal.entry("Ties" if choice else "", TIE_RULES["half"])
     inspecting.caution(contents, as_one=bool(settings.period))
     keep_compilations()
     saving.get_ready(getattr(arguments, "out", None), bool(settings.period))

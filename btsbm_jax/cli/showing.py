@@ -135,7 +135,7 @@ def show_many(fits: Mapping[str, Tiered]) -> None:
         {name: fit._dependence for name, fit in fits.items()}, next(iter(fits.values())).data
     )
     terminal.entry("Chains", verdict)
-    terminal.entry("More", "--season NAME prints one data set's tiers, and --out DIR writes them all")
+    terminal.entry("More", "--season NAME prints one data set's tiers, and a folder from --out has them all")
 
 
 def _counts(row: Mapping[Any, Any]) -> dict[str, object]:

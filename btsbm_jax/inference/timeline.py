@@ -89,7 +89,8 @@ def fit_timeline(
     """
     if options.get("spread"):
         raise InputError(NO_SPREAD)
-    chosen = Options.of(fit_timeline, options)
+    matchups = options.pop("matchups", False)  # False is allowed, and True is refused with its reason
+    chosen = replace(Options.of(fit_timeline, options), matchups=matchups)
     whole, plan = plan_timeline(data, period, rungs, chosen, ladder, hold_ladder)
     said = []
     if isinstance(data, Mapping):  # the reader checked for similar item names only within each period

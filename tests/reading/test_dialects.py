@@ -2,7 +2,6 @@
 
 import json
 import re
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -68,8 +67,7 @@ def test_what_else_the_shared_inputs_should_give(shared):
 
 
 def test_the_manual_lists_every_dialect():
-    page = (Path(__file__).parents[2] / "docs/data.md").read_text("utf-8")
-    assert [dialect.site for dialect in DIALECTS if f"| {dialect.site} |" not in page] == []
+    assert [dialect.site for dialect in DIALECTS if f"- {dialect.site} (" not in bt.read.__doc__] == []
 
 
 def lines(*records):
