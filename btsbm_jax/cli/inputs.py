@@ -84,8 +84,3 @@ def _reading_options(arguments: Namespace, kind: type[Options] = Options) -> dic
     return {
         one.name: value for one in fields(kind) if (value := getattr(arguments, one.name, None)) is not None
     }
-
-
-def data_sets(contents: Contents) -> dict[str, Comparisons]:
-    """Return the data sets by name. A lone data set is called ""."""
-    return contents.data if isinstance(contents.data, dict) else {"": contents.data}

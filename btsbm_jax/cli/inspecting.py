@@ -5,7 +5,7 @@ from ..base.text import counted, listed, quoted, row_list
 from ..data.comparisons import Comparisons
 from ..inference.inspection import Assessed, account, cautions
 from ..reading.reader import Contents
-from . import inputs, terminal
+from . import terminal
 
 _MOST_WARNINGS = 10
 _MOST_DESCRIBED = 5  # data sets whose dependence gets its own lines
@@ -13,7 +13,7 @@ _MOST_DESCRIBED = 5  # data sets whose dependence gets its own lines
 
 def describe(contents: Contents, runs: int = 6) -> None:
     """Print the source, its columns and counts, and the rows left out, as up to `runs` ranges of numbers."""
-    sets = inputs.data_sets(contents)
+    sets = contents.sets
     reading = next(iter(sets.values())).reading if len(sets) == 1 else contents.reading
     terminal.entry("Read", f"{reading.source}: {reading.layout}" if reading.layout else reading.source)
     if columns := [f"{role} {quoted(name)}" for role, name in reading.columns.items()]:

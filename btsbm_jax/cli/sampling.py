@@ -17,7 +17,7 @@ from ..model import priors
 from ..model.likelihood import TIE_RULES
 from ..model.settings import Settings
 from ..reading.reader import Contents
-from . import inputs, inspecting, saving, terminal
+from . import inspecting, saving, terminal
 from .arguments import flag
 
 _GNEDIN = ["gamma", "block_weight"]
@@ -61,7 +61,7 @@ def priors_given(arguments: Namespace, *, is_separated: bool) -> dict[str, Any]:
 
 def fits_of(contents: Contents, options: dict[str, Any], arguments: Namespace) -> dict[str, Any]:
     """Describe the run, and fit each data set. All checks come before anything is printed."""
-    sets, settings = inputs.data_sets(contents), plan_of(options).settings
+    sets, settings = contents.sets, plan_of(options).settings
     check_room(settings, sets.values())
     check_fittable(sets, settings)
     with described_run(contents, settings, options, arguments):
@@ -83,7 +83,7 @@ def described_run(
     contents: Contents, settings: Settings, options: dict[str, Any], arguments: Namespace
 ) -> Iterator[None]:
     """Print the reading and the model before a run, and after it the options that the data call for."""
-    sets = inputs.data_sets(contents)
+    sets = contents.sets
     if not arguments.json:
         inspecting.describe(contents)
         if choice := getattr(arguments, "choice", None):
@@ -102,5 +102,5 @@ def described_run(
 
 
 def was_interrupted(fits: dict[str, Any], contents: Contents) -> bool:
-    is_one_missing = len(fits) < len(inputs.data_sets(contents))
+    is_one_missing = len(fits) < len(contents.sets)
     return is_one_missing or any(fit.settings.interrupted for fit in fits.values())

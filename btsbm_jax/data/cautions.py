@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -14,22 +13,25 @@ from .comparisons import Comparisons
 _ACCENTS = re.compile("(?<=[a-zß-ω])[\u0300-\u036f]+")
 
 
-def similar_names(items: Iterable[str], kind: str = "item") -> list[str]:
+def bare_name(name: str) -> str:
+    """Return a name without its case, accents, spacing or punctuation, unless that would leave nothing."""
+    bare = re.sub(r"^(\d+)\.0+$", r"\1", unicodedata.normalize("NFKD", name).casefold())
+    bare = _ACCENTS.sub("", re.sub(r"^\(\d+\) ", "", bare))  # a rank before a name is no part of it
+    return "".join(c for c in bare if c.isalnum() or unicodedata.category(c)[0] == "M") or name
+
+
+def similar_names(items: tuple[str, ...]) -> list[str]:
     """A warning, if any names differ only in case, accents, spacing or punctuation."""
     spellings = defaultdict(list)
     for name in items:
-        bare = re.sub(r"^(\d+)\.0+$", r"\1", unicodedata.normalize("NFKD", name).casefold())
-        bare = _ACCENTS.sub("", re.sub(r"^\(\d+\) ", "", bare))  # a rank before a name is no part of it
-        letters = "".join(c for c in bare if c.isalnum() or unicodedata.category(c)[0] == "M")
-        spellings[letters or name].append(name)
+        spellings[bare_name(name)].append(name)
     alike = [" / ".join(map(quoted, names[:4])) for names in spellings.values() if len(names) > 1]
     if not alike:
         return []
     more = f"; and {len(alike) - 8:,} more" if len(alike) > 8 else ""
-    aliases = ", or join them with --aliases" * (kind == "item")
     return [
         f"These names differ only in case, accents, spacing or punctuation, and are kept apart: "
-        f"{'; '.join(alike[:8])}{more}. If they are one {kind}, spell it one way{aliases}."
+        f"{'; '.join(alike[:8])}{more}. If they are one item, spell it one way, or join them with --aliases."
     ]
 
 

@@ -94,7 +94,7 @@ def run_backtest(load: Load, count: int, given: Mapping[str, Any]) -> pd.DataFra
     def whole(cluster: str | None, margins: bool | None = None) -> Comparisons:
         more = {"cluster": cluster, "margins": margins}
         contents = load({name: value for name, value in more.items() if value is not None})
-        sets = list(contents.data.values()) if isinstance(contents.data, dict) else [contents.data]
+        sets = list(contents.sets.values())
         if len(sets) > 1:
             raise InputError(f"a backtest is of one data set, and these are {len(sets):,}. Pick one")
         for message in all_warnings(contents) if cluster is None and margins is None else []:

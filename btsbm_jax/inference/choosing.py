@@ -38,8 +38,7 @@ class Choice:
 
     @property
     def sets(self) -> list[Comparisons]:
-        data = self.contents.data
-        return list(data.values()) if isinstance(data, dict) else [data]
+        return list(self.contents.sets.values())
 
     @property
     def chosen(self) -> dict[str, Any]:

@@ -42,6 +42,11 @@ class Contents(NamedTuple):
     data: Comparisons | dict[str, Comparisons]
     reading: Reading
 
+    @property
+    def sets(self) -> dict[str, Comparisons]:
+        """The data sets by name. A lone data set is called ""."""
+        return self.data if isinstance(self.data, dict) else {"": self.data}
+
 
 Sources: TypeAlias = Source | Sequence[Source] | Comparisons | Mapping[str, Comparisons]
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError
-from ..base.files import atomic_path
 from ..base.text import capitalised, counted, quoted, write_csv
 from ..inference.scoring import MODELS, RESULTS, columns_of, losses, models_in
 from ..posterior.storage.ownership import is_ours
@@ -64,6 +63,7 @@ def check_files(folder: Path) -> None:
 
 def write(table: pd.DataFrame, folder: Path, title: str) -> None:
     from .gallery import picture
+    from .page import write_page
     from .render import fill
 
     forecasts = table.attrs["forecasts"]
@@ -86,8 +86,7 @@ def write(table: pd.DataFrame, folder: Path, title: str) -> None:
         **dict.fromkeys(["links", "dependence", "warnings", "pictures", "brief"], ()),
         has_blocks=True,
     )
-    with atomic_path(folder / PAGE) as temporary:
-        temporary.write_text(page, encoding="utf-8", newline="\n")
+    write_page(page, folder / PAGE)
 
 
 def _calibration(rows: pd.DataFrame, ax: Any) -> None:

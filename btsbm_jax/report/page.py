@@ -78,11 +78,13 @@ def write_report(
     _make_folder(path.parent)
     if len(named) == 1:
         ((name, fit),) = named.items()
-        _write(page_of_one(fit, title or words.title({name: fit}), k, _neighbours(path), brief=False), path)
+        write_page(
+            page_of_one(fit, title or words.title({name: fit}), k, _neighbours(path), brief=False), path
+        )
     elif k is not None:
         raise InputError("k (--tiers) is for one fit, and these are several. Give the fit of one data set")
     else:
-        _write(page_of_many(named, title or words.title(named), _links(path.parent)), path)
+        write_page(page_of_many(named, title or words.title(named), _links(path.parent)), path)
 
 
 def write_results(
@@ -175,7 +177,7 @@ def _write_tables_and_pages(named: dict[str, Any], staged: Path, root: Path, tit
         path, own = staged / folders[name] / REPORT, f"{title}: {name}" if len(named) > 1 else title
         heading = own if title and own else words.title({name: one})
         links = _neighbours(path if len(named) > 1 else root / REPORT)
-        _write(page_of_one(one, heading, None, links, brief=len(named) > MOST_IN_FULL), path)
+        write_page(page_of_one(one, heading, None, links, brief=len(named) > MOST_IN_FULL), path)
     if len(named) > 1:
         write_report(named, staged / REPORT, title=title)
 
@@ -217,6 +219,6 @@ def _make_folder(folder: Path) -> None:
         ) from None
 
 
-def _write(page: str, path: Path) -> None:
+def write_page(page: str, path: Path) -> None:
     with atomic_path(path) as temporary:
         temporary.write_text(page, encoding="utf-8", newline="\n")

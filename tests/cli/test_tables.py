@@ -136,4 +136,9 @@ def test_a_cars_number_is_no_event(btsbm):
 def test_an_event_that_is_spelt_two_ways_gets_a_warning(btsbm):
     rows = "MONZA,Ada,1\nMonza,Bram,2\nMonza,Cleo,3\nSpa,Ada,1\nSpa,Bram,2\nSpa,Cleo,3"
     Path("t.csv").write_text(f"race,driver,position\n{rows}")
-    assert "'MONZA' / 'Monza'" in " ".join(btsbm("inspect", "t.csv", "--json").json()["warnings"])
+    (warning,) = btsbm("inspect", "t.csv", "--json").json()["warnings"]
+    assert "'MONZA', 'Monza'" in warning
+
+
+def test_the_tie_that_preflib_added_is_dropped_where_the_unranked_are_absent(shared):
+    assert bt.read(shared / "data/rankings/aspen.toc", unranked="absent").n_ties == 9  # the voters' own

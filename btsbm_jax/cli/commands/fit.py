@@ -31,10 +31,10 @@ def run(arguments: Namespace) -> int:
     figure.check_path(arguments.figure)
     saving.check_folder(arguments.out)
     contents = arguments.choice.contents if arguments.choice else inputs.load(arguments.sources, arguments)
-    saving.check_files(arguments.out, [""] if is_timeline else list(inputs.data_sets(contents)))
+    saving.check_files(arguments.out, [""] if is_timeline else list(contents.sets))
     if is_timeline:
         return _timeline(contents, rows, arguments)
-    sets = list(inputs.data_sets(contents).values())
+    sets = list(contents.sets.values())
     if len(sets) > 1 and arguments.figure is not None:
         raise InputError(f"{figure.OF_SEVERAL}. Pick one with --season")
     if arguments.tiers is not None:

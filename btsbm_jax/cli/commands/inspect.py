@@ -13,7 +13,7 @@ from ..inspecting import caution, dependence_lines, describe, show_weights
 
 def run(arguments: Namespace) -> int:
     contents = inputs.load(arguments.sources, arguments)
-    sets = inputs.data_sets(contents)
+    sets = contents.sets
     found = assessed(contents)
     unheeded = dependence_lines(found, like := next(iter(sets.values())), applied=False)
     if arguments.json:

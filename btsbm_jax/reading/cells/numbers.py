@@ -96,12 +96,13 @@ def _decimal_mark(
         clear = rf"[^{mark}]*[{mark}]\d+(?:[eE].*)?|.*\d(?:[{other}]\d{{3}}){{2}}"
         if text[~unclear].str.fullmatch(clear).any():
             return mark
-    return _unclear_mark(table, columns, text, counts, units) if unclear.any() else "."
+    return _unclear_mark(table, columns, text, unclear, counts, units) if unclear.any() else "."
 
 
-def _unclear_mark(table: Table, columns: list[Column], text: pd.Series, counts: bool, units: bool) -> str:
+def _unclear_mark(
+    table: Table, columns: list[Column], text: pd.Series, unclear: pd.Series, counts: bool, units: bool
+) -> str:
     """The decimal mark where every number that has a mark is like 1.234. It asks if nothing tells."""
-    unclear = text.str.fullmatch(_THOUSANDS)
     mark, other = ".," if "." in text[unclear].iloc[0] else ",."
     if mark == "." and not counts and table.delimiter in ("", ","):
         return mark  # a point marks thousands only in files not delimited by commas

@@ -8,7 +8,7 @@ import pandas as pd
 from ...base.errors import InputError, Offer, Unclear
 from ...base.text import counted, listed, quoted
 from ...data import words
-from ...data.cautions import similar_names
+from ...data.cautions import bare_name
 from ...data.provenance import Reading
 from ...data.scores import Scores, are_ranks, directed, mostly_repeated, repeats, without_summaries
 from ...data.wide import ROW
@@ -21,7 +21,6 @@ from .listing import Ranked, told
 
 LAYOUT, CHOICES = "a long table of rankings", "choices from sets"
 NO_VALUE = "absent, with no value or marked as not started (DNS, DNQ, WD)"
-_MOST_COMPARED = 10_000  # names of events
 
 
 def read(sheet: Sheet, long: Long, options: Options, reading: Reading, by: list[int]) -> Ranked:
@@ -57,8 +56,6 @@ def read(sheet: Sheet, long: Long, options: Options, reading: Reading, by: list[
         scores = directed(scores, options.best, [header], reading.notes, ranks=ranks, told=told(options))
     if absent.any():
         reading.notes.append(f"An item is {NO_VALUE}, in {counted(int(absent.sum()), 'row')}.")
-    for at in filter(sheet.is_text, events):
-        reading.warnings.extend(similar_names(sheet[at].values[:_MOST_COMPARED], "event"))
     columns = {"event": ", ".join(sheet[at].header for at in events)} if events else {}
     columns |= {"item": sheet[item].header, "chosen" if is_choice else "value": header}
     numbers, unused = sheet.table.numbers, np.bincount(scores.raw[ROW], minlength=sheet.n_rows) == 0
@@ -109,7 +106,7 @@ def _entries(
 def _alike(sheet: Sheet, at: int) -> list[str]:
     """A warning, if an event may be split by its spelling."""
     names = np.array(sorted({*sheet[at].values} if sheet.is_text(at) else ()), object)
-    alike = names[pd.Index([folded(name) for name in names]).duplicated(keep=False)]
+    alike = names[pd.Index([bare_name(folded(name)) for name in names]).duplicated(keep=False)]
     said = (
         f"Values of {quoted(sheet[at].header)} are spelt nearly alike, and are kept apart: {listed(alike)}."
     )
