@@ -1,10 +1,14 @@
-"""The arithmetic of `experiments.paper`. CI runs the command itself in quick mode."""
+"""The arithmetic of `experiments.paper`, whose quick mode CI runs, and the benchmark of a device."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, stats
 
+import btsbm_jax as bt
+from experiments import bench_device, enumeration
 from experiments.paper import __main__ as command
 from experiments.paper import elpd, k_table, prior_scale, simulation, study
 
@@ -81,3 +85,31 @@ def test_quick_mode_skips_what_needs_absent_data_and_never_downloads(tmp_path, m
     assert command.main(["--quick", "--out", str(tmp_path), "--only", *parts]) == 0
     assert capsys.readouterr().out.count("Skipped: this needs the ATP seasons") == len(parts)
     assert [path.name for path in tmp_path.iterdir()] == ["prior_scale.csv"]
+
+
+@pytest.mark.slow
+def test_the_benchmark_of_a_device_runs_on_the_cpu_in_quick_mode(capsys):
+    assert bench_device.main(["--quick", "--device", "cpu"]) == 0
+    out = capsys.readouterr().out
+    assert out.count("is within") == out.count("a seed repeats") == 2
+    rows = [line.strip("| ").split(" | ") for line in out.splitlines()[-5:]]
+    assert [row[0] for row in rows] == [
+        "one season",
+        "23 seasons",
+        "4 chains",
+        "simulation sweep",
+        "a million votes",
+    ]
+    assert all(float(row[at].replace(",", "")) > 0 for row in rows for at in (3, 6))
+
+
+@pytest.mark.slow
+def test_that_benchmark_stops_at_a_device_that_samples_another_posterior(capsys, monkeypatch):
+    posterior = enumeration.posterior
+    monkeypatch.setattr(
+        enumeration,
+        "posterior",
+        lambda data, settings: posterior(data, replace(settings, prior=bt.Gnedin(0.8, 0.6))),
+    )
+    assert bench_device.main(["--quick", "--device", "cpu"]) == 1
+    assert "The default model is WRONG" in capsys.readouterr().out

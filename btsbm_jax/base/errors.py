@@ -67,6 +67,10 @@ class UnknownOption(InputError, TypeError):
     """A function was given a keyword that it lacks. This is a TypeError too, as Python's own would be."""
 
 
+class DeviceFull(MemoryError):
+    """The device that samples has too little free memory for even one chain."""
+
+
 class DataWarning(UserWarning):
     """The data can be fitted, but something in them may mislead."""
 

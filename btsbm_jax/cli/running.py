@@ -7,7 +7,7 @@ from importlib import import_module
 
 from ..base.errors import InputError, UnusedOptionWarning
 from ..inference.interrupts import dependable_interrupts
-from . import terminal
+from . import device, terminal
 from .arguments import parser
 from .status import INTERRUPTED, PIPE_CLOSED, REFUSED, cause
 
@@ -33,6 +33,7 @@ def _attempt(argv: Sequence[str] | None) -> int:
             parser().print_help()
             return 0
         with dependable_interrupts():
+            device.prepare(getattr(arguments, "device", None), owns_process=argv is None)
             return import_module(f".commands.{arguments.command}", __package__).run(arguments)
     except SystemExit as done:  # --help and --version
         return int(done.code or 0)

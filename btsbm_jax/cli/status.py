@@ -1,6 +1,6 @@
 """Exit statuses, and what to say of a failure."""
 
-from ..base.errors import InputError
+from ..base.errors import DeviceFull, InputError
 from ..base.text import printable, quoted
 
 REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
@@ -19,7 +19,7 @@ def cause(error: BaseException) -> str:
     if isinstance(error, Offered):
         lines = [line for when, command in error.commands for line in ("", f"If {when}:", command)]
         return "\n".join(map(printable, [f"{error}.", *lines]))
-    if isinstance(error, MemoryError):
+    if isinstance(error, MemoryError) and not isinstance(error, DeviceFull):
         return "there is not enough memory. Narrow the field with --top, or keep fewer --draws"
     if isinstance(error, OSError) and error.strerror:
         return f"{quoted(error.filename, 200)}: {error.strerror}" if error.filename else error.strerror

@@ -11,15 +11,16 @@ from ..base.errors import known_options
 from ..data.comparisons import Comparisons
 from ..model.dependence import adjusted, assess
 from ..model.parameters import from_sampler
-from ..model.settings import Settings
 from ..posterior.plain import PlainFit
 from ..posterior.storage.folders import CutShort
+from ..sampler.devices import workers
 from . import fitting
 from .options import Options, with_options
 from .plan import (
     NUTS_WARMUP,
     OF_BLOCKS,
     Name,
+    Plan,
     check_data,
     check_datasets,
     check_room,
@@ -91,7 +92,7 @@ def fit_baseline(
     plan, progress = plan_baseline(spread, options, schedule), options.get("progress", Options.progress)
     plan.check(datasets)
     if plan.settings.sweep == "nuts":
-        fits = {name: _with_learned_spread(one, plan.settings, progress) for name, one in datasets.items()}
+        fits = {name: _with_learned_spread(one, plan, progress) for name, one in datasets.items()}
     else:
         fits = run_all(datasets, plan, progress)
     fitting.warn_of_doubts(fits, missing=len(datasets) - len(fits))
@@ -105,9 +106,10 @@ def fit_any(datasets: Mapping[Name, Comparisons], *, plain: bool = False, **opti
     return fitting.fit_many(datasets, **options)
 
 
-def _with_learned_spread(data: Comparisons, settings: Settings, progress: bool) -> PlainFit:
+def _with_learned_spread(data: Comparisons, plan: Plan, progress: bool) -> PlainFit:
     from ..sampler.nuts import sample_learned_spread  # NumPyro is slow to import
 
+    settings, on = plan.settings, workers(plan.device, plan.vectorized)
     check_room(settings, [data])
     dependence = assess(data, settings.likelihood)
     rows = adjusted(data, settings.likelihood, dependence)
@@ -115,7 +117,7 @@ def _with_learned_spread(data: Comparisons, settings: Settings, progress: bool) 
         bar.plan(settings.chains)
         bar.advance(0, "Sampling by NUTS")
         finished = []
-        with closing(sample_learned_spread(rows, settings)) as chains:
+        with closing(sample_learned_spread(rows, settings, on)) as chains:
             for chain in chains:
                 finished.append(chain)
                 bar.advance(1, "Sampling by NUTS")

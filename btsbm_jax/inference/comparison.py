@@ -20,7 +20,13 @@ from ..posterior.result import Result
 FAIR_BASELINES = 2  # this many baselines are listed before the one with the authors' prior
 
 
-def compare(fits: Result | Mapping[str, Result], *, progress: bool = True) -> pd.DataFrame:
+def compare(
+    fits: Result | Mapping[str, Result],
+    *,
+    progress: bool = True,
+    device: str | None = None,
+    vectorized: bool | None = None,
+) -> pd.DataFrame:
     """Score fits to the same observations by PSIS-LOO.
 
     Parameters
@@ -31,6 +37,8 @@ def compare(fits: Result | Mapping[str, Result], *, progress: bool = True) -> pd
         authors' vague Gamma(0.01, 0.1).
     progress
         Show a progress bar while those are fitted.
+    device, vectorized
+        Where and how those are sampled, as in `fit`.
 
     Returns
     -------
@@ -55,7 +63,9 @@ def compare(fits: Result | Mapping[str, Result], *, progress: bool = True) -> pd
         if isinstance(fit, Result) and fit.settings.period:
             raise InputError("a timeline has no LOO. Score its forecasts instead")
     if isinstance(fits, Fit):
-        fits = {"block model": fits} | _baselines(fits, progress)
+        fits = {"block model": fits} | _baselines(
+            fits, progress=progress, device=device, vectorized=vectorized
+        )
     if isinstance(fits, Result):
         raise InputError("this fit is a baseline itself. Give another fit beside it")
     if not isinstance(fits, Mapping) or not fits or not all(isinstance(f, Result) for f in fits.values()):
@@ -90,11 +100,11 @@ def _verdict(first: str, name: str, row: dict[str, float]) -> str:
     return f"Against {quoted(name, 200)}: {verdict}."
 
 
-def _baselines(fit: Fit, progress: bool) -> dict[str, Result]:
+def _baselines(fit: Fit, **run: Any) -> dict[str, Result]:
     from .baselines import fit_baseline
 
     settings = fit.settings
-    shared: dict[str, Any] = vars(settings.likelihood) | {"seed": settings.seed, "progress": progress}
+    shared: dict[str, Any] = vars(settings.likelihood) | {"seed": settings.seed} | run
     # Gaps have no counterpart without tiers, so the separated model meets the default Gamma prior.
     own: dict[str, Any] = shared if settings.separated else shared | {"a": settings.a}
     baselines = {

@@ -62,7 +62,7 @@ def fit(data: Comparisons, **options: Any) -> Fit:
 def fit_many(datasets: Mapping[Name, Comparisons], **options: Any) -> dict[Name, Fit]:
     """Fit several data sets as one batch. Those of about the same size share a compiled program.
 
-    A GPU runs its share of the chains under one `vmap`. On a CPU each core runs one chain at a time.
+    A GPU runs all their chains in one call, under `vmap`. On a CPU each core runs one chain at a time.
 
     Parameters
     ----------

@@ -29,7 +29,8 @@ from .schedule import run_all
 if TYPE_CHECKING:
     from distributed import Client
 
-_MOST_CHAINS = 96  # in a batch. More would gain no speed, and a kill would cost more.
+# The most chains in a batch. More would gain no speed, and a kill would cost more.
+_MOST_CHAINS, _MOST_ON_A_GPU = 96, 4096
 _MOST_NAMED = 8  # in a warning
 
 
@@ -85,8 +86,9 @@ def fit_grid(
 
     Notes
     -----
-    Each batch has as many fits as `memory` allows. A file is written whole or not at all. The warning also
-    covers the fits of earlier calls. `table[~table.converged]` lists every fit that has not converged.
+    Each batch has as many fits as `memory` allows, up to 96 chains, or 4,096 with `device="gpu"`. A file is
+    written whole or not at all. The warning also covers the fits of earlier calls. `table[~table.converged]`
+    lists every fit that has not converged.
     """
     datasets, memory = check_datasets(datasets), number_between("memory", memory, 0)
     if "prior" in options or "seed" in options:
@@ -187,9 +189,10 @@ def _batches(cells: list[_Cell], plan: Plan, memory: float) -> Iterator[list[_Ce
         )
 
     batch: list[_Cell] = []
+    most = _MOST_ON_A_GPU if plan.device == "gpu" else _MOST_CHAINS
     for cell in sorted(cells, key=size):
         full = (len(batch) + 1) * size(cell) > min(memory, MAX_STORED_DRAWS)
-        if batch and (full or len(batch) * settings.chains >= _MOST_CHAINS):
+        if batch and (full or len(batch) * settings.chains >= most):
             yield batch
             batch = []
         batch.append(cell)

@@ -20,10 +20,11 @@ if TYPE_CHECKING:
 Function = TypeVar("Function", bound=Callable[..., object])
 
 STARTS, SWEEPS = ("dispersed", "singletons", "map"), ("fast", "single-site")
+DEVICES = ("cpu", "gpu")
 _SHAPE_AND_RATE = {"type": float, "nargs": 2, "metavar": ("SHAPE", "RATE")}
 
 
-def _option(group: str | None, default: object, meaning: str, **flag: object) -> Any:
+def _option(group: str | None, default: object, meaning: str, /, **flag: object) -> Any:
     """Make a field of `Options`. `group` is its section in the help; `flag` has extras for argparse."""
     return field(default=default, metadata={"group": group, "meaning": meaning, "flag": flag})
 
@@ -100,6 +101,17 @@ class Options:
     )
     sweep: str = _run("fast", '"fast", or the paper\'s "single-site". Both are exact.', choices=SWEEPS)
     seed: int = _run(0, "The same seed, data and options give the same draws.")
+    device: str | None = _run(
+        None,
+        'Sample on the "cpu" or a "gpu". By default only large work goes to a GPU, if there is one.',
+        choices=DEVICES,
+    )
+    vectorized: bool | None = _run(
+        None,
+        "Run all the chains in one call, under `vmap`. A GPU does so by default, and on a CPU it is slower.",
+        action="store_true",
+        default=None,
+    )
     progress: bool = _run(True, "Show a progress bar on standard error.")
 
     @classmethod

@@ -18,7 +18,7 @@ from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_
 from ..model.settings import Settings
 from ..model.strengths import aligned_rate, check_gap_shape
 from ..model.terms import terms_of
-from .options import STARTS, SWEEPS, Options
+from .options import DEVICES, STARTS, SWEEPS, Options
 
 Name = TypeVar("Name", bound=Hashable)
 
@@ -41,6 +41,8 @@ class Plan:
     max_sweeps: int
     # the user set neither `thin` nor `draws`, so the run may start with a lower `thin`
     is_thin_free: bool = False
+    device: str | None = None
+    vectorized: bool | None = None
 
     def check(self, datasets: Mapping[Name, Comparisons], said: Collection[str] = ()) -> None:
         """Refuse data that cannot be fitted. Warn of groups that never meet, unless that has been `said`."""
@@ -93,7 +95,10 @@ def plan_run(options: Options, *, plain: bool = False) -> Plan:
     )
     is_thin_free = options.draws is None and options.thin is None
     first = settings.warmup + settings.draws * (FIRST_THIN if is_thin_free else settings.thin)
-    return Plan(settings, options.start, _max_sweeps(options, first), is_thin_free)
+    device = None if options.device is None else one_of("device", options.device, DEVICES)
+    if not isinstance(vectorized := options.vectorized, bool | np.bool_ | None):
+        raise InputError(f"vectorized must be True or False, not {vectorized!r}")
+    return Plan(settings, options.start, _max_sweeps(options, first), is_thin_free, device, vectorized)
 
 
 def plan_baseline(spread: str, keywords: Mapping[str, Any], schedule: bool = False) -> Plan:

@@ -16,6 +16,7 @@ from .options import OPTIONS
 
 READING = list(READ)
 FITTING = [*OPTIONS, "plain", "schedule", *OF_TIMELINES]
+_KEPT_IF_FALSE = ("progress", "vectorized")  # for the other options, False is the default
 
 
 def rank(source: Sources, **options: Any) -> Any:
@@ -74,7 +75,7 @@ def fit_as_chosen(datasets: Mapping[Any, Any], choice: Choice, given: Mapping[st
     from .timeline import fit_timeline
 
     options = {name: given[name] for name in FITTING if given.get(name) is not None} | choice.fitting
-    options = {name: value for name, value in options.items() if value is not False or name == "progress"}
+    options = {name: value for name, value in options.items() if value is not False or name in _KEPT_IF_FALSE}
     if not choice.is_timeline:
         return fit_any(datasets, **options)
     if not options.pop("timeline", False) and any(isinstance(data, dict) for data in datasets.values()):

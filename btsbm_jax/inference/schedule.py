@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..data.comparisons import Comparisons
+from ..sampler.devices import workers
 from ..sampler.driver import Batch
 from ..sampler.shapes import Shape, buckets, shape_of
-from ..sampler.sweep import Trace, most_draws
+from ..sampler.sweep import Trace
 from ..sampler.threads import cores, in_threads
 from .job import Job
 from .plan import Plan, check_room
@@ -17,6 +18,7 @@ from .progress import Bar, progress_bar
 
 _PAUSE = 0.5  # seconds between chances to show progress or to stop
 _FEWEST_SWEEPS = 32  # between pauses, since a call on large data costs as much as a sweep or two
+_SWEEPS_ON_A_GPU = 256  # between pauses
 
 
 class _Run:
@@ -28,9 +30,13 @@ class _Run:
         for number, job in enumerate(jobs):
             job.rows = range(number * chains, (number + 1) * chains)
         capacity = max(job.capacity(shape) for job in jobs)
-        self.batch = Batch([chain for job in jobs for chain in job.chains()], shape, jobs[0].moves, capacity)
+        on = workers(plan.device, plan.vectorized, len(jobs) * chains, shape.cost)
+        self.batch = Batch([one for job in jobs for one in job.chains()], shape, jobs[0].moves, capacity, on)
         self.fewest = 2 if jobs[0].moves.periods else _FEWEST_SWEEPS  # a timeline's sweeps are long
-        self.pace = self.fewest  # sweeps between pauses. It follows the clock, and changes no draw.
+        # The pace is the sweeps between pauses. Capacity grows at a pause, and in a batch another capacity
+        # may round differently. So only chains that run alone let the clock set the pace.
+        self.pace = self.fewest if on.is_cpu else _SWEEPS_ON_A_GPU
+        self.follows_clock = on.is_cpu and not on.vectorized
 
     def complete(self) -> None:
         jobs, stage = self.jobs, "Sampling"
@@ -62,7 +68,7 @@ class _Run:
 
     def _draw(self, owed: dict[Job, int], apart: int, stage: str, use: str = "keep") -> None:
         while owed := {job: count for job, count in owed.items() if count}:
-            room = most_draws(self.batch.shape.items)
+            room = self.batch.most_draws
             jobs, draws = list(owed), min(*owed.values(), room, max(1, self.pace // apart))
             last_stretch = min(apart, self.pace)
             self._skip(jobs, apart - last_stretch, stage)
@@ -74,8 +80,9 @@ class _Run:
     def _advance(self, jobs: list[Job], draws: int, thin: int, stage: str) -> list[Trace]:
         started = time.perf_counter()
         traces = self.batch.advance([row for job in jobs for row in job.rows], draws, thin)
-        in_time = int(draws * thin * _PAUSE / (time.perf_counter() - started))
-        self.pace = max(self.fewest, min(in_time, 8 * self.pace))
+        if self.follows_clock:
+            in_time = int(draws * thin * _PAUSE / (time.perf_counter() - started))
+            self.pace = max(self.fewest, min(in_time, 8 * self.pace))
         self.bar.advance(len(jobs) * draws * thin, stage)
         return traces
 

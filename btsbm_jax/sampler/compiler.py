@@ -4,10 +4,12 @@ On a CPU, starting a small sweep's hundreds of kernels would cost as much as run
 items and factors together, XLA writes the whole loop as one function, with options that compile quickly. Such
 a kernel cannot hold `lax.optimization_barrier`, so a loop of one turn (`unfused`) takes its place. Seeds, run
 lengths and hyperparameters are arguments, and so cause no compilation.
+
+On a GPU the whole loop is one CUDA graph, which halves a small sweep's time.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -28,15 +30,25 @@ _FOR_ONE_KERNEL: dict[str, Any] = {
     # Each value that this pass hoists takes a loop of its own to fill, and a fifth of the compilation in all.
     "xla_disable_hlo_passes": "while-loop-invariant-code-motion",
 }
+_ON_GPU: dict[str, Any] = {
+    "xla_gpu_deterministic_ops": True,  # so that a seed, and the replay after an overflow, repeat their draws
+    "xla_gpu_enable_scatter_determinism_expander": True,  # or NUTS would then add up its gradient serially
+    # With WHILE the card runs the loops by itself, and does not wait for the host at each turn.
+    "xla_gpu_enable_command_buffer": "FUSION,CUBLAS,CUBLASLT,CUSTOM_CALL,CONDITIONAL,WHILE",
+}
 
 
-def compiled(function: Any, arguments: list[Any], platform: str, size: int) -> Callable[..., Any]:
-    """Compile a jitted function that returns a list of arrays, with options that suit the data's size."""
-    if platform == "cpu" and size <= SMALL:
+def compiled(
+    function: Any, arguments: Sequence[Any], device: jax.Device, *, as_one_kernel: bool = False
+) -> Callable[..., Any]:
+    """Compile a jitted function for this device. To be one kernel, it must return a list of arrays."""
+    there = jax.sharding.SingleDeviceSharding(device)
+    shapes = jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype, sharding=there), arguments)
+    if device.platform == "cpu" and as_one_kernel:
         with suppress(jax.errors.JaxRuntimeError):
-            kernel = _compile(_as_one_kernel(function).lower(*arguments), _ON_CPU | _FOR_ONE_KERNEL)
+            kernel = _compile(_as_one_kernel(function).lower(*shapes), _ON_CPU | _FOR_ONE_KERNEL)
             return lambda *given: kernel(*given)[1:]
-    return _compile(function.lower(*arguments), _ON_CPU if platform == "cpu" else {})
+    return _compile(function.lower(*shapes), {"cpu": _ON_CPU, "gpu": _ON_GPU}.get(device.platform, {}))
 
 
 def _as_one_kernel(function: Any) -> Any:
@@ -71,6 +83,14 @@ def _compile(lowered: Any, options: dict[str, Any]) -> Callable[..., Any]:
 
 @contextmanager
 def usual_rules(*, x64: bool) -> Iterator[None]:
-    """Work in this precision, and under JAX's usual rules of promotion, whatever the user has set."""
-    with jax.enable_x64(x64), jax.numpy_dtype_promotion("standard"), jax.numpy_rank_promotion("allow"):
+    """Work in this precision, and under JAX's usual rules of promotion, whatever the user has set.
+
+    Products keep every digit. A GPU would otherwise round them to TF32, and put noise into Metropolis tests.
+    """
+    with (
+        jax.enable_x64(x64),
+        jax.default_matmul_precision("highest"),
+        jax.numpy_dtype_promotion("standard"),
+        jax.numpy_rank_promotion("allow"),
+    ):
         yield

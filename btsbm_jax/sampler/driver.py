@@ -1,6 +1,7 @@
 """Runs a batch of chains on every core and device, and grows the arrays when a chain needs more blocks."""
 
 import math
+import threading
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
@@ -8,14 +9,16 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
+from ..base.errors import DeviceFull, warn
 from .compiler import usual_rules
+from .devices import Workers, workers
 from .problem import Problem
 from .programs import call
 from .random import Key
 from .shapes import Shape, extended, pad, pad_state
 from .state import State
-from .sweep import Moves, Trace
-from .threads import cores, in_threads
+from .sweep import Moves, Trace, most_draws
+from .threads import in_threads
 
 
 class Chain(NamedTuple):
@@ -26,38 +29,39 @@ class Chain(NamedTuple):
     problem: Problem
 
 
-class _Slice(NamedTuple):
-    """The chains that one call of the compiled program runs, and their device."""
-
-    chains: list[Chain]
-    size: int  # the number of chains, not counting the repeats that fill the slice
-    problems: Problem
-    device: jax.Device
-
-
-def workers() -> list[jax.Device]:
-    """The device of each thread that runs a slice of the batch. One CPU device serves all the cores."""
-    chosen = jax.config.jax_default_device  # type: ignore[attr-defined]
-    devices = [chosen] if isinstance(chosen, jax.Device) else jax.local_devices(backend=chosen)
-    if len(devices) == 1 and devices[0].platform == "cpu":
-        return devices * cores()
-    return devices
-
-
 class Batch:
     """Chains of one padded shape, which share one compiled program."""
 
-    def __init__(self, chains: Sequence[Chain], shape: Shape, moves: Moves, capacity: int) -> None:
-        self.moves, self.shape = moves, shape
+    def __init__(
+        self, chains: Sequence[Chain], shape: Shape, moves: Moves, capacity: int, on: Workers | None = None
+    ) -> None:
+        self.moves, self.shape, self.workers = moves, shape, on or workers()
         distinct = {id(chain.problem): chain.problem for chain in chains}  # a data set's chains share one
         padded = {identity: pad(problem, shape) for identity, problem in distinct.items()}
         self.chains = [Chain(key, pad_state(state, shape), padded[id(own)]) for key, state, own in chains]
-        self.capacity = capacity
+        self.capacity, self._has_one_problem = capacity, len(distinct) == 1
         self.reserve(max(int(chain.state.n_blocks) for chain in chains))
-        self.devices = workers()[: len(chains)]
-        self.width = _slice_width(len(chains), self.devices)
+        self.width = self.workers.width(len(chains), self._bytes_for_a_chain())
         # problems already on a device, since copying large data for each call costs more than the sweeps
-        self._placed: dict[tuple, Problem] = {}
+        self._placed: dict[jax.Device, dict[tuple, Problem]] = {}
+        self._placing = threading.Lock()
+
+    @property
+    def most_draws(self) -> int:
+        """The most draws that `advance` can make at once."""
+        return most_draws(self.shape.items, self.width)
+
+    def _bytes_for_a_chain(self) -> int:
+        """Estimate generously what a chain takes on a device: its data, its working arrays and its draws."""
+        _, state, problem = self.chains[0]
+        items, factors, cells = self.shape
+        values = (
+            24 * factors
+            + 16 * items * self.capacity
+            + 2 * most_draws(items, len(self.chains)) * (2 * items + cells)
+        )
+        data = sum(np.asarray(array).nbytes for array in jax.tree.leaves(problem))
+        return values * state.noise.itemsize + data * (not self._has_one_problem)
 
     def reserve(self, blocks: int) -> None:
         """Raise the capacity to hold this many blocks. Outside a timeline it stops at one an item."""
@@ -84,10 +88,13 @@ class Batch:
         """
         traces: dict[int, Trace] = {}
         while pending := [index for index in which if index not in traces]:
-            parts = np.array_split(pending, math.ceil(len(pending) / self.width))
-            slices = [self._slice(list(part), device) for part, device in zip(parts, cycle(self.devices))]
-            done = in_threads(lambda part: self._run_slice(part, draws, thin), slices, len(self.devices))
-            results = [result for part in done for result in part]
+            try:
+                results = self._run(pending, draws, thin)
+            except jax.errors.JaxRuntimeError as error:
+                if "RESOURCE_EXHAUSTED" not in str(error):
+                    raise
+                self._narrow()
+                continue
             for index, (state, trace) in zip(pending, results, strict=True):
                 if not state.overflow:
                     key, _, problem = self.chains[index]
@@ -99,35 +106,50 @@ class Batch:
                 self.reserve(self.capacity + 1)
         return [_with_capacity(traces[index], self.capacity) for index in which]
 
-    def _slice(self, rows: list[int], device: jax.Device) -> _Slice:
-        """Gather the chains for one call, and fill a short slice with repeats of its first chain.
+    def _narrow(self) -> None:
+        """Halve the chains in a call, after a device has run out of memory."""
+        if self.width == 1:
+            raise DeviceFull(
+                "the device has too little free memory for even one chain. Free some, or use another device "
+                "(--device)"
+            ) from None
+        self.width = math.ceil(self.width / 2)
+        self._placed.clear()
+        warn(
+            f"The device ran out of memory, so the chains now run {self.width:,} at a time. The result is as "
+            "sound, but the same seed may give other draws when more memory is free.",
+            RuntimeWarning,
+        )
 
-        Chains of one data set share one copy of it on the device.
-        """
-        chains = [self.chains[row] for row in rows + rows[:1] * (self.width - len(rows))]
-        problems = [chain.problem for chain in chains]
-        if all(problem is problems[0] for problem in problems):
-            problems = problems[:1]
-        if (name := (device, *map(id, problems))) not in self._placed:
-            if self.width > 1 and len(self._placed) >= len(self.devices):  # the slices have changed
-                self._placed.clear()
-            with jax.enable_x64(problems[0].dtype == np.float64):
-                self._placed[name] = jax.device_put(_stack(problems), device)
-        return _Slice(chains, len(rows), self._placed[name], device)
+    def _run(self, rows: list[int], draws: int, thin: int) -> list[tuple[State, Trace]]:
+        """Run these chains from where they stand, a slice to a call."""
+        devices, parts = self.workers.devices, np.array_split(rows, math.ceil(len(rows) / self.width))
+        slices = [(part.tolist(), device) for part, device in zip(parts, cycle(devices))]
+        done = in_threads(lambda part: self._run_slice(*part, draws, thin), slices, len(devices))
+        return [result for part in done for result in part]
 
-    def _run_slice(self, part: _Slice, draws: int, thin: int) -> list[tuple[State, Trace]]:
-        keys, states, _ = zip(*part.chains, strict=True)
-        with usual_rules(x64=states[0].noise.dtype == np.float64):
+    def _run_slice(
+        self, rows: list[int], device: jax.Device, draws: int, thin: int
+    ) -> list[tuple[State, Trace]]:
+        """Make one call. A short slice is filled with repeats of its first chain, to keep its shape."""
+        filled = rows + rows[:1] * (self.width - len(rows))
+        keys, states, problems = zip(*(self.chains[row] for row in filled), strict=True)
+        with usual_rules(x64=states[0].noise.dtype == np.float64), jax.default_device(device):
             resized = [_with_capacity(state, self.capacity) for state in states]
-            # The call moves the keys and states to the problem's device.
-            arguments = _stack(keys), _stack(resized), part.problems, np.int32(draws), np.int32(thin)
-            states, traces = jax.tree.map(np.asarray, call(arguments, self.moves, part.device))
-        return [(_row(states, row), _row(traces, (row, slice(draws)))) for row in range(part.size)]
+            placed = self._on_device(problems[:1] if self._has_one_problem else problems, device)
+            arguments = _stack(keys), _stack(resized), placed, np.int32(draws), np.int32(thin)
+            states, traces = jax.device_get(call(arguments, self.moves, device))
+        traces = jax.tree.map(lambda array: array[:, :draws], traces)
+        return list(zip(_rows(states, len(rows)), _rows(traces, len(rows)), strict=True))
 
-
-def _slice_width(chains: int, devices: list[jax.Device]) -> int:
-    """Return how many chains one call runs: one on a CPU core, or an accelerator's whole share."""
-    return 1 if devices[0].platform == "cpu" else math.ceil(chains / len(devices))
+    def _on_device(self, problems: Sequence[Problem], device: jax.Device) -> Problem:
+        with self._placing:
+            placed = self._placed.setdefault(device, {})
+            if (name := tuple(map(id, problems))) not in placed:
+                if self.workers.vectorized:  # the width allows for only one slice's data
+                    placed.clear()
+                placed[name] = jax.device_put(_stack(problems), device)
+            return placed[name]
 
 
 def _stack(rows: Sequence[Any]) -> Any:
@@ -136,10 +158,16 @@ def _stack(rows: Sequence[Any]) -> Any:
     return jax.tree.map(lambda *arrays: np.array(arrays), *rows)
 
 
-def _row(arrays: Any, index: Any) -> Any:
-    return jax.tree.map(lambda array: array[index], arrays)
+def _rows(arrays: Any, count: int) -> list[Any]:
+    """Undo `_stack`, for the first `count` rows."""
+    leaves, structure = jax.tree.flatten(arrays)
+    return [
+        jax.tree.unflatten(structure, row) for row in zip(*(leaf[:count] for leaf in leaves), strict=True)
+    ]
 
 
 def _with_capacity(record: Any, capacity: int) -> Any:
     """Cut or pad a state or a trace to this many slots."""
+    if record.log_strength.shape[-1] == capacity:
+        return record
     return record._replace(log_strength=extended(record.log_strength[..., :capacity], capacity))

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Generator
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import jax
@@ -20,10 +20,10 @@ from ..model.settings import Settings
 from ..model.strengths import SCHEDULE_PULL, SPREAD_SD
 from ..model.terms import effect, terms_of, threshold
 from ..model.terms.base import Term
-from .compiler import usual_rules
-from .driver import workers
+from .compiler import compiled, usual_rules
+from .devices import Workers
 from .shapes import extended
-from .threads import compiling, cores, in_threads
+from .threads import compiling, in_threads
 
 _PAIRS = 512  # padding to a multiple of this lets similar data sets share a compiled program
 
@@ -71,24 +71,26 @@ def _started(seed: Any, data: Data, warmup: int) -> tuple[NUTS, Any]:
     return kernel, kernel.init(jax.random.key(seed), warmup, model_kwargs={})
 
 
-@partial(jax.jit, static_argnames="warmup")
-def _start(seed: Any, data: Data, warmup: int) -> Any:
-    return _started(seed, data, warmup)[1]
+@cache
+def _programs(warmup: int, vectorized: bool) -> tuple[Any, Any]:
+    """Return the jitted start and step of one chain, or of a batch."""
 
+    def start(seed: Any, data: Data) -> Any:
+        return _started(seed, data, warmup)[1]
 
-@partial(jax.jit, static_argnames="warmup")
-def _step(state: Any, data: Data, warmup: int) -> tuple[Any, dict[str, Any]]:
-    """Make one NUTS transition, and return its draw too. The host loops over it, so Ctrl-C can stop it."""
-    kernel, _ = _started(0, data, warmup)
-    state = kernel.sample(state, (), {})
-    return state, kernel.postprocess_fn((), {})(state.z) | {
-        "diverging": state.diverging,
-        "accept_prob": state.accept_prob,
-    }
+    def step(state: Any, data: Data) -> tuple[Any, dict[str, Any]]:
+        """Make one NUTS transition, and return its draw. The host loops over it, so Ctrl-C can stop it."""
+        kernel, _ = _started(0, data, warmup)
+        state = kernel.sample(state, (), {})
+        stats = {"diverging": state.diverging, "accept_prob": state.accept_prob}
+        return state, kernel.postprocess_fn((), {})(state.z) | stats
+
+    first, later = (jax.jit(jax.vmap(one, (0, None)) if vectorized else one) for one in (start, step))
+    return first, later
 
 
 def sample_learned_spread(
-    data: Comparisons, settings: Settings
+    data: Comparisons, settings: Settings, on: Workers
 ) -> Generator[dict[str, np.ndarray], None, None]:
     """Yield each chain's draws: log_strength, the parameters as `State` holds them, and NUTS's stats."""
     rows, likelihood, pairs = data.matches, settings.likelihood, data.pairs
@@ -99,28 +101,31 @@ def sample_learned_spread(
         _padded((np.array([pairs.first, pairs.second]), pairs.weighted_games)) if settings.schedule else None,
     )
     seeds = np.random.SeedSequence(settings.seed).generate_state(settings.chains)
+    groups, device = [seeds] if on.vectorized else list(seeds), on.devices[0]
 
-    device = workers()[0]  # look it up here, since JAX's default device is set only for the caller's thread
-
-    def compile_for(seed: np.uint32) -> tuple[Any, Any, Any]:
+    def compile_for(seed: Any) -> tuple[Any, Any, Any]:
         # In float32, a million votes leave no digits for the energy. NumPyro must be traced in one thread.
         with compiling, usual_rules(x64=True), jax.default_device(device):
-            placed = jax.device_put(arrays)
-            start = _start.lower(seed, placed, settings.warmup).compile()
-            return placed, start, _step.lower(start(seed, placed), placed, settings.warmup).compile()
+            placed, (start, step) = jax.device_put(arrays, device), _programs(settings.warmup, on.vectorized)
+            start = compiled(start, [seed, placed], device)
+            return placed, start, compiled(step, [start(seed, placed), placed], device)
 
-    ((placed, start, step),) = in_threads(compile_for, seeds[:1])
+    ((placed, start, step),) = in_threads(compile_for, groups[:1])
     stopped = threading.Event()
 
-    def run(seed: np.uint32) -> dict[str, np.ndarray]:
+    def run(seed: Any) -> dict[str, np.ndarray]:
+        """Return (draw, chain, …) arrays for one seed, or for a batch of them."""
         with usual_rules(x64=True):
             state, draws = start(seed, placed), list[dict[str, np.ndarray]]()
             while len(draws) < settings.warmup + settings.draws and not stopped.is_set():
                 state, draw = step(state, placed)
                 draws.append({name: np.array(value) for name, value in draw.items()})
-        return jax.tree.map(lambda *values: np.stack(values)[settings.warmup :], *draws)
+        kept = jax.tree.map(lambda *values: np.stack(values)[settings.warmup :], *draws)
+        return kept if on.vectorized else jax.tree.map(lambda x: x[:, None], kept)
 
     try:
-        yield from in_threads(run, seeds, cores())
+        for found in in_threads(run, groups, len(on.devices)):
+            for chain in range(found["diverging"].shape[1]):
+                yield {name: values[:, chain] for name, values in found.items()}
     finally:
         stopped.set()

@@ -13,7 +13,8 @@ from typing import Any
 import jax
 
 from ..base.files import atomic_path, trim
-from .compiler import compiled
+from .compiler import SMALL, compiled
+from .devices import export_platform
 from .sweep import Moves, Trace, run
 from .threads import compiling
 
@@ -24,20 +25,31 @@ _compiled: dict[tuple, Callable[..., Any]] = {}
 
 
 def call(arguments: tuple, moves: Moves, device: jax.Device) -> Any:
-    """Call the compiled `run(*arguments, moves)` on this device, compiling it first if need be."""
+    """Call the compiled `run(*arguments, moves)` on this device."""
+    state = arguments[1]
+    returned = state, Trace(state.labels, state.log_strength, state.parameters, state.labels)
+    leaves = program(arguments, moves, device)(*jax.tree.leaves(arguments))
+    return jax.tree.unflatten(jax.tree.structure(returned), leaves)
+
+
+def program(arguments: tuple, moves: Moves, device: jax.Device) -> Callable[..., Any]:
+    """Return `run` for arguments of these shapes, as a function of their leaves. It is compiled only once."""
     leaves, structure = jax.tree.flatten(arguments)
     signature = structure, moves, *((leaf.shape, leaf.dtype) for leaf in leaves)
     with compiling:
         if (signature, device) not in _compiled:
-            flat = jax.jit(
-                lambda *given: jax.tree.leaves(run(*jax.tree.unflatten(structure, given), moves=moves))
-            )
-            traced = _stored(flat, leaves, f"{signature} {device.platform}", device.platform)
-            size = arguments[1].noise.size + arguments[1].labels.size
-            _compiled[signature, device] = compiled(traced, leaves, device.platform, size)
-    state = arguments[1]
-    returned = state, Trace(state.labels, state.log_strength, state.parameters, state.labels)
-    return jax.tree.unflatten(jax.tree.structure(returned), _compiled[signature, device](*leaves))
+            state = arguments[1]
+            alone = device.platform == "cpu" and len(state.labels) == 1
+
+            @jax.jit
+            def flat(*given: Any) -> list[Any]:
+                return jax.tree.leaves(run(*jax.tree.unflatten(structure, given), moves=moves, alone=alone))
+
+            shapes = [jax.ShapeDtypeStruct(leaf.shape, leaf.dtype) for leaf in leaves]
+            traced = _stored(flat, shapes, str(signature), export_platform(device))
+            is_small = alone and state.noise.size + state.labels.size <= SMALL
+            _compiled[signature, device] = compiled(traced, leaves, device, as_one_kernel=is_small)
+    return _compiled[signature, device]
 
 
 def _stored(function: Any, leaves: list[Any], signature: str, platform: str) -> Any:
@@ -45,7 +57,7 @@ def _stored(function: Any, leaves: list[Any], signature: str, platform: str) -> 
     folder = jax.config.jax_compilation_cache_dir  # type: ignore[attr-defined]
     if not folder or "://" in str(folder) or not jax.config.jax_enable_compilation_cache:  # type: ignore[attr-defined]
         return function
-    path = Path(folder, "btsbm-traced", _digest(signature.encode() + _edition()).hex())
+    path = Path(folder, "btsbm-traced", _digest(f"{signature} {platform}".encode() + _edition()).hex())
     content = b""
     with suppress(OSError):
         content = path.read_bytes()

@@ -18,6 +18,11 @@ class Shape(NamedTuple):
     factors: int
     cells: int = 0  # the number of context offsets
 
+    @property
+    def cost(self) -> int:
+        """Roughly what one chain's sweep costs, in factors."""
+        return self.factors + 16 * self.items + 1000
+
 
 def shape_of(problem: Problem) -> Shape:
     by_item = problem.lanes.follows if problem.lanes else problem.records.wins
@@ -99,16 +104,12 @@ def buckets(shapes: Sequence[Shape]) -> list[tuple[Shape, list[int]]]:
 
     Tiny data sets share one shape, because a compilation costs far more than their padding.
     """
-
-    def cost(shape: Shape) -> int:
-        return shape.factors + 16 * shape.items + 1000
-
     groups: list[tuple[Shape, list[int]]] = []
-    for index in sorted(range(len(shapes)), key=lambda i: cost(shapes[i])):
+    for index in sorted(range(len(shapes)), key=lambda i: shapes[i].cost):
         if groups:
             shape, members = groups[-1]
             merged = Shape(*map(max, shape, shapes[index]))
-            if cost(merged) <= 2 * cost(shapes[members[0]]):
+            if merged.cost <= 2 * shapes[members[0]].cost:
                 groups[-1] = merged, [*members, index]
                 continue
         groups.append((shapes[index], [index]))

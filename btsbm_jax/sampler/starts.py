@@ -6,7 +6,8 @@ import numpy as np
 
 from ..model.priors import Prior
 from ..model.strengths import GammaStrengths
-from .compiler import usual_rules
+from .compiler import compiled, usual_rules
+from .devices import workers
 from .problem import Problem
 from .state import State
 from .threads import in_threads
@@ -45,8 +46,10 @@ def map_scores(problem: Problem, steps: int = 300) -> np.ndarray:
 
         return jax.lax.fori_loop(0, steps, step, (start, optimiser.init(start)))[0]
 
-    with usual_rules(x64=problem.dtype == np.float64):
-        return np.asarray(descend(problem, record_scores(problem).astype(problem.dtype)), float)
+    device = workers().devices[0]  # the CPU, so that the start is the same wherever the chains run
+    with usual_rules(x64=problem.dtype == np.float64), jax.default_device(device):
+        arguments = jax.device_put([problem, record_scores(problem).astype(problem.dtype)], device)
+        return np.asarray(compiled(descend, arguments, device)(*arguments), float)
 
 
 def start_states(

@@ -177,18 +177,18 @@ def _rounds(key: Key, state: State, problem: Problem, evidence: Evidence, moves:
     return lax.fori_loop(jnp.int32(0), jnp.int32(moves.rounds), again, (state, anchoring, none))
 
 
-def most_draws(items: int) -> int:
+def most_draws(items: int, chains: int) -> int:
     """Return the most draws that one call can return. Every call allocates room for that many."""
-    return min(max(2**17 // items, 16), 500)
+    return min(max(min(2**17, 2**20 // chains) // items, 16), 500)
 
 
 def run(
-    keys: Key, states: State, problems: Problem, draws: Array, thin: Array, *, moves: Moves
+    keys: Key, states: State, problems: Problem, draws: Array, thin: Array, *, moves: Moves, alone: bool
 ) -> tuple[State, Trace]:
     """Make draws × thin sweeps of each chain, from sweep number `keys.sweep`. Keep every thin-th.
 
     There is a problem for each chain, or one for all. The trace is (chain, `most_draws`, …), of which the
-    first `draws` are filled.
+    first `draws` are filled. If there is one chain, it may run `alone`, without `vmap`.
     """
 
     def chain(key: Key, state: State, problem: Problem) -> tuple[State, Trace]:
@@ -208,7 +208,7 @@ def run(
             store = partial(lax.dynamic_update_index_in_dim, index=lax.div(number, thin), axis=0)
             return state, so_far, jax.tree.map(store, trace, drawn(state, so_far))
 
-        room = most_draws(len(state.labels))
+        room = most_draws(len(state.labels), len(keys.chain))
         empty = jax.tree.map(lambda x: jnp.zeros((room, *x.shape), x.dtype), drawn(state, none))
         state, _, trace = lax.fori_loop(jnp.int32(0), draws * thin, one_sweep, (state, none, empty))
         return state, trace
@@ -220,6 +220,6 @@ def run(
         one if axis == 0 else jax.tree.map(lambda x: x[0], one)
         for one, axis in zip(arguments, axes, strict=True)
     ]
-    if size == 1:  # `vmap` would trace every loop a second time
+    if alone:
         return jax.tree.map(lambda x: x[None], chain(*shared))
-    return jax.vmap(chain, tuple(axes), axis_name=CHAINS)(*shared)
+    return jax.vmap(chain, tuple(axes), axis_name=CHAINS, axis_size=size)(*shared)

@@ -40,7 +40,7 @@ def test_the_report_is_loaded_in_another_thread_whose_failure_costs_nothing(btsb
     threads, fit_many = [], fitting.fit_many
 
     def compile_and_fit(*given, **options):
-        compiled(jax.jit(lambda x: [x]), [np.ones(2, np.float32)], "cpu", 1)
+        compiled(jax.jit(lambda x: [x]), [np.ones(2, np.float32)], jax.devices()[0])
         return fit_many(*given, **options)
 
     def fail(main):

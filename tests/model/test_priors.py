@@ -3,7 +3,7 @@ import pytest
 from scipy import special, stats
 
 import btsbm_jax as bt
-from tests.sampler import exact
+from experiments import enumeration
 
 PRIORS = [
     bt.Gnedin(0.8),
@@ -29,17 +29,17 @@ def test_the_dirichlet_process_has_its_closed_form_mean_at_large_n():
 @pytest.mark.parametrize("prior", PRIORS, ids=str)
 @pytest.mark.parametrize("n", [1, 2, 6])
 def test_pmf_sums_the_urn_over_all_partitions(prior, n):
-    blocks = np.max(exact.partitions(n), axis=1)
+    blocks = np.max(enumeration.partitions(n), axis=1)
     np.testing.assert_allclose(
-        prior.pmf(n), np.bincount(blocks, exact.prior_probabilities(prior, n)), atol=1e-12
+        prior.pmf(n), np.bincount(blocks, enumeration.prior_probabilities(prior, n)), atol=1e-12
     )
 
 
 @pytest.mark.parametrize("prior", PRIORS, ids=str)
 def test_samples_follow_the_urn(prior):
-    rng, listed, size = np.random.default_rng(0), exact.partitions(4), 3000
+    rng, listed, size = np.random.default_rng(0), enumeration.partitions(4), 3000
     counts = np.bincount([listed.index(tuple(prior.sample(4, rng))) for _ in range(size)], minlength=15)
-    expected = size * exact.prior_probabilities(prior, 4)
+    expected = size * enumeration.prior_probabilities(prior, 4)
     assert not counts[expected == 0].any()
     assert stats.chisquare(counts[expected > 0], expected[expected > 0]).pvalue > 1e-3
 

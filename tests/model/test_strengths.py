@@ -4,7 +4,7 @@ from scipy import special, stats
 
 import btsbm_jax as bt
 from btsbm_jax.model.strengths import GammaStrengths, SeparatedStrengths
-from tests.sampler.exact import log_separated_prior
+from experiments.enumeration import log_separated_prior
 
 
 def one_at_a_time(prior, values):

@@ -9,6 +9,7 @@ import btsbm_jax as bt
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
 from btsbm_jax.sampler.packing import pack
+from experiments import enumeration
 from tests.sampler import exact
 from tests.sampler.chains import (
     BASE,
@@ -70,13 +71,16 @@ WEIGHTED_LEAGUE, LIGHT_VOTES = weighted(LEAGUE, LEAGUE_WEIGHTS), weighted(VOTES,
 def check(data, settings, trace, rows=slice(None)):
     n = data.n_items
     labels, log_strength, log_home, log_threshold = (values[rows] for values in trace)
-    probabilities, means = exact.posterior(data, settings)
+    probabilities, means = enumeration.posterior(data, settings)
     place_values = 2.0 ** np.arange(n * n).reshape(n, n)
     drawn, listed = (
-        (exact.together(x) * place_values).sum((-1, -2)) for x in (labels[..., :n], exact.partitions(n))
+        (enumeration.together(x) * place_values).sum((-1, -2))
+        for x in (labels[..., :n], enumeration.partitions(n))
     )
     exact.assert_close((drawn[..., None] == listed).mean(axis=1), probabilities)
-    values = exact.quantities(*(x.astype(float) for x in (log_strength[..., :n], log_home, log_threshold)))
+    values = enumeration.quantities(
+        *(x.astype(float) for x in (log_strength[..., :n], log_home, log_threshold))
+    )
     exact.assert_close(values.mean(axis=1), means)
 
 
@@ -112,8 +116,8 @@ def test_counts_that_are_not_whole_are_neither_split_nor_drawn_as_exponentials()
 
 
 def test_the_votes_leave_the_partition_in_doubt():
-    probabilities, _ = exact.posterior(VOTES, Settings(bt.Gnedin(0.5)))
-    together = np.tensordot(probabilities, exact.together(exact.partitions(5)), 1)
+    probabilities, _ = enumeration.posterior(VOTES, Settings(bt.Gnedin(0.5)))
+    together = np.tensordot(probabilities, enumeration.together(enumeration.partitions(5)), 1)
     assert 0.1 < together[0, 1] < 0.9
     assert 0.1 < together[1, 2] < 0.9
 
@@ -169,16 +173,16 @@ def test_too_small_a_capacity_grows_and_changes_no_draw(mix):
 @pytest.mark.slow
 def test_the_oracle_and_fit_agree_with_the_reference(shared):
     reference = json.loads((shared / "reference" / "tiny_exact.json").read_text())
-    data, listed = bt.Comparisons.from_matrix(reference["wins"]), np.array(exact.partitions(6))
+    data, listed = bt.Comparisons.from_matrix(reference["wins"]), np.array(enumeration.partitions(6))
     for case in reference["cases"]:
         name, arguments = case["prior"].rstrip(")").split("(")
         prior = getattr(bt, name)(*(json.loads(pair.split("=")[1]) for pair in arguments.split(",")))
-        probabilities, _ = exact.posterior(data, Settings(prior))
+        probabilities, _ = enumeration.posterior(data, Settings(prior))
         np.testing.assert_allclose(np.bincount(listed.max(1), probabilities), case["n_blocks"], atol=0.002)
 
         fit = bt.fit(data, prior=prior, chains=CHAINS, draws=2000, thin=3, progress=False)
         exact.assert_close((fit.n_blocks[..., None] == np.arange(1, 7)).mean(axis=1), case["n_blocks"], 0.002)
-        exact.assert_close(exact.together(fit.labels).mean(axis=1), case["co_clustering"], 0.002)
+        exact.assert_close(enumeration.together(fit.labels).mean(axis=1), case["co_clustering"], 0.002)
 
 
 @pytest.mark.slow
@@ -214,12 +218,12 @@ def test_the_separated_model_with_home_advantage_and_ties():
 @pytest.mark.slow
 def test_the_oracle_and_fit_agree_with_the_separated_reference(shared):
     reference = json.loads((shared / "reference" / "tiny_separated.json").read_text())
-    data, listed = bt.Comparisons.from_matrix(reference["wins"]), np.array(exact.partitions(6))
-    probabilities, _ = exact.posterior(data, separated())
+    data, listed = bt.Comparisons.from_matrix(reference["wins"]), np.array(enumeration.partitions(6))
+    probabilities, _ = enumeration.posterior(data, separated())
     np.testing.assert_allclose(np.bincount(listed.max(1), probabilities), reference["p_k"], atol=0.002)
 
     fit = bt.fit(data, separated=True, chains=CHAINS, draws=2000, thin=3, progress=False)
     exact.assert_close((fit.n_blocks[..., None] == np.arange(1, 7)).mean(axis=1), reference["p_k"], 0.001)
-    exact.assert_close(exact.together(fit.labels).mean(axis=1), reference["co_clustering"], 0.001)
+    exact.assert_close(enumeration.together(fit.labels).mean(axis=1), reference["co_clustering"], 0.001)
     np.testing.assert_allclose(fit.k_posterior().pmf, reference["p_k"], atol=0.01)
     np.testing.assert_allclose(fit.co_clustering(), reference["co_clustering"], atol=0.01)

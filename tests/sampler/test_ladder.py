@@ -196,8 +196,7 @@ def test_lanes_taken_in_groups_give_the_same_likelihood_and_slopes(monkeypatch):
     found = []
     for lanes in (40, 16):
         monkeypatch.setattr(paths, "_LANES", lanes)
-        both = jax.vmap(lambda _: paths.likelihood_and_slopes(law, stays), axis_name=CHAINS)
-        by_stay, (position, entry, steps) = both(np.zeros(1))
+        by_stay, (position, entry, steps) = paths.likelihood_and_slopes(law, jax.tree.map(jnp.asarray, stays))
         # Padding adds the same to every rung's entry, which the weights' sum to 1 cancels.
-        found.append(np.r_[by_stay.ravel(), position[0], entry[0] - entry.mean(), steps.ravel()])
+        found.append(np.r_[by_stay.ravel(), position, entry - entry.mean(), steps.ravel()])
     np.testing.assert_allclose(*found, rtol=1e-4, atol=1e-3)

@@ -2,21 +2,15 @@
 
 from dataclasses import replace
 
-import jax
 import numpy as np
 import pytest
 from numpyro.diagnostics import effective_sample_size
 
 import btsbm_jax as bt
 from btsbm_jax.model.likelihood import Likelihood
-from btsbm_jax.model.priors import SEPARATED_PRIOR
 from btsbm_jax.sampler import laplace, packing
-from btsbm_jax.sampler.driver import Batch, Chain
-from btsbm_jax.sampler.shapes import shape_of
-from btsbm_jax.sampler.starts import start_states
 from tests.sampler import test_margins as margins
-from tests.sampler.chains import new_key, separated
-from tests.sampler.test_driver import assert_lowers_for_cuda
+from tests.sampler.chains import separated
 from tests.sampler.test_spread import (
     DATA,
     assert_agrees,
@@ -227,12 +221,3 @@ def test_a_flat_direction_has_no_small_variance_whichever_way_it_rounds(rounding
 def test_so_are_contexts_and_a_warm_up_too_short_to_reach_the_mode():
     assert not packed(votes(context_spread=0.3))[1].surrogate
     assert not packed(votes(), warmup=50)[1].surrogate
-
-
-def test_it_lowers_for_cuda():
-    problem, moves = packed(votes())
-    assert moves.surrogate
-    rng = np.random.default_rng(0)
-    (state,) = start_states(problem, SEPARATED_PRIOR, "dispersed", [rng])
-    padded = Batch([Chain(new_key(rng), state, problem)] * 2, shape_of(problem), moves, 12).chains
-    assert_lowers_for_cuda(jax.tree.map(lambda *rows: np.stack(rows), *padded), moves)

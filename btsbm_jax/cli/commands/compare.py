@@ -32,7 +32,8 @@ def run(arguments: Namespace) -> int:
             raise KeyboardInterrupt
         return _against_baselines(fits, arguments)
 
-    names = (*READ, *sampling.FITTING, "season")
+    of_baselines = ("device", "vectorized") * (len(sources) == 1)
+    names = [name for name in (*READ, *sampling.FITTING, "season") if name not in of_baselines]
     given = [name for name in names if getattr(arguments, name, None) is not None]
     if given := given + ["recent"] * arguments.recent:
         raise InputError(
@@ -77,13 +78,13 @@ def _one_saved(source: str) -> AnyFit:
 
 def _against_baselines(fits: Mapping[str, AnyFit], arguments: Namespace) -> int:
     keep_compilations()
-    tables = {}
+    tables, where = {}, {"device": arguments.device, "vectorized": arguments.vectorized}
     try:
         for number, (name, fit) in enumerate(fits.items(), 1):
             if arguments.progress and isinstance(fit, Fit):  # or `compare` will refuse it
                 which = f" for {name} ({number} of {len(fits)})" if len(fits) > 1 else ""
                 terminal.note(f"Fitting the baselines{which}…")
-            tables[name] = compare(fit, progress=arguments.progress and len(fits) == 1)
+            tables[name] = compare(fit, progress=arguments.progress and len(fits) == 1, **where)
     except KeyboardInterrupt:
         if not tables:
             raise

@@ -103,7 +103,7 @@ class Coefficients(Term):
         normal, uniform = device.normals_and_uniforms(len(old) + 1, old.dtype)
 
         def newton_step(coefficients: Array, first: Array, second: Array) -> Array:
-            score = xp.matmul(design.values, surplus - (first - second) / 2, precision="highest")
+            score = design.values @ (surplus - (first - second) / 2)
             return (self.root * (score - self.precision * coefficients)[:, None]).sum(axis=0)
 
         share = xp.exp(xp.minimum(16 * uniform[0] - 4, 0))

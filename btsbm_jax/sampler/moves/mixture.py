@@ -11,9 +11,9 @@ die with no label in the way, and all labels are drawn at once.
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
-from ..arrays import largest, max_at, take
+from ..arrays import max_at, over_blocks, take
 from ..problem import Problem
 from ..random import Key, log_gamma, uniforms
 from ..state import State, block_totals
@@ -73,9 +73,9 @@ def draw_anchors_for_any_prior(key: Key, state: State, problem: Problem) -> Anch
 def drop_labels(state: State, anchoring: Anchoring, evidence: Evidence) -> Mixture:
     """Sum the free items' labels out."""
     position = jnp.where(state.occupied, evidence.sign * state.log_strength, 0)
-    density = lax.fori_loop(
-        0,
-        largest(state.n_blocks),
+    density = over_blocks(
+        state.n_blocks,
+        len(position),
         lambda k, total: total + anchoring.weight[k] * likelihood(evidence, position[k]),
         jnp.zeros_like(evidence.origin),
     )
@@ -97,7 +97,7 @@ def draw_labels(key: Key, state: State, mixture: Mixture, evidence: Evidence) ->
         return below + share, jnp.where(drawn | anchors, k, labels)
 
     start = jnp.zeros_like(target), jnp.zeros_like(items)
-    _, labels = lax.fori_loop(jnp.int32(0), largest(mixture.n_blocks), offer, start)
+    _, labels = over_blocks(mixture.n_blocks, len(mixture.weight), offer, start)
     return state._replace(
         labels=labels,
         log_strength=evidence.sign * mixture.position,

@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from ..arrays import unfused
+from ..arrays import is_batched, unfused
 from .latent import Evidence
 from .mixture import CEILING
 
@@ -71,7 +71,9 @@ def _dot(matrix: Array, rows: Array) -> Array:
 
 
 def _over_stays(term: Callable[..., Array], *arrays: Array) -> Array:
-    """Sum a term over the arrays' periods and lanes. XLA's own sums are avoided as not vectorised."""
+    """Sum a term over the arrays' periods and lanes. A chain alone avoids XLA's sums, as not vectorised."""
+    if is_batched():
+        return jax.vmap(term)(*arrays).sum(axis=(0, -1))
 
     def summed(parts: Iterable[Array]) -> Array:
         return _total(term(*own) for own in zip(*parts, strict=True))
@@ -81,7 +83,7 @@ def _over_stays(term: Callable[..., Array], *arrays: Array) -> Array:
     if whole:
         chunks = [array[:whole].reshape(-1, _CHUNK, *array.shape[1:]) for array in arrays]
         total = lax.scan(lambda total, chunk: (total + summed(chunk), None), total, chunks)[0]
-    return jnp.matmul(total, jnp.ones(total.shape[-1], total.dtype), precision="highest")
+    return total @ jnp.ones(total.shape[-1], total.dtype)
 
 
 def forward(law: Law, stays: Laned) -> Filtered:
@@ -140,14 +142,14 @@ def draw_paths(uniform: Array, law: Law, stays: Laned, belief: Array) -> Array:
 
 
 def likelihood_and_slopes(law: Law, stays: Laned) -> tuple[Array, Law]:
-    """Run both passes. Many lanes are taken a group at a time, so that their arrays stay in the cache."""
+    """Run both passes. A chain alone takes many lanes a group at a time, so that they stay in the cache."""
 
     def both(part: Laned) -> tuple[Array, Law]:
         filtered = forward(law, part)
         return filtered.log_likelihood, slopes(law, part, filtered)
 
     periods, lanes = stays.wins.shape
-    if (groups := -(-lanes // _LANES)) < 2:
+    if (groups := -(-lanes // _LANES)) < 2 or is_batched():
         return both(stays)
     width = -(-lanes // (16 * groups)) * 16
 

@@ -21,7 +21,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.nn import sigmoid
 
-from ..arrays import either, largest, seldom, take
+from ..arrays import either, largest, over_blocks, seldom, take
 from ..problem import Problem
 from ..random import Key, log_gamma, uniforms
 from ..state import State, block_totals, compacted, tally
@@ -194,7 +194,7 @@ def _over_blocks(
         log_share = jnp.log(mixture.weight[k]) + items.log_density(mixture.log_strength[k], mixture.variance)
         return step(k, jnp.where(k < mixture.n_blocks, log_share, -jnp.inf), carry)
 
-    return lax.fori_loop(jnp.int32(0), largest(mixture.n_blocks), one, start)
+    return over_blocks(mixture.n_blocks, len(mixture.weight), one, start)
 
 
 def _log_totals(mixture: _Mixture, items: Items) -> Array:
@@ -232,7 +232,7 @@ def _log_sizes(labels: Array, mixture: _Mixture, problem: Problem) -> Array:
         size = (problem.present & (labels == k)).sum(dtype=jnp.int32)
         return total + jnp.where(k < mixture.n_blocks, take(problem.spread.log_size, size), 0)
 
-    return lax.fori_loop(jnp.int32(0), largest(mixture.n_blocks), add, jnp.zeros_like(mixture.variance))
+    return over_blocks(mixture.n_blocks, len(mixture.weight), add, jnp.zeros_like(mixture.variance))
 
 
 def _redraw_labels(

@@ -51,14 +51,14 @@ def surrogate_transition(key: Key, state: State, problem: Problem) -> tuple[Stat
     new, tallies = lax.fori_loop(jnp.int32(0), jnp.int32(2 * _SPLITS + 1), turn, (state, none))
     normal, uniform = normals_and_uniforms(key.branch(1), len(surrogate.free) + 1, problem.dtype)
     x, normal = _centred(new.item_log_strength - surrogate.mode, problem), normal[1:]
-    free = surrogate.free + _times(surrogate.regression, x) + _times(surrogate.root, normal)
+    free = surrogate.free + surrogate.regression @ x + surrogate.root @ normal
     values, log_rest = from_free(problem.terms, free)
     is_tested, old_weight = key.sweep >= surrogate.tested_from, state.parameters["log_weight"]
 
     def weigh() -> Array:
         """Return the log of the true density over the surrogate's."""
         drawn = jnp.where(surrogate.root.diagonal() > 0, normal, 0)
-        distance = (surrogate.precision * _times(x, surrogate.basis) ** 2).sum() + (drawn**2).sum()
+        distance = (surrogate.precision * (x @ surrogate.basis) ** 2).sum() + (drawn**2).sum()
         at_mode, rest_at_mode = from_free(problem.terms, surrogate.free)
         return (
             _log_likelihood(x, values, at_mode, problem, surrogate) + (log_rest - rest_at_mode) + distance / 2
@@ -69,10 +69,6 @@ def surrogate_transition(key: Key, state: State, problem: Problem) -> tuple[Stat
     new = new._replace(parameters=new.parameters | values | {"log_weight": log_weight})
     tallies |= dict.fromkeys(["deviations", *problem.terms], tally(accept, is_tested))
     return either(accept, new, state)._replace(noise=state.noise, overflow=new.overflow), tallies
-
-
-def _times(left: Array, right: Array) -> Array:
-    return jnp.matmul(left, right, precision="highest")
 
 
 def _centred(values: Array, problem: Problem) -> Array:
@@ -87,7 +83,7 @@ def _draw_strengths(key: Key, state: State, problem: Problem, surrogate: Surroga
     information = surrogate.precision * doubt / variance
 
     def in_basis(values: Array) -> Array:
-        return _times(_centred(values, problem), surrogate.basis)
+        return _centred(values, problem) @ surrogate.basis
 
     def shift(number: Array, carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         """Move one block, or it and all above it, which frees groups that seldom meet."""
@@ -111,7 +107,7 @@ def _draw_strengths(key: Key, state: State, problem: Problem, surrogate: Surroga
     log_strength, off, tallies = lax.fori_loop(jnp.int32(0), _SHIFTS * largest(count), shift, start)
     normal, _ = normals_and_uniforms(key.branch(1), len(doubt), problem.dtype)
     drawn = jnp.sqrt(doubt) * normal - doubt * surrogate.precision * off
-    parameters = state.parameters | {"deviation": _times(surrogate.basis, drawn)}
+    parameters = state.parameters | {"deviation": surrogate.basis @ drawn}
     return state._replace(log_strength=log_strength, parameters=parameters), tallies
 
 
@@ -121,9 +117,9 @@ def _independent_items(key: Key, state: State, problem: Problem, surrogate: Surr
     It does what Z does, but D is close to H where many pairs have met, so it hardly holds the items back.
     """
     now, variance = state.item_log_strength, jnp.exp(2 * state.parameters["spread"])
-    x = _times(_centred(now - surrogate.mode, problem), surrogate.basis)
+    x = _centred(now - surrogate.mode, problem) @ surrogate.basis
     normal, _ = normals_and_uniforms(key, len(now), problem.dtype)
-    pull = _times(surrogate.slack, normal) - _times(surrogate.basis, surrogate.precision * x)
+    pull = surrogate.slack @ normal - surrogate.basis @ (surrogate.precision * x)
     items = Items(None, now, surrogate.bound, pull, jnp.zeros_like(pull))
     return items.holding(state.parameters["deviation"], take(state.log_strength, state.labels), variance)
 

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ..arrays import add_at, largest, take
+from ..arrays import add_at, largest, over_blocks, take
 from ..problem import Ends, Problem
 from ..random import Key, uniforms
 from ..state import State, tally
@@ -80,7 +80,7 @@ def _pair_blocks(state: State, parity: Array) -> Array:
     def count_if_below(k: Array, rank: Array) -> Array:
         return rank + jnp.where(strength[k] == strength, k < slots, strength[k] < strength)
 
-    rank = lax.fori_loop(jnp.int32(0), largest(state.n_blocks), count_if_below, jnp.zeros_like(slots))
+    rank = over_blocks(state.n_blocks, len(slots), count_if_below, jnp.zeros_like(slots))
     neighbour = jnp.clip(rank + 2 * ((rank + parity) % 2) - 1, 0, state.n_blocks - 1)
     return take(add_at(jnp.zeros_like(slots), rank, slots * state.occupied), neighbour)
 
