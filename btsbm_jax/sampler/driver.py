@@ -55,13 +55,10 @@ class Batch:
         """Estimate generously what a chain takes on a device: its data, its working arrays and its draws."""
         _, state, problem = self.chains[0]
         items, factors, cells = self.shape
-        values = (
-            24 * factors
-            + 16 * items * self.capacity
-            + 2 * most_draws(items, len(self.chains)) * (2 * items + cells)
-        )
+        working = 32 * (factors + items * self.capacity)
+        drawn = 2 * most_draws(items, len(self.chains)) * (2 * items + cells)
         data = sum(np.asarray(array).nbytes for array in jax.tree.leaves(problem))
-        return values * state.noise.itemsize + data * (not self._has_one_problem)
+        return data + (working + drawn) * state.noise.itemsize
 
     def reserve(self, blocks: int) -> None:
         """Raise the capacity to hold this many blocks. Outside a timeline it stops at one an item."""
