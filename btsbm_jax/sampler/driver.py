@@ -135,9 +135,8 @@ class Batch:
             resized = [_with_capacity(state, self.capacity) for state in states]
             placed = self._on_device(problems[:1] if self._has_one_problem else problems, device)
             arguments = _stack(keys), _stack(resized), placed, np.int32(draws), np.int32(thin)
-            states, traces = jax.device_get(call(arguments, self.moves, device))
-        traces = jax.tree.map(lambda array: array[:, :draws], traces)
-        return list(zip(_rows(states, len(rows)), _rows(traces, len(rows)), strict=True))
+            states, traces = call(arguments, self.moves, device)
+            return list(zip(_rows(states, len(rows)), _rows(traces, len(rows), draws), strict=True))
 
     def _on_device(self, problems: Sequence[Problem], device: jax.Device) -> Problem:
         with self._placing:
@@ -155,12 +154,12 @@ def _stack(rows: Sequence[Any]) -> Any:
     return jax.tree.map(lambda *arrays: np.array(arrays), *rows)
 
 
-def _rows(arrays: Any, count: int) -> list[Any]:
-    """Undo `_stack`, for the first `count` rows."""
+def _rows(arrays: Any, count: int, draws: int | None = None) -> list[Any]:
+    """Fetch a device's arrays, and undo `_stack` for the first `count` chains and any first `draws`."""
     leaves, structure = jax.tree.flatten(arrays)
-    return [
-        jax.tree.unflatten(structure, row) for row in zip(*(leaf[:count] for leaf in leaves), strict=True)
-    ]
+    used = np.s_[:count] if draws is None else np.s_[:count, :draws]
+    columns = [np.asarray(leaf)[used] for leaf in leaves]
+    return [jax.tree.unflatten(structure, row) for row in zip(*columns, strict=True)]
 
 
 def _with_capacity(record: Any, capacity: int) -> Any:
