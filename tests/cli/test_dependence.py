@@ -75,6 +75,8 @@ def test_of_several_data_sets_those_concerned_are_named_and_a_timeline_is_not_te
 
 
 def test_compare_says_that_it_leaves_out_clusters(btsbm, monkeypatch):
-    monkeypatch.setattr("btsbm_jax.inference.comparison._baselines", lambda fit, _: dict.fromkeys("abc", fit))
+    monkeypatch.setattr(
+        "btsbm_jax.inference.comparison._baselines", lambda fit, **_: dict.fromkeys("abc", fit)
+    )
     done = btsbm("compare", VOTES, "--cluster", "prompt", "--matchups")
     assert "predicts a cluster that is left out" in done.out and "pairs have" not in done.err

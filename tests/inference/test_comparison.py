@@ -85,7 +85,8 @@ def test_one_fit_meets_baselines_with_its_own_likelihood_and_the_fair_ones_first
     monkeypatch.setattr("btsbm_jax.inference.baselines.fit_baseline", fit_baseline)
     fit = make_fit(home=True, ties=True)
     likelihood = Likelihood(True, "model", (3, 3), (2, 2))
-    table = bt.compare(replace(fit, settings=Settings(a=5.0, likelihood=likelihood, seed=4)), progress=False)
+    run = {"progress": False, "device": "cpu", "vectorized": True}
+    table = bt.compare(replace(fit, settings=Settings(a=5.0, likelihood=likelihood, seed=4)), **run)
     assert table.index[0] == "block model" and len(table) == 4
-    shared = vars(likelihood) | {"seed": 4, "progress": False}
+    shared = vars(likelihood) | {"seed": 4} | run
     assert asked == [shared | own for own in ({"a": 5}, {"spread": "learned"}, {"a": 0.01, "b": 0.1})]

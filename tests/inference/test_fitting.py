@@ -4,7 +4,6 @@ import subprocess
 import sys
 import threading
 from functools import partial
-from types import SimpleNamespace
 
 import jax
 import numpy as np
@@ -130,7 +129,7 @@ def interrupt_after(monkeypatch, sweeps):
         return advance(batch, which, draws, thin)
 
     monkeypatch.setattr(driver.Batch, "advance", interrupted)
-    monkeypatch.setattr(schedule, "most_draws", lambda items: 100)  # so that no run ends in one call
+    monkeypatch.setattr(driver.Batch, "most_draws", 100)  # so that no run ends in one call
 
 
 def test_an_interrupt_keeps_the_draws_so_far(monkeypatch):
@@ -283,9 +282,8 @@ def test_ctrl_c_does_not_wait_for_work_that_cannot_be_stopped(slow_part, monkeyp
         raise RuntimeError
 
     monkeypatch.setattr(driver, "call", stuck)
-    for name, compiled in (("_start", lambda *_: None), ("_step", stuck)):
-        program = SimpleNamespace(compile=lambda compiled=compiled: compiled)
-        monkeypatch.setattr(nuts, name, SimpleNamespace(lower=lambda *_, program=program: program))
+    compiled = iter([lambda *_: None, stuck])  # NUTS's start, and then its step
+    monkeypatch.setattr(nuts, "compiled", lambda *_: next(compiled))
     call = partial(bt.fit_baseline, spread="learned") if slow_part == "NUTS" else partial(bt.fit, chains=1)
     try:
         with pytest.raises(KeyboardInterrupt):
