@@ -1,7 +1,23 @@
-"""`--at`: a context, and the values of covariates."""
+"""Flags that take NAME=VALUE, and among them `--at`: a context, and the values of covariates."""
+
+from collections.abc import Iterable
+from typing import TypeVar
 
 from ..base.errors import InputError
+from ..base.text import quoted
 from ..posterior.result import Result
+
+Value = TypeVar("Value")
+
+
+def by_name(flag: str, given: Iterable[tuple[str, Value]]) -> dict[str, Value]:
+    """Collect the values of a repeated flag. A name that comes twice is refused, or one would be lost."""
+    found: dict[str, Value] = {}
+    for name, value in given:
+        if name in found:
+            raise InputError(f"{flag} names {quoted(name)} twice. Give each name once")
+        found[name] = value
+    return found
 
 
 def values_at(fit: Result, written: list[str]) -> dict[str, str | list[str]]:
@@ -10,4 +26,5 @@ def values_at(fit: Result, written: list[str]) -> dict[str, str | list[str]]:
     parts = [text.partition("=") for text in written]
     if not all(value for _, _, value in parts):
         raise InputError("--at takes NAME=VALUE, or NAME=FIRST,SECOND")
-    return {name: value.split(",") if name in pairs and "," in value else value for name, _, value in parts}
+    typed = by_name("--at", ((name, value) for name, _, value in parts))
+    return {name: text.split(",") if name in pairs and "," in text else text for name, text in typed.items()}

@@ -54,7 +54,7 @@ def _cells(table: pd.DataFrame, scale: str) -> pd.DataFrame:
         cells["Change"] = ["new" if math.isnan(x) else format(x, f"+{form}") for x in table["change"]]
         cells["Places"] = ["" if math.isnan(x) else f"{x:+.0f}" if x else "0" for x in table["places_gained"]]
     if "mean_score" in table:
-        cells["Mean score"] = board.scores_in_words(table["mean_score"])
+        cells["Mean score"] = board.scores_in_words(table)
     record = _wording(table).record_headings(has_ties=bool(table["ties"].any()))
     return pd.DataFrame(cells | {heading: table[name].map(record_cell) for name, heading in record.items()})
 

@@ -3,12 +3,18 @@
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from ..base.text import listed, quoted
+from ..base.text import counted, listed, quoted
 from .comparisons import Comparisons
+from .links import weakly_linked
+from .sides import sides_of
 
+IF_SORTED = "If the sides are sorted by result, neither is at home, and --home would mislead."
+OWN_VENUE = 0.5  # home advantage is confused with strength where `own_share_of_venue` is below this
 # Only on Latin and Greek letters. In other scripts a mark is a vowel, or makes another letter.
 _ACCENTS = re.compile("(?<=[a-zß-ω])[\u0300-\u036f]+")
 
@@ -45,14 +51,62 @@ def joined_names(items: tuple[str, ...]) -> list[str]:
     return [f"{said} Give each result a row of its own."] * bool(lists)
 
 
-def unconnected(data: Comparisons, *, count_ties: bool = True) -> list[str]:
-    """A warning, if no chain of matches joins some items to the others."""
-    groups = data.groups(count_ties=count_ties)
+def unconnected(data: Comparisons, *, count_ties: bool = True, lone_items: bool = True) -> list[str]:
+    """Warnings, if no chain of matches joins some items to the others, or only a few matches do.
+
+    Without `lone_items`, items that have no match get no warning by themselves.
+    """
+    groups, names, said = data.groups(count_ties=count_ties), np.array(data.items, object), []
     sizes = np.bincount(groups)
-    if len(sizes) == 1:
+    if (sizes > (not lone_items)).sum() > 1:
+        said.append(
+            f"The items form {len(sizes):,} groups that never meet, so only the prior orders one group "
+            f"against another. Outside the largest: {listed(list(names[groups != sizes.argmax()]), 6)}."
+        )
+    if links := _weak_links(data, count_ties):
+        (members, games), *others = links
+        more = f" The same holds of {counted(len(others), 'more group')}." * bool(others)
+        said.append(
+            f"A group of {len(members):,} items is joined to the others by only {games:.3g} "
+            f"{'game' if games == 1 else 'games'}, so it is mostly the prior that orders the two, however "
+            f"sure the result looks. In that group: {listed(list(names[members]), 6)}.{more}"
+        )
+    return said
+
+
+def _weak_links(data: Comparisons, count_ties: bool) -> list[tuple[np.ndarray, float]]:
+    games = data.pairs.weighted_counts @ [1, 1, count_ties]
+    return weakly_linked(data.first, data.second, games, data.groups(count_ties=count_ties))
+
+
+def are_apart(data: Comparisons, items: np.ndarray, *, count_ties: bool = True) -> bool:
+    """Whether these items lie in groups that never meet, or on both sides of a weak link."""
+    sides = [np.isin(items, members) for members, _ in _weak_links(data, count_ties)]
+    return any(len(set(labels)) > 1 for labels in [data.groups(count_ties=count_ties)[items], *sides])
+
+
+def may_be_sorted_by_result(sets: Iterable[Comparisons]) -> bool:
+    """Whether the reader warned that one side wins so often that it may not be at home at all."""
+    return any(IF_SORTED in message for data in sets for message in data.reading.warnings)
+
+
+def own_share_of_venue(data: Comparisons) -> float:
+    """Return the share of the venue's variation that strengths cannot mimic.
+
+    If the sides are always listed in one fixed order of the items, the share is about 1/3.
+    """
+    rows = replace(data.pairs, values=data.hosted[:, None].astype(float))
+    (usual,) = rows.usual_values(data.n_items)
+    left = rows.hosted - (usual[rows.first] - usual[rows.second])
+    return float(rows.weighted_games @ left**2 / max(rows.weighted_games @ rows.hosted, 1e-300))
+
+
+def one_sided_venues(data: Comparisons) -> list[str]:
+    """A warning for a fit with `home`, if who is at home goes closely with who the items are."""
+    if not data.hosted.any() or own_share_of_venue(data) >= OWN_VENUE:
         return []
-    apart = [name for name, group in zip(data.items, groups, strict=True) if group != sizes.argmax()]
+    sides = sides_of(data)
     return [
-        f"The items form {len(sizes):,} groups that never meet, so only the prior orders one group against "
-        f"another. Outside the largest: {listed(apart, 6)}."
+        f"The same items are mostly {sides.at_first}, so {sides.edge} is hard to tell from strength. If they "
+        "are the stronger ones, it comes out too large, and the ratings too close."
     ]

@@ -48,6 +48,8 @@ def parse_times(
     order and one unit must explain the whole column. With `to_test`, for dates tested against a bound,
     partial dates are refused. With `to_test` or `ahead` (for fixtures), a year far from the rest is allowed.
     """
+    if not len(codes):  # no row is left, which the caller reports
+        return np.empty(0, np.int64), []
     missing = np.array([text.lower() in NO_VALUE or text == "NaT" for text in written])
     refuse(missing[codes], "is a missing date. Fill it in, or leave such rows out with --where")
     seasons, labels = np.array([season(text) is not None for text in written]), np.array(written, object)

@@ -99,6 +99,9 @@ class Spans:
         """(2, row) the position of the stay of each side of each row of matches."""
         return (self.opening - self.first)[np.array([self.rows.first, self.rows.second])] + self.rows.time
 
+    def in_period(self, name: str) -> Matches:
+        return self.rows.take(np.flatnonzero(self.rows.time == self.names.index(name)))
+
     @cached_property
     def records(self) -> np.ndarray:
         """(3, stay) each item's wins, losses and ties in each of its periods."""

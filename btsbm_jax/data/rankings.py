@@ -149,6 +149,15 @@ class Rankings:
             total = np.bincount(self.item, times * np.nan_to_num(self.score), n_items)
             return total / np.bincount(self.item, times, n_items)
 
+    def medians_where_ruled(self, n_items: int) -> np.ndarray:
+        """(item,) the median score of each item whose mean one far score rules, and otherwise NaN."""
+        assert self.score is not None
+        scores = pd.Series(self.score).groupby(self.item)
+        median = scores.median()
+        off = pd.Series(np.abs(self.score - median[self.item].to_numpy())).groupby(self.item)
+        is_ruled = (off.max() > 0.9 * off.sum()) & ((scores.mean() - median).abs() > median.abs())
+        return median.where(is_ruled & (scores.count() > 2)).reindex(range(n_items)).to_numpy()
+
     def pieces(self) -> Iterator[slice]:
         """Split the rankings into consecutive slices, each with about a million pairs."""
         ends = np.flatnonzero(np.diff(self.n_pairs.cumsum() // _PIECE, append=-1)) + 1

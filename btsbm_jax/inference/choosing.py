@@ -3,16 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..base.text import capitalised, quoted, shell_word
+from ..data.cautions import OWN_VENUE, may_be_sorted_by_result, own_share_of_venue
 from ..data.comparisons import Comparisons
 from ..data.sides import HOME, LISTED, sides_of
-from ..model.dependence import Dependence, assess
+from ..model.dependence import Dependence, assess, can_learn
 from ..model.likelihood import Likelihood
+from ..model.margin_check import MISLEADING, margins_mislead
 from ..posterior.result import Result
 from ..reading.reader import Contents
 from .inspection import MANY_TIES, has_clear_edge, home_record
@@ -42,7 +44,7 @@ class Choice:
 
     @property
     def chosen(self) -> dict[str, Any]:
-        return self.fitting | {name: value for name, value in self.reading.items() if value is not None}
+        return self.fitting | {name: value for name, value in self.reading.items() if value}
 
     def flags(self) -> list[str]:
         """Spell what was chosen as flags of `btsbm fit`."""
@@ -66,8 +68,7 @@ def choose(load: Load, given: Mapping[str, Any]) -> Choice:
     if "ties" not in given:
         _choose_ties(choice)
     if not given.keys() & {"margins", "margin"} and any(data.matches.grades for data in choice.sets):
-        choice.reading["margins"] = True
-        choice.reasons.append("The results come with scores or grades, so a wide win counts for more.")
+        _choose_margins(choice, load, given)
     if choice.is_timeline:
         choice.reasons.append("A timeline takes each result as independent: it has no clusters or matchups.")
     else:
@@ -109,9 +110,11 @@ def _choose_home(choice: Choice) -> None:
     ahead = np.concatenate([(data.first_wins - data.second_wins)[data.hosted] for data in choice.sets])
     if not won + lost or (sides == LISTED and not has_clear_edge(sum(ahead > 0), sum(ahead < 0))):
         return
-    if len(hosting) < len(choice.sets):
+    if may_be_sorted_by_result(choice.sets):
+        choice.reasons.append(f"The sides may be sorted by result, so no {sides.edge} is learned.")
+    elif len(hosting) < len(choice.sets):
         choice.reasons.append(f"Some data sets have no home side, so no {sides.edge} is learned.")
-    elif min(map(_own_share_of_venue, hosting)) < (0.1 if sides == HOME else 0.5):
+    elif min(map(own_share_of_venue, hosting)) < (0.1 if sides == HOME else OWN_VENUE):
         choice.reasons.append(
             f"The same items are mostly {sides.at_first}, so {sides.edge} cannot be told from strength."
         )
@@ -121,17 +124,6 @@ def _choose_home(choice: Choice) -> None:
             f"{capitalised(sides.first)} won {won / (won + lost):.0%} of the decided matches, so the effect "
             f"of {sides.being_first} is learned apart from the strengths."
         )
-
-
-def _own_share_of_venue(data: Comparisons) -> float:
-    """Return the share of the venue's variation that strengths cannot mimic.
-
-    If the sides are always listed in one fixed order of the items, the share is about 1/3.
-    """
-    rows = replace(data.pairs, values=data.hosted[:, None].astype(float))
-    (usual,) = rows.usual_values(data.n_items)
-    left = rows.hosted - (usual[rows.first] - usual[rows.second])
-    return float(rows.weighted_games @ left**2 / max(rows.weighted_games @ rows.hosted, 1e-300))
 
 
 def _choose_ties(choice: Choice) -> None:
@@ -147,9 +139,25 @@ def _choose_ties(choice: Choice) -> None:
         choice.reasons.append(f"{share:.0%} of the matches are ties, so the chance of a tie is learned.")
 
 
-def _choose_weights(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
+def _likelihood(choice: Choice, given: Mapping[str, Any]) -> Likelihood:
     options = {**given, **choice.fitting}
-    likelihood = Likelihood(bool(options.get("home")), options.get("ties", "half"))
+    return Likelihood(bool(options.get("home")), options.get("ties", "half"))
+
+
+def _choose_margins(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
+    has_stays = choice.is_timeline and choice.sets[0].matches.time is not None
+    period = given.get("period", "year") if has_stays else None
+    misled = [margins_mislead(data, _likelihood(choice, given), period) for data in choice.sets]
+    choice.reading["margins"] = 2 * sum(misled) < len(misled)
+    if choice.reading["margins"]:
+        choice.reasons.append("The results come with scores or grades, so a wide win counts for more.")
+    else:
+        choice.contents = load(choice.reading)
+        choice.reasons.append(f"{MISLEADING}, so only who won is used.")
+
+
+def _choose_weights(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
+    likelihood = _likelihood(choice, given)
 
     def usual(source: str) -> Dependence | None:
         """Return a dependence from this source that at least half of the data sets show but do not use."""
@@ -157,15 +165,19 @@ def _choose_weights(choice: Choice, load: Load, given: Mapping[str, Any]) -> Non
         counts = Counter(one.column for one in fired)
         return next((one for one in fired if 2 * counts[one.column] >= len(each)), None)
 
+    def suits_all(source: str, contents: Contents) -> bool:
+        return all(can_learn(data, likelihood, source) for data in contents.sets.values())
+
     each = [assess(data, likelihood) for data in choice.sets]
     if "cluster" not in given and (cluster := usual("cluster")):
-        choice.reading["cluster"] = cluster.column
-        choice.contents = load(choice.reading)
-        choice.reasons.append(
-            f"Results with the same {quoted(cluster.column)} go together, so they count for less."
-        )
-        each = [assess(data, likelihood) for data in choice.sets]
-    if "matchups" not in given and usual("matchups"):
+        clustered = load(choice.reading | {"cluster": cluster.column})
+        if suits_all("cluster", clustered):
+            choice.reading["cluster"], choice.contents = cluster.column, clustered
+            choice.reasons.append(
+                f"Results with the same {quoted(cluster.column)} go together, so they count for less."
+            )
+            each = [assess(data, likelihood) for data in choice.sets]
+    if "matchups" not in given and usual("matchups") and suits_all("matchups", choice.contents):
         choice.fitting["matchups"] = True
         choice.reasons.append(
             "Some pairs do better or worse against each other than their strengths say, so each pair has its "

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base.text import capitalised
-from ..data.cautions import similar_names, unconnected
+from ..data.cautions import may_be_sorted_by_result, similar_names, unconnected
 from ..data.comparisons import Comparisons, Reading
 from ..data.periods import linked
 from ..data.sides import sides_of
@@ -141,7 +141,7 @@ def suggestions(data: Comparisons | Mapping[str, Comparisons], **options: object
         return []
     sets, hints = list(data.values()) if isinstance(data, Mapping) else [data], []
     won, lost, _ = home_record(sets)
-    if not options.get("home") and has_clear_edge(won, lost):
+    if not options.get("home") and has_clear_edge(won, lost) and not may_be_sorted_by_result(sets):
         sides = sides_of(*sets)
         hints.append(
             f"{capitalised(sides.first)} won {won / (won + lost):.0%} of the decisive matches. "

@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 from ..base.errors import DataWarning, InputError, naming, number_between, one_of, warn, whole_number
 from ..base.limits import MAX_STORED_DRAWS
 from ..base.text import printable
-from ..data.cautions import unconnected
 from ..data.comparisons import Comparisons
+from ..model.dependence import can_learn
+from ..model.doubts import doubts
 from ..model.likelihood import Likelihood
 from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_prior
 from ..model.settings import Settings
-from ..model.strengths import aligned_rate, check_gap_shape
+from ..model.strengths import LONG_STEP, aligned_rate, check_gap_shape
 from ..model.terms import terms_of
 from .options import DEVICES, STARTS, SWEEPS, Options
 
@@ -45,12 +46,10 @@ class Plan:
     vectorized: bool | None = None
 
     def check(self, datasets: Mapping[Name, Comparisons], said: Collection[str] = ()) -> None:
-        """Refuse data that cannot be fitted. Warn of groups that never meet, unless that has been `said`."""
+        """Refuse data that cannot be fitted. Warn of what they cannot show, unless that has been `said`."""
         check_fittable(datasets, self.settings)
-        count_ties = self.settings.likelihood.ties != "drop"
         for name, data in datasets.items():
-            if (np.bincount(data.groups(count_ties=count_ties)) > 1).sum() > 1:  # a lone item is no group
-                (message,) = unconnected(data, count_ties=count_ties)
+            for message in doubts(data, self.settings, lone_items=False):
                 if message not in (*data.reading.warnings, *said):
                     warn(f"{printable(name)}: {message}" if name != "" else message, DataWarning)
 
@@ -168,6 +167,7 @@ def _model_settings(options: Options, plain: bool) -> dict[str, Any]:
     if options.spread not in (None, False):
         asked = "learned" if options.spread is True else options.spread
         strengths["spread"] = one_of("spread", asked, ("learned",))
+        strengths["long_step"] = LONG_STEP
         if options.published or sweep != "fast":
             other = "published model (--published)" if options.published else "single-site sweep (--sweep)"
             raise InputError(
@@ -252,16 +252,16 @@ def check_fittable(datasets: Mapping[Name, Comparisons], settings: Settings) -> 
             seen = likelihood.seen(data.matches)
             if not seen.games.any():
                 raise InputError("there is no match to fit" + " once ties are dropped" * bool(data.n_ties))
-            if not (counts := seen.weighted_games > 0).any():
+            if not seen.weighted_games.any():
                 raise InputError("there is no match to fit, since every weight is 0")
             for term in terms_of(likelihood, data).values():
                 term.check(likelihood, data)
-            if seen.cluster is not None and np.ptp(seen.cluster[counts]) == 0:
+            if seen.cluster is not None and not can_learn(data, likelihood, "cluster"):
                 raise InputError(
                     "every game that counts is in a single cluster, so no correlation can be learned. "
                     "Leave out the cluster (--cluster)"
                 )
-            if likelihood.matchups and np.ptp(seen.pair_codes()[counts]) == 0:
+            if likelihood.matchups and not can_learn(data, likelihood, "matchups"):
                 raise InputError(
                     "only one pair met, so it is a single cluster. Leave out matchups (--matchups)"
                 )

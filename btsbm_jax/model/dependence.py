@@ -109,7 +109,7 @@ class _Clustering:
 
     def is_clear(self) -> bool:
         """Whether the scores still vary too much under the weights that leave ENOUGH of the games."""
-        if not self.games.any() or self.effective(1) >= ENOUGH:
+        if not _are_several(self.cluster, self.games) or self.effective(1) >= ENOUGH:
             return False
         correlation = 0.0
         while (gap := self.effective(correlation) - ENOUGH) > 1e-3:  # Newton, on a convex function
@@ -145,6 +145,17 @@ class _Clustering:
         kurtosis = np.maximum(1 - 6 * variance / np.maximum(self.games * weights, 1e-300), 0)
         spread = 2 * left @ left + 4 * shared @ shared + (variance * kurtosis) @ (first + second) ** 2
         return ratio, 2 * left.sum() ** 2 / spread
+
+
+def _are_several(cluster: np.ndarray, games: np.ndarray) -> bool:
+    return bool(games.any() and np.ptp(cluster[games > 0]) > 0)
+
+
+def can_learn(data: Comparisons, likelihood: Likelihood, source: str) -> bool:
+    """Whether the games that count lie in several clusters or, for "matchups", between several pairs."""
+    rows = likelihood.seen(data.matches)
+    cluster = rows.pair_codes() if source == "matchups" else rows.cluster
+    return cluster is not None and _are_several(cluster, rows.weighted_games)
 
 
 def _clustering(

@@ -49,6 +49,9 @@ class Settings:
     ladder: str | None = None  # where a held ladder is from: "warm-up" or "earlier"
     spread: str | None = None  # "learned" where each item has its own strength within its block
     schedule: bool = False  # whether a baseline's prior draws each item towards those that it met
+    long_step: float | None = (
+        None  # with a spread, the step beyond which the prior tapers; older fits have none
+    )
 
     @property
     def separated(self) -> bool:
@@ -74,7 +77,7 @@ class Settings:
     @property
     def _strength_prior(self) -> StrengthPrior:
         if self.separated or self.has_spread:  # a baseline is one block, which has no gap
-            return SeparatedStrengths(self.gap_shape or GAP_SHAPE)
+            return SeparatedStrengths(self.gap_shape or GAP_SHAPE, self.long_step)
         assert self.a is not None
         # b cancels out of an exact model, so the chain runs on the scale that suits float32.
         return GammaStrengths.of(self.a, self.b if self.published else None)
@@ -110,7 +113,7 @@ class Settings:
 
     def to_json(self) -> dict[str, Any]:
         record = asdict(self)
-        for name in ("gap_shape", "period", "rungs", "ladder", "spread"):
+        for name in ("gap_shape", "period", "rungs", "ladder", "spread", "long_step"):
             if record[name] is None:  # omit it, so that the record and a grid's hash of it match format 1
                 del record[name]
         if not self.schedule:

@@ -12,7 +12,14 @@ from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CLUSTER, CONTEXT, Covariate
 from ..data.matches import Matches
 from .priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Prior, check_prior
-from .strengths import BLOCK_SPREAD_SD, GammaStrengths, SeparatedStrengths, StrengthPrior, check_gap_shape
+from .strengths import (
+    BLOCK_SPREAD_SD,
+    LONG_STEP,
+    GammaStrengths,
+    SeparatedStrengths,
+    StrengthPrior,
+    check_gap_shape,
+)
 from .terms import log_chances
 from .terms.base import Design
 from .terms.contexts import draw_offsets
@@ -104,19 +111,32 @@ def simulate(
     if separated or spread is not None:
         if a is not None:
             raise InputError("a is of the Gamma prior, which the separated model does not use: leave it out")
-        own, strengths = SEPARATED_PRIOR, SeparatedStrengths(check_gap_shape(gap_shape))
+        long_step = None if spread is None else LONG_STEP
+        own, strengths = SEPARATED_PRIOR, SeparatedStrengths(check_gap_shape(gap_shape), long_step)
     elif gap_shape is not None:
         raise InputError("gap_shape needs separated=True")
     else:
         own, strengths = DEFAULT_PRIOR, GammaStrengths.of(2.0 if a is None else number_between("a", a, 0))
     rng = np.random.default_rng(whole_number("seed", seed, 0))
-    blocks = check_prior(own if prior is None else prior).sample(n_items, rng)
-    log_strength = strengths.sample(blocks.max() + 1, rng)
+    blocks, log_strength = _draw_blocks(check_prior(own if prior is None else prior), strengths, n_items, rng)
     order = np.argsort(-log_strength)
     if isinstance(spread, str):
         one_of("spread, unless it is a number,", spread, ("learned",))
         spread = abs(rng.normal(0, BLOCK_SPREAD_SD))
     return schedule.play(np.argsort(order)[blocks], log_strength[order], spread, rng)
+
+
+def _draw_blocks(
+    prior: Prior, strengths: StrengthPrior, n_items: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Draw labels and strengths. A taper on long steps bears on both, so it rejects them together."""
+    while True:
+        blocks = prior.sample(n_items, rng)
+        log_strength = strengths.sample(blocks.max() + 1, rng)
+        steps = np.diff(np.sort(log_strength))
+        log_taper = strengths.log_taper(steps) if isinstance(strengths, SeparatedStrengths) else 0
+        if not log_taper or -rng.exponential() < log_taper:
+            return blocks, log_strength
 
 
 def simulate_design(

@@ -20,6 +20,10 @@ RATE_PRIOR = _RATE_SHAPE, _RATE_RATE = 2.0, 0.4  # of the Gamma prior on the gap
 SCHEDULE_PULL = 0.7  # the share of its opponents' mean log strength that an item is expected to have
 SPREAD_SD = 2.0  # of the half-normal prior on a baseline's learned spread
 BLOCK_SPREAD_SD = 1.0  # the same SD for the spread of the items within a block
+LONG_STEP, LONG_STEP_SD = (
+    4.0,
+    2.0,
+)  # with a spread, the prior on a step falls off as a normal beyond this length
 GAP_SPREADS = 4.0  # neighbouring blocks that are more than this many spreads apart have a gap between them
 
 
@@ -69,9 +73,20 @@ class SeparatedStrengths(NamedTuple):
     """The gaps between sorted log strengths are Gamma(gap_shape, r), and r is Gamma(2, 0.4), integrated out.
 
     The data cannot see the level. The midpoint of the two extremes is given a standard normal law.
+
+    That prior has a heavy tail, along which winless items would run away. With `long_step`, it is multiplied
+    by `log_taper`'s factor, and not normalised again. Only `log_sorted_density` has that factor.
     """
 
     gap_shape: Any
+    long_step: Any = None
+
+    def log_taper(self, gaps: Any) -> Any:
+        """Return the log of the factor that makes steps beyond `long_step` unlikely."""
+        if self.long_step is None:
+            return 0.0
+        xp = gaps.__array_namespace__()
+        return -xp.sum(xp.maximum(gaps - self.long_step, 0) ** 2) / (2 * LONG_STEP_SD**2)
 
     def log_density(self, value: Any, others: Any, held: Any) -> Any:
         xp, shape = value.__array_namespace__(), self.gap_shape
@@ -97,7 +112,8 @@ class SeparatedStrengths(NamedTuple):
         gaps = xp.where(is_gap, xp.roll(values, 1) - values, 1)
         total, count = xp.sum(gaps * is_gap), xp.sum(is_gap).astype(values.dtype)
         log_total = (_RATE_SHAPE + shape * count) * xp.log(_RATE_RATE + total)
-        return (shape - 1) * xp.sum(xp.log(gaps)) - log_total - (values[0] - total / 2) ** 2 / 2
+        log_gaps = (shape - 1) * xp.sum(xp.log(gaps)) + self.log_taper(gaps * is_gap)
+        return log_gaps - log_total - (values[0] - total / 2) ** 2 / 2
 
     def log_constants(self, n: int) -> np.ndarray:
         k, shape = np.arange(1, n + 1), float(self.gap_shape)

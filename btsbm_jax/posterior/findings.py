@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import betainc
 
 from ..base.text import counted, joined, percent, printable
+from ..data.matches import Matches
 from .draws.access import Draws
 from .wording import size_of, wording_of
 
@@ -12,14 +13,24 @@ LEVEL = 0.05  # the family-wise significance level of the sign tests
 _MOST_TIERS, _MOST_NAMES, _MOST_RECORDS = 8, 8, 3  # the most that a paragraph names
 
 
-def records(fit: Draws, position: np.ndarray) -> pd.DataFrame:
-    """Tabulate each pair's record and Holm's p value. The item with the lower `position` comes first."""
-    rows = fit.data.pairs
+def records(fit: Draws, position: np.ndarray, rows: Matches | None = None) -> pd.DataFrame:
+    """Tabulate each pair's record and Holm's p value. The item with the lower `position` comes first.
+
+    The games of a cluster go together, so the test counts one sign for each: that of the pair's record in it.
+    """
+    if rows is None:
+        rows = fit.data.pairs if fit.data.matches.cluster is None else fit.data.matches
     rows = rows.turned(position[rows.first] > position[rows.second])
     counts = pd.DataFrame({"wins": rows.first_wins, "ties": rows.ties, "losses": rows.second_wins})
-    table = counts.groupby([position[rows.first], position[rows.second]]).sum()
-    fewer, more = np.sort(table[["wins", "losses"]].to_numpy(), axis=1).T
-    p = np.minimum(2 * betainc(np.maximum(more, 1), fewer + 1, 0.5), 1)
+    pair = [position[rows.first], position[rows.second]]
+    signs = table = counts.groupby(pair).sum()
+    if rows.cluster is not None:
+        lead = (counts["wins"] - counts["losses"]).groupby([*pair, rows.cluster]).sum()
+        signs = pd.DataFrame({"wins": lead > 0, "losses": lead < 0}).groupby(level=[0, 1]).sum()
+    fewer, more = np.sort(signs[["wins", "losses"]].to_numpy(), axis=1).T
+    # Clusters that lean one way do not make clear a record that leans the other.
+    agrees = (signs["wins"] - signs["losses"]) * (table["wins"] - table["losses"]).astype(float) > 0
+    p = np.where(agrees, np.minimum(2 * betainc(np.maximum(more, 1), fewer + 1, 0.5), 1), 1)
     order, holm = np.argsort(p, kind="stable"), np.empty(len(p))
     holm[order] = np.maximum.accumulate(p[order] * np.maximum(np.count_nonzero(more) - np.arange(len(p)), 1))
     names = fit._index[position.argsort()]
@@ -36,9 +47,9 @@ def head_to_head(fit: Draws, k: int | None) -> pd.DataFrame:
     )
 
 
-def record_of(fit: Draws, first: str, second: str) -> dict[str, float] | None:
-    """The first item's record against the second, if they met."""
-    table = fit._once("records", lambda: records(fit, np.arange(len(fit.items))))
+def record_of(fit: Draws, first: str, second: str, rows: Matches | None = None) -> dict[str, float] | None:
+    """The first item's record against the second, in these rows or else in all, if they met."""
+    table = records(fit, np.arange(len(fit.items)), rows)
     for one, other, keys in ((first, second, ["wins", "losses"]), (second, first, ["losses", "wins"])):
         for row in table[(table["first"] == one) & (table["second"] == other)].to_dict("records"):
             return {
@@ -48,6 +59,11 @@ def record_of(fit: Draws, first: str, second: str) -> dict[str, float] | None:
                 "p_holm": row["p_holm"],
             }
     return None
+
+
+def sign_test(fit: Draws) -> str:
+    """Name the test of a pair's record."""
+    return f"sign test{' by cluster,' * bool(fit.data.matches.clusters)} with Holm's correction"
 
 
 def p_in_words(p: float) -> str:
@@ -71,7 +87,7 @@ def disputes(fit: Draws, k: int | None = None) -> str:
     among = ", among them" * (len(table) > _MOST_RECORDS)
     return (
         f"The ranking is of strength against the whole field, and hides "
-        f"{counted(len(table), 'clear record')} (sign test with Holm's correction, p < {LEVEL}){among}: "
+        f"{counted(len(table), 'clear record')} ({sign_test(fit)}, p < {LEVEL}){among}: "
         f"{'; '.join(named)}."
     )
 
@@ -85,6 +101,7 @@ def findings(fit: Draws, table: pd.DataFrame) -> str:
     is_best = labels[:, fit._entrants(None).names.get_loc(leader)] == labels.min(axis=1)
     means = [f"a mean rank of {top['mean_rank']:.2f}"] if top.get("rankings") else []
     means += [f"a mean score of {top['mean_score']:.4g}"] if pd.notna(top.get("mean_score")) else []
+    means += [f"a median score of {top['median_score']:.4g}"] if pd.notna(top.get("median_score")) else []
     said = [
         f"We compared {len(fit.items):,} items in {wording.counted(size_of(fit.data))}.{when} highest "
         f"rated is {printable(leader)}{f', with {joined(means)}' * bool(means)}. The probability that no "

@@ -160,8 +160,9 @@ class Fit(Blocks, Tiered):
             warn(f"vi_block is left empty: {too_large}", DataWarning)
             return [pd.Series(pd.NA, self._index, "Int64", "vi_block")]
 
-    def _gap_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
-        return {} if self.spread is None else {"p_gap": gap_chances(self, tiers)}
+    def _border_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
+        gaps = {} if self.spread is None else {"p_gap": gap_chances(self, tiers)}
+        return gaps | super()._border_chances(tiers)
 
     def _may_run_off(self) -> np.ndarray | bool:
         if self.spread is None:

@@ -4,13 +4,14 @@ import numpy as np
 
 from ..base.text import joined, percent, printable
 from .blocks import Blocks
-from .draws.access import Verdict
+from .draws.access import Draws, Verdict
 from .draws.places import tally
 from .partitions.borders import chances_apart
 from .partitions.tiers import fewest_misplaced
 
 LIKELY, UNLIKELY = 0.8, 0.2  # a gap is likely above the first probability, and unlikely below the second
 PRECISE = 0.2  # data can rule a gap out only if a rating's SD is under this share of the SD between ratings
+FEWEST_ITEMS = 20  # and only among this many items, since a few can lie far apart within one smooth range
 _MOST_NAMED = 5  # gaps in a sentence
 
 
@@ -24,17 +25,39 @@ def verdict(fit: Blocks) -> Verdict:
     chance = float(fit._derived()["gap"].mean())
     odds = f"the probability of one is {percent(chance)}"
     if chance > LIKELY:
-        below = _places_of_gaps(fit)
-        message = f"There are distinct groups (probability {percent(chance)}): {_where(fit, below)}."
-        return Verdict("gap", chance, below, message)
+        chances = _chances_by_place(fit)
+        below = [place for place, own in chances.items() if own > LIKELY]
+        where = _where(fit, below) if below else _likeliest(fit, chances)
+        return Verdict(
+            "gap", chance, below, f"There are distinct groups (probability {percent(chance)}): {where}."
+        )
     if fit._modal_tiers() == 1:
-        message = f"No two groups of items can be told apart, and no gap was found ({odds})."
-        return Verdict("one tier", chance, [], message)
-    if chance < UNLIKELY and _is_precise(fit):
+        return Verdict("one tier", chance, [], f"{why_one_tier(fit)} No gap was found ({odds}).")
+    if chance < UNLIKELY and len(fit.items) >= FEWEST_ITEMS and _is_precise(fit):
         message = f"These data show no gap ({odds}): the tiers are cuts in a smooth range."
-        return Verdict("no gap", chance, [], message)
-    message = f"These data cannot tell whether there is a gap ({odds}), so the tiers may be only cuts."
-    return Verdict("cannot tell", chance, [], message)
+        return Verdict("no gap", chance, [], f"{message} {_widest_step(fit)}")
+    # The probability is left out, since it is then mostly the prior's.
+    message = "These data cannot tell whether there is a gap, so the tiers may be only cuts."
+    return Verdict("cannot tell", chance, [], f"{message} {_widest_step(fit)}")
+
+
+def why_one_tier(fit: Draws) -> str:
+    """Say what one tier means where tiers are cut by a difference that matters."""
+    ratings = fit._ratings()
+    are_ordered = ratings["rating_lower"].max() > ratings["rating_upper"].min()
+    opening = "Some items are clearly stronger than others, but no" if are_ordered else "No"
+    return (
+        f"{opening} difference between groups clearly reaches the size that matters, which is a "
+        f"{100 * (fit._cut_at or 0):g}% chance of a win (--apart sets it)."
+    )
+
+
+def _widest_step(fit: Blocks) -> str:
+    order = fit._strongest_first()
+    steps = -np.diff(fit._mean_strengths()[order])
+    place = int(steps.argmax())
+    name = printable(fit.items[order[place]])
+    return f"The widest step is {steps[place]:.2g} in log odds, after {name} (place {place + 1:,})."
 
 
 def _is_precise(fit: Blocks) -> bool:
@@ -50,6 +73,28 @@ def _places_of_gaps(fit: Blocks) -> list[int]:
     count = int(np.bincount(gaps)[1:].argmax()) + 1
     membership = tally(groups[gaps == count].T[fit._strongest_first()], count + 1)
     return np.bincount(fewest_misplaced(membership)).cumsum()[:-1].tolist()
+
+
+def _chances_by_place(fit: Blocks) -> dict[int, float]:
+    """Give the chance of a gap after each place where one may lie. At a border it is the leaderboard's."""
+    groups, order, tiers = (
+        fit._item_groups(),
+        fit._strongest_first(),
+        fit._ranking(None, fit._entrants(None))["tier"],
+    )
+    inside = {
+        at: float((groups[:, order[at - 1]] != groups[:, order[at]]).mean()) for at in _places_of_gaps(fit)
+    }
+    borders = np.bincount(tiers).cumsum()[:-1].tolist()
+    at_borders = dict(zip(borders, gap_chances(fit, tiers.to_numpy()[order.argsort()]).tolist(), strict=True))
+    return dict(sorted((inside | at_borders).items()))
+
+
+def _likeliest(fit: Blocks, chances: dict[int, float]) -> str:
+    place = max(chances, key=chances.__getitem__)
+    name = printable(fit.items[fit._strongest_first()[place - 1]])
+    where = f"after {name} (place {place:,}, with {percent(chances[place])})"
+    return f"where a gap lies is unsure, but it is likeliest {where}"
 
 
 def _where(fit: Blocks, below: list[int]) -> str:

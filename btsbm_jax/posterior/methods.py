@@ -8,7 +8,7 @@ from ..base.text import counted, joined, printable, quoted
 from ..model import ladder, priors
 from ..model.dependence import FEW_CLUSTERS, Dependence
 from ..model.settings import HELD, Settings
-from ..model.strengths import BLOCK_SPREAD_SD, GAP_SPREADS, RATE_PRIOR, SCHEDULE_PULL, SPREAD_SD
+from ..model.strengths import BLOCK_SPREAD_SD, GAP_SPREADS, LONG_STEP_SD, RATE_PRIOR, SCHEDULE_PULL, SPREAD_SD
 from ..model.terms import terms_of
 from ..model.terms.base import gamma_in_words
 from ..version import __version__
@@ -110,6 +110,11 @@ def _model(fit: Draws) -> list[str]:
         if settings.separated
         else f"The tiers' strengths had independent {gamma_in_words(settings.a, settings.b)} priors."
     )
+    if settings.long_step:
+        strengths += (
+            f" That prior was multiplied by exp(−(g − {settings.long_step:g})² / {2 * LONG_STEP_SD**2:g}) "
+            f"for each step g over {settings.long_step:g}, which bounds items that never won or never lost."
+        )
     if settings.spread:
         strengths += (
             " An item's log strength was normal around its block's, with a standard deviation σ, the spread, "

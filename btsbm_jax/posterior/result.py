@@ -98,10 +98,11 @@ class Result(Predictions, DependenceQuestions):
             By item: `position`; `rating`, centred over items, from `rating_lower` to `rating_upper` with 95%
             probability; `strength`, centred as `log_strength` is, with its own interval; the places that it
             could hold; and its record. With tiers: `tier`, `p_tier`, the chance of each tier from `p_tier_1`,
-            and the `p_apart` and `weak_border` of the border below, and in a spread fit its `p_gap`. In a
-            separated or spread fit, `open_end` marks an end that only the prior bounds. In a timeline:
-            `p_rise` and `p_fall`. Of rankings: its `mean_rank` in the `rankings` that it is in; its record
-            then counts pairs. Of scores: its `mean_score` too.
+            and the `p_apart` and `weak_border` of the border below, and any `p_gap` and `p_win` of `borders`.
+            In a separated or spread fit, `open_end` marks an end that only the prior bounds.
+            In a timeline: `p_rise` and `p_fall`. Of rankings: its `mean_rank` in the `rankings` that it is
+            in; its record then counts pairs. Of scores: its `mean_score` too, and `median_score` where one
+            far score rules that mean.
 
         Raises
         ------

@@ -17,11 +17,12 @@ from .draws.places import place_chances
 from .draws.planning import next_pairs
 from .draws.prediction import Names
 from .findings import head_to_head
-from .partitions.borders import CLEAR, chances_apart
+from .partitions.borders import CLEAR, chances_apart, chances_of_a_win
 from .partitions.differences import APART, best_cuts, scored
 from .result import Result
 
 MOST_PAIRS = 100_000  # in a batch of `next_pairs`
+_DRAWS_FOR_WINS = 250  # evenly spaced, for a border's mean chance of a win
 
 
 def check_apart(apart: object) -> float:
@@ -73,8 +74,8 @@ class Tiered(Result):
     def tiers(self, k: int | None = None, *, apart: float | None = None) -> pd.Series:
         """Non-empty tiers, contiguous in order of mean strength.
 
-        In a spread fit and a baseline, an item beats one of a lower tier more than `apart` of the time, and
-        on average over such pairs that is at least 80% sure. Of over 1,000 items, evenly spaced draws are
+        In a spread fit and a baseline, it is at least 80% sure, on average over the pairs in different tiers,
+        that the upper item wins more than `apart` of the time. Of over 1,000 items, evenly spaced draws are
         used; of over 5,000, the cuts fall at 5,000 evenly spaced places.
 
         A fit of exact blocks follows that rule only if `apart` is given. Otherwise its cuts minimise the
@@ -120,7 +121,9 @@ class Tiered(Result):
             A row for each border, from the top: its `upper` and `lower` tier, and `p_apart`. That is the
             probability that an item of the upper tier is strictly stronger than one of the lower, averaged
             over their pairs and all the draws. A border is `weak` below 0.8. A sure order is no sign of a
-            gap: only a spread fit has `p_gap`, the probability that a gap lies between such a pair.
+            gap: only a spread fit has `p_gap`, the probability that a gap lies between such a pair. Tiers
+            that are cut by a difference that matters also have `p_win`: how often an item of the upper tier
+            beats one of the lower, on average, by strength alone.
 
         Raises
         ------
@@ -130,13 +133,14 @@ class Tiered(Result):
         tiers = self.tiers(k, apart=apart).to_numpy()
         sure = self._once(("borders", tiers.tobytes()), lambda: chances_apart(self._labels, tiers))
         columns = {"upper": range(tiers.max()), "lower": range(1, tiers.max() + 1)}
-        chances = {"p_apart": sure, "weak": sure < CLEAR} | self._gap_chances(tiers)
+        chances = {"p_apart": sure, "weak": sure < CLEAR} | self._border_chances(tiers)
         return pd.DataFrame(columns | chances, pd.RangeIndex(tiers.max(), name="border"))
 
     def head_to_head(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
         """Each pair's own record, which one order of strengths cannot always show.
 
-        The test takes a pair's results to be independent, and ignores weights, venues and covariates.
+        The test counts one sign for each game or, where the data have clusters, for each cluster. It ignores
+        weights, venues and covariates.
 
         Parameters
         ----------
@@ -239,6 +243,13 @@ class Tiered(Result):
     @property
     def _cut_at(self) -> float | None:
         return self._apart or (None if self._has_equals else APART)
+
+    def _border_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
+        if not self._cut_at:
+            return {}
+        samples, order = slice(None, None, -(-self._samples // _DRAWS_FOR_WINS)), self._strongest_first()
+        strengths = np.concatenate(list(self._by_item(samples, order)))
+        return {"p_win": chances_of_a_win(strengths, tiers[order])}
 
     def _block_columns(self) -> list[pd.Series]:
         return []

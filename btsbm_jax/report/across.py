@@ -33,7 +33,7 @@ def gaps_across(fits: Mapping[str, Any]) -> str:
         "gap": "There are distinct groups in",
         "no gap": "The data show no gap in",
         "cannot tell": "The data cannot tell whether there is a gap in",
-        "one tier": "No two groups of items can be told apart in",
+        "one tier": "No difference between groups clearly reaches the size that matters in",
     }
     named = {text: [name for name in kinds if kinds[name] == kind] for kind, text in said.items()}
     return "".join(f" {text} {some(names, 6)}." for text, names in named.items() if names)
@@ -71,7 +71,8 @@ def notes_across(fits: Mapping[str, Tiered]) -> dict[str, str]:
 def dependence_across(fits: Mapping[str, Tiered], *, applied: bool = False) -> list[str]:
     """For each source of dependence: the data sets that it concerns, and what it does in the worst."""
     found: dict[tuple[str, str], dict[str, Dependence]] = {}
-    for name, fit in by_full_name(fits).items():
+    named = by_full_name(fits)
+    for name, fit in named.items():
         for one in fit._dependence:
             if one.applied == applied:
                 found.setdefault((one.source, one.column), {})[name] = one
@@ -79,7 +80,7 @@ def dependence_across(fits: Mapping[str, Tiered], *, applied: bool = False) -> l
     for concerned in found.values():
         worst = min(concerned, key=lambda name: concerned[name].effective)
         where = some(list(concerned), 6) + f", and most of all in {worst}" * (len(concerned) > 1)
-        text = concerned[worst].describe(fits[worst].data)
+        text = concerned[worst].describe(named[worst].data)
         said.append(f"In {where}, {text[0].lower()}{text[1:]}")
     return said
 
@@ -91,7 +92,7 @@ def cautions_across(fits: Mapping[str, Tiered]) -> list[str]:
         "The fit has not converged, so the figures may mislead,": lambda fit: not fit.convergence().converged,
         "Some items never met the rest, so only the prior places them,": lambda fit: groups(fit).any(),
         "Reading the data gave a warning, which its own report shows,": lambda fit: (
-            set(fit.data.reading.warnings) - set(unconnected(fit.data))
+            set(fit.data.reading.warnings) - set(unconnected(fit.data)[: int(groups(fit).any())])
         ),
     }
     named = by_full_name(fits)

@@ -12,6 +12,7 @@ from ..posterior.gaps import LIKELY, UNLIKELY
 from ..posterior.result import Result
 from ..posterior.timeline.carried import activity
 from ..posterior.timeline.result import Timeline
+from ..posterior.wording import wording_of
 from . import words
 from .words import some
 
@@ -38,11 +39,25 @@ def chances_in_words(row: Row) -> str:
     return ", ".join(f"{tier}: {percent(chances[tier])}" for tier in sorted(named)) or "–"
 
 
-def scores_in_words(scores: pd.Series) -> list[str]:
-    """Format mean scores with one number of decimals, which is enough to show how the items differ."""
-    size = min(scores.abs().max(), 100 * (scores.max() - scores.min()) or math.inf)
+def scores_in_words(table: pd.DataFrame) -> list[str]:
+    """Format mean scores with enough decimals to show how the items differ, and add any median.
+
+    A score of quite another size than the rest gets digits of its own.
+    """
+    scores = table["mean_score"]
+    usual = scores[scores.abs() <= 1000 * scores.abs().quantile(0.5, interpolation="lower")]
+    size = min(usual.abs().max(), 100 * (usual.max() - usual.min()) or math.inf)
     decimals = int(np.clip(3 - np.floor(np.log10(size)), 0, 12)) if size > 0 else 0
-    return ["–" if math.isnan(score) else f"{score:z,.{decimals}f}" for score in scores]
+
+    def in_words(score: float) -> str:
+        is_far = abs(score) > usual.abs().max() or 0 < abs(score) < 10 ** (1 - decimals)
+        return "–" if math.isnan(score) else f"{score:.4g}" if is_far else f"{score:z,.{decimals}f}"
+
+    medians = table.get("median_score", scores * math.nan)
+    return [
+        in_words(score) + f" (median {median:.4g})" * (not math.isnan(median))
+        for score, median in zip(scores, medians, strict=True)
+    ]
 
 
 def interval_in_words(row: Row, form: str, width: int = 0) -> str:
@@ -58,12 +73,12 @@ def border_below(row: Row, table: pd.DataFrame) -> tuple[str, str]:
     if "apart" not in table.attrs:
         kind = "weak" if row["weak_border"] else "clear"
         return kind, f"{kind} border: {order}"
+    wins = f"the tier above is ahead {percent(row['p_win'])} of the time"
     if (chance := row.get("p_gap", 0)) > LIKELY:
-        return "gap", f"gap: {percent(chance)} likely"
-    doubts = [f"only {order}"] * row["weak_border"] + [f"a gap is {percent(chance)} likely"] * (
-        chance > UNLIKELY
-    )
-    return "cut", f"cut{': ' * bool(doubts)}{'; '.join(doubts)}"
+        return "gap", f"gap: {percent(chance)} likely; {wins}"
+    doubts = [f"only {order}"] * row["weak_border"]
+    doubts += [f"a gap is {percent(chance)} likely"] * (chance > UNLIKELY)
+    return "cut", f"cut: {'; '.join([wins, *doubts])}"
 
 
 def borders_note(fit: Result, k: int | None) -> str:
@@ -76,6 +91,8 @@ def borders_note(fit: Result, k: int | None) -> str:
             f"{words.NO_SIGN}{further}"
         )
     said = words.rule(fit) if k is None else f"These are the best {k:,} tiers, whether or not they differ."
+    beats = wording_of(fit.data).beats
+    said += f" A border says how often an item of the tier above {beats} one of the next, on average."
     return f"{said} {words.GAP}" if fit.settings.spread else f"{said} A cut is no sign of a gap.{further}"
 
 
@@ -154,9 +171,7 @@ def for_page(fit: Result, table: pd.DataFrame, k: int | None) -> dict[str, Any]:
         }
         for row in table.rename_axis("name").reset_index().to_dict("records")
     ]
-    for row, text in zip(
-        rows, scores_in_words(table["mean_score"]) if "mean_score" in table else (), strict=False
-    ):
+    for row, text in zip(rows, scores_in_words(table) if "mean_score" in table else (), strict=False):
         row["score"] = text
     return {
         "rows": rows,

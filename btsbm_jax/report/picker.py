@@ -20,7 +20,7 @@ from ..model.terms import is_level, with_effects
 from ..posterior.draws import effects
 from ..posterior.draws.edges import Edges
 from ..posterior.draws.pieces import pieces
-from ..posterior.findings import records
+from ..posterior.findings import records, sign_test
 from ..posterior.result import Result
 from .words import groups
 
@@ -72,6 +72,7 @@ def picker_data(
     place = pd.Index(fit._index[items])
     met = met.assign(first=place.get_indexer(met["first"]), second=place.get_indexer(met["second"]))
     data["records"] = _packed(met[met["second"] >= 0].to_numpy(), "<f8")  # (pair, column of `records`)
+    data["signTest"] = sign_test(fit)
     if timeline and boards:
         data |= _period_data(timeline, boards, place, kept)
     if rows.is_graded:

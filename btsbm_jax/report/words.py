@@ -10,14 +10,15 @@ import numpy as np
 from scipy.special import expit
 
 from ..base.text import capitalised, counted, joined, percent, printable, quoted
-from ..data.cautions import unconnected
 from ..data.sides import sides_of
+from ..model.doubts import doubts
 from ..model.likelihood import TIE_RULES
 from ..model.parameters import Parameter
 from ..model.settings import HELD
 from ..model.strengths import GAP_SPREADS
 from ..posterior.draws.effects import usual_offsets
 from ..posterior.fit import Fit
+from ..posterior.gaps import why_one_tier
 from ..posterior.result import Result
 from ..posterior.tiered import Tiered
 from ..posterior.timeline.result import Timeline
@@ -51,7 +52,7 @@ def sentence(fit: Any, k: int | None = None) -> str:
     if tiers.max():
         said += f", with {f'{top[0]} alone' if len(top) == 1 else some(top, 2)} at the top"
     elif k is None and not verdict:
-        said += ": no two groups of them can be told apart"
+        return f"{said}. {why_one_tier(fit)}{_conditions(fit)}"
     return f"{said}.{f' {verdict.message}' if verdict else ''}{_conditions(fit)}"
 
 
@@ -210,8 +211,9 @@ def title(fits: Mapping[str, Result]) -> str:
 def rule(fit: Result) -> str:
     """What tiers by a difference that matters mean."""
     return (
-        f"An item {wording_of(fit.data).beats} one of a lower tier more than {100 * (fit._cut_at or 0):g}% "
-        "of the time, and on average we are at least 80% sure of it."
+        f"On average over the pairs in different tiers, we are at least 80% sure that the upper item "
+        f"{wording_of(fit.data).beats} the lower more than {100 * (fit._cut_at or 0):g}% of the time. Two "
+        "neighbours across a border may be closer than that."
     )
 
 
@@ -275,8 +277,7 @@ def run_cautions(fit: Result) -> list[str]:
 
 
 def data_cautions(fit: Result) -> list[str]:
-    apart = unconnected(fit.data, count_ties=fit.settings.likelihood.ties != "drop")
-    return list(dict.fromkeys(map(printable, [*fit.data.reading.warnings, *apart])))
+    return list(dict.fromkeys(map(printable, [*fit.data.reading.warnings, *doubts(fit.data, fit.settings)])))
 
 
 def groups(fit: Result) -> np.ndarray:

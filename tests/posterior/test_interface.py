@@ -44,7 +44,7 @@ def test_a_baselines_leaderboard_has_places_and_tiers():
     table = fit.leaderboard()
     assert " ".join(table) == (
         "position tier p_tier strength lower upper best_place worst_place wins losses ties p_apart "
-        "weak_border rating rating_lower rating_upper p_tier_1 p_tier_2 p_tier_3"
+        "weak_border p_win rating rating_lower rating_upper p_tier_1 p_tier_2 p_tier_3"
     )
     np.testing.assert_allclose(
         table["strength"], np.sort(fit.log_strength.mean(axis=(0, 1)))[::-1], atol=1e-6

@@ -104,9 +104,13 @@ def test_a_borders_chance_of_a_gap_is_a_mean_over_its_pairs():
     [
         (GROUPS, "gap", "distinct groups (probability >99%): a gap lies after item"),
         (make_spread_fit([0.1, 0.1, 0, 0], spread=0.01, error=0.01), "gap", "(place 2, inside tier 1)"),
-        (SMOOTH, "no gap", "the tiers are cuts in a smooth range"),
+        (
+            make_spread_fit(np.linspace(2, -2, 20), [0] * 20, spread=1.2),
+            "no gap",
+            "the tiers are cuts in a smooth range",
+        ),
         (VAGUE, "cannot tell", "cannot tell whether there is a gap"),
-        (LEVEL, "one tier", "No two groups of items can be told apart"),
+        (LEVEL, "one tier", "No difference between groups clearly reaches the size that matters"),
     ],
     ids=["gap", "gap inside a tier", "no gap", "cannot tell", "one tier"],
 )
@@ -115,7 +119,7 @@ def test_the_verdict_reaches_the_terminal_the_json_and_the_methods(fit, kind, wo
     assert main(["leaderboard", str(path)]) == 0
     text = " ".join(capsys.readouterr().out.split())
     assert words in text and words in fit.methods() and "clear border" not in text
-    assert ("= gap: >99% likely =" in text) == (fit is GROUPS)
+    assert ("= gap: >99% likely; the tier above is ahead 73% of the time =" in text) == (fit is GROUPS)
     assert main(["leaderboard", str(path), "--format", "json"]) == 0
     found = json.loads(capsys.readouterr().out)
     assert (found["gaps"]["verdict"], found["gap_probability"]) == (kind, fit.gap_probability())

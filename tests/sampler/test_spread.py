@@ -37,7 +37,7 @@ def quantities(labels, blocks, spread, log_strength):
 
 
 @cache
-def exact(weight_of, spread_sd=1.0, with_fact=False, size=2_000_000):
+def exact(weight_of, spread_sd=1.0, with_fact=False, size=2_000_000, counts=(tuple(WINS), tuple(LOSSES))):
     """The posterior means of the quantities, and their standard errors."""
     rng = np.random.default_rng(0)
     prior = np.array([weight_of(np.bincount(x)) / factorial(x.max() + 1) for x in ORDERINGS])
@@ -49,7 +49,8 @@ def exact(weight_of, spread_sd=1.0, with_fact=False, size=2_000_000):
     ahead = SIZE[PAIRS[:, 0]] - SIZE[PAIRS[:, 1]]
     effect = with_fact * rng.normal(0, 2.5 / np.sqrt(np.average(ahead**2, weights=WINS + LOSSES)), (size, 1))
     lead = own[:, PAIRS[:, 0]] - own[:, PAIRS[:, 1]] + effect * ahead
-    log_weight = log_expit(lead) @ (WINS + LOSSES) - lead @ LOSSES
+    log_weight = log_expit(lead) @ np.sum(counts, axis=0) - lead @ counts[1]
+    log_weight -= (np.maximum(gaps - 4, 0) ** 2).sum(axis=1) / 8
     kept = log_weight > log_weight.max() - 18
     weight = np.exp(log_weight[kept] - log_weight.max())
     values, weight = quantities(labels[kept], blocks[kept], spread[kept], own[kept]), weight / weight.sum()
@@ -74,6 +75,14 @@ def test_the_posterior_is_exact(prior, weight_of, start):
     assert_agrees(
         quantities(fit.labels, fit.block_log_strength, fit.spread, fit.log_strength), exact(weight_of)
     )
+
+
+def test_the_posterior_is_exact_where_only_the_taper_on_long_steps_bounds_a_winless_item():
+    counts = (6, 7, 12, 5, 12, 12), (4, 3, 0, 5, 0, 0)
+    data = bt.Comparisons.from_edges(*np.array(list("abcd"))[PAIRS.T], *counts, items=list("abcd"))
+    fit = bt.fit(data, spread="learned", draws=5000, thin=3, progress=False)
+    drawn = quantities(fit.labels, fit.block_log_strength, fit.spread, fit.log_strength)
+    assert_agrees(drawn, exact(tapered_gnedin, counts=counts))
 
 
 @pytest.mark.slow

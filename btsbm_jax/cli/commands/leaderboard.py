@@ -8,14 +8,14 @@ from ...posterior.findings import disputes
 from ...posterior.tiered import Tiered
 from ...report import board, words
 from .. import json_output, ranking, saved, terminal
-from ..conditions import values_at
+from ..conditions import by_name, values_at
 
 
 def run(arguments: Namespace) -> int:
     fit, k = saved.one_fit(arguments)._with_apart(arguments.apart), arguments.tiers
     if k is not None:
         whole_number("--tiers", k, 1, len(fit.items))
-    anchor = arguments.anchor and dict(map(_anchor, arguments.anchor))
+    anchor = arguments.anchor and by_name("--anchor", map(_anchor, arguments.anchor))
     arguments.scale = arguments.scale or ("elo" if anchor and max(anchor.values()) > 100 else "log")
     since = arguments.since and saved.one_fit(Namespace(source=arguments.since, season=arguments.season))
     at = values_at(fit, arguments.at or [])

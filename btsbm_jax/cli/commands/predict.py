@@ -6,11 +6,13 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import counted, percent
+from ...data.cautions import are_apart
 from ...data.sides import sides_of
 from ...posterior.draws.edges import has_edge
 from ...posterior.draws.prediction import forecast
-from ...posterior.findings import p_in_words, record_of
+from ...posterior.findings import p_in_words, record_of, sign_test
 from ...posterior.result import Result
+from ...posterior.timeline.result import Timeline
 from ...posterior.wording import wording_of
 from ...report.effects import held_level
 from .. import inputs, ranking, saved, terminal
@@ -56,7 +58,19 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
             "These two have met, so the odds include their own edge. Which is the stronger is judged against "
             "the whole field."
         )
-    if record := record_of(fit, first, second):
+    if are_apart(
+        fit.data, fit._positions([first, second]), count_ties=fit.settings.likelihood.ties != "drop"
+    ):
+        terminal.warn(
+            "These two are in groups that hardly met, or never did. So the prior sets these odds more than "
+            "the results do, however sure they look."
+        )
+    rows, span = None, ""
+    if isinstance(fit, Timeline):  # a period that is still to come has no games of its own
+        is_past = found["period"] in (spans := fit._spans).names
+        rows = spans.in_period(found["period"]) if is_past else None
+        span = f" in {found['period']}" if is_past else " over all periods"
+    if record := record_of(fit, first, second, rows):
         found["record"] = record
     margins = None
     if fit.data.matches.is_graded:
@@ -96,8 +110,8 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     if record:
         ties = f", with {counted(int(record['ties']), 'tie')}" * bool(record["ties"])
         terminal.say(
-            f"In their own record, {first} has {record['wins']:,} and {second} has {record['losses']:,}"
-            f"{ties} (sign test with Holm's correction: {p_in_words(record['p_holm'])})."
+            f"In their own record{span}, {first} has {record['wins']:,} and {second} has {record['losses']:,}"
+            f"{ties} ({sign_test(fit)}: {p_in_words(record['p_holm'])})."
         )
 
 

@@ -8,6 +8,7 @@ from .. import inputs, saving
 from . import fit
 
 _OF_OUTPUT = {"--json": 0, "--no-progress": 0, "--out": 1, "--title": 1, "--figure": 1, "--rows": 1}
+_OF_TIMES = {"--time": 1, "--date-order": 1}
 _TURNING_OFF = dict.fromkeys(["--no-home", "--no-margins", "--no-cluster", "--no-matchups"], 0)
 
 
@@ -24,7 +25,7 @@ def run(arguments: Namespace) -> int:
 
 def _fit_command(choice: Choice, arguments: Namespace) -> str:
     """Build the equivalent `fit` command: what was typed, plus the chosen flags, less those on output."""
-    dropped = _OF_OUTPUT | _TURNING_OFF | ({"--time": 1} if "time" in choice.reading else {})
+    dropped = _OF_OUTPUT | _TURNING_OFF | (_OF_TIMES if "time" in choice.reading else {})
     words, typed = [], iter(arguments.typed[arguments.typed.index("rank") + 1 :])
     for word in typed:
         if word.partition("=")[0] not in dropped:

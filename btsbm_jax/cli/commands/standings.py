@@ -9,6 +9,7 @@ from ...base.errors import InputError
 from ...base.text import percent, quoted
 from ...posterior.standings import POINTS, standings, zone_chances
 from .. import inputs, ranking, saved, terminal
+from ..conditions import by_name
 
 HEADER = ["Item", "Played", "Left", "Points", "Expected", "First", "Last", "Final place"]
 
@@ -27,7 +28,7 @@ def run(arguments: Namespace) -> int:
         fit, points, inputs.fixtures(fit.data, arguments, timed=bool(fit.settings.period))
     )
     ranking.warn_of_dependence(fit)
-    zones = zone_chances(places, dict(map(_zone, arguments.zone or [])))
+    zones = zone_chances(places, by_name("--zone", map(_zone, arguments.zone or [])))
     table = table.join(pd.DataFrame(zones, table.index))
     records = table.reset_index().assign(places=places.tolist()).to_dict("records")
     if arguments.json:

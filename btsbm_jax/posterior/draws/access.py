@@ -219,7 +219,7 @@ class Draws(ABC):
         """Return the verdict on gaps, or None unless this is a spread fit."""
         return None
 
-    def _gap_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
+    def _border_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
         """In a spread fit, the column `p_gap` of the borders between these (item,) tiers."""
         return {}
 

@@ -21,9 +21,9 @@ ELO_ZERO, ELO_UNIT = 1500, 400 / np.log(10)  # 400 points are odds of ten to one
 COLUMNS = (
     *("position", "tier", "p_tier", "strength", "lower", "upper", "best_place", "worst_place"),
     *records.COLUMNS,
-    *("wins", "losses", "ties", "p_rise", "p_fall", "p_apart", "weak_border", "p_gap"),
+    *("wins", "losses", "ties", "p_rise", "p_fall", "p_apart", "weak_border", "p_gap", "p_win"),
     *RATINGS,
-    *("open_end", "mean_score", "change", "places_gained"),
+    *("open_end", "mean_score", "median_score", "change", "places_gained"),
 )
 
 
@@ -80,11 +80,13 @@ def leaderboard(
         )
     if rankings is not None and rankings.score is not None:
         table["mean_score"] = pd.Series(rankings.mean_scores(len(fit.items)), fit._index)
+        if not np.isnan(medians := rankings.medians_where_ruled(len(fit.items))).all():
+            table["median_score"] = pd.Series(medians, fit._index)
     if "tier" in table:
         occupied = np.unique(table["tier"], return_inverse=True)[1]  # a period may leave a tier empty
         apart = np.append(chances_apart(labels, occupied[order.argsort()]), np.nan)[occupied]
         table = table.assign(tier=table["tier"] + 1, p_apart=apart, weak_border=apart < CLEAR)
-        for name, chances in fit._gap_chances(occupied[order.argsort()]).items():
+        for name, chances in fit._border_chances(occupied[order.argsort()]).items():
             table[name] = np.append(chances, np.nan)[occupied]
     if fit.settings.gap_shape and not fit.settings.period:  # the separated prior lets a gap grow very wide
         table["open_end"] = pd.Series(open_ends(fit), fit._index)

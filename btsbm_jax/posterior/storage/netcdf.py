@@ -34,7 +34,7 @@ from ..draws.pieces import pieces
 from .facts import facts_from_json, facts_to_json
 from .variables import SAMPLE, Variables, beside
 
-FORMAT, FORMAT_VERSION = "btsbm-jax", 4
+FORMAT, FORMAT_VERSION = "btsbm-jax", 5
 Kind = TypeVar("Kind", bound=Draws)
 # the real-valued columns, and any second axis
 _REAL = {"values": ["entry"], "weighted": ["outcome"], "margin": []}
@@ -101,6 +101,8 @@ def is_saved_fit(path: Path) -> bool:
 
 def _lowest_version(fit: Draws) -> int:
     """The earliest format that can hold the fit, so that earlier releases open all that they can."""
+    if fit.settings.long_step:
+        return 5
     if fit.settings.spread or fit.settings.schedule or fit.data.matches.grades:
         return 4
     if fit.data.matches.is_weighted or fit.settings.likelihood.matchups or fit.settings.ladder:

@@ -188,7 +188,7 @@ class Timeline(Ladder):
         columns = np.flatnonzero(self._periods_in(np.arange(len(items))) == number)
         if not len(columns):
             raise InputError(f"no item has a match in {quoted(names[number])}, or both before and after it")
-        matches = spans.rows.take(np.flatnonzero(spans.rows.time == number))
+        matches = spans.in_period(names[number])
         if (rankings := self.data.rankings) is not None:
             rankings = rankings.take(tables.ranking_periods(self, rankings) == number)
         return Entrants(self._index[items[columns]], columns, matches, rankings, names[number])

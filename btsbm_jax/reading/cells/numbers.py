@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...base.errors import BadCells, InputError, Offer
+from ...base.text import listed
 from ...data.checks import NO_VALUE
 from ...data.covariates import PLAIN_NUMBER
 from ...data.words import has_raised_digit
@@ -152,6 +153,16 @@ def read_odds(table: Table, positions: list[int], decimal: str | None) -> np.nda
         odds = read_numbers(table, [table[at] for at in positions], decimal, hint=hint)
         for at, own in zip(positions, odds.T, strict=True):
             table.refuse(own <= 1, table[at], f"is not above 1{hint}")
+        totals = odds.sum(axis=1)[np.isfinite(odds).all(axis=1)]
+        if len(totals) and 90 < np.median(totals) < 130:
+            columns = listed([table[at].header for at in positions])
+            raise InputError(
+                f"the odds in {columns} add up to about 100 in each row, so they look like percentages. "
+                "Give decimal odds, which are 100 divided by each percentage"
+            )
+        if len(positions) == 3:  # two columns may leave out a likely tie
+            fault = "and the other odds in its row give chances that add up to under a half"
+            table.refuse((1 / odds).sum(axis=1) < 0.5, table[positions[0]], fault + hint)
     except BadCells as fault:  # no other reading of the table would mend that
         raise InputError(str(fault)) from None
     return odds if len(positions) == 3 else np.insert(odds, 1, np.inf, axis=1)

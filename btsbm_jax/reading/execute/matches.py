@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...base.errors import DataWarning, InputError, ignoring, warn
 from ...base.text import counted, quoted, row_list
+from ...data.cautions import IF_SORTED
 from ...data.checks import in_order
 from ...data.matches import Matches
 from ...data.provenance import UNPLAYED, Reading
@@ -218,8 +219,7 @@ def _sorted_by_result(counts: np.ndarray, roles: Roles, reading: Reading) -> str
         return f"the {side} side wins every row that has a winner, so the sides are sorted by result"
     if won == decided >= 16 or (decided >= 30 and won >= 0.9 * decided):
         reading.warnings.append(
-            f"The {side} side wins {won:,} of the {decided:,} rows that have a winner. If the sides are "
-            "sorted by result, neither is at home, and --home would mislead."
+            f"The {side} side wins {won:,} of the {decided:,} rows that have a winner. {IF_SORTED}"
         )
     return None
 

@@ -13,7 +13,7 @@ TITLES = {
     "gap": "There are distinct groups",
     "no gap": "No gap: the tiers are cuts in a smooth range",
     "cannot tell": "These data cannot tell whether there is a gap",
-    "one tier": "No two groups of items can be told apart",
+    "one tier": "No difference between groups clearly matters",
 }
 
 

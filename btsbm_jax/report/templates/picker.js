@@ -38,7 +38,7 @@ async function enablePicker(picker) {
       const [wins, ties, losses, p] = records.subarray(at + 2, at + 6);
       const [own, other, tied] = [...(a < b ? [wins, losses] : [losses, wins]), ties].map((count) => count.toLocaleString("en"));
       const test = p < 0.001 ? "p < 0.001" : `p = ${p.toPrecision(2)}`;
-      return `In their own record, the item has ${own} and its opponent ${other}${ties ? `, with ${tied} tied` : ""} (sign test with Holm's correction: ${test}).`;
+      return `In their own record${data.past ? " over all periods" : ""}, the item has ${own} and its opponent ${other}${ties ? `, with ${tied} tied` : ""} (${data.signTest}: ${test}).`;
     }
     return "";
   }

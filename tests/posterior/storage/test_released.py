@@ -1,7 +1,9 @@
-"""Files that release 5463b3c sampled and saved, in format 2. The figures are those that it gave."""
+"""Files that releases sampled and saved: 5463b3c in format 2, a9709af in 4. The figures are theirs."""
 
+from dataclasses import replace
 from pathlib import Path
 
+import h5netcdf
 import numpy as np
 import pytest
 
@@ -42,3 +44,15 @@ def test_a_timeline(load):
     np.testing.assert_allclose(fit.parameters()["mean"], [1.75280116, 1.71797089, 0.53445705])
     chances = fit.predict("Ávila", "Cole", home="Cole")
     np.testing.assert_allclose(chances, [0.23471747, 0.23103932, 0.53424321], rtol=1e-6)
+
+
+def test_a_spread_fit_of_release_a9709af_is_described_as_it_was_fitted(tmp_path):
+    old = bt.load(Path(__file__).with_name("format_4_spread.nc"))
+    np.testing.assert_allclose(old.predict("a", "c"), [0.74512676, 0.0, 0.25487324])
+    assert old.settings.long_step is None and "multiplied by exp" not in old.methods()
+    new = replace(old, settings=replace(old.settings, long_step=4.0))
+    for fit, version in (old, 4), (new, 5):
+        fit.save(path := tmp_path / "again.nc")
+        with h5netcdf.File(path) as file:
+            assert file.attrs["format_version"] == version
+        assert bt.load(path).settings == fit.settings
