@@ -34,7 +34,9 @@ _ON_GPU: dict[str, Any] = {
     "xla_gpu_deterministic_ops": True,  # so that a seed, and the replay after an overflow, repeat their draws
     "xla_gpu_enable_scatter_determinism_expander": True,  # or NUTS would then add up its gradient serially
     # With WHILE the card runs the loops by itself, and does not wait for the host at each turn.
-    "xla_gpu_enable_command_buffer": "FUSION,DYNAMIC_SLICE_FUSION,CUBLAS,CUBLASLT,CUSTOM_CALL,CONDITIONAL,WHILE",
+    "xla_gpu_enable_command_buffer": (
+        "FUSION,DYNAMIC_SLICE_FUSION,CUBLAS,CUBLASLT,CUSTOM_CALL,CONDITIONAL,WHILE"
+    ),
 }
 
 

@@ -128,6 +128,7 @@ def test_winless_items_stay_in_reach(shared):
     assert "exp(−(g − 4)² / 8)" in fit.methods()
 
 
+@pytest.mark.slow
 def test_the_sign_test_keeps_its_level_among_equals_in_clusters():
     rng, pairs, clear = np.random.default_rng(0), np.array(list(combinations(range(4), 2))), []
     (first, second), prompt = np.tile(pairs, (20, 1)).T, np.arange(20).repeat(6)

@@ -116,6 +116,7 @@ def test_the_command_refuses_an_absent_gpu_before_it_reads_or_prints(command, ca
     assert out == "" and "JAX finds no GPU" in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("theirs", "expected"), [(None, "false cpu"), ("true", "true cpu")])
 def test_the_command_takes_only_the_memory_that_it_needs_unless_told_otherwise(theirs, expected):
     name = "XLA_PYTHON_CLIENT_PREALLOCATE"
