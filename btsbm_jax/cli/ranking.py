@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..base.text import percent, printable
+from ..posterior.answer import Answer, answer_of
 from ..posterior.result import Result
 from ..posterior.wording import OF_MATCHES, OF_RANKINGS, Wording, record_cell
 from ..report import board
@@ -89,17 +90,19 @@ def as_text(
 
 def warn_of_dependence(fit: Result) -> None:
     """Say on standard error where the fit takes results for independent that clearly are not."""
-    for text in fit._dependence_in_words(applied=False):
+    for text in answer_of(fit).unheeded:
         terminal.warn(text)
 
 
-def explain(fit: Result, table: pd.DataFrame, k: int | None) -> None:
+def explain(answer: Answer, table: pd.DataFrame) -> None:
     """Say what the columns and the borders of a leaderboard mean."""
     rating = "strength against the average item, which has 0, or 1500 on the Elo scale"
     terminal.entry("Rating", f"strength, on {table.attrs['held_by']}" if "held_by" in table.attrs else rating)
-    count = (k or fit._modal_tiers()) if "tier" in table else 0
+    count = answer.n_tiers if "tier" in table else 0
     if count:
-        terminal.entry(CHANCES, f"its likeliest tiers, each with the chance {board.chances_note(fit, count)}")
+        terminal.entry(
+            CHANCES, f"its likeliest tiers, each with the chance {answer.rule.chances_note(answer.k)}"
+        )
     else:
         terminal.entry(RANKS, "holds the item's rank by strength, with 95% probability")
     if note := board.open_ends_note(table):
@@ -107,7 +110,7 @@ def explain(fit: Result, table: pd.DataFrame, k: int | None) -> None:
     if (wording := _wording(table)).record_note:
         terminal.entry(next(iter(wording.record.values())), wording.record_note)
     if count > 1:
-        terminal.entry("Borders", board.borders_note(fit, k))
+        terminal.entry("Borders", board.borders_note(answer))
 
 
 def as_markdown(table: pd.DataFrame, scale: str) -> None:

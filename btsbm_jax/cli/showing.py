@@ -7,50 +7,66 @@ from typing import Any
 import pandas as pd
 
 from ..base.text import counted, percent
+from ..posterior.answer import answer_of
 from ..posterior.diagnostics.convergence import rhat_text
-from ..posterior.findings import disputes
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..posterior.result import Result
 from ..posterior.tiered import Tiered
-from ..report import across, board, words
+from ..posterior.timeline.questions import AnyTimeline
+from ..report import across, board, careers, words
 from ..report.effects import Listing, listings
 from ..report.series import heading_of
 from . import inspecting, ranking, terminal
 
 
 def show_one(
-    fit: Tiered, k: int | None, most_rows: int, truth: pd.Series | None = None, *, brief: bool = False
+    fit: Result, k: int | None, most_rows: int, truth: pd.Series | None = None, *, brief: bool = False
 ) -> None:
     """Print the number of tiers, the leaderboard, and then the rest of the fit's summary."""
-    table = fit.leaderboard(k)
-    if isinstance(fit, Fit) and not fit._cut_at:
-        posterior = fit.k_posterior()
-        mode = counted(posterior.mode, "tier")
-        terminal.heading(f"Most likely {mode} (95% interval {posterior.lower} to {posterior.upper})")
-    else:
-        terminal.heading(counted(table["tier"].max(), "tier"))
+    if isinstance(fit, AnyTimeline):
+        _show_timeline(fit, k, most_rows)
+        return
+    answer, table = answer_of(fit, k), fit.leaderboard(k)
+    terminal.heading(answer.rule.heading(k))
     _show_controls(fit)
     if most_rows:
         ranking.as_text(table, "log", most_rows, truth)
         terminal.say()
-        ranking.explain(fit, table, k)
-        for note in board.notes(fit, table):
+        ranking.explain(answer, table)
+        for note in board.notes(answer, table):
             terminal.entry("Ratings", note)
-    if verdict := fit._gap_verdict():
+    if verdict := answer.gaps:
         terminal.entry("Gaps", verdict.message)
-    if disputed := disputes(fit, k):
+    if disputed := answer.disputes:
         terminal.entry("Records", disputed)
     if isinstance(fit, Fit) and not brief:
         _show_blocks(fit, table)
     show_the_rest(fit, k)
 
 
+def _show_timeline(fit: AnyTimeline, k: int | None, most_rows: int) -> None:
+    terminal.say()
+    terminal.say(words.sentence(fit))
+    show_listing(careers.by_period(fit))
+    show_listing(careers.rises_and_falls(fit))
+    if most_rows:
+        latest, table = answer_of(fit, k).in_period(None), fit.leaderboard(k)
+        terminal.heading(f"Leaderboard of {table.attrs['period']}")
+        ranking.as_text(table, "log", most_rows)
+        terminal.say()
+        ranking.explain(latest, table)
+        for note in board.notes(latest, table):
+            terminal.say(note)
+    terminal.say()
+    show_the_rest(fit)
+
+
 def _show_blocks(fit: Fit, table: pd.DataFrame) -> None:
     posterior = fit.k_posterior()
     likeliest = posterior.pmf[posterior.pmf > 0].nlargest(6).sort_index()
     chances_of_k = ",  ".join(f"{size}: {percent(p)}" for size, p in likeliest.items())
-    if fit._cut_at:
+    if not answer_of(fit).tiers_are_blocks:
         terminal.entry(
             "P(K blocks)", f"{chances_of_k}. Blocks are the model's own groups, and not the tiers."
         )
@@ -82,7 +98,7 @@ def show_the_rest(fit: Result, k: int | None = None) -> None:
     for label, text in words.parameters(fit).items():
         if "[" not in label:  # a vector has its table
             terminal.entry(label.split()[0], text)
-    inspecting.show_weights({"": fit._dependence}, fit.data)
+    inspecting.show_weights({"": answer_of(fit).dependence}, fit.data)
     settings, convergence = fit.settings, fit.convergence()
     worst = f"R-hat {rhat_text(convergence.rhat)} and ESS {_number(convergence.ess // 1, ',.0f')} at worst"
     run = f"{settings.chains} × {settings.draws:,} draws (seed {settings.seed})"
@@ -132,7 +148,7 @@ def show_many(fits: Mapping[str, Tiered]) -> None:
     if gaps := across.gaps_across(fits):
         terminal.entry("Gaps", gaps.strip())
     inspecting.show_weights(
-        {name: fit._dependence for name, fit in fits.items()}, next(iter(fits.values())).data
+        {name: answer_of(fit).dependence for name, fit in fits.items()}, next(iter(fits.values())).data
     )
     terminal.entry("Chains", verdict)
     terminal.entry("More", "--season NAME prints one data set's tiers, and a folder from --out has them all")

@@ -8,10 +8,11 @@ from ..data.seasons import in_time_order
 from ..inference.options import Options
 from ..inference.periods import NO_SPREAD, TIMELINE_OPTIONS, long_run_advice, plan_timeline
 from ..posterior.loading import load
-from ..posterior.timeline.result import OWN_TIERS, Timeline
+from ..posterior.rules import OWN_TIERS
+from ..posterior.timeline.result import Timeline
 from ..reading.reader import Contents
-from ..report import board, careers, words
-from . import inputs, json_output, ranking, sampling, showing, terminal
+from ..report import board
+from . import inputs, json_output, sampling, showing, terminal
 
 ROWS = board.WHOLE  # of the last period's leaderboard, unless --rows says otherwise
 
@@ -64,27 +65,8 @@ def fitted(contents: Contents, arguments: Namespace) -> Timeline:
 
 
 def show(fit: Timeline, most_rows: int) -> None:
-    terminal.say()
-    terminal.say(words.sentence(fit))
-    showing.show_listing(careers.by_period(fit))
-    showing.show_listing(careers.rises_and_falls(fit))
-    if most_rows:
-        table = fit.leaderboard()
-        terminal.heading(f"Leaderboard of {table.attrs['period']}")
-        ranking.as_text(table, "log", most_rows)
-        terminal.say()
-        ranking.explain(fit, table, None)
-        for note in board.notes(fit, table):
-            terminal.say(note)
-    terminal.say()
-    showing.show_the_rest(fit)
+    showing.show_one(fit, None, most_rows)
 
 
 def as_json(fit: Timeline) -> dict[str, Any]:
-    table = fit.summary()
-    own = {
-        "n_tiers": fit._modal_tiers(),
-        "periods": fit.periods().reset_index().to_dict("records"),
-        "items": table.assign(tier=table["tier"] + 1).to_dict("records"),
-    }
-    return json_output.of_any(fit) | json_output.contexts(fit) | own
+    return json_output.of_one(fit)

@@ -60,7 +60,7 @@ class DependenceQuestions(Draws):
         several data sets, the list at the top holds all of theirs, each with its `dataset`.
         """
         found = self._dependence
-        if not self.settings.period and all(one.source != "matchups" for one in found):
+        if not self._whole[0]._HAS_PERIODS and all(one.source != "matchups" for one in found):
             found += (self._once("dependence of pairs", self._dependence_of_pairs),)
         kinds = {"correlation": float, "effective": float, "applied": bool}
         index = pd.Index([one.source for one in found], name="source")

@@ -5,7 +5,6 @@ import pandas as pd
 from scipy.special import betainc
 
 from ..base.text import counted, joined, percent, printable
-from ..data.matches import Matches
 from .draws.access import Draws
 from .wording import size_of, wording_of
 
@@ -13,13 +12,12 @@ LEVEL = 0.05  # the family-wise significance level of the sign tests
 _MOST_TIERS, _MOST_NAMES, _MOST_RECORDS = 8, 8, 3  # the most that a paragraph names
 
 
-def records(fit: Draws, position: np.ndarray, rows: Matches | None = None) -> pd.DataFrame:
+def records(fit: Draws, position: np.ndarray) -> pd.DataFrame:
     """Tabulate each pair's record and Holm's p value. The item with the lower `position` comes first.
 
     The games of a cluster go together, so the test counts one sign for each: that of the pair's record in it.
     """
-    if rows is None:
-        rows = fit.data.pairs if fit.data.matches.cluster is None else fit.data.matches
+    rows = fit.data.pairs if fit.data.matches.cluster is None else fit.data.matches
     rows = rows.turned(position[rows.first] > position[rows.second])
     counts = pd.DataFrame({"wins": rows.first_wins, "ties": rows.ties, "losses": rows.second_wins})
     pair = [position[rows.first], position[rows.second]]
@@ -39,7 +37,7 @@ def records(fit: Draws, position: np.ndarray, rows: Matches | None = None) -> pd
 
 
 def head_to_head(fit: Draws, k: int | None) -> pd.DataFrame:
-    tiers = fit._ranking(k, fit._entrants(None))["tier"]
+    tiers = fit._ranking(k)["tier"]
     table = records(fit, tiers.index.get_indexer(fit._index))
     is_level = table["first"].map(tiers) == table["second"].map(tiers)
     return table.assign(
@@ -47,9 +45,9 @@ def head_to_head(fit: Draws, k: int | None) -> pd.DataFrame:
     )
 
 
-def record_of(fit: Draws, first: str, second: str, rows: Matches | None = None) -> dict[str, float] | None:
-    """The first item's record against the second, in these rows or else in all, if they met."""
-    table = records(fit, np.arange(len(fit.items)), rows)
+def record_of(fit: Draws, first: str, second: str) -> dict[str, float] | None:
+    """The first item's record against the second, if they met."""
+    table = records(fit, np.arange(len(fit.items)))
     for one, other, keys in ((first, second, ["wins", "losses"]), (second, first, ["losses", "wins"])):
         for row in table[(table["first"] == one) & (table["second"] == other)].to_dict("records"):
             return {
@@ -97,8 +95,8 @@ def findings(fit: Draws, table: pd.DataFrame) -> str:
     wording = wording_of(fit.data)
     when = f" In {printable(table.attrs['period'])}, the" if "period" in table.attrs else " The"
     (leader, top), tiers = next(iter(table.to_dict("index").items())), table.groupby("tier")
-    labels = fit._labels_in(fit._entrants(None).columns)
-    is_best = labels[:, fit._entrants(None).names.get_loc(leader)] == labels.min(axis=1)
+    labels = (latest := fit._in(None))._labels
+    is_best = labels[:, latest._index.get_loc(leader)] == labels.min(axis=1)
     means = [f"a mean rank of {top['mean_rank']:.2f}"] if top.get("rankings") else []
     means += [f"a mean score of {top['mean_score']:.4g}"] if pd.notna(top.get("mean_score")) else []
     means += [f"a median score of {top['median_score']:.4g}"] if pd.notna(top.get("median_score")) else []
@@ -119,7 +117,7 @@ def findings(fit: Draws, table: pd.DataFrame) -> str:
             f"{low if low == high else f'{low} to {high}'}."
         )
     said.append(verdict.message if (verdict := fit._gap_verdict()) else "")
-    if not fit.settings.period:
+    if not fit._HAS_PERIODS:
         said.append(disputes(fit) or "No pair's own record clearly disagrees with that.")
     said += [one.describe(fit.data) for one in fit._dependence if not one.applied]
     return " ".join(filter(None, said))

@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import DataWarning, InputError, number_between, one_of, warn
-from ..base.text import counted
 from .blocks import Blocks
-from .draws.access import Entrants, Verdict
-from .draws.pieces import require_room
+from .draws.access import Verdict
 from .gaps import UNLIKELY, gap_chances, verdict
 from .partitions.ball import CredibleBall, credible_ball
+from .partitions.rule import Rule
 from .partitions.search import least_loss_partition
-from .partitions.tiers import fewest_misplaced, least_squares
+from .rules import ByBlocks
 from .tiered import Tiered
 
 
@@ -153,66 +152,27 @@ class Fit(Blocks, Tiered):
         ball = self._once(("ball", prob), lambda: credible_ball(self._block_labels, self.partition(), prob))
         return deepcopy(ball)
 
-    def _block_columns(self) -> list[pd.Series]:
+    def _block_columns(self) -> dict[str, pd.Series]:
         try:
-            return [self.partition().rename("vi_block")]
+            return {"vi_block": self.partition()}
         except InputError as too_large:
             warn(f"vi_block is left empty: {too_large}", DataWarning)
-            return [pd.Series(pd.NA, self._index, "Int64", "vi_block")]
+            return {"vi_block": pd.Series(pd.NA, self._index, "Int64")}
+
+    @property
+    def _own_rule(self) -> Rule:
+        return ByBlocks(self) if self._has_equals else super()._own_rule
 
     def _border_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
         gaps = {} if self.spread is None else {"p_gap": gap_chances(self, tiers)}
         return gaps | super()._border_chances(tiers)
 
-    def _may_run_off(self) -> np.ndarray | bool:
+    def _may_run_off(self) -> np.ndarray | bool | None:
         if self.spread is None:
-            return True
+            return self.settings.separated or None  # that prior lets a gap grow very wide
         # The spread bounds an item's strength, unless a gap parts it from the middle item.
         groups = self._item_groups()
         return (groups != groups[:, self._strongest_first()[[len(self.items) // 2]]]).mean(axis=0) > UNLIKELY
 
     def _gap_verdict(self) -> Verdict | None:
-        return None if self.spread is None else self._once(("verdict", self._cut_at), lambda: verdict(self))
-
-    def _finding(self) -> tuple[str, pd.DataFrame]:
-        if self._cut_at:
-            finding, table = super()._finding()
-            return f"{finding} {found.message}" if (found := self._gap_verdict()) else finding, table
-        k = self.k_posterior()
-        finding = f"Most likely {counted(k.mode, 'tier')} (95% interval {k.lower} to {k.upper})."
-        return f"{finding} Tier 0 is the strongest.", self.summary()
-
-    def _modal_tiers(self) -> int:
-        return super()._modal_tiers() if self._cut_at else self._k_or_mode(None)
-
-    def _top_chances(self, k: int | None = None) -> pd.Series:
-        return super()._top_chances(k) if self._cut_at else self.top_block_probability()
-
-    def _tier_chances(self, k: int | None, entrants: Entrants | None = None) -> np.ndarray:
-        if self._cut_at:
-            return super()._tier_chances(k)
-        k = self._k_or_mode(k)
-        return np.empty((len(self.items), 0)) if self._shortage(k) else self.membership(k).to_numpy()
-
-    def _tiers(self, k: int | None) -> tuple[pd.Series, pd.Series]:
-        """Each item's tier, and its chance of being in it given K = k."""
-        if self._cut_at:
-            return super()._tiers(k)
-        k = self._k_or_mode(k)
-        shortage = self._shortage(k)
-
-        def cut() -> tuple[np.ndarray, np.ndarray]:
-            order, n = self._strongest_first(), len(self.items)
-            require_room(f"cutting {n:,} items into {k:,} tiers", 20 * n * k, "Give a smaller k")
-            if shortage:
-                return least_squares(self._mean_strengths()[order], k)[order.argsort()], np.full(n, np.nan)
-            membership = self.membership(k).to_numpy()
-            tiers = fewest_misplaced(membership[order])[order.argsort()]
-            return tiers, membership[np.arange(n), tiers]
-
-        tiers, chances = self._once(("tiers", k), cut)
-        if shortage:
-            caveat = "these tiers only group similar mean strengths, and have no probabilities"
-            warn(f"{shortage}, so {caveat}", DataWarning)
-        index = self._index
-        return pd.Series(tiers, index, name="tier", copy=True), pd.Series(chances, index, name="p_tier")
+        return None if self.spread is None else self._once(("verdict", self._apart), lambda: verdict(self))

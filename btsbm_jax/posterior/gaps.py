@@ -4,10 +4,11 @@ import numpy as np
 
 from ..base.text import joined, percent, printable
 from .blocks import Blocks
-from .draws.access import Draws, Verdict
+from .draws.access import Verdict
 from .draws.places import tally
 from .partitions.borders import chances_apart
 from .partitions.tiers import fewest_misplaced
+from .rules import ByDifference
 
 LIKELY, UNLIKELY = 0.8, 0.2  # a gap is likely above the first probability, and unlikely below the second
 PRECISE = 0.2  # data can rule a gap out only if a rating's SD is under this share of the SD between ratings
@@ -17,8 +18,12 @@ _MOST_NAMED = 5  # gaps in a sentence
 
 def gap_chances(fit: Blocks, tiers: np.ndarray) -> np.ndarray:
     """(tier − 1,) P(a gap lies between an item of a tier and one of the next), over pairs and samples."""
-    groups = fit._item_groups()
-    return chances_apart(groups, tiers) + chances_apart(groups.max() - groups, tiers)
+
+    def compute() -> np.ndarray:
+        groups = fit._item_groups()
+        return chances_apart(groups, tiers) + chances_apart(groups.max() - groups, tiers)
+
+    return fit._once(("gap chances", tiers.tobytes()), compute)
 
 
 def verdict(fit: Blocks) -> Verdict:
@@ -31,25 +36,14 @@ def verdict(fit: Blocks) -> Verdict:
         return Verdict(
             "gap", chance, below, f"There are distinct groups (probability {percent(chance)}): {where}."
         )
-    if fit._modal_tiers() == 1:
-        return Verdict("one tier", chance, [], f"{why_one_tier(fit)} No gap was found ({odds}).")
+    if isinstance(rule := fit._rule, ByDifference) and rule.count() == 1:
+        return Verdict("one tier", chance, [], f"{rule.why_one_tier()} No gap was found ({odds}).")
     if chance < UNLIKELY and len(fit.items) >= FEWEST_ITEMS and _is_precise(fit):
         message = f"These data show no gap ({odds}): the tiers are cuts in a smooth range."
         return Verdict("no gap", chance, [], f"{message} {_widest_step(fit)}")
     # The probability is left out, since it is then mostly the prior's.
     message = "These data cannot tell whether there is a gap, so the tiers may be only cuts."
     return Verdict("cannot tell", chance, [], f"{message} {_widest_step(fit)}")
-
-
-def why_one_tier(fit: Draws) -> str:
-    """Say what one tier means where tiers are cut by a difference that matters."""
-    ratings = fit._ratings()
-    are_ordered = ratings["rating_lower"].max() > ratings["rating_upper"].min()
-    opening = "Some items are clearly stronger than others, but no" if are_ordered else "No"
-    return (
-        f"{opening} difference between groups clearly reaches the size that matters, which is a "
-        f"{100 * (fit._cut_at or 0):g}% chance of a win (--apart sets it)."
-    )
 
 
 def _widest_step(fit: Blocks) -> str:
@@ -77,11 +71,7 @@ def _places_of_gaps(fit: Blocks) -> list[int]:
 
 def _chances_by_place(fit: Blocks) -> dict[int, float]:
     """Give the chance of a gap after each place where one may lie. At a border it is the leaderboard's."""
-    groups, order, tiers = (
-        fit._item_groups(),
-        fit._strongest_first(),
-        fit._ranking(None, fit._entrants(None))["tier"],
-    )
+    groups, order, tiers = (fit._item_groups(), fit._strongest_first(), fit._ranking()["tier"])
     inside = {
         at: float((groups[:, order[at - 1]] != groups[:, order[at]]).mean()) for at in _places_of_gaps(fit)
     }
@@ -98,7 +88,7 @@ def _likeliest(fit: Blocks, chances: dict[int, float]) -> str:
 
 
 def _where(fit: Blocks, below: list[int]) -> str:
-    tiers = fit._ranking(None, fit._entrants(None))["tier"]
+    tiers = fit._ranking()["tier"]
     places = []
     for place in below[:_MOST_NAMED]:
         upper, lower = tiers.iloc[place - 1 : place + 1]

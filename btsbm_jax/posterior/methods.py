@@ -14,7 +14,6 @@ from ..model.terms.base import gamma_in_words
 from ..version import __version__
 from .diagnostics.convergence import LARGEST_RHAT, Convergence, rhat_text
 from .draws.access import Draws
-from .partitions.differences import SURE
 from .wording import size_of, wording_of
 
 PAPER = "Santi and Friel, 2026"
@@ -127,14 +126,7 @@ def _model(fit: Draws) -> list[str]:
 
 def _tiers(fit: Draws) -> list[str]:
     """How the tiers were cut, unless they are the model's own, and any verdict on gaps."""
-    if not (apart := fit._cut_at):
-        return []
-    said = [
-        "We cut the items, in order of mean strength, into the tiers that maximise a total over the pairs in "
-        f"different tiers: the probability that the upper one {wording_of(fit.data).wins} more than "
-        f"{100 * apart:g}% of the time, less {float(SURE):g} (after Kline, Rose and Walters, 2024). "
-        f"That gave {counted(fit._modal_tiers(), 'tier')}."
-    ]
+    said = [fit._rule.methods()]
     if verdict := fit._gap_verdict():
         said += [
             f"We counted neighbouring blocks more than {GAP_SPREADS:g}σ apart as a gap.",

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..base.errors import InputError
 from .fit import Fit
+from .rules import ByBlocks
 from .tiered import Tiered
 
 
@@ -45,8 +46,8 @@ def _row(fit: Tiered, prob: float) -> dict[str, Any]:
     row: dict[str, Any] = {"items": seen.n_items, "matches": seen.n_decisive + seen.n_ties}
     if seen.rankings is not None:
         row["rankings"] = seen.rankings.total
-    if fit._cut_at:
-        row["tiers"] = fit._modal_tiers()
+    if not isinstance(fit._rule, ByBlocks):
+        row["tiers"] = fit._rule.count()
     if verdict := fit._gap_verdict():
         row["gap_probability"] = verdict.probability
     tiers = fit._ranking()["tier"]

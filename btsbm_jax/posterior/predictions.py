@@ -6,16 +6,14 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError, whole_number
+from ..base.errors import InputError
 from .draws import prediction
 from .draws.access import Draws, Period
 from .draws.first_place import first_place
-from .draws.observations import Observations
-from .draws.pieces import require_room
 from .draws.prediction import ORDERS, OUTCOMES, At, Hosts, Names
+from .draws.replays import replayed
 from .standings import COLUMNS, POINTS, standings, zone_chances
 
 if TYPE_CHECKING:
@@ -157,7 +155,7 @@ class Predictions(Draws):
         """
         from ..reading.fixtures import read_fixtures
 
-        rows = read_fixtures(fixtures, self.data, options, timed=bool(self.settings.period))
+        rows = read_fixtures(fixtures, self.data, options, timed=self._HAS_PERIODS)
         return prediction.forecast(self, rows, period)[["first", "second", *OUTCOMES]]
 
     def standings(
@@ -222,7 +220,7 @@ class Predictions(Draws):
         """
         from ..reading.fixtures import read_fixtures
 
-        rows, timed = None, bool(self.settings.period)
+        rows, timed = None, self._HAS_PERIODS
         if fixtures is not None:
             rows = read_fixtures(fixtures, self.data, options, unplayed_only=True, timed=timed)
         elif options:
@@ -297,13 +295,4 @@ class Predictions(Draws):
         """
         from .storage import export
 
-        return export.posterior_predictive(self, *replayed(self, draws, seed))
-
-
-def replayed(fit: Draws, draws: int, seed: int) -> tuple[Observations, dict[str, np.ndarray]]:
-    """Return the pairs that met and their (sample, pair) replays, without the slow import of xarray."""
-    draws, rng = whole_number("draws", draws, 1), np.random.default_rng(whole_number("seed", seed, 0))
-    pairs = Observations.of(fit._by_column())
-    what = f"{draws:,} replicates of {len(pairs):,} pairs"
-    require_room(what, 8 * draws * max(len(pairs), 1), "Lower `draws`")
-    return pairs, pairs.replicate(np.arange(draws) * fit._samples // draws, rng)
+        return export.posterior_predictive(self, replayed(self, draws, seed))

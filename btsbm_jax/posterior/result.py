@@ -144,7 +144,7 @@ class Result(Predictions, DependenceQuestions):
         if since is not None:
             with naming("the earlier fit"):
                 earlier = since.leaderboard(None, scale, at, anchor=anchor)
-        return leaderboard(self._with_apart(apart), self._entrants(period), k, scale, at, anchor, earlier)
+        return leaderboard(self._with_apart(apart)._in(period), k, scale, at, anchor, earlier)
 
     def strengths(
         self, k: int | None = None, log: bool = True, *, prob: float = 0.95, period: Period = None
@@ -173,10 +173,10 @@ class Result(Predictions, DependenceQuestions):
         InputError
             If too few draws have K = k, or `k` or `period` does not suit this kind of result.
         """
-        entrants = self._entrants(period)
-        draws = self._by_item(self._samples_with(k), entrants.columns)
+        fit = self._in(period)
+        draws = fit._by_item(self._samples_with(k))
         rows = (piece if log else np.exp(piece, dtype=float) for piece in draws)
-        return summarise(rows, entrants.names, self._INTERVAL, prob)
+        return summarise(rows, fit._index, self._INTERVAL, prob)
 
     def ranks(self, *, prob: float = 0.95, period: Period = None) -> pd.DataFrame:
         """Each item's median rank, with an equal-tailed interval. 1 is the best.
@@ -200,9 +200,8 @@ class Result(Predictions, DependenceQuestions):
         InputError
             If `prob` is not between 0 and 1.
         """
-        entrants = self._entrants(period)
-        ranks = places.ranks(self._labels_in(entrants.columns))
-        return summarise(ranks, entrants.names, central, prob, "median")
+        fit = self._in(period)
+        return summarise(places.ranks(fit._labels), fit._index, central, prob, "median")
 
     def loo(self) -> Loo:
         """PSIS-LOO, leaving out each cluster, or else each ranking, or else each pair.

@@ -43,9 +43,9 @@ def own_fixtures(fit: Draws) -> pd.DataFrame:
     reading = fit.data.reading
     rows = pd.DataFrame(reading.fixtures, columns=["first", "second", "venue"]).astype({"venue": int})
     rows["date"] = reading.fixture_dates or ""
-    if fit.settings.period and reading.fixture_periods and all(reading.fixture_periods):
+    if fit._HAS_PERIODS and reading.fixture_periods and all(reading.fixture_periods):
         rows[TIME] = reading.fixture_periods
-    elif fit.settings.period and reading.fixture_dates and not fit.data.matches.periods:
+    elif fit._HAS_PERIODS and reading.fixture_dates and not fit.data.matches.periods:
         days = np.array(reading.fixture_dates, "datetime64[D]")
         known = ~np.isnat(days)
         latest = max(days[known].astype(int).max(), np.max(fit.data.matches.time))  # type: ignore[arg-type]

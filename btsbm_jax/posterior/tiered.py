@@ -1,40 +1,24 @@
-"""The questions to a result that has one set of tiers: a fit of blocks, or a baseline."""
+"""The questions to a result that has one set of tiers: a fit of blocks, a baseline or a period."""
 
 from __future__ import annotations
-
-import math
-from copy import copy
-from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError, number_between, whole_number
-from ..base.text import counted
-from .draws.access import Entrants
-from .draws.pieces import require_room
-from .draws.places import place_chances
 from .draws.planning import next_pairs
 from .draws.prediction import Names
 from .findings import head_to_head
-from .partitions.borders import CLEAR, chances_apart, chances_of_a_win
-from .partitions.differences import APART, best_cuts, scored
+from .partitions.borders import CLEAR, chances_apart
+from .partitions.rule import Rule
 from .result import Result
+from .rules import ByDifference
 
 MOST_PAIRS = 100_000  # in a batch of `next_pairs`
-_DRAWS_FOR_WINS = 250  # evenly spaced, for a border's mean chance of a win
-
-
-def check_apart(apart: object) -> float:
-    return number_between(
-        "apart (--apart), the chance of a win that makes a difference matter,", apart, 0.5, 1
-    )
 
 
 class Tiered(Result):
     """A result with one set of tiers. They are cut by a difference that matters, unless overridden."""
-
-    _apart: float | None = None  # as the caller gave it
 
     def summary(
         self, k: int | None = None, *, prob: float = 0.95, apart: float | None = None
@@ -66,9 +50,10 @@ class Tiered(Result):
         """
         fit, prob = self._with_apart(apart), number_between("prob", prob, 0, 1)
         table = self._once(("items", prob), lambda: self._item_table(prob)).copy()
-        for place, column in enumerate([*fit._tiers(k), *self._block_columns()]):
-            table.insert(place, column.name, column)
-        table.insert(table.columns.get_loc("rank_upper") + 1, "p_top", fit._top_chances(k))
+        tiers = dict(zip(("tier", "p_tier"), fit._rule.tiers(k), strict=True))
+        for place, (name, column) in enumerate((tiers | self._block_columns()).items()):
+            table.insert(place, name, column.copy())
+        table.insert(table.columns.get_loc("rank_upper") + 1, "p_top", fit._rule.top_chances(k).copy())
         return table.join(self._ratings(prob=prob)).iloc[self._strongest_first()]
 
     def tiers(self, k: int | None = None, *, apart: float | None = None) -> pd.Series:
@@ -103,7 +88,7 @@ class Tiered(Result):
         -----
         Where too few draws of exact blocks have K = k, `summary` and `leaderboard` give NaN for `p_tier`.
         """
-        return self._with_apart(apart)._tiers(k)[0]
+        return pd.Series(self._with_apart(apart)._rule.tiers(k)[0], self._index, name="tier", copy=True)
 
     def borders(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
         """How sure each border between neighbouring tiers is.
@@ -130,10 +115,10 @@ class Tiered(Result):
         InputError
             If `k` is not from 1 to the number of items, or `apart` is out of range.
         """
-        tiers = self.tiers(k, apart=apart).to_numpy()
+        held, tiers = np.unique(self.tiers(k, apart=apart), return_inverse=True)  # a ladder may skip a tier
         sure = self._once(("borders", tiers.tobytes()), lambda: chances_apart(self._labels, tiers))
-        columns = {"upper": range(tiers.max()), "lower": range(1, tiers.max() + 1)}
-        chances = {"p_apart": sure, "weak": sure < CLEAR} | self._border_chances(tiers)
+        columns = {"upper": held[:-1], "lower": held[1:]}
+        chances = {"p_apart": sure, "weak": sure < CLEAR} | self._with_apart(apart)._border_chances(tiers)
         return pd.DataFrame(columns | chances, pd.RangeIndex(tiers.max(), name="border"))
 
     def head_to_head(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
@@ -225,69 +210,27 @@ class Tiered(Result):
         if not self.coefficients:
             raise InputError("this fit has no covariates. Read the data with covariates=NAME (--covariate)")
         tiers = self.tiers(k, apart=apart).to_numpy()
-        levels = np.bincount(tiers, self._mean_strengths()) / np.bincount(tiers)
+        levels = pd.Series(self._mean_strengths()).groupby(tiers).mean()
         usual = self._once("usual values", lambda: self.data.matches.usual_values(len(self.items)))
         edge = np.array([draws.mean() for draws in self.coefficients.values()]) @ usual
-        plays_like = np.abs((levels[tiers] + edge)[:, None] - levels).argmin(axis=1)
+        plays_like = levels.index[
+            np.abs((levels[tiers].to_numpy() + edge)[:, None] - levels.to_numpy()).argmin(axis=1)
+        ]
         table = pd.DataFrame({"edge": edge, "plays_like": plays_like, "tier": tiers}, self._index)
         return table.iloc[np.argsort(-np.abs(edge), kind="stable")]
 
-    def _with_apart(self, apart: float | None) -> Self:
-        """Give a view of the same draws whose tiers are cut by this chance of a win."""
-        if apart is None:
-            return self
-        view = copy(self)
-        vars(view).update(_apart=check_apart(apart), _cache=vars(self).setdefault("_cache", {}))
-        return view
+    @property
+    def _rule(self) -> Rule:
+        return ByDifference(self, self._apart) if self._apart else self._own_rule
 
     @property
-    def _cut_at(self) -> float | None:
-        return self._apart or (None if self._has_equals else APART)
+    def _own_rule(self) -> Rule:
+        """The rule that holds unless the caller gives `apart`."""
+        return ByDifference(self)
 
-    def _border_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
-        if not self._cut_at:
-            return {}
-        samples, order = slice(None, None, -(-self._samples // _DRAWS_FOR_WINS)), self._strongest_first()
-        strengths = np.concatenate(list(self._by_item(samples, order)))
-        return {"p_win": chances_of_a_win(strengths, tiers[order])}
-
-    def _block_columns(self) -> list[pd.Series]:
-        return []
+    def _block_columns(self) -> dict[str, pd.Series]:
+        return {}
 
     def _finding(self) -> tuple[str, pd.DataFrame]:
-        tiers = counted(self._modal_tiers(), "tier")
-        return f"The items form {tiers}. Tier 0 is the strongest.", self.summary()
-
-    def _ranking(self, k: int | None = None, entrants: Entrants | None = None) -> pd.DataFrame:
-        return pd.concat(self._tiers(k), axis=1).iloc[self._strongest_first()]
-
-    def _modal_tiers(self) -> int:
-        return int(self._cuts(None).max()) + 1
-
-    def _tiers(self, k: int | None) -> tuple[pd.Series, pd.Series]:
-        """Each item's tier, and its chance of being in it."""
-        tiers, index = self._cuts(k), self._index
-        chances = self._tier_chances(k)[np.arange(len(tiers)), tiers]
-        return pd.Series(tiers, index, name="tier", copy=True), pd.Series(chances, index, name="p_tier")
-
-    def _tier_chances(self, k: int | None, entrants: Entrants | None = None) -> np.ndarray:
-        sizes = np.bincount(self._cuts(k))
-        return self._once(("place chances", sizes.tobytes()), lambda: place_chances(self._labels, sizes))
-
-    def _top_chances(self, k: int | None = None) -> pd.Series:
-        return pd.Series(self._tier_chances(k)[:, 0], self._index, name="p_top", copy=True)
-
-    def _cuts(self, k: int | None) -> np.ndarray:
-        """(item,) tiers by a difference that matters."""
-        n, apart = len(self.items), self._cut_at or APART
-        if k is not None:
-            k = whole_number("k", k, 1, n)
-            require_room(f"cutting {n:,} items into {k:,} tiers", 20 * n * k, "Give a smaller k")
-
-        def cut() -> np.ndarray:
-            order, (samples, places) = self._strongest_first(), scored(self._samples, n, k)
-            strengths = np.concatenate(list(self._by_item(samples, order[places])))
-            tiers = best_cuts(strengths, math.log(apart / (1 - apart)), k)
-            return tiers.repeat(np.diff(places, append=n))[order.argsort()]
-
-        return self._once(("cuts", k, apart), cut)
+        gaps = f" {verdict.message}" if (verdict := self._gap_verdict()) else ""
+        return f"{self._rule.finding()} Tier 0 is the strongest.{gaps}", self.summary()

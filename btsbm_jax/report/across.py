@@ -7,17 +7,21 @@ from ..base.text import counted, percent, printable
 from ..data.cautions import unconnected
 from ..data.sides import sides_of
 from ..model.dependence import Dependence
+from ..posterior.answer import answer_of
+from ..posterior.rules import ByDifference
 from ..posterior.tiered import Tiered
 from .series import by_full_name
-from .words import SURE, controlled_for, groups, held, left_out, rule, some, ties_in_words
+from .words import SURE, controlled_for, groups, held, left_out, some, ties_in_words
 
 
 def sentence_across(fits: Mapping[str, Any], leader: str) -> str:
     """Sum up several fits in words. `leader` is the item most likely to be in the top tier over all."""
-    counts = [fit._modal_tiers() for fit in fits.values()]
+    counts = [answer_of(fit).n_tiers for fit in fits.values()]
     low, high = min(counts), max(counts)
     tiers = counted(low, "tier") if low == high else f"{low} to {high} tiers"
-    unsure = sum(not fit._cut_at and fit.k_posterior().pmf.max() < SURE for fit in fits.values())
+    unsure = sum(
+        answer_of(fit).tiers_are_blocks and fit.k_posterior().pmf.max() < SURE for fit in fits.values()
+    )
     doubt = f", though that number is unsure in {'each' if unsure == len(fits) else unsure}" * bool(unsure)
     return (
         f"The {len(fits):,} data sets most likely have {tiers}{doubt or ' each'}. Over all of them, "
@@ -28,7 +32,7 @@ def sentence_across(fits: Mapping[str, Any], leader: str) -> str:
 
 def gaps_across(fits: Mapping[str, Any]) -> str:
     """Say which of several spread fits have distinct groups. Each sentence starts with a space."""
-    kinds = {name: found.kind for name, fit in by_full_name(fits).items() if (found := fit._gap_verdict())}
+    kinds = {name: found.kind for name, fit in by_full_name(fits).items() if (found := answer_of(fit).gaps)}
     said = {
         "gap": "There are distinct groups in",
         "no gap": "The data show no gap in",
@@ -40,8 +44,9 @@ def gaps_across(fits: Mapping[str, Any]) -> str:
 
 
 def _sure_across(fits: Mapping[str, Any]) -> dict[str, str]:
-    if rules := sorted({rule(fit) for fit in fits.values() if fit._cut_at}):
-        return {"How sure": " ".join(rules)}
+    rules = (answer_of(fit).rule for fit in fits.values())
+    if meanings := sorted({rule.meaning() for rule in rules if isinstance(rule, ByDifference)}):
+        return {"How sure": " ".join(meanings)}
     sizes = {name: fit.top_block_size()["mean"] for name, fit in by_full_name(fits).items()}
     least, most = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)
     chances = [percent(p) for p in sorted(fit.k_posterior().pmf.max() for fit in fits.values())]
@@ -73,7 +78,7 @@ def dependence_across(fits: Mapping[str, Tiered], *, applied: bool = False) -> l
     found: dict[tuple[str, str], dict[str, Dependence]] = {}
     named = by_full_name(fits)
     for name, fit in named.items():
-        for one in fit._dependence:
+        for one in answer_of(fit).dependence:
             if one.applied == applied:
                 found.setdefault((one.source, one.column), {})[name] = one
     said = []

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.text import counted, percent, printable
+from ..base.text import percent, printable
+from ..posterior.answer import Answer
 from ..posterior.gaps import LIKELY, UNLIKELY
-from ..posterior.result import Result
-from ..posterior.timeline.carried import activity
-from ..posterior.timeline.result import Timeline
-from ..posterior.wording import wording_of
+from ..posterior.rules import ByDifference
 from . import words
 from .words import some
 
@@ -81,26 +79,13 @@ def border_below(row: Row, table: pd.DataFrame) -> tuple[str, str]:
     return "cut", f"cut: {'; '.join([wins, *doubts])}"
 
 
-def borders_note(fit: Result, k: int | None) -> str:
-    """What the borders of a leaderboard mean."""
-    further = "" if fit.settings.period else f" {words.ASK_OF_GAPS}"
-    if not fit._cut_at:
-        return (
-            "A border is about two whole tiers, and not just the rows beside it. It gives the chance that a "
-            f"random item above is really stronger than a random one below. It is weak under 80%. "
-            f"{words.NO_SIGN}{further}"
-        )
-    said = words.rule(fit) if k is None else f"These are the best {k:,} tiers, whether or not they differ."
-    beats = wording_of(fit.data).beats
-    said += f" A border says how often an item of the tier above {beats} one of the next, on average."
-    return f"{said} {words.GAP}" if fit.settings.spread else f"{said} A cut is no sign of a gap.{further}"
-
-
-def chances_note(fit: Result, count: int) -> str:
-    """What an item's chance of a tier means."""
-    if fit._cut_at:
-        return "that its rank falls among that tier's places"
-    return f"of being in that tier, given {counted(count, 'tier')}"
+def borders_note(answer: Answer) -> str:
+    """What the borders of a leaderboard mean, and whether they can be gaps."""
+    said = answer.rule.borders_note(answer.k)
+    if answer.gaps:
+        return f"{said} {words.GAP}"
+    said += " A cut is no sign of a gap." * isinstance(answer.rule, ByDifference)
+    return said if answer.is_through_time else f"{said} {words.ASK_OF_GAPS}"
 
 
 def open_ends_note(table: pd.DataFrame) -> str:
@@ -116,10 +101,10 @@ def open_ends_note(table: pd.DataFrame) -> str:
     return " ".join([*found, advice]) if found else ""
 
 
-def notes(fit: Result, table: pd.DataFrame) -> list[str]:
+def notes(answer: Answer, table: pd.DataFrame) -> list[str]:
     """What the ratings leave out, and in a timeline who is carried forward or left out."""
-    found = _absences(fit, table) if isinstance(fit, Timeline) else []
-    if fit.data.matches.contexts and "context" not in table.attrs:
+    found = [f"{why}: {some(list(map(printable, names)), 5)}." for why, names in answer.absences.items()]
+    if answer.fit.data.matches.contexts and "context" not in table.attrs:
         found.append(
             "These ratings leave out each item's own offsets in the contexts. Head-to-head odds include "
             "them, so they can part two items that are rated alike."
@@ -127,26 +112,7 @@ def notes(fit: Result, table: pd.DataFrame) -> list[str]:
     return found
 
 
-def _absences(fit: Timeline, table: pd.DataFrame) -> list[str]:
-    spans, names = fit._spans, fit._index.map(printable)
-    number, listed = spans.names.index(table.attrs["period"]), fit._index.isin(table.index)
-    ended = (spans.length > 0) & (spans.first + spans.length <= number)
-    latest_first = np.argsort(-(spans.first + spans.length), kind="stable")
-    reasons = {
-        "Carried forward from earlier results, as still active": listed & ended,
-        f"Left out, with no result since an earlier period and none in {activity(fit)[1]} of the data": (
-            ~listed & ended
-        ),
-        "Left out, with no result yet": ~listed & ~ended,
-    }
-    return [
-        f"{reason}: {some(list(names[latest_first[chosen[latest_first]]]), 5)}."
-        for reason, chosen in reasons.items()
-        if chosen.any()
-    ]
-
-
-def for_page(fit: Result, table: pd.DataFrame, k: int | None) -> dict[str, Any]:
+def for_page(answer: Answer, table: pd.DataFrame) -> dict[str, Any]:
     """The rows of a leaderboard on the Elo scale, with where each interval lies along their shared axis."""
     ends = table.get("open_end", pd.Series("", table.index))
     lower = table["rating_lower"].where(ends != "lower", table[["rating", "rating_upper"]].min(axis=1))
@@ -179,10 +145,10 @@ def for_page(fit: Result, table: pd.DataFrame, k: int | None) -> dict[str, Any]:
         "shown": len(rows) if len(rows) <= WHOLE else OPENING,
         # In a timeline an item's likeliest tier can be below that of one with a lower rating.
         "divided": "tier" in table and table["tier"].is_monotonic_increasing,
-        "borders_note": borders_note(fit, k),
-        "chances_note": chances_note(fit, k or fit._modal_tiers()),
+        "borders_note": borders_note(answer),
+        "chances_note": answer.rule.chances_note(answer.k),
         "ticks": {tick: along(tick) for tick in _ticks(low, high)},
-        "notes": [note for note in (open_ends_note(table), *notes(fit, table)) if note],
+        "notes": [note for note in (open_ends_note(table), *notes(answer, table)) if note],
     }
 
 

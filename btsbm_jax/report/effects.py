@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.text import percent, printable, quoted
+from ..posterior.answer import answer_of
 from ..posterior.result import Result
 from ..posterior.tiered import Tiered
 from ..posterior.wording import narrow_facts, wording_of
@@ -24,7 +25,7 @@ class Listing(NamedTuple):
 
 def listings(fit: Result, k: int | None = None) -> list[Listing]:
     found = [_coefficients(fit)] if fit.data.matches.covariates else []
-    if found and isinstance(fit, Tiered) and (k or fit._modal_tiers()) > 1:
+    if found and isinstance(fit, Tiered) and answer_of(fit, k).n_tiers > 1:
         found.append(_changes(fit, k))
     return found + ([_gains(fit)] if fit.data.matches.contexts else [])
 
@@ -68,7 +69,7 @@ def _changes(fit: Tiered, k: int | None) -> Listing:
 
 
 def _gains(fit: Result) -> Listing:
-    table = fit._once("context strengths", fit.context_strengths)
+    table = answer_of(fit).contexts
     unit = wording_of(fit.data).many
     played = table[table[unit] > 0].reset_index()
     busiest = played.groupby("context")[unit].sum().nlargest(MOST_ROWS // GAINERS).index

@@ -11,6 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..posterior.answer import answer_of
 from ..posterior.fit import Fit
 from ..posterior.result import Result
 from ..posterior.tiered import Tiered
@@ -40,14 +41,14 @@ def pictures_of_one(fit: Fit, *, brief: bool = False) -> list[Picture]:
 
 def picture_of_gaps(fit: Result, k: int | None) -> Picture | None:
     """Draw the figure of gaps, or return None unless this is a spread fit."""
-    verdict = fit._gap_verdict()
+    verdict = answer_of(fit).gaps
     return verdict and picture(partial(plot.gaps, fit, k), verdict.message, "gaps")  # type: ignore[arg-type]
 
 
 def picture_of_tiers(fit: Tiered, k: int | None) -> Picture:
     """The figure for a paper, enlarged for a screen."""
-    level = "Those of one tier are level, as far as the data show."
-    caption = f"The items in their tiers. {'Those of one tier may still differ.' if fit._cut_at else level}"
+    alike = "are level, as far as the data show" if answer_of(fit).tiers_are_blocks else "may still differ"
+    caption = f"The items in their tiers. Those of one tier {alike}."
     return picture(partial(plot.tiers, fit, k), caption, "opening", dpi=2 * DPI, scale=0.5)
 
 
@@ -66,7 +67,7 @@ def pictures_of_baseline(fit: Result) -> list[Picture]:
 
 def pictures_of_many(fits: Mapping[str, Tiered]) -> list[Picture]:
     """Draw the figures across fits. They show blocks, so there are none if tiers follow another rule."""
-    return [] if any(fit._cut_at for fit in fits.values()) else _pictures(fits, _across(), "sure")
+    return _pictures(fits, _across(), "sure") if words.unit(*fits.values()) == "tier" else []
 
 
 def _pictures(fit: Result | Mapping[str, Result], entries: Iterator[Entry], part: str) -> list[Picture]:
@@ -78,7 +79,7 @@ def _how_sure(fit: Fit) -> Iterator[Entry]:
         plot.k_posterior,
         f"The number of {words.unit(fit)}s, before seeing the data (line) and after (bars).",
     )
-    if fit.k_posterior().mode > 1 and not fit._cut_at:
+    if fit.k_posterior().mode > 1 and answer_of(fit).tiers_are_blocks:
         beats = wording_of(fit.data).beats
         yield plot.block_win_probabilities, f"The chance that an item of one tier {beats} one of another."
 
@@ -89,7 +90,7 @@ def _checks(fit: Result, *traced: str) -> Iterator[Entry]:
         check = partial(plot.predictive_check, draws=min(max(10_000_000 // pairs, 40), 200))
         caption = f"The model replays {wording.every_pair}. "
         caption += "If it suits the data, few records fall outside their lines."
-        if any(one.applied for one in fit._dependence):
+        if answer_of(fit).weights:
             caption += f" The replays treat {wording.pairs} as independent, so here more records may."
         yield check, caption
     for quantity in (*traced, *words.explained(fit)):

@@ -1,19 +1,14 @@
-"""The parts of a page that look ahead: a league's standings, the fixtures, and a timeline's next period."""
+"""The parts of a page that look ahead: a league's standings, and the fixtures."""
 
 import warnings
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..base.errors import DataWarning, InputError
 from ..posterior.draws.prediction import forecast
-from ..posterior.fit import Fit
 from ..posterior.result import Result
 from ..posterior.standings import own_fixtures, standings
-from ..posterior.timeline import forecasts
-from ..posterior.timeline.result import Timeline
 from ..posterior.wording import OF_MATCHES, wording_of
 
 MOST_FIXTURES = 500
@@ -51,18 +46,3 @@ def section(fit: Result) -> dict[str, Any] | None:
         return None
     rows = table.reset_index().assign(places=places.tolist()).to_dict("records")
     return {"refusal": None, "rows": rows, "notes": notes}
-
-
-def next_period(fit: Timeline) -> tuple[Fit, str]:
-    """A timeline's draws for the period after its last, as blocks; and that period's name."""
-    number = forecasts.period_number(fit, None)
-    labels = np.array([forecasts.rungs_at(fit, item, number) for item in range(len(fit.items))], np.int16)
-    view = Fit._of(
-        fit.data,
-        replace(fit.settings, period=None),
-        labels=labels.T.reshape(*fit._shape, -1),
-        block_log_strength=fit._rungs.reshape(fit.pull.shape),
-        _assessed=fit._dependence,
-        **fit._parameters(),
-    )
-    return view, fit._period_name(number)

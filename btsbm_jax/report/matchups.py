@@ -3,8 +3,10 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..base.text import counted, percent, printable
+from ..posterior.answer import answer_of
 from ..posterior.draws.edges import Edges
 from ..posterior.draws.matchups import oriented
 from ..posterior.result import Result
@@ -18,7 +20,7 @@ FULL_COLOUR = 0.15  # an edge this large gets full colour, unless the matrix has
 
 
 def _ladder(fit: Result) -> str:
-    return "tiers" if fit._has_equals else "strengths"
+    return "tiers" if answer_of(fit).has_equals else "strengths"
 
 
 def sentence(fit: Result) -> str:
@@ -28,9 +30,8 @@ def sentence(fit: Result) -> str:
         return "The strengths explain these results: pairs depart from them no more than by chance."
     clear = int((np.maximum(table["p_edge"], 1 - table["p_edge"]) >= CLEAR).sum())
     share = percent(table.attrs["explained"])
-    single = ", since the items most likely form a single tier" * (
-        fit._has_equals and fit._modal_tiers() == 1
-    )
+    answer = answer_of(fit)
+    single = ", since the items most likely form a single tier" * (answer.has_equals and answer.n_tiers == 1)
     return (
         f"The strengths explain {share} of how far the pairs' chances are from even{single}. "
         f"The rest is each pair's own edge, which is clear ({CLEAR:.0%} sure) for {clear:,} of the "
@@ -100,7 +101,7 @@ def surest_cycles(fit: Result) -> Listing:
 
 def matrix(fit: Result) -> dict[str, Any]:
     """Build the matrix of edges among the most active items. A cell is None if the pair never met."""
-    edges, order = Edges.of(fit), fit._strongest_first()
+    edges, order = Edges.of(fit), pd.Index(fit.items).get_indexer(answer_of(fit).ranking.index)
     games = fit.data.records()["matches"].to_numpy()[order]
     items = order[np.sort(np.argsort(-games, kind="stable")[:MOST_IN_MATRIX])]
     first, second = np.repeat(items, len(items)), np.tile(items, len(items))
@@ -111,7 +112,7 @@ def matrix(fit: Result) -> dict[str, Any]:
     table["is_clear"] = (table["p_edge"] >= CLEAR) | (table["p_edge"] <= 1 - CLEAR)
     cells = dict(zip(met, table.to_dict("records"), strict=True))
     rows = [[cells.get(row * len(items) + at) for at in range(len(items))] for row in range(len(items))]
-    return dict(zip(fit._index[items], rows, strict=True))
+    return dict(zip((fit.items[item] for item in items), rows, strict=True))
 
 
 def section(fit: Result) -> dict[str, Any] | None:

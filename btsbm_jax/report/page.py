@@ -8,6 +8,7 @@ from typing import Any
 from ..base.errors import InputError, InterruptedWarning, warn
 from ..base.files import atomic_path, user_path
 from ..base.text import printable, quoted, write_csv
+from ..posterior.answer import answer_of
 from ..posterior.loading import AnyFit
 from ..posterior.storage import ownership, replacing
 from ..posterior.storage.folders import (
@@ -72,7 +73,10 @@ def write_report(
 
     A timeline's page offers up to 60 periods, with 1,500 rows among them.
     """
-    path, named = user_path(path), {name: one._with_apart(apart) for name, one in _named(fits).items()}
+    path, named = (
+        user_path(path),
+        {name: answer_of(one, apart=apart).fit for name, one in _named(fits).items()},
+    )
     if path.is_dir():
         raise InputError(f"{printable(path)} is a folder. Name the file, such as {printable(path / REPORT)}")
     _make_folder(path.parent)

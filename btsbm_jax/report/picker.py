@@ -1,124 +1,33 @@
-"""What the page needs to work out P(A beats B).
-
-The page gets the draws, not a table of pairs, which would grow with the square of the items. It knows only
-that a side's lead adds to its log odds. What home advantage, ties, facts and contexts add to those comes from
-the functions that `predict` calls. With matchups it also applies each pair's edge, as `with_edges` does.
-"""
+"""The draws for the page's head-to-head picker, packed as JSON."""
 
 import base64
-import math
 import zlib
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import DTypeLike
 
-from ..base.text import printable
-from ..model.terms import is_level, with_effects
-from ..posterior.draws import effects
-from ..posterior.draws.edges import Edges
-from ..posterior.draws.pieces import pieces
-from ..posterior.findings import records, sign_test
+from ..posterior.pairings import pairings
 from ..posterior.result import Result
-from .words import groups
 
 MOST_BYTES = 24_000_000  # before compression: room for 4,000 draws of 5,000 items in up to 250 blocks
 MOST_FACTS = 1_000_000  # differences of facts: one for each pair of items and each coefficient
-VENUES = np.array([0, 1, -1])  # in the order of the page's choices
 
 
-def picker_data(
-    fit: Result, timeline: Result | None = None, boards: Mapping[int, pd.Index] | None = None
-) -> dict[str, Any]:
+def picker_data(fit: Result, boards: Mapping[int, tuple[Result, pd.Index]] | None = None) -> dict[str, Any]:
     """Build the picker's JSON. Past `MOST_BYTES` draws are thinned; past `MOST_FACTS` weak items go.
 
-    For a `timeline`, `fit` is its next period, and `boards` has the items that are offered in each past one.
+    For a timeline, `fit` is its next period, and `boards` has each past one with the items that it offers.
     """
-    rows, items = fit.data.matches, fit._strongest_first()
-    if has_facts := any(one.is_fact for one in rows.covariates):
-        items = items[: max(2, math.isqrt(MOST_FACTS // len(rows.entries)))]
-    n, (labels, blocks) = len(items), fit._grouped(slice(None))
-    sizes = (~np.isnan(blocks)).sum(axis=1)
-    label_type = np.min_scalar_type(sizes.max() - 1).newbyteorder("<")
-    has_offsets = not is_level(fit.settings.likelihood, fit.data)
-    size = sizes.size * n * (label_type.itemsize + 4 * has_offsets) + 4 * sizes.sum()
-    edges = Edges.of(fit) if fit.settings.likelihood.matchups and Edges.of(fit).correlation else None
-    if edges and rows.has_effects:
-        size += 12 * sizes.size * len(_offered(edges, items))
-    kept = slice(None, None, math.ceil(size / MOST_BYTES))
-    blocks, parameters = blocks[kept], fit._parameters_in(kept)
-    alike = np.full(len(VENUES), items[0])
-    equals = effects.fixtures(fit, alike, alike, VENUES)
-    win, tie, loss = effects.log_chances_in(fit, np.zeros((len(VENUES), len(blocks))), equals, kept)
-    data = {
-        "names": [printable(fit.items[item]) for item in items],
-        "groups": groups(fit)[items].tolist(),
-        "draws": len(blocks),
-        "total": sizes.size,
-        "labelBytes": label_type.itemsize,
-        "labels": _packed(labels[kept][:, items].T, label_type),  # (item, draw)
-        "sizes": _packed(sizes[kept], "<u4"),
-        "blocks": _packed(blocks[~np.isnan(blocks)]),  # each draw's K log strengths, end to end
-        "winOdds": _packed(win - np.logaddexp(tie, loss)),  # (venue, draw) log odds between equals
-        "lossOdds": _packed(loss - np.logaddexp(tie, win)),
-    }
-    if has_offsets:  # each item's edge over the first, but for the covariates, which the page adds by pair
-        draws, design = effects.predictor(fit, effects.fixtures(fit, items, np.full(n, items[0])), kept)
-        others = {name: values for name, values in draws.items() if name != "coefficient"}
-        data["offsets"] = _packed(with_effects(np.zeros((n, len(blocks))), others, design))  # (item, draw)
-    met = records(fit, np.argsort(np.r_[items, np.setdiff1d(np.arange(len(fit.items)), items)]))
-    place = pd.Index(fit._index[items])
-    met = met.assign(first=place.get_indexer(met["first"]), second=place.get_indexer(met["second"]))
-    data["records"] = _packed(met[met["second"] >= 0].to_numpy(), "<f8")  # (pair, column of `records`)
-    data["signTest"] = sign_test(fit)
-    if timeline and boards:
-        data |= _period_data(timeline, boards, place, kept)
-    if rows.is_graded:
-        data["steps"] = _packed(parameters["margin_step"])  # (draw, grade − 1) from each cut to the next
-        data["grades"] = rows.grade_names
-    if has_facts:
-        differences = effects.fixtures(fit, np.repeat(items, n), np.tile(items, n)).values
-        data["differences"] = _packed(np.asarray(differences))  # (item, item, entry)
-        data["coefficients"] = _packed(parameters["coefficient"])  # (draw, entry)
-    return data | (_edge_data(edges, items, kept) if edges else {})
+    return _packed(pairings(fit, boards or {}, MOST_BYTES, MOST_FACTS))
 
 
-def _period_data(fit: Result, boards: Mapping[int, pd.Index], names: pd.Index, kept: slice) -> dict[str, Any]:
-    """What a timeline adds: who has retired, and by period the rungs of the items on its board."""
-    past = {}
-    for number, listed in boards.items():
-        entrants, own = fit._entrants(fit._period_name(number)), listed[listed.isin(names)]
-        labels = fit._labels_in(entrants.columns)[kept][:, entrants.names.get_indexer(own)]
-        past[number] = {"items": names.get_indexer(own).tolist(), "labels": _packed(labels.T, "u1")}
-    return {"past": past, "retired": np.flatnonzero(~names.isin(fit._entrants(None).names)).tolist()}
-
-
-def _offered(edges: Edges, items: np.ndarray) -> np.ndarray:
-    """The pairs among these items that have an edge."""
-    return np.flatnonzero(np.isin([edges.first, edges.second], items).all(axis=0) & edges.counts.any(axis=0))
-
-
-def _edge_data(edges: Edges, items: np.ndarray, kept: slice) -> dict[str, Any]:
-    """Each pair's counts, and its expected chances or else the venues from which the page can get those."""
-    pairs, place = _offered(edges, items), np.zeros(len(edges.fit.items), int)
-    place[items] = np.arange(len(items))
-    data = {
-        "concentration": edges.concentration,
-        "pairs": _packed(place[np.column_stack([edges.first, edges.second])[pairs]], "<u4"),  # (pair, side)
-        "counts": _packed(edges.counts.T[pairs]),  # (pair, outcome)
-    }
-    if not edges.rows.has_effects:
-        shares = [np.bincount(edges.pair, edges.shares * (edges.rows.hosted == venue)) for venue in VENUES]
-        return data | {"venues": _packed(np.transpose(shares)[pairs])}  # (pair, venue)
-    expected = np.empty((len(pairs), len(range(edges.fit._samples)[kept]), 3), np.float32)
-    for part in pieces(*expected.shape[:2]):
-        expected[part] = edges.expected(pairs[part], kept).transpose(1, 2, 0)
-    return data | {"expected": _packed(expected)}  # (pair, draw, outcome)
-
-
-def _packed(values: np.ndarray, dtype: DTypeLike = "<f4") -> str:
+def _packed(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _packed(one) for name, one in value.items()}
+    if not isinstance(value, np.ndarray):
+        return value
     # Labels repeat in runs but have no longer patterns, so run-length encoding is enough.
     packer = zlib.compressobj(strategy=zlib.Z_RLE)
-    return base64.b64encode(packer.compress(values.astype(dtype).tobytes()) + packer.flush()).decode()
+    return base64.b64encode(packer.compress(value.tobytes()) + packer.flush()).decode()

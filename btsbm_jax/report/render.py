@@ -11,11 +11,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..base.text import counted, percent, printable
 from ..data.sides import sides_of
+from ..posterior.answer import answer_of
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
 from ..posterior.result import Result
+from ..posterior.rules import ByDifference
 from ..posterior.tiered import Tiered
-from ..posterior.timeline.result import Timeline
+from ..posterior.timeline.period import OnePeriod
+from ..posterior.timeline.questions import AnyTimeline
 from ..posterior.wording import record_cell, wording_of
 from ..version import __version__
 from . import across, board, careers, league, matchups, words
@@ -39,7 +42,7 @@ LEADERS = 25  # the items in the chart of the top tier
 
 def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link], *, brief: bool) -> str:
     """The report of one fit, of any kind."""
-    table = fit.leaderboard(k, "elo")
+    answer, table = answer_of(fit, k), fit.leaderboard(k, "elo")
     wording = wording_of(fit.data)
     shared = {
         "wording": wording,
@@ -50,14 +53,14 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "title": title,
         "sentence": words.sentence(fit, k),
         "links": links,
-        "dependence": fit._dependence_in_words(applied=False),
+        "dependence": answer.unheeded,
         "cautions": words.run_cautions(fit),
         "warnings": words.data_cautions(fit),
-        "board": board.for_page(fit, table, k),
-        "by_tier": not fit._cut_at,
+        "board": board.for_page(answer.in_period(None), table),
+        "by_tier": not isinstance(answer.rule, ByDifference),
         "has_ties": fit.data.n_ties > 0,
         "effects": illustrated_effects(fit, k),
-        "notes": words.notes(fit, k) if isinstance(fit, Tiered) else words.method(fit),
+        "notes": words.notes(fit, k),
         "findings": fit.findings(),
         "methods": fit.methods(),
         "standings": league.section(fit),
@@ -75,16 +78,16 @@ def _own_parts(fit: Result, brief: bool) -> dict[str, Any]:
 @_own_parts.register
 def _of_blocks(fit: Fit, brief: bool) -> dict[str, Any]:
     parts = _odds(fit) | {"pictures": pictures_of_one(fit, brief=brief)}
-    if not (brief or fit._cut_at):
+    if answer_of(fit).tiers_are_blocks and not brief:
         parts["notes"] = words.notes(fit) | {"Credible ball": words.other_groupings(fit)}
     return parts
 
 
 @_own_parts.register
-def _of_timeline(fit: Timeline, brief: bool) -> dict[str, Any]:
+def _of_timeline(fit: AnyTimeline, brief: bool) -> dict[str, Any]:
     periods = [careers.by_period(fit), careers.rises_and_falls(fit)]
     past = careers.past_boards(fit)
-    return _odds(fit, *league.next_period(fit), {one["number"]: one["items"] for one in past}) | {
+    return _odds(fit, answer_of(fit).history.ahead, {one["number"]: one["offered"] for one in past}) | {
         "past": past,
         "template": "timeline.html",
         "careers": careers.careers(fit),
@@ -93,13 +96,13 @@ def _of_timeline(fit: Timeline, brief: bool) -> dict[str, Any]:
     }
 
 
-def _odds(fit: Result, view: Result | None = None, ahead: str = "", boards: Any = None) -> dict[str, Any]:
-    """Any matchups, the head-to-head picker and the fixtures. A timeline gives a `view` of one period."""
+def _odds(fit: Result, ahead: OnePeriod | None = None, boards: Any = None) -> dict[str, Any]:
+    """Any matchups, the head-to-head picker and the fixtures. A timeline gives its next period."""
     return league.fixtures(fit) | {
         "template": "one.html",
-        "ahead": ahead,
+        "ahead": ahead.period if ahead else "",
         "matchups": matchups.section(fit),
-        "picker": picker_data(view or fit, fit, boards),
+        "picker": picker_data(ahead or fit, boards),
         "items": len(fit.items),
         "likelihood": fit.settings.likelihood,
         "sides": sides_of(fit.data),
@@ -113,7 +116,7 @@ def page_of_many(fits: Mapping[str, Tiered], title: str, links: Mapping[str, str
     for row, (name, fit) in zip(rows, fits.items(), strict=True):
         row["top_tier"] = list(map(printable, row["top_tier"]))
         row.update({"name": name, "link": links.get(str(name)), "weak": words.top_is_weak(fit)})
-        row.update({"is_cut": bool(fit._cut_at), "verdict": fit._gap_verdict()})
+        row.update({"is_cut": not answer_of(fit).tiers_are_blocks, "verdict": answer_of(fit).gaps})
     chances = top_tier_chances(Seasons(fits), LEADERS)
     leader = chances.sum(axis=1).idxmax()
     return fill(

@@ -11,11 +11,12 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..base.text import capitalised, printable, unknown_name
+from ..data.checks import label
 from ..data.seasons import season, time_keys
 from ..data.words import words
+from ..posterior.answer import answer_of
 from ..posterior.result import Result
-from ..posterior.timeline.result import Timeline
-from ..posterior.timeline.tables import tier_chances
+from ..posterior.timeline.questions import AnyTimeline
 
 Fits = Mapping[str, Any]  # block-model fits by name, or baselines where only tiers are asked for
 
@@ -64,14 +65,14 @@ class Seasons:
         return pd.DataFrame([fit.balance().loc[measure] for fit in self.fits])
 
     def top_chances(self) -> list[pd.Series]:
-        return [fit._top_chances() for fit in self.fits]
+        return [answer_of(fit).top_chances for fit in self.fits]
 
     def tiers_of(self, item: str) -> dict[int, tuple[int, np.ndarray, np.ndarray]]:
         """By place in the series: the item's tier, its chance of each tier, and which borders are weak."""
         path = {}
         for place, fit in enumerate(self.fits):
             if item in fit.items:
-                chances = fit._tier_chances(None)[fit.items.index(item)]
+                chances = answer_of(fit).tier_chances.loc[item].to_numpy()
                 path[place] = fit.tiers()[item], chances, fit.borders()["weak"].to_numpy()
         if not path:
             raise InputError(unknown_name(item, [name for fit in self.fits for name in fit.items]))
@@ -83,8 +84,10 @@ class Periods:
 
     TIERS = ("On the ladder that all periods share. Hatched: absent.",)
 
-    def __init__(self, fit: Timeline) -> None:
-        self.names, self.fit, self.spans = list(fit._spans.names), fit, fit._spans
+    def __init__(self, fit: AnyTimeline) -> None:
+        self.answer = answer_of(fit)
+        self.careers, self.periods = self.answer.history[:2]
+        self.names = list(self.periods.index)
         self.in_time, self.column = True, ""
 
     def band(self, measure: str) -> pd.DataFrame:
@@ -93,22 +96,27 @@ class Periods:
                 "a timeline's top tier may be empty, so its balance has only the measure 'blocks'"
             )
         name = measure.replace("blocks", "balance")
-        table = self.fit.periods()[[name, f"{name}_lower", f"{name}_upper"]]
+        table = self.periods[[name, f"{name}_lower", f"{name}_upper"]]
         return table.set_axis(["mean", "lower", "upper"], axis=1)
 
     def top_chances(self) -> list[pd.Series]:
-        chances = np.concatenate([(self.fit._tiers(stays) == 0).mean(axis=1) for stays in self.fit._pieces()])
-        by_stay = pd.Series(chances, self.fit._index[self.spans.item])
-        return [by_stay[self.spans.period == number] for number in range(len(self.names))]
+        found = [pd.Series(dtype=float)] * len(self.names)
+        for (number, name), rows in self.careers.groupby(["number", "period"]):
+            found[number] = self.answer.in_period(name).top_chances[rows["item"]]  # type: ignore[call-overload]
+        return found
 
     def tiers_of(self, item: str) -> dict[int, tuple[int, np.ndarray, np.ndarray]]:
-        stays = np.flatnonzero(self.spans.item == self.fit._positions([item]))
-        rows = zip(self.spans.period[stays], tier_chances(self.fit, stays), strict=True)
-        return {place: (chances.argmax(), chances, np.zeros(0)) for place, chances in rows}
+        if (item := label(item)) not in self.answer.fit.items:
+            raise InputError(unknown_name(item, self.answer.fit.items))
+        path = {}
+        for row in self.careers[self.careers["item"] == item].to_dict("records"):
+            chances = self.answer.in_period(row["period"]).tier_chances.loc[item].to_numpy()
+            path[row["number"]] = row["tier"], chances, np.zeros(0)
+        return path
 
 
-def series_of(fits: Fits | Timeline) -> Seasons | Periods:
-    return Periods(fits) if isinstance(fits, Timeline) else Seasons(fits)
+def series_of(fits: Fits | AnyTimeline) -> Seasons | Periods:
+    return Periods(fits) if isinstance(fits, AnyTimeline) else Seasons(fits)
 
 
 def top_tier_chances(series: Seasons | Periods, most: int) -> pd.DataFrame:
@@ -126,7 +134,7 @@ def paths(fits: Fits, links: Mapping[str, str]) -> dict[str, Any]:
     """Plain JSON for the page: an item has [data set, tier, position, chance of that tier] in each set."""
     sets, steps = [], defaultdict(list)
     for number, (name, fit) in enumerate(fits.items()):
-        tiers, chances = (rows := fit._ranking())["tier"], rows["p_tier"].round(3).to_dict()
+        tiers, chances = (rows := answer_of(fit).ranking)["tier"], rows["p_tier"].round(3).to_dict()
         link, weak = quote(links.get(str(name), "")), fit.borders()["weak"].tolist()
         sets.append({"name": printable(name), "link": link, "items": len(tiers), "weak": weak})
         for position, (item, tier) in enumerate(tiers.items(), 1):

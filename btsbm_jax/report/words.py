@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from functools import singledispatch
-from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -16,12 +15,13 @@ from ..model.likelihood import TIE_RULES
 from ..model.parameters import Parameter
 from ..model.settings import HELD
 from ..model.strengths import GAP_SPREADS
-from ..posterior.draws.effects import usual_offsets
+from ..posterior.answer import Answer, answer_of
 from ..posterior.fit import Fit
-from ..posterior.gaps import why_one_tier
+from ..posterior.partitions.rule import Rule
 from ..posterior.result import Result
+from ..posterior.rules import ByBlocks, ByDifference
 from ..posterior.tiered import Tiered
-from ..posterior.timeline.result import Timeline
+from ..posterior.timeline.questions import AnyTimeline
 from ..posterior.wording import size_of, wording_of
 from .series import runs_in_time, split_by
 
@@ -30,7 +30,6 @@ GAP = (
     f"A gap is a step between two groups that is over {GAP_SPREADS:g} times the spread within them. A cut "
     "only parts a range that may be smooth."
 )
-NO_SIGN = "Even a clear border is no sign of a gap, since this model also cuts a smooth range into tiers."
 ASK_OF_GAPS = "A fit with --spread says whether there is a gap."
 LEADERS = 3  # how many items are named where the top tier is unclear
 
@@ -42,27 +41,29 @@ def some(names: list[str], most: int) -> str:
     return joined(names)
 
 
+def sentence(fit: Result, k: int | None = None) -> str:
+    """Sum up a fit for the top of its leaderboard."""
+    answer = answer_of(fit, k)
+    return _of_timeline(answer) if isinstance(fit, AnyTimeline) else _by_rule(answer.rule, answer)
+
+
 @singledispatch
-def sentence(fit: Any, k: int | None = None) -> str:
-    """Sum up a fit for the top of its leaderboard. The default is for tiers by a difference that matters."""
-    tiers, verdict = fit._ranking(k)["tier"], fit._gap_verdict()
-    top = [printable(name) for name in tiers.index[tiers == 0]]
-    verb = "form" if k is None else "are cut into"
-    said = f"The {len(tiers):,} items {verb} {counted(tiers.max() + 1, 'tier')}"
-    if tiers.max():
+def _by_rule(rule: Rule, answer: Answer) -> str:
+    tiers, verdict, k, ending = answer.ranking["tier"], answer.gaps, answer.k, _conditions(answer)
+    top, count = [printable(name) for name in tiers.index[tiers == tiers.min()]], tiers.nunique()
+    said = f"The {len(tiers):,} items {'form' if k is None else 'are cut into'} {counted(count, 'tier')}"
+    if count > 1:
         said += f", with {f'{top[0]} alone' if len(top) == 1 else some(top, 2)} at the top"
-    elif k is None and not verdict:
-        return f"{said}. {why_one_tier(fit)}{_conditions(fit)}"
-    return f"{said}.{f' {verdict.message}' if verdict else ''}{_conditions(fit)}"
+    elif k is None and not verdict and isinstance(rule, ByDifference):
+        return f"{said}. {rule.why_one_tier()}{ending}"
+    return f"{said}.{f' {verdict.message}' if verdict else ''}{ending}"
 
 
-@sentence.register
-def _of_blocks(fit: Fit, k: int | None = None) -> str:
-    if fit._cut_at:
-        return sentence.dispatch(object)(fit, k)
-    tiers, n = fit._ranking(k)["tier"], len(fit.items)
+@_by_rule.register
+def _of_blocks(rule: ByBlocks, answer: Answer) -> str:
+    fit, k, tiers, n = answer.fit, answer.k, answer.ranking["tier"], len(answer.fit.items)
     count, posterior = tiers.max() + 1, fit.k_posterior()
-    chance, ending = percent(posterior.pmf.get(count, 0)), _conditions(fit)
+    chance, ending = percent(posterior.pmf.get(count, 0)), _conditions(answer)
     is_sure = posterior.pmf[posterior.mode] >= SURE or posterior.lower == posterior.upper
     if count == 1 and k is None:
         doubt = "" if is_sure else f" There may be up to {posterior.upper:,} tiers."
@@ -84,29 +85,29 @@ def _of_blocks(fit: Fit, k: int | None = None) -> str:
 
 def _what_is_clear(fit: Fit, k: int | None) -> str:
     """Name the first clear border and the likeliest leaders, for when the top tier's border is weak."""
-    tiers, borders = fit._ranking(k)["tier"], fit.borders(k)
+    ranking, borders = answer_of(fit, k).ranking, fit.borders(k)
+    tiers = ranking["tier"]
     border = "No border between them is clear."
     if len(clear := borders[~borders["weak"]]):
         above = int((tiers < clear["lower"].iloc[0]).sum())
         border = f"The first clear border is below the top {above:,}."
     # Given K, as in the table below the sentence.
-    chances = fit._ranking(k)["p_tier"][tiers == 0].dropna().nlargest(LEADERS)
+    chances = ranking["p_tier"][tiers == 0].dropna().nlargest(LEADERS)
     if chances.empty:
         return border
     leaders = some([f"{printable(name)} ({percent(p)})" for name, p in chances.items()], LEADERS)
     return f"{border} Given {tiers.max() + 1:,} tiers, the likeliest to be in the top one: {leaders}."
 
 
-@sentence.register
-def _of_timeline(fit: Timeline, k: int | None = None) -> str:
-    table, names, k = fit.summary(), fit._spans.names, fit._modal_tiers()
+def _of_timeline(answer: Answer) -> str:
+    fit, table, names, k = answer.fit, answer.fit.summary(), answer.history.periods.index, answer.n_tiers
     opening = f"From {printable(names[0])} to {printable(names[-1])}, {len(fit.items):,} items most likely"
     if k == 1:
         return f"{opening} form a single tier{unparted(fit)}.{_controlled(fit)}"
     periods = table.loc[table["tier"] == table["tier"].min(), "item"].value_counts()
     longest = some([printable(name) for name in periods.index[periods == periods.max()]], 2)
     reign = counted(periods.max(), "period")
-    share = (fit._derived()["n_tiers"] == k).mean()
+    share = (fit.n_tiers == k).mean()
     doubt = f" (probability {percent(share)})" if share < SURE else ""
     if fit.settings.rungs:
         doubt = f", on a ladder held at {counted(fit.settings.rungs, 'rung')}"
@@ -122,7 +123,7 @@ def places(best: int, worst: int) -> str:
 
 def unit(*fits: Result) -> str:
     """What to call a block. It is a tier, unless the tiers are cut by another rule."""
-    return "block" if any(fit._cut_at for fit in fits) else "tier"
+    return min(answer_of(fit).rule.UNIT for fit in fits)
 
 
 def unparted(fit: Result) -> str:
@@ -150,8 +151,14 @@ def _controlled(fit: Result) -> str:
     return f" {controlled_for(fit)}".rstrip()
 
 
-def _conditions(fit: Result) -> str:
-    return _controlled(fit) + _in_offsets(fit)
+def _conditions(answer: Answer) -> str:
+    """Say what is controlled for, and warn if the offsets hold over a third of the differences."""
+    if not answer.share_in_offsets > 1 / 3:
+        return _controlled(answer.fit)
+    return (
+        f"{_controlled(answer.fit)} The context takes up {percent(answer.share_in_offsets)} of the "
+        "differences between items, so to rank them, fit without it."
+    )
 
 
 def why_counts_differ(blocks: int, tiers: int) -> str:
@@ -167,18 +174,6 @@ def why_counts_differ(blocks: int, tiers: int) -> str:
         f"That is more than the likeliest number, {tiers:,}, because it hedges: items whose tier is in doubt "
         "can get groups of their own."
     )
-
-
-def _in_offsets(fit: Result) -> str:
-    """Write a caution if the offsets hold over a third of the differences between items, or else nothing."""
-    if not fit.data.matches.contexts:
-        return ""
-    usual = usual_offsets(fit).mean(axis=1)
-    (_, shared), (_, whole) = np.cov(usual, usual + fit._mean_strengths())
-    if not shared > whole / 3:
-        return ""
-    share = percent(min(shared / whole, 1))
-    return f" The context takes up {share} of the differences between items, so to rank them, fit without it."
 
 
 def top_is_weak(fit: Tiered, k: int | None = None) -> bool:
@@ -204,25 +199,19 @@ def title(fits: Mapping[str, Result]) -> str:
             span = f"from {name} to {others[-1][0]}"
         return f"{source}: tiers {span}" if source else f"Tiers {span}"
     subject = source if str(name) in source else ", ".join(filter(None, [source, str(name)]))
-    kind = "Tiers through time" if fit.settings.period else "Leaderboard"
+    kind = "Tiers through time" if isinstance(fit, AnyTimeline) else "Leaderboard"
     return f"{kind}: {subject}" if subject else kind
 
 
-def rule(fit: Result) -> str:
-    """What tiers by a difference that matters mean."""
-    return (
-        f"On average over the pairs in different tiers, we are at least 80% sure that the upper item "
-        f"{wording_of(fit.data).beats} the lower more than {100 * (fit._cut_at or 0):g}% of the time. Two "
-        "neighbours across a border may be closer than that."
-    )
-
-
-def notes(fit: Tiered, k: int | None = None) -> dict[str, str]:
+def notes(fit: Result, k: int | None = None) -> dict[str, str]:
     """A sentence or two under each heading."""
-    if fit._cut_at or not isinstance(fit, Fit):
-        said = rule(fit) if k is None else "The number of tiers was chosen, and not learned."
-        return {"How sure": said + f" {GAP}" * bool(fit._gap_verdict())} | method(fit)
-    return _notes_of_blocks(fit)
+    answer = answer_of(fit, k)
+    if isinstance(fit, Fit) and answer.tiers_are_blocks:
+        return _notes_of_blocks(fit)
+    if not isinstance(answer.rule, ByDifference):
+        return method(fit)
+    said = answer.rule.meaning() if k is None else "The number of tiers was chosen, and not learned."
+    return {"How sure": said + f" {GAP}" * bool(answer.gaps)} | method(fit)
 
 
 def _notes_of_blocks(fit: Fit) -> dict[str, str]:
@@ -251,14 +240,18 @@ def method(fit: Result) -> dict[str, str]:
         "Convergence": fit.convergence().message.replace("`", ""),
         "Model": f"The fit used the {fit.settings.describe(sides_of(fit.data).edge)}.",
         "Data": _data(fit),
-        **({"Dependence": " ".join(said)} if (said := fit._dependence_in_words(applied=True)) else {}),
+        **({"Dependence": " ".join(said)} if (said := answer_of(fit).weights) else {}),
         "Left out": left_out(fit),
     }
 
 
 def suggest_separated(*fits: Tiered) -> list[str]:
     """Advice, if a model that lets tiers coincide has drawn a weak border."""
-    gamma = [fit for fit in fits if not (fit.settings.separated or fit.settings.published or fit._cut_at)]
+    gamma = [
+        fit
+        for fit in fits
+        if answer_of(fit).tiers_are_blocks and not (fit.settings.separated or fit.settings.published)
+    ]
     weak = [(row.p_apart, row.lower) for fit in gamma for row in fit.borders().itertuples() if row.weak]
     if not weak:
         return []
@@ -287,19 +280,14 @@ def groups(fit: Result) -> np.ndarray:
 
 def parameters(fit: Result) -> dict[str, str]:
     """What was learned beside the strengths, and what it means."""
-    table, values, said = fit.parameters(), fit._parameters(), {}
+    estimates, said = answer_of(fit).estimates, {}
     for name, row in explained(fit).items():
-        mean, lower, upper = table.loc[name, ["mean", "lower", "upper"]]
-        form = ".2f" if row.positive else "#.3g"  # a coefficient's units are the user's
-        estimate = f"{mean:{form}} (95% interval {lower:{form}} to {upper:{form}})"
-        if np.isclose(lower, upper) and fit.settings.ladder:
-            estimate = f"{mean:{form}} (held with the ladder)"
-        meaning = wording_of(fit.data).of_parameter(row.explain(estimate, values))
+        meaning = wording_of(fit.data).of_parameter(estimates[name].meaning)
         said[row.topic + printable(name.removeprefix(row.name))] = meaning
     if (rows := fit.data.matches).is_graded:
-        top = percent(
-            np.mean(2 * expit(-np.log(values.get("tie_threshold", 1)) - values["margin_step"].sum(-1)))
-        )
+        lowest = np.log(estimates["tie_threshold"].draws) if "tie_threshold" in estimates else 0
+        steps = sum(one.draws for one in estimates.values() if one.row.name == "margin_step")
+        top = percent(np.mean(2 * expit(-lowest - steps)))
         said["Margins"] = (
             f"A wider win counts for more, in {len(rows.grades)} grades. Between equals, {top} of matches "
             f"are won by {rows.grade_names[-1]}."
@@ -309,7 +297,7 @@ def parameters(fit: Result) -> dict[str, str]:
 
 def explained(fit: Result) -> dict[str, Parameter]:
     """The rows of `parameters()` that get a sentence and a trace of their own."""
-    return {name: row for name, (row, _) in fit._scalar_parameters().items() if row.explained}
+    return {name: one.row for name, one in answer_of(fit).estimates.items() if one.row.explained}
 
 
 def headings(fits: Mapping[str, Result]) -> dict[str, str]:

@@ -8,6 +8,7 @@ import pytest
 import btsbm_jax as bt
 from btsbm_jax.base import limits
 from btsbm_jax.cli import main
+from btsbm_jax.posterior.answer import answer_of
 from btsbm_jax.report import league
 from tests.fits import fit_of, make_fit, make_fits_with_effects, make_timeline, with_matchups
 
@@ -95,8 +96,8 @@ def test_a_timeline_counts_only_its_last_season():
 
 def test_a_timelines_next_period_has_the_odds_of_predict():
     fit = make_fits_with_effects()["timeline"]
-    view, period = league.next_period(fit)
-    assert period == "2022"
+    view = answer_of(fit).history.ahead
+    assert view.period == "2022"
     np.testing.assert_allclose(view.predict("Ann", "Cy", "Cy"), fit.predict("Ann", "Cy", "Cy"), rtol=1e-5)
 
 

@@ -7,7 +7,7 @@ from ...base.files import user_path
 from ...base.text import quoted
 from ...inference.choosing import schedule_hint
 from ...inference.inspection import account
-from ...posterior.tiered import check_apart
+from ...posterior.partitions.differences import check_apart
 from ...reading.reader import Contents
 from ...report import words
 from .. import figure, inputs, json_output, sampling, saving, showing, terminal, timelines

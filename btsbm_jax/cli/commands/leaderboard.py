@@ -4,15 +4,14 @@ from argparse import Namespace
 
 from ...base.errors import InputError, whole_number
 from ...base.text import as_csv, printable, quoted
-from ...posterior.findings import disputes
-from ...posterior.tiered import Tiered
+from ...posterior.answer import answer_of
 from ...report import board, words
 from .. import json_output, ranking, saved, terminal
 from ..conditions import by_name, values_at
 
 
 def run(arguments: Namespace) -> int:
-    fit, k = saved.one_fit(arguments)._with_apart(arguments.apart), arguments.tiers
+    fit, k = answer_of(saved.one_fit(arguments), apart=arguments.apart).fit, arguments.tiers
     if k is not None:
         whole_number("--tiers", k, 1, len(fit.items))
     anchor = arguments.anchor and by_name("--anchor", map(_anchor, arguments.anchor))
@@ -24,10 +23,11 @@ def run(arguments: Namespace) -> int:
     )
     context, period = table.attrs.get("context"), table.attrs.get("period")
     ranking.warn_of_dependence(fit)
-    if isinstance(fit, Tiered) and context is None and (disputed := disputes(fit, k)):
-        terminal.warn(disputed)
+    answer = answer_of(fit, k).in_period(period)
+    if context is None and answer.disputes:
+        terminal.warn(answer.disputes)
     if arguments.format == "json":
-        more = json_output.of_borders(fit, k) if isinstance(fit, Tiered) and context is None else table.attrs
+        more = table.attrs if period or context is not None else json_output.of_borders(answer)
         terminal.as_json({"scale": arguments.scale, "items": table.reset_index().to_dict("records"), **more})
     elif arguments.format == "csv":
         with terminal.as_document():
@@ -49,11 +49,11 @@ def run(arguments: Namespace) -> int:
         terminal.say()
         ranking.as_text(table, arguments.scale)
         terminal.say()
-        ranking.explain(fit, table, k)
-        for note in board.notes(fit, table):
+        ranking.explain(answer, table)
+        for note in board.notes(answer, table):
             terminal.say(note)
     if arguments.format != "text" and period:
-        for note in board.notes(fit, table):
+        for note in board.notes(answer, table):
             terminal.note(note)
     return 0
 

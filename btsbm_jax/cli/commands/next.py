@@ -7,6 +7,7 @@ from typing import cast
 import pandas as pd
 
 from ...base.errors import whole_number
+from ...posterior.answer import answer_of
 from ...posterior.tiered import Tiered
 from .. import inputs, ranking, saved, terminal
 
@@ -24,6 +25,6 @@ def run(arguments: Namespace) -> int:
     rows = [[first, second, f"{gain:.4f}"] for first, second, gain in table.itertuples(index=False)]
     terminal.table(["First", "Second", "Gain"], rows, "<<>")
     terminal.say()
-    about = "the tiers" if fit._has_equals else "the order"
+    about = "the tiers" if answer_of(fit).has_equals else "the order"
     terminal.entry("Gain", f"bits that the result is expected to tell about {about}, after the rows above")
     return 0

@@ -6,16 +6,15 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import counted, percent
-from ...data.cautions import are_apart
 from ...data.sides import sides_of
-from ...posterior.draws.edges import has_edge
+from ...posterior.answer import answer_of
 from ...posterior.draws.prediction import forecast
-from ...posterior.findings import p_in_words, record_of, sign_test
+from ...posterior.findings import p_in_words, sign_test
+from ...posterior.meetings import count_edges, meeting
 from ...posterior.result import Result
-from ...posterior.timeline.result import Timeline
 from ...posterior.wording import wording_of
 from ...report.effects import held_level
-from .. import inputs, ranking, saved, terminal
+from .. import ranking, saved, terminal
 from ..conditions import values_at
 
 
@@ -29,9 +28,7 @@ def run(arguments: Namespace) -> int:
     if len(names) > 2 and arguments.home:
         raise InputError("--home goes with two names, since the home advantage was learned from pairs")
     fit = saved.one_fit(arguments)
-    if arguments.time and not fit.settings.period:
-        raise InputError("--time is for a timeline, and this fit is not one")
-    fixtures = inputs.fixtures(fit.data, arguments, timed=bool(fit.settings.period))
+    fixtures = saved.fixtures_for(fit, arguments)
     ranking.warn_of_dependence(fit)
     if len(names) > 2:
         _first_of(fit, names, arguments)
@@ -53,24 +50,18 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     found = {**odds, **fit.order_probability(first, second, at=at, period=arguments.period), **odds.attrs}
     if assumed := held_level(fit, at):
         terminal.note(f"{assumed} Give values with --at NAME=VALUE or --at NAME=FIRST,SECOND.")
-    if has_edge(fit, fit._positions([first]), fit._positions([second])).any():
+    met = meeting(fit, first, second, odds.attrs.get("period"))
+    if met.has_edge:
         terminal.note(
             "These two have met, so the odds include their own edge. Which is the stronger is judged against "
             "the whole field."
         )
-    if are_apart(
-        fit.data, fit._positions([first, second]), count_ties=fit.settings.likelihood.ties != "drop"
-    ):
+    if met.are_apart:
         terminal.warn(
             "These two are in groups that hardly met, or never did. So the prior sets these odds more than "
             "the results do, however sure they look."
         )
-    rows, span = None, ""
-    if isinstance(fit, Timeline):  # a period that is still to come has no games of its own
-        is_past = found["period"] in (spans := fit._spans).names
-        rows = spans.in_period(found["period"]) if is_past else None
-        span = f" in {found['period']}" if is_past else " over all periods"
-    if record := record_of(fit, first, second, rows):
+    if record := met.record:
         found["record"] = record
     margins = None
     if fit.data.matches.is_graded:
@@ -96,9 +87,8 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
         header = ["By a margin of", outcomes["win"], "or by more", outcomes["loss"], "or by more"]
         terminal.table(header, chances.reset_index().to_numpy().tolist(), "<>>>>")
         terminal.say()
-    level = (
-        f"; they share a tier with {percent(found['level'])}, over every number of tiers" * fit._has_equals
-    )
+    level = f"; they share a tier with {percent(found['level'])}, over every number of tiers"
+    level *= answer_of(fit).has_equals
     counting = ""
     if fit.data.matches.has_effects:  # effects can set apart two items of one tier
         level = f"; they are level with {percent(found['level'])}" if found["level"] else ""
@@ -110,8 +100,8 @@ def _one(fit: Result, first: str, second: str, arguments: Namespace) -> None:
     if record:
         ties = f", with {counted(int(record['ties']), 'tie')}" * bool(record["ties"])
         terminal.say(
-            f"In their own record{span}, {first} has {record['wins']:,} and {second} has {record['losses']:,}"
-            f"{ties} ({sign_test(fit)}: {p_in_words(record['p_holm'])})."
+            f"In their own record{met.span}, {first} has {record['wins']:,} and {second} has "
+            f"{record['losses']:,}{ties} ({sign_test(fit)}: {p_in_words(record['p_holm'])})."
         )
 
 
@@ -147,10 +137,8 @@ def _assumptions(fit: Result) -> str:
 
 def _many(fit: Result, fixtures: pd.DataFrame, arguments: Namespace) -> None:
     table = forecast(fit, fixtures, arguments.period)
-    if fit.settings.likelihood.matchups:
-        sides = (fit._positions(list(table[side])) for side in ("first", "second"))
-        if met := int(has_edge(fit, *sides).sum()):
-            terminal.note(f"In {counted(met, 'fixture')} the pair has met, so the odds include its own edge.")
+    if met := count_edges(fit, list(table["first"]), list(table["second"])):
+        terminal.note(f"In {counted(met, 'fixture')} the pair has met, so the odds include its own edge.")
     if arguments.json:
         terminal.as_json(table.to_dict("records"))
         return

@@ -7,6 +7,7 @@ from pathlib import Path
 from ...base.errors import InputError, whole_number
 from ...base.files import user_path
 from ...base.text import quoted
+from ...posterior.answer import answer_of
 from ...posterior.loading import load
 from ...posterior.storage.folders import INDEX, REPORT, read_index
 from ...posterior.storage.ownership import is_ours, refuse_foreign
@@ -48,5 +49,5 @@ def _report(source: Path, target: Path, arguments: Namespace) -> int:
     write_report(fits, target, title=arguments.title, k=arguments.tiers, apart=arguments.apart)
     terminal.say(f"Wrote {target}")
     if isinstance(fits, Tiered):
-        figure.write(fits._with_apart(arguments.apart), arguments.figure, arguments.tiers)
+        figure.write(answer_of(fits, apart=arguments.apart).fit, arguments.figure, arguments.tiers)
     return 0

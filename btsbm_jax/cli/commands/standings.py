@@ -8,7 +8,7 @@ import pandas as pd
 from ...base.errors import InputError
 from ...base.text import percent, quoted
 from ...posterior.standings import POINTS, standings, zone_chances
-from .. import inputs, ranking, saved, terminal
+from .. import ranking, saved, terminal
 from ..conditions import by_name
 
 HEADER = ["Item", "Played", "Left", "Points", "Expected", "First", "Last", "Final place"]
@@ -22,11 +22,7 @@ def run(arguments: Namespace) -> int:
             f"--points takes three numbers, such as 3,1,0, not {quoted(arguments.points)}"
         ) from None
     fit = saved.one_fit(arguments)
-    if arguments.time and not fit.settings.period:
-        raise InputError("--time is for a timeline, and this fit is not one")
-    table, places, notes = standings(
-        fit, points, inputs.fixtures(fit.data, arguments, timed=bool(fit.settings.period))
-    )
+    table, places, notes = standings(fit, points, saved.fixtures_for(fit, arguments))
     ranking.warn_of_dependence(fit)
     zones = zone_chances(places, by_name("--zone", map(_zone, arguments.zone or [])))
     table = table.join(pd.DataFrame(zones, table.index))

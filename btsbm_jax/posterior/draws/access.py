@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field, fields
 from datetime import date
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
@@ -15,11 +16,11 @@ from ...base.errors import InputError
 from ...base.text import unknown_name
 from ...data.checks import label
 from ...data.comparisons import Comparisons
-from ...data.matches import Matches
-from ...data.rankings import Rankings
 from ...model.dependence import Dependence, assess
 from ...model.parameters import PARAMETERS, Parameter, Values, scalars
 from ...model.settings import Settings
+from ..partitions.differences import check_apart
+from ..partitions.rule import Rule
 from .intervals import shortest, summarise
 from .pieces import pieces
 from .places import labels_of
@@ -30,16 +31,6 @@ Selection = slice | np.ndarray
 Period = str | int | date | None  # its name, or a date in it
 ALL = slice(None)
 RATINGS = ["rating", "rating_lower", "rating_upper"]
-
-
-class Entrants(NamedTuple):
-    """The items that are ranked together: all of a fit's, or those in one period of a timeline."""
-
-    names: pd.Index
-    columns: Selection  # their columns in the draws of strengths and labels
-    matches: Matches  # the matches that they played
-    rankings: Rankings | None  # the rankings that those matches come from
-    period: str | None = None
 
 
 class Verdict(NamedTuple):
@@ -68,6 +59,7 @@ class Draws(ABC):
     _KIND: ClassVar[str]  # the name of this kind of result in a saved file
     _NO_K: ClassVar[str] = ""  # why its draws cannot be chosen by K, if they cannot
     _INTERVAL: ClassVar = staticmethod(shortest)  # the kind of interval that a strength gets
+    _HAS_PERIODS: ClassVar[bool] = False  # whether fixtures are forecast for their own times
     _ARRAYS: ClassVar[dict[str, str]]  # the (chain, draw, …) fields of this kind, and each one's last axis
 
     @classmethod
@@ -123,7 +115,7 @@ class Draws(ABC):
         """The sources whose weights were applied, and any others that are clearly large."""
         if self._assessed is not None:
             return self._assessed
-        likelihood, test = self.settings.likelihood, not self.settings.period
+        likelihood, test = self.settings.likelihood, not self._HAS_PERIODS
         return self._once("dependence", lambda: assess(self.data, likelihood, test=test))
 
     def _parameters(self) -> dict[str, np.ndarray]:
@@ -169,72 +161,82 @@ class Draws(ABC):
             raise InputError(self._NO_K)
         return ALL
 
+    @property
     @abstractmethod
-    def _ranking(self, k: int | None, entrants: Entrants) -> pd.DataFrame:
-        """A row for each entrant, from the top, with its `tier` and `p_tier`."""
+    def _rule(self) -> Rule:
+        """The rule by which the items fall into tiers."""
 
-    @abstractmethod
-    def _tier_chances(self, k: int | None, entrants: Entrants) -> np.ndarray:
-        """(entrant, tier) probabilities, given the number of tiers."""
+    @property
+    def _apart(self) -> float | None:
+        """The chance of a win that makes a difference matter, if the caller gave one."""
+        return vars(self).get("_given_apart")
 
-    def _labels_in(self, columns: Selection) -> np.ndarray:
-        """(sample, column) the labels of these columns."""
-        return self._labels[:, columns]
+    def _with_apart(self, apart: float | None) -> Self:
+        """Give a view of the same draws whose tiers are cut by this chance of a win."""
+        if apart is None:
+            return self
+        view = copy(self)
+        vars(view).update(_given_apart=check_apart(apart), _cache=vars(self).setdefault("_cache", {}))
+        return view
 
-    def _ratings(
-        self, period: Period = None, prob: float = 0.95, against: np.ndarray | None = None
-    ) -> pd.DataFrame:
-        """`RATINGS` by entrant: log strengths less each draw's mean over all, or over those `against`."""
-        names, columns = self._entrants(period)[:2]
-        own = columns if against is None else against if isinstance(columns, slice) else columns[against]
-        total = sum(piece.sum(axis=0, dtype=float) for piece in self._by_item(ALL, own))
-        centre = total / len(names if against is None else against)
-        centred = (piece - centre for piece in self._by_item(ALL, columns))
-        return summarise(centred, names, self._INTERVAL, prob).set_axis(RATINGS, axis=1)
+    def _ranking(self, k: int | None = None) -> pd.DataFrame:
+        """Return a row for each item, from the top, with its `tier` and `p_tier`."""
+        table = pd.DataFrame(dict(zip(("tier", "p_tier"), self._rule.tiers(k), strict=True)), self._index)
+        return table.iloc[self._strongest_first()]
 
-    @abstractmethod
-    def _modal_tiers(self) -> int:
-        """The number of tiers that is shown unless another is asked for."""
+    def _ratings(self, prob: float = 0.95, against: Selection = ALL) -> pd.DataFrame:
+        """`RATINGS` by item: log strengths less each draw's mean over all, or over those `against`."""
+
+        def compute() -> pd.DataFrame:
+            total = sum(piece.sum(axis=0, dtype=float) for piece in self._by_item(ALL, against))
+            centred = (piece - total / len(self._index[against]) for piece in self._by_item())
+            return summarise(centred, self._index, self._INTERVAL, prob).set_axis(RATINGS, axis=1)
+
+        return self._once(("ratings", prob), compute) if against is ALL else compute()
 
     @property
     def _has_equals(self) -> bool:
         """Whether the items of a block or a rung are exactly equal."""
         return True
 
-    @property
-    def _cut_at(self) -> float | None:
-        """The chance of a win by which the tiers are cut, unless they are the model's own."""
+    def _may_run_off(self) -> np.ndarray | bool | None:
+        """Mark the items whose strength can go very far if no result bounds it. None means no such prior."""
         return None
-
-    def _with_apart(self, apart: float | None) -> Self:
-        if apart is not None:
-            raise InputError(self._NO_K)
-        return self
-
-    def _may_run_off(self) -> np.ndarray | bool:
-        """(item,) whether the prior lets its strength go very far, should no result bound it."""
-        return True
 
     def _gap_verdict(self) -> Verdict | None:
         """Return the verdict on gaps, or None unless this is a spread fit."""
         return None
 
     def _border_chances(self, tiers: np.ndarray) -> dict[str, np.ndarray]:
-        """In a spread fit, the column `p_gap` of the borders between these (item,) tiers."""
-        return {}
+        """Return the further columns of the borders between these (item,) tiers."""
+        return self._rule.border_chances(tiers)
 
     def _column_names(self) -> dict[str, np.ndarray]:
         """(column,) each one's `item`, and in a timeline its `period`."""
         return {"item": np.array(self.items, object)}
 
-    def _by_column(self) -> Draws:
-        """Return a result with the same draws and matches, in which each column is an item."""
+    @property
+    def _period(self) -> str | None:
+        """The name of the period, if this result is one period of a timeline."""
+        return None
+
+    @property
+    def _whole(self) -> tuple[Draws, np.ndarray]:
+        """The result that was fitted, and where these items are among its own. A period's is its timeline."""
+        return self, np.arange(len(self.items))
+
+    def _in(self, period: Period) -> Draws:
+        """Return the result whose items are ranked together: this one, or a period of a timeline."""
+        _refuse_period(period)
         return self
 
-    def _entrants(self, period: Period) -> Entrants:
-        """Who is ranked in the period."""
-        _refuse_period(period)
-        return Entrants(self._index, ALL, self.data.matches, self.data.rankings)
+    def _moves_in(self, period: str, apart: float | None) -> pd.DataFrame:
+        """Give a timeline's columns on each item's change since the period before."""
+        return pd.DataFrame()
+
+    def _parts(self) -> list[Draws]:
+        """List the results that hold this one's games: itself, or a timeline's periods."""
+        return [self]
 
     def _periods(self, fixtures: pd.DataFrame, period: Period) -> np.ndarray:
         """(row,) the number of each fixture's period."""
@@ -256,9 +258,13 @@ class Draws(ABC):
         """Return the positions of names in fixtures. A timeline gives each newcomer a negative one."""
         return self._positions(names)
 
+    def _strengths_at(self, items: np.ndarray, periods: np.ndarray) -> np.ndarray:
+        """Return the (row, sample) log strengths of items, each in its row's period."""
+        return self._strengths(ALL, items).T
+
     def _leads(self, first: np.ndarray, second: np.ndarray, periods: np.ndarray) -> np.ndarray:
-        """(row, sample) the first side's log strength less the second's, in each row's period."""
-        return leads(self, first, second)
+        ours, theirs = self._strengths_at(first, periods), self._strengths_at(second, periods)
+        return np.subtract(ours, theirs, dtype=float, order="C")
 
     def _by_sample(self) -> Iterator[np.ndarray]:
         """(sample, item) log strengths, a few samples at a time."""

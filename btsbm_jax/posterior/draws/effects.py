@@ -159,11 +159,15 @@ def usual_offsets(fit: Draws) -> np.ndarray:
             found[part] += np.linalg.norm(unplayed, axis=1)[:, None] * (drawn - mean)
         return found
 
-    return fit._once("usual offsets", compute)
+    whole, members = fit._whole
+    return fit._once("usual offsets", compute) if whole.data is fit.data else usual_offsets(whole)[members]
 
 
 def offsets(fit: Draws, items: np.ndarray, contexts: np.ndarray) -> np.ndarray:
     """Return each item's (row, sample) offset δ. An unplayed context's is a seeded draw from the prior."""
+    whole, members = fit._whole
+    if whole.data is not fit.data:
+        return offsets(whole, members[items], contexts)
     rows = fit.data.matches
     played = fit._once("cells", lambda: pd.MultiIndex.from_arrays([rows.cells.item, rows.cells.context]))
     wanted = pd.MultiIndex.from_arrays([items, pd.Index(rows.contexts).get_indexer(contexts)])

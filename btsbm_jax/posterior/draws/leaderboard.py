@@ -12,7 +12,7 @@ from ...data.checks import label
 from ...data.covariates import CONTEXT
 from ..partitions.borders import CLEAR, chances_apart
 from . import effects, places, records
-from .access import ALL, RATINGS, Draws, Entrants
+from .access import ALL, RATINGS, Draws
 from .intervals import central, summarise
 from .prediction import At
 from .unbounded import open_ends
@@ -29,7 +29,6 @@ COLUMNS = (
 
 def leaderboard(
     fit: Draws,
-    entrants: Entrants,
     k: int | None,
     scale: str,
     at: At,
@@ -37,32 +36,31 @@ def leaderboard(
     earlier: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Build the table: those of `COLUMNS` that this kind of result has, then the chance of each tier."""
-    held = _held(entrants.names, anchor, earlier)
-    columns = None if held is None else entrants.names.get_indexer(held.index)
+    names = fit._index
+    held = _held(names, anchor, earlier)
+    against = ALL if held is None else names.get_indexer(held.index)
     one_of("scale", scale, ("log", "elo"))
-    matches, rankings = entrants.matches, entrants.rankings
+    matches, rankings = fit.data.matches, fit.data.rankings
     if (context := _context_in(fit, at)) is None:
-        table, labels = fit._ranking(k, entrants), fit._labels_in(entrants.columns)
-        strengths = summarise(fit._by_item(ALL, entrants.columns), entrants.names, fit._INTERVAL, 0.95)
-        ratings = fit._ratings(entrants.period, against=columns)
-    elif k is not None or getattr(fit, "_apart", None):
+        table, labels = fit._ranking(k), fit._labels
+        strengths = summarise(fit._by_item(), names, fit._INTERVAL, 0.95)
+        ratings = fit._ratings(against=against)
+    elif k is not None or fit._apart:
         raise InputError(
             "items have no tiers within a context, where each has its own offset: leave out k and apart"
         )
     else:
-        draws = np.concatenate(list(fit._by_item(ALL, entrants.columns)))
-        draws += effects.offsets(fit, fit._positions(list(entrants.names)), np.full(len(draws), context))
-        strengths, labels = summarise([draws], entrants.names, central, 0.95), places.labels_of(draws.T)
-        ratings = summarise(
-            [draws - draws[ALL if columns is None else columns].mean(axis=0)], entrants.names, central, 0.95
-        )
+        draws = np.concatenate(list(fit._by_item()))
+        draws += effects.offsets(fit, np.arange(len(names)), np.full(len(names), context))
+        strengths, labels = summarise([draws], names, central, 0.95), places.labels_of(draws.T)
+        ratings = summarise([draws - draws[against].mean(axis=0)], names, central, 0.95)
         table = strengths.sort_values("mean", ascending=False, kind="stable")[[]]
         matches = matches.take(np.flatnonzero(matches.context == matches.contexts.index(context)))
         if rankings is not None:
             rankings = rankings.take(np.asarray(rankings.context) == matches.contexts.index(context))
 
     strengths = strengths.join(ratings.set_axis(RATINGS, axis=1))
-    order, position = entrants.names.get_indexer(table.index), np.arange(1, len(table) + 1)
+    order, position = names.get_indexer(table.index), np.arange(1, len(table) + 1)
     best, worst = places.place_intervals(labels)[:, order]
     table = table.assign(
         position=position,
@@ -88,13 +86,17 @@ def leaderboard(
         table = table.assign(tier=table["tier"] + 1, p_apart=apart, weak_border=apart < CLEAR)
         for name, chances in fit._border_chances(occupied[order.argsort()]).items():
             table[name] = np.append(chances, np.nan)[occupied]
-    if fit.settings.gap_shape and not fit.settings.period:  # the separated prior lets a gap grow very wide
-        table["open_end"] = pd.Series(open_ends(fit), fit._index)
+    if (may_run_off := fit._may_run_off()) is not None:
+        table["open_end"] = pd.Series(open_ends(fit, may_run_off), names)
     table = table[[name for name in COLUMNS if name in table]]
     if "tier" in table:
-        by_tier = pd.DataFrame(fit._tier_chances(k, entrants)[order], table.index)
+        by_tier = pd.DataFrame(fit._rule.chances(k)[order], table.index)
         table = table.join(by_tier.rename(columns=lambda tier: f"p_tier_{tier + 1}"))
-    about = {"period": entrants.period, "context": context, "apart": None if context else fit._cut_at}
+    about: dict[str, object] = {
+        "period": fit._period,
+        "context": context,
+        **({} if context else fit._rule.options),
+    }
     if held is not None:
         about["held_by"] = (
             f"a scale anchored at {listed(held.index)}" if anchor else "the earlier fit's scale"

@@ -9,12 +9,19 @@ from fractions import Fraction
 
 import numpy as np
 
+from ...base.errors import number_between
 from .tiers import trace_back
 
 APART = 0.55  # the usual chance of a win that makes a difference matter
 SURE = Fraction(4, 5)
 MOST_ITEMS = 5_000  # every pair is scored up to this many items; beyond it, this many evenly spaced ones
 _WORK, _FEWEST_DRAWS = 4e9, 200  # draws × items², beyond which the draws are thinned
+
+
+def check_apart(apart: object) -> float:
+    return number_between(
+        "apart (--apart), the chance of a win that makes a difference matter,", apart, 0.5, 1
+    )
 
 
 def scored(samples: int, items: int, k: int | None) -> tuple[slice, np.ndarray]:

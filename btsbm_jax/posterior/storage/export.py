@@ -4,6 +4,7 @@ from importlib import metadata
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ...base.errors import whole_number
@@ -13,16 +14,17 @@ from ..diagnostics.psis import SHORTEST_TAIL
 from ..draws.access import ALL, Draws
 from ..draws.observations import Observations
 from ..draws.pieces import pieces, require_room
+from ..draws.replays import Replays, records_of
 from .variables import SAMPLE, Variables, beside
 
 NUDGE = 1e-9
 
 
-def posterior_predictive(fit: Draws, pairs: Observations, replicates: dict[str, np.ndarray]) -> xr.Dataset:
-    observed = {f"observed_{name}": values for name, values in _observed(pairs).items()}
+def posterior_predictive(fit: Draws, replays: Replays) -> xr.Dataset:
+    observed = {f"observed_{name}": values for name, values in _observed(fit, replays.pairs).items()}
     return xr.Dataset(
-        {name: (("sample", "pair"), values) for name, values in replicates.items()},
-        _pair_coordinates(fit, pairs) | observed,
+        {name: (("sample", "pair"), values) for name, values in replays.counts.items()},
+        _pair_coordinates(fit, replays.pairs) | observed,
     )
 
 
@@ -35,8 +37,8 @@ def to_arviz(fit: Draws, by_pair: bool, seed: int) -> xr.DataTree:
         advice = "Call to_arviz(by_pair=False); loo() works at any size"
         require_room(what, 8 * fit._samples * (len(pairs) + size), advice)
 
-    coordinates = _pair_coordinates(fit, pairs)
-    groups = sampled(fit, "item", {}) | {"observed_data": xr.Dataset(_observed(pairs), coordinates)}
+    coordinates = _pair_coordinates(fit, met := records_of(pairs))
+    groups = sampled(fit, "item", {}) | {"observed_data": xr.Dataset(_observed(fit, met), coordinates)}
     if by_pair:
         replicates = pairs.replicate(np.arange(fit._samples), rng)
         groups["posterior_predictive"] = _group(fit, replicates, "pair", coordinates)
@@ -76,19 +78,16 @@ def sampled(fit: Draws, axis: str, own: Variables) -> dict[str, xr.Dataset]:
     return groups
 
 
-def _pair_coordinates(fit: Draws, pairs: Observations) -> dict[str, Any]:
-    names = fit._column_names()
-    found = {"first": names["item"][pairs.first], "second": names["item"][pairs.second]}
-    found |= {key: values[pairs.first] for key, values in names.items() if key != "item"}
-    found["matches"] = pairs.totals.sum(axis=0).astype(np.int64)
+def _pair_coordinates(fit: Draws, pairs: pd.DataFrame) -> dict[str, Any]:
+    found = {side: np.array(fit.items, object)[pairs[side]] for side in ("first", "second")}
+    found |= {"period": pairs["period"].to_numpy(object)} if fit._HAS_PERIODS else {}
+    found["matches"] = pairs["matches"].to_numpy()
     return {"pair": np.arange(len(pairs))} | {key: ("pair", values) for key, values in found.items()}
 
 
-def _observed(pairs: Observations) -> dict[str, Any]:
-    wins, ties, _ = pairs.totals
-    if pairs.fit.settings.likelihood.models_ties:
-        return {"wins": ("pair", wins), "ties": ("pair", ties)}
-    return {"wins": ("pair", wins)}
+def _observed(fit: Draws, pairs: pd.DataFrame) -> dict[str, Any]:
+    names = ["wins", "ties"] if fit.settings.likelihood.models_ties else ["wins"]
+    return {name: ("pair", pairs[name].to_numpy()) for name in names}
 
 
 def _log_likelihood(pairs: Observations, rng: np.random.Generator) -> np.ndarray:

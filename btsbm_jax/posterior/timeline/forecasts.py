@@ -1,4 +1,4 @@
-"""Strengths in any period. Outside an item's span, its rung is drawn by the ladder's law, seeded."""
+"""The periods and the items that a timeline is asked to forecast."""
 
 import re
 import zlib
@@ -13,13 +13,12 @@ from ...data.checks import label
 from ...data.covariates import TIME
 from ...data.periods import count_of, name_of
 from ...data.seasons import time_keys
-from ...model.ladder import log_steps
 from ...reading.cells.dates import as_days
 from ..draws.access import Period
-from .ladder import Ladder
+from .stays import Stays
 
 
-def period_number(fit: Ladder, given: Period) -> int:
+def period_number(fit: Stays, given: Period) -> int:
     """Return a period's number from its name or a date in it. None means the period after the last."""
     spans, text = fit._spans, "" if given is None else label(given)
     if given is None or text in spans.names:
@@ -39,7 +38,7 @@ def period_number(fit: Ladder, given: Period) -> int:
     raise InputError(f"there is no period {quoted(text)}. {hint}")
 
 
-def periods_of(fit: Ladder, fixtures: pd.DataFrame, otherwise: Period = None) -> np.ndarray:
+def periods_of(fit: Stays, fixtures: pd.DataFrame, otherwise: Period = None) -> np.ndarray:
     """Return (row,) each fixture's period number, from its time if any. A new label is the next period."""
     spans = fit._spans
     if TIME not in fixtures:
@@ -54,7 +53,7 @@ def periods_of(fit: Ladder, fixtures: pd.DataFrame, otherwise: Period = None) ->
     return count_of(fixtures[TIME], spans.unit) - spans.origin
 
 
-def _of_label(fit: Ladder, text: str) -> int:
+def _of_label(fit: Stays, text: str) -> int:
     names = fit._spans.names
     if fit._spans.unit or text in names or time_keys([*names, text]):
         return period_number(fit, text)
@@ -62,52 +61,12 @@ def _of_label(fit: Ladder, text: str) -> int:
     return len(names)
 
 
-def positions(fit: Ladder, names: Sequence[str]) -> np.ndarray:
+def positions(fit: Stays, names: Sequence[str]) -> np.ndarray:
     """Return the names' positions among the items. Each newcomer gets a negative one, with a warning."""
     found = fit._index.get_indexer(list(names))
     if new := list(dict.fromkeys(name for name, place in zip(names, found, strict=True) if place < 0)):
-        message = f"{counted(len(new), 'newcomer')} forecast from the entry weights: {listed(new)}"
+        message = f"{counted(len(new), 'newcomer')} forecast from {fit._NEWCOMERS}: {listed(new)}"
         warn(f"{message}. Check the spelling: {unknown_name(new[0], fit.items)}", DataWarning)
     for row in np.flatnonzero(found < 0).tolist():
         found[row] = -1 - zlib.crc32(ascii(names[row]).encode())
     return found
-
-
-def strengths_at(fit: Ladder, items: np.ndarray, periods: np.ndarray) -> np.ndarray:
-    """(row, sample) log strengths on the ladder's own scale."""
-    ladder, everyone = fit._rungs, np.arange(fit._samples)
-    distinct, rows = np.unique([items, periods], axis=1, return_inverse=True)
-    found = np.empty((distinct.shape[1], fit._samples), np.float32)
-    for row, (item, period) in enumerate(distinct.T):
-        found[row] = ladder[everyone, rungs_at(fit, item, period)]
-    return found[rows.ravel()]
-
-
-def rungs_at(fit: Ladder, item: int, period: int) -> np.ndarray:
-    """(sample,) the item's rung. A newcomer has a negative number."""
-    spans = fit._spans
-    if item >= 0 and spans.length[item] and (since := period - spans.first[item]) >= 0:
-        known = min(since, spans.length[item] - 1)
-        rung = fit._labels[:, spans.opening[item] + known]
-        if since == known:
-            return rung
-        weights = _carried(fit, int(since - known))[np.arange(fit._samples), rung]
-    else:
-        weights = np.nan_to_num(fit._flat("entry_weight"))
-    uniform = np.random.default_rng([fit.settings.seed, abs(item), int(item < 0)]).random(fit._samples)
-    through = weights.cumsum(axis=1)
-    return (through < (uniform * through[:, -1])[:, None]).sum(axis=1)
-
-
-def _carried(fit: Ladder, wait: int) -> np.ndarray:
-    """Return the (sample, from, to) chances of moving between rungs in `wait` periods."""
-
-    def steps() -> np.ndarray:
-        ladder, pull = (fit._flat(name).astype(float) for name in ("rung_log_strength", "pull"))
-        reach, held = fit._parameters_in()["reach"], ~np.isnan(ladder)
-        return np.exp(log_steps(np.nan_to_num(ladder), np.log(np.fmax(pull, 1e-300)), reach, held))
-
-    def power() -> np.ndarray:
-        return np.linalg.matrix_power(fit._once("steps", steps), wait).astype(np.float32)
-
-    return fit._once(("carried", wait), power) if wait <= 32 else power()

@@ -1,27 +1,26 @@
-"""A timeline's draws: the ladder, and each stay's rung on it."""
+"""The draws of a timeline on a ladder: the ladder, and each stay's rung on it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
+import pandas as pd
 
-from ...data.comparisons import Comparisons
-from ...data.periods import Spans
-from ...model.ladder import HeldLadder
+from ...base.errors import InputError
+from ...model.ladder import HeldLadder, log_steps
 from ..diagnostics.convergence import Convergence, diagnose
-from ..draws import effects
 from ..draws.access import ALL, Selection
-from ..draws.intervals import central
-from ..draws.pieces import pieces, require_room
-from ..plain import PlainFit
-from ..result import Result
+from ..draws.pieces import pieces
+from ..rules import OWN_TIERS, ByRungs
+from .questions import AnyTimeline
+
+LIKELY = 0.5  # a rise or a fall is told from this probability up
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ladder(Result):
+class Ladder(AnyTimeline):
     """The arrays of a `Timeline`, and what its summaries work out from them."""
 
     labels: np.ndarray
@@ -31,7 +30,7 @@ class Ladder(Result):
     rung_error: np.ndarray | None = field(default=None, kw_only=True)
 
     _KIND = "timeline"
-    _INTERVAL: ClassVar = staticmethod(central)
+    _NO_K, _NEWCOMERS = OWN_TIERS, "the entry weights"
     _ARRAYS: ClassVar = {
         "labels": "stay",
         "rung_log_strength": "rung",
@@ -48,10 +47,6 @@ class Ladder(Result):
     @property
     def _labels(self) -> np.ndarray:
         return self._flat("labels")
-
-    @property
-    def _spans(self) -> Spans:
-        return self._once("spans", lambda: Spans.of(self.data, self.settings.period or ""))
 
     def _flat(self, name: str) -> np.ndarray:
         """Return the array with this name as (sample, …), with the chains end to end."""
@@ -125,48 +120,66 @@ class Ladder(Result):
 
         return self._once("centres", centres)
 
-    def _periods_in(self, columns: Selection) -> np.ndarray:
-        """(column,) the number of each one's period."""
-        return self._spans.period[columns]
-
-    def _on_rungs(self, values: np.ndarray, stays: Selection) -> np.ndarray:
-        """Look up (sample, rung) values at each stay's rung, to give a (stay, sample) array."""
-        starts = values.shape[1] * np.arange(self._samples, dtype=np.int32)
-        return values.take(np.add(self._labels_in(stays).T, starts, order="C"))
+    def _with_apart(self, apart: float | None) -> Self:
+        if apart is not None:
+            raise InputError(OWN_TIERS)
+        return self
 
     def _strengths(self, samples: Selection = ALL, columns: Selection = ALL) -> np.ndarray:
         """(sample, stay) log strengths, centred within each period."""
-        centres = self._centres[self._periods_in(columns)]
-        return (self._on_rungs(self._rungs, columns) - centres).T[samples]
+        centres = self._centres[self._spans.period[columns]]
+        return (_on_rungs(self._rungs, self._labels[:, columns]) - centres).T[samples]
 
-    def _tiers(self, stays: Selection = ALL) -> np.ndarray:
-        """Return (stay, sample) tiers: the number of occupied rungs above the stay's own."""
+    def _strengths_at(self, items: np.ndarray, periods: np.ndarray) -> np.ndarray:
+        distinct, rows = np.unique([items, periods], axis=1, return_inverse=True)
+        return _on_rungs(self._rungs, self._rungs_at(*distinct))[rows.ravel()]
+
+    def _draws_in(self, items: np.ndarray, number: int, centre: np.ndarray) -> dict[str, Any]:
+        rungs = self._rungs_at(items, np.full(len(items), number))
+        tiers = self._tiers(rungs)
+        given = tiers[:, self._has_modal_tiers]
+        shares = [np.count_nonzero(given == tier, axis=1) for tier in range(self._modal_tiers)]
+        rule = ByRungs(np.transpose(shares) / given.shape[1], (tiers == 0).mean(axis=1))
+        return {"_levels": self._rungs - centre[:, None], "_rungs": rungs, "_tiers": rule}
+
+    def _rungs_at(self, items: np.ndarray, periods: np.ndarray) -> np.ndarray:
+        """Return (sample, row) rungs. Outside an item's span they are drawn by the ladder's law, seeded."""
+        found = np.empty((len(items), self._samples), self.labels.dtype)
+        for row, (item, period) in enumerate(zip(items.tolist(), periods.tolist(), strict=True)):
+            found[row] = _rung_at(self, item, period)
+        return np.ascontiguousarray(found.T)
+
+    def _tiers(self, rungs: np.ndarray) -> np.ndarray:
+        """Turn (sample, row) rungs into (row, sample) tiers: the number of occupied rungs above."""
         by_rung = self._once("tiers", lambda: np.maximum(self._held.cumsum(axis=1, dtype=np.int8) - 1, 0))
-        return self._on_rungs(by_rung, stays)
+        return _on_rungs(by_rung, rungs)
 
+    def _tier_draws(self) -> np.ndarray:
+        return np.concatenate([self._tiers(self._labels[:, stays]) for stays in self._pieces()]).T
+
+    def _tier_sizes(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._counts[0], self._top_sizes()
+
+    @property
     def _modal_tiers(self) -> int:
         return int(np.bincount(self.n_tiers.ravel()).argmax())
 
-    def _column_names(self) -> dict[str, np.ndarray]:
-        items, periods = np.array(self.items, object), np.array(self._spans.names, object)
-        return {"item": items[self._spans.item], "period": periods[self._spans.period]}
+    @property
+    def _has_modal_tiers(self) -> np.ndarray:
+        return self.n_tiers.ravel() == self._modal_tiers
 
-    def _by_column(self) -> PlainFit:
-        """View the timeline as plain Bradley–Terry among its stays, which it is given its strengths."""
-        spans, values = self._spans, self._parameters()
-        what = f"{self._samples:,} draws of {len(spans):,} strengths"
-        require_room(what, 4 * self._samples * len(spans), "Fit with fewer `draws`")
-        rows = replace(spans.rows, first=spans.sides[0], second=spans.sides[1], time=None, periods=())
-        if rows.contexts:  # each stay has its item's offsets
-            contexts = np.array(rows.contexts, object)[rows.cells.context]
-            offsets = effects.offsets(self, spans.item[rows.cells.item], contexts)
-            values["offset"] = offsets.T.reshape(*self._shape, -1)
-        data = Comparisons(tuple(map(str, range(len(spans)))), matches=rows)
-        log_strength = self._strengths().reshape(*self._shape, -1)
-        return PlainFit._of(data, self.settings, log_strength=log_strength, **values)
+    def _steps(self, stays: np.ndarray, apart: float | None) -> np.ndarray:
+        return np.sign(self._labels.take(stays - 1, axis=1) - self._labels.take(stays, axis=1)).T
 
-    def _pieces(self) -> Iterator[slice]:
-        return pieces(len(self._spans), self._samples)
+    def _changes(self, table: pd.DataFrame) -> pd.DataFrame:
+        """List the changes of likeliest tier, with the tier `before`, `p_before` and the path's `chance`."""
+        table = table.assign(before=table["tier"].shift(fill_value=0), p_before=table["p_tier"].shift())
+        # The step must go the way that the likeliest tier does.
+        step = table["p_rise"].where(table["tier"] < table["before"], table["p_fall"])
+        likely = table[(step >= LIKELY) & (table["tier"] != table["before"])]
+        was, now = (self._tiers(self._labels[:, likely.index - back]) for back in (1, 0))
+        moved = (was == likely[["before"]].to_numpy()) & (now == likely[["tier"]].to_numpy())
+        return likely.assign(chance=moved[:, self._has_modal_tiers].mean(axis=1))
 
     def _derived(self) -> dict[str, np.ndarray]:
         return {"n_tiers": self.n_tiers}
@@ -198,3 +211,38 @@ class Ladder(Result):
         names = [*scalars, *(f"log_strength[{self.items[i]}, {spans.names[t]}]" for i, t in stays)]
         traces = (self._strengths(ALL, stays).T.reshape(-1, *self._shape) for stays in self._pieces())
         return diagnose(names, [np.array(list(scalars.values()), float)], self.settings, unranked=traces)
+
+
+def _on_rungs(values: np.ndarray, rungs: np.ndarray) -> np.ndarray:
+    """Look up (sample, rung) values at (sample, row) rungs, to give a (row, sample) array."""
+    return values.take(np.add(rungs.T, values.shape[1] * np.arange(len(values), dtype=np.int32), order="C"))
+
+
+def _rung_at(fit: Ladder, item: int, period: int) -> np.ndarray:
+    """(sample,) the item's rung. A newcomer has a negative number."""
+    spans = fit._spans
+    if item >= 0 and spans.length[item] and (since := period - spans.first[item]) >= 0:
+        known = min(since, spans.length[item] - 1)
+        rung = fit._labels[:, spans.opening[item] + known]
+        if since == known:
+            return rung
+        weights = _carried(fit, int(since - known))[np.arange(fit._samples), rung]
+    else:
+        weights = np.nan_to_num(fit._flat("entry_weight"))
+    uniform = np.random.default_rng([fit.settings.seed, abs(item), int(item < 0)]).random(fit._samples)
+    through = weights.cumsum(axis=1)
+    return (through < (uniform * through[:, -1])[:, None]).sum(axis=1)
+
+
+def _carried(fit: Ladder, wait: int) -> np.ndarray:
+    """Return the (sample, from, to) chances of moving between rungs in `wait` periods."""
+
+    def steps() -> np.ndarray:
+        ladder, pull = (fit._flat(name).astype(float) for name in ("rung_log_strength", "pull"))
+        reach, held = fit._parameters_in()["reach"], ~np.isnan(ladder)
+        return np.exp(log_steps(np.nan_to_num(ladder), np.log(np.fmax(pull, 1e-300)), reach, held))
+
+    def power() -> np.ndarray:
+        return np.linalg.matrix_power(fit._once("steps", steps), wait).astype(np.float32)
+
+    return fit._once(("carried", wait), power) if wait <= 32 else power()

@@ -1,16 +1,14 @@
 """The number of blocks, and checks on the chains and the model."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
-from scipy.sparse import csr_array
 
 from ...base.errors import InputError
-from ...base.text import quoted, unknown_name
+from ...posterior.answer import answer_of
 from ...posterior.draws.access import Period
+from ...posterior.draws.traces import item_trace, win_shares
 from ...posterior.fit import Fit
-from ...posterior.predictions import replayed
 from ...posterior.result import Result
 from ...posterior.wording import wording_of
 from ..words import unit
@@ -80,20 +78,16 @@ def trace(
 
 
 def _traced(fit: Result, quantity: str, item: str | None, period: Period) -> tuple[str, np.ndarray]:
-    entrants = fit._entrants(period)
+    answer = answer_of(fit)
+    answer.in_period(period)  # refuses a period that the fit lacks
     if item is not None:
-        when = f" in {entrants.period}" if entrants.period else ""
-        if item not in fit.items:
-            raise InputError(unknown_name(item, fit.items))
-        if item not in entrants.names:
-            raise InputError(f"{quoted(item)} has no strength{when}")
-        strength = fit._strengths(columns=entrants.columns).reshape(*fit._shape, -1)
-        centred = strength[..., entrants.names.get_loc(item)] - strength.mean(axis=-1)
-        return f"Log strength of {item}{when}", centred
-    learned = {_COUNTS[name][0]: (_COUNTS[name][1], draws) for name, draws in fit._derived().items()}
-    learned = {name: (title.replace("tier", unit(fit)), draws) for name, (title, draws) in learned.items()}
-    for name, (row, draws) in fit._scalar_parameters().items():
-        learned[name] = f"{row.title}{name.removeprefix(row.name)}, {row.symbol}", draws
+        return item_trace(fit, item, period)
+    learned = {
+        _COUNTS[name][0]: (_COUNTS[name][1].replace("tier", unit(fit)), draws)
+        for name, draws in answer.counts.items()
+    }
+    for name, one in answer.estimates.items():
+        learned[name] = f"{one.row.title}{name.removeprefix(one.row.name)}, {one.row.symbol}", one.draws
     if quantity not in learned:
         choices = f"Choose from {', '.join(map(repr, learned))}, or give" if learned else "Give"
         raise InputError(f"this fit has no trace of {quantity!r}. {choices} item=NAME")
@@ -111,7 +105,7 @@ def predictive_check(fit: Result, *, draws: int = 200, seed: int = 0, ax: Target
     seed
         The same seed gives the same result.
     """
-    observed, replays = _win_shares(fit, draws, seed)
+    observed, replays = win_shares(fit, draws, seed)
     lower, upper = np.quantile(replays, [0.025, 0.975], axis=0, method="inverted_cdf")
     inside = (lower <= observed) & (observed <= upper)
     centre = replays.mean(axis=0)
@@ -132,25 +126,3 @@ def predictive_check(fit: Result, *, draws: int = 200, seed: int = 0, ax: Target
     note = f"{inside.sum():,} of {len(inside):,} items are within their interval."
     style.title(ax, "Does the model reproduce each record?", note)
     return ax
-
-
-def _win_shares(fit: Result, draws: int, seed: int) -> tuple[np.ndarray, ...]:
-    """The observed (item,) and replayed (draw, item) shares of wins, for the items that played."""
-    pairs, replays = replayed(fit, draws, seed)
-    if not len(pairs):
-        raise InputError("there is no match to replay: these data have none that the fit counts")
-    items = pd.Index(fit.items).get_indexer(fit._column_names()["item"])
-    first, second = (
-        csr_array((np.ones(len(pairs)), (np.arange(len(pairs)), items[side])), (len(pairs), len(fit.items)))
-        for side in (pairs.first, pairs.second)
-    )
-    matches = pairs.totals.sum(axis=0).astype(np.int64)
-    played = matches @ first + matches @ second
-
-    def shares(won: np.ndarray, tied: np.ndarray | int) -> np.ndarray:
-        wins = won @ first + (matches - won - tied) @ second
-        return wins[..., played > 0] / played[played > 0]
-
-    won, tied, _ = pairs.totals
-    observed = shares(won, tied if pairs.fit.settings.likelihood.models_ties else 0)
-    return observed, shares(replays["wins"], replays.get("ties", 0))

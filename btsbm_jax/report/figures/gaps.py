@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...base.text import percent
+from ...posterior.answer import answer_of
 from ...posterior.fit import Fit
 from . import accepts, style
 from .style import Target
@@ -26,8 +27,8 @@ def gaps(fit: Fit, k: int | None = None, *, apart: float | None = None, ax: Targ
     k
         The number of tiers, as in `Fit.tiers`.
     """
-    chance, fit = fit.gap_probability(), fit._with_apart(apart)
-    board, verdict = fit.leaderboard(k), fit._gap_verdict()
+    chance, answer = fit.gap_probability(), answer_of(fit, apart=apart)
+    board, verdict = answer.fit.leaderboard(k), answer.gaps
     assert verdict is not None
     places, rating, tiers = board["position"], board["rating"].to_numpy(), board["tier"].to_numpy() - 1
     ax, colours = style.axes(ax, 3.9), style.tier_colours(tiers.max() + 1)[tiers]

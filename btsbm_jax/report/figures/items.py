@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...base.errors import whole_number
+from ...posterior.answer import answer_of
 from ...posterior.draws.access import RATINGS, Period
 from ...posterior.fit import Fit
 from ...posterior.result import Result
@@ -59,7 +60,7 @@ def ranks(fit: Result, *, top: int = MOST_ITEMS, period: Period = None, ax: Targ
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     ax.update_datalim([(1, 0), (len(rows), 0)])
     ax.set_xlabel("rank")
-    shared = " A tier shares the mean of its places." if fit._has_equals else ""
+    shared = " A tier shares the mean of its places." if answer_of(fit).has_equals else ""
     style.title(ax, "Rank", f"Median and 95% interval.{shared}", notes)
     return ax
 
@@ -73,8 +74,9 @@ def membership(fit: Fit, k: int | None = None, *, top: int = MOST_ITEMS, ax: Tar
     k
         The number of tiers to condition on; the most likely one by default.
     """
-    k = fit._modal_tiers() if k is None else k
-    table = pd.DataFrame(fit._tier_chances(k), fit._index) if fit._cut_at else fit.membership(k)
+    k = answer_of(fit).n_tiers if k is None else k
+    answer = answer_of(fit, k)
+    table = fit.membership(k) if answer.tiers_are_blocks else answer.tier_chances
     ax, rows, notes = _rows(fit, k, top, ax)
     shares = table.loc[rows.index].to_numpy()
     image = ax.imshow(shares, cmap=style.AMOUNT, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
@@ -88,7 +90,7 @@ def membership(fit: Fit, k: int | None = None, *, top: int = MOST_ITEMS, ax: Tar
     style.title(
         ax,
         "Membership of the tiers",
-        "By the chances of each rank." if fit._cut_at else f"Given K = {k}.",
+        f"Given K = {k}." if answer.tiers_are_blocks else "By the chances of each rank.",
         notes,
     )
     return ax

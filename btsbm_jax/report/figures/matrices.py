@@ -15,6 +15,7 @@ from scipy.sparse import coo_array
 
 from ...base.errors import InputError, one_of, whole_number
 from ...data.comparisons import Comparisons
+from ...posterior.answer import answer_of
 from ...posterior.draws.records import rank_columns
 from ...posterior.fit import Fit
 from ...posterior.result import Result
@@ -94,7 +95,7 @@ def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS
         "horizontal".
     """
     one_of("which", which, tuple(PARTITIONS))
-    order = fit._ranking()["tier"]
+    order = answer_of(fit).ranking["tier"]
     if which == "tiers":
         blocks = order
     else:
@@ -118,7 +119,7 @@ def partition_matrix(fit: Fit, which: str = "estimate", *, top: int = MOST_ITEMS
 @accepts.block_fit
 def co_clustering(fit: Fit, *, top: int = MOST_ITEMS, ax: Target = None) -> Axes:
     """The probability that two items share a block, with the tiers boxed."""
-    tiers = fit._ranking()["tier"]
+    tiers = answer_of(fit).ranking["tier"]
     ax, shown, notes = _square(tiers.index, top, ax)
     image = _show(ax, fit.co_clustering().loc[shown, shown].to_numpy(), cmap=style.AMOUNT, vmin=0, vmax=1)
     _box(ax, tiers.loc[shown].to_numpy(), style.ORANGE)
@@ -153,7 +154,8 @@ def block_win_probabilities(fit: Fit, k: int | None = None, *, ax: Target = None
     wording = wording_of(fit.data)
     style.colour_bar(ax, image, f"probability of {wording.a_win}")
     legend = f"The row {wording.beats} the column, given K = {k}."
-    title, weak = f"{unit(fit).capitalize()} against {unit(fit)}", "" if fit._cut_at else weak_borders(fit, k)
+    title = f"{unit(fit).capitalize()} against {unit(fit)}"
+    weak = weak_borders(fit, k) if answer_of(fit).tiers_are_blocks else ""
     style.title(ax, title, legend, f"A tie is not {wording.a_win}." * ties, weak)
     return ax
 

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...base.errors import whole_number
 from ...base.text import percent
+from ...posterior.answer import answer_of
 from ...posterior.fit import Fit
 from ...posterior.partitions.borders import CLEAR
 from ...posterior.tiered import Tiered
@@ -94,10 +95,11 @@ def _notes(fit: Tiered, board: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
 
     if "apart" in board.attrs:
         about = f"Tiers are cut at a {100 * board.attrs['apart']:g}% chance of a win."
-    else:
-        assert isinstance(fit, Fit)
+    elif isinstance(fit, Fit):
         about = f"P({k:,} tier{'s' * (k > 1)}) {equals(fit.k_posterior().pmf.get(k, 0))}."
-    verdict = fit._gap_verdict()
+    else:
+        about = "The tiers are those of the ladder."
+    verdict = answer_of(fit).gaps
     return [
         f"From {held}. {about}",
         f"P(gap) {equals(verdict.probability)}." if verdict else "",
