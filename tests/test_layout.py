@@ -80,3 +80,16 @@ def test_a_public_docstring_has_every_parameter_and_what_is_returned(function):
     described = ", ".join(re.findall(r"^(\S.*)\n +\S", sections.get("Parameters", ""), re.M)).split(", ")
     assert set(signature.parameters) - {"self", "options"} <= set(described)
     assert ("Returns" in sections) == (signature.return_annotation not in (None, "None"))
+
+
+def test_the_command_and_the_report_read_no_private_attribute_of_another_object():
+    of_libraries = {"_asdict", "_replace", "_exit", "_ActionsContainer", "_stream"}
+    reaches = [
+        f"{name}:{node.lineno}: {node.attr}"
+        for name, path in MODULES.items()
+        if name.startswith(("btsbm_jax.cli", "btsbm_jax.report"))
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Attribute) and re.match("_[^_]", node.attr) and node.attr not in of_libraries
+        if not (isinstance(node.value, ast.Name) and node.value.id == "self")
+    ]
+    assert reaches == []

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from .access import Draws
 
 
-def open_ends(fit: Draws, may_run_off: np.ndarray | bool) -> np.ndarray:
+def open_ends(fit: Draws, may_run_off: np.ndarray | bool = True) -> np.ndarray:
     """(item,) "upper" in an unbeaten group, "lower" in a winless one, and otherwise empty.
 
     A group is unbeaten if it never lost to the rest, so no result says how far ahead it is. The main body of
