@@ -5,18 +5,22 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..base.text import counted, listed, quoted
 from .comparisons import Comparisons
 from .links import weakly_linked
+from .matches import Matches
 from .sides import sides_of
 
 IF_SORTED = "If the sides are sorted by result, neither is at home, and --home would mislead."
 OWN_VENUE = 0.5  # home advantage is confused with strength where `own_share_of_venue` is below this
 # Only on Latin and Greek letters. In other scripts a mark is a vowel, or makes another letter.
 _ACCENTS = re.compile("(?<=[a-zß-ω])[\u0300-\u036f]+")
+# The reader, the fit and the report each ask for the weak links of the same table of matches.
+_links: WeakKeyDictionary[Matches, dict[tuple, list[tuple[np.ndarray, float]]]] = WeakKeyDictionary()
 
 
 def bare_name(name: str) -> str:
@@ -75,8 +79,11 @@ def unconnected(data: Comparisons, *, count_ties: bool = True, lone_items: bool 
 
 
 def _weak_links(data: Comparisons, count_ties: bool) -> list[tuple[np.ndarray, float]]:
-    games = data.pairs.weighted_counts @ [1, 1, count_ties]
-    return weakly_linked(data.first, data.second, games, data.groups(count_ties=count_ties))
+    known, key = _links.setdefault(data.matches, {}), (data.n_items, count_ties)
+    if key not in known:
+        games = data.pairs.weighted_counts @ [1, 1, count_ties]
+        known[key] = weakly_linked(data.first, data.second, games, data.groups(count_ties=count_ties))
+    return known[key]
 
 
 def are_apart(data: Comparisons, items: np.ndarray, *, count_ties: bool = True) -> bool:

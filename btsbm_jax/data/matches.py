@@ -33,6 +33,18 @@ class Cells(NamedTuple):
     of_sides: np.ndarray  # (2, row) the cell of each side of each row of matches
 
 
+class Members(NamedTuple):
+    """The items whose log strengths, each times its coefficient, add up to a row's lead."""
+
+    items: Any  # (member, row), as an array or as a sequence of (row,) arrays
+    coefficients: Any  # an array that broadcasts to (member, row): above 0 on the first side
+
+    @classmethod
+    def of_sides(cls, first: Any, second: Any) -> Members:
+        """Make the members of rows in which each side is one item, from NumPy's arrays or JAX's."""
+        return cls((first, second), np.array([[1], [-1]], np.int8))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Matches:
     """A row holds the results of two sides in the same circumstances. Sides are positions among items."""
@@ -76,6 +88,10 @@ class Matches:
         """Join several tables end to end. They must have the same columns, and number their items alike."""
         arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in parts[0].arrays()}
         return replace(parts[0], **arrays)  # type: ignore[arg-type]
+
+    @property
+    def members(self) -> Members:
+        return Members.of_sides(self.first, self.second)
 
     @property
     def entries(self) -> list[str]:

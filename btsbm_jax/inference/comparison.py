@@ -11,6 +11,7 @@ import pandas as pd
 from ..base.errors import DataWarning, InputError, InterruptedWarning, ParetoKWarning, warn
 from ..base.text import quoted
 from ..data.matches import Matches
+from ..model.kinds import model_of
 from ..model.likelihood import TIE_RULES
 from ..posterior.diagnostics.loo import cross_validate, standard_error
 from ..posterior.draws.observations import Observations
@@ -103,12 +104,12 @@ def _verdict(first: str, name: str, row: dict[str, float]) -> str:
 def _baselines(fit: Fit, **run: Any) -> dict[str, Result]:
     from .baselines import fit_baseline
 
-    settings = fit.settings
+    settings, keeps_apart = fit.settings, model_of(fit.settings).keeps_apart
     shared: dict[str, Any] = vars(settings.likelihood) | {"seed": settings.seed} | run
     # Gaps have no counterpart without tiers, so the separated model meets the default Gamma prior.
-    own: dict[str, Any] = shared if settings.separated else shared | {"a": settings.a}
+    own: dict[str, Any] = shared if keeps_apart else shared | {"a": settings.a}
     baselines = {
-        "plain, Gamma prior" if settings.separated else "plain, same prior": own,
+        "plain, Gamma prior" if keeps_apart else "plain, same prior": own,
         "plain, learned spread": shared | {"spread": "learned"},
         "plain, authors' prior": shared | {"a": 0.01, "b": 0.1},
     }

@@ -12,6 +12,9 @@ import numpy as np
 
 from ..data.comparisons import Comparisons
 from ..model.dependence import adjusted, assess
+from ..model.kinds import model_of
+from ..model.kinds.base import TIGHT, Model
+from ..model.moves import Moves
 from ..model.parameters import from_sampler
 from ..model.settings import Settings
 from ..posterior.diagnostics.convergence import LARGEST_RHAT
@@ -23,15 +26,29 @@ from ..sampler.packing import JUMPS, pack
 from ..sampler.problem import Problem
 from ..sampler.random import Key
 from ..sampler.shapes import Shape, extended, first_capacity
-from ..sampler.starts import TIGHT, start_states
+from ..sampler.starts import start_states
 from ..sampler.state import State
-from ..sampler.sweep import Moves, Trace
+from ..sampler.sweep import Trace
 from .plan import FIRST_THIN, Plan, stored_values
 
 _MANY_FACTORS = 10_000, 50_000  # the first stretch of a run is halved for each of these that is exceeded
 _SPARE_BYTES = 250_000_000  # a data set may hold this many bytes of draws, to allow a finer choice of `thin`
 _TIGHT_SHARE = 2 / 8  # the spread is held near 0 for this share of the warm-up
 _FINEST = 6  # at most this many draws are held for each one that is kept
+
+
+def _with_blocks(data: Comparisons, settings: Settings, trace: Any, values: dict[str, Any]) -> Fit:
+    labels, blocks = relabel(trace.labels, trace.log_strength)
+    return Fit._of(data, settings, labels=labels, block_log_strength=blocks, **values)
+
+
+def _plain(data: Comparisons, settings: Settings, trace: Any, values: dict[str, Any]) -> PlainFit:
+    own = values.pop("deviation", trace.log_strength)
+    centred = np.asarray(own - own.mean(axis=-1, keepdims=True), np.float32)
+    return PlainFit._of(data, settings, log_strength=centred, **values)
+
+
+_BUILDERS = {"blocks": _with_blocks, "plain": _plain}  # a timeline's job builds its own result
 
 
 class Job:
@@ -44,7 +61,7 @@ class Job:
 
     def __init__(self, name: Any, data: Comparisons, plan: Plan) -> None:
         self.data, self.settings, self.start = data, plan.settings, plan.start_for(name, data)
-        self.dependence = assess(data, self.settings.likelihood, test=not self.settings.period)
+        self.dependence = assess(data, self.settings.likelihood, test=not self.model.has_periods)
         self.problem, self.moves = self.packed()
         self.seen: list[Any] = []  # what warm-up has observed, for `tune`
         self.step = self.settings.thin
@@ -54,6 +71,10 @@ class Job:
         self.rows = range(0)  # its chains in the batch
         self.pieces: list[Trace] = []  # (chain, draw, …)
         self.result: Any = None
+
+    @property
+    def model(self) -> Model:
+        return model_of(self.settings)
 
     @property
     def held(self) -> int:
@@ -66,7 +87,7 @@ class Job:
 
     def packed(self) -> tuple[Problem, Moves]:
         problem, moves = pack(adjusted(self.data, self.settings.likelihood, self.dependence), self.settings)
-        if problem.spread and self.settings.spread and self.settings.start != "singletons":
+        if problem.spread and self.model.starts_tight:
             problem = problem._replace(spread=problem.spread._replace(widest=problem.dtype.type(TIGHT)))
         return problem, moves
 
@@ -74,7 +95,7 @@ class Job:
         return first_capacity(self.problem, shape)
 
     def starts(self, rngs: list[np.random.Generator]) -> list[State]:
-        return start_states(self.problem, self.settings.prior, self.start, rngs)
+        return start_states(self.problem, self.model, self.start, rngs)
 
     def tune(self, batch: Batch, share: float) -> None:
         """Adjust the moves once this share of the warm-up is done. More blocks need more jumps."""
@@ -120,7 +141,7 @@ class Job:
             return False
         lack = max(old.ess / found.ess, (max(found.rhat - 1, 0) / (LARGEST_RHAT - 1)) ** 0.75)
         wanted, step = old.thin * np.clip(1.1 * lack, 1.2, 3), self.step
-        reals = stored_values(self.data) - self.data.n_items * (not old.has_spread)
+        reals = stored_values(self.data) - self.data.n_items * (not self.model.has_spread)
         each = self.pieces[0].labels[0, 0].nbytes + 4 * reals
         finest = np.clip(_SPARE_BYTES // (old.chains * old.draws * each), 1, _FINEST)
         while wanted > finest * step:
@@ -160,14 +181,10 @@ class Job:
         return result
 
     def built(self, settings: Settings, trace: Any, values: dict[str, Any]) -> Any:
-        if settings.has_spread:
+        """Build the kind of result that the model names."""
+        if self.model.has_spread:
             values["deviation"] = trace.parameters["deviation"][..., : self.data.n_items].astype(np.float32)
-        if settings.prior is None:
-            own = values.pop("deviation", trace.log_strength)
-            centred = np.asarray(own - own.mean(axis=-1, keepdims=True), np.float32)
-            return PlainFit._of(self.data, settings, log_strength=centred, **values)
-        labels, blocks = relabel(trace.labels, trace.log_strength)
-        return Fit._of(self.data, settings, labels=labels, block_log_strength=blocks, **values)
+        return _BUILDERS[self.model.kind](self.data, settings, trace, values)
 
     def _latest(self, count: int, apart: int) -> Trace:
         """Return `count` of the held draws, `apart` draws apart and ending with the last."""

@@ -9,22 +9,22 @@ import pandas as pd
 
 from ..data.comparisons import Comparisons
 from ..data.periods import Spans
+from ..model.kinds.ladder import Ladder
 from ..model.ladder import MOST_RUNGS, log_shares
+from ..model.moves import Moves
 from ..model.settings import Settings
-from ..posterior.diagnostics.convergence import are_on_different_ladders
 from ..posterior.timeline.result import Timeline
 from ..sampler.driver import Batch
-from ..sampler.lanes import pack_spans, root_of, start_held, start_ladder
+from ..sampler.lanes import pack_spans, root_of, start_held
 from ..sampler.moves.ladder import EVERY
 from ..sampler.problem import Problem
 from ..sampler.shapes import Shape
 from ..sampler.state import State
-from ..sampler.sweep import Moves, Trace
+from ..sampler.sweep import Trace
 from .job import Job
 from .periods import HELD_SWEEPS, LONG
 from .plan import MAX_SWEEPS, Plan
 
-_STARTS = 7, 9, 5, 2  # the chains start with different numbers of rungs, so that R-hat shows if one is stuck
 _JUDGED = 1 / 3  # the share of the warm-up after which the number of rungs is judged
 _EARLY_SWEEPS = 1200  # a large timeline first checks its chains this many sweeps after warm-up
 # Chains are on different ladders if their means of a gap differ by this many within-chain deviations.
@@ -53,12 +53,6 @@ class LadderJob(Job):
     def packed(self) -> tuple[Problem, Moves]:
         problem, moves, self.places = pack_spans(self.data, self.settings)
         return problem, moves
-
-    def starts(self, rngs: list[np.random.Generator]) -> list[State]:
-        return [
-            start_ladder(self.problem, self.settings.rungs or _STARTS[at % 4], rng)
-            for at, rng in enumerate(rngs)
-        ]
 
     def watch(self, traces: Sequence[Trace]) -> None:
         self.seen.extend(np.stack([trace.parameters["slope"] for trace in traces], axis=1))
@@ -94,9 +88,8 @@ class LadderJob(Job):
             penalty = -self.pressure * np.abs(np.arange(MOST_RUNGS + 1) - rungs)
             return lanes._replace(log_prior=penalty.astype(self.problem.dtype))
         for row in astray:
-            batch.restart(
-                row, start_ladder(self.problem, rungs, np.random.default_rng([self.settings.seed, row]))
-            )
+            rng = np.random.default_rng([self.settings.seed, row])
+            batch.restart(row, *self.starts([rng]))
         # In a long run, spare slots cost more than a compilation.
         if len(self.places) * self.settings.draws * self.settings.thin > 6e6:
             batch.capacity = max(rungs, 2)
@@ -112,7 +105,7 @@ class LadderJob(Job):
             self.is_apart = len(self.result._on_one_ladder(_FAR_APART)) < self.result._samples
         if self.is_apart or self.owed:
             return not self.is_apart
-        seems_apart = are_on_different_ladders(found.rhat, self.settings)
+        seems_apart = Ladder(self.settings).seems_apart(found.rhat)
         goes_on = super().extend(HELD_SWEEPS if seems_apart and max_sweeps == MAX_SWEEPS else max_sweeps)
         self.is_apart = self.may_stop and seems_apart and not goes_on
         return goes_on

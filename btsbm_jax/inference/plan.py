@@ -14,6 +14,7 @@ from ..base.text import printable
 from ..data.comparisons import Comparisons
 from ..model.dependence import can_learn
 from ..model.doubts import doubts
+from ..model.kinds import model_of
 from ..model.likelihood import Likelihood
 from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_prior
 from ..model.settings import Settings
@@ -55,19 +56,16 @@ class Plan:
 
     def start_for(self, name: Hashable, data: Comparisons) -> str | np.ndarray:
         """Return the start for one data set: a name in STARTS, or (chain, item) labels."""
-        start, prior = self.start, self.settings.prior
+        start = self.start
         if isinstance(start, Mapping):
             if name not in start:
                 raise InputError(f"start has no labels for {name!r}. To start from names, pass a Series")
             start = start[name]
         if isinstance(start, str):
             start = one_of("start, unless it is labels,", start, STARTS)
-            blocks = data.n_items if start == "singletons" and not self.settings.spread else 1
         else:
             start = _start_labels(start, data, self.settings.chains)
-            blocks = max(len(np.unique(row)) for row in start)
-        if prior is not None and blocks > prior.most_blocks(data.n_items):
-            raise InputError(f"the start has {blocks} blocks, more than {prior} allows")
+        model_of(self.settings).check_start(start, data.n_items)
         return start
 
 
@@ -248,7 +246,7 @@ def check_fittable(datasets: Mapping[Name, Comparisons], settings: Settings) -> 
     likelihood = settings.likelihood
     for name, data in datasets.items():
         with naming(name):
-            _check_columns(data, settings)
+            model_of(settings).check(data)
             seen = likelihood.seen(data.matches)
             if not seen.games.any():
                 raise InputError("there is no match to fit" + " once ties are dropped" * bool(data.n_ties))
@@ -265,24 +263,6 @@ def check_fittable(datasets: Mapping[Name, Comparisons], settings: Settings) -> 
                 raise InputError(
                     "only one pair met, so it is a single cluster. Leave out matchups (--matchups)"
                 )
-
-
-def _check_columns(data: Comparisons, settings: Settings) -> None:
-    rows = data.matches
-    learned = {"clusters (--cluster)": rows.clusters, "matchups (--matchups)": settings.likelihood.matchups}
-    given = {
-        "rankings": data.rankings,
-        "margins (--margins)": rows.grades,
-        "covariates and no context": rows.has_effects,
-        "weights (--weight)": rows.weighted is not None,
-    }
-    if settings.published and (lacks := [what for what, has in (given | learned).items() if has]):
-        raise InputError(f"the published model is the authors' chain, which has no {lacks[0]}")
-    if settings.period and (lacks := [what for what, has in learned.items() if has]):
-        raise InputError(
-            f"a timeline cannot learn the weights of {lacks[0]}, since it would take a change of strength "
-            "for a correlation. Give your own weights (--weight), or fit each period by itself (--by)"
-        )
 
 
 def _start_labels(start: ArrayLike, data: Comparisons, chains: int) -> np.ndarray:

@@ -6,34 +6,22 @@ The trace, saved files, diagnostics, export, summaries and the report all go by 
 import numpy as np
 
 from ..data.comparisons import Comparisons
+from .kinds import MODELS, model_of
 from .settings import Settings
 from .terms import TERMS, terms_of
 from .terms.base import Parameter, Values
 
-_SPREAD = Parameter(
-    "spread",
-    "Spread",
-    "Spread",
-    "σ",
-    lambda size, _: f"Beyond any blocks and effects, log strengths have a standard deviation of {size}.",
-)
-_REACH = Parameter(
-    "reach",
-    "Steps",
-    "Reach",
-    "ρ",
-    lambda size, _: f"A period's step seldom goes further than the reach, {size} in log odds.",
-)
 _OF_TERMS = [one for kind in TERMS.values() for one in kind.PARAMETERS]
+_OF_MODELS = [one for model in MODELS for one in model.parameters]
 # The parameters by name, in the order in which users see them.
-PARAMETERS = {one.name: one for one in (*_OF_TERMS[:2], _SPREAD, _REACH, *_OF_TERMS[2:])}
+PARAMETERS = {one.name: one for one in (*_OF_TERMS[:2], *_OF_MODELS, *_OF_TERMS[2:])}
 
 
 def learned(settings: Settings, data: Comparisons) -> list[str]:
     """The names of the parameters that a fit of these data with these settings has."""
     kinds = terms_of(settings.likelihood, data).values()
     found = [one for kind in kinds for one in kind.learned(settings.likelihood, data)]
-    found += [_SPREAD] * settings.has_spread + [_REACH] * bool(settings.period)
+    found += model_of(settings).parameters
     return [name for name, one in PARAMETERS.items() if one in found]
 
 

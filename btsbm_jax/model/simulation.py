@@ -10,7 +10,8 @@ from ..base.errors import InputError, number_between, one_of, whole_number
 from ..base.limits import MAX_ITEMS
 from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CLUSTER, CONTEXT, Covariate
-from ..data.matches import Matches
+from ..data.matches import Matches, Members
+from .lead import lead_of
 from .priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Prior, check_prior
 from .strengths import (
     BLOCK_SPREAD_SD,
@@ -277,7 +278,8 @@ class _Schedule:
         if spread not in (None, 0):
             log_strength += rng.normal(0, number_between("spread (unless 0)", spread, 0, 100), len(labels))
         first, second = self._pairs(rng)
-        lead, home = log_strength[first] - log_strength[second], self.home_advantage is not None
+        lead = lead_of(log_strength.__getitem__, Members.of_sides(first, second))
+        home = self.home_advantage is not None
         if self.matchup_spread:
             lead += rng.normal(0, self.matchup_spread, len(lead))
         if home:  # a Poisson count split by a fair coin is two Poisson counts

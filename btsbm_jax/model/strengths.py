@@ -20,10 +20,8 @@ RATE_PRIOR = _RATE_SHAPE, _RATE_RATE = 2.0, 0.4  # of the Gamma prior on the gap
 SCHEDULE_PULL = 0.7  # the share of its opponents' mean log strength that an item is expected to have
 SPREAD_SD = 2.0  # of the half-normal prior on a baseline's learned spread
 BLOCK_SPREAD_SD = 1.0  # the same SD for the spread of the items within a block
-LONG_STEP, LONG_STEP_SD = (
-    4.0,
-    2.0,
-)  # with a spread, the prior on a step falls off as a normal beyond this length
+# With a spread, the prior on a step falls off as a normal beyond this length.
+LONG_STEP, LONG_STEP_SD = 4.0, 2.0
 GAP_SPREADS = 4.0  # neighbouring blocks that are more than this many spreads apart have a gap between them
 
 

@@ -9,9 +9,8 @@ from ..base.errors import InputError
 from .threads import cores
 
 LARGE = 100_000  # a GPU is quicker once a sweep of all the chains would cost each CPU core this much
-_SHARE = (
-    1 / 3
-)  # of the memory that JAX may use on a device, since its allocator rounds up by as much as twice
+# A batch may take this share of JAX's memory on a device, since the allocator may double what is asked for.
+_SHARE = 1 / 3
 _HOST_BYTES = 12e9  # stands for that memory on a CPU, which reports none
 _HOW_TO_GET = {
     "gpu": "For an NVIDIA card on Linux, run pip install '.[cuda13]' in the clone, or '.[cuda]' if the "

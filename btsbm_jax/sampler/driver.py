@@ -10,6 +10,7 @@ import jax
 import numpy as np
 
 from ..base.errors import DeviceFull, warn
+from ..model.moves import Moves
 from .compiler import usual_rules
 from .devices import Workers, workers
 from .problem import Problem
@@ -17,7 +18,7 @@ from .programs import call
 from .random import Key
 from .shapes import Shape, extended, pad, pad_state
 from .state import State
-from .sweep import Moves, Trace, most_draws
+from .sweep import Trace, most_draws
 from .threads import in_threads
 
 

@@ -2,13 +2,13 @@
 
 from bisect import bisect_right
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..data.comparisons import Comparisons
 from ..data.periods import Spans
 from ..model.ladder import MOST_RUNGS, HeldLadder, log_rung_prior
+from ..model.moves import Moves
 from ..model.settings import Settings
 from ..model.strengths import SeparatedStrengths
 from ..model.terms.contexts import Offsets
@@ -16,9 +16,8 @@ from .moves.ladder import ENTRIES
 from .packing import pack
 from .problem import Lanes, Problem
 from .shapes import extended
-from .starts import record_scores, state_of
+from .starts import record_scores, state_of, with_parameters
 from .state import State
-from .sweep import Moves
 
 LEAPS = 5
 
@@ -75,23 +74,9 @@ def root_of(slopes: np.ndarray, k: int, problem: Problem) -> np.ndarray:
     return root
 
 
-def start_ladder(problem: Problem, k: int, rng: np.random.Generator) -> State:
-    """Make a starting state with K rungs, evenly spaced over the range of the stays' records."""
-    scores = record_scores(problem) + rng.normal(0, 0.3, problem.n_items)
-    edges = np.linspace(np.quantile(scores, 0.999), np.quantile(scores, 0.001), k + 1)
-    state = state_of(problem, np.digitize(scores, edges[1:-1]), (edges[1:] + edges[:-1]) / 2, rng)
-    return _with_ladder(state, 0, rng.normal(0, 0.3, (2, MOST_RUNGS)))
-
-
 def start_held(problem: Problem, ladder: HeldLadder, rungs: np.ndarray, rng: np.random.Generator) -> State:
     """Make a starting state on a given ladder from (place,) rungs. A −1 means: go by the stay's record."""
     by_record = np.abs(record_scores(problem)[:, None] - ladder.log_strength).argmin(axis=1)
     state = state_of(problem, np.where(rungs < 0, by_record, rungs), ladder.log_strength, rng)
     weights = extended(np.log(np.maximum([ladder.entry_weight, ladder.pull], 1e-30)), MOST_RUNGS)
-    return _with_ladder(state, np.log(ladder.reach), weights)
-
-
-def _with_ladder(state: State, log_reach: float, weights: np.ndarray) -> State:
-    own = {"reach": log_reach, "rungs": state.n_blocks, "weights": weights, "slope": np.zeros(ENTRIES)}
-    typed: dict[str, Any] = {name: np.asarray(value, state.noise.dtype) for name, value in own.items()}
-    return state._replace(parameters=state.parameters | typed)
+    return with_parameters(state, {"reach": np.log(ladder.reach), "weights": weights})

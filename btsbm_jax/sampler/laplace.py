@@ -12,14 +12,16 @@ import jax
 import numpy as np
 from scipy.special import expit
 
-from ..model.terms import effect, from_free, n_free, threshold
+from ..model.lead import lead_of
+from ..model.mode import climb
+from ..model.terms import from_free, n_free, threshold
 from ..model.terms.base import Term
 from .problem import Factors, Surrogate
 
 WIDEST = 0.35  # If an item's strength has a larger standard error, its tails are far from normal.
 _TRIALS, _MOST_MISFIT = 16, 0.7  # draws, and the largest SD of their log weights: 60% then pass a test
 _FAR = 4.0  # This many standard errors out, a parameter's log weight may be off by as much.
-_NUDGE, _TOLERANCE, _MOST_STEPS = 1e-3, 1e-2, 30
+_NUDGE, _TOLERANCE = 1e-3, 1e-2
 _CHUNK = 2**18  # factors times points that are worked on at once, which bounds the memory
 
 
@@ -37,7 +39,7 @@ class _Density:
         for start in range(0, len(self.won), size):
             some = slice(start, start + size)
             part = jax.tree.map(lambda column, some=some: column[..., some], self.factors)
-            lead = effect(values, part.design, start=strengths[part.first] - strengths[part.second])
+            lead = lead_of(strengths.__getitem__, part.members, values, part.design)
             yield part, self.won[some], lead - threshold(values, part.design)
 
     def log_rest(self, points: np.ndarray) -> np.ndarray:
@@ -127,24 +129,21 @@ def approximate(
     )
 
 
-def _mode(density: _Density, point: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """Climb by Newton steps, halved until they gain. Return the mode and the information there."""
-    height, lengths = density(point[None])[0], 0.5 ** np.arange(20)
-    for _ in range(_MOST_STEPS):
+def _mode(density: _Density, start: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """Return the mode and the information there, or None if the climb does not reach one."""
+    information = np.empty(0)
+
+    def newton_step(point: np.ndarray) -> tuple[np.ndarray, bool]:
+        nonlocal information
         score, information = density.derivatives(point)
         if not np.isfinite(information).all():
-            break
+            return np.full_like(point, np.nan), False
         sizes, directions = np.linalg.eigh(information)
         step = directions @ (score @ directions / (np.abs(sizes) + 1e-6))  # uphill, even where it is convex
-        if step @ score < _TOLERANCE:
-            return point, information
-        for length in lengths:
-            if (higher := density((point + length * step)[None])[0]) > height:
-                point, height = point + length * step, higher
-                break
-        else:
-            break
-    return None
+        return (np.zeros_like(step), True) if step @ score < _TOLERANCE else (step, False)
+
+    mode, has_arrived = climb(lambda point: density(point[None])[0], newton_step, start)
+    return (mode, information) if has_arrived else None
 
 
 def _variances(information: np.ndarray) -> np.ndarray:

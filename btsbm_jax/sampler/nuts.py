@@ -15,10 +15,12 @@ from numpyro.distributions import constraints
 from numpyro.infer import NUTS
 
 from ..data.comparisons import Comparisons
+from ..data.matches import Members
 from ..model.factors import Wins, plain_wins
+from ..model.lead import lead_of
 from ..model.settings import Settings
 from ..model.strengths import SCHEDULE_PULL, SPREAD_SD
-from ..model.terms import effect, terms_of, threshold
+from ..model.terms import terms_of, threshold
 from ..model.terms.base import Term
 from .compiler import compiled, usual_rules
 from .devices import Workers
@@ -52,7 +54,7 @@ def _model(data: Data) -> None:
         numpyro.factor(f"rest of {name}", log_prior + term.log_remainder(found))
         values |= {name: jnp.asarray(numpyro.deterministic(name, value)) for name, value in found.items()}
     sides, won, lost, design = data.wins
-    lead = effect(values, design, start=log_strength[sides[0]] - log_strength[sides[1]])
+    lead = lead_of(log_strength.__getitem__, Members.of_sides(sides[0], sides[1]), values, design)
     lead -= threshold(values, design)
     numpyro.factor("wins", ((won + lost) * log_sigmoid(lead) - lost * lead).sum())
 

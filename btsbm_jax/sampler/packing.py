@@ -1,6 +1,5 @@
 """From comparisons and settings to the arrays that a chain is given, and the moves that suit them."""
 
-import math
 from typing import Any
 
 import jax
@@ -10,8 +9,9 @@ from scipy.special import gammaln
 from ..data.comparisons import Comparisons
 from ..data.matches import Matches
 from ..model.factors import plain_wins
+from ..model.kinds import model_of
 from ..model.likelihood import Likelihood
-from ..model.priors import Gnedin
+from ..model.moves import Moves, Workload
 from ..model.settings import Settings
 from ..model.strengths import BLOCK_SPREAD_SD, SPREAD_SD, GammaStrengths
 from ..model.terms import terms_of
@@ -19,7 +19,6 @@ from .colouring import colour_items
 from .laplace import WIDEST, approximate
 from .moves.splits import PROPOSALS
 from .problem import Factors, Founders, Partition, Problem, Records, Spread
-from .sweep import Moves
 
 _FLAT = GammaStrengths.of(1.0, 0.02)  # as a proposal, it suits strong and weak blocks alike
 _VAGUE = 0.5  # below this shape, log strengths range too widely for float32 or the mirror
@@ -42,7 +41,8 @@ def pack(
 
     In a timeline, `sides` has the (2, row) stays that met, and these take the place of items.
     """
-    rows, n, strengths = data.matches, data.n_items, settings._strength_prior
+    model = model_of(settings)
+    rows, n, strengths = data.matches, data.n_items, model.strength_prior
     if sides is None:
         sides = np.array([rows.first, rows.second])
     else:
@@ -50,23 +50,25 @@ def pack(
     likelihood = settings.likelihood
     proposal = strengths if isinstance(strengths, GammaStrengths) else _FLAT
     factors, wins, won = _factors(rows, sides, n, likelihood)
-    moves = moves or _choose_moves(factors, n, settings)
+    if moves is None:
+        small_counts = bool(np.isin(factors.matches, (1, 2)).all())
+        moves = model.moves(_workload(factors, n))._replace(small_counts=small_counts)
     terms = {name: kind.of(likelihood, data) for name, kind in terms_of(likelihood, data).items()}
     shapes = [proposal.shape, *(getattr(term, "prior_shape", 1) for term in terms.values())]
     surrogate = None
-    if _may_be_normal(factors, wins, settings):
+    if moves.spread and _may_be_normal(factors, wins, settings):
         surrogate = approximate(factors, won, n, terms, settings.warmup * 3 // 4)
     most_matches = _MANY_IN_A_TEST if surrogate else _MANY_MATCHES
-    is_large = wins[0].sum() > most_matches or (settings.period and wins.max() > _MANY_IN_A_STAY)
+    is_large = wins[0].sum() > most_matches or (model.has_periods and wins.max() > _MANY_IN_A_STAY)
     dtype = np.float64 if min(shapes) < _VAGUE or is_large else np.float32
 
     def real(group: Any) -> Any:
         """Cast every array to the working float type, except the int32 indices."""
         return jax.tree.map(lambda x: x if np.result_type(x) == np.int32 else np.asarray(x, dtype), group)
 
-    mirror = np.asarray(settings.sweep == "fast" and proposal.shape >= _VAGUE)
+    mirror = np.asarray(model.is_fast and proposal.shape >= _VAGUE)
     moves, factors = moves._replace(surrogate=surrogate is not None), real(factors)
-    partition = settings.prior.discount if settings.prior else 0, _new_block_weights(settings, n)
+    partition = model.partition(n)
     groups = (
         np.int32(n),
         factors,
@@ -77,33 +79,23 @@ def pack(
         _founders(wins) if moves.births else None,
         colour_items(n, factors) if moves.visits and not moves.surrogate else None,
     )
-    spread = real(_spread(settings, n, len(factors.first))) if moves.spread else None
+    spread = real(_spread(partition[0], n, len(factors.first), model.has_blocks)) if moves.spread else None
     return Problem._make([*groups, None, spread, real(surrogate)]), moves
 
 
-def _choose_moves(factors: Factors, n: int, settings: Settings) -> Moves:
-    fast = settings.sweep == "fast"
-    exact = None if settings.has_spread else settings.prior  # the prior, if a block's items are exactly equal
-    births = fast and exact is not None and exact.discount == -1
+def _workload(factors: Factors, n: int) -> Workload:
     games = np.bincount(factors.first, factors.matches, n) + np.bincount(factors.second, factors.matches, n)
-    may_stick = (n > _FEW_ITEMS or bool(games.max() > _FEW_GAMES)) if exact else n > _MANY_ITEMS
-    return Moves(
-        single_site=exact is not None and not births,
-        births=births,
-        visits=fast and settings.prior is not None and may_stick,
-        stretches=fast and (settings.model == "separated" or settings.has_spread),
-        spread=settings.has_spread,
-        shifts=fast and factors.design.values is not None and not settings.period,
-        one_pass=fast,
-        small_counts=bool(np.isin(factors.matches, (1, 2)).all()),
-        published=settings.published,
-        rounds=max(r for r in (1, 4, 16) if r == 1 or (births and r * (4000 + 15 * n) <= len(factors.first))),
+    return Workload(
+        is_small=n <= _FEW_ITEMS and bool(games.max() <= _FEW_GAMES),
+        has_many_items=n > _MANY_ITEMS,
+        has_covariates=factors.design.values is not None,
+        rounds=max(r for r in (1, 4, 16) if r == 1 or r * (4000 + 15 * n) <= len(factors.first)),
     )
 
 
 def _may_be_normal(factors: Factors, wins: np.ndarray, settings: Settings) -> bool:
     """Whether a surrogate is worth trying: Z is dear, and every item has won and lost enough."""
-    if not settings.has_spread or factors.design.cells is not None or settings.warmup < _SURROGATE_WARMUP:
+    if factors.design.cells is not None or settings.warmup < _SURROGATE_WARMUP:
         return False
     is_dear = len(factors.first) >= max(_MANY_FACTORS, _FACTORS_AN_ENTRY * wins.shape[1] ** 2)
     return is_dear and bool(wins.min() >= WIDEST**-2)
@@ -152,20 +144,10 @@ def _founders(wins: np.ndarray) -> Founders:
     )
 
 
-def _spread(settings: Settings, n: int, factors: int) -> Spread:
-    discount, size = settings.prior.discount if settings.prior else -1, np.arange(1, n + 1)
+def _spread(discount: float, n: int, factors: int, has_blocks: bool) -> Spread:
+    discount, size = discount if has_blocks else -1, np.arange(1, n + 1)
     log_size = np.r_[-np.inf, gammaln(size - discount) - gammaln(1 - discount) - gammaln(size + 1)]
-    if settings.prior is None:
+    if not has_blocks:
         return Spread._make([SPREAD_SD, np.inf, log_size, 0, np.int32(3)])
     proposals = np.int32(np.clip(factors // n, PROPOSALS // 4, PROPOSALS))
     return Spread._make([BLOCK_SPREAD_SD, np.inf, log_size, 0.3, proposals])
-
-
-def _new_block_weights(settings: Settings, n: int) -> np.ndarray:
-    if settings.prior is None:
-        return np.zeros(n + 1)
-    if not settings.published:
-        return settings.prior.log_new_block_weights(n) + settings._strength_prior.log_constants(n)
-    # The authors' urn counts the item itself among the others, and their weight lacks b^a / Γ(a).
-    assert isinstance(settings.prior, Gnedin) and settings.a and settings.b
-    return Gnedin(settings.prior.gamma).log_new_block_weights(n + 1)[:-1] - settings.a * math.log(settings.b)

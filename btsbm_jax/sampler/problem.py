@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from ..data.matches import Members
 from ..model.strengths import GammaStrengths, StrengthPrior
 from ..model.terms import TERMS
 from ..model.terms.base import Design, Term
@@ -27,6 +28,10 @@ class Factors(NamedTuple):
     matches: Array
     design: Design
     surplus: Array | None = None  # with covariates: (first side's wins − second side's wins) / 2
+
+    @property
+    def members(self) -> Members:
+        return Members.of_sides(self.first, self.second)
 
 
 class Records(NamedTuple):

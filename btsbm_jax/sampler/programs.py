@@ -13,9 +13,10 @@ from typing import Any
 import jax
 
 from ..base.files import atomic_path, trim
+from ..model.moves import Moves
 from .compiler import SMALL, compiled
 from .devices import export_platform
-from .sweep import Moves, Trace, run
+from .sweep import Trace, run
 from .threads import compiling
 
 _CHECKSUM = 32  # bytes

@@ -1,19 +1,16 @@
 """Where chains start."""
 
-from typing import Any
-
 import numpy as np
 
-from ..model.priors import Prior
+from ..model.kinds.base import Model, Origin
 from ..model.strengths import GammaStrengths
+from ..model.terms.base import Values
 from .compiler import compiled, usual_rules
 from .devices import workers
+from .moves.ladder import ENTRIES
 from .problem import Problem
 from .state import State
 from .threads import in_threads
-
-_MOST_BLOCKS = 12  # in a dispersed start
-TIGHT = 0.02  # the spread stays under this early in warm-up, since one wide block may never find tight ones
 
 
 def record_scores(problem: Problem) -> np.ndarray:
@@ -53,46 +50,25 @@ def map_scores(problem: Problem, steps: int = 300) -> np.ndarray:
 
 
 def start_states(
-    problem: Problem, prior: Prior | None, start: str | np.ndarray, rngs: list[np.random.Generator]
+    problem: Problem, model: Model, start: str | np.ndarray, rngs: list[np.random.Generator]
 ) -> list[State]:
-    """One state for each chain, without padding. `start` is a name, or (chain, item) labels."""
-    n = int(problem.n_items)
-    kind = start if isinstance(start, str) else "given"
-    (scores,) = in_threads(map_scores, [problem]) if kind == "map" else [record_scores(problem)]
-    shape, log_rate, states = problem.records.shape[0], problem.records.log_rate[0], []
+    """Ask the model for each chain's state, without padding. `start` is a name, or (chain, item) labels."""
+    name = start if isinstance(start, str) else "given"
+    (scores,) = in_threads(map_scores, [problem]) if name == "map" else [record_scores(problem)]
+    proposal, states = GammaStrengths(problem.records.shape[0], problem.records.log_rate[0]), []
     for chain, rng in enumerate(rngs):
-        own_scores = scores if kind in ("map", "given") else scores + rng.normal(0, 0.5, n)
-        # start from one wide block, in which each item has its own strength
-        if problem.spread and (prior is None or kind == "singletons"):
-            states.append(_with_spread(state_of(problem, np.zeros(n), np.zeros(1), rng), own_scores))
-            continue
-        if prior is None or kind == "singletons":
-            labels = np.arange(n)
-        elif kind == "given":
-            labels = np.asarray(start[chain])
-        else:  # the chains spread from few blocks to many, so that R-hat can see a K that is stuck
-            blocks = min(round(_MOST_BLOCKS ** ((chain + 1) / len(rngs))), prior.most_blocks(n))
-            labels = np.digitize(
-                own_scores, np.linspace(own_scores.min(), own_scores.max(), blocks + 1)[1:-1]
-            )
-        _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
-        if kind == "singletons":  # draw the strengths from the prior, as in the paper
-            log_strength = np.log(rng.gamma(float(shape), size=n) + 1e-30) - log_rate
-        else:
-            log_strength = np.bincount(labels, own_scores) / sizes
-        if problem.spread:  # the spread's moves need the blocks strongest first, and no two equal
-            order = np.argsort(-log_strength)
-            labels, log_strength = order.argsort()[labels], log_strength[order] - 0.01 * np.arange(len(order))
-        state = state_of(problem, labels, log_strength, rng)
-        states.append(_with_spread(state, rng.normal(0, TIGHT / 4, n)) if problem.spread else state)
+        own = scores if name in ("map", "given") else scores + rng.normal(0, model.jitter, len(scores))
+        labels = None if isinstance(start, str) else np.asarray(start[chain])
+        origin = Origin(own, name, labels, chain, len(rngs), proposal, rng)
+        state = state_of(problem, *model.start(origin), rng)
+        states.append(with_parameters(state, model.start_parameters(origin)))
     return states
 
 
-def _with_spread(state: State, deviation: np.ndarray) -> State:
-    spread = np.clip(deviation.std(), TIGHT / 4, None)
-    own = {"deviation": deviation, "spread": np.log(spread)}
-    typed: dict[str, Any] = {name: np.asarray(value, state.noise.dtype) for name, value in own.items()}
-    return state._replace(parameters=state.parameters | typed)
+def with_parameters(state: State, values: Values) -> State:
+    """Add a model's own parameters to a state, in the state's float type."""
+    typed: Values = {name: np.asarray(value, state.noise.dtype) for name, value in values.items()}
+    return state._replace(parameters={**state.parameters, **typed})
 
 
 def state_of(
@@ -105,6 +81,9 @@ def state_of(
     }
     if problem.surrogate:  # so that the first test passes, whatever the start
         parameters["log_weight"] = np.asarray(-np.inf, problem.dtype)
+    if problem.lanes:  # the trace has room only for parameters, so the ladder's moves report these there
+        parameters["rungs"] = np.asarray(len(log_strength), problem.dtype)
+        parameters["slope"] = np.zeros(ENTRIES, problem.dtype)
     blocks = labels.astype(np.int32), log_strength.astype(problem.dtype), np.int32(len(log_strength))
     return State._make(
         [*blocks, parameters, rng.gamma(problem.factors.matches).astype(problem.dtype), np.False_]

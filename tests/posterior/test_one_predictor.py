@@ -1,9 +1,10 @@
-"""A term that is added as CONTRIBUTING.md directs reaches every answer."""
+"""A term that is added as CONTRIBUTING.md directs reaches the samplers, a saved file and every answer."""
 
 import base64
 import zlib
 from dataclasses import dataclass, replace
 
+import jax
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,9 +20,12 @@ from tests.fits import make_fit, make_plain_fit
 SIZE = np.array([0.0, 3, 1, 2])
 
 
+@jax.tree_util.register_dataclass  # which the sampler does on import, for the terms that are listed by then
 @dataclass(frozen=True)
 class Toy(Term):
-    """It adds γ for each unit by which a side's first covariate is ahead."""
+    """It adds γ for each unit by which a side's first covariate is ahead. γ has a standard normal prior."""
+
+    step: float  # of its random walk
 
     PARAMETERS = (Parameter("toy", "Toy", "Toy effect", "γ", lambda size, _: f"It is {size}.", False),)
 
@@ -31,19 +35,53 @@ class Toy(Term):
 
     @classmethod
     def of(cls, likelihood, data):
-        return cls()
+        return cls(4 / np.sqrt(data.matches.games.sum()))
 
     @staticmethod
-    def effect(values, design, take):
-        return 0.0 if design.values is None else np.multiply.outer(design.values[0], values["toy"])
+    def column(design):
+        return design.values[0]
 
-    prior = move = None
+    @classmethod
+    def effect(cls, values, design, take):
+        if design.values is None:
+            return 0.0
+        column, size = cls.column(design), values["toy"]
+        return (column[:, None] if size.ndim else column) * size
+
+    def prior(self, free):
+        return {"toy": free[0]}, -(free[0] ** 2) / 2
+
+    def move(self, device, values, rows):
+        """Make a Metropolis step, which gives half of the change in the lead to each side's exposure."""
+        old, (design, surplus, first, second) = values["toy"], rows
+        xp, (normal, uniform) = old.__array_namespace__(), device.normals_and_uniforms(1, old.dtype)
+        new = old + self.step * normal[0]
+        change = self.column(design) * (new - old)
+        exposed = first * xp.expm1(change / 2) + second * xp.expm1(-change / 2)
+        accept = xp.log(uniform[0]) < (surplus * change - exposed).sum() + (old**2 - new**2) / 2
+        growth = xp.exp(accept * change / 2)
+        rows = rows._replace(first_exposure=first * growth, second_exposure=second / growth)
+        return {"toy": xp.where(accept, new, old)}, rows, accept
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Bonus(Toy):
+    """It adds γ for being ahead at all, which data can tell from the covariate's own coefficient."""
+
+    @staticmethod
+    def column(design):
+        return design.values.__array_namespace__().sign(design.values[0])
+
+
+def register(monkeypatch, term):
+    monkeypatch.setitem(TERMS, "toy", term)
+    monkeypatch.setitem(PARAMETERS, "toy", term.PARAMETERS[0])
 
 
 @pytest.fixture(params=[make_fit, make_plain_fit])
 def fit(request, monkeypatch):
-    monkeypatch.setitem(TERMS, "toy", Toy)
-    monkeypatch.setitem(PARAMETERS, "toy", Toy.PARAMETERS[0])
+    register(monkeypatch, Toy)
     fit, names = request.param(list("abcd"), chains=2, draws=50), list("abcd")
     games = pd.DataFrame({"winner": list("abcdab"), "loser": list("bcdacd")})
     data = bt.read(games, covariates="size", item_table=pd.DataFrame({"name": names, "size": SIZE}))
@@ -73,3 +111,32 @@ def test_every_answer_has_the_term(fit):
     size = SIZE[fit._strongest_first()]
     np.testing.assert_allclose(offsets, np.outer(size - size[0], fit._further["toy"]).ravel(), atol=1e-6)
     assert "a term for the toy effect, γ" in fit.methods()
+
+
+@pytest.mark.filterwarnings("ignore::btsbm_jax.ConvergenceWarning")
+@pytest.mark.parametrize(
+    ("fitted", "options"),
+    [
+        pytest.param(bt.fit_baseline, {"thin": 8}, id="Gibbs"),
+        pytest.param(bt.fit, {}, id="blocks", marks=pytest.mark.slow),
+        pytest.param(bt.fit, {"spread": "learned"}, id="spread", marks=pytest.mark.slow),
+        pytest.param(bt.fit_baseline, {"spread": "learned"}, id="NUTS", marks=pytest.mark.slow),
+    ],
+)
+def test_a_sampler_recovers_the_term_and_a_saved_file_keeps_it(fitted, options, monkeypatch, tmp_path):
+    register(monkeypatch, Bonus)
+    truth = bt.simulate_design(2, n_items=6, density=1, matches=200, coefficients={"u": 0.2})
+    rows = truth.data.matches
+    ahead, strength = rows.values[:, 0], truth.log_strength
+    chance = expit(strength[rows.first] - strength[rows.second] + 0.2 * ahead + 0.8 * np.sign(ahead))
+    won = np.random.default_rng(0).binomial(rows.games, chance)
+    data = replace(truth.data, matches=replace(rows, first_wins=won, second_wins=rows.games - won))
+
+    fit = fitted(data, chains=2, draws=300, warmup=200, progress=False, **options)
+    drawn = fit.to_arviz().posterior["toy"].values
+    assert 0.04 < drawn.std() < 0.12 and abs(drawn.mean() - 0.8) < 3 * drawn.std()
+
+    fit.save(tmp_path / "fit.nc")
+    saved = bt.load(tmp_path / "fit.nc")
+    np.testing.assert_array_equal(saved.to_arviz().posterior["toy"], drawn)
+    assert "toy" in saved.convergence().table.index

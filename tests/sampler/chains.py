@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from btsbm_jax.model.kinds import model_of
+from btsbm_jax.model.moves import Moves
 from btsbm_jax.model.priors import SEPARATED_PRIOR
 from btsbm_jax.model.settings import Settings
 from btsbm_jax.sampler.driver import Batch, Chain
@@ -13,7 +15,6 @@ from btsbm_jax.sampler.packing import pack
 from btsbm_jax.sampler.random import Key
 from btsbm_jax.sampler.shapes import Shape
 from btsbm_jax.sampler.starts import start_states
-from btsbm_jax.sampler.sweep import Moves
 
 BUFFER = 100  # draws from one call
 BASE = Moves(single_site=True)
@@ -63,7 +64,7 @@ def problem_of(data, settings, mirror=True, merge=True):
 def make_chains(data, settings, count, mirror=True, start="dispersed"):
     problem = problem_of(data, settings, mirror)
     rngs = np.random.default_rng(1).spawn(count)
-    states = start_states(problem, settings.prior, start, rngs)
+    states = start_states(problem, model_of(settings), start, rngs)
     return [Chain(new_key(rng), state, problem) for rng, state in zip(rngs, states, strict=True)]
 
 

@@ -10,13 +10,15 @@ import pytest
 from scipy.special import logsumexp, softmax
 
 from btsbm_jax.data.periods import Spans
+from btsbm_jax.model.kinds import model_of
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
 from btsbm_jax.sampler.arrays import CHAINS
 from btsbm_jax.sampler.driver import Batch, Chain
-from btsbm_jax.sampler.lanes import pack_spans, start_ladder
+from btsbm_jax.sampler.lanes import pack_spans
 from btsbm_jax.sampler.moves import paths
 from btsbm_jax.sampler.shapes import Shape, shape_of
+from btsbm_jax.sampler.starts import start_states
 from tests.sampler import exact
 from tests.sampler.chains import BUFFER, new_key
 from tests.sampler.joint import Schedule, assert_same_law, draw_ladder
@@ -67,7 +69,7 @@ def test_the_passes_agree_with_a_list_of_all_paths():
 
 
 def with_ladder(problem, rng, strength, log_entry, log_pull, log_reach, **parameters):
-    state = start_ladder(problem, len(strength), rng)
+    (state,) = start_states(problem, model_of(replace(SETTINGS, rungs=len(strength))), "dispersed", [rng])
     state.parameters["weights"][:, : len(strength)] = log_entry, log_pull
     parameters = {name: np.float32(value) for name, value in (parameters | {"reach": log_reach}).items()}
     return state._replace(log_strength=np.float32(strength), parameters=state.parameters | parameters)

@@ -1,6 +1,6 @@
 """The terms that the likelihood may have, and a match's chances under those that a fit has.
 
-The sampler, NUTS, simulation, predictions and LOO all take the lead from `effect` and `threshold`.
+Every sampler and every answer takes the terms' part of a lead from `effect` and `threshold`.
 """
 
 from collections.abc import Callable, Mapping

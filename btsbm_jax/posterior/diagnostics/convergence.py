@@ -11,11 +11,10 @@ import pandas as pd
 from scipy import fft
 from scipy.special import ndtri
 
+from ...model.kinds import model_of
 from ...model.settings import Settings
 
 LARGEST_RHAT = 1.01
-# an R-hat above the first, after the second's sweeps, suggests different modes
-_APART, _SETTLED = 1.1, 10_000
 FEWEST_DRAWS = 10  # in each chain: with fewer, its halves have no autocorrelation to estimate
 
 
@@ -62,12 +61,6 @@ def rhat_text(rhat: float) -> str:
     return f"{np.ceil(rhat * 1000) / 1000 if rhat > LARGEST_RHAT else rhat:.3f}"
 
 
-def are_on_different_ladders(rhat: float, settings: Settings) -> bool:
-    """Whether a timeline's chains seem to be in different modes, with the same number of rungs."""
-    is_long = settings.draws * settings.thin >= _SETTLED
-    return bool(settings.rungs and not settings.ladder and is_long and rhat > _APART)
-
-
 def _verdict(rhat: float, ess: float, converged: bool, settings: Settings) -> str:
     opening = "The run was interrupted, and these are its draws so far. " if settings.interrupted else ""
     if converged:
@@ -85,13 +78,8 @@ def _verdict(rhat: float, ess: float, converged: bool, settings: Settings) -> st
 def _advice(rhat: float, settings: Settings) -> str:
     if settings.interrupted:
         return "Run it again and let it finish."
-    if settings.model == "plain" and (settings.sweep == "nuts" or not settings.has_spread):
-        return "Raise `draws` and `warmup` in fit_baseline."
-    if are_on_different_ladders(rhat, settings):
-        return (
-            "The chains seem to have settled on different ladders, which a longer run seldom mends. These "
-            "results mix those ladders. To keep one, fit with `hold_ladder` (--hold-ladder)."
-        )
+    if own := model_of(settings).advice(rhat):
+        return own
     advice = (
         "Run for longer: raise `draws` (--draws) or `thin` (--thin), or leave `draws` unset and raise "
         "`max_sweeps` (--max-sweeps), so that the run extends itself."

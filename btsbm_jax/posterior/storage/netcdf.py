@@ -25,8 +25,8 @@ from ...data.matches import REQUIRED, Matches
 from ...data.provenance import TOO_MANY, UNPLAYED
 from ...data.rankings import BY_ENTRY, Rankings
 from ...model.dependence import Dependence
+from ...model.kinds import model_of
 from ...model.parameters import PARAMETERS, learned
-from ...model.priors import TaperedGnedin
 from ...model.settings import Settings
 from ...version import __version__
 from ..draws.access import Draws
@@ -101,14 +101,13 @@ def is_saved_fit(path: Path) -> bool:
 
 def _lowest_version(fit: Draws) -> int:
     """The earliest format that can hold the fit, so that earlier releases open all that they can."""
-    if fit.settings.long_step:
-        return 5
-    if fit.settings.spread or fit.settings.schedule or fit.data.matches.grades:
-        return 4
-    if fit.data.matches.is_weighted or fit.settings.likelihood.matchups or fit.settings.ladder:
-        return 3
-    newer = fit.settings.separated, isinstance(fit.settings.prior, TaperedGnedin), fit.data.reading.fixtures
-    return 2 if any(newer) or not fit.data.matches.is_bare else 1
+    rows = fit.data.matches
+    needs = {
+        4: rows.grades,
+        3: rows.is_weighted or fit.settings.likelihood.matchups,
+        2: fit.data.reading.fixtures or not rows.is_bare,
+    }
+    return max([model_of(fit.settings).lowest_format, *filter(needs.get, needs)])
 
 
 def _as_path(path: Any) -> Path:

@@ -7,16 +7,19 @@ surrogate. Each of them is, and they are made in an order that reads the same fr
 Below, H is the surrogate's information on the items' log strengths, and x is those less their mode.
 """
 
+from functools import partial
+
 import jax.numpy as jnp
 from jax import Array, lax
 
+from ...model.lead import lead_of
 from ...model.terms import from_free
 from ..arrays import either, largest, seldom, take
 from ..problem import Problem, Surrogate
 from ..random import Key, normals_and_uniforms
 from ..state import Parameters, State, tally
 from .deviations import Items
-from .latent import by_factor, expm1, stored
+from .latent import expm1, stored
 from .splits import split_and_merge
 from .strengths import log_sorted_prior
 from .terms import log_tilt
@@ -130,6 +133,7 @@ def _log_likelihood(
     """Return the factors' log likelihood less that at the mode, in a form in which nothing large cancels."""
     factors, chance = problem.factors, surrogate.underdog_chance
     new, old = ({name: stored(one, problem) for name, one in each.items()} for each in (values, at_mode))
-    step = jnp.subtract(*by_factor(x, problem)) + (log_tilt(new, factors) - log_tilt(old, factors))
+    step = lead_of(partial(take, stored(x, problem)), factors.members)
+    step += log_tilt(new, factors) - log_tilt(old, factors)
     step = jnp.where(chance > 0, step, -step)
     return (surrogate.underdog_wins * step - factors.matches * jnp.log1p(jnp.abs(chance) * expm1(step))).sum()
