@@ -61,7 +61,7 @@ def compare(
     The column `bad_pareto_k` counts the pairs with a high Pareto k.
     """
     for fit in fits.values() if isinstance(fits, Mapping) else [fits]:
-        if isinstance(fit, Result) and fit.settings.period:
+        if isinstance(fit, Result) and model_of(fit.settings).has_periods:
             raise InputError("a timeline has no LOO. Score its forecasts instead")
     if isinstance(fits, Fit):
         fits = {"block model": fits} | _baselines(
