@@ -110,7 +110,6 @@ def parser() -> argparse.ArgumentParser:
     rank = command("rank", "find the tiers in a results file, with a model chosen to suit it", "FILE...")
     fit = command("fit", "fit the paper's model, or the one that the flags give", "FILE...")
     backtest = command("backtest", "score the forecasts beside Elo's and any bookmakers'", "FILE...")
-    fit.set_defaults(choice=None)
     fits = rank, fit
     inspect = command("inspect", "show how a file is read, and fit nothing", "FILE...")
     demo = command("demo", "fit a simulated league, and set the truth beside the result")

@@ -23,12 +23,17 @@ from .status import Offered
 def loader(arguments: Namespace, kind: type[Options]) -> Callable[[Mapping[str, Any]], Contents]:
     """Make a function that reads the sources with the flags, and with any other options over them."""
     sources = rereadable(arguments.sources)
-    return lambda more: load(sources, Namespace(**{**vars(arguments), **more}), kind)
+    return lambda more: load(sources, arguments, kind, more)
 
 
-def load(sources: list[Any], arguments: Namespace, kind: type[Options] = Options) -> Contents:
+def load(
+    sources: list[Any],
+    arguments: Namespace,
+    kind: type[Options] = Options,
+    more: Mapping[str, Any] | None = None,
+) -> Contents:
     """Load the files or the ATP data, and keep only the seasons that were asked for."""
-    given = _reading_options(arguments, kind)
+    given = _reading_options({**vars(arguments), **(more or {})}, kind)
     options = kind.checked(given)
     seasons = arguments.season and [name.strip() for names in arguments.season for name in names.split(",")]
     if sources == ["atp"] and not os.path.isfile("atp"):
@@ -44,7 +49,7 @@ def load(sources: list[Any], arguments: Namespace, kind: type[Options] = Options
         contents = reader.contents_of(sources, options)
     except Unclear as error:
         raise Offered(
-            error.args[0], [(when, _command(arguments, more)) for when, more in error.offers]
+            error.args[0], [(when, _command(arguments, keywords)) for when, keywords in error.offers]
         ) from None
     if not seasons:
         return contents
@@ -72,7 +77,7 @@ def _command(arguments: Namespace, keywords: dict[str, object]) -> str:
 
 def fixtures(like: Comparisons, arguments: Namespace, *, timed: bool = False) -> pd.DataFrame | None:
     """The rows of --fixtures that have no result, or all of them if all have one."""
-    given = _reading_options(arguments)
+    given = _reading_options(vars(arguments))
     if arguments.fixtures is not None:
         return read_fixtures(arguments.fixtures, like, given, unplayed_only=True, timed=timed)
     if given:
@@ -80,7 +85,5 @@ def fixtures(like: Comparisons, arguments: Namespace, *, timed: bool = False) ->
     return None
 
 
-def _reading_options(arguments: Namespace, kind: type[Options] = Options) -> dict[str, Any]:
-    return {
-        one.name: value for one in fields(kind) if (value := getattr(arguments, one.name, None)) is not None
-    }
+def _reading_options(flags: Mapping[str, Any], kind: type[Options] = Options) -> dict[str, Any]:
+    return {one.name: value for one in fields(kind) if (value := flags.get(one.name)) is not None}

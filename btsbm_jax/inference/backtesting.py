@@ -33,7 +33,7 @@ from ..posterior.timeline.result import Timeline
 from ..reading.options import BacktestOptions
 from ..reading.reader import Contents, Sources, all_warnings
 from .choosing import Choice, Load, choose
-from .ranking import FITTING, READING, fit_as_chosen, loader
+from .ranking import FITTING, READING, Fitter, fit_as_chosen, loader
 from .scoring import columns_of, scores
 
 # Mean forecasts need far fewer draws than the slowest strength does.
@@ -166,9 +166,10 @@ def _fitted(choices: Mapping[int, Choice], given: Mapping[str, Any]) -> Iterator
                 warnings.simplefilter("ignore", category)
             for category in (InterruptedWarning, UnusedOptionWarning):
                 warnings.simplefilter("error", category)
-            names = {"" if choice.is_timeline else f"fold {fold}": choices[fold].sets[0] for fold in batch}
+            if not choice.is_timeline:
+                choice = choice.with_data({f"fold {fold}": choices[fold].sets[0] for fold in batch})
             try:
-                fits = fit_as_chosen(names, choice, options)
+                fits = fit_as_chosen(choice, options, Fitter()).fits
             except InterruptedWarning:  # a fit that was cut short would lose unfairly
                 raise KeyboardInterrupt from None
             except UnusedOptionWarning as unused:

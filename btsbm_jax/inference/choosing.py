@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from ..reading.reader import Contents
 from .inspection import MANY_TIES, has_clear_edge, home_record
 
 OF_TIMELINES = ("period", "rungs", "ladder", "hold_ladder", "timeline")  # these options ask for a timeline
+_KEPT_IF_FALSE = ("progress", "vectorized")  # for the other options, False is the default
 _OTHER_MODELS = ("spread", "plain", "schedule", "separated", "published", "a", "b")
 _FEWEST_TIES = 3
 # The schedule's prior is suggested when the two sides' ratings correlate by more than this.
@@ -30,7 +31,7 @@ Load = Callable[[Mapping[str, Any]], Contents]  # reads the source, with these o
 
 @dataclass
 class Choice:
-    """The data as they are to be fitted, and what was added to the user's options."""
+    """The data as they are to be fitted, and what was added to the user's options, which may be nothing."""
 
     contents: Contents
     is_timeline: bool = False
@@ -46,11 +47,27 @@ class Choice:
     def chosen(self) -> dict[str, Any]:
         return self.fitting | {name: value for name, value in self.reading.items() if value}
 
+    def with_data(self, data: Comparisons | dict[str, Comparisons]) -> "Choice":
+        """Return the same choice for other data."""
+        return replace(self, contents=self.contents._replace(data=data))
+
+    def added_to(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Merge the chosen options into the given ones, and drop those that are unset or turned off."""
+        options = {**given, **self.reading, **self.fitting}
+        if "time" in self.reading:  # the times are not used, so neither is their format
+            options["date_order"] = None
+        return {
+            name: value
+            for name, value in options.items()
+            if value is not None and (value is not False or name in _KEPT_IF_FALSE)
+        }
+
     def flags(self) -> list[str]:
         """Spell what was chosen as flags of `btsbm fit`."""
         flags: list[str] = []
         for name, value in self.chosen.items():
-            flags += [f"--{name}"] if value is True or name == "spread" else [f"--{name}", str(value)]
+            flag = "--" + name.replace("_", "-")
+            flags += [flag] if value is True or name == "spread" else [flag, str(value)]
         return flags
 
 

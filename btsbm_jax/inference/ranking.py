@@ -1,9 +1,13 @@
-"""`rank`: from a source to a fit, with the model chosen for the data."""
+"""`rank`: from a source to a fit, with the model chosen for the data.
+
+`run_rank` is the whole of it, for Python and for the command. Its second half, `fit_as_chosen`, also fits a
+backtest's folds, and serves `btsbm fit` with nothing chosen. Callers differ only in their `Fitter`.
+"""
 
 import sys
 from collections.abc import Mapping
-from dataclasses import fields
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
 
 from ..base.errors import DataWarning, InputError, known_options, warn
 from ..data.seasons import in_time_order
@@ -16,7 +20,56 @@ from .options import OPTIONS
 
 READING = list(READ)
 FITTING = [*OPTIONS, "plain", "schedule", *OF_TIMELINES]
-_KEPT_IF_FALSE = ("progress", "vectorized")  # for the other options, False is the default
+
+
+class Ranked(NamedTuple):
+    """A choice, and its fits by the name of their data set. A lone fit or a timeline is called ""."""
+
+    choice: Choice
+    fits: dict[Any, Any]
+
+    def hints(self) -> list[str]:
+        """Suggest any model that these fits show might do better."""
+        return schedule_hint(self.fits.values())
+
+
+class Fitter:
+    """The two steps of a run that a caller may add its checks and its printing to. This one adds none."""
+
+    unclear_order = "the order of the alphabet"  # a warning calls the periods' order this, if it is a guess
+
+    def accept(self, choice: Choice, options: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Take the given and chosen options together, and return those to fit with, or refuse them."""
+        return options
+
+    def fit(self, choice: Choice, options: Mapping[str, Any]) -> dict[Any, Any]:
+        """Fit the choice's data, whose periods are in order, with these keywords of a fitting function."""
+        from .baselines import fit_any
+        from .timeline import fit_timeline
+
+        if not choice.is_timeline:
+            return fit_any(choice.contents.sets, **options)
+        own = {name: value for name, value in options.items() if name != "plain"}
+        if options.get("plain"):  # fit_timeline refuses a spread with a message that covers this too
+            own["spread"] = "learned"
+        return {"": fit_timeline(choice.contents.data, **own)}
+
+
+@dataclass
+class _Telling(Fitter):
+    """Give the reader's warnings and the reasons for the choice before the fit."""
+
+    progress: bool
+
+    def accept(self, choice: Choice, options: Mapping[str, Any]) -> Mapping[str, Any]:
+        for message in cautions(choice.contents, as_one=choice.is_timeline):
+            warn(message, DataWarning)
+        self.tell(choice.reasons)
+        return options
+
+    def tell(self, lines: list[str]) -> None:
+        for line in lines if self.progress else []:
+            print(line, file=sys.stderr)
 
 
 def rank(source: Sources, **options: Any) -> Any:
@@ -46,16 +99,33 @@ def rank(source: Sources, **options: Any) -> Any:
         If the source cannot be read, or an option cannot be used.
     """
     known_options("rank", options, READING + FITTING)
-    choice = choose(loader(source, options, ChoosingOptions), options)
-    for message in cautions(choice.contents, as_one=choice.is_timeline):
-        warn(message, DataWarning)
-    _tell(choice.reasons, options)
-    data = choice.contents.data
-    fits = fit_as_chosen(
-        data if isinstance(data, dict) and not choice.is_timeline else {"": data}, choice, options
-    )
-    _tell(schedule_hint(fits.values()), options)
-    return fits.get("", fits)
+    telling = _Telling(options.get("progress", True))
+    ranked = run_rank(loader(source, options, ChoosingOptions), options, telling)
+    telling.tell(ranked.hints())
+    return ranked.fits.get("", ranked.fits)
+
+
+def run_rank(load: Load, given: Mapping[str, Any], fitter: Fitter) -> Ranked:
+    """Read the data, choose whatever the `given` options leave open, and fit."""
+    return fit_as_chosen(choose(load, given), given, fitter)
+
+
+def fit_as_chosen(choice: Choice, given: Mapping[str, Any], fitter: Fitter) -> Ranked:
+    """Fit the choice's data with the given options and the chosen ones."""
+    accepted, in_order = fitter.accept(choice, choice.added_to(given)), choice
+    options = {name: accepted[name] for name in FITTING if name in accepted}
+    if choice.is_timeline:
+        is_linked = options.pop("timeline", False)
+        if isinstance(sets := choice.contents.data, dict):
+            if not is_linked:
+                raise InputError(
+                    "a timeline follows one data set, and these are several. timeline=True links them"
+                )
+            names, doubts = in_time_order(list(sets), fitter.unclear_order)
+            for doubt in doubts:
+                warn(doubt, DataWarning)
+            in_order = choice.with_data({name: sets[name] for name in names})
+    return Ranked(choice, fitter.fit(in_order, options))
 
 
 def loader(source: Sources, options: Mapping[str, Any], kind: type[Options]) -> Load:
@@ -67,34 +137,3 @@ def loader(source: Sources, options: Mapping[str, Any], kind: type[Options]) -> 
         return contents_of(held, kind.checked({**own, **more}))
 
     return load
-
-
-def fit_as_chosen(datasets: Mapping[Any, Any], choice: Choice, given: Mapping[str, Any]) -> dict[Any, Any]:
-    """Fit each data set with the given options and the chosen ones. A timeline's may be a dict of periods."""
-    from .baselines import fit_any
-    from .timeline import fit_timeline
-
-    options = {name: given[name] for name in FITTING if given.get(name) is not None} | choice.fitting
-    options = {name: value for name, value in options.items() if value is not False or name in _KEPT_IF_FALSE}
-    if not choice.is_timeline:
-        return fit_any(datasets, **options)
-    if not options.pop("timeline", False) and any(isinstance(data, dict) for data in datasets.values()):
-        raise InputError("a timeline follows one data set, and these are several. timeline=True links them")
-    # fit_timeline refuses both, with one message
-    options["spread"] = options.pop("plain", None) or options.get("spread")
-    options = {name: value for name, value in options.items() if value is not None}
-    return {name: fit_timeline(_in_order(data), **options) for name, data in datasets.items()}
-
-
-def _in_order(data: Any) -> Any:
-    if not isinstance(data, dict):
-        return data
-    names, doubts = in_time_order(list(data), "the order of the alphabet")
-    for doubt in doubts:
-        warn(doubt, DataWarning)
-    return {name: data[name] for name in names}
-
-
-def _tell(lines: list[str], options: Mapping[str, Any]) -> None:
-    for line in lines if options.get("progress", True) else []:
-        print(line, file=sys.stderr)

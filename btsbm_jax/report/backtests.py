@@ -7,15 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError
 from ..base.text import capitalised, counted, quoted, write_csv
 from ..inference.scoring import MODELS, RESULTS, columns_of, losses, models_in
-from ..posterior.storage.ownership import is_ours
+from ..posterior.storage import ownership, replacing
+from ..posterior.storage.folders import BACKTEST, FORECASTS, RATINGS
 from .effects import Listing
 
-PAGE, FORECASTS, RATINGS = "backtest.html", "forecasts.csv", "ratings.csv"
-# These strings in a CSV's header show that a backtest wrote it.
-_MARKS = {FORECASTS: b'"ours_win","ours_tie","ours_loss"', RATINGS: b'"rating_upper","fold"'}
 _FEWEST_IN_A_BIN = 10
 
 
@@ -51,23 +48,25 @@ def what_was_chosen(table: pd.DataFrame) -> list[str]:
 
 
 def check_files(folder: Path) -> None:
-    """Refuse to replace a file that no backtest wrote."""
-    for path in filter(Path.exists, (folder / name for name in (PAGE, FORECASTS, RATINGS))):
-        if path.name in _MARKS and path.is_file():
-            with path.open("rb") as file:
-                if _MARKS[path.name] in file.readline(1000):
-                    continue
-        if not is_ours(path):
-            raise InputError(f"--out will not replace {quoted(path, 200)}. Move it, or name another place")
+    """Refuse to replace a file that btsbm did not write."""
+    ownership.refuse_foreign([folder / name for name in (BACKTEST, FORECASTS, RATINGS)], says_why=False)
 
 
 def write(table: pd.DataFrame, folder: Path, title: str) -> None:
+    """Replace the folder's backtest as a whole, and leave its other files alone."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with replacing.held(folder):
+        check_files(folder)
+        with replacing.next_run(folder) as staged:
+            _write_files(table, staged, title)
+
+
+def _write_files(table: pd.DataFrame, folder: Path, title: str) -> None:
     from .gallery import picture
     from .page import write_page
     from .render import fill
 
     forecasts = table.attrs["forecasts"]
-    folder.mkdir(parents=True, exist_ok=True)
     write_csv(forecasts.set_index("fold").round(6), folder / FORECASTS)
     write_csv(table.attrs["ratings"].set_index("item").round(4), folder / RATINGS)
     scored = forecasts[forecasts["scored"]]
@@ -86,7 +85,7 @@ def write(table: pd.DataFrame, folder: Path, title: str) -> None:
         **dict.fromkeys(["links", "dependence", "warnings", "pictures", "brief"], ()),
         has_blocks=True,
     )
-    write_page(page, folder / PAGE)
+    write_page(page, folder / BACKTEST)
 
 
 def _calibration(rows: pd.DataFrame, ax: Any) -> None:

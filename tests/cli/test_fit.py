@@ -174,7 +174,7 @@ def test_compare_leads_with_the_fair_baselines_and_takes_saved_fits(btsbm, leagu
     ],
 )
 def test_flags_become_the_options_of_fit(flags, options):
-    assert sampling.fit_options(parser().parse_args(["fit", "x", *flags.split()])) == options
+    assert sampling.fit_options(vars(parser().parse_args(["fit", "x", *flags.split()]))) == options
 
 
 def test_the_compilation_cache_is_the_users_choice_and_never_needed(monkeypatch, tmp_path):

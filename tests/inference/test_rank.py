@@ -15,10 +15,9 @@ from scipy.special import expit
 import btsbm_jax as bt
 from btsbm_jax.cli import main
 from btsbm_jax.data.folds import Folds
-from btsbm_jax.inference import backtesting
 from btsbm_jax.inference.choosing import choose
 from btsbm_jax.inference.plan import plan_of
-from btsbm_jax.inference.ranking import loader
+from btsbm_jax.inference.ranking import Fitter, loader
 from btsbm_jax.model.elo import tuned_elo
 from btsbm_jax.posterior.plain import PlainFit
 from btsbm_jax.reading.options import BacktestOptions, ChoosingOptions
@@ -71,6 +70,36 @@ def test_the_choice_follows_the_data_and_yields_to_the_user(name, options, expec
     assert bool(choice.sets[0].matches.clusters) == ("cluster" in expected)
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "fitter"),
+    [("league", {"seed": 3}, "baselines.fit_any"), ("careers", {"time": "date"}, "timeline.fit_timeline")],
+)
+def test_whatever_the_rule_chooses_reaches_the_fit_from_python_and_the_command(
+    name, options, fitter, monkeypatch, capsys
+):
+    calls = []
+
+    def with_one_more(load, given):
+        choice = choose(load, given)
+        choice.fitting |= {"hold_ladder": True} if choice.is_timeline else {"gap_shape": 6.0}
+        return choice
+
+    def stop(data, **keywords):
+        calls.append(keywords)
+        raise bt.InputError("far enough")
+
+    monkeypatch.setattr("btsbm_jax.inference.ranking.choose", with_one_more)
+    monkeypatch.setattr(f"btsbm_jax.inference.{fitter}", stop)
+    with pytest.raises(bt.InputError, match="far enough"):
+        bt.rank(path := EXAMPLES / f"{name}.csv", progress=False, **options)
+    assert (
+        main(["rank", str(path), "--no-progress", *(f"--{key}={value}" for key, value in options.items())])
+        == 2
+    )
+    assert calls[0] == calls[1] and calls[0].keys() & {"hold_ladder", "gap_shape"}
+    assert ("--hold-ladder" if "time" in options else "--gap-shape") in capsys.readouterr().out
+
+
 def test_a_stream_is_read_again_for_its_cluster():
     with (EXAMPLES / "votes.csv").open("rb") as stream:
         assert chosen(stream).sets[0].matches.clusters
@@ -94,7 +123,7 @@ def test_many_years_get_a_hint_and_faulty_scores_stop_nothing():
 def no_sampling(monkeypatch):
     """In place of a fit: each item's share of its wins, and the grades' own sizes. It sees all its data."""
 
-    def fit_as_chosen(datasets, choice, given):
+    def fit_each(fitter, choice, options):
         def fit(data):
             records, rows = data.records(), data.matches
             own = np.log((records["wins"] + 1) / (records["losses"] + 1)).to_numpy() * (
@@ -103,9 +132,9 @@ def no_sampling(monkeypatch):
             settings = replace(plan_of({"plain": True}).settings, a=2.0, b=1.0)
             return PlainFit(data, settings, np.tile(own, (1, 10, 1)).astype(np.float32))
 
-        return {name: fit(data) for name, data in datasets.items()}
+        return {name: fit(data) for name, data in choice.contents.sets.items()}
 
-    monkeypatch.setattr(backtesting, "fit_as_chosen", fit_as_chosen)
+    monkeypatch.setattr(Fitter, "fit", fit_each)
 
 
 def assert_nothing_leaks(table, **options):
@@ -228,7 +257,7 @@ def test_a_backtest_refuses(change, options, message):
         bt.backtest(change(season()), **options)
 
 
-def test_the_command_writes_a_page_and_keeps_other_files(no_sampling, tmp_path, capsys):
+def test_the_command_writes_a_page_and_keeps_other_files(no_sampling, tmp_path, capsys, monkeypatch):
     season().to_csv(source := tmp_path / "games.csv", index=False)
     typed = ["backtest", str(source), "--time", "date", "--odds", "H,D,A", "--out", str(tmp_path), "--json"]
     assert main(typed) == 0
@@ -241,6 +270,14 @@ def test_the_command_writes_a_page_and_keeps_other_files(no_sampling, tmp_path, 
     assert (tmp_path / "backtest.html").read_text("utf-8").count("data:image/png") == 2
     assert len(pd.read_csv(tmp_path / "ratings.csv")) == 8 * 8
     assert main(typed) == 0
+
+    def ctrl_c(*_, **__):
+        raise KeyboardInterrupt
+
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    monkeypatch.setattr("btsbm_jax.report.gallery.picture", ctrl_c)  # the tables are written by then
+    assert main([*typed, "--folds", "2"]) == 130
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
     (tmp_path / "forecasts.csv").write_text("mine")
     assert main(typed) == 2 and (tmp_path / "forecasts.csv").read_text() == "mine"
 

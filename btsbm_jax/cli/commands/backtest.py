@@ -6,6 +6,7 @@ from ...base.errors import InputError
 from ...base.files import user_path
 from ...inference.backtesting import run_backtest
 from ...inference.cache import keep_compilations
+from ...posterior.storage.folders import BACKTEST, FORECASTS, RATINGS
 from ...reading.formats.sources import name_of
 from ...reading.options import BacktestOptions
 from ...report import backtests
@@ -19,7 +20,7 @@ def run(arguments: Namespace) -> int:
     elif arguments.title:
         raise InputError("--title is for the page, so it needs --out DIR")
     is_gamma = arguments.published or arguments.a is not None or arguments.b is not None
-    given = vars(arguments) | sampling.priors_given(arguments, is_separated=not is_gamma)
+    given = vars(arguments) | sampling.priors_given(vars(arguments), is_separated=not is_gamma)
     keep_compilations()
     table = run_backtest(inputs.loader(arguments, BacktestOptions), arguments.folds, given)
     if arguments.json:
@@ -34,5 +35,5 @@ def run(arguments: Namespace) -> int:
     if arguments.out:
         folder = user_path(arguments.out)
         backtests.write(table, folder, arguments.title or f"A backtest of {name_of(arguments.sources[0])}")
-        terminal.note(f"Wrote {folder / backtests.PAGE}, with {backtests.FORECASTS} and {backtests.RATINGS}.")
+        terminal.note(f"Wrote {folder / BACKTEST}, with {FORECASTS} and {RATINGS}.")
     return 0

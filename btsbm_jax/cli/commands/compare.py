@@ -12,7 +12,9 @@ from ...base.files import user_path
 from ...base.text import quoted
 from ...data.sides import sides_of
 from ...inference.cache import keep_compilations
+from ...inference.choosing import Choice
 from ...inference.comparison import FAIR_BASELINES, compare
+from ...inference.ranking import fit_as_chosen
 from ...posterior.fit import Fit
 from ...posterior.loading import AnyFit, load_file, load_folder
 from ...posterior.storage.netcdf import HDF5_SIGNATURE
@@ -25,12 +27,12 @@ def run(arguments: Namespace) -> int:
     sources = arguments.sources
     warnings.simplefilter("ignore", ParetoKWarning)  # said once below, not for every model
     if not any(map(_is_saved, sources)):
-        options = sampling.fit_options(arguments)
-        contents = inputs.load(sources, arguments)
-        fits = sampling.fits_of(contents, options, arguments)
-        if sampling.was_interrupted(fits, contents):
+        sampling.fit_options(vars(arguments))  # faulty flags are refused before the files are read
+        nothing_chosen = Choice(inputs.load(sources, arguments))
+        ranked = fit_as_chosen(nothing_chosen, vars(arguments), sampling.Printer(arguments))
+        if sampling.was_interrupted(ranked):
             raise KeyboardInterrupt
-        return _against_baselines(fits, arguments)
+        return _against_baselines(ranked.fits, arguments)
 
     of_baselines = ("device", "vectorized") * (len(sources) == 1)
     names = [name for name in (*READ, *sampling.FITTING, "season") if name not in of_baselines]

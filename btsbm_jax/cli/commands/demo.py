@@ -6,8 +6,9 @@ from dataclasses import replace
 import pandas as pd
 
 from ...data.comparisons import Reading
-from ...inference.choosing import choose
+from ...inference.choosing import Choice
 from ...inference.inspection import account
+from ...inference.ranking import fit_as_chosen, run_rank
 from ...model.simulation import NEIGHBOUR_RATIO, simulate_design
 from ...reading.reader import Contents
 from .. import json_output, sampling, saving, showing, terminal
@@ -33,18 +34,21 @@ def league(seed: int) -> tuple[Contents, pd.Series]:
     return Contents(data, reading), pd.Series(simulation.labels, index)
 
 
+def _same_as(choice: Choice) -> str:
+    return " ".join(["btsbm demo", *choice.flags()])
+
+
 def run(arguments: Namespace) -> int:
     saving.check_folder(arguments.out)
     saving.check_files(arguments.out, [""])
-    contents, truth = league(sampling.fit_options(arguments).get("seed", 0))
+    flags = vars(arguments)
+    contents, truth = league(sampling.fit_options(flags).get("seed", 0))
     if arguments.rank:
-        choice = choose(lambda _: contents, vars(arguments))
-        same = " ".join(["btsbm demo", *choice.flags()])
-        vars(arguments).update(choice.fitting, choice=choice, fit_command=same)
-    options = sampling.fit_options(arguments)
-    fits = sampling.fits_of(contents, options, arguments)
-    (fit,) = fits.values()
-    with saving.saved_first(fits, arguments.out):
+        ranked = run_rank(lambda _: contents, flags, sampling.Printer(arguments, _same_as))
+    else:
+        ranked = fit_as_chosen(Choice(contents), flags, sampling.Printer(arguments))
+    (fit,) = ranked.fits.values()
+    with saving.saved_first(ranked.fits, arguments.out):
         if arguments.json:
             known = {"truth": (truth + 1).to_dict(), "data": account(contents)}
             terminal.as_json(json_output.of_one(fit) | known)
@@ -53,4 +57,4 @@ def run(arguments: Namespace) -> int:
             right = (fit.tiers() == truth).sum()
             terminal.entry("Truth", f"{right} of {len(TEAMS)} teams are in their true tier")
             terminal.entry("Next", "btsbm rank YOUR_RESULTS.csv --out tiers")
-    return INTERRUPTED if sampling.was_interrupted(fits, contents) else 0
+    return INTERRUPTED if sampling.was_interrupted(ranked) else 0

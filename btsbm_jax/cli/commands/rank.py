@@ -1,10 +1,14 @@
 """`btsbm rank`: `fit`, with the flags that the data call for."""
 
 from argparse import Namespace
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
 
-from ...inference.choosing import Choice, choose, command
+from ...inference.choosing import Choice, command
+from ...inference.ranking import run_rank
 from ...reading.options import ChoosingOptions
-from .. import inputs, saving
+from .. import inputs, sampling, saving
 from . import fit
 
 _OF_OUTPUT = {"--json": 0, "--no-progress": 0, "--out": 1, "--title": 1, "--figure": 1, "--rows": 1}
@@ -12,15 +16,21 @@ _OF_TIMES = {"--time": 1, "--date-order": 1}
 _TURNING_OFF = dict.fromkeys(["--no-home", "--no-margins", "--no-cluster", "--no-matchups"], 0)
 
 
+class _Printer(fit.Printer):
+    """Which flags go together depends on the chosen model, so `rank` checks them later than `fit` does."""
+
+    def accept(self, choice: Choice, flags: sampling.Flags) -> Mapping[str, Any]:
+        fit.check_flags(flags)
+        return super().accept(choice, flags)
+
+
 def run(arguments: Namespace) -> int:
     saving.check_folder(arguments.out)
-    choice = choose(inputs.loader(arguments, ChoosingOptions), vars(arguments))
-    for name in ("home", "matchups"):  # for `fit`, off is the same as not given
-        setattr(arguments, name, getattr(arguments, name) or None)
-    vars(arguments).update(choice.fitting, choice=choice, fit_command=_fit_command(choice, arguments))
-    if "time" in choice.reading:
-        arguments.time = arguments.date_order = None
-    return fit.run(arguments)
+    same_as = partial(_fit_command, arguments=arguments)
+    ranked = run_rank(
+        inputs.loader(arguments, ChoosingOptions), vars(arguments), _Printer(arguments, same_as)
+    )
+    return fit.answer(ranked, arguments, same_as(ranked.choice))
 
 
 def _fit_command(choice: Choice, arguments: Namespace) -> str:

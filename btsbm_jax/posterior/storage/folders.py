@@ -11,7 +11,10 @@ from ...base.files import atomic_path
 from ...base.text import printable
 
 POSTERIOR, ITEMS, REPORT, INDEX = "posterior.nc", "items.csv", "report.html", "btsbm-results.json"
-FILES = POSTERIOR, INDEX, ITEMS, REPORT
+FORECASTS, RATINGS, BACKTEST = "forecasts.csv", "ratings.csv", "backtest.html"
+# The files move into a folder in this order, so a page never arrives before its data.
+OF_A_FIT, OF_A_BACKTEST = (POSTERIOR, INDEX, ITEMS, REPORT), (FORECASTS, RATINGS, BACKTEST)
+FILES = OF_A_FIT + OF_A_BACKTEST
 LOCK, WORK = ".btsbm-lock", ".btsbm-work"  # in a folder only while it is written, or after a kill
 SUBFOLDER = r"[\w-]+|\."
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)  # Windows reserves these

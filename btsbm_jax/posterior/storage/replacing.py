@@ -3,6 +3,8 @@
 Under a lock, the next run is made whole in a hidden folder. A plan then lists the files that go and come.
 They move one by one, the old before any new, and whoever finds a plan that a kill left carries it out.
 Where it can, `folder_swap` hides even those moves.
+
+A run is a fit or a backtest. A folder may hold one of each, and the two share its lock.
 """
 
 import errno
@@ -21,7 +23,7 @@ from ...base.locks import locked
 from ...base.text import quoted
 from .folder_swap import clear_stand_in, stand_in
 from .folders import FILES, INDEX, LOCK, POSTERIOR, SUBFOLDER, WORK, holds_a_run, read_index
-from .ownership import is_ours, run_in
+from .ownership import is_ours, replaced_by
 
 SAFE = "The new draws are safe in"  # opens the note on an error that stopped a run from taking its folder
 _NEW, _OLD, _PLAN = (Path(WORK, name) for name in ("new", "old", "plan.json"))
@@ -55,7 +57,7 @@ def next_run(root: Path) -> Iterator[Path]:
     try:
         yield real / _NEW
         new = _staged(real)
-        old = run_in(real, {file.split("/")[0] for file in new})
+        old = replaced_by(real, new)
         with stand_in(real, real / _NEW, old, new) as behind:
             _move_in(behind, old, new)
     except BaseException as error:
@@ -130,7 +132,7 @@ def _keep_draws(root: Path) -> Path | None:
         new = _staged(root)
         if not holds_a_run(root):
             with suppress(OSError):
-                _move_in(root, run_in(root, {file.split("/")[0] for file in new}), new)
+                _move_in(root, replaced_by(root, new), new)
                 return root
             if (root / _PLAN).exists():
                 return None

@@ -13,7 +13,16 @@ import pytest
 from btsbm_jax import InputError
 from btsbm_jax.posterior import loading
 from btsbm_jax.posterior.storage import folder_swap, ownership, replacing
-from btsbm_jax.posterior.storage.folders import INDEX, ITEMS, POSTERIOR, REPORT, WORK, write_index
+from btsbm_jax.posterior.storage.folders import (
+    INDEX,
+    ITEMS,
+    OF_A_BACKTEST,
+    POSTERIOR,
+    REPORT,
+    WORK,
+    write_index,
+)
+from btsbm_jax.report import backtests
 
 MINE = {"notes.txt": "mine", "a/notes.txt": "mine too", "own/deep/notes.txt": "and this"}
 ONE, TWO, OTHER_TWO = ".", "ab", "bc"
@@ -25,6 +34,8 @@ def tiny(monkeypatch):
     monkeypatch.setattr(ownership, "is_saved_fit", lambda path: path.read_text().startswith("run"))
     monkeypatch.setattr(ownership, "_ITEMS_HEADERS", (b"run",))
     monkeypatch.setattr(ownership, "_FOOTER", b"run")
+    monkeypatch.setattr(ownership, "_MARKS", dict.fromkeys(ownership._MARKS, b"run"))
+    monkeypatch.setattr(backtests, "_write_files", lambda files, folder, title: put(folder, files))
     monkeypatch.setattr(loading.netcdf, "read", lambda path, kinds: Path(path).read_text())
     monkeypatch.setattr(os, "fsync", lambda file: None)
 
@@ -54,6 +65,10 @@ def write(root, parts, tag):
             write_index({part: part for part in parts}, staged)
 
 
+def backtest(tag):
+    return dict.fromkeys(OF_A_BACKTEST, f"run\n{tag}")
+
+
 def put(root, files):
     for name in sorted(files, key=lambda name: name == POSTERIOR):
         (root / name).parent.mkdir(parents=True, exist_ok=True)
@@ -77,38 +92,103 @@ def at_each_step(patch, before):
         patch.setattr(owner, name, step)
 
 
-@pytest.mark.parametrize(("first", "second"), [(ONE, ONE), (TWO, OTHER_TWO), (ONE, TWO), (TWO, ONE)])
-def test_a_kill_at_any_step_leaves_one_whole_run(tmp_path, monkeypatch, can_exchange, first, second):
-    (disk := tmp_path / "disk").mkdir()
-    write(disk / "out", first, "old")
-    put(disk / "out", MINE)
-    old, new, inode = run(first, "old") | MINE, run(second, "new") | MINE, (disk / "out").stat().st_ino
-    kills, states, is_copying = [], [], []
+def killed_at_each_step(root, write):
+    """Call `write`, and return a copy of the folder as a kill before each step would leave it."""
+    disk, kills, states, is_copying = root.parent, [], [], []
 
-    def copy_the_disk():  # a kill leaves the disk as it is at this moment
-        if not is_copying and (state := ({*disk.rglob("*")}, (disk / "out").stat().st_ino)) not in states:
+    def copy_the_disk():
+        if not is_copying and (state := ({*disk.rglob("*")}, root.stat().st_ino)) not in states:
             is_copying.append(True)
             states.append(state)
-            kills.append(shutil.copytree(disk, tmp_path / str(len(kills)), copy_function=os.link) / "out")
+            copy = shutil.copytree(disk, disk.with_name(str(len(kills))), copy_function=os.link)
+            kills.append(copy / root.name)
             is_copying.clear()
 
-    with monkeypatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch:
         at_each_step(patch, copy_the_disk)
-        write(disk / "out", second, "new")
+        write()
+    return kills
+
+
+@pytest.mark.parametrize(("first", "second"), [(ONE, ONE), (TWO, OTHER_TWO), (ONE, TWO), (TWO, ONE)])
+def test_a_kill_at_any_step_leaves_one_whole_run(tmp_path, can_exchange, first, second):
+    (disk := tmp_path / "disk").mkdir()
+    write(disk / "out", first, "old")
+    put(disk / "out", others := MINE | backtest("kept"))
+    old, new, inode = run(first, "old") | others, run(second, "new") | others, (disk / "out").stat().st_ino
+    kills = killed_at_each_step(disk / "out", lambda: write(disk / "out", second, "new"))
     assert seen(disk / "out") == new and (disk / "out").stat().st_ino == inode
     assert os.listdir(disk) == ["out"] and not list(disk.rglob(".*"))
     found = set()
     for root in kills:
         left = seen(root)
         assert left in (old, new) or not can_exchange
-        assert MINE.items() <= left.items() and (left.items() <= old.items() or left.items() <= new.items())
+        assert others.items() <= left.items() and (left.items() <= old.items() or left.items() <= new.items())
         (tag,) = set(loading.load_folder(root).values())
         assert seen(root) == (new if tag.endswith("new") else old)
         found.add(tag)
         write(root, ONE, "third")
-        assert seen(root) == run(ONE, "third") | MINE
+        assert seen(root) == run(ONE, "third") | others
         assert not list(root.glob(".*")) and not list(root.parent.glob(".*"))
     assert len(found) == 2
+
+
+@pytest.mark.parametrize("fit", [ONE, TWO])
+def test_a_kill_at_any_step_leaves_one_whole_backtest_beside_the_fit(tmp_path, can_exchange, fit):
+    backtests.write(backtest("old"), root := tmp_path / "disk" / "out", "")
+    write(root, fit, "kept")
+    put(root, MINE)
+    others, inode = run(fit, "kept") | MINE, root.stat().st_ino
+    old, new = backtest("old") | others, backtest("new") | others
+    assert seen(root) == old
+    kills = killed_at_each_step(root, lambda: backtests.write(backtest("new"), root, ""))
+    assert seen(root) == new and root.stat().st_ino == inode
+    assert os.listdir(root.parent) == ["out"] and not list(root.rglob(".*"))
+    found = []
+    for killed in kills:
+        left = seen(killed)
+        assert left in (old, new) or not can_exchange
+        assert others.items() <= left.items() and (left.items() <= old.items() or left.items() <= new.items())
+        assert set(loading.load_folder(killed).values()) == {"run\nkept"}
+        found.append(seen(killed))
+        assert found[-1] in (old, new)
+        backtests.write(backtest("third"), killed, "")
+        assert seen(killed) == backtest("third") | others
+        assert not list(killed.glob(".*")) and os.listdir(killed.parent) == ["out"]
+    assert old in found and new in found
+
+
+@pytest.mark.parametrize("stop", [KeyboardInterrupt(), PermissionError(errno.EACCES, "in use")], ids=repr)
+def test_a_backtest_that_is_stopped_leaves_the_old_one(tmp_path, monkeypatch, can_exchange, stop):
+    backtests.write(backtest("old"), root := tmp_path / "out", "")
+    write(root, ONE, "kept")
+    old, replace = seen(root), os.replace
+    for last in count():
+        moves = count()
+
+        def fail(source, target, moves=moves, last=last):
+            if next(moves) == last:
+                raise stop
+            replace(source, target)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "replace", fail)
+            try:
+                backtests.write(backtest("new"), root, "")
+                break
+            except type(stop):
+                pass
+        assert seen(root) == old and os.listdir(tmp_path) == ["out"] and not list(root.glob(".*"))
+    assert last == 7  # the plan is written, three files go, and three come
+
+
+@pytest.mark.parametrize("name", OF_A_BACKTEST)
+def test_a_foreign_file_stops_a_backtest_but_not_a_fit(tmp_path, name):
+    put(root := tmp_path / "out", files := backtest("old") | {name: "mine"})
+    with pytest.raises(InputError, match=f"will not replace .*{name}"):
+        backtests.write(backtest("new"), root, "")
+    write(root, ONE, "new")
+    assert seen(root) == files | run(ONE, "new")
 
 
 @pytest.mark.parametrize("stop", [KeyboardInterrupt(), PermissionError(errno.EACCES, "in use")], ids=repr)
