@@ -11,6 +11,7 @@ import pytest
 from scipy.special import comb, factorial, poch
 
 import btsbm_jax as bt
+from btsbm_jax.cli import main
 from tests.data.helpers import results
 
 ROOT = Path(__file__).parents[1]
@@ -86,7 +87,7 @@ def test_a_recipe_shows_the_first_rows_of_its_files(page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", RECIPES, ids=lambda p: p.stem)
-def test_the_recipes_run_as_written(page, tmp_path, monkeypatch, request):
+def test_the_recipes_run_as_written(page, tmp_path, monkeypatch, request, capsys):
     if page.stem == "tennis":
         request.getfixturevalue("atp")
     text = page.read_text("utf-8")
@@ -101,10 +102,13 @@ def test_the_recipes_run_as_written(page, tmp_path, monkeypatch, request):
             exec(block, {})
             continue
         for line in block.splitlines():
-            done = subprocess.run(
-                [sys.executable, "-m", "btsbm_jax", *shlex.split(line, comments=True)[1:]],
-                capture_output=True,
-                text=True,
-            )
-            assert done.returncode == 0 and "Not converged" not in done.stderr, (line, done.stderr)
+            words = shlex.split(line, comments=True)[1:]
+            if page.stem == "README":  # the other pages share this process's imports and compiled programs
+                done = subprocess.run(
+                    [sys.executable, "-m", "btsbm_jax", *words], capture_output=True, text=True
+                )
+                status, errors = done.returncode, done.stderr
+            else:
+                status, errors = main(words), capsys.readouterr().err
+            assert status == 0 and "Not converged" not in errors, (line, errors)
     assert list(tmp_path.glob("*/*.html"))
