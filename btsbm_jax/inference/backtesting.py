@@ -23,17 +23,14 @@ from ..base.errors import (
 from ..data.comparisons import Comparisons
 from ..data.folds import Folds
 from ..data.matches import Matches
-from ..data.periods import count_of
 from ..model.elo import tuned_elo
-from ..posterior.draws.pieces import pieces
-from ..posterior.draws.prediction import outcomes_in
+from ..posterior.answer import answer_of
+from ..posterior.draws.prediction import mean_outcomes
 from ..posterior.result import Result
-from ..posterior.timeline.forecasts import period_number
-from ..posterior.timeline.result import Timeline
 from ..reading.options import BacktestOptions
 from ..reading.reader import Contents, Sources, all_warnings
 from .choosing import Choice, Load, choose
-from .ranking import FITTING, READING, fit_as_chosen, loader
+from .ranking import FITTING, READING, Fitter, fit_as_chosen, loader
 from .scoring import columns_of, scores
 
 # Mean forecasts need far fewer draws than the slowest strength does.
@@ -123,7 +120,9 @@ def run_backtest(load: Load, count: int, given: Mapping[str, Any]) -> pd.DataFra
             {} if folds.cuts is None else {"cut": _times(data.matches, folds.cuts)[fold - 1]}
         )
         forecasts.append(_forecasts(fit, data, tests[fold], folds, fold).assign(fold=fold))
-        ratings.append(fit._ratings().sort_values("rating", ascending=False).reset_index().assign(**cut))
+        ratings.append(
+            answer_of(fit).ratings.sort_values("rating", ascending=False).reset_index().assign(**cut)
+        )
         rhat = max(rhat, fit.convergence().rhat)
     if rhat > _ROUGH_RHAT:
         notes.append(f"The runs are short, and the worst R-hat is {rhat:.2f}. For longer ones, give --draws.")
@@ -166,9 +165,10 @@ def _fitted(choices: Mapping[int, Choice], given: Mapping[str, Any]) -> Iterator
                 warnings.simplefilter("ignore", category)
             for category in (InterruptedWarning, UnusedOptionWarning):
                 warnings.simplefilter("error", category)
-            names = {"" if choice.is_timeline else f"fold {fold}": choices[fold].sets[0] for fold in batch}
+            if not choice.is_timeline:
+                choice = choice.with_data({f"fold {fold}": choices[fold].sets[0] for fold in batch})
             try:
-                fits = fit_as_chosen(names, choice, options)
+                fits = fit_as_chosen(choice, options, Fitter()).fits
             except InterruptedWarning:  # a fit that was cut short would lose unfairly
                 raise KeyboardInterrupt from None
             except UnusedOptionWarning as unused:
@@ -190,12 +190,9 @@ def _forecasts(fit: Result, data: Comparisons, rows: Matches, folds: Folds, fold
             **{"wins": rows.first_wins, "ties": rows.ties, "losses": rows.second_wins},
         }
     )
-    rows = rows.renumbered(fit._index.get_indexer(list(data.items)))
+    rows = rows.renumbered(pd.Index(fit.items).get_indexer(list(data.items)))
     known = (rows.first >= 0) & (rows.second >= 0)
-    rows, periods = rows.take(known), _periods(fit, rows)[known]
-    ours = np.empty((len(periods), 3))
-    for part in pieces(len(ours), 4 * fit._samples):
-        ours[part] = outcomes_in(fit, rows.take(part), periods[part])[0].mean(axis=2).T
+    ours = mean_outcomes(fit, rows := rows.take(known))
     base = _base_rates(past, rows.hosted)
     order = np.random.default_rng(folds.seed).permutation(len(past.first))
     order = order if past.time is None else order[np.argsort(past.time[order], kind="stable")]
@@ -210,16 +207,6 @@ def _forecasts(fit: Result, data: Comparisons, rows: Matches, folds: Folds, fold
         chances["odds"] = np.where(np.isinf(rows.odds[:, 1:2]), _with_ties(implied, base), implied)
     parts = [pd.DataFrame(own, table.index[known], columns_of(model)) for model, own in chances.items()]
     return pd.concat([table, *parts], axis=1)
-
-
-def _periods(fit: Result, rows: Matches) -> np.ndarray:
-    if not isinstance(fit, Timeline) or rows.time is None:
-        return np.zeros(len(rows.first), int)
-    if not (unit := fit._spans.unit):
-        return rows.time
-    if rows.periods:
-        return np.array([period_number(fit, name) for name in rows.periods])[rows.time]
-    return count_of(rows.time, unit) - fit._spans.origin
 
 
 def _times(rows: Matches, times: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..data.cautions import OWN_VENUE, may_be_sorted_by_result, own_share_of_ven
 from ..data.comparisons import Comparisons
 from ..data.sides import HOME, LISTED, sides_of
 from ..model.dependence import Dependence, assess, can_learn
+from ..model.kinds import model_of
 from ..model.likelihood import Likelihood
 from ..model.margin_check import MISLEADING, margins_mislead
 from ..posterior.result import Result
@@ -20,6 +21,7 @@ from ..reading.reader import Contents
 from .inspection import MANY_TIES, has_clear_edge, home_record
 
 OF_TIMELINES = ("period", "rungs", "ladder", "hold_ladder", "timeline")  # these options ask for a timeline
+_KEPT_IF_FALSE = ("progress", "vectorized")  # for the other options, False is the default
 _OTHER_MODELS = ("spread", "plain", "schedule", "separated", "published", "a", "b")
 _FEWEST_TIES = 3
 # The schedule's prior is suggested when the two sides' ratings correlate by more than this.
@@ -30,7 +32,7 @@ Load = Callable[[Mapping[str, Any]], Contents]  # reads the source, with these o
 
 @dataclass
 class Choice:
-    """The data as they are to be fitted, and what was added to the user's options."""
+    """The data as they are to be fitted, and what was added to the user's options, which may be nothing."""
 
     contents: Contents
     is_timeline: bool = False
@@ -43,14 +45,35 @@ class Choice:
         return list(self.contents.sets.values())
 
     @property
+    def has_several_fits(self) -> bool:
+        """Whether there is a fit for each of several data sets. A timeline links them into one."""
+        return len(self.sets) > 1 and not self.is_timeline
+
+    @property
     def chosen(self) -> dict[str, Any]:
         return self.fitting | {name: value for name, value in self.reading.items() if value}
+
+    def with_data(self, data: Comparisons | dict[str, Comparisons]) -> "Choice":
+        """Return the same choice for other data."""
+        return replace(self, contents=self.contents._replace(data=data))
+
+    def added_to(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Merge the chosen options into the given ones, and drop those that are unset or turned off."""
+        options = {**given, **self.reading, **self.fitting}
+        if "time" in self.reading:  # the times are not used, so neither is their format
+            options["date_order"] = None
+        return {
+            name: value
+            for name, value in options.items()
+            if value is not None and (value is not False or name in _KEPT_IF_FALSE)
+        }
 
     def flags(self) -> list[str]:
         """Spell what was chosen as flags of `btsbm fit`."""
         flags: list[str] = []
         for name, value in self.chosen.items():
-            flags += [f"--{name}"] if value is True or name == "spread" else [f"--{name}", str(value)]
+            flag = "--" + name.replace("_", "-")
+            flags += [flag] if value is True or name == "spread" else [flag, str(value)]
         return flags
 
 
@@ -194,7 +217,7 @@ def schedule_hint(fits: Collection[Result]) -> list[str]:
         (own, shared), _ = np.cov(np.r_[first, second], np.r_[second, first], aweights=np.tile(rows.games, 2))
         return shared / (own + 1e-12)
 
-    if any(fit.settings.period or fit.settings.schedule or fit.data.rankings for fit in fits):
+    if any(model_of(fit.settings).has_periods or fit.settings.schedule or fit.data.rankings for fit in fits):
         return []
     hint = "The strong mostly meet the strong here. --plain --schedule uses that, and may predict better."
     return [hint] * bool(np.median(list(map(likeness, fits))) > _LIKE_MEETS_LIKE)

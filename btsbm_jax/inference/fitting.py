@@ -6,6 +6,7 @@ from typing import Any
 from ..base.errors import ConvergenceWarning, DataWarning, DependenceWarning, InterruptedWarning, warn
 from ..base.text import listed, printable, quoted
 from ..data.comparisons import Comparisons
+from ..posterior.answer import answer_of
 from ..posterior.fit import Fit
 from ..posterior.result import Result
 from ..posterior.storage.folders import CutShort
@@ -99,10 +100,7 @@ def warn_of_doubts(results: Mapping[Name, Result], missing: int = 0) -> None:
 
     Give a second warning if a fit treats games as independent when they clearly are not.
     """
-    unheeded = {
-        name: " ".join(one.describe(result.data) for one in result._dependence if not one.applied)
-        for name, result in results.items()
-    }
+    unheeded = {name: " ".join(answer_of(result).unheeded) for name, result in results.items()}
     if names := [name for name, message in unheeded.items() if message]:
         where = f"In {listed(names)}, such as {quoted(names[0])}: " if len(names) > 1 else ""
         where = where or (f"{printable(names[0])}: " if names[0] != "" else "")

@@ -77,6 +77,11 @@ class Answer(Generic[Kind]):
         """Each item's `tier` from 0 and its `p_tier`, strongest first."""
         return self.fit._in(None)._ranking(self.k)
 
+    @property
+    def ratings(self) -> pd.DataFrame:
+        """Each item's rating with its 95% interval, in the data's order."""
+        return self.fit._in(None)._ratings()
+
     @cached_property
     def tier_chances(self) -> pd.DataFrame:
         return pd.DataFrame(self.rule.chances(self.k), self.fit._in(None)._index)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..base.text import counted, listed
 from ..data.comparisons import Comparisons
+from ..model.kinds import model_of
 from ..model.settings import Settings
 
 
@@ -114,7 +115,8 @@ def size_of(*data: Comparisons) -> int:
 def narrow_facts(data: Comparisons, settings: Settings) -> str:
     """The warning for a fit of exact blocks that has a fact about the items as a covariate, or nothing."""
     facts = [one.name for one in data.matches.covariates if one.is_fact]
-    if not facts or settings.prior is None or settings.spread:
+    model = model_of(settings)
+    if not facts or not model.has_blocks or model.has_spread:
         return ""
     return (
         f"The interval for the effect of {listed(facts)} is too narrow. This model takes the items of a tier "

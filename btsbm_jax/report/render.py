@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..base.text import counted, percent, printable
 from ..data.sides import sides_of
+from ..model.kinds import model_of
 from ..posterior.answer import answer_of
 from ..posterior.fit import Fit
 from ..posterior.overview import overview
@@ -49,7 +50,7 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "record": wording.record_headings(has_ties=fit.data.n_ties > 0),
         "opening": picture_of_tiers(fit, k) if wording.opens_on_figure and isinstance(fit, Tiered) else None,
         "gaps": picture_of_gaps(fit, k),
-        "has_blocks": fit.settings.model != "plain",
+        "has_blocks": model_of(fit.settings).is_tiered,
         "title": title,
         "sentence": words.sentence(fit, k),
         "links": links,
@@ -135,7 +136,7 @@ def page_of_many(fits: Mapping[str, Tiered], title: str, links: Mapping[str, str
         learned={name: fit.parameters().to_dict("index") for name, fit in fits.items()},
         notes=across.notes_across(fits),
         pictures=pictures_of_many(fits),
-        has_blocks=any(fit.settings.prior for fit in fits.values()),
+        has_blocks=any(model_of(fit.settings).has_blocks for fit in fits.values()),
         brief=False,
     )
 

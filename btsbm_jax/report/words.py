@@ -11,6 +11,7 @@ from scipy.special import expit
 from ..base.text import capitalised, counted, joined, percent, printable, quoted
 from ..data.sides import sides_of
 from ..model.doubts import doubts
+from ..model.kinds import model_of
 from ..model.likelihood import TIE_RULES
 from ..model.parameters import Parameter
 from ..model.settings import HELD
@@ -247,11 +248,7 @@ def method(fit: Result) -> dict[str, str]:
 
 def suggest_separated(*fits: Tiered) -> list[str]:
     """Advice, if a model that lets tiers coincide has drawn a weak border."""
-    gamma = [
-        fit
-        for fit in fits
-        if answer_of(fit).tiers_are_blocks and not (fit.settings.separated or fit.settings.published)
-    ]
+    gamma = [fit for fit in fits if answer_of(fit).tiers_are_blocks and model_of(fit.settings).may_coincide]
     weak = [(row.p_apart, row.lower) for fit in gamma for row in fit.borders().itertuples() if row.weak]
     if not weak:
         return []

@@ -66,6 +66,16 @@ class Model(ABC):
         return SPREAD in self.parameters
 
     @property
+    def is_tiered(self) -> bool:
+        """Whether the model itself puts items in blocks or on rungs, and so builds on the paper's."""
+        return self.has_blocks or self.keeps_apart
+
+    @property
+    def may_coincide(self) -> bool:
+        """Whether two blocks may have nearly one strength, which the separated model would prevent."""
+        return self.has_blocks and not (self.keeps_apart or self.settings.published)
+
+    @property
     def is_papers(self) -> bool:
         """Whether it is the paper's model with the default priors."""
         return self.name == "default"

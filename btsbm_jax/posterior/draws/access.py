@@ -16,7 +16,9 @@ from ...base.errors import InputError
 from ...base.text import unknown_name
 from ...data.checks import label
 from ...data.comparisons import Comparisons
+from ...data.matches import Matches, Members
 from ...model.dependence import Dependence, assess
+from ...model.lead import lead_of
 from ...model.parameters import PARAMETERS, Parameter, Values, scalars
 from ...model.settings import Settings
 from ..partitions.differences import check_apart
@@ -243,6 +245,10 @@ class Draws(ABC):
         _refuse_period(period)
         return np.zeros(len(fixtures), int)
 
+    def _periods_of(self, rows: Matches) -> np.ndarray:
+        """(row,) the number of each match's period, where the times are in the form that the data have."""
+        return np.zeros(len(rows.first), int)
+
     def _period_name(self, number: int) -> str | None:
         return None
 
@@ -262,9 +268,9 @@ class Draws(ABC):
         """Return the (row, sample) log strengths of items, each in its row's period."""
         return self._strengths(ALL, items).T
 
-    def _leads(self, first: np.ndarray, second: np.ndarray, periods: np.ndarray) -> np.ndarray:
-        ours, theirs = self._strengths_at(first, periods), self._strengths_at(second, periods)
-        return np.subtract(ours, theirs, dtype=float, order="C")
+    def _leads(self, members: Members, periods: np.ndarray) -> np.ndarray:
+        """Return the (row, sample) leads by strength alone, each in its row's period."""
+        return lead_of(lambda items: self._strengths_at(items, periods).astype(float, order="C"), members)
 
     def _by_sample(self) -> Iterator[np.ndarray]:
         """(sample, item) log strengths, a few samples at a time."""
@@ -291,10 +297,9 @@ class Draws(ABC):
         return self._once("mean ranks", lambda: rank_columns(self.data.rankings, len(self.items)))
 
 
-def leads(fit: Draws, first: np.ndarray, second: np.ndarray, samples: Selection = ALL) -> np.ndarray:
-    """(pair, sample) log strength of the first column less that of the second."""
-    ours, theirs = fit._strengths(samples, first), fit._strengths(samples, second)
-    return np.subtract(ours.T, theirs.T, dtype=float, order="C")
+def leads(fit: Draws, members: Members, samples: Selection = ALL) -> np.ndarray:
+    """Return the (row, sample) leads by strength alone, in some samples of a result that has no periods."""
+    return lead_of(lambda items: fit._strengths(samples, items).T.astype(float, order="C"), members)
 
 
 def _refuse_period(period: Period) -> None:

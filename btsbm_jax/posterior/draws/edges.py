@@ -111,7 +111,7 @@ class Edges:
         for piece in pieces(len(everyone), width):
             rows, owner = everyone[piece], owners[piece]
             own = self.rows.take(rows)
-            logs = log_chances_in(self.fit, leads(self.fit, own.first, own.second, samples), own, samples)
+            logs = log_chances_in(self.fit, leads(self.fit, own.members, samples), own, samples)
             mean = csr_array((self.shares[rows], (owner - owner[0], np.arange(len(rows)))))
             for outcome in range(3) if self.fit.settings.likelihood.models_ties else (0, 2):
                 total[outcome, owner[0] : owner[-1] + 1] += mean @ np.exp(logs[outcome])
@@ -120,7 +120,7 @@ class Edges:
     def neutral(self, pairs: Selection, samples: slice = ALL) -> np.ndarray:
         """(outcome, pair, sample) the chances that `predict` would give on neutral ground without edges."""
         sides = self.first[pairs], self.second[pairs]
-        lead, rows = leads(self.fit, *sides, samples), fixtures(self.fit, *sides)
+        lead = leads(self.fit, (rows := fixtures(self.fit, *sides)).members, samples)
         return np.exp(log_chances_in(self.fit, lead, rows, samples))
 
     def shapes(self, pairs: np.ndarray, expected: np.ndarray) -> np.ndarray:

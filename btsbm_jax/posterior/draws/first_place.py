@@ -30,8 +30,8 @@ def first_place(fit: Draws, names: Iterable[str], at: At, period: Period) -> pd.
         if (sides := covariate.sides(raw, fit.data.facts, items, base)) is not None:
             _check_additive(covariate, fit._index[items][is_blank((sides[0], sides[0]))])
     warn_across_groups(fit, items, base)
-    lead = fit._leads(items, base, np.full(len(items), number))  # (name, sample)
-    lead = effects.neutral_lead(fit, lead, effects.fixtures(fit, items, base, 0, raw))
+    rows = effects.fixtures(fit, items, base, 0, raw)
+    lead = effects.neutral_lead(fit, fit._leads(rows.members, np.full(len(items), number)), rows)
 
     found = pd.Series(softmax(lead, axis=0).mean(axis=1), fit._index[items], name="p_first")
     if name := fit._period_name(number):

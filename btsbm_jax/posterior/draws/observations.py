@@ -12,6 +12,7 @@ from scipy.special import gammaln
 
 from ...data.matches import Matches
 from ...model.dependence import learned_weights
+from ...model.lead import lead_of
 from .access import ALL, Draws, Selection, leads
 from .effects import log_chances_in
 from .pieces import pieces
@@ -156,7 +157,7 @@ class Observations:
     def _strengths(self) -> np.ndarray | None:
         """The (item, sample) log strengths, or None if too large. They are quicker to read than labels."""
         return (
-            np.concatenate(list(self.fit._by_item()))
+            np.concatenate(list(self.fit._by_item()), dtype=self.dtype)
             if len(self.fit.items) * self.fit._samples < _MANY_VALUES
             else None
         )
@@ -185,15 +186,12 @@ class Observations:
         everyone = np.arange(self.starts[part.start], self.starts[part.stop])
         for piece in pieces(len(everyone), self.fit._samples):
             rows = everyone[piece]
-            owner, sides = (
-                np.searchsorted(self.starts, rows, "right") - 1,
-                (table.first[rows], table.second[rows]),
-            )
+            owner, own = np.searchsorted(self.starts, rows, "right") - 1, table.take(rows)
             if self._strengths is None or samples is not ALL:
-                lead = leads(self.fit, *sides, samples).astype(self.dtype, copy=False)
+                lead = leads(self.fit, own.members, samples).astype(self.dtype, copy=False)
             else:
-                lead = np.subtract(self._strengths[sides[0]], self._strengths[sides[1]], dtype=self.dtype)
-            yield rows, owner, log_chances_in(self.fit, lead, table.take(rows), samples)
+                lead = lead_of(self._strengths.__getitem__, own.members)
+            yield rows, owner, log_chances_in(self.fit, lead, own, samples)
 
 
 def _add_by_owner(totals: np.ndarray, owner: np.ndarray, values: np.ndarray) -> None:

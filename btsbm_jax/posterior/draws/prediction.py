@@ -54,7 +54,7 @@ def by_margin(fit: Draws, a: str, b: str, home: Hosts, at: At, period: Period) -
     ((_, whole, _),) = by_draw(fit, (first, second), venue, periods, raw, 1)
     rows = effects.fixtures(fit, first, second, venue, raw).take(np.zeros(len(known.grades), int))
     rows = replace(rows, margin=np.array(known.grades), grades=known.grades)
-    lead = np.repeat(fit._leads(first, second, periods), len(known.grades), axis=0)
+    lead = fit._leads(rows.members, periods.repeat(len(known.grades)))
     shares = softmax(np.array(effects.log_chances_in(fit, lead, rows)[::2]), axis=1)
     index = pd.Index(known.grade_names, name="margin")
     return pd.DataFrame((whole[::2] * shares).mean(axis=2).T, index, ["win", "loss"])
@@ -103,8 +103,16 @@ def by_draw(
 
 def outcomes_in(fit: Draws, rows: Matches, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(outcome, match, sample) chances, and the (match, sample) differences of log strength."""
-    lead = fit._leads(rows.first, rows.second, periods)
+    lead = fit._leads(rows.members, periods)
     return with_edges(fit, rows.first, rows.second, np.exp(effects.log_chances_in(fit, lead, rows))), lead
+
+
+def mean_outcomes(fit: Draws, rows: Matches) -> np.ndarray:
+    """Return the (match, outcome) chances in a table like the data's, each in the period of its time."""
+    found, periods = np.empty((len(rows.first), 3)), fit._periods_of(rows)
+    for part in pieces(len(found), 4 * fit._samples):
+        found[part] = outcomes_in(fit, rows.take(part), periods[part])[0].mean(axis=2).T
+    return found
 
 
 def raw_values(fixtures: pd.DataFrame) -> Raw:

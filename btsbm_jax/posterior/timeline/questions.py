@@ -10,6 +10,8 @@ import pandas as pd
 
 from ...base.errors import DataWarning, InputError, number_between, warn
 from ...base.text import counted, quoted
+from ...data.matches import Matches
+from ...data.periods import count_of
 from ..draws.access import Period
 from ..partitions.rule import Rule
 from ..result import OF_BLOCKS
@@ -151,6 +153,14 @@ class AnyTimeline(Stays):
             earliest = self._period_name(periods.min())
             warn(f"{earliest} is before the timeline, so all count as newcomers there", DataWarning)
         return periods
+
+    def _periods_of(self, rows: Matches) -> np.ndarray:
+        assert rows.time is not None
+        if not (unit := self._spans.unit):
+            return rows.time
+        if rows.periods:
+            return np.array([forecasts.period_number(self, name) for name in rows.periods])[rows.time]
+        return count_of(rows.time, unit) - self._spans.origin
 
     def _fixture_positions(self, names: Sequence[str]) -> np.ndarray:
         return forecasts.positions(self, names)
