@@ -31,7 +31,7 @@ _SOURCE = "CSV, Excel, JSON, Parquet, PGN or R data; - for standard input; atp f
 _SAVED = "a posterior.nc, or a folder that --out wrote"
 _READING = list(dict.fromkeys(option.metadata["group"] for option in reading.READ.values()))
 _REPLACEABLE = reading.MATCHES, reading.FIELD, reading.UNCLEAR, reading.TIMES  # an offer may repeat these
-_APART = "cut tiers where one wins this often against the next (default with --spread or --plain: 0.55)"
+_APART = "cut tiers where one wins this often against the next (with --spread, --plain or --drift: 0.55)"
 _PLAIN = "Fit plain Bradley–Terry with a learned spread. It has tiers, but cannot say whether there is a gap."
 _SCHEDULE = "With --plain, expect an item to be like those that it met, as with divisions or seeding."
 _NUMBERS: dict[object, dict[str, object]] = {int: {"type": int, "metavar": "N"}, float: {"type": float}}
@@ -159,7 +159,7 @@ def parser() -> argparse.ArgumentParser:
     for one in (predict, standings, following):
         effects = [reading.EFFECTS, reading.TIMES] * (one is not following)
         _reading(one, [reading.ROWS, *effects, reading.MATCHES, reading.UNCLEAR], without="item_table")
-    for one, usual in {predict: "next", board: "last"}.items():
+    for one, usual in {predict: "next", board: "last", following: "last"}.items():
         one.add_argument(
             "--period", metavar="NAME", help=f"a timeline's period, or a date (default: the {usual})"
         )
@@ -234,7 +234,8 @@ def _reading(command: Group, titles: list[str], without: str = "") -> dict[str, 
 def _timeline(group: Group, *, links: bool) -> None:
     add, units = group.add_argument, ["year", "half", "quarter", "month", "week"]
     add("--period", choices=units, help="How dates are grouped (default: year).")
-    add("--rungs", type=int, metavar="K", help="How many the timeline's ladder has (default: learned).")
+    add("--drift", action="store_true", default=None, help="Give each item its own path, as rank does.")
+    add("--rungs", type=int, metavar="K", help="Fit a ladder of this many rungs (default: learned).")
     add("--hold-ladder", action="store_true", default=None, help="Hold the ladder after warm-up, for speed.")
     if links:
         add(

@@ -23,7 +23,7 @@ def of_one(fit: Result, k: int | None = None) -> dict[str, Any]:
             | contexts
             | own
             | periods
-            | {"items": _from_one(fit.summary()).to_dict("records")}
+            | {"items": _from_one(fit.summary(k)).to_dict("records")}
         )
     table, vi = _from_one(answer.fit.summary(k)), {}
     if isinstance(fit, Fit):

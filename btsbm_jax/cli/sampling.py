@@ -22,6 +22,7 @@ from ..model.settings import Settings
 from ..posterior.answer import answer_of
 from ..posterior.loading import load
 from ..posterior.rules import OWN_TIERS
+from ..posterior.timeline.drift import DriftTimeline
 from . import inspecting, saving, terminal
 from .arguments import flag
 
@@ -35,6 +36,13 @@ _OTHER_PRIORS = {
 }
 _NO_BLOCKS = "is of a model with blocks, and --plain has none: give only one"
 FITTING = [*_GNEDIN, *_OTHER_PRIORS, *(name for name in OPTIONS if name not in ("prior", "progress"))]
+
+
+def flags_of(arguments: Namespace) -> Flags:
+    """Return the arguments by name, with any earlier timeline loaded, since its kind decides the model."""
+    flags = vars(arguments)
+    is_used = flags.get("ladder") is not None and (flags.get("time") or flags.get("timeline"))
+    return flags | {"ladder": load(flags["ladder"])} if is_used else flags
 
 
 def fit_options(flags: Flags) -> dict[str, Any]:
@@ -71,11 +79,12 @@ def asks_for_timeline(flags: Flags) -> bool:
         return False
     if flags.get("spread") or flags.get("plain"):
         raise InputError(NO_SPREAD)
-    if _given(flags, ["tiers", "apart"]):
+    drifts = flags.get("drift") or isinstance(flags.get("ladder"), DriftTimeline)
+    if _given(flags, ["tiers", "apart"]) and not drifts:
         raise InputError(OWN_TIERS)
     for name in _given(flags, FITTING):
         if name not in (*TIMELINE_OPTIONS, "separated"):
-            raise InputError(f"{flag(name)} is of the block model, and a timeline has a ladder")
+            raise InputError(f"{flag(name)} is of the block model, and a timeline has no blocks")
     if flags.get("time") and flags.get("by"):
         raise InputError("--time follows one data set, and --by makes several. Pick one with --where")
     return True
@@ -85,8 +94,6 @@ def timeline_options(flags: Flags) -> dict[str, Any]:
     """Collect and check the options of `fit_timeline` that were given as flags."""
     options = _given(fit_options({**flags, "separated": True}), TIMELINE_OPTIONS)
     options |= _given(flags, OF_TIMELINES)
-    if "ladder" in options:
-        options["ladder"] = load(options["ladder"])
     return options | {"timeline": True}  # with --time too, several data sets are linked
 
 

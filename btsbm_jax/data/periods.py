@@ -20,6 +20,7 @@ from .covariates import Covariate
 from .margins import UNKNOWN
 from .matches import Matches
 from .rankings import Rankings
+from .seasons import are_seasons
 
 UNITS = ("year", "half", "quarter", "month", "week")
 _MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
@@ -99,6 +100,23 @@ class Spans:
         """(2, row) the position of the stay of each side of each row of matches."""
         return (self.opening - self.first)[np.array([self.rows.first, self.rows.second])] + self.rows.time
 
+    @property
+    def years(self) -> float:
+        """How long a period is. A label counts as a year if it names a year or a season, and else a month."""
+        if self.unit:
+            return 7 / 365.25 if self.unit == "week" else _MONTHS[self.unit] / 12
+        return 1 if are_seasons(self.names) else 1 / 12
+
+    def among_stays(self, rows: Matches) -> Matches:
+        """Return rows that have the data's own times as matches between stays, which need no time."""
+        assert rows.time is not None
+        if rows.periods:
+            period = pd.Index(self.names).get_indexer(list(rows.periods))[rows.time]
+        else:
+            period = count_of(rows.time, self.unit or "year") - self.origin
+        first, second = ((self.opening - self.first)[side] + period for side in (rows.first, rows.second))
+        return replace(rows, first=first, second=second, time=None, periods=())
+
     def in_period(self, name: str) -> Matches:
         return self.rows.take(np.flatnonzero(self.rows.time == self.names.index(name)))
 
@@ -115,18 +133,21 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
         raise InputError(f"two periods have the same name, among {listed(names)}")
     items = pd.Index(list(dict.fromkeys(item for data in sets for item in data.items)))
     contexts = pd.Index(list(dict.fromkeys(name for data in sets for name in data.matches.contexts)))
+    clusters = pd.Index(list(dict.fromkeys(name for data in sets for name in data.matches.clusters)))
     like, parts, ranked = sets[0].matches, [], []
 
     def effects(rows: Matches) -> tuple[list[Covariate], bool]:
         return [replace(covariate, blanks=0) for covariate in rows.covariates], bool(rows.contexts)
 
     for number, data in enumerate(sets):
-        rows = data.matches if like.has_effects else data.matches.by_pair(margins=True)
+        rows = data.matches if like.has_effects or like.clusters else data.matches.by_pair(margins=True)
         rows = rows.renumbered(items.get_indexer(data.items))
         if rows.margin is None and any(one.matches.grades for one in sets):
             rows = replace(rows, margin=np.full(len(rows.first), UNKNOWN, float))
-        if data.matches.clusters:
-            raise InputError("a timeline cannot learn the weights of clusters (--cluster). Read without them")
+        if bool(data.matches.clusters) != bool(like.clusters):
+            raise InputError(f"only one of {quoted(names[number])} and {quoted(names[0])} has clusters")
+        if rows.cluster is not None:
+            rows = replace(rows, cluster=clusters.get_indexer(rows.clusters)[rows.cluster])
         if effects(data.matches) != effects(like):
             raise InputError(
                 f"{quoted(names[number])} and {quoted(names[0])} differ in their covariates or context, or "
@@ -140,7 +161,7 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
             context = contexts.get_indexer(rows.contexts)[own.context] if rows.contexts else None
             item = items.get_indexer(data.items)[own.item]
             ranked.append(replace(own, item=item, context=context, time=np.full(len(own), number)))
-    rows = replace(Matches.stacked(parts), contexts=tuple(contexts), periods=names)
+    rows = replace(Matches.stacked(parts), contexts=tuple(contexts), clusters=tuple(clusters), periods=names)
     facts = pd.concat([one.facts for one in sets])
     source = sets[0].reading.source.removesuffix(names[0]).strip(" ,:")
     last = sets[-1].reading

@@ -89,6 +89,12 @@ def season(text: str) -> tuple[int, int] | None:
     return (first, first + bool(last)) if str(first + 1).endswith(last or "") else None
 
 
+def are_seasons(labels: Sequence[str]) -> bool:
+    """Whether the labels name different years or seasons, such as "E0 2019-20" or "Season 3"."""
+    found = [re.search(r"(?<!\d)[12]\d{3}|^\d\d[-–/]\d\d$|(?i:season)\W*\d+", name) for name in labels]
+    return all(found) and len({one[0] for one in found if one}) == len(labels)
+
+
 def _follows(years: Sequence[str], counts: list[tuple[str, ...]]) -> bool:
     """Whether the first count is only the end of a season, as in 2019-20 Round 3."""
     return len(counts) > 1 and all(season(f"{y}-{end}") for y, end in zip(years, counts[0], strict=True))

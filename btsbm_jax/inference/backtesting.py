@@ -30,7 +30,7 @@ from ..posterior.result import Result
 from ..reading.options import BacktestOptions
 from ..reading.reader import Contents, Sources, all_warnings
 from .choosing import Choice, Load, choose
-from .ranking import FITTING, READING, Fitter, fit_as_chosen, loader
+from .ranking import FITTING, READING, Fitter, fit_as_chosen, loader, timeline_keywords
 from .scoring import columns_of, scores
 
 # Mean forecasts need far fewer draws than the slowest strength does.
@@ -59,7 +59,8 @@ def backtest(
     odds
         The columns of decimal odds on the home or first side, a tie and the other side; or only two.
     **options
-        Those of `rank`. Unless `draws`, `ess` or `max_sweeps` is given, each chain keeps only 250 draws.
+        Those of `rank`. A timeline that drifts runs until it converges. For other models each chain keeps
+        only 250 draws, unless `draws`, `ess` or `max_sweeps` is given.
 
     Returns
     -------
@@ -67,7 +68,8 @@ def backtest(
         By model ("ours", "elo", "base rates" and any "odds"): `games`, `log_loss` and `brier`, for which
         lower is better; `diff`, its log loss less ours, and the paired standard error `se_diff`; and
         `brier_diff` and `se_brier_diff`. `attrs` has the `verdict`, `notes`, the options `chosen` in each
-        fold, the `forecasts` with a row for each match, and the `ratings` as they stood at each cut.
+        fold and whether it `converged`, the `forecasts` with a row for each match, and the `ratings` as they
+        stood at each cut.
 
     Raises
     ------
@@ -114,7 +116,7 @@ def run_backtest(load: Load, count: int, given: Mapping[str, Any]) -> pd.DataFra
 
     tests = {fold: rows for fold in range(1, folds.count + 1) if len((rows := folds.test(data, fold)).first)}
     choices = {fold: choose(partial(training, fold), given) for fold in tests}
-    forecasts, ratings, notes, rhat = [], [], [], 0.0
+    forecasts, ratings, notes, rhat, converged = [], [], [], 0.0, {}
     for fold, fit in _fitted(choices, given):
         cut = {"fold": fold} | (
             {} if folds.cuts is None else {"cut": _times(data.matches, folds.cuts)[fold - 1]}
@@ -123,11 +125,11 @@ def run_backtest(load: Load, count: int, given: Mapping[str, Any]) -> pd.DataFra
         ratings.append(
             answer_of(fit).ratings.sort_values("rating", ascending=False).reset_index().assign(**cut)
         )
-        rhat = max(rhat, fit.convergence().rhat)
+        rhat, converged[fold] = max(rhat, fit.convergence().rhat), fit.convergence().converged
     if rhat > _ROUGH_RHAT:
         notes.append(f"The runs are short, and the worst R-hat is {rhat:.2f}. For longer ones, give --draws.")
     chosen = {fold: _chosen(one, cluster) for fold, one in choices.items()}
-    return scores(_stacked(forecasts), notes, ratings=_stacked(ratings), chosen=chosen)
+    return scores(_stacked(forecasts), notes, ratings=_stacked(ratings), chosen=chosen, converged=converged)
 
 
 def _contents(data: Comparisons) -> Contents:
@@ -146,29 +148,44 @@ def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(parts).sort_values("fold", kind="stable").reset_index(drop=True)
 
 
+class _Drifting(Fitter):
+    """Fits a timeline that drifts to each fold's data, all in one batch."""
+
+    def __init__(self, datasets: dict[str, Comparisons]) -> None:
+        self.datasets = datasets
+
+    def fit(self, choice: Choice, options: Mapping[str, Any]) -> dict[Any, Any]:
+        from .timeline import fit_each_drifting
+
+        return fit_each_drifting(self.datasets, **timeline_keywords(options))
+
+
 def _fitted(choices: Mapping[int, Choice], given: Mapping[str, Any]) -> Iterator[tuple[int, Result]]:
-    """Fit the folds. Those with the same options run as one batch, unless they are timelines."""
+    """Fit the folds. Those with the same options run as one batch, unless they are on ladders."""
     batches: dict[object, list[int]] = {}
     for fold, choice in choices.items():
-        batches.setdefault(fold if choice.is_timeline else repr(choice.fitting), []).append(fold)
+        is_ladder = choice.is_timeline and not choice.added_to(given).get("drift")
+        batches.setdefault(fold if is_ladder else repr(choice.fitting), []).append(fold)
     for batch in batches.values():
         choice, options = choices[batch[0]], dict(given)
-        if all(given.get(name) is None for name in ("draws", "ess", "max_sweeps", "schedule")):
+        drifts = bool(choice.added_to(given).get("drift"))  # that model is quick enough to converge
+        if not drifts and all(given.get(name) is None for name in ("draws", "ess", "max_sweeps", "schedule")):
             short = _SHORT_RUN | {"warmup": _TIMELINE_WARMUP if choice.is_timeline else _WARMUP}
             options |= {name: value for name, value in short.items() if given.get(name) is None}
         which = f"fold {batch[0]}" if len(batch) == 1 else f"{len(batch)} folds"
         if given.get("progress", True):
             print(f"Fitting {which} of {len(choices)}", file=sys.stderr)
-        with warnings.catch_warnings(), naming(which * choice.is_timeline):
+        with warnings.catch_warnings(), naming(which * (choice.is_timeline and not drifts)):
             # the whole data set has already given its warnings
             for category in (ConvergenceWarning, DataWarning):
                 warnings.simplefilter("ignore", category)
             for category in (InterruptedWarning, UnusedOptionWarning):
                 warnings.simplefilter("error", category)
+            datasets = {f"fold {fold}": choices[fold].sets[0] for fold in batch}
             if not choice.is_timeline:
-                choice = choice.with_data({f"fold {fold}": choices[fold].sets[0] for fold in batch})
+                choice = choice.with_data(datasets)
             try:
-                fits = fit_as_chosen(choice, options, Fitter()).fits
+                fits = fit_as_chosen(choice, options, _Drifting(datasets) if drifts else Fitter()).fits
             except InterruptedWarning:  # a fit that was cut short would lose unfairly
                 raise KeyboardInterrupt from None
             except UnusedOptionWarning as unused:

@@ -12,15 +12,18 @@ from ..base.text import capitalised, quoted, shell_word
 from ..data.cautions import OWN_VENUE, may_be_sorted_by_result, own_share_of_venue
 from ..data.comparisons import Comparisons
 from ..data.sides import HOME, LISTED, sides_of
-from ..model.dependence import Dependence, assess, can_learn
+from ..model.dependence import Dependence, assess, assess_stays, can_learn
 from ..model.kinds import model_of
 from ..model.likelihood import Likelihood
 from ..model.margin_check import MISLEADING, margins_mislead
 from ..posterior.result import Result
+from ..posterior.timeline.drift import DriftTimeline
 from ..reading.reader import Contents
 from .inspection import MANY_TIES, has_clear_edge, home_record
 
-OF_TIMELINES = ("period", "rungs", "ladder", "hold_ladder", "timeline")  # these options ask for a timeline
+# These options ask for a timeline.
+OF_TIMELINES = ("period", "drift", "rungs", "ladder", "hold_ladder", "timeline")
+_OF_LADDERS = ("rungs", "ladder", "hold_ladder", "gap_shape", "separated")
 _KEPT_IF_FALSE = ("progress", "vectorized")  # for the other options, False is the default
 _OTHER_MODELS = ("spread", "plain", "schedule", "separated", "published", "a", "b")
 _FEWEST_TIES = 3
@@ -92,8 +95,8 @@ def choose(load: Load, given: Mapping[str, Any]) -> Choice:
         _choose_ties(choice)
     if not given.keys() & {"margins", "margin"} and any(data.matches.grades for data in choice.sets):
         _choose_margins(choice, load, given)
-    if choice.is_timeline:
-        choice.reasons.append("A timeline takes each result as independent: it has no clusters or matchups.")
+    if choice.is_timeline and not {**given, **choice.fitting}.get("drift"):
+        choice.reasons.append("A ladder takes each result as independent: it has no clusters or matchups.")
     else:
         _choose_weights(choice, load, given)
     return choice
@@ -104,6 +107,8 @@ def _choose_model(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
     is_asked = any(given.get(name) for name in OF_TIMELINES)
     choice.is_timeline = is_asked or (not is_static and any(map(_spans_years, choice.sets)))
     if choice.is_timeline:
+        if "drift" not in given and _may_drift(given):
+            choice.fitting["drift"] = True
         choice.reasons.append(
             "Strengths change with time, so a timeline follows each item from period to period."
         )
@@ -116,6 +121,18 @@ def _choose_model(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
     if not given.keys() & _OTHER_MODELS and given.get("sweep", "fast") == "fast":
         choice.fitting["spread"] = "learned"
         choice.reasons.append("Each item has its own strength, since real items are never exactly equal.")
+
+
+def _may_drift(given: Mapping[str, Any]) -> bool:
+    return isinstance(given.get("ladder"), DriftTimeline) or not any(map(given.get, _OF_LADDERS))
+
+
+def _period(choice: Choice, given: Mapping[str, Any]) -> str | None:
+    """Name the length of a timeline's periods, if its data have times and are not linked data sets."""
+    if not choice.is_timeline or choice.sets[0].matches.time is None:
+        return None
+    earlier = given.get("ladder")
+    return given.get("period") or (earlier.settings.period if isinstance(earlier, Result) else "year")
 
 
 def _spans_years(data: Comparisons) -> bool:
@@ -168,8 +185,7 @@ def _likelihood(choice: Choice, given: Mapping[str, Any]) -> Likelihood:
 
 
 def _choose_margins(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
-    has_stays = choice.is_timeline and choice.sets[0].matches.time is not None
-    period = given.get("period", "year") if has_stays else None
+    period = _period(choice, given)
     misled = [margins_mislead(data, _likelihood(choice, given), period) for data in choice.sets]
     choice.reading["margins"] = 2 * sum(misled) < len(misled)
     if choice.reading["margins"]:
@@ -191,7 +207,12 @@ def _choose_weights(choice: Choice, load: Load, given: Mapping[str, Any]) -> Non
     def suits_all(source: str, contents: Contents) -> bool:
         return all(can_learn(data, likelihood, source) for data in contents.sets.values())
 
-    each = [assess(data, likelihood) for data in choice.sets]
+    def assessed() -> list[tuple[Dependence, ...]]:
+        if period := _period(choice, given):
+            return [assess_stays(data, likelihood, period) for data in choice.sets]
+        return [assess(data, likelihood, pairs=not choice.is_timeline) for data in choice.sets]
+
+    each = assessed()
     if "cluster" not in given and (cluster := usual("cluster")):
         clustered = load(choice.reading | {"cluster": cluster.column})
         if suits_all("cluster", clustered):
@@ -199,7 +220,7 @@ def _choose_weights(choice: Choice, load: Load, given: Mapping[str, Any]) -> Non
             choice.reasons.append(
                 f"Results with the same {quoted(cluster.column)} go together, so they count for less."
             )
-            each = [assess(data, likelihood) for data in choice.sets]
+            each = [] if choice.is_timeline else assessed()
     if "matchups" not in given and usual("matchups") and suits_all("matchups", choice.contents):
         choice.fitting["matchups"] = True
         choice.reasons.append(

@@ -11,7 +11,7 @@ import jax
 import numpy as np
 
 from ..data.comparisons import Comparisons
-from ..model.dependence import adjusted, assess
+from ..model.dependence import adjusted
 from ..model.kinds import model_of
 from ..model.kinds.base import TIGHT, Model
 from ..model.moves import Moves
@@ -29,7 +29,7 @@ from ..sampler.shapes import Shape, extended, first_capacity
 from ..sampler.starts import start_states
 from ..sampler.state import State
 from ..sampler.sweep import Trace
-from .plan import FIRST_THIN, Plan, stored_values
+from .plan import FIRST_THIN, Plan
 
 _MANY_FACTORS = 10_000, 50_000  # the first stretch of a run is halved for each of these that is exceeded
 _SPARE_BYTES = 250_000_000  # a data set may hold this many bytes of draws, to allow a finer choice of `thin`
@@ -61,7 +61,7 @@ class Job:
 
     def __init__(self, name: Any, data: Comparisons, plan: Plan) -> None:
         self.data, self.settings, self.start = data, plan.settings, plan.start_for(name, data)
-        self.dependence = assess(data, self.settings.likelihood, test=not self.model.has_periods)
+        self.dependence = self.model.dependence(data)
         self.problem, self.moves = self.packed()
         self.seen: list[Any] = []  # what warm-up has observed, for `tune`
         self.step = self.settings.thin
@@ -79,6 +79,10 @@ class Job:
     @property
     def held(self) -> int:
         return sum(piece.labels.shape[1] for piece in self.pieces)
+
+    @property
+    def bytes_a_draw(self) -> int:
+        return sum(array[0, 0].nbytes for array in jax.tree.leaves(self.pieces[0]))
 
     @property
     def owed(self) -> int:
@@ -141,9 +145,7 @@ class Job:
             return False
         lack = max(old.ess / found.ess, (max(found.rhat - 1, 0) / (LARGEST_RHAT - 1)) ** 0.75)
         wanted, step = old.thin * np.clip(1.1 * lack, 1.2, 3), self.step
-        reals = stored_values(self.data) - self.data.n_items * (not self.model.has_spread)
-        each = self.pieces[0].labels[0, 0].nbytes + 4 * reals
-        finest = np.clip(_SPARE_BYTES // (old.chains * old.draws * each), 1, _FINEST)
+        finest = np.clip(_SPARE_BYTES // (old.chains * old.draws * self.bytes_a_draw), 1, _FINEST)
         while wanted > finest * step:
             step *= 2
         for thin in range(step * math.ceil(wanted / step), old.thin, -step):

@@ -49,10 +49,15 @@ class Fitter:
 
         if not choice.is_timeline:
             return fit_any(choice.contents.sets, **options)
-        own = {name: value for name, value in options.items() if name != "plain"}
-        if options.get("plain"):  # fit_timeline refuses a spread with a message that covers this too
-            own["spread"] = "learned"
-        return {"": fit_timeline(choice.contents.data, **own)}
+        return {"": fit_timeline(choice.contents.data, **timeline_keywords(options))}
+
+
+def timeline_keywords(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn the options of `rank` into those of `fit_timeline`. A ladder is always separated."""
+    own = {name: value for name, value in options.items() if name not in ("plain", "separated")}
+    if options.get("plain"):  # fit_timeline refuses a spread with a message that covers this too
+        own["spread"] = "learned"
+    return own
 
 
 @dataclass
@@ -75,9 +80,10 @@ class _Telling(Fitter):
 def rank(source: Sources, **options: Any) -> Any:
     """Read results, choose a model that suits them, and fit it.
 
-    Each item gets its own strength, or with `time` and over a year of results a timeline. Home advantage,
-    ties, margins, clusters and matchups are allowed for where the data call for them. The choices are printed
-    to standard error, unless `progress=False`. They may get better in later releases; `fit` never chooses.
+    Each item gets its own strength, or with `time` and over a year of results a strength that drifts.
+    Home advantage, ties, margins, clusters and matchups are allowed for where the data call for them. The
+    choices are printed to standard error, unless `progress=False`. They may get better in later releases;
+    `fit` never chooses.
 
     Parameters
     ----------
@@ -86,7 +92,7 @@ def rank(source: Sources, **options: Any) -> Any:
     **options
         Those of `read`, `fit` and `fit_timeline`; `plain=True` for Bradley–Terry without blocks, and with it
         `schedule=True`. Each one that is given wins over the choice. False turns off `home`, `margins`,
-        `cluster` or `matchups`.
+        `cluster`, `matchups` or `drift`. An option of a ladder, such as `rungs`, fits a ladder.
 
     Returns
     -------
@@ -112,6 +118,10 @@ def run_rank(load: Load, given: Mapping[str, Any], fitter: Fitter) -> Ranked:
 
 def fit_as_chosen(choice: Choice, given: Mapping[str, Any], fitter: Fitter) -> Ranked:
     """Fit the choice's data with the given options and the chosen ones."""
+    if given.get("drift") and given.get("separated"):
+        raise InputError(
+            "separated (--separated) asks for a ladder, and drift (--drift) has none. Give only one"
+        )
     accepted, in_order = fitter.accept(choice, choice.added_to(given)), choice
     options = {name: accepted[name] for name in FITTING if name in accepted}
     if choice.is_timeline:

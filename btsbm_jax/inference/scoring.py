@@ -36,7 +36,7 @@ def losses(forecasts: pd.DataFrame, model: str) -> tuple[np.ndarray, np.ndarray]
 
 
 def scores(
-    forecasts: pd.DataFrame, notes: list[str], ratings: pd.DataFrame, chosen: dict[int, Any]
+    forecasts: pd.DataFrame, notes: list[str], ratings: pd.DataFrame, **by_fold: dict[int, Any]
 ) -> pd.DataFrame:
     """Score every model on the same games: those that all of them could forecast."""
     models, games = models_in(forecasts), forecasts[RESULTS].sum(axis=1)
@@ -60,7 +60,7 @@ def scores(
             *notes,
             "The odds do worse than the base rates. Check that the first column is the home side's.",
         ]
-    table.attrs.update(verdict=_verdict(table), notes=left_out + notes, chosen=chosen)
+    table.attrs.update(verdict=_verdict(table), notes=left_out + notes, **by_fold)
     table.attrs.update(forecasts=Kept(forecasts.assign(scored=scored)), ratings=Kept(ratings))
     return table
 

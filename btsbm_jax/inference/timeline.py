@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..base.errors import DataWarning, InputError, warn
+from ..base.errors import DataWarning, InputError, naming, warn
 from ..data.cautions import similar_names
 from ..data.comparisons import Comparisons
 from ..posterior.timeline.result import Timeline
+from .drifts import run_drifts
 from .fitting import warn_of_doubts
 from .ladders import HeldJob, LadderJob
 from .options import Options, with_options
@@ -35,16 +36,15 @@ def fit_timeline(
     data: Comparisons | Mapping[Name, Comparisons],
     period: str | None = None,
     *,
+    drift: bool = False,
     rungs: int | None = None,
     ladder: Timeline | None = None,
     hold_ladder: bool = False,
     **options: Any,
 ) -> Timeline:
-    """Follow items up and down one ladder of tiers through time.
+    """Follow each item through time: with `drift` on a path of its own, and else on one ladder of tiers.
 
-    If the chains settle on different ladders, the one that most of them found is held, with a warning. Giving
-    `draws` or `max_sweeps` turns that off. A run that has not converged gives a `ConvergenceWarning`.
-    Ctrl-C returns the draws so far.
+    A run that has not converged gives a `ConvergenceWarning`. Ctrl-C returns the draws so far.
 
     Parameters
     ----------
@@ -53,12 +53,16 @@ def fit_timeline(
     period
         "year", "half", "quarter", "month" or "week", where the times are dates. By default a year, or
         the period of `ladder`.
+    drift
+        Give each item its own path. That is quicker, converges more surely and has intervals that hold, and
+        `rank` chooses it. It does not go with the options of a ladder.
     rungs
         How many the ladder has. By default that is learned. Where the chains could not agree on it in
         good time, it is held at their upper median in warm-up, which `settings.rungs` then gives.
     ladder
         An earlier timeline. Its ladder is kept, at its posterior mean, and the run starts from its paths.
-        New results are then added quickly, and tiers mean the same as before.
+        New results are then added quickly, and tiers mean the same as before. If its strengths drift, it
+        has no ladder, so drift is fitted again with its period.
     hold_ladder
         Hold the ladder at its mean after warm-up. On large data that is several times as fast. The paths are
         then exact given that ladder, and intervals add its uncertainty back.
@@ -87,17 +91,17 @@ def fit_timeline(
     taken as mistyped, and refused, if it follows a gap of over 20 years and lies more than five years ahead,
     if a lone row lies over 90 years before the rest, or if a minority lies over 300 years before them.
     """
-    if options.get("spread"):
-        raise InputError(NO_SPREAD)
-    matchups = options.pop("matchups", False)  # False is allowed, and True is refused with its reason
-    chosen = replace(Options.of(fit_timeline, options), matchups=matchups)
-    whole, plan = plan_timeline(data, period, rungs, chosen, ladder, hold_ladder)
+    chosen = _options(options)
+    whole, plan = plan_timeline(data, period, rungs, chosen, ladder, hold_ladder, drift)
     said = []
     if isinstance(data, Mapping):  # the reader checked for similar item names only within each period
         said = [message for part in data.values() for message in part.reading.warnings]
         for message in set(similar_names(whole.items)).difference(said):
             warn(message, DataWarning)
     plan.check({"": whole}, said)
+    if plan.settings.drift:
+        warn_of_doubts(fits := run_drifts({"": whole}, plan, chosen.progress))
+        return fits[""]
     if ladder is not None:
         for doubt in ladder_doubts(whole, plan.settings, ladder):
             warn(doubt, DataWarning)
@@ -117,6 +121,28 @@ def fit_timeline(
             )
     warn_of_doubts({"": result})
     return result
+
+
+def fit_each_drifting(datasets: Mapping[Name, Comparisons], **options: Any) -> dict[Name, Timeline]:
+    """Fit a timeline that drifts to each data set, as one batch. It takes the options of `fit_timeline`."""
+    own = {name: options.pop(name, None) for name in ("period", "rungs", "ladder")}
+    own |= {name: options.pop(name, False) for name in ("hold_ladder", "drift")}
+    chosen = _options(options)
+    for name, data in datasets.items():
+        with naming(name):
+            _, plan = plan_timeline(data, options=chosen, **own)
+    fits = run_drifts(datasets, plan, chosen.progress)
+    warn_of_doubts(fits, missing=len(datasets) - len(fits))
+    return fits
+
+
+def _options(keywords: dict[str, Any]) -> Options:
+    if keywords.get("spread"):
+        raise InputError(NO_SPREAD)
+    if keywords.pop("published", False):
+        raise InputError("the published model (--published) is of one season, so it cannot be a timeline")
+    matchups = keywords.pop("matchups", False)  # False is allowed, and True is refused with its reason
+    return replace(Options.of(fit_timeline, keywords), matchups=matchups)
 
 
 def _learn_then_hold(data: Comparisons, plan: Plan, progress: bool) -> Timeline:

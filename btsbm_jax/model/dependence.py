@@ -16,6 +16,7 @@ from scipy.special import chdtri
 from ..base.text import counted, quoted, shell_word
 from ..data.comparisons import Comparisons
 from ..data.matches import Matches
+from ..data.periods import Spans
 from .likelihood import Likelihood
 from .mode import PlainMode
 
@@ -167,8 +168,13 @@ def _clustering(
     )
 
 
-def assess(data: Comparisons, likelihood: Likelihood, *, test: bool = True) -> tuple[Dependence, ...]:
-    """Learn the correlations that were asked for. With `test`, add any other that is clearly large."""
+def assess(
+    data: Comparisons, likelihood: Likelihood, *, test: bool = True, pairs: bool = True
+) -> tuple[Dependence, ...]:
+    """Learn the correlations that were asked for. With `test`, add any other that is clearly large.
+
+    Without `pairs`, that test is not made for matchups.
+    """
     found: list[Dependence] = []
     tested, earlier = data, None  # the pairs are tested for what any clusters leave unexplained
     if rankings := data.rankings:  # two pairs that share an item have a correlation of a third
@@ -180,9 +186,38 @@ def assess(data: Comparisons, likelihood: Likelihood, *, test: bool = True) -> t
     elif test and (suspects := list(_suspects(data, likelihood))):
         worst, tested, earlier = min(suspects, key=lambda suspect: suspect[0].effective)
         found.append(worst)
-    if likelihood.matchups or (test and _clustering(tested, likelihood, "matchups", earlier).is_clear()):
+    if likelihood.matchups or (
+        test and pairs and _clustering(tested, likelihood, "matchups", earlier).is_clear()
+    ):
         found.append(of_pairs(data, likelihood, tuple(found)))
     return tuple(found)
+
+
+def assess_stays(data: Comparisons, likelihood: Likelihood, period: str) -> tuple[Dependence, ...]:
+    """Assess a timeline's clusters with each stay as an item, so that a change of strength is not one."""
+    if data.matches.clusters or data.possible_clusters:
+        data = _by_stay(data, Spans.of(data, period))
+    return assess(data, likelihood, pairs=False)
+
+
+def weighed_spans(
+    data: Comparisons, spans: Spans, likelihood: Likelihood, found: tuple[Dependence, ...]
+) -> Spans:
+    """Return the spans with the learned weights in their rows, and no clusters."""
+    if not any(one.is_learned for one in found):
+        return spans
+    rows = spans.rows.weighed(learned_weights(_by_stay(data, spans), likelihood, found))
+    return replace(spans, rows=replace(rows, cluster=None, clusters=()).merged())
+
+
+def _by_stay(data: Comparisons, spans: Spans) -> Comparisons:
+    return Comparisons(
+        tuple(map(str, range(len(spans)))),
+        matches=spans.among_stays(spans.rows),
+        reading=data.reading,
+        possible_clusters={name: spans.among_stays(rows) for name, rows in data.possible_clusters.items()},
+        rankings=data.rankings,
+    )
 
 
 def _suspects(

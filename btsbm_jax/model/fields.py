@@ -33,3 +33,4 @@ class Fields:
     schedule: bool = False  # whether a baseline's prior draws each item towards those that it met
     # With a spread, the prior tapers beyond a step of this length. Older fits have none.
     long_step: float | None = None
+    drift: bool = False  # whether a timeline's strengths drift, and stand on no ladder

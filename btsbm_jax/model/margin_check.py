@@ -4,7 +4,6 @@ Margins that are only noise make every win look less telling, and so shrink the 
 plain Bradley–Terry with the fit's home advantage and tie rule, and both are scored on wins, ties and losses.
 """
 
-from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -38,7 +37,7 @@ def margins_gain(data: Comparisons, likelihood: Likelihood, period: str | None =
     rows = data.matches
     if period:
         spans = Spans.of(data, period)
-        rows = replace(spans.rows, first=spans.sides[0], second=spans.sides[1])
+        rows = spans.among_stays(spans.rows)
     rows = likelihood.seen(rows).by_pair(margins=True)
     won, lost, tied = rows.weighted_counts.T / rows.weight_moments[0]
     if not likelihood.models_ties:

@@ -29,6 +29,7 @@ class Moves(NamedTuple):
     held: bool = False  # the timeline's ladder is fixed, and only the paths move
     spread: bool = False  # each item has its own strength, and its moves take the place of the block moves
     surrogate: bool = False  # the spread's moves run under a normal likelihood, with one test and no Z
+    drift: bool = False  # one Hamiltonian move of a timeline's paths takes the place of all the others
 
     @property
     def reuses(self) -> int:
@@ -43,6 +44,8 @@ class Moves(NamedTuple):
 
     def tallied(self, parameters: Iterable[str]) -> list[str]:
         """The moves that can be refused, in the order of a trace's tallies. Draws of labels never are."""
+        if self.drift:
+            return ["paths"]
         used = {"births": self.births, "deaths": self.births, "strengths": not self.periods}
         used |= dict.fromkeys(["deviations", "splits", "merges", "spread"], self.spread)
         used |= dict.fromkeys(["ladder", "rungs"], self.periods > 0 and not self.held)

@@ -46,8 +46,9 @@ class Settings(Fields):
         for name in ("gap_shape", "period", "rungs", "ladder", "spread", "long_step"):
             if record[name] is None:  # omit it, so that the record and a grid's hash of it match format 1
                 del record[name]
-        if not self.schedule:
-            del record["schedule"]
+        for name in ("schedule", "drift"):
+            if not record[name]:
+                del record[name]
         if not self.likelihood.matchups:
             del record["likelihood"]["matchups"]
         if self.prior is not None:

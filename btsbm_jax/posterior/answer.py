@@ -70,7 +70,8 @@ class Answer(Generic[Kind]):
 
     @property
     def n_tiers(self) -> int:
-        return self.k or self.rule.count()
+        """The number of tiers. Of a timeline that drifts, it is the most that any period has."""
+        return self.k or (self.fit._modal_tiers if isinstance(self.fit, Stays) else self.rule.count())
 
     @property
     def ranking(self) -> pd.DataFrame:

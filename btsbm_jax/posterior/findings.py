@@ -96,14 +96,20 @@ def findings(fit: Draws, table: pd.DataFrame) -> str:
     when = f" In {printable(table.attrs['period'])}, the" if "period" in table.attrs else " The"
     (leader, top), tiers = next(iter(table.to_dict("index").items())), table.groupby("tier")
     labels = (latest := fit._in(None))._labels
-    is_best = labels[:, latest._index.get_loc(leader)] == labels.min(axis=1)
+    on_top = labels == labels.min(axis=1, keepdims=True)
+    is_best = on_top[:, latest._index.get_loc(leader)]
+    leads = f"no other is stronger is {percent(is_best.mean())}"
+    if latest._has_equals:  # to be level with others is not to lead them
+        alone = percent((is_best & (on_top.sum(axis=1) == 1)).mean())
+        leads = f"it is stronger than every other is {alone}, and that it is at least level with them all is "
+        leads += percent(is_best.mean())
     means = [f"a mean rank of {top['mean_rank']:.2f}"] if top.get("rankings") else []
     means += [f"a mean score of {top['mean_score']:.4g}"] if pd.notna(top.get("mean_score")) else []
     means += [f"a median score of {top['median_score']:.4g}"] if pd.notna(top.get("median_score")) else []
     said = [
         f"We compared {len(fit.items):,} items in {wording.counted(size_of(fit.data))}.{when} highest "
-        f"rated is {printable(leader)}{f', with {joined(means)}' * bool(means)}. The probability that no "
-        f"other is stronger is {percent(is_best.mean())}."
+        f"rated is {printable(leader)}{f', with {joined(means)}' * bool(means)}. The probability that "
+        f"{leads}."
     ]
     if len(tiers) == 1:
         said.append("The items form a single tier.")

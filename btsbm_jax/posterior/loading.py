@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 from ..base.errors import InputError
 from ..base.files import user_path
@@ -10,10 +11,11 @@ from .fit import Fit
 from .plain import PlainFit
 from .storage import netcdf, replacing
 from .storage.folders import INDEX, POSTERIOR, holds_a_run, read_index
+from .timeline.drift import DriftTimeline
 from .timeline.result import Timeline
 
 AnyFit = Fit | PlainFit | Timeline
-_KINDS: tuple[type[AnyFit], ...] = Fit, PlainFit, Timeline
+_KINDS: tuple[Any, ...] = Fit, PlainFit, Timeline, DriftTimeline
 
 
 def load(path: str | os.PathLike[str]) -> AnyFit | dict[str, AnyFit]:

@@ -21,6 +21,7 @@ from .draws.access import ALL, Period
 from .draws.intervals import central, summarise
 from .draws.leaderboard import leaderboard
 from .draws.prediction import At
+from .draws.steepness import steepness_draws
 from .findings import findings
 from .methods import methods
 from .notebook import as_html
@@ -73,7 +74,7 @@ class Result(Predictions, DependenceQuestions):
         Parameters
         ----------
         k
-            The number of tiers, as in `tiers`. A timeline takes none.
+            The number of tiers, as in `tiers`. A timeline on a ladder takes none.
         scale
             "log", or "elo" for ratings on which 400 points are odds of ten to one.
         at
@@ -202,6 +203,32 @@ class Result(Predictions, DependenceQuestions):
         """
         fit = self._in(period)
         return summarise(places.ranks(fit._labels), fit._index, central, prob, "median")
+
+    def steepness(self, *, prob: float = 0.95, period: Period = None) -> pd.Series:
+        """How steep the order is, after Neumann and Fischer (2023): 0 among equals, and 1 in a perfect order.
+
+        In each draw, each item's chances against all the others are added up, by strength alone. The
+        steepness is the slope of those sums on their ranks.
+
+        Parameters
+        ----------
+        prob
+            The probability that an interval holds.
+        period
+            Of a timeline: its name, or a date in it. By default it is the last.
+
+        Returns
+        -------
+        Series
+            `mean`, `lower` and `upper`. The interval is equal-tailed.
+
+        Raises
+        ------
+        InputError
+            If `prob` is not between 0 and 1.
+        """
+        draws = steepness_draws(self._in(period))
+        return summarise([draws[None]], pd.Index(["steepness"]), central, prob).iloc[0]
 
     def loo(self) -> Loo:
         """PSIS-LOO, leaving out each cluster, or else each ranking, or else each pair.

@@ -37,7 +37,12 @@ def what_was_chosen(table: pd.DataFrame) -> list[str]:
     """Say which options each fold added to the user's."""
     folds: dict[str, list[str]] = {}
     for fold, chosen in table.attrs["chosen"].items():
-        names = {"timeline": "a timeline", "spread": "a strength for each item", "home": "home advantage"}
+        names = {
+            "timeline": "a timeline",
+            "drift": "strengths that drift",
+            "spread": "a strength for each item",
+            "home": "home advantage",
+        }
         names |= {"ties": "a model of ties" if chosen.get("ties") == "model" else "no ties"}
         names |= {"cluster": f"clusters by {quoted(chosen.get('cluster'))}"}
         said = ", ".join(names.get(name, name) for name in chosen) or "nothing beyond the options given"

@@ -55,7 +55,7 @@ class Batch:
     def _bytes_for_a_chain(self) -> int:
         """Estimate generously what a chain takes on a device: its data, its working arrays and its draws."""
         _, state, problem = self.chains[0]
-        items, factors, cells = self.shape
+        items, factors, cells, _ = self.shape
         working = 32 * (factors + items * self.capacity)
         drawn = 2 * most_draws(items, len(self.chains)) * (2 * items + cells)
         data = sum(np.asarray(array).nbytes for array in jax.tree.leaves(problem))

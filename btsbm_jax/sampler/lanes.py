@@ -2,7 +2,9 @@
 
 from bisect import bisect_right
 from dataclasses import replace
+from typing import Any
 
+import jax
 import numpy as np
 
 from ..data.comparisons import Comparisons
@@ -14,24 +16,20 @@ from ..model.strengths import SeparatedStrengths
 from ..model.terms.contexts import Offsets
 from .moves.ladder import ENTRIES
 from .packing import pack
-from .problem import Lanes, Problem
+from .problem import Drift, Lanes, Problem
 from .shapes import extended
 from .starts import record_scores, state_of, with_parameters
 from .state import State
 
 LEAPS = 5
+_FIRST_LEAPS = 12  # at most, in the first moves of paths that drift, whose leaps may be far too short
 
 
 def pack_spans(data: Comparisons, settings: Settings) -> tuple[Problem, Moves, np.ndarray]:
     """Pack a timeline as `pack` does other data, and also return each stay's place in the lanes."""
     spans = Spans.of(data, settings.period or "")
     periods = int(spans.length.max())
-    openings = _openings(spans.length, periods)
-    places = np.arange(len(spans)) + (openings - spans.opening)[spans.item]
-    seen = replace(data, matches=settings.likelihood.seen(spans.rows))
-    problem, moves = pack(seen, settings, sides=places[spans.sides])
-    follows = np.zeros((places.max() // periods + 1) * periods, bool)
-    follows[places] = spans.period > spans.first[spans.item]
+    problem, moves, openings, places, follows = _in_lanes(data, spans, settings, periods)
     opening = np.arange(len(follows), dtype=np.int32)
     opening[places] = openings[spans.item]
     if isinstance(cells := problem.terms.get("context_spread"), Offsets):
@@ -40,7 +38,38 @@ def pack_spans(data: Comparisons, settings: Settings) -> tuple[Problem, Moves, n
     log_prior = log_rung_prior(SeparatedStrengths(settings.gap_shape)).astype(problem.dtype)
     jumps = 8 if len(spans) < 2000 else 3  # on large data they serve only to find the number of rungs
     lanes = follows, opening, log_prior, np.array([cautious] * 2), np.int32(jumps), np.int32(LEAPS)
-    return problem._replace(lanes=Lanes._make(lanes)), moves._replace(periods=periods), places
+    return problem._replace(lanes=Lanes._make(lanes)), moves, places
+
+
+def pack_drift(
+    data: Comparisons, spans: Spans, settings: Settings, periods: int
+) -> tuple[Problem, Moves, np.ndarray]:
+    """Pack a timeline that drifts, without its stand-ins. Each offset in a context gets its own place."""
+    cells = len(spans.rows.cells.item) if spans.rows.contexts else 0
+    problem, moves, openings, places, follows = _in_lanes(data, spans, settings, periods, cells)
+    own = openings[len(spans.length) :].astype(np.int32) if cells else None
+    is_offset = None if own is None else np.isin(np.arange(len(follows)), own)
+    layout: Any = follows, is_offset, own, spans.years, 0.5, np.int32(_FIRST_LEAPS)
+    return problem._replace(drift=Drift(*layout)), moves, places
+
+
+def typed(drift: Drift, dtype: np.dtype) -> Drift:
+    """Cast the real arrays to the sampler's float type."""
+    return jax.tree.map(lambda x: x if np.result_type(x) in (bool, np.int32) else np.asarray(x, dtype), drift)
+
+
+def _in_lanes(
+    data: Comparisons, spans: Spans, settings: Settings, periods: int, singles: int = 0
+) -> tuple[Problem, Moves, np.ndarray, np.ndarray, np.ndarray]:
+    """Lay out the spans, and then some single places. Also return `openings`, `places` and `follows`."""
+    lengths = np.r_[spans.length, np.ones(singles, int)]
+    openings = _openings(lengths, periods)
+    places = np.arange(len(spans)) + (openings[: len(spans.length)] - spans.opening)[spans.item]
+    seen = replace(data, matches=settings.likelihood.seen(spans.rows))
+    problem, moves = pack(seen, settings, sides=places[spans.sides])
+    follows = np.zeros(-(-(openings + lengths).max() // periods) * periods, bool)
+    follows[places] = spans.period > spans.first[spans.item]
+    return problem, moves._replace(periods=periods), openings, places, follows
 
 
 def _openings(lengths: np.ndarray, periods: int) -> np.ndarray:

@@ -53,6 +53,11 @@ def pack(
     if moves is None:
         small_counts = bool(np.isin(factors.matches, (1, 2)).all())
         moves = model.moves(_workload(factors, n))._replace(small_counts=small_counts)
+    if moves.drift:  # it needs no Z, and so has one program whatever the counts
+        moves, factors = (
+            moves._replace(small_counts=False),
+            factors._replace(surplus=won - factors.matches / 2),
+        )
     terms = {name: kind.of(likelihood, data) for name, kind in terms_of(likelihood, data).items()}
     shapes = [proposal.shape, *(getattr(term, "prior_shape", 1) for term in terms.values())]
     surrogate = None
@@ -80,7 +85,7 @@ def pack(
         colour_items(n, factors) if moves.visits and not moves.surrogate else None,
     )
     spread = real(_spread(partition[0], n, len(factors.first), model.has_blocks)) if moves.spread else None
-    return Problem._make([*groups, None, spread, real(surrogate)]), moves
+    return Problem._make([*groups, None, spread, real(surrogate), None]), moves
 
 
 def _workload(factors: Factors, n: int) -> Workload:

@@ -1,6 +1,6 @@
 """What a chain is given, as fixed-size arrays, grouped by the moves that need them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -27,7 +27,7 @@ class Factors(NamedTuple):
     second: Array
     matches: Array
     design: Design
-    surplus: Array | None = None  # with covariates: (first side's wins − second side's wins) / 2
+    surplus: Array | None = None  # with covariates or drift: (first side's wins − second side's wins) / 2
 
     @property
     def members(self) -> Members:
@@ -116,6 +116,31 @@ class Surrogate(NamedTuple):
     tested_from: Array  # Earlier sweeps, all in warm-up, follow the surrogate without a test.
 
 
+class Drift(NamedTuple):
+    """The layout of a timeline that drifts, and the normal approximation that guides its move.
+
+    A *place* in the lanes holds a stay, an offset in a context, or padding. A *number* is one of the law's
+    or the terms' parameters, on an unbounded scale.
+    """
+
+    follows: Array  # (place,) whether the stay before it is the same item's
+    is_offset: Array | None  # (place,) with contexts
+    cells: Array | None  # (cell,) with contexts, each offset's place
+    years: Any  # in a period
+    learning: Any  # how quickly warm-up tunes the length of a leap; 0 after it
+    most_leaps: Any
+    information: Any = None  # (place,) of each stand-in
+    score: Any = None  # (place,) of each stand-in, at a log strength of 0
+    mean: Any = None  # (place,)
+    directions: Any = None  # (direction, place) how each auxiliary shifts the scores
+    widths: Any = None  # (direction,) each auxiliary's posterior SD
+    centre: Any = None  # (number,) the posterior mean
+    root: Any = None  # (number, number) a root of the posterior covariance
+    responses: Any = None  # (number, place) how each number shifts the scores
+    carried: Any = None  # (direction, number) how each number shifts the auxiliaries
+    usual: Any = None  # the log likelihood of one game, on average
+
+
 class Problem(NamedTuple):
     """One data set and its priors. A group that no move of the sweep needs is None."""
 
@@ -130,6 +155,7 @@ class Problem(NamedTuple):
     lanes: Lanes | None = None
     spread: Spread | None = None
     surrogate: Surrogate | None = None
+    drift: Drift | None = None
 
     @property
     def dtype(self) -> np.dtype:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model.terms import TERMS
 from ..model.terms.base import Term
-from .problem import Ends, Problem
+from .problem import Drift, Ends, Problem
 from .state import State
 
 
@@ -17,6 +17,7 @@ class Shape(NamedTuple):
     items: int
     factors: int
     cells: int = 0  # the number of context offsets
+    directions: int = 0  # the slow directions of a timeline that drifts
 
     @property
     def cost(self) -> int:
@@ -25,14 +26,16 @@ class Shape(NamedTuple):
 
 
 def shape_of(problem: Problem) -> Shape:
-    by_item = problem.lanes.follows if problem.lanes else problem.records.wins
+    lanes = problem.lanes or problem.drift
+    by_item = lanes.follows if lanes else problem.records.wins
     by_cell = [
         vars(term)[name].shape[-1]
         for term in problem.terms.values()
         for name in vars(term)
         if term.PADDED.get(name) == "cells"
     ]
-    return Shape(by_item.shape[-1], len(problem.factors.matches), max(by_cell, default=0))
+    directions = len(problem.drift.widths) if problem.drift else 0
+    return Shape(by_item.shape[-1], len(problem.factors.matches), max(by_cell, default=0), directions)
 
 
 def first_capacity(problem: Problem, shape: Shape) -> int:
@@ -75,8 +78,21 @@ def pad(problem: Problem, shape: Shape) -> Problem:
         classes=classes,
         lanes=lanes,
         surrogate=surrogate,
+        drift=problem.drift and pad_drift(problem.drift, shape),
         spread=problem.spread and grown(problem.spread, shape.items + 1, "log_size"),
         terms={name: replace(one, **_padded(vars(one), one, shape)) for name, one in problem.terms.items()},  # type: ignore[type-var]
+    )
+
+
+def pad_drift(drift: Drift, shape: Shape) -> Drift:
+    """Pad with places that stand alone and have no games, and with directions that shift nothing."""
+    by_place = "follows", "is_offset", "information", "score", "mean", "directions", "responses"
+    own = {name: extended(x, shape.items) for name in by_place if (x := getattr(drift, name)) is not None}
+    return drift._replace(
+        **own | {"directions": extended(own["directions"].T, shape.directions).T},
+        cells=None if drift.cells is None else extended(drift.cells, shape.cells),
+        widths=extended(drift.widths, shape.directions, 1),
+        carried=extended(drift.carried.T, shape.directions).T,
     )
 
 
@@ -84,8 +100,8 @@ def pad_state(state: State, shape: Shape) -> State:
     parameters = dict(state.parameters)
     for kind in TERMS.values():
         parameters |= _padded(parameters, kind, shape)
-    if "deviation" in parameters:
-        parameters["deviation"] = extended(parameters["deviation"], shape.items)
+    for name in parameters.keys() & {"deviation", "path"}:
+        parameters[name] = extended(parameters[name], shape.items)
     labels, noise = extended(state.labels, shape.items), extended(state.noise, shape.factors)
     return state._replace(labels=labels, noise=noise, parameters=parameters)
 
@@ -118,7 +134,8 @@ def buckets(shapes: Sequence[Shape]) -> list[tuple[Shape, list[int]]]:
 
 def _rounded(shape: Shape) -> Shape:
     factors = _round_up(shape.factors, 256 if shape.factors > 512 else 512)
-    return Shape(_round_up(max(shape.items, 32), 16), factors, shape.cells and _round_up(shape.cells, 64))
+    cells = shape.cells and _round_up(shape.cells, 64)
+    return Shape(_round_up(max(shape.items, 32), 16), factors, cells, shape.directions)
 
 
 def _round_up(size: int, least: int) -> int:

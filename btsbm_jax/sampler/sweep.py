@@ -13,6 +13,7 @@ from .arrays import CHAINS, when
 from .moves import contexts
 from .moves.births import births_and_deaths
 from .moves.deviations import update_deviations
+from .moves.drift import update_paths
 from .moves.ladder import update_ladder
 from .moves.latent import Evidence, augment, back_to_noise, gather_evidence
 from .moves.mixture import Anchoring, draw_anchors, draw_anchors_for_any_prior, draw_labels, drop_labels
@@ -32,7 +33,7 @@ class Stream(IntEnum):
     """The number of each move's random stream. Add new ones at the end, so that the others keep theirs."""
 
     NOISE, TERMS, ROUNDS, ANCHORS, BIRTHS, LABELS, SINGLE_SITE, STRENGTHS, SCALE = range(9)
-    ANY_ANCHORS, VISITS, STRETCHES, SHIFTS, LADDER, DEVIATIONS, SPLITS, SURROGATE = range(9, 17)
+    ANY_ANCHORS, VISITS, STRETCHES, SHIFTS, LADDER, DEVIATIONS, SPLITS, SURROGATE, PATHS = range(9, 18)
 
 
 class Trace(NamedTuple):
@@ -46,6 +47,9 @@ class Trace(NamedTuple):
 
 def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State, dict[str, Array]]:
     """Update Z, then the terms, the labels, the strengths and their scale. Tally each move."""
+    if moves.drift:
+        state, accepted = update_paths(key.branch(Stream.PATHS), state, problem, moves.periods)
+        return state, {"paths": accepted}
     if moves.surrogate:
         state, tallies = surrogate_transition(key.branch(Stream.SURROGATE), state, problem)
         state, tallies["scale"] = redraw_scale(key.branch(Stream.SCALE), state, problem)

@@ -22,9 +22,9 @@ RANK_HINT = "This is the paper's model. `btsbm rank` chooses a model to suit the
 
 
 def run(arguments: Namespace) -> int:
-    is_timeline = check_flags(vars(arguments))
+    is_timeline = check_flags(flags := sampling.flags_of(arguments))
     nothing_chosen = Choice(inputs.load(arguments.sources, arguments), is_timeline)
-    return answer(fit_as_chosen(nothing_chosen, vars(arguments), Printer(arguments)), arguments)
+    return answer(fit_as_chosen(nothing_chosen, flags, Printer(arguments)), arguments)
 
 
 def check_flags(flags: sampling.Flags) -> bool:
@@ -51,12 +51,12 @@ class Printer(sampling.Printer):
     def accept(self, choice: Choice, flags: sampling.Flags) -> Mapping[str, Any]:
         arguments, sets = self.arguments, choice.sets
         saving.check_files(arguments.out, [""] if choice.is_timeline else list(choice.contents.sets))
-        if len(sets) > 1 and arguments.figure is not None:
+        if choice.has_several_fits and arguments.figure is not None:
             raise InputError(f"{figure.OF_SEVERAL}. Pick one with --season")
         if arguments.tiers is not None:
-            if len(sets) > 1:
+            if choice.has_several_fits:
                 raise InputError("--tiers is for one data set. Pick one with --season")
-            whole_number("--tiers", arguments.tiers, 1, sets[0].n_items)
+            whole_number("--tiers", arguments.tiers, 1, max(data.n_items for data in sets))
         return super().accept(choice, flags)
 
 

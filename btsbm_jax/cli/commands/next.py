@@ -14,10 +14,10 @@ from .. import inputs, ranking, saved, terminal
 
 def run(arguments: Namespace) -> int:
     count, fit = whole_number("-n", arguments.n, 1), saved.one_fit(arguments)
-    next_pairs = cast(Tiered, fit).next_pairs  # a timeline refuses here, before any file is read
+    fit = answer_of(fit).in_period(arguments.period).fit
     fixtures = inputs.fixtures(replace(fit.data, matches=fit.data.pairs), arguments)
     allowed = None if fixtures is None else pd.crosstab(fixtures["first"], fixtures["second"]) > 0
-    table = next_pairs(count, allowed=allowed, focus=arguments.focus)
+    table = cast(Tiered, fit).next_pairs(count, allowed=allowed, focus=arguments.focus)
     ranking.warn_of_dependence(fit)
     if arguments.json:
         terminal.as_json(table.to_dict("records"))

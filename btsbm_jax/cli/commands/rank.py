@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> int:
     saving.check_folder(arguments.out)
     same_as = partial(_fit_command, arguments=arguments)
     ranked = run_rank(
-        inputs.loader(arguments, ChoosingOptions), vars(arguments), _Printer(arguments, same_as)
+        inputs.loader(arguments, ChoosingOptions), sampling.flags_of(arguments), _Printer(arguments, same_as)
     )
     return fit.answer(ranked, arguments, same_as(ranked.choice))
 

@@ -3,12 +3,14 @@
 from ..fields import Fields
 from .base import Model
 from .blocks import Blocks, Published, Separated, Spread
+from .drift import Drift
 from .ladder import Ladder
 from .plain import Plain, PlainWithSchedule, PlainWithSpread
 
 # The first model that claims some settings gets them, so a special case stands before the general one.
 MODELS: list[type[Model]] = [
     Spread,
+    Drift,
     Ladder,
     PlainWithSchedule,
     PlainWithSpread,

@@ -6,9 +6,9 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ...base.errors import InputError
 from ...base.text import joined
 from ...data.comparisons import Comparisons
+from ..dependence import Dependence, assess
 from ..fields import Fields
 from ..moves import Moves, Workload
 from ..strengths import GAP_SHAPE, RATE_PRIOR, GammaStrengths, SeparatedStrengths, StrengthPrior
@@ -90,6 +90,10 @@ class Model(ABC):
 
     def check_start(self, start: str | np.ndarray, n: int) -> None:  # noqa: B027
         """Refuse a start for n items that the prior rules out. It is a name, or (chain, item) labels."""
+
+    def dependence(self, data: Comparisons) -> tuple[Dependence, ...]:
+        """Learn the correlations that were asked for, and find any other that is clearly large."""
+        return assess(data, self.settings.likelihood)
 
     # The priors
 
@@ -203,14 +207,6 @@ class OverTime(Model):
     @property
     def name(self) -> str:
         return "timeline"
-
-    def check(self, data: Comparisons) -> None:
-        if lacks := learned_weights(data, self.settings):
-            raise InputError(
-                f"a timeline cannot learn the weights of {lacks[0]}, since it would take a change of "
-                "strength for a correlation. Give your own weights (--weight), or fit each period by itself "
-                "(--by)"
-            )
 
 
 def learned_weights(data: Comparisons, settings: Fields) -> list[str]:

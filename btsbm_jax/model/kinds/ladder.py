@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from ...base.errors import InputError
 from ...base.text import counted
 from ...data.comparisons import Comparisons
 from ...data.periods import Spans
+from ..dependence import Dependence, assess
 from ..fields import Fields
 from ..ladder import LOG_REACH, MEAN_GAPS, MOST_RUNGS, PULL_SD
 from ..moves import Moves, Workload
 from ..terms.base import Parameter, Values
-from .base import Origin, OverTime, opening
+from .base import Origin, OverTime, learned_weights, opening
 
 HELD = {"warm-up": "at its mean after warm-up", "earlier": "at an earlier timeline's mean"}
 _STARTS = 7, 9, 5, 2  # the chains start with different numbers of rungs, so that R-hat shows if one is stuck
@@ -38,6 +40,17 @@ class Ladder(OverTime):
     @property
     def lowest_format(self) -> int:
         return 3 if self.settings.ladder else 2
+
+    def check(self, data: Comparisons) -> None:
+        if lacks := learned_weights(data, self.settings):
+            raise InputError(
+                f"a timeline cannot learn the weights of {lacks[0]} on a ladder, since it would take a "
+                "change of strength for a correlation. Give your own weights (--weight), or fit each period "
+                "by itself (--by). With drift (--drift), it takes clusters"
+            )
+
+    def dependence(self, data: Comparisons) -> tuple[Dependence, ...]:
+        return assess(data, self.settings.likelihood, test=False)
 
     def moves(self, workload: Workload) -> Moves:
         """Choose only the form of the Gamma draws. Packing the stays into lanes adds the ladder's moves."""

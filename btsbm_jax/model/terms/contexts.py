@@ -86,11 +86,17 @@ class Offsets(Term):
     def prior(self, free: Array) -> tuple[dict[str, Array], Array]:
         """Map free numbers to σ and offsets. Those with few games are scaled by σ, to avoid a funnel."""
         xp, log_spread = free.__array_namespace__(), free[0]
-        log_scale, shape = log_spread * 64 / (self.games + 64), xp.exp(-2 * log_spread)
+        log_scale = log_spread * 64 / (self.games + 64)
         offset = xp.exp(log_scale) * free[1:]
-        each = shape * (offset - xp.expm1(offset)) - log_spread - stirling_error(shape) + log_scale
-        log_density = each.sum() + log_spread - 1 / (2 * shape * CONTEXT_SD**2)
+        log_density = self.log_density(log_spread, offset) + log_scale.sum()
         return {"context_spread": log_spread, "offset": offset}, log_density
+
+    def log_density(self, log_spread: Array, offset: Array) -> Array:
+        """Return the log prior density of log σ and the offsets."""
+        xp = offset.__array_namespace__()
+        shape = xp.exp(-2 * log_spread)
+        each = shape * (offset - xp.expm1(offset)) - log_spread - stirling_error(shape)
+        return (each * self.real).sum() + log_spread - 1 / (2 * shape * CONTEXT_SD**2)
 
     def move(self, device: Device, values: Values, rows: Augmented) -> tuple[Values, Augmented, Array]:
         """Metropolis on σ with the offsets integrated out, and then their Gamma conditionals."""

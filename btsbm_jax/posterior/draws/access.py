@@ -17,7 +17,8 @@ from ...base.text import unknown_name
 from ...data.checks import label
 from ...data.comparisons import Comparisons
 from ...data.matches import Matches, Members
-from ...model.dependence import Dependence, assess
+from ...model.dependence import Dependence
+from ...model.kinds import model_of
 from ...model.lead import lead_of
 from ...model.parameters import PARAMETERS, Parameter, Values, scalars
 from ...model.settings import Settings
@@ -117,8 +118,7 @@ class Draws(ABC):
         """The sources whose weights were applied, and any others that are clearly large."""
         if self._assessed is not None:
             return self._assessed
-        likelihood, test = self.settings.likelihood, not self._HAS_PERIODS
-        return self._once("dependence", lambda: assess(self.data, likelihood, test=test))
+        return self._once("dependence", lambda: model_of(self.settings).dependence(self.data))
 
     def _parameters(self) -> dict[str, np.ndarray]:
         """Return the (chain, draw, …) draws of each of `PARAMETERS` that was learned."""

@@ -34,7 +34,7 @@ from ..draws.pieces import pieces
 from .facts import facts_from_json, facts_to_json
 from .variables import SAMPLE, Variables, beside
 
-FORMAT, FORMAT_VERSION = "btsbm-jax", 5
+FORMAT, FORMAT_VERSION = "btsbm-jax", 6
 Kind = TypeVar("Kind", bound=Draws)
 # the real-valued columns, and any second axis
 _REAL = {"values": ["entry"], "weighted": ["outcome"], "margin": []}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...model.ladder import HeldLadder, log_steps
-from ..diagnostics.convergence import Convergence, diagnose
+from ..diagnostics.convergence import Convergence
 from ..draws.access import ALL, Selection
 from ..draws.pieces import pieces
 from ..rules import OWN_TIERS, ByRungs
@@ -204,13 +204,8 @@ class Ladder(AnyTimeline):
             bare._once("spans", lambda: self._spans)
             bare._once("counts", lambda: self._counts)
             return bare._diagnose()
-        scalars = self._derived() | {name: draws for name, (_, draws) in self._scalar_parameters().items()}
-        spans, sizes = self._spans, self._top_sizes().reshape(-1, *self._shape)
-        scalars |= {f"top_size[{name}]": draws for name, draws in zip(spans.names, sizes, strict=True)}
-        stays = zip(spans.item, spans.period, strict=True)
-        names = [*scalars, *(f"log_strength[{self.items[i]}, {spans.names[t]}]" for i, t in stays)]
-        traces = (self._strengths(ALL, stays).T.reshape(-1, *self._shape) for stays in self._pieces())
-        return diagnose(names, [np.array(list(scalars.values()), float)], self.settings, unranked=traces)
+        sizes = zip(self._spans.names, self._top_sizes().reshape(-1, *self._shape), strict=True)
+        return self._judged(self._derived(), {f"top_size[{name}]": draws for name, draws in sizes})
 
 
 def _on_rungs(values: np.ndarray, rungs: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import pandas as pd
 
-from ...base.errors import DataWarning, InputError, number_between, warn
+from ...base.errors import DataWarning, InputError, number_between, warn, whole_number
 from ...base.text import counted, quoted
 from ...data.matches import Matches
 from ...data.periods import count_of
@@ -27,9 +27,10 @@ if TYPE_CHECKING:
 class AnyTimeline(Stays):
     """The public methods of a timeline. Whatever is about one period is asked of `in_period`."""
 
+    _HOW_MANY: ClassVar = "Most likely"  # the words before the number of tiers
     _REFUSED: ClassVar = {
         f"{OF_BLOCKS} borders head_to_head next_pairs tiers usual_edges": "this is a timeline, whose items "
-        "change tier. Ask summary(), periods() or leaderboard(period=…), or fit one period's matches alone",
+        "change tier. Ask one period, as in in_period().tiers(), or ask summary() or periods()",
         "loo": "this is a timeline, which has no LOO, since a pair's results belong to several periods. "
         "Score its forecasts instead",
         "matchups cycles": "this is a timeline, which gives no pair chances of its own. Fit the matches with "
@@ -66,23 +67,28 @@ class AnyTimeline(Stays):
             raise InputError(f"no item has a match in {quoted(names[number])}, or both before and after it")
         return found
 
-    def summary(self, *, prob: float = 0.95) -> pd.DataFrame:
+    def summary(
+        self, k: int | None = None, *, prob: float = 0.95, apart: float | None = None
+    ) -> pd.DataFrame:
         """Each item's tier and strength in each period of its span, by period and from the top.
 
         Parameters
         ----------
+        k, apart
+            With drift: the number of tiers in each period, and the chance of a win that makes a difference
+            matter, as in `Fit.tiers`.
         prob
             The probability that an interval holds.
 
         Returns
         -------
         DataFrame
-            `item` and `period`. `tier` is its likeliest, and `p_tier` the chance of that, given the most
-            likely number of tiers. `log_strength` is less the mean of the sides in that period's matches,
-            with an equal-tailed interval. `p_rise` and `p_fall` are of a step up or down from the period
-            before. `wins`, `losses` and `ties` are its record there, and so are `mean_rank` and `rankings`
-            where the data are rankings. `rating` is the log strength less the mean of the items on that
-            period's leaderboard.
+            `item` and `period`; its `tier` and `p_tier` on that period's leaderboard; and `log_strength`,
+            less the mean of the sides in that period's matches, with an equal-tailed interval. `rating` is
+            the log strength less the mean of the items on the leaderboard. `p_rise` and `p_fall` are the
+            chances that the rating moved by more than logit(`apart`) since the period before or, on a
+            ladder, of a step up or down. `wins`, `losses` and `ties` are its record there, and so are
+            `mean_rank` and `rankings` where the data are rankings.
 
         Raises
         ------
@@ -90,29 +96,33 @@ class AnyTimeline(Stays):
             If `prob` is not between 0 and 1.
         """
         prob = number_between("prob", prob, 0, 1)
-        return self._once(("summary", prob, self._apart), lambda: tables.by_stay(self, prob)).copy()
+        fit, k = self._with_apart(apart), None if k is None else whole_number("k", k, 1, len(self.items))
+        return self._once(("summary", k, prob, fit._apart), lambda: tables.by_stay(fit, k, prob)).copy()
 
-    def periods(self, *, prob: float = 0.95) -> pd.DataFrame:
+    def periods(self, *, prob: float = 0.95, apart: float | None = None) -> pd.DataFrame:
         """The shape of the field in each period.
 
         Parameters
         ----------
         prob
             The probability that an interval holds.
+        apart
+            As in `summary`.
 
         Returns
         -------
         DataFrame
             `items`, `matches` and any `rankings`. Then, as means with equal-tailed intervals: how many
-            `tiers` are occupied; `top_size`, which is 0 where nobody is in tier 0; and `balance`, the
-            entropy of the occupied tiers' sizes over its most.
+            `tiers` are occupied; `top_size`, which is 0 where nobody is in tier 0; `balance`, the entropy
+            of the occupied tiers' sizes over its most; and `steepness`. With drift, a period has one set of
+            tiers, so the intervals of the first three have no width.
 
         Raises
         ------
         InputError
             If `prob` is not between 0 and 1.
         """
-        return tables.by_period(self, prob)
+        return tables.by_period(self._with_apart(apart), prob)
 
     def to_arviz(self) -> xr.DataTree:  # type: ignore[override]
         """The draws as the installed ArviZ takes them.
@@ -131,7 +141,8 @@ class AnyTimeline(Stays):
 
         from ..storage import export
 
-        by_rung = [name for name, last in self._arrays().items() if last == "rung"]
+        names = "rung_log_strength", "entry_weight", "pull", "rung_error"
+        by_rung = [name for name in names if getattr(self, name) is not None]
         own = {name: ((*SAMPLE, "rung"), getattr(self, name)) for name in by_rung}
         tiers = self._tier_draws().reshape(*self._shape, -1)
         groups = export.sampled(self, "stay", {"tier": ((*SAMPLE, "stay"), tiers), **own})
@@ -167,6 +178,6 @@ class AnyTimeline(Stays):
 
     def _finding(self) -> tuple[str, pd.DataFrame]:
         names, table = self._spans.names, self.summary()
-        finding = f"Most likely {counted(self._rule.count(), 'tier')}, from {names[0]} to {names[-1]}."
+        finding = f"{self._HOW_MANY} {counted(self._modal_tiers, 'tier')}, from {names[0]} to {names[-1]}."
         latest = table[table["period"] == names[-1]].drop(columns="period").set_index("item")
         return f"{finding} Tier 0 is the top. This is the last period.", latest

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from .drift import DriftTimeline
 from .ladder import Ladder
 
 
@@ -44,3 +45,7 @@ class Timeline(Ladder):
     That is more lenient than a fit's check. A tier's number is not judged, and lower tiers' probabilities are
     the least precise result.
     """
+
+
+# A timeline that drifts has other arrays, but answers the same questions, so programs may treat it as one.
+Timeline.register(DriftTimeline)

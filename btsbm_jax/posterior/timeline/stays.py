@@ -12,7 +12,9 @@ import pandas as pd
 
 from ...data.comparisons import Comparisons
 from ...data.periods import Spans, count_of, name_of
+from ..diagnostics.convergence import Convergence, diagnose
 from ..draws import effects
+from ..draws.access import ALL
 from ..draws.intervals import central
 from ..draws.pieces import pieces
 from ..result import Result
@@ -35,6 +37,11 @@ class Stays(Result):
     @abstractmethod
     def _centres(self) -> np.ndarray:
         """(period, sample) the mean log strength of the sides in its matches, or else of its items."""
+
+    @property
+    @abstractmethod
+    def _modal_tiers(self) -> int:
+        """The number of tiers that the whole timeline is said to have."""
 
     @abstractmethod
     def _draws_in(self, items: np.ndarray, number: int, centre: np.ndarray) -> dict[str, Any]:
@@ -146,6 +153,14 @@ class Stays(Result):
     def _absences(self, period: str) -> dict[str, list[str]]:
         found = absences(self._spans, *self._activity, self._spans.names.index(period))
         return {reason: list(self._index[items]) for reason, items in found.items()}
+
+    def _judged(self, before: dict[str, np.ndarray], after: dict[str, np.ndarray]) -> Convergence:
+        """Judge the parameters, between these other (chain, draw) quantities, and every stay's strength."""
+        scalars = before | {name: draws for name, (_, draws) in self._scalar_parameters().items()} | after
+        stays = zip(*self._column_names().values(), strict=True)
+        names = [*scalars, *(f"log_strength[{item}, {period}]" for item, period in stays)]
+        traces = (self._strengths(ALL, part).T.reshape(-1, *self._shape) for part in self._pieces())
+        return diagnose(names, [np.array(list(scalars.values()), float)], self.settings, unranked=traces)
 
     def _strength_of(self, item: int) -> np.ndarray:
         last = np.array([len(self._spans.names) - 1])

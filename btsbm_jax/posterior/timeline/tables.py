@@ -6,15 +6,16 @@ from scipy.special import entr
 
 from ..draws.access import RATINGS
 from ..draws.intervals import central, summarise
+from ..draws.steepness import steepness_draws
 from .stays import Stays
 
 
-def by_stay(fit: Stays, prob: float) -> pd.DataFrame:
+def by_stay(fit: Stays, k: int | None, prob: float) -> pd.DataFrame:
     spans, parts = fit._spans, []
     for number in np.unique(spans.period).tolist():
         period, stays = fit._numbered(number), np.flatnonzero(spans.period == number)
         assert period is not None
-        tiers, chances = period._rule.tiers(None)
+        tiers, chances = period._rule.tiers(k and min(k, len(period.items)))
         table = pd.DataFrame({"item": period.items, "period": period.period, "tier": tiers}, period._index)
         table = table.assign(
             p_tier=chances,
@@ -44,6 +45,8 @@ def by_period(fit: Stays, prob: float) -> pd.DataFrame:
     }
     if (rankings := fit.data.rankings) is not None:
         counts["rankings"] = (fit._ranking_periods() == np.arange(len(index))[:, None]) @ rankings.count
+    periods = map(fit._numbered, range(len(index)))
+    draws["steepness"] = np.array([steepness_draws(x) if x else np.zeros(fit._samples) for x in periods])
     tables = [
         summarise([values], index, central, prob).set_axis([name, f"{name}_lower", f"{name}_upper"], axis=1)
         for name, values in draws.items()
