@@ -48,7 +48,8 @@ def program(arguments: tuple, moves: Moves, device: jax.Device) -> Callable[...,
 
             shapes = [jax.ShapeDtypeStruct(leaf.shape, leaf.dtype) for leaf in leaves]
             traced = _stored(flat, shapes, str(signature), export_platform(device))
-            is_small = alone and state.noise.size + state.labels.size <= SMALL
+            # The scans of paths that drift are many small steps, however large the data are.
+            is_small = alone and (moves.drift or state.noise.size + state.labels.size <= SMALL)
             _compiled[signature, device] = compiled(traced, leaves, device, as_one_kernel=is_small)
     return _compiled[signature, device]
 

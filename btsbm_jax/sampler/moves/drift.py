@@ -122,15 +122,46 @@ def _chain(free: Array, shift: Array, drift: Drift, lanes: _Lanes) -> _Chain:
     is_offset = None if drift.is_offset is None else lanes.of(drift.is_offset)
     step, kept = law(free, drift.years, lanes.of(drift.follows), is_offset)
     score = drift.score + shift @ drift.directions + (free - drift.centre) @ drift.responses
+    # The scans run forwards, so turn the lanes round. Each row then needs the law of the one before it.
+    variance, link = (jnp.roll(x[::-1], 1, axis=0) for x in (step**2, kept))
+    information = _gathered(lanes.of(drift.information)[::-1], variance, link)
+    score = _recurrence(link / (1 + variance * jnp.roll(information, 1, axis=0)), lanes.of(score)[::-1])
+    return _Chain(step, kept, information[::-1], score[::-1], 1 / (1 + step**2 * information[::-1]))
 
-    def back(later: Array, row: Array) -> tuple[Array, Array]:
-        both, variance, kept = row[:2] + later, row[2], row[3]
-        passed = kept / (1 + variance * both[0])
-        return jnp.stack([passed * kept * both[0], passed * both[1]]), both
 
-    rows = jnp.stack([lanes.of(drift.information), lanes.of(score), step**2, kept], axis=1)
-    both = lax.scan(back, jnp.zeros_like(rows[0, :2]), rows, reverse=True)[1]
-    return _Chain(step, kept, both[:, 0], both[:, 1], 1 / (1 + step**2 * both[:, 0]))
+def _passed(information: Array, variance: Array, link: Array) -> Array:
+    """Return the information that a place gives about its neighbour, across one step of the prior."""
+    return link**2 * information / (1 + variance * information)
+
+
+@jax.custom_jvp
+def _gathered(own: Array, variance: Array, link: Array) -> Array:
+    """Add to each row's own information what the rows before it pass on."""
+    rows = own, variance, link
+    return lax.scan(lambda x, row: (row[0] + _passed(x, *row[1:]),) * 2, jnp.zeros_like(own[0]), rows)[1]
+
+
+@_gathered.defjvp
+def _gathered_changes(given: tuple[Array, ...], changes: tuple[Array, ...]) -> tuple[Array, Array]:
+    """Differentiate outside the scan. JAX's own rule would store a dozen arrays in each of its turns."""
+    found, (_, variance, link) = _gathered(*given), given
+    before = jnp.roll(found, 1, axis=0)
+    direct = changes[0] + jax.jvp(partial(_passed, before), given[1:], changes[1:])[1]
+    return found, _scanned((link / (1 + variance * before)) ** 2, direct)
+
+
+def _scanned(factor: Array, added: Array) -> Array:
+    """Return the rows x[t] = factor[t] · x[t − 1] + added[t]. The first row's factor must be 0."""
+    return lax.scan(lambda x, row: (row[0] * x + row[1],) * 2, jnp.zeros_like(added[0]), (factor, added))[1]
+
+
+_recurrence = jax.custom_jvp(_scanned)
+
+
+@_recurrence.defjvp
+def _recurrence_changes(given: tuple[Array, Array], changes: tuple[Array, Array]) -> tuple[Array, Array]:
+    found = _scanned(*given)
+    return found, _scanned(given[0], changes[0] * jnp.roll(found, 1, axis=0) + changes[1])
 
 
 def _explained(path: Array, free: Array, drift: Drift) -> Array:
@@ -153,8 +184,8 @@ def _lead(at: Point, problem: Problem, lanes: _Lanes) -> tuple[tuple[Array, Arra
     assert drift is not None
     chain = _chain(at.free, shift := drift.widths * at.auxiliaries, drift, lanes)
     noise = jnp.sqrt(chain.shrink) * at.normals
-    rows = chain.shrink * chain.kept, chain.step * (chain.step * chain.shrink * chain.score + noise)
-    by_lane = lax.scan(lambda x, row: (row[0] * x + row[1],) * 2, jnp.zeros_like(noise[0]), rows)[1]
+    fresh = chain.step * (chain.step * chain.shrink * chain.score + noise)
+    by_lane = _recurrence(chain.shrink * chain.kept, fresh)
     steps, path = chain.pull(by_lane)[1] + noise, lanes.flat(by_lane)  # in the prior's SDs
     if drift.is_offset is None:
         log_steps, offsets = -(steps**2) / 2, None
