@@ -112,14 +112,15 @@ def decayed(
     )
 
 
-def ours(train: pd.DataFrame, test: pd.DataFrame, linked: bool, reading: dict[str, Any]) -> np.ndarray:
-    """A timeline, or else the separated model of the last two years."""
+def ours(train: pd.DataFrame, test: pd.DataFrame, model: str, reading: dict[str, Any]) -> np.ndarray:
+    """Forecast by "drift", by a "ladder", or by the separated model of the last "two seasons"."""
     home = bool(train["venue"].any())
     train, test = (
         rows.assign(venue=rows["venue"].map({1: "home", 0: "neutral", -1: "away"})) for rows in (train, test)
     )
-    if linked:
-        fit = bt.fit_timeline(bt.read(train, time="date", venue="venue", **reading), home=home, **RUN)
+    if model in ("drift", "ladder"):
+        data = bt.read(train, time="date", venue="venue", **reading)
+        fit = bt.fit_timeline(data, drift=model == "drift", home=home, **RUN)
     else:
         recent = train[train["date"].dt.year >= train["date"].dt.year.max() - 1]
         fit = bt.fit(
@@ -178,20 +179,23 @@ def main() -> None:
         "Elo": tune(elo, **steps),
         "Elo, margins": tune(elo, **steps, power=[0.25, 0.5, 1, 1.5]),
         "time decay": tune(decayed, **decay),
-        "timeline": partial(ours, linked=True, reading={}),
-        "timeline, margins": partial(ours, linked=True, reading={"margin": "by"}),
     }
+    readings: dict[str, dict[str, Any]] = {"": {}, ", margins": {"margin": "by"}}
+    readings |= {", surface and age": EFFECTS} if tennis else {}
+    for model, (terms, reading) in itertools.product(("drift", "ladder"), readings.items()):
+        models[model + terms] = partial(ours, model=model, reading=reading)
     if tennis:
         models |= {
             "time decay, surface and age": tune(decayed, **decay, surface_sd=[0.35]),
-            "timeline, surface and age": partial(ours, linked=True, reading=EFFECTS),
-            "two seasons": partial(ours, linked=False, reading={}),
-            "two seasons, surface and age": partial(ours, linked=False, reading=EFFECTS),
+            "two seasons": partial(ours, model="two seasons", reading={}),
+            "two seasons, surface and age": partial(ours, model="two seasons", reading=EFFECTS),
         }
     found: dict[str, np.ndarray] = {}
-    for name, model in models.items():
+    for name, forecast in models.items():
         if name in (arguments.models or models):
-            found[name] = odds = np.concatenate([model(*fold(matches, year)) for year in range(2014, 2020)])
+            found[name] = odds = np.concatenate(
+                [forecast(*fold(matches, year)) for year in range(2014, 2020)]
+            )
             bins = calibration(odds)
             error = np.average(np.abs(bins["forecast"] - bins["won"]), weights=bins["matches"])
             print(

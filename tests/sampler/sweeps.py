@@ -55,6 +55,7 @@ SWEEPS = {
         leagues(3, (30, 28), density=1, matches=30), spread="learned", **TERMS, **run
     ),
     "ladder": lambda **run: {"": bt.fit_timeline(through_time(), **TERMS, **run)},
+    "drift": lambda **run: {"": bt.fit_timeline(through_time(), drift=True, **TERMS, **run)},
 }
 
 

@@ -29,7 +29,7 @@ gpu_device_info {
   block_dim_limit_x: 2147483647  block_dim_limit_y: 65535  block_dim_limit_z: 65535
 }
 """
-WITH_PRODUCTS = "with terms", "spread", "surrogate", "ladder"
+WITH_PRODUCTS = "with terms", "spread", "surrogate", "ladder", "drift"
 
 
 @pytest.mark.parametrize("sweep", [name if name == "surrogate" else slow(name) for name in SWEEPS])

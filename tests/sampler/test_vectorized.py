@@ -20,6 +20,7 @@ CRAMPED = {
     "spread": (4, {"start": {n: np.arange(n) % 12 // 3 for n in many_tiers()}}),
     "surrogate": (3, {"start": {n: np.arange(n) % 3 for n in (30, 28)}}),
     "ladder": (8, {"rungs": 8}),
+    "drift": (None, {"warmup": 0}),  # tuning would turn a difference in rounding into other stand-ins
 }
 
 
@@ -51,6 +52,9 @@ def test_a_batch_has_the_draws_of_chains_that_run_alone_even_through_an_overflow
     assert not slots or calls[0][1] == slots < calls[-1][1]
     # A batch rounds differently, which now and then turns one choice, and that chain then goes its own way.
     same = [(batch[name].labels == alone[name].labels).all(axis=(1, 2)) for name in alone]
+    if sweep == "drift":
+        same = np.isclose(batch[""].path, alone[""].path, atol=0.01).all(axis=(1, 2))
+        assert (np.diff(alone[""].path, axis=1) != 0).mean() > 0.5
     assert np.mean(same) >= 0.75
 
 
