@@ -32,9 +32,9 @@ def possible_clusters(
     header: Header, taken: list[int | None], options: Options, more: tuple[str, ...] = ()
 ) -> list[int]:
     """The columns named like a prompt or a judge, which a fit tests unless the options settle the cluster."""
-    if options.cluster is not None or (options.time and not options.keeps_rows):
+    if options.cluster is not None:
         return []
-    taken = [*taken, header.find(options.weight), header.find(options.context)]
+    taken = [*taken, *map(header.find, (options.weight, options.context, options.time))]
     return [
         at
         for at, key in enumerate(header.keys)
