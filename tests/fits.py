@@ -1,12 +1,14 @@
 """Cheap fits that look like real ones, for tests of what is done with a fit. No sampler runs."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 import btsbm_jax as bt
 from btsbm_jax.data.matches import COUNTS
+from btsbm_jax.data.periods import Spans
 from btsbm_jax.model.dependence import Dependence
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
@@ -14,6 +16,7 @@ from btsbm_jax.model.simulation import simulate_design
 from btsbm_jax.posterior.draws.relabel import relabel
 from btsbm_jax.posterior.fit import Fit
 from btsbm_jax.posterior.plain import PlainFit
+from btsbm_jax.posterior.timeline.drift import DriftTimeline
 
 
 def make_fit(items=12, *, k=3, chains=4, draws=250, home=False, ties=False, noise=0.3, density=0.8, seed=0):
@@ -139,6 +142,31 @@ def make_timeline(names=tuple(PATHS), draws=2000):
         labels=labels,
         reach=np.full((2, draws), 1.2),
         **{name: np.tile(np.float32(values), (2, draws, 1)) for name, values in by_rung.items()},
+    )
+
+
+# Log strengths from 2019. Ann leads twice and falls, Bob rises, Dee retires, and Eve enters in 2020.
+CAREERS = {"Ann": [2, 2, 0], "Bob": [0, 0.5, 2], "Cy": [-1, -1, 1.9], "Dee": [-1], "Eve": [None, -1.5, -3.9]}
+
+
+def make_drift(careers=CAREERS, draws=100, error=0.15):
+    """Two chains of draws around these log strengths by year. An item sits out the years that are None."""
+    rng, rows, shape = np.random.default_rng(0), [], (2, draws)
+    table = pd.DataFrame({name: pd.Series(path, dtype=float) for name, path in careers.items()})
+    for year, row in table.iterrows():
+        order = row.dropna().sort_values(ascending=False).index
+        rows += [[f"{2019 + year}-{6 + year % 2:02}-01", *pair] for pair in combinations(order, 2)] * (
+            1 + year % 3
+        )
+    data = bt.read(pd.DataFrame(rows, columns=["date", "winner", "loser"]), time="date")
+    spans = Spans.of(data, "year")
+    means = table.ffill()[list(data.items)].to_numpy()[spans.period, spans.item]
+    sizes = {"entry": 1.0, "drift": 0.5, "reversion": 0.1, "reach": 0.7}
+    return DriftTimeline._of(
+        data,
+        Settings(None, None, None, chains=2, draws=draws, period="year", drift=True),
+        path=np.float32(rng.normal(means, error, (*shape, len(means)))),
+        **{name: size * rng.lognormal(0, 0.05, shape) for name, size in sizes.items()},
     )
 
 

@@ -1,17 +1,19 @@
-"""`--figure`: the figure of the tiers, as a file for a paper."""
+"""`--figure`: the figure of the tiers, or of a timeline's careers, as a file for a paper."""
 
 import os
+from typing import cast
 
 from ..base.errors import InputError
 from ..base.files import atomic_path, user_path
 from ..base.text import quoted
+from ..posterior.result import Result
 from ..posterior.tiered import Tiered
+from ..posterior.timeline.result import Timeline
 from . import saving, terminal
 
 SUFFIXES = (".pdf", ".svg", ".png")
 DPI = 400
 OF_SEVERAL = "--figure draws the tiers of one data set, and these are several"
-OF_TIMELINE = "--figure draws one set of tiers, and a timeline's change with time. Fit one period alone"
 
 
 def check_path(name: str | None) -> None:
@@ -27,7 +29,7 @@ def check_path(name: str | None) -> None:
     saving.check_writable(real.parent, real.name, f"--figure {quoted(name, 200)}")
 
 
-def write(fit: Tiered, name: str | None, k: int | None) -> None:
+def write(fit: Result, name: str | None, k: int | None) -> None:
     if name is None:
         return
     from matplotlib import rc_context
@@ -36,7 +38,10 @@ def write(fit: Tiered, name: str | None, k: int | None) -> None:
     from ..report import plot
 
     path, figure = user_path(name), Figure()
-    plot.tiers(fit, k, ax=figure)
+    if isinstance(fit, Timeline):
+        plot.careers(fit, ax=figure)
+    else:
+        plot.tiers(cast(Tiered, fit), k, ax=figure)
     path.parent.mkdir(parents=True, exist_ok=True)
     # Many publishers refuse Matplotlib's usual Type 3 fonts.
     with atomic_path(path) as temporary, rc_context({"pdf.fonttype": 42}):

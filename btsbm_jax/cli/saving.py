@@ -70,13 +70,15 @@ def get_ready(out: str | None, is_timeline: bool) -> None:
 
 
 @contextmanager
-def saved_first(fits: Mapping[str, AnyFit], out: str | None, title: str | None = None) -> Iterator[None]:
+def saved_first(
+    fits: Mapping[str, AnyFit], out: str | None, title: str | None = None, k: int | None = None
+) -> Iterator[None]:
     """Write the results before the block prints them, and say afterwards where they went, or why not."""
     if out is None:
         yield
         return
     try:
-        folder = _write(fits, user_path(out), title)
+        folder = _write(fits, user_path(out), title, k)
     except InputError as error:
         try:
             yield
@@ -89,16 +91,16 @@ def saved_first(fits: Mapping[str, AnyFit], out: str | None, title: str | None =
         terminal.note(f"Wrote {folder / REPORT}, with posterior.nc and items.csv{each}.")
 
 
-def _write(fits: Mapping[str, AnyFit], folder: Path, title: str | None) -> Path:
+def _write(fits: Mapping[str, AnyFit], folder: Path, title: str | None, k: int | None) -> Path:
     try:
         for thread in threading.enumerate():
             if thread.name == _LOADER:
                 thread.join()
-        from ..report.page import write_results
+        from ..report.page import write_folder
 
         if len(fits) > 1:
             terminal.note(f"Writing the results of {len(fits):,} data sets…")
-        return write_results(fits[""] if list(fits) == [""] else fits, folder, title)
+        return write_folder(fits[""] if list(fits) == [""] else fits, folder, title, k)
     except BaseException as error:
         notes = [note for note in getattr(error, "__notes__", ()) if note.startswith(SAFE)]
         kept = notes[0] if notes else _rescue(fits)

@@ -47,11 +47,12 @@ def show_one(
 
 def _show_timeline(fit: AnyTimeline, k: int | None, most_rows: int) -> None:
     terminal.say()
-    terminal.say(words.sentence(fit))
-    show_listing(careers.by_period(fit))
-    show_listing(careers.rises_and_falls(fit))
+    terminal.say(words.sentence(fit, k))
+    show_listing(careers.by_period(fit, k))
+    show_listing(careers.rises_and_falls(fit, k))
     if most_rows:
-        latest, table = answer_of(fit, k).in_period(None), fit.leaderboard(k)
+        latest = answer_of(fit, k).in_period(None)
+        table = fit.leaderboard(latest.k)
         terminal.heading(f"Leaderboard of {table.attrs['period']}")
         ranking.as_text(table, "log", most_rows)
         terminal.say()

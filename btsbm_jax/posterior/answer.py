@@ -13,7 +13,7 @@ from ..model.dependence import Dependence
 from ..model.parameters import Parameter
 from .draws.access import Period, Verdict
 from .draws.effects import usual_offsets
-from .findings import disputes
+from .findings import disputes, findings
 from .partitions.rule import Rule
 from .result import Result
 from .rules import ByBlocks
@@ -46,8 +46,13 @@ class Answer(Generic[Kind]):
     k: int | None
 
     def in_period(self, period: Period) -> Answer:
-        """Return the answer for one period of a timeline. Other results have none, and take only None."""
-        return answer_of(self.fit._in(period), self.k)  # type: ignore[type-var]
+        """Return the answer for one period of a timeline. Other results have none, and take only None.
+
+        A period with fewer than `k` items has a tier for each.
+        """
+        part = self.fit._in(period)
+        k = min(self.k, len(part.items)) if self.k and self.drifts else self.k
+        return answer_of(part, k)  # type: ignore[type-var]
 
     @cached_property
     def rule(self) -> Rule:
@@ -69,14 +74,21 @@ class Answer(Generic[Kind]):
         return self.fit._whole[0]._HAS_PERIODS
 
     @property
+    def drifts(self) -> bool:
+        """Whether strengths drift through time, so that each period has tiers of its own."""
+        return self.is_through_time and not self.has_equals
+
+    @property
     def n_tiers(self) -> int:
         """The number of tiers. Of a timeline that drifts, it is the most that any period has."""
-        return self.k or (self.fit._modal_tiers if isinstance(self.fit, Stays) else self.rule.count())
+        if not isinstance(self.fit, Stays):
+            return self.k or self.rule.count()
+        return max(board.n_tiers for board in self.boards.values()) if self.k else self.fit._modal_tiers
 
     @property
     def ranking(self) -> pd.DataFrame:
         """Each item's `tier` from 0 and its `p_tier`, strongest first."""
-        return self.fit._in(None)._ranking(self.k)
+        return self.fit._in(None)._ranking(self.in_period(None).k)
 
     @property
     def ratings(self) -> pd.DataFrame:
@@ -100,6 +112,13 @@ class Answer(Generic[Kind]):
     def disputes(self) -> str:
         """The clear records that disagree with the tiers, in words. A timeline's board names none."""
         return "" if self.is_through_time else disputes(self.fit, self.k)
+
+    @property
+    def findings(self) -> str:
+        """The paragraph for a paper. With drift, it is of the `k` tiers that the leaderboard shows."""
+        if self.k is None or not self.drifts:
+            return self.fit.findings()
+        return findings(self.fit, self.fit.leaderboard(self.in_period(None).k))
 
     @property
     def dependence(self) -> tuple[Dependence, ...]:
@@ -131,7 +150,7 @@ class Answer(Generic[Kind]):
     @cached_property
     def counts(self) -> dict[str, np.ndarray]:
         """The (chain, draw) counts that the chains are judged by, such as the number of blocks."""
-        return self.fit._derived()
+        return {} if self.drifts else self.fit._derived()  # with drift, every draw has the same tiers
 
     @cached_property
     def contexts(self) -> pd.DataFrame:
@@ -156,7 +175,13 @@ class Answer(Generic[Kind]):
     def history(self) -> History:
         """A timeline's careers, periods and changes."""
         assert isinstance(self.fit, AnyTimeline)
-        return history(self.fit)
+        return history(self.fit, self.k)
+
+    @cached_property
+    def boards(self) -> dict[str, Answer]:
+        """The answer for each period of a timeline that has any items, by the period's name."""
+        periods = self.history.periods
+        return {name: self.in_period(name) for name in periods.index[periods["items"] > 0]}
 
 
 def answer_of(fit: Kind, k: int | None = None, apart: float | None = None) -> Answer[Kind]:

@@ -23,6 +23,8 @@ from .findings import records, sign_test
 
 VENUES = np.array([0, 1, -1])  # in the order of the page's choices
 Boards = Mapping[int, tuple[Draws, pd.Index]]  # by number, a timeline's periods and the items on offer there
+# Past this many bytes, strengths that drift are rounded to multiples of STEP, and their draws are thinned.
+DRIFT_BYTES, STEP, FEWEST_DRAWS = 3_000_000, 1 / 128, 200
 
 
 def pairings(fit: Draws, boards: Boards, most_bytes: int, most_facts: int) -> dict[str, Any]:
@@ -35,10 +37,16 @@ def pairings(fit: Draws, boards: Boards, most_bytes: int, most_facts: int) -> di
     label_type = np.min_scalar_type(sizes.max() - 1).newbyteorder("<")
     has_offsets = not is_level(fit.settings.likelihood, fit.data)
     size = sizes.size * n * (label_type.itemsize + 4 * has_offsets) + 4 * sizes.sum()
+    every, is_rounded = 1, False
+    if drifts := bool(boards) and not fit._has_equals:
+        count = sizes.size * (n + sum(len(listed) for _, listed in boards.values()))
+        is_rounded = 4 * count > DRIFT_BYTES
+        size = count * (2 if is_rounded else 4) + 4 * sizes.size * n * has_offsets
+        every = max(1, min(math.ceil(size / DRIFT_BYTES), sizes.size // FEWEST_DRAWS))
     edges = Edges.of(fit) if fit.settings.likelihood.matchups and Edges.of(fit).correlation else None
     if edges and rows.has_effects:
         size += 12 * sizes.size * len(_offered(edges, items))
-    kept = slice(None, None, math.ceil(size / most_bytes))
+    kept = slice(None, None, max(every, math.ceil(size / most_bytes)))
     blocks, parameters = blocks[kept], fit._parameters_in(kept)
     alike = np.full(len(VENUES), items[0])
     equals = effects.fixtures(fit, alike, alike, VENUES)
@@ -48,24 +56,26 @@ def pairings(fit: Draws, boards: Boards, most_bytes: int, most_facts: int) -> di
         "groups": fit.data.groups(count_ties=fit.settings.likelihood.ties != "drop")[items].tolist(),
         "draws": len(blocks),
         "total": sizes.size,
-        "labelBytes": label_type.itemsize,
-        "labels": _typed(labels[kept][:, items].T, label_type),  # (item, draw)
-        "sizes": _typed(sizes[kept], "<u4"),
-        "blocks": _typed(blocks[~np.isnan(blocks)]),  # each draw's K log strengths, end to end
         "winOdds": _typed(win - np.logaddexp(tie, loss)),  # (venue, draw) log odds between equals
         "lossOdds": _typed(loss - np.logaddexp(tie, win)),
     }
+    if drifts:
+        data |= {"strengths": _strengths(blocks[:, items], is_rounded), "step": STEP * is_rounded}
+    else:
+        data |= {
+            "labelBytes": label_type.itemsize,
+            "labels": _typed(labels[kept][:, items].T, label_type),  # (item, draw)
+            "sizes": _typed(sizes[kept], "<u4"),
+            "blocks": _typed(blocks[~np.isnan(blocks)]),  # each draw's K log strengths, end to end
+        }
     if has_offsets:  # each item's edge over the first, but for the covariates, which the page adds by pair
         draws, design = effects.predictor(fit, effects.fixtures(fit, items, np.full(n, items[0])), kept)
         others = {name: values for name, values in draws.items() if name != "coefficient"}
         data["offsets"] = _typed(with_effects(np.zeros((n, len(blocks))), others, design))  # (item, draw)
-    met = records(fit, np.argsort(np.r_[items, np.setdiff1d(np.arange(len(fit.items)), items)]))
-    place = pd.Index(fit._index[items])
-    met = met.assign(first=place.get_indexer(met["first"]), second=place.get_indexer(met["second"]))
-    data["records"] = _typed(met[met["second"] >= 0].to_numpy(), "<f8")  # (pair, column of `records`)
+    data["records"] = _records(fit, items)
     data["signTest"] = sign_test(fit)
     if boards:
-        data |= _period_data(fit, boards, place, kept)
+        data |= _period_data(fit, boards, fit._index[items], kept, is_rounded)
     if rows.is_graded:
         data["steps"] = _typed(parameters["margin_step"])  # (draw, grade − 1) from each cut to the next
         data["grades"] = rows.grade_names
@@ -76,13 +86,33 @@ def pairings(fit: Draws, boards: Boards, most_bytes: int, most_facts: int) -> di
     return data | (_edge_data(edges, items, kept) if edges else {})
 
 
-def _period_data(fit: Draws, boards: Boards, names: pd.Index, kept: slice) -> dict[str, Any]:
-    """What a timeline adds: who has retired, and by period the rungs of the items on its board."""
-    past = {}
+def _records(fit: Draws, items: np.ndarray) -> np.ndarray:
+    """Return the (pair, column of `records`) records among these items, which are numbered in this order."""
+    met = records(fit, np.argsort(np.r_[items, np.setdiff1d(np.arange(len(fit.items)), items)]))
+    place = pd.Index(fit._index[items])
+    met = met.assign(first=place.get_indexer(met["first"]), second=place.get_indexer(met["second"]))
+    return _typed(met[met["second"] >= 0].to_numpy(), "<f8")
+
+
+def _strengths(draws: np.ndarray, is_rounded: bool) -> np.ndarray:
+    """Turn (draw, item) log strengths to (item, draw). Rounded ones are counted in steps."""
+    return _typed(np.rint(draws.T / STEP).clip(-32767, 32767), "<i2") if is_rounded else _typed(draws.T)
+
+
+def _period_data(
+    fit: Draws, boards: Boards, names: pd.Index, kept: slice, is_rounded: bool
+) -> dict[str, Any]:
+    """Say who has retired, and give each period's board its rungs, or else its strengths and records."""
+    past: dict[int, dict[str, Any]] = {}
     for number, (period, listed) in boards.items():
         own = listed[listed.isin(names)]
-        labels = period._grouped(kept)[0][:, period._index.get_indexer(own)]
-        past[number] = {"items": names.get_indexer(own).tolist(), "labels": _typed(labels.T, "u1")}
+        items, (labels, levels) = period._index.get_indexer(own), period._grouped(kept)
+        past[number] = {"items": names.get_indexer(own).tolist()}
+        if period._has_equals:
+            past[number]["labels"] = _typed(labels[:, items].T, "u1")
+        else:
+            past[number]["strengths"] = _strengths(levels[:, items], is_rounded)
+            past[number]["records"] = _records(period, items)
     return {"past": past, "retired": np.flatnonzero(~names.isin(fit._whole[0]._in(None).items)).tolist()}
 
 

@@ -71,7 +71,9 @@ def write_report(
     with a spread, a context or no blocks) it keeps evenly spaced ones, and the page says how many. With both
     matchups and covariates or a context, each pair that met takes 12 bytes a draw of that room.
 
-    A timeline's page offers up to 60 periods, with 1,500 rows among them.
+    A timeline's page offers up to 60 periods, with 1,500 rows among them. With drift, past 3 MB of draws it
+    rounds each rating by less than one Elo point, and then keeps evenly spaced draws, but at least 200 within
+    the 24 MB. The page says when it has done either.
     """
     path, named = (
         user_path(path),
@@ -148,13 +150,20 @@ def write_results(
     `out` is the working directory or a mount point, or nothing can be made beside it, they go inside it, to
     `run.interrupted` or `run.new`.
     """
+    return write_folder(fit, folder, title, None)
+
+
+def write_folder(
+    fit: AnyFit | Mapping[str, AnyFit], folder: str | os.PathLike[str], title: str | None, k: int | None
+) -> Path:
+    """Do the work of `write_results`, with `k` tiers in the table and the page."""
     root, named = user_path(folder), _named(fit)
     folders, indexed = folders_for(named), isinstance(fit, Mapping)
     _make_folder(root)
     is_interrupted = isinstance(fit, CutShort) or any(one.settings.interrupted for one in named.values())
     with replacing.held(root):
         if is_interrupted and ownership.run_in(root, folders.values()):
-            target = write_results(fit, replacing.beside(root, "interrupted"), title)
+            target = write_folder(fit, replacing.beside(root, "interrupted"), title, k)
             kept = f"The run was interrupted, so {quoted(root, 200)} keeps its earlier results."
             warn(f"{kept} The draws so far are in {quoted(target, 200)}.", InterruptedWarning)
             return target
@@ -166,14 +175,16 @@ def write_results(
                 one.save(staged / folders[name] / POSTERIOR)
             if indexed:
                 write_index(folders, staged)
-            _write_tables_and_pages(named, staged, root, title)
+            _write_tables_and_pages(named, staged, root, title, k)
     return root
 
 
-def _write_tables_and_pages(named: dict[str, Any], staged: Path, root: Path, title: str | None) -> None:
+def _write_tables_and_pages(
+    named: dict[str, Any], staged: Path, root: Path, title: str | None, k: int | None
+) -> None:
     folders = folders_for(named)
     for name, one in named.items():
-        table = one.summary()
+        table = one.summary(k)
         table = table.set_index(["item", "period"]) if "period" in table else table
         table = table.assign(**{name: table[name] + 1 for name in ("tier", "vi_block") if name in table})
         write_csv(table.astype(float).round(4).astype(table.dtypes), staged / folders[name] / ITEMS)
@@ -181,7 +192,7 @@ def _write_tables_and_pages(named: dict[str, Any], staged: Path, root: Path, tit
         path, own = staged / folders[name] / REPORT, f"{title}: {name}" if len(named) > 1 else title
         heading = own if title and own else words.title({name: one})
         links = _neighbours(path if len(named) > 1 else root / REPORT)
-        write_page(page_of_one(one, heading, None, links, brief=len(named) > MOST_IN_FULL), path)
+        write_page(page_of_one(one, heading, k, links, brief=len(named) > MOST_IN_FULL), path)
     if len(named) > 1:
         write_report(named, staged / REPORT, title=title)
 

@@ -7,8 +7,8 @@ prompts, are separate points.
 A baseline or a timeline has `strengths`, `ranks`, `win_matrix`, `covariate_effects`, `trace` and
 `predictive_check`, and a baseline has `tiers` too. For a timeline, `strengths`, `ranks` and an item's `trace`
 take `period=`, by default the last. A timeline can also replace a dict of fits in `top_block_size`,
-`top_block_probability`, `item_tier` and `balance` (but not `"top_share"`), which then show its periods on the
-one ladder.
+`top_block_probability`, `item_tier` and `balance` (but not `"top_share"`), which then show its periods.
+`careers` draws its ratings through time.
 
 Every figure of items except `tiers` shows the first 500; `top=` changes that. Lists grow in
 height and name every row. Matrices name every row up to 130 items. Past that, or on an Axes that is too
@@ -22,6 +22,7 @@ Colours come from the Okabe–Ito palette and from ramps that suit colour-blind 
 `rcParams`.
 """
 
+from .figures.careers import careers
 from .figures.chains import k_posterior, predictive_check, trace
 from .figures.effects import covariate_effects
 from .figures.gaps import gaps
@@ -33,6 +34,7 @@ from .figures.tiers import tiers
 __all__ = [
     "balance",
     "block_win_probabilities",
+    "careers",
     "co_clustering",
     "covariate_effects",
     "elpd_gain",

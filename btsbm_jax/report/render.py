@@ -43,7 +43,8 @@ LEADERS = 25  # the items in the chart of the top tier
 
 def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link], *, brief: bool) -> str:
     """The report of one fit, of any kind."""
-    answer, table = answer_of(fit, k), fit.leaderboard(k, "elo")
+    answer = answer_of(fit, k)
+    table = fit.leaderboard(answer.in_period(None).k, "elo")
     wording = wording_of(fit.data)
     shared = {
         "wording": wording,
@@ -62,22 +63,22 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "has_ties": fit.data.n_ties > 0,
         "effects": illustrated_effects(fit, k),
         "notes": words.notes(fit, k),
-        "findings": fit.findings(),
+        "findings": answer.findings,
         "methods": fit.methods(),
         "standings": league.section(fit),
         "brief": brief,
     }
-    return fill(**shared | table.attrs | _own_parts(fit, brief))
+    return fill(**shared | table.attrs | _own_parts(fit, k, brief))
 
 
 @singledispatch
-def _own_parts(fit: Result, brief: bool) -> dict[str, Any]:
+def _own_parts(fit: Result, k: int | None, brief: bool) -> dict[str, Any]:
     """Return the template and the values that only this kind of fit has. The default is a baseline's."""
     return _odds(fit) | {"pictures": pictures_of_baseline(fit)}
 
 
 @_own_parts.register
-def _of_blocks(fit: Fit, brief: bool) -> dict[str, Any]:
+def _of_blocks(fit: Fit, k: int | None, brief: bool) -> dict[str, Any]:
     parts = _odds(fit) | {"pictures": pictures_of_one(fit, brief=brief)}
     if answer_of(fit).tiers_are_blocks and not brief:
         parts["notes"] = words.notes(fit) | {"Credible ball": words.other_groupings(fit)}
@@ -85,13 +86,13 @@ def _of_blocks(fit: Fit, brief: bool) -> dict[str, Any]:
 
 
 @_own_parts.register
-def _of_timeline(fit: AnyTimeline, brief: bool) -> dict[str, Any]:
-    periods = [careers.by_period(fit), careers.rises_and_falls(fit)]
-    past = careers.past_boards(fit)
-    return _odds(fit, answer_of(fit).history.ahead, {one["number"]: one["offered"] for one in past}) | {
+def _of_timeline(fit: AnyTimeline, k: int | None, brief: bool) -> dict[str, Any]:
+    periods = [careers.by_period(fit, k), careers.rises_and_falls(fit, k, "elo")]
+    past = careers.past_boards(fit, k)
+    return _odds(fit, answer_of(fit, k).history.ahead, {one["number"]: one["offered"] for one in past}) | {
         "past": past,
         "template": "timeline.html",
-        "careers": careers.careers(fit),
+        "careers": careers.careers(fit, k),
         "periods": periods,
         "pictures": [],
     }

@@ -53,6 +53,7 @@ class Seasons:
     """Separate fits, in the order of their dict."""
 
     TIERS = "Given each modal K. Hatched: absent, or no such tier.", "Dotted: a weak border."
+    BAND = "Mean and 95% interval."
 
     def __init__(self, fits: Fits) -> None:
         self.names, self.fits = list(fits), list(fits.values())
@@ -80,21 +81,26 @@ class Seasons:
 
 
 class Periods:
-    """A timeline's periods, with the same methods. They share one ladder, whose top tier may be empty."""
-
-    TIERS = ("On the ladder that all periods share. Hatched: absent.",)
+    """A timeline's periods, with the same methods. On a ladder, the top tier may be empty."""
 
     def __init__(self, fit: AnyTimeline) -> None:
         self.answer = answer_of(fit)
         self.careers, self.periods = self.answer.history[:2]
         self.names = list(self.periods.index)
         self.in_time, self.column = True, ""
+        self.TIERS: tuple[str, ...] = ("On the ladder that all periods share. Hatched: absent.",)
+        self.BAND = "Mean and 95% interval."
+        if self.answer.drifts:
+            self.BAND = "Each period has its own tiers."
+            self.TIERS = (
+                "Each period has its own tiers, so a tier's number says nothing across periods.",
+                "Hatched: absent, or no such tier.",
+            )
 
     def band(self, measure: str) -> pd.DataFrame:
         if measure == "top_share":
-            raise InputError(
-                "a timeline's top tier may be empty, so its balance has only the measure 'blocks'"
-            )
+            why = "a timeline's" if self.answer.drifts else "a timeline's top tier may be empty, so its"
+            raise InputError(f"{why} balance has only the measure 'blocks'")
         name = measure.replace("blocks", "balance")
         table = self.periods[[name, f"{name}_lower", f"{name}_upper"]]
         return table.set_axis(["mean", "lower", "upper"], axis=1)

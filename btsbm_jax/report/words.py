@@ -45,7 +45,9 @@ def some(names: list[str], most: int) -> str:
 def sentence(fit: Result, k: int | None = None) -> str:
     """Sum up a fit for the top of its leaderboard."""
     answer = answer_of(fit, k)
-    return _of_timeline(answer) if isinstance(fit, AnyTimeline) else _by_rule(answer.rule, answer)
+    if not isinstance(fit, AnyTimeline):
+        return _by_rule(answer.rule, answer)
+    return _of_drift(answer) if answer.drifts else _of_ladder(answer)
 
 
 @singledispatch
@@ -100,7 +102,28 @@ def _what_is_clear(fit: Fit, k: int | None) -> str:
     return f"{border} Given {tiers.max() + 1:,} tiers, the likeliest to be in the top one: {leaders}."
 
 
-def _of_timeline(answer: Answer) -> str:
+def _of_drift(answer: Answer) -> str:
+    fit, names, tiers = answer.fit, list(map(printable, answer.history.periods.index)), answer.ranking["tier"]
+    top, count = [printable(name) for name in tiers.index[tiers == 0]], tiers.nunique()
+    shape = f"{'form' if answer.k is None else 'are cut into'} {counted(count, 'tier')}"
+    if count > 1:
+        shape += f", with {f'{top[0]} alone' if len(top) == 1 else some(top, 2)} at the top"
+    else:
+        shape += f", in which {top[0]} is rated highest"
+    if len(names) == 1:
+        return f"In {names[0]}, the only period, the {len(tiers):,} items {shape}.{_controlled(fit)}"
+    led = Counter(printable(board.ranking.index[0]) for board in answer.boards.values())
+    longest = [name for name, periods in led.items() if periods == max(led.values())]
+    reign = counted(max(led.values()), "period") + " each" * (len(longest) > 1)
+    return (
+        f"The ratings follow {len(fit.items):,} items over {len(names):,} periods, from {names[0]} to "
+        f"{names[-1]}. In {names[-1]}, the {len(tiers):,} on the leaderboard {shape}. Rated highest for "
+        f"longest: {some(longest, 2)}, in {reign}. "
+        f"Each period has its own tiers, so a tier's number says nothing across periods.{_controlled(fit)}"
+    )
+
+
+def _of_ladder(answer: Answer) -> str:
     fit, table, names, k = answer.fit, answer.fit.summary(), answer.history.periods.index, answer.n_tiers
     opening = f"From {printable(names[0])} to {printable(names[-1])}, {len(fit.items):,} items most likely"
     if k == 1:
@@ -200,7 +223,9 @@ def title(fits: Mapping[str, Result]) -> str:
             span = f"from {name} to {others[-1][0]}"
         return f"{source}: tiers {span}" if source else f"Tiers {span}"
     subject = source if str(name) in source else ", ".join(filter(None, [source, str(name)]))
-    kind = "Tiers through time" if isinstance(fit, AnyTimeline) else "Leaderboard"
+    kind = "Leaderboard"
+    if isinstance(fit, AnyTimeline):
+        kind = f"{'Ratings' if answer_of(fit).drifts else 'Tiers'} through time"
     return f"{kind}: {subject}" if subject else kind
 
 
@@ -294,7 +319,9 @@ def parameters(fit: Result) -> dict[str, str]:
 
 def explained(fit: Result) -> dict[str, Parameter]:
     """The rows of `parameters()` that get a sentence and a trace of their own."""
-    return {name: one.row for name, one in answer_of(fit).estimates.items() if one.row.explained}
+    answer = answer_of(fit)
+    restated = "reach" if answer.drifts else None  # it is then the drift, in other units
+    return {name: one.row for name, one in answer.estimates.items() if one.row.explained and name != restated}
 
 
 def headings(fits: Mapping[str, Result]) -> dict[str, str]:

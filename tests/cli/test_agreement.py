@@ -13,7 +13,15 @@ import btsbm_jax as bt
 from btsbm_jax.base.text import percent
 from btsbm_jax.posterior.draws.unbounded import open_ends
 from btsbm_jax.report import board, careers, render
-from tests.fits import fit_of, make_fit, make_fits_with_effects, make_plain_fit, make_timeline, with_matchups
+from tests.fits import (
+    fit_of,
+    make_drift,
+    make_fit,
+    make_fits_with_effects,
+    make_plain_fit,
+    make_timeline,
+    with_matchups,
+)
 
 RATINGS = ["rating", "rating_lower", "rating_upper"]
 NAMES = ["Ann", "Bob", "Cy", "Dee", "Eve"]
@@ -61,6 +69,7 @@ KINDS = {
     "blocks": lambda: make_fit(NAMES, draws=30),
     "baseline": lambda: make_plain_fit(NAMES, draws=30),
     "timeline": lambda: make_timeline(draws=30),
+    "drift": make_drift,
     "carried": make_overlapping,
     "matchups": lambda: with_matchups(make_fit(NAMES, draws=30)),
     "rankings": make_ranked,

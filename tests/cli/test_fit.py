@@ -126,7 +126,7 @@ def test_a_folder_that_fills_up_does_not_cost_the_fit(btsbm, league, monkeypatch
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("btsbm_jax.report.page.write_results", full)
+    monkeypatch.setattr("btsbm_jax.report.page.write_folder", full)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     done = btsbm("fit", league, *SHORT, "--out", "out")
     assert done.status == 2 and "Most likely" in done.out and "No space left" in done.err

@@ -178,8 +178,8 @@ def test_the_figure_is_written_by_its_suffix(btsbm, monkeypatch):
         ("fit games.csv --figure a.jpg", ".pdf, .svg or .png"),
         ("fit games.csv --figure games.csv/a.pdf", "a file is in the way"),
         ("fit games.csv --figure a.pdf --by year", "one data set"),
-        ("fit games.csv --figure a.pdf --time year", "timeline"),
-        ("report timeline.nc --figure a.pdf", "timeline"),
+        ("fit games.csv --figure a.jpg --time year", ".pdf, .svg or .png"),
+        ("report timeline.nc --figure a.jpg", ".pdf, .svg or .png"),
         ("report plain.nc --figure a.jpg", ".pdf, .svg or .png"),
     ],
 )

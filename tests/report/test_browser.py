@@ -14,8 +14,10 @@ from btsbm_jax.base.text import printable
 from btsbm_jax.report import board, picker, render
 from btsbm_jax.report.page import write_results
 from tests.fits import (
+    CAREERS,
     PATHS,
     fit_of,
+    make_drift,
     make_fit,
     make_fits_with_effects,
     make_timeline,
@@ -351,6 +353,40 @@ def test_one_control_sets_the_period_of_the_board_the_picker_and_the_chart(brows
         page.focus("#chart")
         page.keyboard.press("ArrowRight")
         expect(page.locator("#tip")).to_contain_text("Ann, 2020: tier 1")
+
+
+@pytest.mark.parametrize("room", [3_000_000, 2_000])
+def test_with_drift_each_period_has_its_own_odds_and_record(browser, tmp_path, monkeypatch, room):
+    monkeypatch.setattr("btsbm_jax.posterior.pairings.DRIFT_BYTES", room)
+    bt.write_report(fit := make_drift(draws=200), tmp_path / "report.html")
+    is_thinned = room < 10_000
+    with opened(browser, tmp_path / "report.html", PHONE) as page:
+        for period, wins in [(None, (3, 3)), ("2021", (0, 3)), ("2020", (2, 0)), ("2019", (1, 0))]:
+            if period:
+                page.select_option("#period", label=period)
+            expected = list(fit.predict("Ann", "Bob", period=period))
+            assert pick(page, "Ann", "Bob") == pytest.approx(expected, abs=0.01 if is_thinned else 1e-6)
+            span = f"in {period}" if period else "over all periods"
+            expect(page.locator("#record")).to_contain_text(
+                f"{span}, the item has {wins[0]} and its opponent {wins[1]}"
+            )
+        basis = page.inner_text("#basis")
+        assert ("200 evenly spaced draws of 400" in basis) == ("rounded" in basis) == is_thinned
+
+
+def test_with_drift_careers_are_the_boards_ratings_with_bands(browser, tmp_path):
+    fit = make_drift(dict(zip([AWKWARD[0], "Bob", AWKWARD[1], "Dee", "Eve"], CAREERS.values(), strict=True)))
+    bt.write_report(fit, tmp_path / "report.html")
+    row = fit.leaderboard(scale="elo", period="2020").loc["Bob"]
+    tip = f"Bob, 2020: {row.rating:.0f} ({row.rating_lower:.0f} to {row.rating_upper:.0f}); tier {row.tier} "
+    with opened(browser, tmp_path / "report.html", PHONE) as page:
+        expect(page.locator("#chart polygon")).to_have_count(5)
+        assert any(text.startswith(tip) for text in page.locator("#chart title").all_text_contents())
+        for _ in range(5):
+            page.locator("#chosen button").first.click()
+        page.fill("#who", "dee")
+        page.press("#who", "Enter")
+        assert page.locator("#chart polygon").bounding_box()["width"] > 0
 
 
 def test_the_picker_warns_of_an_item_that_has_retired(browser, tmp_path, monkeypatch):

@@ -36,8 +36,6 @@ def check_flags(flags: sampling.Flags) -> bool:
         whole_number("--rows", flags["rows"], 0)
     if flags.get("title") and flags.get("out") is None:
         raise InputError("--title is for the report, so it needs --out DIR")
-    if is_timeline and flags.get("figure") is not None:
-        raise InputError(figure.OF_TIMELINE)
     if flags.get("apart") is not None:
         check_apart(flags["apart"])
     figure.check_path(flags.get("figure"))
@@ -67,7 +65,7 @@ def answer(ranked: Ranked, arguments: Namespace, same_as: str | None = None) -> 
     rows = usual if arguments.rows is None else arguments.rows
     fits.update({name: answer_of(fit, apart=arguments.apart).fit for name, fit in fits.items()})
     first, k, are_several = next(iter(fits.values())), arguments.tiers, choice.has_several_fits
-    with saving.saved_first(fits, arguments.out, arguments.title):
+    with saving.saved_first(fits, arguments.out, arguments.title, k if answer_of(first).drifts else None):
         if arguments.json:
             result = json_output.of_many(fits) if are_several else json_output.of_one(first, k)
             terminal.as_json(result | _about(choice, same_as))

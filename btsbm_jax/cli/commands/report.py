@@ -12,7 +12,6 @@ from ...posterior.loading import load
 from ...posterior.storage.folders import INDEX, REPORT, read_index
 from ...posterior.storage.ownership import is_ours, refuse_foreign
 from ...posterior.storage.replacing import held
-from ...posterior.tiered import Tiered
 from ...report.page import write_report
 from .. import figure, terminal
 
@@ -41,13 +40,12 @@ def _of_all(folder: Path) -> Path:
 
 def _report(source: Path, target: Path, arguments: Namespace) -> int:
     fits = load(source)
-    if arguments.figure is not None and not isinstance(fits, Tiered):
-        several = f"{figure.OF_SEVERAL}. Name the folder of one of them"
-        raise InputError(several if isinstance(fits, dict) else figure.OF_TIMELINE)
-    if arguments.tiers is not None and isinstance(fits, Tiered):
+    if arguments.figure is not None and isinstance(fits, dict):
+        raise InputError(f"{figure.OF_SEVERAL}. Name the folder of one of them")
+    if arguments.tiers is not None and not isinstance(fits, dict):
         whole_number("--tiers", arguments.tiers, 1, len(fits.items))
     write_report(fits, target, title=arguments.title, k=arguments.tiers, apart=arguments.apart)
     terminal.say(f"Wrote {target}")
-    if isinstance(fits, Tiered):
+    if not isinstance(fits, dict):
         figure.write(answer_of(fits, apart=arguments.apart).fit, arguments.figure, arguments.tiers)
     return 0

@@ -70,6 +70,7 @@ any_fit = Accepts("a Fit, a baseline or a Timeline", (Result,))
 fit_or_data = Accepts("a Fit, a baseline, a Timeline or just the data", (Result, Comparisons))
 tiered_fit = Accepts("a Fit or a baseline, which has one set of tiers", (Tiered,))
 block_fit = Accepts("a Fit, from bt.fit or bt.load, which has blocks", (Fit,))
+timeline = Accepts("a Timeline", (Timeline,))
 several_fits = Accepts(
     "a dict of one or more fits with tiers, by name and in order, as bt.fit_many gives", several=(Fit,)
 )

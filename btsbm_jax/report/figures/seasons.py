@@ -51,7 +51,7 @@ def top_block_size(fits: Fits | Timeline, *, ax: Target = None) -> Axes:
     _band(ax, table["mean"], table["lower"], table["upper"], joined=series.in_time)
     ax.set(ylabel="items", ylim=(0, None))
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    style.title(ax, f"Size of the top {_unit(fits)}", "Mean and 95% interval.")
+    style.title(ax, f"Size of the top {_unit(fits)}", series.BAND)
     return ax
 
 
@@ -68,9 +68,7 @@ def balance(fits: Fits | Timeline, measure: str = "blocks", *, ax: Target = None
     table, ax = series.band(one_of("measure", measure, tuple(BALANCE))), _axes(series, ax)
     _band(ax, table["mean"], table["lower"], table["upper"], joined=series.in_time)
     ax.set(ylabel="balance", ylim=(-0.02, 1.02))
-    style.title(
-        ax, "Competitive balance", f"{BALANCE[measure].replace('tier', _unit(fits))} Mean and 95% interval."
-    )
+    style.title(ax, "Competitive balance", f"{BALANCE[measure].replace('tier', _unit(fits))} {series.BAND}")
     return ax
 
 

@@ -22,23 +22,39 @@ async function enablePicker(picker) {
     ...["blocks", "winOdds", "lossOdds", "offsets", "differences", "coefficients", "counts", "venues", "expected", "steps"].map((key) => unpack(data[key], Float32Array)),
   ]);
 
-  for (const period of Object.values(data.past ?? {})) period.labels = await unpack(period.labels, Uint8Array);
+  const Strengths = data.step ? Int16Array : Float32Array;
+  const strengths = await unpack(data.strengths, Strengths);
+  for (const period of Object.values(data.past ?? {})) {
+    period.labels = await unpack(period.labels, Uint8Array);
+    period.strengths = await unpack(period.strengths, Strengths);
+    period.records = await unpack(period.records, Float64Array);
+  }
   const ahead = byId("when")?.textContent;
 
-  // An item's block in each draw. In a timeline's past period, only the items on its board have one.
-  function labelsOf(item) {
+  // An item's log strength in each draw. In a timeline's past period, only the items on its board have one.
+  function strengthsOf(item) {
     const period = data.past?.[byId("period").value];
     const row = period ? period.items.indexOf(item) : item;
-    return row < 0 ? null : (period?.labels ?? labels).subarray(row * data.draws, (row + 1) * data.draws);
+    if (row < 0) return null;
+    const own = (all) => all.subarray(row * data.draws, (row + 1) * data.draws);
+    if (strengths) return Array.from(own(period?.strengths ?? strengths), (value) => value * (data.step || 1));
+    let end = 0;
+    return Array.from(own(period?.labels ?? labels), (label, draw) => blocks[(end += sizes[draw]) - sizes[draw] + label]);
   }
 
-  function recordInWords(a, b) {
+  function recordOf(a, b, name) {
+    const period = data.past?.[byId("period").value];
+    if (period?.records) return recordInWords(period.records, period.items.indexOf(a), period.items.indexOf(b), ` in ${name}`);
+    return recordInWords(records, a, b, data.past ? " over all periods" : "");
+  }
+
+  function recordInWords(records, a, b, span) {
     for (let at = 0; at < records.length; at += 6) {
       if (records[at] !== Math.min(a, b) || records[at + 1] !== Math.max(a, b)) continue;
       const [wins, ties, losses, p] = records.subarray(at + 2, at + 6);
       const [own, other, tied] = [...(a < b ? [wins, losses] : [losses, wins]), ties].map((count) => count.toLocaleString("en"));
       const test = p < 0.001 ? "p < 0.001" : `p = ${p.toPrecision(2)}`;
-      return `In their own record${data.past ? " over all periods" : ""}, the item has ${own} and its opponent ${other}${ties ? `, with ${tied} tied` : ""} (${data.signTest}: ${test}).`;
+      return `In their own record${span}, the item has ${own} and its opponent ${other}${ties ? `, with ${tied} tied` : ""} (${data.signTest}: ${test}).`;
     }
     return "";
   }
@@ -82,13 +98,15 @@ async function enablePicker(picker) {
     mean.atLeast = Array.from({ length: grades }, () => [0, 0]); // a win and a loss by each grade or more
     const pair = (a * data.names.length + b) * entries;
     const edge = findEdge(a, b);
-    const [ours, theirs] = [a, b].map(labelsOf);
-    for (let draw = 0, start = 0; draw < data.draws; start += sizes[draw++]) {
+    const [ours, theirs] = [a, b].map(strengthsOf);
+    for (let draw = 0; draw < data.draws; draw++) {
       const at = (row) => row * data.draws + draw;
-      let lead = blocks[start + ours[draw]] - blocks[start + theirs[draw]];
+      let lead = ours[draw] - theirs[draw];
       if (offsets) lead += offsets[at(a)] - offsets[at(b)];
       for (let entry = 0; entry < entries; entry++) lead += differences[pair + entry] * coefficients[draw * entries + entry];
-      mean[lead > 0 ? "above" : lead < 0 ? "below" : "level"] += 1 / data.draws;
+      // Strengths that only rounding has made equal count half each way.
+      if (data.step && lead === 0) for (const order of ["above", "below"]) mean[order] += 0.5 / data.draws;
+      else mean[lead > 0 ? "above" : lead < 0 ? "below" : "level"] += 1 / data.draws;
       const plain = chances(lead, venue, draw);
       const [win, tie, loss] = edge ? withEdge(plain, edge, lead, draw) : plain;
       mean.win += win / data.draws;
@@ -105,7 +123,7 @@ async function enablePicker(picker) {
   function show() {
     const [a, b, venue] = ["first", "second", "venue"].map((id) => Number(byId(id).value));
     const period = byId("period")?.value ? byId("period").selectedOptions[0].text : null;
-    const absent = [a, b].find((item) => !labelsOf(item));
+    const absent = [a, b].find((item) => !strengthsOf(item));
     history.replaceState({ first: a, second: b, venue }, "");
     byId("when")?.replaceChildren(period ?? ahead);
     byId("outcome").hidden = a === b || absent !== undefined;
@@ -114,7 +132,7 @@ async function enablePicker(picker) {
     if (byId("outcome").hidden) return;
     const retired = [a, b].filter((item) => !period && data.retired?.includes(item)).map((item) => data.names[item]);
     byId("retired").textContent = retired.length ? `No recent result for ${retired.join(" or ")}, who may have retired. These odds carry an old strength forward.` : "";
-    byId("record").textContent = recordInWords(a, b);
+    byId("record").textContent = recordOf(a, b, period);
     for (const id of ["retired", "record"]) byId(id).hidden = !byId(id).textContent;
     const mean = predict(a, b, venue);
     for (const outcome of ["win", "tie", "loss"]) {
