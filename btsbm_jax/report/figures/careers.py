@@ -1,6 +1,7 @@
 """A timeline's ratings through time, for a paper."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -83,5 +84,5 @@ def _name_lines(ax: Axes, names: list[str], ends: list[tuple[float, float, str]]
     heights[order] = middle.clip(0, 1 - room[-1]) + room
     for text, (x, y, colour), height in zip(texts, ends, heights, strict=True):
         link = {"arrowstyle": "-", "color": colour, "linestyle": ":", "linewidth": 0.8, "relpos": (0, 0.5)}
-        place = {"textcoords": "axes fraction", "va": "center", "arrowprops": link}
+        place: dict[str, Any] = {"textcoords": "axes fraction", "va": "center", "arrowprops": link}
         ax.annotate(text, (x, y), (1.02, height), fontsize=8.5, color=colour, **(place | font))
