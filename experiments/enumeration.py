@@ -42,6 +42,11 @@ def prior_probabilities(prior: Any, n: int) -> np.ndarray:
     return weights / weights.sum()
 
 
+def _log_expit(x: np.ndarray) -> np.ndarray:
+    """SciPy's own takes several times as long."""
+    return np.minimum(x, 0) - np.log1p(np.exp(-np.abs(x)))
+
+
 def log_likelihood(
     data: "bt.Comparisons",
     likelihood: Any,
@@ -52,7 +57,7 @@ def log_likelihood(
     """Of (..., item) log strengths, without binomial coefficients."""
     lead = log_strength[..., data.first] - log_strength[..., data.second] + log_home[..., None] * data.hosted
     log_threshold = log_threshold[..., None]
-    win, loss = special.log_expit(lead - log_threshold), special.log_expit(-lead - log_threshold)
+    win, loss = _log_expit(lead - log_threshold), _log_expit(-lead - log_threshold)
     if likelihood.ties == "model":
         tie = win + loss + 2 * log_threshold + np.log(-np.expm1(-2 * log_threshold))
     else:
@@ -111,7 +116,7 @@ def _integrate(
         return blocks, log_home, log_threshold
 
     def log_gamma_prior(x: np.ndarray, shape: float, rate: float) -> np.ndarray:
-        return stats.loggamma.logpdf(np.minimum(x + np.log(rate), 50), shape)
+        return shape * (y := np.minimum(x + np.log(rate), 50)) - np.exp(y) - special.gammaln(shape)
 
     def log_dirichlet(blocks: np.ndarray) -> np.ndarray:
         return special.gammaln(k * a) - k * special.gammaln(a) + a * special.log_softmax(blocks, 1).sum(1)

@@ -24,6 +24,7 @@ from tests.sampler.chains import (
     small_batch,
 )
 
+exact.share_the_oracle()
 CHAINS = 48
 FIVE = bt.Comparisons.from_matrix(
     [[0, 3, 4, 0, 5], [1, 0, 2, 3.5, 0], [0, 2, 0, 2, 3], [0, 0.5, 1, 0, 2], [1, 0, 0, 1, 0]]
