@@ -80,7 +80,23 @@ def fit_timeline(
 
     Notes
     -----
-    A held ladder (`ladder` or `hold_ladder`) has fixed strengths, entry weights, pulls and reach. An item
+    On a ladder, tiers are numbered from the top, among the rungs that some item holds in some period. A rung
+    may be empty for years. The number of rungs is learned where the chains can agree on it in about two
+    minutes. Otherwise it is held, at a number that may differ by one from seed to seed, and the moves are
+    exact given that number.
+
+    Large data may support several ladders, and a chain seldom crosses from one to another. A large run checks
+    for that 1,200 sweeps after warm-up, and a small one once it has failed to converge in 40,000. It then
+    holds the ladder that most chains found, and says so. A run with `draws` or `max_sweeps` makes no such
+    check, so its results may mix the ladders. Chains that agree may also have missed a ladder.
+
+    With an earlier `ladder`, give all the results, old and new. Every rung is then a tier, whether or not
+    anyone is on it. There is a warning if the earlier run had another model, had none of these items, or had
+    not converged. Learn the ladder again when the field has changed much, as when a new player is far above
+    its top rung.
+
+    A held ladder (`ladder` or `hold_ladder`) is the posterior mean at the most likely number of rungs, over
+    the largest group of chains that agree. It has fixed strengths, entry weights, pulls and reach. An item
     that is surely on one rung would then have an interval of no width. So intervals and forecasts add the
     uncertainty that the rungs' strengths had while they were learned, which `rung_error` holds. With a held
     ladder, convergence is judged on the paths alone, and a run stops at 40,000 sweeps unless you set
