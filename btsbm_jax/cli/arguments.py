@@ -128,6 +128,10 @@ def parser() -> argparse.ArgumentParser:
     standings = command("standings", "play out a league's fixtures, for its final table", "FIT")
     _questions(board, predict, following, matchups, standings)
 
+    for one in (standings, report):
+        add = one.add_argument
+        add("--zone", action="append", metavar="NAME=A-B", help="the chance of places A to B: 'top four=1-4'")
+        add("--rounds", type=int, metavar="N", help="add the games that each pair lacks to meet N times")
     for one in (*fits, report):
         one.add_argument("--title", metavar="TEXT", help="the report's title")
         one.add_argument("--figure", metavar="FILE", help="write the compact figure for a paper there")
@@ -209,7 +213,7 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group, 
     matchups.add_argument("name", metavar="NAME", nargs="?", help="show only this item's opponents")
     matchups.add_argument("--rows", type=int, metavar="N", help="pairs to print")
     add = standings.add_argument
-    add("--zone", action="append", metavar="NAME=A-B", help="the chance of places A to B: 'top four=1-4'")
+    add("--period", metavar="NAME", help="the season, or the year in which it starts (default: the last)")
     add("--points", metavar="WIN,TIE,LOSS", help="the points for each result (default: 3,1,0)")
     add("--fixtures", metavar="FILE", help="play its rows that have no result (default: the data's own)")
 
@@ -232,7 +236,7 @@ def _reading(command: Group, titles: list[str], without: str = "") -> dict[str, 
 
 
 def _timeline(group: Group, *, links: bool) -> None:
-    add, units = group.add_argument, ["year", "half", "quarter", "month", "week"]
+    add, units = group.add_argument, ["year", "half", "quarter", "month", "week", "season"]
     add("--period", choices=units, help="How dates are grouped (default: year).")
     add("--drift", action="store_true", default=None, help="Give each item its own path, as rank does.")
     add("--rungs", type=int, metavar="K", help="Fit a ladder of this many rungs (default: learned).")
@@ -249,6 +253,7 @@ def _timeline(group: Group, *, links: bool) -> None:
 def _backtest(group: Group) -> None:
     add = group.add_argument
     add("--folds", type=int, default=8, metavar="N", help="stretches or folds to forecast (default: 8)")
+    add("--live", action="store_true", help="bring each model up to date after each date, as users do")
     add("--odds", metavar="H,D,A", help="columns of decimal odds on the home side, a tie and the away side")
     add("--out", metavar="DIR", help="write backtest.html, forecasts.csv and ratings.csv there")
     add("--title", metavar="TEXT", help="the page's title")

@@ -1,5 +1,6 @@
 """Flags that take NAME=VALUE, and among them `--at`: a context, and the values of covariates."""
 
+import re
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -28,3 +29,13 @@ def values_at(fit: Result, written: list[str]) -> dict[str, str | list[str]]:
         raise InputError("--at takes NAME=VALUE, or NAME=FIRST,SECOND")
     typed = by_name("--at", ((name, value) for name, _, value in parts))
     return {name: text.split(",") if name in pairs and "," in text else text for name, text in typed.items()}
+
+
+def zones_of(typed: list[str] | None) -> dict[str, tuple[int, int]]:
+    return by_name("--zone", map(_zone, typed or []))
+
+
+def _zone(typed: str) -> tuple[str, tuple[int, int]]:
+    if not (found := re.fullmatch(r"(.+)= *(\d{1,9})(?: *[-–] *(\d{1,9}))? *", typed)):
+        raise InputError(f"--zone takes a name and its places, such as 'top four=1-4', not {quoted(typed)}")
+    return found[1].strip(), (int(found[2]), int(found[3] or found[2]))

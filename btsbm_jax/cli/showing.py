@@ -48,6 +48,8 @@ def show_one(
 def _show_timeline(fit: AnyTimeline, k: int | None, most_rows: int) -> None:
     terminal.say()
     terminal.say(words.sentence(fit, k))
+    for heading, text in words.seasons(fit).items():
+        terminal.entry(heading, text)
     show_listing(careers.by_period(fit, k))
     show_listing(careers.rises_and_falls(fit, k))
     if most_rows:

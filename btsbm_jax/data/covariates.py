@@ -14,6 +14,7 @@ from ..base.text import counted, listed, quoted
 FORMS = ("quadratic", "relative", "categories")
 MOST_CATEGORIES = 50
 CONTEXT, TIME, WEIGHT, CLUSTER, MARGIN = "context", "time", "weight", "cluster", "margin"
+UNNAMED_TIME = "unnamed time"  # in the attrs of fixtures whose times nobody asked for, so that a period wins
 ROW, ODDS = "row", "odds"  # only a backtest keeps these two columns
 YES_NO = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 PLAIN_NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"

@@ -74,11 +74,13 @@ class Folds:
     def test(self, data: Comparisons, fold: int) -> Matches:
         """Take the results of one fold. A pair from a ranking with no cluster has the ranking as one."""
         if data.rankings is None:
-            return self._rows(data.matches, lambda folds: folds == fold).with_margins(None)
+            return self._rows(data.matches, lambda folds: folds == fold)
         rankings = self._rankings(data.rankings, lambda folds: folds == fold)
         rows, owner = rankings.pairs(slice(0, len(rankings)))
         times, cluster = rankings.count[owner], owner if rows.cluster is None else rows.cluster
-        rows = replace(rows, first_wins=rows.first_wins * times, ties=rows.ties * times, cluster=cluster)
+        rows = replace(
+            rows.weighed(times), first_wins=rows.first_wins * times, ties=rows.ties * times, cluster=cluster
+        )
         return _pairs_like(rows.turned(rows.first > rows.second), data.matches)
 
     def _kept(self, table: Matches | Rankings, counts: np.ndarray, wanted: Wanted) -> np.ndarray:

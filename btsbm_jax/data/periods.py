@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import InputError, one_of
 from ..base.text import listed, quoted
+from .calendars import SEASON, UNITS, Calendar, Regular, Seasons, overlapping, seasons_by_breaks
 from .checks import label
 from .comparisons import Comparisons, Reading
 from .covariates import Covariate
@@ -22,60 +24,69 @@ from .matches import Matches
 from .rankings import Rankings
 from .seasons import are_seasons
 
-UNITS = ("year", "half", "quarter", "month", "week")
-_MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
-_FORMS = {"year": "{}", "half": "{}-H{}", "quarter": "{}-Q{}", "month": "{}-{:02}"}
+PERIODS = (*UNITS, SEASON)
+_NEARLY_WHOLE = 0.9  # a season with under this share of the games of the one before is still under way
 
 
-def count_of(days: ArrayLike, unit: str) -> np.ndarray:
-    """Number each day's period, counting from the one that holds 1 January 1970. Weeks open on Monday."""
-    whole = np.asarray(days).astype(np.int64)
-    if unit == "week":
-        return (whole + 3) // 7
-    return whole.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) // _MONTHS[unit]
-
-
-def name_of(count: int, unit: str) -> str:
-    if unit == "week":
-        return "{}-W{:02}".format(*np.datetime64(7 * int(count) - 3, "D").item().isocalendar())
-    year, part = divmod(count, 12 // _MONTHS[unit])
-    return _FORMS[unit].format(1970 + year, part + 1)
+def with_seasons(data: Comparisons) -> Comparisons:
+    """Settle the seasons' dates, so that a part of the data, or a later release, finds the same seasons."""
+    rows, reading = data.matches, data.reading
+    if rows.time is None or rows.periods:
+        return data
+    if both := overlapping(reading.season_dates):
+        raise InputError(
+            f"the dates of the seasons {listed(both)} overlap. Give the column of seasons as the time "
+            "(--time), or keep one competition with --where"
+        )
+    if reading.season_dates:
+        return data
+    coming = np.array(list(filter(None, reading.fixture_dates)), "datetime64[D]").astype(int)
+    if not (found := seasons_by_breaks(np.r_[rows.time, coming])):
+        raise InputError(
+            "the dates show no seasons, since no break of three weeks comes back each year. Take another "
+            f"period (--period): {', '.join(UNITS[:-1])} or {UNITS[-1]}. Or add a column called season"
+        )
+    return replace(data, reading=replace(reading, season_dates=found))
 
 
 @dataclass(frozen=True, eq=False)
 class Spans:
     """Each item's periods, from its first match to its last. A *stay* is one item in one such period."""
 
-    unit: str | None  # None where periods are only labels
-    origin: int  # the first period's number, as `count_of` gives it
+    calendar: Calendar | None  # None where periods are only labels
+    origin: int  # the calendar's count of the first period
     names: tuple[str, ...]
     rows: Matches  # each row's time is the position of its period
     first: np.ndarray  # (item,) the period of its first match
     length: np.ndarray  # (item,) its number of stays, which is 0 if it has no match
+    by_season: bool  # whether the user asked for seasons
+    has_labels: bool  # whether the data's times are labels, and not dates
+    reading: Reading
 
     @classmethod
     def of(cls, data: Comparisons, period: str) -> Spans:
-        rows = data.matches
-        labels = rows.periods
-        unit: str | None = one_of("period", period, UNITS)
+        rows, by_season = data.matches, one_of("period", period, PERIODS) == SEASON
+        labels, calendar = rows.periods, None
         if rows.time is None:
             raise InputError("a timeline needs each match's time: read the data with time=COLUMN (--time)")
-        if labels and period != "year":
+        if labels and period not in ("year", SEASON):
             raise InputError(f"a period of a {period} needs dates, but the times are {listed(labels)}")
         if not labels:
-            counts = count_of(rows.time, period)
+            calendar = Seasons.of(with_seasons(data).reading.season_dates) if by_season else Regular(period)
+            counts = calendar.count(rows.time)
         elif all(re.fullmatch(r"[12]\d{3}", name) for name in labels) and list(labels) == sorted(labels):
-            counts = np.array(labels, int)[rows.time] - 1970
+            calendar, counts = Regular("year"), np.array(labels, int)[rows.time] - 1970
         else:
-            unit, counts = None, rows.time
-        origin, last = (int(counts.min()), int(counts.max())) if unit else (0, len(labels) - 1)
-        names = tuple(name_of(count, unit) for count in range(origin, last + 1)) if unit else labels
+            counts = rows.time
+        origin, last = (int(counts.min()), int(counts.max())) if calendar else (0, len(labels) - 1)
+        names = tuple(map(calendar.name, range(origin, last + 1))) if calendar else labels
         rows = replace(rows, time=counts - origin, periods=names).merged()
         sides, times = np.r_[rows.first, rows.second], np.tile(rows.time, 2)  # type: ignore[arg-type]
         first, end = np.full(data.n_items, len(names)), np.zeros(data.n_items, int)
         np.minimum.at(first, sides, times)
         np.maximum.at(end, sides, times + 1)
-        return cls(unit, origin, names, rows, first, np.maximum(end - first, 0))
+        length = np.maximum(end - first, 0)
+        return cls(calendar, origin, names, rows, first, length, by_season, bool(labels), data.reading)
 
     def __len__(self) -> int:
         return int(self.length.sum())
@@ -103,9 +114,45 @@ class Spans:
     @property
     def years(self) -> float:
         """How long a period is. A label counts as a year if it names a year or a season, and else a month."""
-        if self.unit:
-            return 7 / 365.25 if self.unit == "week" else _MONTHS[self.unit] / 12
-        return 1 if are_seasons(self.names) else 1 / 12
+        if self.calendar:
+            return self.calendar.years
+        return 1 if self.by_season or are_seasons(self.names) else 1 / 12
+
+    def numbers_of(self, days: ArrayLike) -> np.ndarray:
+        """Number each day's period, from 0. The periods must have a calendar."""
+        assert self.calendar is not None
+        return self.calendar.count(days) - self.origin
+
+    def name_of(self, number: int) -> str:
+        if self.calendar:
+            return self.calendar.name(int(number) + self.origin)
+        return self.names[number] if number < len(self.names) else f"the period after {self.names[-1]}"
+
+    @cached_property
+    def coming(self) -> int:
+        """The period of a forecast that has no date: the next, or a season that is still under way."""
+        last, reading = len(self.names) - 1, self.reading
+        if not self.by_season:
+            return last + 1
+        if reading.fixture_periods:
+            has_fixtures = self.names[-1] in reading.fixture_periods
+        elif isinstance(self.calendar, Seasons) and reading.fixture_dates:
+            days = np.array(list(filter(None, reading.fixture_dates)), "datetime64[D]").astype(int)
+            has_fixtures = last in self.numbers_of(days)
+        else:
+            has_fixtures = bool(reading.fixtures)
+        games = np.bincount(self.rows.time, self.rows.games)  # type: ignore[arg-type]
+        games = games[games > 0]
+        return last + (not has_fixtures and games[-1] >= _NEARLY_WHOLE * games[-2:][0])
+
+    @cached_property
+    def is_shown(self) -> np.ndarray:
+        """(stay,) whether it is on its period's leaderboard. A season's has only those who played in it."""
+        return self.records.sum(axis=0) > 0 if self.by_season else np.ones(len(self), bool)
+
+    def shown_in(self, number: int) -> np.ndarray:
+        """Return the stays that are on this period's leaderboard."""
+        return np.flatnonzero((self.period == number) & self.is_shown)
 
     def among_stays(self, rows: Matches) -> Matches:
         """Return rows that have the data's own times as matches between stays, which need no time."""
@@ -113,7 +160,7 @@ class Spans:
         if rows.periods:
             period = pd.Index(self.names).get_indexer(list(rows.periods))[rows.time]
         else:
-            period = count_of(rows.time, self.unit or "year") - self.origin
+            period = self.numbers_of(rows.time)
         first, second = ((self.opening - self.first)[side] + period for side in (rows.first, rows.second))
         return replace(rows, first=first, second=second, time=None, periods=())
 
@@ -165,6 +212,9 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
     facts = pd.concat([one.facts for one in sets])
     source = sets[0].reading.source.removesuffix(names[0]).strip(" ,:")
     last = sets[-1].reading
+    ends = {
+        name: sorted(chain(*one.reading.season_dates.values())) for name, one in zip(names, sets, strict=True)
+    }
     return Comparisons(
         tuple(items),
         matches=rows.with_margins(rows.margin).merged(),
@@ -178,5 +228,8 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
             fixture_dates=last.fixture_dates,
             fixture_periods=[names[-1]] * len(last.fixtures),
             unlisted_fixtures=last.unlisted_fixtures,
+            season_dates={name: [own[0], own[-1]] for name, own in ends.items()}
+            if all(ends.values())
+            else {},
         ),
     )

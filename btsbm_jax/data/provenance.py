@@ -30,6 +30,7 @@ class Reading:
     fixture_dates: list[str] = field(default_factory=list)  # each fixture's YYYY-MM-DD or "", if any is known
     fixture_periods: list[str] = field(default_factory=list)  # each fixture's period, if times are labels
     unlisted_fixtures: dict[str, int] = field(default_factory=dict)  # reason -> matches still to come
+    season_dates: dict[str, list[str]] = field(default_factory=dict)  # season or label -> first and last date
 
     def copied(self) -> "Reading":
         """A copy whose notes and warnings can be added to without changing these."""

@@ -95,6 +95,15 @@ def are_seasons(labels: Sequence[str]) -> bool:
     return all(found) and len({one[0] for one in found if one}) == len(labels)
 
 
+def first_years(labels: Sequence[str]) -> list[int]:
+    """Give the year in which each season starts, if the labels name different years, and else nothing."""
+    found = [re.search(r"(?<!\d)[12]\d{3}(?!\d)", name) for name in labels]
+    years = [
+        (season(name) or [int(one[0]) if one else 0])[0] for name, one in zip(labels, found, strict=True)
+    ]
+    return years if all(years) and years == sorted(set(years)) else []
+
+
 def _follows(years: Sequence[str], counts: list[tuple[str, ...]]) -> bool:
     """Whether the first count is only the end of a season, as in 2019-20 Round 3."""
     return len(counts) > 1 and all(season(f"{y}-{end}") for y, end in zip(years, counts[0], strict=True))

@@ -20,16 +20,19 @@ from ..base.errors import (
     warn,
     whole_number,
 )
+from ..data.calendars import SEASON
 from ..data.comparisons import Comparisons
 from ..data.folds import Folds
 from ..data.matches import Matches
-from ..model.elo import tuned_elo
+from ..data.periods import with_seasons
+from ..model.elo import stretches, tuned_elo
 from ..posterior.answer import answer_of
 from ..posterior.draws.prediction import mean_outcomes
 from ..posterior.result import Result
 from ..reading.options import BacktestOptions
 from ..reading.reader import Contents, Sources, all_warnings
 from .choosing import Choice, Load, choose
+from .live import NOTE, check_live, dates_of, filtered
 from .ranking import FITTING, READING, Fitter, fit_as_chosen, loader, timeline_keywords
 from .scoring import columns_of, scores
 
@@ -40,13 +43,19 @@ _MOST_FOLDS = 1000
 
 
 def backtest(
-    source: Sources, time: str | None = None, folds: int = 8, odds: Any = None, **options: Any
+    source: Sources,
+    time: str | None = None,
+    folds: int = 8,
+    odds: Any = None,
+    *,
+    live: bool = False,
+    **options: Any,
 ) -> pd.DataFrame:
     """Score the forecasts of the model that `rank` would choose, beside Elo, base rates and any bookmakers.
 
     With `time`, the first fit has the first third of the results, and each later stretch is forecast from
     all that came before it. Without it, each random fold is forecast from the others, and a cluster or a
-    ranking stays whole. Every model is chosen, tuned and then frozen on its training results alone.
+    ranking stays whole. Every model is chosen and tuned on its training results alone, and then frozen.
 
     Parameters
     ----------
@@ -58,6 +67,10 @@ def backtest(
         How many stretches or folds to forecast. One time is never split, so there may be fewer.
     odds
         The columns of decimal odds on the home or first side, a tie and the other side; or only two.
+    live
+        Bring our model and Elo up to date after each date, as their users do. It needs `time`, and is for
+        strengths that drift. Settings are still learned at the cuts. Between them ours is a Kalman filter,
+        which is an approximation, and keeps only the variances of over 1,000 items.
     **options
         Those of `rank`. A timeline that drifts runs until it converges. For other models each chain keeps
         only 250 draws, unless `draws`, `ess` or `max_sweeps` is given.
@@ -69,7 +82,7 @@ def backtest(
         lower is better; `diff`, its log loss less ours, and the paired standard error `se_diff`; and
         `brier_diff` and `se_brier_diff`. `attrs` has the `verdict`, `notes`, the options `chosen` in each
         fold and whether it `converged`, the `forecasts` with a row for each match, and the `ratings` as they
-        stood at each cut.
+        stood at each cut or, with `live`, after each of an item's dates.
 
     Raises
     ------
@@ -79,7 +92,7 @@ def backtest(
     known_options(
         "backtest", options, [name for name in READING + FITTING if name not in ("ladder", "timeline")]
     )
-    options |= {"time": time, "odds": odds}
+    options |= {"time": time, "odds": odds, "live": live}
     return run_backtest(loader(source, options, BacktestOptions), folds, options)
 
 
@@ -98,11 +111,16 @@ def run_backtest(load: Load, count: int, given: Mapping[str, Any]) -> pd.DataFra
             raise InputError(f"a backtest is of one data set, and these are {len(sets):,}. Pick one")
         for message in all_warnings(contents) if cluster is None and margins is None else []:
             warn(message, DataWarning)
-        return sets[0]
+        return with_seasons(sets[0]) if given.get("period") == SEASON else sets[0]
 
     data, cluster = whole(None), None
     if given.get("odds") and data.matches.odds is None:
         raise InputError("odds (--odds) need a list of matches, with a row for each")
+    if not isinstance(live := given.get("live", False), bool | np.bool_):
+        raise InputError(f"live must be True or False, not {live!r}")
+    if live:
+        check_live(data, given)
+        given = {**given, "drift": True}
     if data.matches.time is None:
         if count < 2:
             raise InputError("without times (--time), a backtest needs at least 2 folds")
@@ -116,15 +134,14 @@ def run_backtest(load: Load, count: int, given: Mapping[str, Any]) -> pd.DataFra
 
     tests = {fold: rows for fold in range(1, folds.count + 1) if len((rows := folds.test(data, fold)).first)}
     choices = {fold: choose(partial(training, fold), given) for fold in tests}
-    forecasts, ratings, notes, rhat, converged = [], [], [], 0.0, {}
+    forecasts, ratings, notes, rhat, converged = [], [], [NOTE] * bool(live), 0.0, {}
     for fold, fit in _fitted(choices, given):
         cut = {"fold": fold} | (
             {} if folds.cuts is None else {"cut": _times(data.matches, folds.cuts)[fold - 1]}
         )
-        forecasts.append(_forecasts(fit, data, tests[fold], folds, fold).assign(fold=fold))
-        ratings.append(
-            answer_of(fit).ratings.sort_values("rating", ascending=False).reset_index().assign(**cut)
-        )
+        chances, own = _forecasts(fit, data, tests[fold], folds, fold, live=bool(live))
+        forecasts.append(chances.assign(fold=fold))
+        ratings.append(own.assign(**cut))
         rhat, converged[fold] = max(rhat, fit.convergence().rhat), fit.convergence().converged
     if rhat > _ROUGH_RHAT:
         notes.append(f"The runs are short, and the worst R-hat is {rhat:.2f}. For longer ones, give --draws.")
@@ -193,10 +210,12 @@ def _fitted(choices: Mapping[int, Choice], given: Mapping[str, Any]) -> Iterator
         yield from zip(batch, fits.values(), strict=True)
 
 
-def _forecasts(fit: Result, data: Comparisons, rows: Matches, folds: Folds, fold: int) -> pd.DataFrame:
-    """Tabulate each model's chances for one fold's rows. A row with an unseen item has no forecast."""
-    if rows.row is not None:
-        rows = rows.take(np.lexsort([rows.row] if rows.time is None else [rows.row, rows.time]))
+def _forecasts(
+    fit: Any, data: Comparisons, rows: Matches, folds: Folds, fold: int, *, live: bool
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Tabulate each model's chances for one fold's rows, and our ratings. A new item gets no forecast."""
+    if keys := [key for key in (rows.row, rows.time) if key is not None]:
+        rows = rows.take(np.lexsort(keys))
     names, past = np.array(data.items, object), fit.data.matches
     table = pd.DataFrame(
         {
@@ -207,23 +226,43 @@ def _forecasts(fit: Result, data: Comparisons, rows: Matches, folds: Folds, fold
             **{"wins": rows.first_wins, "ties": rows.ties, "losses": rows.second_wins},
         }
     )
-    rows = rows.renumbered(pd.Index(fit.items).get_indexer(list(data.items)))
-    known = (rows.first >= 0) & (rows.second >= 0)
-    ours = mean_outcomes(fit, rows := rows.take(known))
-    base = _base_rates(past, rows.hosted)
+    items = pd.Index(list(dict.fromkeys(fit.items + data.items)))  # the fit's own come first
+    rows = rows.renumbered(items.get_indexer(list(data.items)))
     order = np.random.default_rng(folds.seed).permutation(len(past.first))
-    order = order if past.time is None else order[np.argsort(past.time[order], kind="stable")]
-    stretch = len(order) // (fold + folds.count // 2 if past.time is not None else folds.count)
+    past = past.take(order if past.time is None else order[np.argsort(past.time[order], kind="stable")])
+    starts = dates_of(rows).tolist() if live else [0]
+    known = _are_known(rows, len(fit.items), len(items), starts)
+    if live:
+        ours, ratings = filtered(fit, rows, len(items))
+        ratings = ratings.assign(item=items[ratings["item"]], time=_times(rows, ratings["time"].to_numpy()))
+        tuned_from = dates_of(past)[1:].tolist()
+    else:
+        ours, ratings = np.zeros((len(known), 3)), answer_of(fit).ratings
+        ours[known] = mean_outcomes(fit, rows.take(known).with_margins(None))
+        ratings = ratings.sort_values("rating", ascending=False).reset_index()
+        shares = fold + folds.count // 2 if past.time is not None else folds.count
+        tuned_from = list(stretches(len(order), len(order) // shares))
+    base = _base_rates(past, rows.hosted)
     chances = {
         "ours": ours if fit.settings.likelihood.models_ties else _with_ties(ours, base),
-        "elo": tuned_elo(past.take(order), len(fit.items), stretch).chances(rows),
+        "elo": tuned_elo(past, len(items), tuned_from).chances(rows, starts),
         "base rates": base,
     }
     if rows.odds is not None:
         implied = 1 / rows.odds / (1 / rows.odds).sum(axis=1, keepdims=True)
         chances["odds"] = np.where(np.isinf(rows.odds[:, 1:2]), _with_ties(implied, base), implied)
-    parts = [pd.DataFrame(own, table.index[known], columns_of(model)) for model, own in chances.items()]
-    return pd.concat([table, *parts], axis=1)
+    parts = [
+        pd.DataFrame(own[known], table.index[known], columns_of(model)) for model, own in chances.items()
+    ]
+    return pd.concat([table, *parts], axis=1), ratings
+
+
+def _are_known(rows: Matches, n_fitted: int, n_items: int, starts: list[int]) -> np.ndarray:
+    """(row,) whether each of its items has a result in the fit, or in a row before the latest start."""
+    items, debut = np.array(rows.members.items), np.full(n_items, len(rows.first))
+    np.minimum.at(debut, items, at := np.broadcast_to(np.arange(len(rows.first)), items.shape))
+    debut[:n_fitted] = -1
+    return debut[items].max(axis=0) < np.array(starts)[np.searchsorted(starts, at[0], "right") - 1]
 
 
 def _times(rows: Matches, times: np.ndarray) -> np.ndarray:

@@ -7,10 +7,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ..base.errors import InputError
 from ..base.text import capitalised, quoted, shell_word
+from ..data.calendars import Regular, Seasons
 from ..data.cautions import OWN_VENUE, may_be_sorted_by_result, own_share_of_venue
 from ..data.comparisons import Comparisons
+from ..data.periods import with_seasons
 from ..data.sides import HOME, LISTED, sides_of
 from ..model.dependence import Dependence, assess, assess_stays, can_learn
 from ..model.kinds import model_of
@@ -242,6 +246,21 @@ def schedule_hint(fits: Collection[Result]) -> list[str]:
         return []
     hint = "The strong mostly meet the strong here. --plain --schedule uses that, and may predict better."
     return [hint] * bool(np.median(list(map(likeness, fits))) > _LIKE_MEETS_LIKE)
+
+
+def season_hint(fits: Collection[Result]) -> list[str]:
+    """Suggest seasons in place of years, if a tenth of their games fall on each side of a new year."""
+    fit = next(iter(fits))
+    if fit.settings.period != "year" or (rows := fit.data.matches).periods or rows.time is None:
+        return []
+    try:
+        seasons = Seasons.of(with_seasons(fit.data).reading.season_dates)
+    except InputError:
+        return []
+    games = pd.Series(rows.games).groupby([seasons.count(rows.time), Regular("year").count(rows.time)]).sum()
+    in_main_year = games.groupby(level=0).max() / games.groupby(level=0).sum()
+    hint = "The seasons run across the new year, which cuts each in two. --period season keeps them whole."
+    return [hint] * bool(in_main_year.median() <= 0.9 and seasons.years == 1)
 
 
 def command(words: Iterable[object]) -> str:

@@ -9,9 +9,10 @@ import numpy as np
 from ..base.errors import DataWarning, InputError, warn, whole_number
 from ..base.limits import MAX_PERIODS, MAX_STORED_DRAWS
 from ..base.text import quoted
+from ..data.calendars import SEASON, UNITS
 from ..data.comparisons import Comparisons
 from ..data.dates import NO_DAYS, NO_MONTHS
-from ..data.periods import UNITS, Spans, linked
+from ..data.periods import Spans, linked, with_seasons
 from ..model.ladder import GAP_SHAPE, MOST_RUNGS
 from ..model.settings import Settings
 from ..posterior.timeline.drift import DriftTimeline
@@ -74,6 +75,7 @@ def plan_timeline(
     period = "year" if period is None else period
     data = linked(check_datasets(data)) if isinstance(data, Mapping) else check_data(data)
     _check_settled(data, period)
+    data = with_seasons(data) if period == SEASON else data
     usual = _OF_DRIFT if drift else _OF_LADDER
     unset = {name: default for name, default in usual.items() if getattr(options, name) is None}
     spans, plan = Spans.of(data, period), plan_run(replace(options, separated=True, **unset), plain=True)
@@ -200,7 +202,8 @@ def long_run_advice(data: Comparisons, settings: Settings, options: Options) -> 
 def _check_settled(data: Comparisons, period: str) -> None:
     """Refuse a period finer than some dates allow, such as months where only the year is known."""
     for fault, settled in ((NO_MONTHS, UNITS[:1]), (NO_DAYS, UNITS[:-1])):
-        if period in UNITS[len(settled) :] and any(fault in note for note in data.reading.notes):
+        is_finer = period in UNITS[len(settled) :] or (period == SEASON and fault == NO_MONTHS)
+        if is_finer and any(fault in note for note in data.reading.notes):
             raise InputError(
                 f"the dates {fault}. Take --period {settled[-1]}, or leave out those with ?? by --where"
             )

@@ -14,7 +14,7 @@ from ..data.seasons import in_time_order
 from ..reading.formats.sources import rereadable
 from ..reading.options import READ, ChoosingOptions, Options
 from ..reading.reader import Contents, Sources, contents_of
-from .choosing import OF_TIMELINES, Choice, Load, choose, schedule_hint
+from .choosing import OF_TIMELINES, Choice, Load, choose, schedule_hint, season_hint
 from .inspection import cautions
 from .options import OPTIONS
 
@@ -30,7 +30,7 @@ class Ranked(NamedTuple):
 
     def hints(self) -> list[str]:
         """Suggest any model that these fits show might do better."""
-        return schedule_hint(self.fits.values())
+        return schedule_hint(self.fits.values()) + season_hint(self.fits.values())
 
 
 class Fitter:

@@ -52,7 +52,8 @@ def fit_timeline(
         Results that were read with `time=`; or a dict of periods in order, whose items are joined by name.
     period
         "year", "half", "quarter", "month" or "week", where the times are dates. By default a year, or
-        the period of `ladder`.
+        the period of `ladder`. Or "season": those that a column called season names, or else a file for each,
+        or else the stretches between the break that comes back each year.
     drift
         Give each item its own path. That is quicker, converges more surely and has intervals that hold, and
         `rank` chooses it. It does not go with the options of a ladder.

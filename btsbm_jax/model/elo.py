@@ -1,10 +1,12 @@
 """Elo ratings as a fair rival in a backtest: every setting is tuned on the training results alone."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import expit, log_expit
+from scipy.special import expit
 
 from ..data.matches import Matches
 from .likelihood import outcome_logs
@@ -15,50 +17,63 @@ EDGES = np.array([0, 0.15, 0.3, 0.5, 0.75, -0.3])  # the home advantages that ar
 
 class Elo(NamedTuple):
     ratings: np.ndarray  # (item,)
-    home: float
-    threshold: float  # the lead that a side needs to win and not tie
+    step: float
+    edge: float  # the home advantage in the updates
+    scale: float = 1.0  # from here on, these turn a lead into chances
+    home: float = 0.0
+    threshold: float = 0.0  # the lead that a side needs to win and not tie
 
-    def chances(self, rows: Matches) -> np.ndarray:
-        """(row, 3) the first side's win, tie and loss."""
-        lead = self.ratings[rows.first] - self.ratings[rows.second] + self.home * rows.hosted
+    def chances(self, rows: Matches, starts: Sequence[int] = (0,)) -> np.ndarray:
+        """(row, 3) the first side's win, tie and loss. A forecast knows the rows before its start."""
+        leads = _walk(rows, self.ratings.copy(), self.step, self.edge, starts, to_the_end=False)
+        lead = self.scale * np.concatenate([own for _, own in leads]) + self.home * rows.hosted
         return np.exp(outcome_logs(lead, self.threshold)).T
 
 
-def tuned_elo(rows: Matches, n_items: int, stretch: int) -> Elo:
-    """Run Elo through the rows in order, with the settings that forecast them best, `stretch` at a time.
+def tuned_elo(rows: Matches, n_items: int, starts: Sequence[int]) -> Elo:
+    """Run Elo through the rows in order, with the settings that best forecast them from these starts.
 
     Ratings that count a tie as half a win lie too close together for a model of ties, so their scale is
     tuned too, with the home edge and the threshold.
     """
     steps, edges = (grid.ravel() for grid in np.meshgrid(STEPS, EDGES if rows.hosted.any() else EDGES[:1]))
-    ratings, games = np.zeros((n_items, len(steps))), rows.games
-    points, size = rows.first_wins + rows.ties / 2, max(min(stretch, len(games) // 4), 1)
-    starts, before, loss = range(len(games) % size, len(games), size), [], np.zeros(len(steps))
-    played = list(
-        zip(*(x.tolist() for x in (rows.first, rows.second, rows.hosted, games, points)), strict=True)
-    )
-    for at, (first, second, hosted, count, won) in enumerate(played):
-        if at >= size and at in starts:
-            part = slice(at, at + size)
-            lead = ratings[rows.first[part]] - ratings[rows.second[part]] + np.outer(rows.hosted[part], edges)
-            loss -= points[part] @ log_expit(lead) + (games - points)[part] @ log_expit(-lead)
-            before.append((part, ratings.copy()))
-        chance = expit(ratings[first] - ratings[second] + edges * hosted)
-        change = steps * (won - count * chance)
+    games, points, loss = rows.games, rows.first_wins + rows.ties / 2, np.zeros(len(steps))
+    for part, lead in _walk(rows, np.zeros((n_items, len(steps))), steps, edges, starts):
+        lead = lead + np.outer(rows.hosted[part], edges)
+        loss += games[part] @ np.logaddexp(0, lead) - points[part] @ lead
+    best = Elo(np.zeros(n_items), steps[loss.argmin()], edges[loss.argmin()])
+    leads = [lead for _, lead in _walk(rows, best.ratings, best.step, best.edge, starts)]
+    if not leads:
+        return best
+    scored = rows.take(slice(starts[0], None))
+    return Elo(*best[:3], *_calibrated(np.concatenate(leads), scored, bool(rows.ties.any())))
+
+
+def _walk(
+    rows: Matches, ratings: np.ndarray, step: Any, edge: Any, starts: Sequence[int], to_the_end: bool = True
+) -> Iterator[tuple[slice, np.ndarray]]:
+    """Update the (item, …) ratings in place, row by row. At each start, yield the leads up to the next."""
+    points, ends = rows.first_wins + rows.ties / 2, dict(pairwise([*starts, len(rows.first)]))
+    columns = rows.first, rows.second, rows.hosted, rows.games, points
+    for at, (first, second, hosted, count, won) in enumerate(
+        zip(*(x.tolist() for x in columns), strict=True)
+    ):
+        if at in ends:
+            part = slice(at, ends[at])
+            yield part, ratings[rows.first[part]] - ratings[rows.second[part]]
+            if part.stop == len(points) and not to_the_end:
+                return
+        change = step * (won - count * expit(ratings[first] - ratings[second] + edge * hosted))
         if count > 1:  # damp the step as if the games came one at a time, so it cannot overshoot
-            change /= 1 + steps * (count - 1) / 2
+            change /= 1 + step * (count - 1) / 2
         ratings[first] += change
         ratings[second] -= change
-    best = int(loss.argmin())
-    if not before:
-        return Elo(ratings[:, best], 0.0, 0.0)
-    ahead = np.concatenate(
-        [old[rows.first[part], best] - old[rows.second[part], best] for part, old in before]
-    )
-    scale, home, threshold = _calibrated(
-        ahead, rows.take(slice(before[0][0].start, None)), bool(rows.ties.any())
-    )
-    return Elo(scale * ratings[:, best], home, threshold)
+
+
+def stretches(n_rows: int, size: int) -> range:
+    """Return where stretches of this size start, such that the last one is whole and some rows come first."""
+    size = max(min(size, n_rows // 4), 1)
+    return range(n_rows % size + size, n_rows, size)
 
 
 def _calibrated(ahead: np.ndarray, rows: Matches, has_ties: bool) -> tuple[float, float, float]:

@@ -164,13 +164,15 @@ class Predictions(Draws):
         fixtures: str | os.PathLike[str] | pd.DataFrame | None = None,
         *,
         zones: Mapping[str, tuple[int, int]] | None = None,
+        rounds: int | None = None,
+        period: Period = None,
         **options: Any,
     ) -> pd.DataFrame:
         """A league's final table, from playing out its remaining fixtures many times.
 
         Each simulated season takes one draw from the posterior, and the fit's seed fixes the result. Items
         that are level on points share their places evenly. Where the data's times show several seasons,
-        only the last counts, with a `DataWarning`.
+        only one counts. There is a `DataWarning` if the results and fixtures leave a round robin unfinished.
 
         Parameters
         ----------
@@ -182,6 +184,11 @@ class Predictions(Draws):
         zones
             Ranges of places by name, such as `{"top four": (1, 4)}`. Each adds a column of that name, with
             the chance of ending in it.
+        rounds
+            How often each pair meets in a season, such as 2 for home and away. The games that neither the
+            results nor the fixtures have are added. With an odd number, a pair's last is on neutral ground.
+        period
+            The season: its name, the year in which it starts, or a date in it. By default it is the last.
         **options
             Those of `read` that name the fixtures' columns, choose rows or give aliases.
 
@@ -196,19 +203,19 @@ class Predictions(Draws):
         ------
         InputError
             If the data are rankings, or have ties that the fit does not model while fixtures remain; if
-            the points are not three numbers in order; or if the fixtures cannot be read.
+            the points are not three numbers in order; if the fixtures cannot be read; or if a pair meets more
+            often than `rounds` allows.
 
         Notes
         -----
-        A very large league is played out fewer than 20,000 times. With no fixture left, the table is the
-        final one.
+        A very large league is played out fewer than 20,000 times. With no fixture left, the places are
+        those of today.
 
         - A win must earn more points than a loss, and a tie something from the one to the other. Where the
           data have ties, fit with `ties="model"`.
         - Points so far count every match in the data, whatever its weight.
         - The data's own fixtures have no covariates or context. Give a table of fixtures for those to count.
-        - The last season is the last label such as 2019-20 or, where dates span more than a year, the matches
-          since the last break of over 60 days.
+        - Seasons are the labels such as 2019-20, or the files, or else those of `period="season"`.
 
         A fixture that two files or two teams' logs both list counts once. A result between the same sides at
         the same ground takes one fixture off the list, with a note, in three cases. It is on the same day. Or
@@ -225,7 +232,7 @@ class Predictions(Draws):
             rows = read_fixtures(fixtures, self.data, options, unplayed_only=True, timed=timed)
         elif options:
             raise InputError(f"standings takes {min(options)} only to read fixtures, and none are given")
-        table, places, _ = standings(self, points, rows)
+        table, places, *_ = standings(self, points, rows, rounds, period)
         table = table[COLUMNS].join(pd.DataFrame(zone_chances(places, zones), table.index))
         table.attrs["places"] = dict(zip(table.index, places.tolist(), strict=True))
         return table

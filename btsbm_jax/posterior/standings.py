@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import NamedTuple
@@ -13,21 +12,19 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from ..base.errors import DataWarning, InputError, warn, whole_number
-from ..base.text import counted, listed, quoted
+from ..base.text import counted, quoted
 from ..data.covariates import TIME
-from ..data.matches import Matches
 from ..data.provenance import STRANGER
-from ..data.seasons import season
-from .draws.access import Draws
+from .draws.access import Draws, Period
 from .draws.pieces import require_room
 from .draws.prediction import by_draw, raw_values
+from .season import Meetings, periods_in, season_of
 
 POINTS = (3, 1, 0)
 COLUMNS = ["points", "expected_points", "p_first", "p_last", "best_place", "worst_place"]
 RANGE = 0.95  # the least probability from best_place to worst_place
 # the seasons to simulate, and a cap on their results; each draw plays at least one season
 SEASONS, _MOST_RESULTS = 20_000, 50_000_000
-_YEAR, _BREAK = 380, 60  # days: the most that one season lasts, and the least between two
 
 
 class Standings(NamedTuple):
@@ -36,6 +33,7 @@ class Standings(NamedTuple):
     table: pd.DataFrame  # COLUMNS, then `played` and `to_play`
     places: np.ndarray  # (item, place) chances
     notes: list[str]  # how they were made
+    looks_ahead: bool  # if not, the season may be unfinished, and the places are only those of today
 
 
 def own_fixtures(fit: Draws) -> pd.DataFrame:
@@ -53,7 +51,13 @@ def own_fixtures(fit: Draws) -> pd.DataFrame:
     return rows
 
 
-def standings(fit: Draws, points: Iterable[float] = POINTS, given: pd.DataFrame | None = None) -> Standings:
+def standings(
+    fit: Draws,
+    points: Iterable[float] = POINTS,
+    given: pd.DataFrame | None = None,
+    rounds: int | None = None,
+    period: Period = None,
+) -> Standings:
     """Simulate the final table. `given` is from `read_fixtures`; by default the data's fixtures are used."""
     worth = _checked(points)
     if fit.data.rankings:
@@ -61,35 +65,45 @@ def standings(fit: Draws, points: Iterable[float] = POINTS, given: pd.DataFrame 
             "standings are for a league's matches, and these data are rankings, whose pairs earn no points. "
             "Ask for the leaderboard, or for each item's chance to come first with predict"
         )
-    fixtures = own_fixtures(fit) if given is None else given
     cautions = _unlisted(fit) if given is None else _ignored_results(fit, given)
-    played, fixtures, scope = _last_season(fit, fixtures)
-    if len(fixtures) and fit.data.n_ties and not fit.settings.likelihood.models_ties:
+    own = season_of(fit, own_fixtures(fit) if given is None else given, period)
+    records = own.played.records(len(fit.items))
+    known = [
+        name for name, games in zip(fit.items, records.sum(axis=0), strict=True) if games or not own.name
+    ]
+    index = pd.Index(
+        list(dict.fromkeys([*known, *own.fixtures["first"], *own.fixtures["second"]])), name="item"
+    )
+    require_room(f"the places of {len(index):,} items", 50 * len(index) ** 2, "Fit one league at a time")
+    meetings, parts = Meetings.of(fit, own, index), [(own.fixtures, periods_in(fit, own))]
+    if rounds is not None:
+        parts.append((added := meetings.lacking(rounds), np.full(len(added), own.period)))
+    left = sum(len(periods) for _, periods in parts)
+    if left and fit.data.n_ties and not fit.settings.likelihood.models_ties:
         raise InputError(
             "the data have ties, which this fit does not predict, so it cannot play out the season. "
             'Fit again with --ties model (ties="model")'
         )
-    for message in cautions + scope:
+    is_whole = rounds is not None or np.ptp(meetings.counts) == 0
+    cautions += own.cautions + ([] if is_whole else [_unfinished(meetings.counts, left)])
+    for message in cautions:
         warn(message, DataWarning)
-    names = [*fixtures["first"], *fixtures["second"]]
-    sides = fit._fixture_positions(names)
-    records = played.records(len(fit.items))
-    known = [name for name, games in zip(fit.items, records.sum(axis=0), strict=True) if games or not scope]
-    index = pd.Index(list(dict.fromkeys(known + names)), name="item")
-    require_room(f"the places of {len(index):,} items", 50 * len(index) ** 2, "Fit one league at a time")
     wins, losses, ties = pd.DataFrame(records.T, fit._index).reindex(index, fill_value=0).to_numpy().T
-    so_far, seats = worth @ [wins, ties, losses], index.get_indexer(names).reshape(2, -1)
-    final, expected = _played_out(fit, fixtures, sides.reshape(2, -1), seats, so_far, worth)
+    so_far = worth @ [wins, ties, losses]
+    final, expected = _played_out(fit, parts, index, so_far, worth)
     places = _places(final)
     below, tail = places.cumsum(axis=1), (1 - RANGE) / 2
     ends = (below <= tail).sum(axis=1) + 1, (below < 1 - tail).sum(axis=1) + 1
     values = so_far, expected, places[:, 0], places[:, -1], *ends
+    games = meetings.met.sum(axis=1) if rounds is None else rounds * (len(index) - 1)
     table = pd.DataFrame(dict(zip(COLUMNS, values, strict=True)), index).assign(
-        played=wins + losses + ties, to_play=np.bincount(seats.ravel(), minlength=len(index))
+        played=wins + losses + ties, to_play=games - (wins + losses + ties)
     )
     order = np.argsort(-expected.round(9), kind="stable")
-    notes = _method(fit, worth, len(fixtures), final.shape[1], is_own=given is None)
-    return Standings(table.iloc[order], places[order], notes + cautions + scope)
+    notes = [f"This is the season {quoted(own.name)}."] * bool(own.name and not own.cautions)
+    notes += _schedule(meetings.counts, rounds, left, left - len(own.fixtures), final.shape[1])
+    notes += _method(fit, worth, left, is_own=given is None or left > len(own.fixtures))
+    return Standings(table.iloc[order], places[order], notes + cautions, bool(left or is_whole))
 
 
 def zone_chances(places: np.ndarray, zones: Mapping[str, tuple[int, int]] | None) -> dict[str, np.ndarray]:
@@ -149,63 +163,39 @@ def _ignored_results(fit: Draws, given: pd.DataFrame) -> list[str]:
     return []
 
 
-def _last_season(fit: Draws, fixtures: pd.DataFrame) -> tuple[Matches, pd.DataFrame, list[str]]:
-    """The matches and fixtures of the last season where the times show several, and a caution if so."""
-    rows = fit.data.matches
-    if rows.time is None:
-        return rows, fixtures, []
-    coming = fixtures[TIME].to_numpy() if TIME in fixtures else np.empty(0)
-    if rows.periods:
-        labels = [*rows.periods, *(coming if coming.dtype == object else [])]
-        if not all(map(season, labels)):
-            years = {found[0] for label in labels if (found := re.search(r"[12]\d{3}|(?i:season).*", label))}
-            said = f"The points add up all the periods, which may be several seasons: {listed(rows.periods)}."
-            return rows, fixtures, [said] * (len(years) > 1)
-        first_year = {label: (season(label) or (0,))[0] for label in labels}
-        times = np.array([first_year[label] for label in rows.periods])[rows.time]
-        coming = np.array([first_year[label] for label in labels[len(rows.periods) :]])
-        start = first_year[last := max(labels, key=first_year.__getitem__)]
-        said = f"The data hold several seasons, so the points count only {quoted(last)}."
-    else:
-        times, coming = rows.time, coming if coming.dtype != object else np.empty(0)
-        days = np.unique(np.r_[times, coming]).astype(int)
-        if days[-1] - days[0] <= _YEAR:
-            return rows, fixtures, []
-        start = days[np.r_[True, np.diff(days) > _BREAK]][-1]
-        opening = np.datetime64(int(start), "D")
-        said = (
-            f"The dates span more than a year. The points count the matches from {opening}, "
-            f"since when there is no break of over {_BREAK} days. If that is not one season, fit with a "
-            "column of seasons as the time, or choose the season with --where."
-        )
-    if rows.periods and (times == start).all():
-        return rows, fixtures, []
-    return rows.take(times >= start), fixtures[coming >= start] if len(coming) else fixtures, [said]
+def _unfinished(counts: np.ndarray, left: int) -> str:
+    table = "the table after the listed fixtures" if left else "only the table so far"
+    return (
+        f"Pairs meet from {counts.min():,} to {counted(counts.max(), 'time')}, so if this is a round robin "
+        f"it is unfinished, and this is {table}. To play out the rest, give --rounds (rounds=): 2 where each "
+        "pair meets home and away."
+    )
 
 
 def _played_out(
     fit: Draws,
-    fixtures: pd.DataFrame,
-    sides: np.ndarray,
-    seats: np.ndarray,
+    parts: list[tuple[pd.DataFrame, np.ndarray]],
+    index: pd.Index,
     so_far: np.ndarray,
     worth: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(item, season) final points, and (item,) their exact mean. `seats` are the sides among the items."""
-    n, expected = len(so_far), so_far.astype(float)
-    if not len(fixtures):
+    """(item, season) final points, and (item,) their exact mean. A part is fixtures with their periods."""
+    n, expected, left = len(so_far), so_far.astype(float), sum(len(periods) for _, periods in parts)
+    if not left:
         return expected[:, None], expected
-    repeats = math.ceil(min(SEASONS, _MOST_RESULTS // max(len(fixtures), 5 * n)) / fit._samples) or 1
+    repeats = math.ceil(min(SEASONS, _MOST_RESULTS // max(left, 5 * n)) / fit._samples) or 1
     final = np.repeat(expected[:, None], repeats * fit._samples, axis=1)
-    played = fixtures["venue"].to_numpy(), fit._periods(fixtures, None), raw_values(fixtures)
-    rng = np.random.default_rng(fit.settings.seed)
-    for rows, chances, _ in by_draw(fit, (sides[0], sides[1]), *played, final.shape[1]):
-        luck = rng.random((chances.shape[1], repeats, fit._samples))
-        outcome = np.sum(luck >= chances.cumsum(axis=0)[:2, :, None], axis=0).reshape(len(luck), -1)
-        for seat, own in zip(seats[:, rows], (worth, worth[::-1]), strict=True):
-            to_items = csr_array((np.ones(len(seat)), (seat, np.arange(len(seat)))), (n, len(seat)))
-            final += to_items @ own[outcome]
-            expected += to_items @ (own @ chances.mean(axis=2))
+    rng, positions = np.random.default_rng(fit.settings.seed), fit._fixture_positions(list(index))
+    for fixtures, periods in parts:
+        seats = np.array([index.get_indexer(fixtures[side]) for side in ("first", "second")])
+        played = tuple(positions[seats]), fixtures["venue"].to_numpy(), periods, raw_values(fixtures)
+        for rows, chances, _ in by_draw(fit, *played, final.shape[1]) if len(periods) else ():
+            luck = rng.random((chances.shape[1], repeats, fit._samples))
+            outcome = np.sum(luck >= chances.cumsum(axis=0)[:2, :, None], axis=0).reshape(len(luck), -1)
+            for seat, own in zip(seats[:, rows], (worth, worth[::-1]), strict=True):
+                to_items = csr_array((np.ones(len(seat)), (seat, np.arange(len(seat)))), (n, len(seat)))
+                final += to_items @ own[outcome]
+                expected += to_items @ (own @ chances.mean(axis=2))
     return final, expected
 
 
@@ -222,12 +212,24 @@ def _places(final: np.ndarray) -> np.ndarray:
     return np.minimum(found.reshape(n, n) / seasons, 1)
 
 
-def _method(fit: Draws, worth: np.ndarray, fixtures: int, seasons: int, *, is_own: bool) -> list[str]:
+def _schedule(counts: np.ndarray, rounds: int | None, left: int, added: int, seasons: int) -> list[str]:
+    """Say what was left to play."""
+    if left:
+        source = f" Of those, {added:,} were added so that each pair meets {counted(rounds or 0, 'time')}."
+        return [
+            f"The {counted(left, 'fixture')} left {'was' if left == 1 else 'were'} played out {seasons:,} "
+            f"times, each time with one draw from the posterior.{source * bool(added)}"
+        ]
+    if np.ptp(counts):
+        return []
+    met = f"No fixture is left, and each pair has met {counted(counts[0], 'time')}"
+    if rounds is None and counts[0] % 2:
+        return [f"{met}. If they are to meet again, as at the other's ground, give --rounds {counts[0] + 1}."]
+    return [f"{met}, so this is the final table{', unless --rounds gives more' * (rounds is None)}."]
+
+
+def _method(fit: Draws, worth: np.ndarray, fixtures: int, *, is_own: bool) -> list[str]:
     notes = [
-        f"The {counted(fixtures, 'fixture')} left {'was' if fixtures == 1 else 'were'} played out "
-        f"{seasons:,} times, each time with one draw from the posterior."
-        if fixtures
-        else "No fixture is left, so this is the final table.",
         "Points are {:g} for a win, {:g} for a tie and {:g} for a loss.".format(*worth),
         "Sides that are level on points share their places evenly. Goal difference and deductions "
         "play no part.",

@@ -12,7 +12,7 @@ import pandas as pd
 from ..base.errors import DataWarning, InputError, naming, warn
 from ..base.text import counted, listed, quoted, row_list
 from ..data.comparisons import Comparisons, Reading
-from ..data.covariates import CONTEXT, TIME, Covariate, is_blank
+from ..data.covariates import CONTEXT, TIME, UNNAMED_TIME, Covariate, is_blank
 from .assembly.schedule import still_to_come
 from .cells.dates import known_days
 from .cells.names import key
@@ -77,6 +77,7 @@ def _execute(
     rows.attrs.update(results=int(played.sum()), all_played=bool(played.any() and played.all()))
     if len(rows):
         rows = rows.assign(**_values(rows, every[played == played.all()], sample, sides, like, options))
+        rows = _with_dates(rows, sample, options) if timed and time is None else rows
     return rows, counted(len(rows), "fixture")
 
 
@@ -160,14 +161,28 @@ def _context(like: Comparisons, header: Header, options: Options) -> str | None:
 
 
 def _time(like: Reading, header: Header, options: Options) -> str | None:
+    """Name the column of the fixtures' times, if the caller does or the data had it."""
     if options.time is not None:
         return options.time
     if TIME in like.columns and key(like.columns[TIME]) in header.keys:
         return like.columns[TIME]
-    for at in (header.dates() + header.among(["season", "year", "period"]))[:1]:
+    for at in [] if header.dates() else header.among(["season", "year", "period"])[:1]:
         message = f"{quoted(header.names[at])} is not taken as the fixtures' time"
         warn(f"{message}. If it is, name it with --time", DataWarning)
     return None
+
+
+def _with_dates(rows: pd.DataFrame, sample: Sample, options: Options) -> pd.DataFrame:
+    """Give the fixtures the times in a column of dates that nobody named, if it has one for each."""
+    for at in sample.header.dates()[:1]:
+        days = known_days(sample.column(at, rows.index.to_numpy()), np.arange(len(rows)), options.date_order)
+        if np.isfinite(days).all():
+            rows = rows.assign(**{TIME: days})
+            rows.attrs[UNNAMED_TIME] = True
+        else:
+            column, unread = quoted(sample.header.names[at]), row_list(rows.index[np.isnan(days)])
+            warn(f"{column} has no clear date in {unread}, so the fixtures are taken as undated", DataWarning)
+    return rows
 
 
 def _check_columns(

@@ -36,7 +36,7 @@ def listing_of(sample: Sample, roles: Roles, options: Options, reading: Reading,
     table, suspects = _loaded(sample, core, roles.beside() + tested, possible)
     reading.notes.extend(sample.notes())
     copies = {} if roles.game is None else _copies(sample, table, roles.game, alone=alone)
-    dates, times = schedule.columns(sample, table, roles, options, alone=alone)
+    timing = schedule.columns(sample, table, roles, options, alone=alone)
     has_margins = any((options.margins, options.margin, options.is_choosing))
     if not (has_margins or options.has_columns):  # so that the file's bytes go before the rows are added up
         sample.close()
@@ -53,7 +53,7 @@ def listing_of(sample: Sample, roles: Roles, options: Options, reading: Reading,
         column = table[by]
         listing.groups = read_years(table, column, listing.used, options.date_order) if yearly else column
         listing.reading.columns["year of" if yearly else "by"] = column.header
-    return replace(listing, tested=[table[at] for at in tested], dates=dates, times=times)
+    return replace(listing, tested=[table[at] for at in tested], **timing)
 
 
 def _add_optional(

@@ -133,7 +133,13 @@ def careers(fit: AnyTimeline, k: int | None = None) -> dict[str, Any]:
     for row in table.to_dict("records"):
         place = [round(row[name]) for name in RATINGS] if drifts else [round(row["log_strength"], 3)]
         step = [row["tier"] + 1, round(100 * row["p_tier"]), record(row), *place]
-        found.setdefault(row["item"], [printable(row["item"]), row["number"], []])[2].append(step)
+        _, first, steps = found.setdefault(row["item"], [printable(row["item"]), row["number"], []])
+        if (
+            missed := row["number"] - first - len(steps)
+        ):  # the line crosses seasons that it missed, with no dot
+            between = np.linspace(steps[-1][3:], place, missed + 2)[1:-1].round(3).tolist()
+            steps += [[*steps[-1][:2], "", *one] for one in between]
+        steps.append(step)
     merit = (4.0 ** -table["tier"] * table["p_tier"]).groupby(table["item"], sort=False).sum()
     order = answer.history.foremost() if drifts else merit.sort_values(ascending=False, kind="stable").index
     items = [found[name] for name in order]

@@ -35,6 +35,8 @@ def write_report(
     title: str | None = None,
     k: int | None = None,
     apart: float | None = None,
+    rounds: int | None = None,
+    zones: Mapping[str, tuple[int, int]] | None = None,
 ) -> None:
     """Write one HTML file that needs no network.
 
@@ -51,6 +53,8 @@ def write_report(
         The number of tiers to show, for one fit; the most likely one by default.
     apart
         The chance of a win that makes a difference matter, as in `Fit.tiers`.
+    rounds, zones
+        For a league's table, as in `Fit.standings`.
 
     Raises
     ------
@@ -84,11 +88,11 @@ def write_report(
     _make_folder(path.parent)
     if len(named) == 1:
         ((name, fit),) = named.items()
-        write_page(
-            page_of_one(fit, title or words.title({name: fit}), k, _neighbours(path), brief=False), path
-        )
-    elif k is not None:
-        raise InputError("k (--tiers) is for one fit, and these are several. Give the fit of one data set")
+        title, links = title or words.title({name: fit}), _neighbours(path)
+        write_page(page_of_one(fit, title, k, links, brief=False, rounds=rounds, zones=zones), path)
+    elif k is not None or rounds is not None or zones:
+        option = "k (--tiers)" if k is not None else "zones (--zone)" if zones else "rounds (--rounds)"
+        raise InputError(f"{option} is for one fit, and these are several. Give the fit of one data set")
     else:
         write_page(page_of_many(named, title or words.title(named), _links(path.parent)), path)
 

@@ -41,8 +41,11 @@ Link = tuple[str, str]  # its text and its address
 LEADERS = 25  # the items in the chart of the top tier
 
 
-def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link], *, brief: bool) -> str:
-    """The report of one fit, of any kind."""
+def page_of_one(
+    fit: Result, title: str, k: int | None, links: Mapping[str, Link], *, brief: bool, **of_league: Any
+) -> str:
+    """The report of one fit, of any kind. `of_league` are the options of `league.section`."""
+    standings = league.section(fit, **of_league)
     answer = answer_of(fit, k)
     table = fit.leaderboard(answer.in_period(None).k, "elo")
     wording = wording_of(fit.data)
@@ -53,7 +56,7 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "gaps": picture_of_gaps(fit, k),
         "has_blocks": model_of(fit.settings).is_tiered,
         "title": title,
-        "sentence": words.sentence(fit, k),
+        "sentence": league.favourite(standings) + words.sentence(fit, k),
         "links": links,
         "dependence": answer.unheeded,
         "cautions": words.run_cautions(fit),
@@ -65,7 +68,7 @@ def page_of_one(fit: Result, title: str, k: int | None, links: Mapping[str, Link
         "notes": words.notes(fit, k),
         "findings": answer.findings,
         "methods": fit.methods(),
-        "standings": league.section(fit),
+        "standings": standings,
         "brief": brief,
     }
     return fill(**shared | table.attrs | _own_parts(fit, k, brief))

@@ -260,8 +260,15 @@ def other_groupings(fit: Fit) -> str:
     )
 
 
+def seasons(fit: Result) -> dict[str, str]:
+    """List each season's dates under a heading, if the periods are seasons whose dates are known."""
+    dates = fit.data.reading.season_dates if fit.settings.period == "season" else {}
+    each = [f"{printable(name)}: {first} to {last}" for name, (first, last) in dates.items()]
+    return {"Seasons": f"{'; '.join(each)}."} if each else {}
+
+
 def method(fit: Result) -> dict[str, str]:
-    return {
+    return seasons(fit) | {
         **parameters(fit),
         "Convergence": fit.convergence().message.replace("`", ""),
         "Model": f"The fit used the {fit.settings.describe(sides_of(fit.data).edge)}.",

@@ -11,7 +11,7 @@ from tests.data.helpers import go_offline
 
 
 @pytest.fixture(autouse=True)
-def apart(monkeypatch, tmp_path):
+def kept_apart(monkeypatch, tmp_path):
     """A folder and a cache of the test's own, no network, and no change to JAX's settings."""
     go_offline(monkeypatch, tmp_path / "cache")
     monkeypatch.setattr("platformdirs.user_cache_dir", lambda name: os.fspath(tmp_path / "cache" / name))

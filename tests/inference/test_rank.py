@@ -18,7 +18,7 @@ from btsbm_jax.data.folds import Folds
 from btsbm_jax.inference.choosing import choose
 from btsbm_jax.inference.plan import plan_of
 from btsbm_jax.inference.ranking import Fitter, loader
-from btsbm_jax.model.elo import tuned_elo
+from btsbm_jax.model.elo import stretches, tuned_elo
 from btsbm_jax.posterior.plain import PlainFit
 from btsbm_jax.reading.options import BacktestOptions, ChoosingOptions
 
@@ -58,7 +58,8 @@ def chosen(source, **options):
         ("votes", {"home": False}, SPREAD | {"ties": "model", "cluster": "prompt"}),
         ("votes", {"home": False, "cluster": False, "matchups": False}, SPREAD | {"ties": "model"}),
         ("decks", {}, SPREAD | {"matchups": True}),
-        ("careers", {"time": "date"}, {}),
+        ("careers", {"time": "date"}, {"drift": True}),
+        ("careers", {"time": "date", "rungs": 3}, {}),
         ("careers", {"time": "date", "plain": True}, {}),
     ],
 )
@@ -81,7 +82,7 @@ def test_whatever_the_rule_chooses_reaches_the_fit_from_python_and_the_command(
 
     def with_one_more(load, given):
         choice = choose(load, given)
-        choice.fitting |= {"hold_ladder": True} if choice.is_timeline else {"gap_shape": 6.0}
+        choice.fitting |= {"period": "half"} if choice.is_timeline else {"gap_shape": 6.0}
         return choice
 
     def stop(data, **keywords):
@@ -96,7 +97,7 @@ def test_whatever_the_rule_chooses_reaches_the_fit_from_python_and_the_command(
         main(["rank", str(path), "--no-progress", *(f"--{key}={value}" for key, value in options.items())])
         == 2
     )
-    assert calls[0] == calls[1] and calls[0].keys() & {"hold_ladder", "gap_shape"}
+    assert calls[0] == calls[1] and calls[0].keys() & {"period", "gap_shape"}
     assert ("--hold-ladder" if "time" in options else "--gap-shape") in capsys.readouterr().out
 
 
@@ -232,7 +233,7 @@ def test_elo_finds_the_true_chances_of_a_long_steady_league():
     rows = bt.Comparisons.from_edges(first, second).matches.of_counts(
         first, second, 1 * np.c_[day > 0.5, day < -0.5, abs(day) <= 0.5], day < np.inf
     )
-    found = tuned_elo(rows, 6, 500).chances(rows)
+    found = tuned_elo(rows, 6, stretches(len(rows.first), 500)).chances(rows)
     assert (
         np.abs(found[:, [0, 2]] - expit(np.c_[lead, -lead] - 0.5)).mean() < 0.04
     )  # it is 0.15 for the base rates

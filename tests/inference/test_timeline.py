@@ -17,6 +17,7 @@ from btsbm_jax.inference.options import Options
 from btsbm_jax.inference.periods import ladder_doubts, long_run_advice, plan_timeline
 from btsbm_jax.posterior.diagnostics.convergence import diagnose
 from btsbm_jax.report import words
+from btsbm_jax.sampler.sweep import Trace
 from experiments import held_ladder
 
 ITEMS, YEARS = 30, 6
@@ -89,7 +90,7 @@ def test_chains_on_different_ladders_are_told_so_and_not_run_for_long(rungs, cap
     assert ("different ladders" in found.message) == bool(rungs)
     job = ladders.LadderJob("", data, plan)
     job.result = SimpleNamespace(convergence=lambda: found)
-    job.pieces, job._latest = [SimpleNamespace(labels=np.zeros((4, 1000, 1)))], lambda *_: None
+    job.pieces, job._latest = [Trace(*[np.zeros((4, 1000, 1))] * 2, {}, {})], lambda *_: None
     job.may_stop = cap is None
     assert job.extend(plan.max_sweeps) == goes_on
     assert job.is_apart != goes_on

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -95,7 +94,7 @@ def test_a_time_that_is_ignored_or_too_early_is_pointed_out():
 
 def test_a_season_is_found_in_any_spelling_and_only_a_later_one_is_the_next():
     seasons = pd.DataFrame({"season": ["2019-20", "2020-21"], "winner": "Ann", "loser": "Bob"})
-    fit = SimpleNamespace(_spans=Spans.of(bt.read(seasons, time="season"), "year"))
+    fit = Spans.of(bt.read(seasons, time="season"), "year")
     assert [period_number(fit, text) for text in ("2019/2020", "20/21", "2021-22")] == [0, 1, 2]
     with pytest.raises(bt.InputError, match="no period '2005-06'"):
         periods_of(fit, pd.DataFrame({"time": ["2005-06"]}))
@@ -149,7 +148,7 @@ def test_the_commands_take_a_period(folder, capsys):
         ("report FIT --tiers 2", "fit with --rungs"),
         ("leaderboard FIT --season 2020", "a timeline, which takes --period"),
         ("inspect FIT/items.csv --context a --context b", "--context can be given only once"),
-        ("next FIT", "this is a timeline"),
+        ("next FIT --period 2030", "outside the timeline"),
         ("compare FIT/posterior.nc", "has no LOO"),
         ("compare FIT", "has no LOO"),
         ("predict FIT/blocks.nc a b --period 2020", "--period is for a timeline"),

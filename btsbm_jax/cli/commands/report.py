@@ -14,6 +14,7 @@ from ...posterior.storage.ownership import is_ours, refuse_foreign
 from ...posterior.storage.replacing import held
 from ...report.page import write_report
 from .. import figure, terminal
+from ..conditions import zones_of
 
 
 def run(arguments: Namespace) -> int:
@@ -44,7 +45,8 @@ def _report(source: Path, target: Path, arguments: Namespace) -> int:
         raise InputError(f"{figure.OF_SEVERAL}. Name the folder of one of them")
     if arguments.tiers is not None and not isinstance(fits, dict):
         whole_number("--tiers", arguments.tiers, 1, len(fits.items))
-    write_report(fits, target, title=arguments.title, k=arguments.tiers, apart=arguments.apart)
+    league = {"rounds": arguments.rounds, "zones": zones_of(arguments.zone)}
+    write_report(fits, target, title=arguments.title, k=arguments.tiers, apart=arguments.apart, **league)
     terminal.say(f"Wrote {target}")
     if not isinstance(fits, dict):
         figure.write(answer_of(fits, apart=arguments.apart).fit, arguments.figure, arguments.tiers)

@@ -1,6 +1,5 @@
 """`btsbm standings`."""
 
-import re
 from argparse import Namespace
 
 import pandas as pd
@@ -9,7 +8,7 @@ from ...base.errors import InputError
 from ...base.text import percent, quoted
 from ...posterior.standings import POINTS, standings, zone_chances
 from .. import ranking, saved, terminal
-from ..conditions import by_name
+from ..conditions import zones_of
 
 HEADER = ["Item", "Played", "Left", "Points", "Expected", "First", "Last", "Final place"]
 
@@ -22,9 +21,10 @@ def run(arguments: Namespace) -> int:
             f"--points takes three numbers, such as 3,1,0, not {quoted(arguments.points)}"
         ) from None
     fit = saved.one_fit(arguments)
-    table, places, notes = standings(fit, points, saved.fixtures_for(fit, arguments))
+    fixtures = saved.fixtures_for(fit, arguments)
+    table, places, notes, looks_ahead = standings(fit, points, fixtures, arguments.rounds, arguments.period)
     ranking.warn_of_dependence(fit)
-    zones = zone_chances(places, by_name("--zone", map(_zone, arguments.zone or [])))
+    zones = zone_chances(places, zones_of(arguments.zone))
     table = table.join(pd.DataFrame(zones, table.index))
     records = table.reset_index().assign(places=places.tolist()).to_dict("records")
     if arguments.json:
@@ -43,13 +43,10 @@ def run(arguments: Namespace) -> int:
         ]
         for row in records
     ]
-    terminal.table([*HEADER[:6], *zones, *HEADER[6:]], rows, "<>>>>>>>" + ">" * len(zones))
+    header = [*HEADER[:6], *zones, *HEADER[6:]]
+    if not looks_ahead:  # its chances would be certainties
+        header, rows = ["Item", "Played", "Points"], [[row[0], row[1], row[3]] for row in rows]
+    terminal.table(header, rows, "<" + ">" * (len(header) - 1))
     terminal.say()
-    terminal.say(" ".join([*notes, "--json gives the chance of each place."]))
+    terminal.say(" ".join(notes + ["--json gives the chance of each place."] * looks_ahead))
     return 0
-
-
-def _zone(typed: str) -> tuple[str, tuple[int, int]]:
-    if not (found := re.fullmatch(r"(.+)= *(\d{1,9})(?: *[-–] *(\d{1,9}))? *", typed)):
-        raise InputError(f"--zone takes a name and its places, such as 'top four=1-4', not {quoted(typed)}")
-    return found[1].strip(), (int(found[2]), int(found[3] or found[2]))

@@ -103,6 +103,7 @@ def _lowest_version(fit: Draws) -> int:
     """The earliest format that can hold the fit, so that earlier releases open all that they can."""
     rows = fit.data.matches
     needs = {
+        6: fit.settings.period == "season",
         4: rows.grades,
         3: rows.is_weighted or fit.settings.likelihood.matchups,
         2: fit.data.reading.fixtures or not rows.is_bare,
@@ -137,6 +138,8 @@ def _groups(fit: Draws) -> dict[str, Variables]:
     # Earlier releases refuse a key that they do not know within `reading`, but not beside it.
     if ranges := record["reading"].pop("ranges"):
         record["ranges"] = ranges
+    if season_dates := record["reading"].pop("season_dates"):
+        record["season_dates"] = season_dates
     if schedule := {key: value for key in _SCHEDULE if (value := record["reading"].pop(key))}:
         record["schedule"] = schedule
     if fit._dependence:
@@ -193,7 +196,8 @@ def _check_version(attributes: dict[str, Any], name: str) -> None:
 
 
 def _reading(record: dict[str, Any]) -> Reading:
-    reading = Reading(**record["reading"], **record.get("schedule", {}), ranges=record.get("ranges", {}))
+    more = {key: record.get(key, {}) for key in ("ranges", "season_dates")}
+    reading = Reading(**record["reading"], **record.get("schedule", {}), **more)
     if {len(reading.fixture_dates), len(reading.fixture_periods)} - {0, len(reading.fixtures)}:
         raise ValueError("its fixtures do not agree with their dates")
     beyond = reading.skipped.get(UNPLAYED, 0) - MAX_LISTED_ROWS

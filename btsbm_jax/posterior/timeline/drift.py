@@ -34,7 +34,7 @@ class DriftTimeline(AnyTimeline):
 
     @property
     def labels(self) -> np.ndarray:
-        """(chain, draw, stay) the tier among whose places the stay's rank falls, in its period."""
+        """(chain, draw, stay) the tier among whose places the stay's rank falls, or −1 off the board."""
         return self._tier_draws().reshape(self.path.shape)
 
     @property
@@ -102,12 +102,13 @@ class DriftTimeline(AnyTimeline):
 
     def _with_stays(self) -> list[tuple[OnePeriod, np.ndarray]]:
         """List the periods that have stays, each with its stays. Those are its first items."""
-        periods = self._spans.period
-        return [(self._numbered(at), np.flatnonzero(periods == at)) for at in np.unique(periods).tolist()]  # type: ignore[misc]
+        spans = self._spans
+        periods = np.unique(spans.period[spans.is_shown]).tolist()
+        return [(self._numbered(at), spans.shown_in(at)) for at in periods]  # type: ignore[misc]
 
     def _tier_draws(self) -> np.ndarray:
         def compute() -> np.ndarray:
-            found = np.empty(self._path.shape, np.min_scalar_type(-self._modal_tiers))
+            found = np.full(self._path.shape, -1, np.min_scalar_type(-self._modal_tiers))
             for period, stays in self._with_stays():
                 tier_of_place = np.sort(period._rule.tiers(None)[0])
                 found[:, stays] = tier_of_place[labels_of(period._strengths())[:, : len(stays)]]

@@ -9,27 +9,33 @@ import pandas as pd
 
 from ...base.errors import DataWarning, InputError, warn
 from ...base.text import counted, listed, quoted, unknown_name
+from ...data.calendars import Regular, Seasons, overlapping
 from ...data.checks import label
-from ...data.covariates import TIME
-from ...data.periods import count_of, name_of
-from ...data.seasons import time_keys
+from ...data.covariates import TIME, UNNAMED_TIME
+from ...data.periods import Spans
+from ...data.seasons import first_years, season, time_keys
 from ...reading.cells.dates import as_days
-from ..draws.access import Period
-from .stays import Stays
+from ..draws.access import Draws, Period
 
 
-def period_number(fit: Stays, given: Period) -> int:
-    """Return a period's number from its name or a date in it. None means the period after the last."""
-    spans, text = fit._spans, "" if given is None else label(given)
+def period_number(spans: Spans, given: Period) -> int:
+    """Return a period's number from its name or a date in it. None means the one that is coming."""
+    text = "" if given is None else label(given)
     if given is None or text in spans.names:
-        return len(spans.names) if given is None else spans.names.index(text)
-    if spans.unit and re.match(r"[12]\d{3}", text):
-        near = count_of(np.datetime64(text[:4], "D"), spans.unit) + np.arange(-1, 54)
-        if named := [count for count in near if name_of(count, spans.unit) == text.upper()]:
-            return int(named[0]) - spans.origin
-    if spans.unit and (days := as_days(text)) is not None:
-        return int(count_of(days, spans.unit)) - spans.origin
-    if spans.unit:
+        return spans.coming if given is None else spans.names.index(text)
+    if isinstance(calendar := spans.calendar, Regular):
+        if re.match(r"[12]\d{3}", text):
+            near = calendar.count(np.datetime64(text[:4], "D")) + np.arange(-1, 54)
+            if named := [count for count in near if calendar.name(count) == text.upper()]:
+                return int(named[0]) - spans.origin
+    elif (own := season(text)) and (years := first_years(spans.names)):
+        if own[0] in years:  # a bare year is the season that starts in it
+            return years.index(own[0])
+        if own[0] > years[-1]:
+            return len(years) - 1 + own[0] - years[-1]
+    if (calendar or _dated(spans)) and not season(text) and (days := as_days(text)) is not None:
+        return int(_of_days(spans, np.array([days]))[0])
+    if calendar:
         raise InputError(f"there is no period {quoted(text)}. Name one like {spans.names[-1]}, or a date")
     keys = time_keys([*spans.names, text])
     if keys and (keys[-1] in keys[:-1] or keys[-1] == max(keys)):
@@ -38,34 +44,62 @@ def period_number(fit: Stays, given: Period) -> int:
     raise InputError(f"there is no period {quoted(text)}. {hint}")
 
 
-def periods_of(fit: Stays, fixtures: pd.DataFrame, otherwise: Period = None) -> np.ndarray:
+def periods_of(spans: Spans, fixtures: pd.DataFrame, otherwise: Period = None) -> np.ndarray:
     """Return (row,) each fixture's period number, from its time if any. A new label is the next period."""
-    spans = fit._spans
-    if TIME not in fixtures:
-        return np.full(len(fixtures), period_number(fit, otherwise))
+    if not have_periods(spans, fixtures) or (otherwise is not None and fixtures.attrs.get(UNNAMED_TIME)):
+        number = period_number(spans, otherwise)
+        if TIME in fixtures and otherwise is None:
+            warn(
+                f"The fit does not know the dates of its periods, so every fixture is forecast for "
+                f"{quoted(spans.name_of(number))}. For another, give period (--period).",
+                DataWarning,
+            )
+        return np.full(len(fixtures), number)
     if otherwise is not None:
-        raise InputError("these fixtures have their own times, so leave out the period (--period)")
-    if fixtures[TIME].dtype.kind != "f":
-        numbers = {text: _of_label(fit, text) for text in fixtures[TIME].unique()}
-        return fixtures[TIME].map(numbers).to_numpy(int)
-    if not spans.unit:
-        raise InputError(f"the fixtures have dates, but the fit's periods are {listed(spans.names)}")
-    return count_of(fixtures[TIME], spans.unit) - spans.origin
+        raise InputError(
+            "these fixtures have their own times, so leave out the period (--period), or ignore their times "
+            "with --time ''"
+        )
+    if fixtures[TIME].dtype.kind == "f":
+        return _of_days(spans, fixtures[TIME].to_numpy())
+    numbers = {text: _of_label(spans, text) for text in fixtures[TIME].unique()}
+    return fixtures[TIME].map(numbers).to_numpy(int)
 
 
-def _of_label(fit: Stays, text: str) -> int:
-    names = fit._spans.names
-    if fit._spans.unit or text in names or time_keys([*names, text]):
-        return period_number(fit, text)
+def have_periods(spans: Spans, fixtures: pd.DataFrame) -> bool:
+    """Whether the fixtures have times from which their periods can be told."""
+    return TIME in fixtures and (fixtures[TIME].dtype.kind != "f" or bool(spans.calendar or _dated(spans)))
+
+
+def _dated(spans: Spans) -> Seasons | None:
+    """Return the calendar of periods that are labels, such as files, if their dates are known."""
+    dates = spans.reading.season_dates
+    is_known = spans.has_labels and spans.names[-1] in dates and not overlapping(dates)
+    return Seasons.of(dates) if is_known else None
+
+
+def _of_days(spans: Spans, days: np.ndarray) -> np.ndarray:
+    if not (seasons := _dated(spans)):
+        return spans.numbers_of(days)
+    last = next(count for count, name in seasons.known.items() if name == spans.names[-1])
+    counts = seasons.count(days)
+    numbers = pd.Index(spans.names).get_indexer([seasons.name(count) for count in counts.tolist()])
+    return np.where(counts > last, counts - last + len(spans.names) - 1, numbers)
+
+
+def _of_label(spans: Spans, text: str) -> int:
+    names = spans.names
+    if spans.calendar or text in names or time_keys([*names, text]) or (season(text) and first_years(names)):
+        return period_number(spans, text)
     warn(f"{quoted(text)} is none of {listed(names)}, so it is taken as the next", DataWarning)
     return len(names)
 
 
-def positions(fit: Stays, names: Sequence[str]) -> np.ndarray:
+def positions(fit: Draws, names: Sequence[str], source: str) -> np.ndarray:
     """Return the names' positions among the items. Each newcomer gets a negative one, with a warning."""
     found = fit._index.get_indexer(list(names))
     if new := list(dict.fromkeys(name for name, place in zip(names, found, strict=True) if place < 0)):
-        message = f"{counted(len(new), 'newcomer')} forecast from {fit._NEWCOMERS}: {listed(new)}"
+        message = f"{counted(len(new), 'newcomer')} forecast from {source}: {listed(new)}"
         warn(f"{message}. Check the spelling: {unknown_name(new[0], fit.items)}", DataWarning)
     for row in np.flatnonzero(found < 0).tolist():
         found[row] = -1 - zlib.crc32(ascii(names[row]).encode())

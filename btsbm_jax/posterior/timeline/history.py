@@ -14,7 +14,7 @@ class History(NamedTuple):
     careers: pd.DataFrame  # the summary by item and then period, with each period's `number`
     periods: pd.DataFrame  # as `periods()` gives them
     changes: pd.DataFrame  # the rows of `careers` that are told as rises and falls
-    ahead: OnePeriod  # the period after the last
+    ahead: OnePeriod  # the period that is coming
 
     def foremost(self) -> pd.Index:
         """Order the items by how near the top they were rated, and for how long."""
@@ -24,7 +24,10 @@ class History(NamedTuple):
 
 
 def history(fit: AnyTimeline, k: int | None = None) -> History:
-    careers, periods = fit.summary(k).sort_index().assign(number=fit._spans.period), fit.periods()
+    careers, periods = (
+        fit.summary(k).sort_index().assign(number=fit._spans.period[fit._spans.is_shown]),
+        fit.periods(),
+    )
     if k is not None:
         periods = periods.assign(**_shapes(careers, periods.index))
     return History(careers, periods, fit._changes(careers), fit._ahead())

@@ -92,7 +92,7 @@ class Ladder(AnyTimeline):
             spans, rungs = self._spans, self.pull.shape[2]
             found = np.zeros((2, len(spans.names), self._samples, rungs), np.float32)
             for period in range(len(spans.names)):
-                stays = np.flatnonzero(spans.period == period)
+                stays = spans.shown_in(period)
                 labels = self._labels.take(stays, axis=1)
                 weights = np.array([np.ones(len(stays)), spans.records[:, stays].sum(axis=0)], np.float32)
                 for samples in pieces(*labels.shape):

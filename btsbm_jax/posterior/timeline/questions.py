@@ -11,7 +11,6 @@ import pandas as pd
 from ...base.errors import DataWarning, InputError, number_between, warn, whole_number
 from ...base.text import counted, quoted
 from ...data.matches import Matches
-from ...data.periods import count_of
 from ..draws.access import Period
 from ..partitions.rule import Rule
 from ..result import OF_BLOCKS
@@ -58,7 +57,7 @@ class AnyTimeline(Stays):
             If the period is outside the timeline, or has no items.
         """
         names = self._spans.names
-        number = len(names) - 1 if period is None else forecasts.period_number(self, period)
+        number = len(names) - 1 if period is None else forecasts.period_number(self._spans, period)
         if not 0 <= number < len(names):
             raise InputError(
                 f"{quoted(period)} is outside the timeline, which runs from {names[0]} to {names[-1]}"
@@ -71,6 +70,8 @@ class AnyTimeline(Stays):
         self, k: int | None = None, *, prob: float = 0.95, apart: float | None = None
     ) -> pd.DataFrame:
         """Each item's tier and strength in each period of its span, by period and from the top.
+
+        With `period="season"`, an item has a row only for the seasons in which it played.
 
         Parameters
         ----------
@@ -159,7 +160,7 @@ class AnyTimeline(Stays):
         return self.in_period(period)
 
     def _periods(self, fixtures: pd.DataFrame, period: Period) -> np.ndarray:
-        periods = forecasts.periods_of(self, fixtures, period)
+        periods = forecasts.periods_of(self._spans, fixtures, period)
         if (periods < 0).any():
             earliest = self._period_name(periods.min())
             warn(f"{earliest} is before the timeline, so all count as newcomers there", DataWarning)
@@ -167,14 +168,14 @@ class AnyTimeline(Stays):
 
     def _periods_of(self, rows: Matches) -> np.ndarray:
         assert rows.time is not None
-        if not (unit := self._spans.unit):
+        if not self._spans.calendar:
             return rows.time
         if rows.periods:
-            return np.array([forecasts.period_number(self, name) for name in rows.periods])[rows.time]
-        return count_of(rows.time, unit) - self._spans.origin
+            return np.array([forecasts.period_number(self._spans, name) for name in rows.periods])[rows.time]
+        return self._spans.numbers_of(rows.time)
 
     def _fixture_positions(self, names: Sequence[str]) -> np.ndarray:
-        return forecasts.positions(self, names)
+        return forecasts.positions(self, names, self._NEWCOMERS)
 
     def _finding(self) -> tuple[str, pd.DataFrame]:
         names, table = self._spans.names, self.summary()

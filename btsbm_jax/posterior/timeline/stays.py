@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.comparisons import Comparisons
-from ...data.periods import Spans, count_of, name_of
+from ...data.periods import Spans
 from ..diagnostics.convergence import Convergence, diagnose
 from ..draws import effects
 from ..draws.access import ALL
@@ -79,10 +79,7 @@ class Stays(Result):
         return {"item": items[self._spans.item], "period": periods[self._spans.period]}
 
     def _period_name(self, number: int) -> str:
-        spans = self._spans
-        if spans.unit:
-            return name_of(int(number) + spans.origin, spans.unit)
-        return spans.names[number] if number < len(spans.names) else f"the period after {spans.names[-1]}"
+        return self._spans.name_of(number)
 
     def _numbered(self, number: int) -> OnePeriod | None:
         """Return the period of this number within the data, or None if it has no items."""
@@ -96,9 +93,9 @@ class Stays(Result):
         return found and found._with_apart(self._apart)
 
     def _ahead(self) -> OnePeriod:
-        """Return the period after the last. It has every item, and all the games so far."""
+        """Return the period that is coming. It has every item, and all the games so far."""
         everyone = np.arange(len(self.items))
-        return self._view(self.data, everyone, len(self._spans.names), np.zeros(self._samples, np.float32))
+        return self._view(self.data, everyone, self._spans.coming, np.zeros(self._samples, np.float32))
 
     def _parts(self) -> list[Any]:
         return [self._numbered(number) for number in np.unique(self._spans.rows.time).tolist()]  # type: ignore[arg-type]
@@ -135,17 +132,19 @@ class Stays(Result):
         assert self.data.rankings is not None and self.data.rankings.time is not None
         if labels := self.data.matches.periods:
             return pd.Index(self._spans.names).get_indexer(pd.Index(labels))[self.data.rankings.time]
-        return count_of(self.data.rankings.time, self._spans.unit or "year") - self._spans.origin
+        return self._spans.numbers_of(self.data.rankings.time)
 
     def _moves_in(self, period: str, apart: float | None) -> pd.DataFrame:
-        """Give each item of a period its `p_rise` and `p_fall`. They are NaN in its first period."""
+        """Give each item of a period its `p_rise` and `p_fall`. They are NaN if it has just arrived."""
 
         def compute() -> pd.DataFrame:
             spans = self._spans
-            stays = np.flatnonzero(spans.period == pd.Index(spans.names).get_indexer([period]))
+            stays = spans.shown_in(pd.Index(spans.names).get_indexer([period])[0])
             steps = self._steps(stays, apart)
             chances = np.transpose([(steps > 0).mean(axis=1), (steps < 0).mean(axis=1)])
-            chances[spans.period[stays] == spans.first[spans.item[stays]]] = np.nan
+            chances[(spans.period[stays] == spans.first[spans.item[stays]]) | ~spans.is_shown[stays - 1]] = (
+                np.nan
+            )
             return pd.DataFrame(chances, self._index[spans.item[stays]], ["p_rise", "p_fall"])
 
         return self._once(("moves", period, apart), compute)

@@ -12,8 +12,8 @@ from .stays import Stays
 
 def by_stay(fit: Stays, k: int | None, prob: float) -> pd.DataFrame:
     spans, parts = fit._spans, []
-    for number in np.unique(spans.period).tolist():
-        period, stays = fit._numbered(number), np.flatnonzero(spans.period == number)
+    for number in np.unique(spans.period[spans.is_shown]).tolist():
+        period, stays = fit._numbered(number), spans.shown_in(number)
         assert period is not None
         tiers, chances = period._rule.tiers(k and min(k, len(period.items)))
         table = pd.DataFrame({"item": period.items, "period": period.period, "tier": tiers}, period._index)
@@ -27,7 +27,7 @@ def by_stay(fit: Stays, k: int | None, prob: float) -> pd.DataFrame:
         )
         parts.append(table.iloc[: len(stays)].set_axis(stays))  # the rest are carried forward
     table = pd.concat(parts).sort_index()
-    return table.iloc[np.lexsort([-table["log_strength"], table["tier"], spans.period])]
+    return table.iloc[np.lexsort([-table["log_strength"], table["tier"], spans.period[table.index]])]
 
 
 def by_period(fit: Stays, prob: float) -> pd.DataFrame:
@@ -40,7 +40,7 @@ def by_period(fit: Stays, prob: float) -> pd.DataFrame:
         "balance": entr(shares).sum(axis=2) / np.log(np.maximum(occupied, 2)),
     }
     counts = {
-        "items": np.bincount(spans.period, minlength=len(index)),
+        "items": np.bincount(spans.period[spans.is_shown], minlength=len(index)),
         "matches": np.bincount(spans.period, spans.records.sum(axis=0), len(index)).astype(int) // 2,
     }
     if (rankings := fit.data.rankings) is not None:

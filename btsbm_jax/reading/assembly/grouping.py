@@ -22,7 +22,7 @@ from ..options import Options
 from ..sample.header import Header
 from ..sample.vocabulary import DATES
 from .items import ItemTable, with_facts
-from .schedule import with_fixtures
+from .schedule import season_dates, with_fixtures
 from .suspects import samples
 
 OUTSIDE = "a side is outside the narrowed field"
@@ -122,8 +122,11 @@ def data_sets(
         left_out = {reason: rows[split[at]] for reason, (rows, split) in skips.items()}
         left_out[OUTSIDE] = outside[-1]
         source = data.reading.source + (f", {title}" if title else "")
-        reading = with_fixtures(data, part, listing.fixtures.iloc[to_come[at]], options.date_order)
-        reading = replace(reading, source=source)
+        unplayed = listing.fixtures.iloc[to_come[at]]
+        reading = with_fixtures(data, part, unplayed, options.date_order)
+        reading = replace(
+            reading, source=source, season_dates=season_dates(part, unplayed, options.date_order)
+        )
         sets[name] = replace(data, reading=_with_skips(reading, listing.numbers, left_out))
     if not sets:
         raise InputError(TOO_NARROW if options.top or options.min_matches else "no row has a match to count")

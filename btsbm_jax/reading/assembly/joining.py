@@ -44,6 +44,7 @@ def together(parts: Sequence[Listing]) -> Listing:
         fixtures=_fixtures(shifted),
         dates=_stacked(parts, "dates"),
         times=_stacked(parts, "times"),
+        seasons=_stacked(parts, "seasons") if all(part.seasons for part in parts) else None,
         spellings=set().union(*(part.spellings for part in parts)),
         raw=_raw(parts),
         suspects=_shared_suspects(parts),

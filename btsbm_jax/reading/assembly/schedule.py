@@ -1,22 +1,26 @@
-"""Which of the rows without a result are still to be played."""
+"""The schedule: the dates of the seasons, and which rows without a result are still to be played."""
 
 from collections import Counter, defaultdict
 from dataclasses import replace
 from statistics import median_low
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...base import limits
 from ...base.text import counted
+from ...data.calendars import SEASON, as_dates, as_seasons
+from ...data.checks import label
 from ...data.comparisons import Comparisons
+from ...data.covariates import TIME
 from ...data.dates import readings
 from ...data.provenance import STRANGER, TOO_MANY, UNCLEAR_VENUE, Reading
 from ...data.seasons import season
 from ..cells.dates import known_days
-from ..cells.names import folded
+from ..cells.names import folded, key
 from ..cells.numbers import UNPLAYED
-from ..cells.table import Column, Table
+from ..cells.table import Table
 from ..execute.listing import GAME, Listing
 from ..layouts.roles import Roles
 from ..options import Options
@@ -24,22 +28,48 @@ from ..sample.sample import Sample
 
 _MEETING = ["first", "second", "hosted"]
 _BROUGHT_FORWARD = 7  # days
+_MOST_SEASONS = 500
 
 
-def columns(
-    sample: Sample, table: Table, roles: Roles, options: Options, *, alone: bool
-) -> tuple[Column | None, Column | None]:
-    """Load the columns of dates and of `time`, but only if there may be fixtures, since they can be large."""
+def columns(sample: Sample, table: Table, roles: Roles, options: Options, *, alone: bool) -> dict[str, Any]:
+    """Load the `dates`, `times` and `seasons`, but only for fixtures or seasons, since they can be large."""
     header, outcomes = sample.header, {*roles.positions()} - {*roles.sides[:2], roles.neutral}
-    if alone and not any(folded(text) in UNPLAYED for at in outcomes for text in table[at].values):
-        return None, None
     named = [header.position(options.time, "--time")] if options.time else []
-    if not (wanted := named + header.dates()[:1]):
-        return None, None
-    loaded = [*map(sample.load_rows(wanted, table.numbers).__getitem__, wanted)]
-    days = readings(loaded[0].values[:100]).values()
-    has_dates = np.isfinite(list(days)).any() and not all(map(season, loaded[0].values[:100]))
-    return loaded[0 if has_dates else -1], loaded[0] if named else None
+    seasons = header.among([SEASON])[:1] if named else []
+    wanted = named + header.dates()[:1]
+    may_have_seasons = len({*wanted, *seasons}) > 1 or key(options.by or "") in ("file", SEASON)
+    has_fixtures = any(folded(text) in UNPLAYED for at in outcomes for text in table[at].values)
+    if not wanted or (alone and not has_fixtures and not may_have_seasons):
+        return {}
+    loaded = sample.load_rows(wanted + seasons, table.numbers)
+    head = loaded[wanted[0]].values[:100]
+    has_dates = np.isfinite(list(readings(head).values())).any() and not all(map(season, head))
+    places = {"dates": wanted[:1] if has_dates else wanted[-1:], "times": named, "seasons": seasons}
+    return {name: loaded[at] for name, found in places.items() for at in found}
+
+
+def season_dates(played: Listing, unplayed: pd.DataFrame, order: str | None) -> dict[str, list[str]]:
+    """Give each season's first and last date, where a column or the files say which season a row is in.
+
+    Where the times are labels, such as seasons or rounds, the dates are of those.
+    """
+    times, rows = played.raw.get(TIME), np.r_[played.used, unplayed.index].astype(int)
+    is_dated = times is not None and times.dtype != object
+    column = played.seasons if is_dated else played.times if times is not None else played.groups
+    if not played.dates or not (column or (is_dated and played.files)):
+        return {}
+    if times is not None and is_dated:
+        days = np.r_[times, known_days(played.dates, rows[len(times) :], order) if len(unplayed) else []]
+    else:
+        days = known_days(played.dates, rows, order)
+    if column:
+        groups = column.take(rows).map(label, object)
+    else:
+        groups = np.searchsorted([start for _, start in played.files], played.numbers[rows])
+    ranges = pd.Series(days).groupby(groups).agg(["min", "max"]).dropna()
+    if not len(ranges) or len(ranges) > _MOST_SEASONS or "" in ranges.index:
+        return {}
+    return dict(zip(ranges.index, as_dates(ranges), strict=True)) if column else as_seasons(ranges)
 
 
 def with_fixtures(data: Comparisons, played: Listing, rows: pd.DataFrame, order: str | None) -> Reading:

@@ -42,6 +42,7 @@ class Listing:
     fixtures: pd.DataFrame = field(default_factory=pd.DataFrame)  # sides and venue, by position in the table
     dates: Column | None = None  # for all that table's rows, where fixtures may need them
     times: Column | None = None  # the column of `time`, for all that table's rows
+    seasons: Column | None = None  # a column that names the season, for all that table's rows
     spellings: set[str] = field(default_factory=set)  # the names before any alias
     covariates: tuple[Covariate, ...] = ()
     raw: dict[str, np.ndarray] = field(default_factory=dict)  # by row: the cells of the optional columns
