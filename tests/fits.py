@@ -8,7 +8,7 @@ import pandas as pd
 
 import btsbm_jax as bt
 from btsbm_jax.data.matches import COUNTS
-from btsbm_jax.data.periods import Spans
+from btsbm_jax.data.periods import Spans, with_seasons
 from btsbm_jax.model.dependence import Dependence
 from btsbm_jax.model.likelihood import Likelihood
 from btsbm_jax.model.settings import Settings
@@ -167,6 +167,20 @@ def make_drift(careers=CAREERS, draws=100, error=0.15):
         Settings(None, None, None, chains=2, draws=draws, period="year", drift=True),
         path=np.float32(rng.normal(means, error, (*shape, len(means)))),
         **{name: size * rng.lognormal(0, 0.05, shape) for name, size in sizes.items()},
+    )
+
+
+def drift_of(data, period="season", draws=50, **parameters):
+    """A timeline of these data, in which a stay's log strength is its share of wins, less a half."""
+    data, rng = with_seasons(data) if period == "season" else data, np.random.default_rng(0)
+    wins, losses, _ = Spans.of(data, period).records
+    sizes = {"entry": 1.0, "drift": 0.5, "reversion": 0.1, "reach": 0.7} | parameters
+    likelihood = Likelihood("home_advantage" in sizes, "model" if "tie_threshold" in sizes else "half")
+    return DriftTimeline._of(
+        data,
+        Settings(None, None, None, likelihood=likelihood, chains=2, draws=draws, period=period, drift=True),
+        path=np.float32(rng.normal((wins + 1) / (wins + losses + 2) - 0.5, 0.1, (2, draws, len(wins)))),
+        **{name: np.full((2, draws), size) for name, size in sizes.items()},
     )
 
 

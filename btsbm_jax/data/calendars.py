@@ -117,22 +117,27 @@ def seasons_by_breaks(days: ArrayLike) -> dict[str, list[str]]:
     days = np.unique(np.floor(days)).astype(np.int64)
     if days[-1] - days[0] <= _ONE_SEASON:
         return as_seasons([days[[0, -1]]])
-    gaps = np.r_[np.nan, np.diff(days), np.nan]
-    # Each row is one day of the year, in every year of the data.
-    grid = days[0] + 0.5 + np.arange(365)[:, None] + np.rint(np.arange(0, np.ptp(days), _YEAR))
+    gaps = np.r_[np.nan, np.diff(days), np.nan]  # the one before each day
+    is_missing = gaps > _YEAR  # a whole season or more
+    cuts = np.union1d(np.flatnonzero(is_missing), _yearly_cuts(days, np.where(is_missing, np.nan, gaps)))
+    return as_seasons(np.column_stack([days[np.r_[0, cuts]], days[np.r_[cuts - 1, -1]]]))
+
+
+def _yearly_cuts(days: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """Find the day of the year whose gap is usually the longest, and return the days that end those gaps."""
+    grid = days[0] + 0.5 + np.arange(365)[:, None] + np.rint(np.arange(0, np.ptp(days), _YEAR))  # (day, year)
     around = np.searchsorted(days, grid)
-    usual = np.nanmedian(gaps[around], axis=1)
+    usual = np.ma.median(np.ma.masked_invalid(gaps[around]), axis=1).filled(0)
     if usual.max() < _BREAK:
-        return {}
+        return np.empty(0, int)
     longest = np.flatnonzero(usual == usual.max())
     day = longest[len(longest) // 2]
-    is_inside = around[day] < len(days)
+    is_inside = np.isfinite(gaps[around[day]])
     wait = np.median(days[around[day, is_inside]] - grid[day, is_inside])
     # A season that was held up has two long breaks. The next opens at the one that ends nearer the usual day.
     after = np.flatnonzero(gaps >= _BREAK)
     off = np.abs(days[after] - (np.r_[grid[day, 0] - _YEAR, grid[day]] + wait)[:, None])
-    cuts = np.unique(after[off.argmin(axis=1)][off.min(axis=1) < _YEAR / 3])
-    return as_seasons(np.column_stack([days[np.r_[0, cuts]], days[np.r_[cuts - 1, -1]]]))
+    return after[off.argmin(axis=1)][off.min(axis=1) < _YEAR / 3]
 
 
 def as_dates(days: ArrayLike) -> list:

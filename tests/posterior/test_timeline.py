@@ -86,8 +86,8 @@ def test_a_newcomer_is_forecast_from_the_entry_weights():
 
 
 def test_a_time_that_is_ignored_or_too_early_is_pointed_out():
-    with pytest.warns(bt.DataWarning, match="'match_date' is not taken as the fixtures' time"):
-        FIT.forecast(pd.DataFrame({"match_date": ["2020-01-01"], "winner": "Ann", "loser": "Bob"}))
+    with pytest.warns(bt.DataWarning, match="'match_date' has no clear date in row 1"):
+        FIT.forecast(pd.DataFrame({"match_date": ["soon"], "winner": "Ann", "loser": "Bob"}))
     with pytest.warns(bt.DataWarning, match="2005 is before the timeline"):
         FIT.predict("Ann", "Bob", period=2005)
 
