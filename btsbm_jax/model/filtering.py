@@ -38,12 +38,13 @@ class Filter:
         """Start from (item, sample) draws of the `known` items, which is a mask over all the items."""
         mean, variance = np.zeros(len(known)), np.full(len(known), float(values["entry"][0]) ** 2)
         mean[known] = draws.mean(axis=1, dtype=float)
-        if len(known) > MOST_IN_FULL:  # the level that the items share is no doubt about any difference
+        level = draws.mean(axis=0)  # which the items share, so that it is no doubt about any difference
+        if len(known) > MOST_IN_FULL:
             covariance = variance
-            covariance[known] = (draws - draws.mean(axis=0)).var(axis=1)
+            covariance[known] = (draws - level).var(axis=1)
         else:
             covariance = np.diag(variance)
-            covariance[np.ix_(known, known)] = np.cov(draws)
+            covariance[np.ix_(known, known)] = _shrunk(np.cov(draws - level), len(level)) + level.var()
         return cls(mean, covariance, known.copy(), values, likelihood, years)
 
     @cached_property
@@ -128,6 +129,14 @@ class Filter:
                 break
             centre, width = found, np.where(is_far, width, np.maximum(spread, width / 4))
         return found, np.maximum(spread**2, 1e-12)
+
+
+def _shrunk(covariance: np.ndarray, draws: int) -> np.ndarray:
+    """Shrink the correlations by the share of them that is Monte Carlo noise (Schäfer and Strimmer, 2005)."""
+    variances = covariance.diagonal()
+    squares = (covariance**2 / np.outer(variances, variances))[np.triu_indices(len(variances), 1)]
+    noise = min(((1 - squares) ** 2).sum() / draws / squares.sum(), 1)
+    return (1 - noise) * covariance + noise * np.diag(variances)
 
 
 def _arrays(members: Members) -> tuple[np.ndarray, np.ndarray]:
