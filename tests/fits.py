@@ -180,7 +180,7 @@ def drift_of(data, period="season", draws=50, **parameters):
         data,
         Settings(None, None, None, likelihood=likelihood, chains=2, draws=draws, period=period, drift=True),
         path=np.float32(rng.normal((wins + 1) / (wins + losses + 2) - 0.5, 0.1, (2, draws, len(wins)))),
-        **{name: np.full((2, draws), size) for name, size in sizes.items()},
+        **{name: np.full((2, draws, *np.shape(size)), size) for name, size in sizes.items()},
     )
 
 

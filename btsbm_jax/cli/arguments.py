@@ -127,6 +127,7 @@ def parser() -> argparse.ArgumentParser:
     matchups = command("matchups", "show who does better or worse against whom", "FIT", "[NAME]")
     standings = command("standings", "play out a league's fixtures, for its final table", "FIT")
     _questions(board, predict, following, matchups, standings)
+    _sides(sides := command("sides", "split some players into the most even teams", "FIT", "NAME..."))
 
     for one in (standings, report):
         add = one.add_argument
@@ -138,7 +139,7 @@ def parser() -> argparse.ArgumentParser:
     for one in (*fits, report, board):
         one.add_argument("--tiers", type=int, metavar="K", help="show K tiers (default: the likeliest K)")
         one.add_argument("--apart", type=float, metavar="P", help=_APART)
-    for one in (*fits, backtest, inspect, demo, compare, predict, following, matchups, standings):
+    for one in (*fits, backtest, inspect, demo, compare, predict, following, matchups, standings, sides):
         one.add_argument("--json", action="store_true", help="print the result as JSON")
     for one in (*fits, demo):
         one.add_argument("--out", metavar="DIR", help="write posterior.nc, items.csv and report.html there")
@@ -163,7 +164,7 @@ def parser() -> argparse.ArgumentParser:
     for one in (predict, standings, following):
         effects = [reading.EFFECTS, reading.TIMES] * (one is not following)
         _reading(one, [reading.ROWS, *effects, reading.MATCHES, reading.UNCLEAR], without="item_table")
-    for one, usual in {predict: "next", board: "last", following: "last"}.items():
+    for one, usual in {predict: "next", sides: "next", board: "last", following: "last"}.items():
         one.add_argument(
             "--period", metavar="NAME", help=f"a timeline's period, or a date (default: the {usual})"
         )
@@ -203,7 +204,12 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group, 
     add("--since", metavar="FIT", help="use this earlier fit's scale, and show each item's change")
     board.add_argument("--at", action="append", metavar="NAME=VALUE", help="rank in a context: surface=Clay")
     add = predict.add_argument
-    add("sides", metavar="A B", nargs="*", help="two names; or more, for each one's chance to come first")
+    add(
+        "sides",
+        metavar="A B",
+        nargs="*",
+        help="two names, or teams such as Ann+Bob; or more, for each one's chance to come first",
+    )
     add("--home", metavar="NAME", help="which of the two is at home (default: neither)")
     add("--fixtures", metavar="FILE", help="forecast its rows that have no result, or else all")
     add("--at", action="append", metavar="NAME=VALUE", help="for two names: age=25,30 or surface=Clay")
@@ -216,6 +222,14 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group, 
     add("--period", metavar="NAME", help="the season, or the year in which it starts (default: the last)")
     add("--points", metavar="WIN,TIE,LOSS", help="the points for each result (default: 3,1,0)")
     add("--fixtures", metavar="FILE", help="play its rows that have no result (default: the data's own)")
+
+
+def _sides(command: Group) -> None:
+    add = command.add_argument
+    add("source", metavar="FIT", help=_SAVED)
+    add("sides", metavar="NAME", nargs="+", help="the players who are present; at most 22")
+    add("--season", metavar="NAME", help="which fit, in a folder of several")
+    add("-n", type=int, default=5, help="how many splits (default: 5)")
 
 
 def _reading(command: Group, titles: list[str], without: str = "") -> dict[str, Group]:

@@ -65,8 +65,8 @@ def _command(arguments: Namespace, keywords: dict[str, object]) -> str:
     """The command that was typed, with flags for these keywords."""
     typed, more = arguments.typed, []
     for name, value in keywords.items():
-        if isinstance(value, tuple):
-            more += [flag(name), *value]
+        if isinstance(value, tuple) or value is True:
+            more += [flag(name), *(() if value is True else value)]
             continue
         values = value if isinstance(value, list) else [value]
         for one in map(str, values if name == "where" else [",".join(map(str, values))]):

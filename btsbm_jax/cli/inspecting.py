@@ -29,7 +29,8 @@ def describe(contents: Contents, runs: int = 6) -> None:
         least, most = min(one.size.min() for one in ranked), max(one.size.max() for one in ranked)
         sizes = f"{least:,}" if least == most else f"{least:,} to {most:,}"
         results = f" in {counted(sum(one.total for one in ranked), 'ranking')} of {sizes}"
-    terminal.entry("Found", f"{found['items']:,} items{results}{among}")
+    noun = "items" if next(iter(sets.values())).matches.line_ups is None else "players"
+    terminal.entry("Found", f"{found['items']:,} {noun}{results}{among}")
     for number, (reason, count) in enumerate(reading.skipped.items()):
         rows = reading.skipped_rows[reason]
         where = row_list(rows, runs) + (", among the first" if len(rows) < count else "")

@@ -14,6 +14,7 @@ from .comparisons import Comparisons
 from .links import weakly_linked
 from .matches import Matches
 from .sides import sides_of
+from .teams import inseparable
 
 IF_SORTED = "If the sides are sorted by result, neither is at home, and --home would mislead."
 OWN_VENUE = 0.5  # home advantage is confused with strength where `own_share_of_venue` is below this
@@ -67,6 +68,7 @@ def unconnected(data: Comparisons, *, count_ties: bool = True, lone_items: bool 
             f"The items form {len(sizes):,} groups that never meet, so only the prior orders one group "
             f"against another. Outside the largest: {listed(list(names[groups != sizes.argmax()]), 6)}."
         )
+    said += inseparable(data.items, data.matches)
     if links := _weak_links(data, count_ties):
         (members, games), *others = links
         more = f" The same holds of {counted(len(others), 'more group')}." * bool(others)
@@ -79,6 +81,8 @@ def unconnected(data: Comparisons, *, count_ties: bool = True, lone_items: bool 
 
 
 def _weak_links(data: Comparisons, count_ties: bool) -> list[tuple[np.ndarray, float]]:
+    if data.matches.line_ups is not None:  # team-mates link players as much as opponents do
+        return []
     known, key = _links.setdefault(data.matches, {}), (data.n_items, count_ties)
     if key not in known:
         games = data.pairs.weighted_counts @ [1, 1, count_ties]
@@ -104,7 +108,7 @@ def own_share_of_venue(data: Comparisons) -> float:
     """
     rows = replace(data.pairs, values=data.hosted[:, None].astype(float))
     (usual,) = rows.usual_values(data.n_items)
-    left = rows.hosted - (usual[rows.first] - usual[rows.second])
+    left = rows.hosted - rows.contrasts(data.n_items) @ usual
     return float(rows.weighted_games @ left**2 / max(rows.weighted_games @ rows.hosted, 1e-300))
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from ..base.errors import InputError
 from ..base.limits import MAX_WEIGHT
 from ..base.text import counted, listed, quoted
-from . import covariate_warnings, dates, seasons
+from . import covariate_warnings, dates, seasons, teams
 from .checks import NO_VALUE, in_order
 from .covariates import CLUSTER, CONTEXT, MARGIN, ODDS, ROW, TIME, WEIGHT, Covariate, Raw, Sides
 from .margins import UNKNOWN
@@ -38,6 +38,8 @@ def with_columns(
     what the notes call one of their results, and several.
     """
     reading = replace(reading, notes=[*reading.notes], warnings=[*reading.warnings], ranges={})
+    if rows.line_ups is not None:
+        teams.check_effects(has_facts=any(one.is_fact for one in covariates), has_context=CONTEXT in raw)
     rows = replace(rows, row=raw.get(ROW, rows.row), odds=raw.get(ODDS, rows.odds))
     if WEIGHT in raw:
         rows = _with_weights(rows, raw[WEIGHT], reading, noun)
@@ -51,6 +53,8 @@ def with_columns(
         rows = _with_context(rows, raw[CONTEXT], reading, noun)
     if TIME in raw:
         rows = _with_times(rows, raw[TIME], reading)
+    if teams.has_extra(rows := teams.with_extra(rows)):
+        reading.notes.append(f"Sides differ in size, so the covariate {quoted(teams.EXTRA.name)} is added.")
     replace(rows, hosted=rows.hosted & False).check()  # venues count only in a fit with home advantage
     return rows, reading
 
@@ -158,7 +162,7 @@ def _with_covariates(
 def _whose(rows: Matches, items: pd.Index, marked: np.ndarray) -> str:
     """Name the items that a (side, row) mask marks, as "matches of 'A', 'B'"."""
     sides = np.array([rows.first, rows.second])[: len(marked)]
-    return f"matches of {listed(items[np.unique(sides[marked])])}"
+    return f"matches of {listed(teams.side_names(items, rows)[np.unique(sides[marked])])}"
 
 
 def _with_context(rows: Matches, written: np.ndarray, reading: Reading, noun: tuple[str, str]) -> Matches:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..base.errors import DataWarning, InputError, warn
 from ..base.text import counted, listed, quoted
-from . import checks, edges, given
+from . import checks, edges, given, teams
 from .checks import Facts, Names, WinMatrix
 from .columns import with_columns
 from .covariates import CLUSTER, CONTEXT, MARGIN, TIME, WEIGHT, Covariate
@@ -37,7 +38,7 @@ class Comparisons:
         The names.
     first, second
         The two sides, as positions in `items`, with a row for each distinct (first, second, hosted).
-        Where nobody hosted, first < second.
+        Where nobody hosted, first < second. In games between teams, they are rows of `matches.line_ups`.
     first_wins, second_wins, ties
         Each row's counts.
     hosted
@@ -86,10 +87,12 @@ class Comparisons:
         columns = zip(REQUIRED, (first, second, first_wins, second_wins, ties, hosted), strict=True)
         if totals := {name: values for name, values in columns if values is not None}:
             # `dataclasses.replace(data, ties=…)` passes the old `matches` along with the new column.
-            if matches and (matches.has_effects or matches.is_weighted or matches.grades):
+            if matches and (
+                matches.has_effects or matches.is_weighted or matches.grades or matches.line_ups is not None
+            ):
                 raise InputError(
-                    "these matches have margins, covariates, a context or weights: change the source, and "
-                    "read it"
+                    "these matches have margins, covariates, a context, weights or teams: change the "
+                    "source, and read it"
                 )
             old = (matches if matches.is_bare else matches.by_pair()).arrays() if matches else {}
             possible_clusters = None
@@ -256,6 +259,50 @@ class Comparisons:
         return cls(names, matches=matches.merged(), facts=table, no_sides=no_sides, reading=reading)
 
     @classmethod
+    def from_teams(
+        cls, first: Iterable[Names], second: Iterable[Names], *counts: ArrayLike, **options: Any
+    ) -> Comparisons:
+        """From games between teams, so `from_teams(winners, losers)` works.
+
+        Parameters
+        ----------
+        first, second
+            For each game, a list of the side's players. Sides may differ in size.
+        *counts, **options
+            The rest, as in `from_edges`. Teams take no context, and no fact as a covariate.
+
+        Returns
+        -------
+        Comparisons
+            Its items are the players.
+
+        Raises
+        ------
+        InputError
+            If a side is empty or has over 100 players, a player is twice in a game, or `from_edges` would
+            refuse the rest.
+        """
+        sides = [teams.checked_sides(own, what) for own, what in ((first, "first"), (second, "second"))]
+        for at, (one, other) in enumerate(zip(*sides, strict=False)):
+            if fault := teams.fault_of(one, other):
+                raise InputError(f"in the game at position {at}, {fault}")
+        line_ups = {side: str(at) for at, side in enumerate(sorted({*sides[0], *sides[1]}))}
+        items, facts = options.pop("items", None), options.pop("facts", None)
+        named = options.get("covariates") or {}
+        has_facts = not isinstance(named, Mapping) or any(
+            x is None or isinstance(x, str) for x in named.values()
+        )
+        teams.check_effects(has_facts=has_facts, has_context=options.get("context") is not None)
+        numbered = (list(map(line_ups.__getitem__, own)) for own in sides)
+        data = cls.from_edges(*numbered, *counts, items=list(line_ups.values()), **options)  # type: ignore[arg-type, misc]
+        players, rows = teams.with_players(
+            data.matches, list(line_ups), items if items is None else checks.item_names(items)
+        )
+        return replace(
+            data, items=players, matches=teams.with_extra(rows), facts=checks.facts_table(facts, players)
+        )
+
+    @classmethod
     def from_scores(cls, frame: pd.DataFrame | ArrayLike, best: str | None = None) -> Comparisons:
         """From a table of scores or ranks, each row of which ranks the items.
 
@@ -345,6 +392,8 @@ class Comparisons:
         ndarray
             (item, item).
         """
+        if self.matches.line_ups is not None:
+            raise InputError("these are games between teams, so no player has wins over another")
         wins = np.zeros((self.n_items, self.n_items))
         np.add.at(wins, (self.first, self.second), self.first_wins + self.ties / 2)
         np.add.at(wins, (self.second, self.first), self.second_wins + self.ties / 2)
@@ -364,7 +413,9 @@ class Comparisons:
             (item,) labels.
         """
         met = self.pairs.weighted_counts @ [1, 1, count_ties] > 0
-        graph = coo_array((np.ones(met.sum()), (self.first[met], self.second[met])), (self.n_items,) * 2)
+        items = np.array(self.pairs.members.items)[:, met]
+        links = items[1:].ravel(), np.tile(items[0], len(items) - 1)
+        graph = coo_array((np.ones(len(links[0])), links), (self.n_items,) * 2)
         return connected_components(graph, directed=False)[1]
 
     def __repr__(self) -> str:

@@ -10,6 +10,7 @@ from ..base.errors import InputError
 from .comparisons import Comparisons
 from .matches import COUNTS, Matches
 from .rankings import Rankings
+from .teams import with_extra
 
 FIRST_SHARE = 1 / 3  # the share of the games that the first fit is trained on
 FEWEST_GAMES = 20
@@ -59,7 +60,7 @@ class Folds:
             rows = replace(rows.renumbered(position), row=None, odds=None).with_margins(rows.margin)
             if rows.periods and rows.time is not None:
                 rows = replace(rows, periods=rows.periods[: rows.time.max(initial=0) + 1])
-            return rows.merged()
+            return with_extra(rows).merged()
 
         samples = {} if self.cuts is None or rankings else data.possible_clusters
         return replace(

@@ -22,6 +22,7 @@ COUNTS = ("first_wins", "second_wins", "ties")
 REQUIRED = ("first", "second", *COUNTS, "hosted")
 CIRCUMSTANCES = ("row", "values", "context", "time", "cluster", "margin")  # rows that differ stay apart
 OPTIONAL = (*CIRCUMSTANCES, "weighted", "odds")
+NOBODY = -1  # fills up a side that has fewer players than the largest
 _SCALES = 1e-12, 1e12  # of a covariate, whose square must fit in float32
 
 
@@ -44,10 +45,19 @@ class Members(NamedTuple):
         """Make the members of rows in which each side is one item, from NumPy's arrays or JAX's."""
         return cls((first, second), np.array([[1], [-1]], np.int8))
 
+    @classmethod
+    def of_teams(cls, sides: np.ndarray) -> Members:
+        """Make the members of `Matches.sides`. An empty place repeats a player, with a coefficient of 0."""
+        signs, is_filled = np.repeat(np.array([1, -1], np.int8), len(sides) // 2)[:, None], sides != NOBODY
+        return cls(np.where(is_filled, sides, sides[0]), signs * is_filled)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Matches:
-    """A row holds the results of two sides in the same circumstances. Sides are positions among items."""
+    """A row holds the results of two sides in the same circumstances. Sides are positions among items.
+
+    In games between teams, they are positions among `line_ups`.
+    """
 
     first: np.ndarray
     second: np.ndarray
@@ -69,6 +79,7 @@ class Matches:
     grades: tuple[float, ...] = ()  # the least margin in each grade
     row: np.ndarray | None = None  # in a backtest, each row's number in the source
     odds: np.ndarray | None = None  # (row, 3) in a backtest, the odds on the first side's win, tie and loss
+    line_ups: np.ndarray | None = None  # (line-up, player) positions among the items, filled up with NOBODY
 
     @classmethod
     def of_counts(
@@ -87,11 +98,48 @@ class Matches:
     def stacked(cls, parts: Sequence[Matches]) -> Matches:
         """Join several tables end to end. They must have the same columns, and number their items alike."""
         arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in parts[0].arrays()}
-        return replace(parts[0], **arrays)  # type: ignore[arg-type]
+        whole = replace(parts[0], **arrays)  # type: ignore[arg-type]
+        if whole.line_ups is None:
+            return whole
+        width = max(len(part.sides) for part in parts)
+        wide = [
+            np.insert(x, [len(x) // 2] * (width - len(x)), NOBODY, 0) for x in (one.sides for one in parts)
+        ]
+        return whole.with_sides(np.hstack(wide))
+
+    @property
+    def sides(self) -> np.ndarray:
+        """(member, row) the first side's items and then, backwards, the second's. So `[::-1]` swaps them."""
+        if self.line_ups is None:
+            return np.array([self.first, self.second])
+        return np.r_[self.line_ups[self.first].T, self.line_ups[self.second].T[::-1]]
+
+    def with_sides(self, sides: np.ndarray) -> Matches:
+        """Return the same rows with other items, which are laid out as in `sides`."""
+        if self.line_ups is None:
+            return replace(self, first=sides[0], second=sides[1])
+        both = np.hstack([sides[: len(sides) // 2], sides[::-1][: len(sides) // 2]]).T
+        both = np.take_along_axis(both, np.lexsort([both, both == NOBODY]), axis=1)
+        line_ups, number = np.unique(both, axis=0, return_inverse=True)
+        first, second = number.reshape(2, -1)
+        return replace(self, first=first, second=second, line_ups=line_ups)
 
     @property
     def members(self) -> Members:
-        return Members.of_sides(self.first, self.second)
+        return (
+            Members.of_sides(self.first, self.second)
+            if self.line_ups is None
+            else Members.of_teams(self.sides)
+        )
+
+    def contrasts(self, n_items: int) -> csr_array:
+        """(row, item) each item's coefficient in each row's lead."""
+        items = np.array(self.members.items)
+        coefficients = np.broadcast_to(self.members.coefficients, items.shape).T.astype(float).ravel()
+        return csr_array(
+            (coefficients, items.T.ravel(), len(items) * np.arange(len(self.first) + 1)),
+            (len(self.first), n_items),
+        )
 
     @property
     def entries(self) -> list[str]:
@@ -158,16 +206,17 @@ class Matches:
 
     def renumbered(self, position: np.ndarray) -> Matches:
         """Return the same matches with item i renumbered as `position[i]`."""
+        if self.line_ups is not None:
+            return replace(self, line_ups=np.where(self.line_ups == NOBODY, NOBODY, position[self.line_ups]))
         return replace(self, first=position[self.first], second=position[self.second])
 
     def records(self, n_items: int) -> np.ndarray:
         """(3, item) wins, losses and ties."""
-        own, other = (
-            (self.first_wins, self.second_wins, self.ties),
-            (self.second_wins, self.first_wins, self.ties),
-        )
-        as_first = np.array([np.bincount(self.first, counts, n_items) for counts in own], np.int64)
-        return as_first + np.array([np.bincount(self.second, counts, n_items) for counts in other], np.int64)
+        found, counts = np.zeros((3, n_items), np.int64), (self.first_wins, self.second_wins, self.ties)
+        for at, items in enumerate(sides := self.sides):
+            own = counts if 2 * at < len(sides) else (counts[1], counts[0], counts[2])
+            found += np.array([np.bincount(items - NOBODY, x, n_items + 1)[1:] for x in own], np.int64)
+        return found
 
     def turned(self, rows: np.ndarray) -> Matches:
         """Return the matches with the two sides exchanged in the rows that the mask marks."""
@@ -233,7 +282,7 @@ class Matches:
 
     def by_pair(self, *, margins: bool = False) -> Matches:
         """Add up the rows of each pair and venue. With `margins`, different margins stay apart."""
-        kept = (*REQUIRED, "weighted", "weight_moments", *["margin", "grades"] * margins)
+        kept = (*REQUIRED, "weighted", "weight_moments", "line_ups", *["margin", "grades"] * margins)
         return Matches(**{name: getattr(self, name) for name in kept}).merged()
 
     def scales(self) -> np.ndarray:
@@ -244,11 +293,8 @@ class Matches:
     def usual_values(self, n_items: int) -> np.ndarray:
         """(entry, item) each item's typical value, by ridge regression on the matches' differences."""
         assert self.values is not None
-        rows, weights = len(self.first), np.sqrt(self.weighted_games)
-        sides = np.column_stack([self.first, self.second]).ravel()
-        contrasts = csr_array(
-            (np.outer(weights, [1, -1]).ravel(), sides, 2 * np.arange(rows + 1)), (rows, n_items)
-        )
+        weights = np.sqrt(self.weighted_games)
+        contrasts = csr_array(self.contrasts(n_items) * weights[:, None])
         graph = (contrasts.T @ contrasts + eye_array(n_items)).tocsr()
         return np.array(
             [cg(graph, contrasts.T @ (weights * column), maxiter=500)[0] for column in self.values.T]

@@ -20,9 +20,10 @@ from .checks import label
 from .comparisons import Comparisons, Reading
 from .covariates import Covariate
 from .margins import UNKNOWN
-from .matches import Matches
+from .matches import NOBODY, Matches
 from .rankings import Rankings
 from .seasons import are_seasons
+from .teams import with_extra
 
 PERIODS = (*UNITS, SEASON)
 _NEARLY_WHOLE = 0.9  # a season with under this share of the games of the one before is still under way
@@ -81,7 +82,8 @@ class Spans:
         origin, last = (int(counts.min()), int(counts.max())) if calendar else (0, len(labels) - 1)
         names = tuple(map(calendar.name, range(origin, last + 1))) if calendar else labels
         rows = replace(rows, time=counts - origin, periods=names).merged()
-        sides, times = np.r_[rows.first, rows.second], np.tile(rows.time, 2)  # type: ignore[arg-type]
+        sides = np.ravel(rows.members.items)
+        times = np.resize(rows.time, len(sides))  # type: ignore[arg-type]
         first, end = np.full(data.n_items, len(names)), np.zeros(data.n_items, int)
         np.minimum.at(first, sides, times)
         np.maximum.at(end, sides, times + 1)
@@ -108,8 +110,11 @@ class Spans:
 
     @cached_property
     def sides(self) -> np.ndarray:
-        """(2, row) the position of the stay of each side of each row of matches."""
-        return (self.opening - self.first)[np.array([self.rows.first, self.rows.second])] + self.rows.time
+        """(member, row) the stays in each row of matches, laid out as `Matches.sides` is."""
+        return self._stays(self.rows.sides, self.rows.time)
+
+    def _stays(self, items: np.ndarray, periods: Any) -> np.ndarray:
+        return np.where(items == NOBODY, NOBODY, (self.opening - self.first)[items] + periods)
 
     @property
     def years(self) -> float:
@@ -161,8 +166,7 @@ class Spans:
             period = pd.Index(self.names).get_indexer(list(rows.periods))[rows.time]
         else:
             period = self.numbers_of(rows.time)
-        first, second = ((self.opening - self.first)[side] + period for side in (rows.first, rows.second))
-        return replace(rows, first=first, second=second, time=None, periods=())
+        return replace(rows.with_sides(self._stays(rows.sides, period)), time=None, periods=())
 
     def in_period(self, name: str) -> Matches:
         return self.rows.take(np.flatnonzero(self.rows.time == self.names.index(name)))
@@ -170,12 +174,17 @@ class Spans:
     @cached_property
     def records(self) -> np.ndarray:
         """(3, stay) each item's wins, losses and ties in each of its periods."""
-        return replace(self.rows, first=self.sides[0], second=self.sides[1]).records(len(self))
+        return self.rows.with_sides(self.sides).records(len(self))
 
 
 def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
     """Join the data sets of successive periods into one, matching their items by name."""
-    names, sets = tuple(map(label, periods)), list(periods.values())
+    names, sets = (
+        tuple(map(label, periods)),
+        [replace(one, matches=with_extra(one.matches, False)) for one in periods.values()],
+    )
+    if len({one.matches.line_ups is None for one in sets}) > 1:
+        raise InputError("only some of the periods are of games between teams")
     if len(set(names)) < len(names):
         raise InputError(f"two periods have the same name, among {listed(names)}")
     items = pd.Index(list(dict.fromkeys(item for data in sets for item in data.items)))
@@ -217,7 +226,7 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
     }
     return Comparisons(
         tuple(items),
-        matches=rows.with_margins(rows.margin).merged(),
+        matches=with_extra(rows.with_margins(rows.margin)).merged(),
         rankings=Rankings.stacked(ranked) if len(ranked) == len(sets) else None,
         facts=facts[~facts.index.duplicated(keep="last")].reindex(items.rename("item")),
         no_sides=None if rows.hosted.any() else sets[0].no_sides,

@@ -25,6 +25,7 @@ from ..data.comparisons import Comparisons
 from ..data.folds import Folds
 from ..data.matches import Matches
 from ..data.periods import with_seasons
+from ..data.teams import has_extra, side_names, with_extra
 from ..model.elo import stretches, tuned_elo
 from ..posterior.answer import answer_of
 from ..posterior.draws.prediction import mean_outcomes
@@ -185,8 +186,11 @@ def _fitted(choices: Mapping[int, Choice], given: Mapping[str, Any]) -> Iterator
         batches.setdefault(fold if is_ladder else repr(choice.fitting), []).append(fold)
     for batch in batches.values():
         choice, options = choices[batch[0]], dict(given)
-        drifts = bool(choice.added_to(given).get("drift"))  # that model is quick enough to converge
-        if not drifts and all(given.get(name) is None for name in ("draws", "ess", "max_sweeps", "schedule")):
+        drifts = bool(choice.added_to(given).get("drift"))
+        converges = drifts or choice.sets[0].matches.line_ups is not None  # that sampler is quick enough
+        if not converges and all(
+            given.get(name) is None for name in ("draws", "ess", "max_sweeps", "schedule")
+        ):
             short = _SHORT_RUN | {"warmup": _TIMELINE_WARMUP if choice.is_timeline else _WARMUP}
             options |= {name: value for name, value in short.items() if given.get(name) is None}
         which = f"fold {batch[0]}" if len(batch) == 1 else f"{len(batch)} folds"
@@ -216,7 +220,7 @@ def _forecasts(
     """Tabulate each model's chances for one fold's rows, and our ratings. A new item gets no forecast."""
     if keys := [key for key in (rows.row, rows.time) if key is not None]:
         rows = rows.take(np.lexsort(keys))
-    names, past = np.array(data.items, object), fit.data.matches
+    names, past = side_names(data.items, rows).to_numpy(), fit.data.matches
     table = pd.DataFrame(
         {
             **({} if rows.row is None else {"row": rows.row}),
@@ -227,7 +231,7 @@ def _forecasts(
         }
     )
     items = pd.Index(list(dict.fromkeys(fit.items + data.items)))  # the fit's own come first
-    rows = rows.renumbered(items.get_indexer(list(data.items)))
+    rows = with_extra(rows.renumbered(items.get_indexer(list(data.items))), has_extra(past))
     order = np.random.default_rng(folds.seed).permutation(len(past.first))
     past = past.take(order if past.time is None else order[np.argsort(past.time[order], kind="stable")])
     starts = dates_of(rows).tolist() if live else [0]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.errors import known_options
+from ..base.errors import InputError, known_options
 from ..data.comparisons import Comparisons
 from ..model.dependence import adjusted, assess
 from ..model.parameters import from_sampler
@@ -16,6 +16,7 @@ from ..posterior.storage.folders import CutShort
 from ..sampler.devices import workers
 from . import fitting
 from .options import Options, with_options
+from .periods import plan_teams
 from .plan import (
     NUTS_WARMUP,
     OF_BLOCKS,
@@ -29,6 +30,7 @@ from .plan import (
 )
 from .progress import progress_bar
 from .schedule import run_all
+from .teams import run_teams
 
 
 @with_options(
@@ -82,16 +84,23 @@ def fit_baseline(
     With no options the prior is Gamma(2, 1.526), as in the default model, and `a=0.01, b=0.1` gives the
     authors'. Both are sampled by conjugate Gibbs. A learned spread has a log-normal prior, whose standard
     deviation is half-normal(2). NUTS samples it, unless `sweep="fast"`, and always samples the schedule's
-    prior.
+    prior. Games between teams need a learned spread, and take the sampler of a timeline that drifts.
     """
     is_batch = isinstance(data, Mapping)
     datasets: dict[Any, Comparisons] = (
         check_datasets(data) if isinstance(data, Mapping) else {"": check_data(data)}
     )
     known_options("fit_baseline", options, list(inspect.signature(fit_baseline).parameters))
-    plan, progress = plan_baseline(spread, options, schedule), options.get("progress", Options.progress)
+    with_teams = {one.matches.line_ups is not None for one in datasets.values()}
+    if len(with_teams) > 1:
+        raise InputError("only some of the data sets are of games between teams. Fit those by themselves")
+    are_teams = with_teams == {True} and spread == "learned" and not schedule
+    plan = plan_teams(options) if are_teams else plan_baseline(spread, options, schedule)
+    progress = options.get("progress", Options.progress)
     plan.check(datasets)
-    if plan.settings.sweep == "nuts":
+    if are_teams:
+        fits = run_teams(datasets, plan, progress)
+    elif plan.settings.sweep == "nuts":
         fits = {name: _with_learned_spread(one, plan, progress) for name, one in datasets.items()}
     else:
         fits = run_all(datasets, plan, progress)

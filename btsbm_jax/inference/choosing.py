@@ -122,7 +122,10 @@ def _choose_model(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
         choice.contents = load(choice.reading)
         why = "Only a timeline uses the times" if is_static else "The times span no more than a year"
         choice.reasons.append(f"{why}, so all the results count alike. For a timeline, give --period.")
-    if not given.keys() & _OTHER_MODELS and given.get("sweep", "fast") == "fast":
+    if not given.keys() & _OTHER_MODELS and choice.sets[0].matches.line_ups is not None:
+        choice.fitting["plain"] = True
+        choice.reasons.append("Each player has their own strength, and a side's log strength is their sum.")
+    elif not given.keys() & _OTHER_MODELS and given.get("sweep", "fast") == "fast":
         choice.fitting["spread"] = "learned"
         choice.reasons.append("Each item has its own strength, since real items are never exactly equal.")
 
@@ -242,7 +245,10 @@ def schedule_hint(fits: Collection[Result]) -> list[str]:
         (own, shared), _ = np.cov(np.r_[first, second], np.r_[second, first], aweights=np.tile(rows.games, 2))
         return shared / (own + 1e-12)
 
-    if any(model_of(fit.settings).has_periods or fit.settings.schedule or fit.data.rankings for fit in fits):
+    has_teams = any(fit.data.matches.line_ups is not None for fit in fits)
+    if has_teams or any(
+        model_of(x.settings).has_periods or x.settings.schedule or x.data.rankings for x in fits
+    ):
         return []
     hint = "The strong mostly meet the strong here. --plain --schedule uses that, and may predict better."
     return [hint] * bool(np.median(list(map(likeness, fits))) > _LIKE_MEETS_LIKE)

@@ -11,6 +11,7 @@ import pandas as pd
 from ..base.errors import DataWarning, InputError, InterruptedWarning, ParetoKWarning, warn
 from ..base.text import quoted
 from ..data.matches import Matches
+from ..data.teams import side_names
 from ..model.kinds import model_of
 from ..model.likelihood import TIE_RULES
 from ..posterior.diagnostics.loo import cross_validate, standard_error
@@ -143,10 +144,11 @@ class _Observed(NamedTuple):
 
 
 def _observed(fit: Result, like: Result) -> _Observed:
-    number, pairs = like._index.get_indexer(fit.items), Observations.of(fit)
+    names = (side_names(one.items, one.data.matches) for one in (like, fit))
+    number, pairs = next(names).get_indexer(next(names)), Observations.of(fit)
 
     def totals(rows: Matches, *keys: np.ndarray) -> pd.DataFrame:
-        rows = rows.renumbered(number)
+        rows = replace(rows, line_ups=None).renumbered(number)
         rows = rows.turned(rows.first > rows.second)
         return pd.DataFrame(pairs.outcomes(rows).T).groupby([*keys, rows.first, rows.second]).sum()
 

@@ -105,7 +105,7 @@ class DriftJob(Job):
             return True
         return super().extend(max_sweeps)
 
-    def built(self, settings: Settings, trace: Any, values: dict[str, Any]) -> DriftTimeline:
+    def built(self, settings: Settings, trace: Any, values: dict[str, Any]) -> Any:
         reach = values["drift"] * math.sqrt(2 * self.spans.years)
         result = DriftTimeline._of(self.data, settings, path=trace.parameters["path"], reach=reach, **values)
         result._once("spans", lambda: self.spans)

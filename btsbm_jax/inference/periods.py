@@ -13,12 +13,22 @@ from ..data.calendars import SEASON, UNITS
 from ..data.comparisons import Comparisons
 from ..data.dates import NO_DAYS, NO_MONTHS
 from ..data.periods import Spans, linked, with_seasons
+from ..model.kinds.drift import HAMILTONIAN
 from ..model.ladder import GAP_SHAPE, MOST_RUNGS
 from ..model.settings import Settings
 from ..posterior.timeline.drift import DriftTimeline
 from ..posterior.timeline.result import Timeline
 from .options import OPTIONS, Options
-from .plan import Name, Plan, check_data, check_datasets, check_fittable, plan_run, stored_values
+from .plan import (
+    Name,
+    Plan,
+    check_data,
+    check_datasets,
+    check_fittable,
+    plan_baseline,
+    plan_run,
+    stored_values,
+)
 
 HELD_WARMUP = 200  # sweeps on a held ladder, where the paths soon settle
 HELD_SWEEPS = 40_000  # the default limit. Chains that still disagree then are on different rungs.
@@ -115,6 +125,16 @@ def _drifting(plan: Plan, options: Options) -> Plan:
     )
     first = settings.warmup + settings.draws * settings.thin
     return replace(plan, settings=settings, max_sweeps=options.max_sweeps or max(_DRIFT_SWEEPS, first))
+
+
+def plan_teams(keywords: Mapping[str, Any]) -> Plan:
+    """Plan the plain model with a learned spread for games between teams, which runs as drift does."""
+    if keywords.get("sweep") == "nuts":
+        raise InputError("teams have a sampler of their own, so leave out sweep")
+    unset = {name: usual for name, usual in _OF_DRIFT.items() if keywords.get(name) is None}
+    options = Options.given({**keywords, **unset, "sweep": "fast"})
+    plan = _drifting(plan_baseline("learned", {**keywords, **unset, "sweep": "fast"}), options)
+    return replace(plan, settings=replace(plan.settings, drift=False, sweep=HAMILTONIAN))
 
 
 def _as_earlier_drift(earlier: DriftTimeline, period: str | None, of_ladders: dict[str, Any]) -> str | None:

@@ -246,6 +246,8 @@ def check_fittable(datasets: Mapping[Name, Comparisons], settings: Settings) -> 
     likelihood = settings.likelihood
     for name, data in datasets.items():
         with naming(name):
+            if data.matches.line_ups is not None:
+                _check_teams(settings)
             model_of(settings).check(data)
             seen = likelihood.seen(data.matches)
             if not seen.games.any():
@@ -263,6 +265,17 @@ def check_fittable(datasets: Mapping[Name, Comparisons], settings: Settings) -> 
                 raise InputError(
                     "only one pair met, so it is a single cluster. Leave out matchups (--matchups)"
                 )
+
+
+def _check_teams(settings: Settings) -> None:
+    if settings.likelihood.matchups:
+        raise InputError("teams take no matchups (--matchups), since a game is not between two players")
+    if not model_of(settings).takes_teams:
+        raise InputError(
+            "this model cannot take teams, since its sampler needs one item a side, and a team's log "
+            'strength is a sum. Use rank; or fit with --plain (fit_baseline with spread="learned"), or '
+            "through time with --drift"
+        )
 
 
 def _start_labels(start: ArrayLike, data: Comparisons, chains: int) -> np.ndarray:

@@ -1,8 +1,8 @@
 """Weights for results that are not independent, and a test of whether data need them.
 
-A row's weight is 1 / (1 + ρ (m − 1)). A *cell* is one item in one cluster, and m is the games in the smaller
-of the row's two cells. For matchups each pair is a cluster, which is Williams's (1982) correction. ρ makes
-the cells' scores vary as much as the weighted likelihood expects.
+A row's weight is 1 / (1 + ρ (m − 1)). A *cell* is one item in one cluster, and m is the games in the smallest
+of the row's cells. For matchups each pair is a cluster, which is Williams's (1982) correction. ρ makes the
+cells' scores vary as much as the weighted likelihood expects.
 """
 
 from collections.abc import Iterable, Iterator
@@ -81,11 +81,14 @@ class _Clustering:
         rows, n = data.matches, data.n_items
         self.data, self.likelihood, self.source = data, likelihood, source
         self.cluster = rows.pair_codes() if source == "matchups" or rows.cluster is None else rows.cluster
-        keys = np.tile(self.cluster.astype(np.int64), 2) * n + np.r_[rows.first, rows.second]
-        self.cell, distinct = pd.factorize(keys)
+        items = np.array(rows.members.items)
+        self.signs = np.broadcast_to(rows.members.coefficients, items.shape)  # (member, row)
+        self.cell, distinct = pd.factorize((self.cluster.astype(np.int64) * n + items).ravel())
         self.owner, self.counts = distinct % n, rows.weighted_counts.T * earlier / rows.weight_moments[0]
         self.games = self.counts.sum(axis=0)
-        in_cells = np.bincount(self.cell, np.tile(self.games, 2))[self.cell].reshape(2, -1)
+        in_cells = np.bincount(self.cell, (self.signs**2 * self.games).ravel())[self.cell].reshape(
+            items.shape
+        )
         self.others = np.maximum(in_cells.min(axis=0) - 1, 0)  # m − 1
 
     def weights(self, correlation: float) -> np.ndarray:
@@ -129,13 +132,13 @@ class _Clustering:
         """The cells' squared scores over their expectation, and Satterthwaite's degrees of freedom."""
         weights = self.weights(correlation)
         score, variance = self._mode.scores(self.counts * weights)
-        expected = np.bincount(self.cell, np.tile(variance, 2))
+        expected = np.bincount(self.cell, (self.signs**2 * variance).ravel())
         scale = 1 / (
             np.bincount(self.owner, expected)[self.owner] + self._mode.sd**-2
         )  # each item counts alike
         # the variance that is left after fitting the strengths
         left = expected * (1 - expected * scale) * scale
-        ratio = np.bincount(self.cell, np.r_[score, -score]) ** 2 @ scale / left.sum()
+        ratio = np.bincount(self.cell, (self.signs * score).ravel()) ** 2 @ scale / left.sum()
         if not with_freedom:
             return ratio, np.nan
         # A row is in two cells, which then vary together; and a lopsided row's score has a heavy tail.
@@ -176,6 +179,7 @@ def assess(
     Without `pairs`, that test is not made for matchups.
     """
     found: list[Dependence] = []
+    test = test and data.matches.line_ups is None  # the test's degrees of freedom are for one item a side
     tested, earlier = data, None  # the pairs are tested for what any clusters leave unexplained
     if rankings := data.rankings:  # two pairs that share an item have a correlation of a third
         share = np.average(rankings.own_weight, weights=rankings.count * rankings.n_pairs)

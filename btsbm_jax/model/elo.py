@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from ..data.matches import Matches
+from ..data.matches import NOBODY, Matches
 from .likelihood import outcome_logs
 
 STEPS = np.geomspace(0.002, 0.9, 16)  # in log odds. On the usual scale of points, K runs from 0.3 to 156.
@@ -55,19 +55,29 @@ def _walk(
     """Update the (item, …) ratings in place, row by row. At each start, yield the leads up to the next."""
     points, ends = rows.first_wins + rows.ties / 2, dict(pairwise([*starts, len(rows.first)]))
     columns = rows.first, rows.second, rows.hosted, rows.games, points
+    # A team is rated by its players' mean, and each of them takes the whole change.
+    is_solo = rows.line_ups is None
+    sides: Any = range(len(ratings)) if rows.line_ups is None else [x[x != NOBODY] for x in rows.line_ups]
+
+    def rated(side: Any) -> Any:
+        return ratings[side] if is_solo else ratings[sides[side]].mean(axis=0)
+
+    def rated_each(many: np.ndarray) -> np.ndarray:
+        return ratings[many] if is_solo else np.array(list(map(rated, many)))
+
     for at, (first, second, hosted, count, won) in enumerate(
         zip(*(x.tolist() for x in columns), strict=True)
     ):
         if at in ends:
             part = slice(at, ends[at])
-            yield part, ratings[rows.first[part]] - ratings[rows.second[part]]
+            yield part, rated_each(rows.first[part]) - rated_each(rows.second[part])
             if part.stop == len(points) and not to_the_end:
                 return
-        change = step * (won - count * expit(ratings[first] - ratings[second] + edge * hosted))
+        change = step * (won - count * expit(rated(first) - rated(second) + edge * hosted))
         if count > 1:  # damp the step as if the games came one at a time, so it cannot overshoot
             change /= 1 + step * (count - 1) / 2
-        ratings[first] += change
-        ratings[second] -= change
+        ratings[sides[first]] += change
+        ratings[sides[second]] -= change
 
 
 def stretches(n_rows: int, size: int) -> range:

@@ -17,14 +17,14 @@ from .terms.base import Design
 class Wins(NamedTuple):
     """The (row,) weighted counts of plain wins. In a row with a handicap, only the first side has any."""
 
-    sides: np.ndarray  # (2, row)
+    sides: np.ndarray  # (member, row), laid out as `Matches.sides` is
     won: np.ndarray
     lost: np.ndarray
     design: Design
 
 
 def plain_wins(rows: Matches, sides: np.ndarray, likelihood: Likelihood) -> Wins:
-    """Break rows, as the likelihood sees them, into plain wins. `sides` is the (2, row) items or stays."""
+    """Break rows, as the likelihood sees them, into plain wins. `sides` has the rows' items or stays."""
     won, lost = likelihood.wins(rows.with_margins(None))
     if not (likelihood.models_ties or rows.is_graded):
         return Wins(sides, won, lost, Design.of(rows))

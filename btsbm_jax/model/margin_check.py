@@ -44,7 +44,7 @@ def margins_gain(data: Comparisons, likelihood: Likelihood, period: str | None =
         won, lost, tied = won + tied / 2, lost + tied / 2, 0 * tied
     if not (counts := np.array([won, lost, tied])).any():
         return 0.0
-    seen = Comparisons(tuple(map(str, range(max(rows.first.max(), rows.second.max()) + 1))), matches=rows)
+    seen = Comparisons(tuple(map(str, range(rows.sides.max() + 1))), matches=rows)
     with_margins, without = (_left_out(seen, likelihood, counts, margins=each) for each in (True, False))
     gains, counts = with_margins - without, counts[counts > 0]
     total = counts @ gains
@@ -62,15 +62,12 @@ def _left_out(data: Comparisons, likelihood: Likelihood, counts: np.ndarray, *, 
     low = np.where(is_tie, -cuts[0], cuts[grade])
     high = np.where(is_tie, cuts[0], np.where(np.isin(mode.group[row], mode.capped), cuts[grade + 1], np.inf))
     over_low, over_high = expit(lead - low), expit(lead - high)
-    first, second = rows.first[row], rows.second[row]
+    items, coefficients = rows.take(row).members
     information = over_low * (1 - over_low) + over_high * (1 - over_high)
-    own = np.bincount(np.r_[first, second], np.tile(games * information, 2)) + PRIOR_SD**-2
+    items, squares = np.array(items), np.broadcast_to(coefficients**2, (len(items), len(row)))
+    own = np.bincount(items.ravel(), (squares * games * information).ravel()) + PRIOR_SD**-2
     one = np.minimum(games, 1)
-    # Leaving a game out moves each of its two sides back by a Newton step.
-    lead -= (
-        one
-        * (1 - over_low - over_high)
-        * sum(1 / (own[side] - one * information) for side in (first, second))
-    )
+    # Leaving a game out moves each of its items back by a Newton step.
+    lead -= one * (1 - over_low - over_high) * (squares / (own[items] - one * information)).sum(axis=0)
     win, tie, _ = outcome_logs(lead, cuts[0])
     return np.where(is_tie, tie, win)

@@ -10,7 +10,6 @@ from scipy.sparse.linalg import LinearOperator, cg
 from scipy.special import expit
 
 from ..data.comparisons import Comparisons
-from .lead import lead_of
 from .likelihood import Likelihood, is_capped
 from .terms import terms_of
 from .terms.base import Design
@@ -56,7 +55,7 @@ class PlainMode:
         example = np.empty(self.group.max() + 1, int)
         example[self.group] = np.arange(len(self.group))
         rows, size = data.matches.take(example), len(example)
-        columns = [lead_of(sparse.eye_array(data.n_items, format="csr").__getitem__, rows.members)]
+        columns = [rows.contrasts(data.n_items)]
         design = Design.of(replace(rows, contexts=()))
         for name, kind in terms_of(likelihood, data).items():
             entries = kind.PARAMETERS[0].entries

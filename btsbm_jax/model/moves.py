@@ -30,6 +30,7 @@ class Moves(NamedTuple):
     spread: bool = False  # each item has its own strength, and its moves take the place of the block moves
     surrogate: bool = False  # the spread's moves run under a normal likelihood, with one test and no Z
     drift: bool = False  # one Hamiltonian move of a timeline's paths takes the place of all the others
+    members: int = 0  # in games between teams, twice the size of the largest side
 
     @property
     def reuses(self) -> int:

@@ -11,6 +11,7 @@ from ..base.limits import MAX_ITEMS
 from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CLUSTER, CONTEXT, Covariate
 from ..data.matches import Matches, Members
+from ..data.teams import MOST_PLAYERS
 from .lead import lead_of
 from .priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Prior, check_prior
 from .strengths import (
@@ -58,6 +59,7 @@ def simulate(
     cluster_spread: float | None = None,
     n_clusters: int = 30,
     matchup_spread: float | None = None,
+    team_size: int | None = None,
     seed: int = 0,
 ) -> Simulation:
     """Draw blocks and their strengths from the prior, then play matches.
@@ -92,6 +94,9 @@ def simulate(
         is off by a normal of this standard deviation, which may be 0.
     matchup_spread
         With it, each pair has its own normal edge in log odds, of this standard deviation.
+    team_size
+        With it, the items are players, and each match is between two fresh teams of so many. Teams take no
+        context, and no spread of clusters or matchups.
     seed
         The same seed gives the same result.
 
@@ -106,7 +111,9 @@ def simulate(
         If a value is out of range, or too many pairs would meet.
     """
     terms = home_advantage, tie_threshold, coefficients or {}, context_spread
-    schedule = _Schedule(n_items, density, matches, *terms, cluster_spread, n_clusters, matchup_spread)
+    schedule = _Schedule(
+        n_items, density, matches, *terms, cluster_spread, n_clusters, matchup_spread, team_size
+    )
     own: Prior
     strengths: StrengthPrior
     if separated or spread is not None:
@@ -155,6 +162,7 @@ def simulate_design(
     cluster_spread: float | None = None,
     n_clusters: int = 30,
     matchup_spread: float | None = None,
+    team_size: int | None = None,
     seed: int = 0,
 ) -> Simulation:
     """The paper's design: blocks of equal size, to which the items are dealt in turn.
@@ -187,6 +195,9 @@ def simulate_design(
         is off by a normal of this standard deviation, which may be 0.
     matchup_spread
         With it, each pair has its own normal edge in log odds, of this standard deviation.
+    team_size
+        With it, the items are players, and each match is between two fresh teams of so many. Teams take no
+        context, and no spread of clusters or matchups.
     seed
         The same seed gives the same result.
 
@@ -201,7 +212,9 @@ def simulate_design(
         If a value is out of range, or too many pairs would meet.
     """
     terms = home_advantage, tie_threshold, coefficients or {}, context_spread
-    schedule = _Schedule(n_items, density, matches, *terms, cluster_spread, n_clusters, matchup_spread)
+    schedule = _Schedule(
+        n_items, density, matches, *terms, cluster_spread, n_clusters, matchup_spread, team_size
+    )
     k = whole_number("n_blocks", n_blocks, 1, n_items)
     if one_of("spacing", spacing, ("ratio", "equal")) == "ratio":
         log_strength = -np.log(NEIGHBOUR_RATIO) * np.arange(k)
@@ -225,10 +238,14 @@ class _Schedule:
     cluster_spread: float | None
     n_clusters: int
     matchup_spread: float | None
+    team_size: int | None
 
     @property
     def is_match_by_match(self) -> bool:
-        return bool(self.coefficients or self.context_spread) or self.cluster_spread is not None
+        return (
+            bool(self.coefficients or self.context_spread or self.team_size)
+            or self.cluster_spread is not None
+        )
 
     def __post_init__(self) -> None:
         n = whole_number("n_items", self.n_items, 2, MAX_ITEMS)
@@ -241,6 +258,10 @@ class _Schedule:
         for name in ("cluster_spread", "matchup_spread"):
             if getattr(self, name) not in (None, 0):
                 number_between(f"{name} (unless 0)", getattr(self, name), 0, 100)
+        if self.team_size is not None:
+            whole_number("team_size", self.team_size, 1, min(n // 2, MOST_PLAYERS))
+            if any(x is not None for x in (self.context_spread, self.cluster_spread, self.matchup_spread)):
+                raise InputError("team_size goes with no context_spread, cluster_spread or matchup_spread")
         whole_number("n_clusters", self.n_clusters, 2, MOST_PAIRS)
         if not isinstance(self.coefficients, Mapping):
             raise InputError(f"coefficients must be a dict of names and numbers, not {self.coefficients!r}")
@@ -249,7 +270,7 @@ class _Schedule:
         pairs = self.density * n * (n - 1) / 2
         if pairs * self.matches > MOST_PAIRS and self.is_match_by_match:
             raise InputError(
-                f"with covariates, contexts or clusters, at most {MOST_PAIRS:,} matches can be simulated"
+                f"with covariates, contexts, clusters or teams, the limit is {MOST_PAIRS:,} matches"
             )
         if pairs > MOST_PAIRS:
             raise InputError(
@@ -266,6 +287,16 @@ class _Schedule:
         chosen.sort()
         second = np.searchsorted(earlier, chosen, side="right") - 1
         return chosen - earlier[second], second
+
+    def _teams(self, first: np.ndarray, second: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Give each pair random team-mates, laid out as `Matches.sides` is."""
+        taken = np.array([first, second])
+        for _ in range(2 * (self.team_size or 1) - 2):
+            new = rng.integers(self.n_items - len(taken), size=len(first))
+            for used in np.sort(taken, axis=0):  # skip the players who are in the game already
+                new += new >= used
+            taken = np.insert(taken, 1, new, axis=0)
+        return taken
 
     def play(
         self,
@@ -305,6 +336,9 @@ class _Schedule:
             offsets = draw_offsets(np.full((self.n_items, len(CONTEXTS)), self.context_spread), rng)
             known |= {"contexts": CONTEXTS, "context": rng.integers(len(CONTEXTS), size=len(first))}
         rows = Matches.unplayed(first, second, home, **known)
+        if self.team_size:
+            rows = replace(rows, line_ups=np.empty((0, 0))).with_sides(self._teams(first, second, rng))
+            lead = lead_of(log_strength.__getitem__, rows.members)
         if self.context_spread:
             draws |= {"context_spread": self.context_spread, "offset": offsets[rows.cells[:2]]}
         win, tie, loss = np.exp(log_chances(lead, draws, Design.of(rows)))

@@ -60,7 +60,8 @@ class DependenceQuestions(Draws):
         several data sets, the list at the top holds all of theirs, each with its `dataset`.
         """
         found = self._dependence
-        if not self._whole[0]._HAS_PERIODS and all(one.source != "matchups" for one in found):
+        has_pairs = not self._whole[0]._HAS_PERIODS and self.data.matches.line_ups is None
+        if has_pairs and all(one.source != "matchups" for one in found):
             found += (self._once("dependence of pairs", self._dependence_of_pairs),)
         kinds = {"correlation": float, "effective": float, "applied": bool}
         index = pd.Index([one.source for one in found], name="source")
@@ -119,6 +120,7 @@ class DependenceQuestions(Draws):
         Past 500 pairs at 4,000 draws, `p_edge`, the explained share and the shortlist of `cycles` use an
         evenly spaced part of the draws, of at least about 100.
         """
+        self._refuse_teams("matchups", "no game is between two players alone")
         return matchups(self, item)
 
     def cycles(self, n: int = 10) -> pd.DataFrame:
@@ -148,6 +150,7 @@ class DependenceQuestions(Draws):
         20,000 surest wins of a weaker item over a stronger. It shortlists 2n + 100 triples by the product of
         their three probabilities, and then works out each one's joint probability over all the draws.
         """
+        self._refuse_teams("cycles", "no game is between two players alone")
         return cycles(self, whole_number("n", n, 1, MOST_CYCLES))
 
     def _dependence_of_pairs(self) -> Dependence:

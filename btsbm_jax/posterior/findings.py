@@ -1,5 +1,7 @@
 """Each pair's own record beside the order, and a paragraph of results for a paper."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.special import betainc
@@ -18,6 +20,8 @@ def records(fit: Draws, position: np.ndarray) -> pd.DataFrame:
     The games of a cluster go together, so the test counts one sign for each: that of the pair's record in it.
     """
     rows = fit.data.pairs if fit.data.matches.cluster is None else fit.data.matches
+    if rows.line_ups is not None:  # no game is between two players alone
+        rows = replace(rows.take(slice(0)), line_ups=None)
     rows = rows.turned(position[rows.first] > position[rows.second])
     counts = pd.DataFrame({"wins": rows.first_wins, "ties": rows.ties, "losses": rows.second_wins})
     pair = [position[rows.first], position[rows.second]]
@@ -123,7 +127,7 @@ def findings(fit: Draws, table: pd.DataFrame) -> str:
             f"{low if low == high else f'{low} to {high}'}."
         )
     said.append(verdict.message if (verdict := fit._gap_verdict()) else "")
-    if not fit._HAS_PERIODS:
+    if not fit._HAS_PERIODS and fit.data.matches.line_ups is None:
         said.append(disputes(fit) or "No pair's own record clearly disagrees with that.")
     said += [one.describe(fit.data) for one in fit._dependence if not one.applied]
     return " ".join(filter(None, said))

@@ -18,6 +18,8 @@ class Meeting(NamedTuple):
 
 def meeting(fit: Draws, first: str, second: str, period: str | None) -> Meeting:
     """Gather the facts on two items. A period that is still to come has no games, so it gets them all."""
+    if fit.data.matches.line_ups is not None:
+        return Meeting(False, False, None, "")
     played = {part._period: part for part in fit._parts()} if period else {}
     is_past = period in set(fit._column_names().get("period", ()))
     games = played.get(period) if is_past else fit

@@ -43,6 +43,7 @@ REFERENCES = {
     "Williams, 1982": "Williams, D. A. (1982). Extra-binomial variation in logistic linear models. Applied "
     "Statistics 31(2), 144–148.",
 }
+_OF_TEAMS = "The items were players, and i and j were teams, whose log λ was the sum of their players'."
 
 
 def methods(fit: Draws, convergence: Convergence) -> str:
@@ -52,6 +53,7 @@ def methods(fit: Draws, convergence: Convergence) -> str:
     said = [
         _data(fit),
         *model.methods(fit.data, f"i {wording_of(fit.data).beats} j with probability λᵢ / (λᵢ + λⱼ)"),
+        _OF_TEAMS * (fit.data.matches.line_ups is not None),
         *terms.values(),
         *weights,
         _run(fit, model),

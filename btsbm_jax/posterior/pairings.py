@@ -14,6 +14,8 @@ import pandas as pd
 from numpy.typing import DTypeLike
 
 from ..base.text import printable
+from ..data.matches import NOBODY
+from ..data.teams import has_extra
 from ..model.terms import is_level, with_effects
 from .draws import effects
 from .draws.access import Draws
@@ -74,6 +76,9 @@ def pairings(fit: Draws, boards: Boards, most_bytes: int, most_facts: int) -> di
         data["offsets"] = _typed(with_effects(np.zeros((n, len(blocks))), others, design))  # (item, draw)
     data["records"] = _records(fit, items)
     data["signTest"] = sign_test(fit)
+    if rows.line_ups is not None:
+        data["teamSize"] = int(np.bincount((rows.line_ups != NOBODY).sum(axis=1)[rows.first]).argmax())
+        data |= _extra(fit, kept)
     if boards:
         data |= _period_data(fit, boards, fit._index[items], kept, is_rounded)
     if rows.is_graded:
@@ -84,6 +89,15 @@ def pairings(fit: Draws, boards: Boards, most_bytes: int, most_facts: int) -> di
         data["differences"] = _typed(np.asarray(differences))  # (item, item, entry)
         data["coefficients"] = _typed(parameters["coefficient"])  # (draw, entry)
     return data | (_edge_data(edges, items, kept) if edges else {})
+
+
+def _extra(fit: Draws, kept: slice) -> dict[str, Any]:
+    """Give the (draw,) worth of an extra player, if the fit has that."""
+    return (
+        {"extra": _typed(fit._parameters_in(kept)["coefficient"][:, -1])}
+        if has_extra(fit.data.matches)
+        else {}
+    )
 
 
 def _records(fit: Draws, items: np.ndarray) -> np.ndarray:
@@ -107,7 +121,7 @@ def _period_data(
     for number, (period, listed) in boards.items():
         own = listed[listed.isin(names)]
         items, (labels, levels) = period._index.get_indexer(own), period._grouped(kept)
-        past[number] = {"items": names.get_indexer(own).tolist()}
+        past[number] = {"items": names.get_indexer(own).tolist()} | _extra(period, kept)
         if period._has_equals:
             past[number]["labels"] = _typed(labels[:, items].T, "u1")
         else:

@@ -33,5 +33,16 @@ class PlainFit(Tiered):
     def _has_equals(self) -> bool:
         return False
 
+    @property
+    def _newcomers(self) -> str:
+        return "the spread of the players" * (self.data.matches.line_ups is not None)
+
+    def _strengths_at(self, items: np.ndarray, periods: np.ndarray) -> np.ndarray:
+        found = super()._strengths_at(np.maximum(items, 0), periods)
+        for row in np.flatnonzero(items < 0).tolist():
+            rng = np.random.default_rng([self.settings.seed, -items[row]])
+            found[row] = rng.normal(0, self._parameters_in()["spread"])
+        return found
+
     def _strengths(self, samples: Selection = ALL, columns: Selection = ALL) -> np.ndarray:
         return self.log_strength.reshape(self._samples, -1)[:, columns][samples]

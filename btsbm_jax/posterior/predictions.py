@@ -14,6 +14,7 @@ from .draws.access import Draws, Period
 from .draws.first_place import first_place
 from .draws.prediction import ORDERS, OUTCOMES, At, Hosts, Names
 from .draws.replays import replayed
+from .even_sides import even_sides
 from .standings import COLUMNS, POINTS, standings, zone_chances
 
 if TYPE_CHECKING:
@@ -33,7 +34,8 @@ class Predictions(Draws):
         Parameters
         ----------
         a, b
-            A name each, or lists of names.
+            A name each, or lists of names. In a fit of teams, a side is a tuple of names, and a player with
+            no games is a newcomer, with a `DataWarning`.
         home
             The name of the side at home, or one for each pair. None is neutral ground.
         at
@@ -122,6 +124,7 @@ class Predictions(Draws):
         `predict`. A covariate that is given no values is level. On the command line the values are written
         `--at price=8,10,9`, and `--home` is refused, since it needs exactly two sides.
         """
+        self._refuse_teams("predict_first", "players win as a side. Ask predict")
         return first_place(self, names, at, period)
 
     def forecast(
@@ -236,6 +239,33 @@ class Predictions(Draws):
         table = table[COLUMNS].join(pd.DataFrame(zone_chances(places, zones), table.index))
         table.attrs["places"] = dict(zip(table.index, places.tolist(), strict=True))
         return table
+
+    def even_sides(self, names: Iterable[str], n: int = 5, *, period: Period = None) -> pd.DataFrame:
+        """The most even ways to split some players into two sides, whose sizes are within one.
+
+        Every split is tried. The most even is the one whose expected lead is nearest to 0.
+
+        Parameters
+        ----------
+        names
+            From 2 to 22 players. One with no games is a newcomer, with a `DataWarning`.
+        n
+            How many splits to give.
+        period
+            As in `predict`.
+
+        Returns
+        -------
+        DataFrame
+            `first` and `second`, as tuples of names, and the first side's `win`, `tie` and `loss` on neutral
+            ground. The most even split comes first.
+
+        Raises
+        ------
+        InputError
+            If the fit is not of teams, or the names are too many or too few, or one is given twice.
+        """
+        return even_sides(self, names, n, period)
 
     def order_probability(
         self, a: Names, b: Names, *, at: At = None, period: Period = None

@@ -60,6 +60,7 @@ def standings(
 ) -> Standings:
     """Simulate the final table. `given` is from `read_fixtures`; by default the data's fixtures are used."""
     worth = _checked(points)
+    fit._refuse_teams("standings", "a league's points go to fixed sides. Read the games without --teams")
     if fit.data.rankings:
         raise InputError(
             "standings are for a league's matches, and these data are rankings, whose pairs earn no points. "

@@ -140,6 +140,7 @@ class Tiered(Result):
             over all the pairs; and `contradicts`, which marks a record with p under 0.05 that lies within a
             tier or runs against the order.
         """
+        self._refuse_teams("head_to_head", "no game is between two players alone")
         return head_to_head(self._with_apart(apart), k)
 
     def next_pairs(
@@ -179,6 +180,7 @@ class Tiered(Result):
         teach, so that a batch is varied. With `matchups=True`, a gain is scaled by what one more game adds to
         the pair's games that count, so a pair that has met often is seldom chosen.
         """
+        self._refuse_teams("next_pairs", "a game needs two line-ups. Ask even_sides (btsbm sides)")
         return next_pairs(self, whole_number("n", n, 1, MOST_PAIRS), allowed, focus)
 
     def usual_edges(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
@@ -207,6 +209,7 @@ class Tiered(Result):
         An item's usual edge is the advantage that its covariates give it over an average rival. It is found
         by least squares, and needs no second fit.
         """
+        self._refuse_teams("usual_edges", "a covariate is of a side, and not of a player")
         if not self.coefficients:
             raise InputError("this fit has no covariates. Read the data with covariates=NAME (--covariate)")
         tiers = self.tiers(k, apart=apart).to_numpy()

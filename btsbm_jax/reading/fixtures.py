@@ -13,6 +13,7 @@ from ..base.errors import DataWarning, InputError, naming, warn
 from ..base.text import counted, listed, quoted, row_list
 from ..data.comparisons import Comparisons, Reading
 from ..data.covariates import CONTEXT, TIME, UNNAMED_TIME, Covariate, is_blank
+from ..data.teams import with_extra
 from .assembly.schedule import still_to_come
 from .cells.dates import known_days
 from .cells.names import key
@@ -48,6 +49,9 @@ def read_fixtures(
     `unplayed_only`, `attrs` say how many `results` the table has, and whether it is `all_played`.
     """
     options: Options = replace(_Unplayed.checked(given), weight=None, cluster=None)
+    if options.teams and like.matches.line_ups is None:
+        raise InputError("the fit is not of teams, so its fixtures take no --teams")
+    options = replace(options, teams=like.matches.line_ups is not None)
     execute = partial(_execute, like=like, unplayed_only=unplayed_only, timed=timed)
     with naming(sources.name_of(source)):
         return Chooser(source, options, execute, partial(_as_the_data, like.reading)).choose()
@@ -136,7 +140,7 @@ def _covariates(
         raise InputError(f"the fit has no covariate {listed(sorted(strangers))}")
     turned = sides[::-1] == [had.get("first", had.get("winner")), had.get("second", had.get("loser"))]
     covariates = []
-    for one in like.matches.covariates:
+    for one in with_extra(like.matches.take(slice(0)), False).covariates:
         if turned and len(one.columns) == 1 and not one.is_fact and one.name not in named:
             raise InputError(
                 f"{quoted(one.name)} favours the first side, so give the sides in the data's order"

@@ -52,6 +52,14 @@ class Options:
         nargs=2,
         metavar=("COL", "SEP"),
     )
+    teams: bool | None = _matches(
+        "Rate players, from games between teams. A side is its joined columns, or the names in its cell.",
+        action="store_true",
+    )
+    team: str | None = _matches(
+        "With a row for each player: the column of the side. It goes with `event`, `item`, and `value` or "
+        "`outcome`."
+    )
     outcome: str | None = _matches("A column of winners' names, codes, or scores such as 2-1.")
     scores: tuple[str, ...] | None = _matches(
         "Two columns: the first side's score, and the second's.", nargs=2

@@ -31,6 +31,7 @@ def having(options: Kind, keywords: Mapping[str, object]) -> Kind:
     options = replace(options, **clean)
     if options.winner and not options.loser and (options.first or options.split):
         options = replace(options, outcome=options.outcome or options.winner, winner=None)
+    options = replace(options, teams=True) if options.team else options
     for field in fields(options):
         if (choices := field.metadata.get("flag", {}).get("choices")) and getattr(
             options, field.name
@@ -48,7 +49,14 @@ def _check_sides(options: Any) -> None:
         raise InputError("--loser needs --winner too")
     if options.venue and options.neutral:
         raise InputError("--venue and --neutral both say where a match was: give only one")
-    if options.names_matches and options.names_rankings:
+    if options.team:
+        if not (options.event and options.item and (options.value or options.outcome)) or options.first:
+            raise InputError(
+                "--team goes with --event, --item, and --value or --outcome, and with no --first"
+            )
+    elif options.teams and options.names_rankings:
+        raise InputError("for teams with a row for each player, name the column of the side with --team")
+    elif options.names_matches and options.names_rankings:
         raise InputError(
             f"{options.names_matches[0]} is for matches and {options.names_rankings[0]} for rankings"
         )
@@ -96,6 +104,12 @@ def _margins(value: object) -> bool:
     return bool(value)
 
 
+def _teams(value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"teams must be True or False, not {value!r}. To name a column, use team=")
+    return bool(value)
+
+
 def _delimiter(value: object) -> str:
     mark = "\t" if value in ("tab", r"\t") else str(value)
     if len(mark.encode(errors="replace")) != 1 or mark in '"\r\n\0':
@@ -123,6 +137,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
         "odds": _odds,
         "missing": _missing,
         "margins": _margins,
+        "teams": _teams,
         "delimiter": _delimiter,
         "encoding": _encoding,
     },

@@ -12,6 +12,7 @@ from ..base.text import listed, printable, with_entries
 from ..data import cautions
 from ..data.comparisons import Comparisons, Reading
 from ..data.provenance import UNPLAYED
+from ..data.teams import look_like_teams
 from . import conditions, rankings
 from .assembly import grouping
 from .assembly.items import ItemTable
@@ -115,6 +116,9 @@ def read(source: Sources, **options: object) -> Comparisons | dict[str, Comparis
     `partner` in a header. Other columns, such as `first_name+surname`, are joined in order with a space. A
     header that itself holds a + comes first.
 
+    With `teams`, a cell's names are parted by whichever of + ; | / or a comma most cells have. An & or
+    "and" counts as a comma. A cell may also be a list in brackets.
+
     In `codes`, a `*` never matches a blank, or a usual word for a tie or an unplayed match. If some cell
     holds exactly the code that you gave, its commas and `*` are taken literally.
 
@@ -194,7 +198,7 @@ def finished(contents: Contents) -> Contents:
         found = [
             *data.reading.warnings,
             *cautions.similar_names(data.items),
-            *cautions.joined_names(data.items),
+            *(look_like_teams(data.items) or cautions.joined_names(data.items)),
             *cautions.unconnected(data),
         ]
         return replace(data, reading=replace(data.reading, warnings=found))
@@ -216,8 +220,8 @@ def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Compa
     """Narrow data sets that are already added up, and attach the facts that covariates name."""
     _refuse_margins(options)
     _refuse_for_matrices(options, "where", "aliases", "missing", *ROLES)
-    if options.names_rankings:
-        raise InputError(f"these data are added up already, so {options.names_rankings[0]} does not apply")
+    if flags := options.names_rankings + ["--teams"] * bool(options.teams):
+        raise InputError(f"these data are added up already, so {flags[0]} does not apply")
     items, covariates, found = _item_table(options), tuple(map(as_fact, options.covariates)), {}
     for name, data in sets.items():
         with naming(name):
@@ -267,7 +271,13 @@ def _execute(
         listing = listing_of(found.sample, found.layout, options, reading, alone=alone)
         if not is_trial:
             return listing, ""
-        _from_listings([replace(listing, reading=listing.reading.copied())], options)
+        tried = _from_listings([replace(listing, reading=listing.reading.copied())], options).sets.values()
+        if options.teams:
+            games = sum(data.n_decisive + data.n_ties for data in tried)
+            return (
+                listing,
+                f"{len({name for data in tried for name in data.items}):,} players, {games:,} games",
+            )
         return listing, counted_once(replace(listing, reading=listing.reading.copied())).summary()
     if not alone:
         raise InputError(_ONE_AT_A_TIME)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.text import percent, printable, quoted
+from ..data.teams import EXTRA
 from ..posterior.answer import answer_of
 from ..posterior.result import Result
 from ..posterior.tiered import Tiered
@@ -25,7 +26,12 @@ class Listing(NamedTuple):
 
 def listings(fit: Result, k: int | None = None) -> list[Listing]:
     found = [_coefficients(fit)] if fit.data.matches.covariates else []
-    if found and isinstance(fit, Tiered) and answer_of(fit, k).n_tiers > 1:
+    if (
+        found
+        and isinstance(fit, Tiered)
+        and fit.data.matches.line_ups is None
+        and answer_of(fit, k).n_tiers > 1
+    ):
         found.append(_changes(fit, k))
     return found + ([_gains(fit)] if fit.data.matches.contexts else [])
 
@@ -86,7 +92,8 @@ def _gains(fit: Result) -> Listing:
 def held_level(fit: Result, given: Collection[str] = ()) -> str:
     """What odds for two names leave out, as a sentence. It is empty if they leave out nothing."""
     rows = fit.data.matches
-    level = [printable(one.name) for one in rows.covariates if not one.is_fact and one.name not in given]
+    known = {*given, EXTRA.name}
+    level = [printable(one.name) for one in rows.covariates if not one.is_fact and one.name not in known]
     parts = [f"the sides are level in {', '.join(level)}"] if level else []
     if rows.contexts and {"context", fit.data.reading.columns.get("context")}.isdisjoint(given):
         parts.append("both sides are in the data's overall mix of contexts")

@@ -41,9 +41,8 @@ def section(
     teams = (
         {name for fixture in coming for name in fixture[:2]} if answer_of(fit).is_through_time else fit.items
     )
-    if not is_asked and (
-        not coming or wording_of(fit.data).many != OF_MATCHES.many or len(teams) > MOST_TEAMS
-    ):
+    is_league = wording_of(fit.data).many == OF_MATCHES.many and fit.data.matches.line_ups is None
+    if not is_asked and (not coming or not is_league or len(teams) > MOST_TEAMS):
         return None
     try:
         # the standings' notes repeat these warnings

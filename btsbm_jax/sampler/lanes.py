@@ -8,6 +8,7 @@ import jax
 import numpy as np
 
 from ..data.comparisons import Comparisons
+from ..data.matches import NOBODY
 from ..data.periods import Spans
 from ..model.ladder import MOST_RUNGS, HeldLadder, log_rung_prior
 from ..model.moves import Moves
@@ -66,7 +67,7 @@ def _in_lanes(
     openings = _openings(lengths, periods)
     places = np.arange(len(spans)) + (openings[: len(spans.length)] - spans.opening)[spans.item]
     seen = replace(data, matches=settings.likelihood.seen(spans.rows))
-    problem, moves = pack(seen, settings, sides=places[spans.sides])
+    problem, moves = pack(seen, settings, sides=np.where(spans.sides == NOBODY, NOBODY, places[spans.sides]))
     follows = np.zeros(-(-(openings + lengths).max() // periods) * periods, bool)
     follows[places] = spans.period > spans.first[spans.item]
     return problem, moves._replace(periods=periods), openings, places, follows

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..data.comparisons import Comparisons
-from ..data.matches import Matches
+from ..data.matches import Matches, Members
 from ..model.factors import plain_wins
 from ..model.kinds import model_of
 from ..model.likelihood import Likelihood
@@ -39,7 +39,7 @@ def pack(
 ) -> tuple[Problem, Moves]:
     """Turn one data set into a `Problem` of unpadded NumPy arrays, and choose its moves.
 
-    In a timeline, `sides` has the (2, row) stays that met, and these take the place of items.
+    In a timeline, `sides` has the (member, row) stays that met, and these take the place of items.
     """
     model = model_of(settings)
     rows, n, strengths = data.matches, data.n_items, model.strength_prior
@@ -55,7 +55,7 @@ def pack(
         moves = model.moves(_workload(factors, n))._replace(small_counts=small_counts)
     if moves.drift:  # it needs no Z, and so has one program whatever the counts
         moves, factors = (
-            moves._replace(small_counts=False),
+            moves._replace(small_counts=False, members=len(sides) * (rows.line_ups is not None)),
             factors._replace(surplus=won - factors.matches / 2),
         )
     terms = {name: kind.of(likelihood, data) for name, kind in terms_of(likelihood, data).items()}
@@ -111,6 +111,7 @@ def _factors(
 ) -> tuple[Factors, np.ndarray, np.ndarray]:
     """Return the factors, the (2, item) wins and losses, and the (factor,) wins of the first side."""
     sides, won, lost, design = plain_wins(rows, sides, likelihood)
+    members, sides = sides, sides[[0, -1]]
     wins = [np.bincount(sides[0], x, n) + np.bincount(sides[1], y, n) for x, y in ((won, lost), (lost, won))]
     factor, count = _arranged(won + lost)
     # Order the factors so that successive additions seldom go to the same item, which would stall them.
@@ -120,7 +121,9 @@ def _factors(
     design = jax.tree.map(lambda column: np.take(column, factor, axis=-1), design)
     won = count * won[factor] / (won + lost)[factor]
     surplus = None if rows.values is None else won - count / 2
-    return Factors._make([*sides[:, factor].astype(np.int32), count, design, surplus]), np.array(wins), won
+    teams = None if rows.line_ups is None else Members.of_teams(members[:, factor].astype(np.int32))
+    factors = Factors._make([*sides[:, factor].astype(np.int32), count, design, surplus, teams])
+    return factors, np.array(wins), won
 
 
 def _arranged(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -28,10 +28,11 @@ class Factors(NamedTuple):
     matches: Array
     design: Design
     surplus: Array | None = None  # with covariates or drift: (first side's wins − second side's wins) / 2
+    teams: Members | None = None  # (member, factor) arrays; `first` and `second` are then one player each
 
     @property
     def members(self) -> Members:
-        return Members.of_sides(self.first, self.second)
+        return self.teams or Members.of_sides(self.first, self.second)
 
 
 class Records(NamedTuple):

@@ -43,7 +43,7 @@ class Approximation:
         )
         self.size, (self.n_own, others) = len(self.layout.follows), n_numbers(problem.terms)
         self.n_free, place = self.n_own + others, sparse.eye_array(self.size, format="csr")
-        self.design = lead_of(place.__getitem__, self.factors.members)  # (factor, place)
+        self.design = lead_of(place.__getitem__, self.factors.members).tocsr()  # (factor, place)
         if (cells := self.factors.design.cells) is not None:
             self.design += place[self.layout.cells[cells[0]]] - place[self.layout.cells[cells[1]]]
         self.transposed = self.design.T.tocsr()

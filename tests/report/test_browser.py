@@ -5,8 +5,10 @@ import shutil
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import permutations
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import btsbm_jax as bt
@@ -16,6 +18,7 @@ from btsbm_jax.report.page import write_results
 from tests.fits import (
     CAREERS,
     PATHS,
+    drift_of,
     fit_of,
     make_drift,
     make_fit,
@@ -414,3 +417,24 @@ def test_the_picker_swaps_shows_the_record_and_keeps_its_teams_after_back(browse
         page.get_by_role("button", name="Chance of each tier").click()
         tiers = page.locator("#board .own").all_text_contents()
         assert tiers == sorted(tiers)
+
+
+@pytest.mark.filterwarnings("ignore::btsbm_jax.DataWarning")
+def test_the_picker_gives_the_odds_of_any_line_up(browser, tmp_path):
+    games = pd.read_csv(Path(__file__).parents[2] / "docs/examples/club.csv")
+    fit = drift_of(bt.read(games, teams=True, time="date"), "half", coefficient=[0.7])
+    bt.write_report(fit, path := tmp_path / "report.html")
+    with opened(browser, path, PHONE) as page:
+        expect(page.locator("#outcome")).to_be_visible()
+        sides = [page.locator(f"#{side}, #{side} ~ select") for side in ("first", "second")]
+        for own, names in zip(
+            sides, (["Ada", "Ben"], ["Cal", "Dee", "Eli", "Fay", "Gus", "Hal"]), strict=True
+        ):
+            for at in range(max(own.count(), len(names))):
+                own.nth(at).select_option(label=names[at] if at < len(names) else "(nobody else)")
+        for period, number in ((None, ""), ("2025-H1", "0")):
+            page.select_option("#period", number)
+            odds = fit.predict(("Ada", "Ben"), "Cal+Dee+Eli+Fay+Gus+Hal", period=period)
+            assert float(page.get_attribute("#win", "data-value")) == pytest.approx(odds["win"], abs=1e-4)
+        page.click("#swap")
+        expect(page.locator("#loser")).to_have_text("Ada + Ben")

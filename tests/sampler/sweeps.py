@@ -56,6 +56,7 @@ SWEEPS = {
     ),
     "ladder": lambda **run: {"": bt.fit_timeline(through_time(), **TERMS, **run)},
     "drift": lambda **run: {"": bt.fit_timeline(through_time(), drift=True, **TERMS, **run)},
+    "teams": lambda **run: bt.fit_baseline(leagues(team_size=2), spread="learned", **TERMS, **run),
 }
 
 

@@ -3,7 +3,7 @@
 from ..fields import Fields
 from .base import Model
 from .blocks import Blocks, Published, Separated, Spread
-from .drift import Drift
+from .drift import Drift, PlainOfTeams
 from .ladder import Ladder
 from .plain import Plain, PlainWithSchedule, PlainWithSpread
 
@@ -12,6 +12,7 @@ MODELS: list[type[Model]] = [
     Spread,
     Drift,
     Ladder,
+    PlainOfTeams,
     PlainWithSchedule,
     PlainWithSpread,
     Plain,

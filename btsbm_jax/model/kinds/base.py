@@ -48,6 +48,7 @@ class Model(ABC):
     has_periods: ClassVar[bool] = False  # whether an item has a strength in each period
     has_blocks: ClassVar[bool] = False  # whether it has a prior on the partition of the items
     keeps_apart: ClassVar[bool] = False  # whether it has the separated prior on the gaps
+    takes_teams: ClassVar[bool] = False  # whether a side may be several items
     jitter: ClassVar[float] = 0.5  # the SD of the noise in the scores from which a chain starts
 
     @staticmethod

@@ -1,4 +1,6 @@
-"""The timeline in which each item's strength drifts."""
+"""The timeline in which each item's strength drifts, and the model of teams that borrows its sampler."""
+
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,10 +13,12 @@ from ..drift import DRIFT_SD, ENTRY_SD, LOG_REVERSION_SD, USUAL_REVERSION
 from ..fields import Fields
 from ..moves import Moves, Workload
 from ..strengths import GammaStrengths, StrengthPrior
-from ..terms.base import Parameter
+from ..terms.base import Parameter, Values
 from .base import Origin, OverTime
 from .ladder import REACH
+from .plain import PlainWithSpread
 
+HAMILTONIAN = "hamiltonian"  # the setting `sweep` of teams without times
 _ENTRY = Parameter(
     "entry",
     "Entry",
@@ -38,29 +42,14 @@ _REVERSION = Parameter(
 )
 
 
-class Drift(OverTime):
-    """Each item's log strength takes a normal step in each period, and reverts towards a newcomer's."""
+class _Hamiltonian:
+    """What the models share whose one move is that of `sampler/moves/drift.py`."""
 
-    kind = "drift"
-    parameters = (_ENTRY, _DRIFT, _REVERSION, REACH)
-
-    @staticmethod
-    def claims(settings: Fields) -> bool:
-        return settings.drift
+    takes_teams: ClassVar = True
 
     @property
     def lowest_format(self) -> int:
         return 6
-
-    def check(self, data: Comparisons) -> None:
-        if self.settings.likelihood.matchups:
-            raise InputError(
-                "a timeline takes no matchups (--matchups), since it would take a change of strength for a "
-                "pair's own edge. Leave them out, or fit each period by itself (--by)"
-            )
-
-    def dependence(self, data: Comparisons) -> tuple[Dependence, ...]:
-        return assess_stays(data, self.settings.likelihood, self.settings.period or "")
 
     @property
     def strength_prior(self) -> StrengthPrior:
@@ -73,6 +62,37 @@ class Drift(OverTime):
     def start(self, origin: Origin) -> tuple[np.ndarray, np.ndarray]:
         """Put every stay in one block, which never moves. The paths start around their mode."""
         return np.zeros(len(origin.scores), int), np.zeros(1)
+
+    def start_parameters(self, origin: Origin) -> Values:
+        return {}
+
+    @property
+    def sampler(self) -> str:
+        return "Hamiltonian Monte Carlo"
+
+    def credit(self, terms: list[str], is_weighted: bool) -> str:
+        return f"The {joined(['sampler', *['weighting'] * is_weighted])} came from that package."
+
+
+class Drift(_Hamiltonian, OverTime):
+    """Each item's log strength takes a normal step in each period, and reverts towards a newcomer's."""
+
+    kind = "drift"
+    parameters = (_ENTRY, _DRIFT, _REVERSION, REACH)
+
+    @staticmethod
+    def claims(settings: Fields) -> bool:
+        return settings.drift
+
+    def check(self, data: Comparisons) -> None:
+        if self.settings.likelihood.matchups:
+            raise InputError(
+                "a timeline takes no matchups (--matchups), since it would take a change of strength for a "
+                "pair's own edge. Leave them out, or fit each period by itself (--by)"
+            )
+
+    def dependence(self, data: Comparisons) -> tuple[Dependence, ...]:
+        return assess_stays(data, self.settings.likelihood, self.settings.period or "")
 
     def describe(self) -> str:
         return "timeline model: each item's strength drifts from period to period"
@@ -89,9 +109,13 @@ class Drift(OverTime):
             f"{USUAL_REVERSION:g}, SD {LOG_REVERSION_SD:g}) on log κ. Each period had its own tiers.",
         ]
 
-    @property
-    def sampler(self) -> str:
-        return "Hamiltonian Monte Carlo"
 
-    def credit(self, terms: list[str], is_weighted: bool) -> str:
-        return f"The {joined(['sampler', *['weighting'] * is_weighted])} came from that package."
+class PlainOfTeams(_Hamiltonian, PlainWithSpread):
+    """Players' log strengths are normal, with a learned spread. Z does not factor over their sums."""
+
+    @staticmethod
+    def claims(settings: Fields) -> bool:
+        return settings.sweep == HAMILTONIAN
+
+    def advice(self, rhat: float) -> str:
+        return ""

@@ -44,6 +44,7 @@ class PlainWithSpread(Plain):
     """Log strengths are normal, with a learned spread. The sweep takes them as one wide block."""
 
     parameters = (SPREAD,)
+    takes_teams = True  # a fit then takes `PlainOfTeams`
 
     @staticmethod
     def claims(settings: Fields) -> bool:
@@ -64,6 +65,7 @@ class PlainWithSchedule(PlainWithSpread):
     """The prior draws each item towards those that it met. Only NUTS samples it."""
 
     lowest_format = 4
+    takes_teams = False
 
     @staticmethod
     def claims(settings: Fields) -> bool:

@@ -66,7 +66,7 @@ class Coefficients(Term):
         root = np.linalg.inv(np.linalg.cholesky(curvature)).T / scales[:, None]
         # Rotate R, so that its columns separate variation between items from variation between matches.
         usual = rows.usual_values(data.n_items)
-        varying = (rows.values - (usual.T[rows.first] - usual.T[rows.second])) @ root
+        varying = (rows.values - rows.contrasts(data.n_items) @ usual.T) @ root
         rest, turn = np.linalg.eigh(varying.T @ (varying * trials[:, None]) / 4)
         return cls((scales / COEFFICIENT_SD) ** 2, root @ turn, usual, np.maximum(rest, 0))
 

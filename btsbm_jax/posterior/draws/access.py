@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
+import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field, fields
 from datetime import date
@@ -12,11 +14,12 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError
-from ...base.text import unknown_name
+from ...base.errors import DataWarning, InputError, warn
+from ...base.text import counted, listed, unknown_name
 from ...data.checks import label
 from ...data.comparisons import Comparisons
 from ...data.matches import Matches, Members
+from ...data.teams import partners
 from ...model.dependence import Dependence
 from ...model.kinds import model_of
 from ...model.lead import lead_of
@@ -255,14 +258,34 @@ class Draws(ABC):
     def _positions(self, names: Sequence[object]) -> np.ndarray:
         """(name,) positions among the items."""
         known = self._once("positions", lambda: {name: place for place, name in enumerate(self.items)})
-        for name in map(label, names):
+        texts = [name if name in known else _as_partners(name, known) for name in map(label, names)]
+        for name in texts:
             if name not in known:
                 raise InputError(unknown_name(name, self.items))
-        return np.array([known[label(name)] for name in names], int)
+        return np.array([known[name] for name in texts], int)
 
     def _fixture_positions(self, names: Sequence[str]) -> np.ndarray:
-        """Return the positions of names in fixtures. A timeline gives each newcomer a negative one."""
-        return self._positions(names)
+        """Return the positions of names in fixtures. Any newcomer has a negative one."""
+        if not (source := self._newcomers):
+            return self._positions(names)
+        known = self._once("names", lambda: set(self.items))
+        names = [name if name in known else _as_partners(name, known) for name in names]
+        found = self._index.get_indexer(names)
+        if new := list(dict.fromkeys(name for name, place in zip(names, found, strict=True) if place < 0)):
+            message = f"{counted(len(new), 'newcomer')} forecast from {source}: {listed(new)}"
+            warn(f"{message}. Check the spelling: {unknown_name(new[0], self.items)}", DataWarning)
+        for row in np.flatnonzero(found < 0).tolist():
+            found[row] = -2 - zlib.crc32(ascii(names[row]).encode())
+        return found
+
+    @property
+    def _newcomers(self) -> str:
+        """What a newcomer's strength is drawn from. It is empty if unknown names are refused."""
+        return ""
+
+    def _refuse_teams(self, question: str, why: str) -> None:
+        if self.data.matches.line_ups is not None:
+            raise InputError(f"{question} cannot be given for teams: {why}")
 
     def _strengths_at(self, items: np.ndarray, periods: np.ndarray) -> np.ndarray:
         """Return the (row, sample) log strengths of items, each in its row's period."""
@@ -300,6 +323,12 @@ class Draws(ABC):
 def leads(fit: Draws, members: Members, samples: Selection = ALL) -> np.ndarray:
     """Return the (row, sample) leads by strength alone, in some samples of a result that has no periods."""
     return lead_of(lambda items: fit._strengths(samples, items).T.astype(float, order="C"), members)
+
+
+def _as_partners(name: str, known: Container[str]) -> str:
+    """Spell a pair such as Bob/Ann or Bob+Ann as the reader joined its columns, if that is a known item."""
+    joined = partners([part.strip() for part in re.split("[/+]", name)])
+    return joined if joined in known else name
 
 
 def _refuse_period(period: Period) -> None:

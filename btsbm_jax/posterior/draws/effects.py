@@ -16,6 +16,7 @@ from ...base.text import listed, quoted
 from ...data.checks import label
 from ...data.covariates import CONTEXT, Raw, is_blank
 from ...data.matches import Matches
+from ...data.teams import EXTRA, has_extra, with_extra
 from ...model.terms import log_chances, with_effects
 from ...model.terms.base import Design, Values
 from ...model.terms.contexts import draw_offsets
@@ -34,7 +35,7 @@ MOST_DRAWN = 32
 def fixtures(
     fit: Draws, first: np.ndarray, second: np.ndarray, venue: ArrayLike = 0, raw: Raw | None = None
 ) -> Matches:
-    """Make a table of matches to predict. A newcomer has a negative position.
+    """Make a table of matches to predict. A newcomer has a negative position, and teams have a row each.
 
     Facts are the items' own, and any other covariate that `raw` lacks is level. Without a context, both
     sides are in the data's overall mix of them.
@@ -53,12 +54,18 @@ def fixtures(
         if unseen := sorted(set(names).difference(known.contexts)):
             message = f"the data have no context {listed(unseen)}, so its offsets come from the prior"
             warn(f"{message}. They have {listed(known.contexts)}", DataWarning)
-    return Matches.unplayed(first, second, venue, **columns)
+    if first.ndim == 1:
+        return Matches.unplayed(first, second, venue, **columns)
+    numbers, teams = np.arange(len(first)), {"line_ups": np.r_[first, second], "covariates": known.covariates}
+    rows = Matches.unplayed(numbers, len(first) + numbers, venue, **columns | teams)
+    return with_extra(rows, has_extra(known))
 
 
 def typed_in(fit: Draws, at: Mapping[str, Any] | None, rows: int) -> dict[str, np.ndarray]:
     """Turn `at` (one or two values for each covariate, and a context) into raw columns of `rows` matches."""
-    covariates = {covariate.name: covariate for covariate in fit.data.matches.covariates}
+    covariates = {
+        covariate.name: covariate for covariate in fit.data.matches.covariates if covariate != EXTRA
+    }
     contexts = [CONTEXT, fit.data.reading.columns.get(CONTEXT)] if fit.data.matches.contexts else []
     if not isinstance(at, Mapping | None):
         raise InputError(

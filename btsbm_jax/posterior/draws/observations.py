@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.special import gammaln
 
 from ...data.matches import Matches
+from ...data.teams import side_names
 from ...model.dependence import learned_weights
 from ...model.lead import lead_of
 from .access import ALL, Draws, Selection, leads
@@ -84,7 +85,7 @@ class Observations:
     def index(self) -> pd.Index:
         """The pairs' two names, or the clusters' or the rankings'."""
         if self.unit == "pair" or self.rows.cluster is None:
-            names = self.fit._index
+            names = side_names(self.fit.items, self.rows)
             return pd.MultiIndex.from_arrays(
                 [names[self.first], names[self.second]], names=("first", "second")
             )

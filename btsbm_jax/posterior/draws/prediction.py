@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,10 @@ from ...base.errors import DataWarning, InputError, warn
 from ...base.text import quoted
 from ...data.covariates import Raw
 from ...data.matches import Matches
+from ...data.teams import PLUS
 from ...model.terms import is_level, win_chance
 from ..wording import wording_of
-from . import effects
+from . import effects, line_ups
 from .access import Draws, Period
 from .edges import Edges, with_edges
 from .pieces import pieces, require_room
@@ -32,11 +34,10 @@ def between(
 ) -> pd.Series | pd.DataFrame:
     """These columns of `chances` for named pairs: a Series for two names, and else a row for each pair."""
     (number,) = fit._periods(pd.DataFrame(index=[0]), period)
-    first, second = sides(fit, a, b)
-    index = pair_index(fit, first, second, ("a", "b"))
-    venue, raw = venues(fit, first, second, home), effects.typed_in(fit, at, len(first))
+    first, second, venue, index, is_single = _asked(fit, a, b, home)
+    raw = effects.typed_in(fit, at, len(first))
     table = chances(fit, first, second, venue, np.full(len(first), number), raw).set_axis(index)[columns]
-    found = table.iloc[0].rename("probability") if is_one(a) and is_one(b) else table
+    found = table.iloc[0].rename("probability") if is_single else table
     if name := fit._period_name(number):
         found.attrs["period"] = name
     return found
@@ -47,10 +48,10 @@ def by_margin(fit: Draws, a: str, b: str, home: Hosts, at: At, period: Period) -
     known = fit.data.matches
     if not known.is_graded:
         raise InputError("this fit has no margins. Read the data with margins=True (--margins)")
-    if not (is_one(a) and is_one(b)):
+    first, second, venue, _, is_single = _asked(fit, a, b, home)
+    if not is_single:
         raise InputError("predict_margin takes two names, not lists of them")
-    periods, (first, second) = fit._periods(pd.DataFrame(index=[0]), period), sides(fit, a, b)
-    venue, raw = venues(fit, first, second, home), effects.typed_in(fit, at, 1)
+    periods, raw = fit._periods(pd.DataFrame(index=[0]), period), effects.typed_in(fit, at, 1)
     ((_, whole, _),) = by_draw(fit, (first, second), venue, periods, raw, 1)
     rows = effects.fixtures(fit, first, second, venue, raw).take(np.zeros(len(known.grades), int))
     rows = replace(rows, margin=np.array(known.grades), grades=known.grades)
@@ -62,7 +63,10 @@ def by_margin(fit: Draws, a: str, b: str, home: Hosts, at: At, period: Period) -
 
 def forecast(fit: Draws, fixtures: pd.DataFrame, period: Period = None) -> pd.DataFrame:
     """Each fixture's sides and outcomes, its `row` in the source, and in a timeline its `period`."""
-    first, second = fit._fixture_positions([*fixtures["first"], *fixtures["second"]]).reshape(2, -1)
+    if fit.data.matches.line_ups is None:
+        first, second = fit._fixture_positions([*fixtures["first"], *fixtures["second"]]).reshape(2, -1)
+    else:
+        first, second = line_ups.positions(fit, *line_ups.paired(fit, fixtures["first"], fixtures["second"]))
     periods = fit._periods(fixtures, period)
     found = chances(fit, first, second, fixtures["venue"].to_numpy(), periods, raw_values(fixtures))[OUTCOMES]
     table = fixtures[["first", "second"]].reset_index(drop=True).join(found).assign(row=fixtures.index)
@@ -73,7 +77,10 @@ def forecast(fit: Draws, fixtures: pd.DataFrame, period: Period = None) -> pd.Da
 def chances(
     fit: Draws, first: np.ndarray, second: np.ndarray, venue: np.ndarray, periods: np.ndarray, raw: Raw
 ) -> pd.DataFrame:
-    """The first side's OUTCOMES and ORDERS in each match. A newcomer has a negative position."""
+    """The first side's OUTCOMES and ORDERS in each match.
+
+    A newcomer has a negative position. Teams are (match, player) arrays, filled up with NOBODY.
+    """
     found = np.empty((len(first), 6))
     for rows, outcomes, lead in by_draw(fit, (first, second), venue, periods, raw, fit._samples // 4):
         found[rows] = np.r_[outcomes.mean(axis=2), np.mean([lead > 0, lead == 0, lead < 0], axis=2)].T
@@ -93,8 +100,8 @@ def by_draw(
     `width` is how many values the caller holds for each match.
     """
     first, second = sides
-    known = (first >= 0) & (second >= 0)
-    warn_across_groups(fit, first[known], second[known])
+    one, other = (side if side.ndim == 1 else side.max(axis=1) for side in sides)  # a player for a team
+    warn_across_groups(fit, one[known := (one >= 0) & (other >= 0)], other[known])
     given = effects.fixtures(fit, first, second, venue, raw)
     for rows in pieces(len(first), width):
         outcomes, lead = outcomes_in(fit, own := given.take(rows), periods[rows])
@@ -142,6 +149,21 @@ def win_probabilities(fit: Draws) -> pd.DataFrame:
     return pd.DataFrame(wins, fit._index, fit._index, copy=False)
 
 
+def _asked(
+    fit: Draws, a: Names, b: Names, home: Hosts
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, pd.Index, bool]:
+    """Return the two sides' positions, the venues, an index of names, and whether one match was asked for."""
+    if fit.data.matches.line_ups is None:
+        first, second = sides(fit, a, b)
+        index = pair_index(fit, first, second, ("a", "b"))
+        return first, second, venues(fit, first, second, home), index, is_one(a) and is_one(b)
+    named = line_ups.paired(fit, a, b)
+    index = pd.MultiIndex.from_arrays([list(map(PLUS.join, own)) for own in named], names=("a", "b"))
+    hosts = _hosts(fit, [home] * len(index) if line_ups.is_one(home) else _as_list(home), len(index))
+    is_single = line_ups.is_one(a) and line_ups.is_one(b)
+    return *line_ups.positions(fit, *named), line_ups.venues(fit, *named, hosts), index, is_single
+
+
 def is_one(names: Hosts) -> bool:
     return not pd.api.types.is_list_like(names)
 
@@ -160,16 +182,20 @@ def sides(fit: Draws, a: Names, b: Names) -> tuple[np.ndarray, np.ndarray]:
     return first, second
 
 
-def venues(fit: Draws, first: np.ndarray, second: np.ndarray, home: Hosts) -> np.ndarray:
-    """1 where the first side is at home, −1 where the second is, and 0 on neutral ground."""
-    hosts = _as_list(home) * (len(first) if is_one(home) else 1)
-    if len(hosts) != len(first):
-        raise InputError(f"home must have one entry for each of the {len(first):,} pairs, not {len(hosts):,}")
+def _hosts(fit: Draws, hosts: list[Any], pairs: int) -> list[Any]:
+    if len(hosts) != pairs:
+        raise InputError(f"home must have one entry for each of the {pairs:,} pairs, not {len(hosts):,}")
     if any(isinstance(host, bool | np.bool_) for host in hosts):
         raise InputError("home is the name of the side at home, or None on neutral ground, not True or False")
-    hosted = np.array([not pd.isna(host) for host in hosts], bool)
-    if hosted.any() and not fit.settings.likelihood.home:
+    if not fit.settings.likelihood.home and any(isinstance(x, tuple) or not pd.isna(x) for x in hosts):
         raise InputError("this fit has no home advantage: leave out `home`, or fit with home=True (--home)")
+    return hosts
+
+
+def venues(fit: Draws, first: np.ndarray, second: np.ndarray, home: Hosts) -> np.ndarray:
+    """1 where the first side is at home, −1 where the second is, and 0 on neutral ground."""
+    hosts = _hosts(fit, _as_list(home) * (len(first) if is_one(home) else 1), len(first))
+    hosted = np.array([not pd.isna(host) for host in hosts], bool)
     host = np.full(len(first), -1)
     host[hosted] = fit._positions([hosts[row] for row in np.flatnonzero(hosted)])
     strangers = np.flatnonzero(hosted & (host != first) & (host != second))

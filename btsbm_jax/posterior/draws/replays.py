@@ -33,10 +33,10 @@ def replayed(fit: Draws, draws: int, seed: int) -> Replays:
     require_room(f"{draws:,} replicates of {size:,} pairs", 8 * draws * max(size, 1), "Lower `draws`")
     tables, counts = [], []
     for pairs in parts:
-        table, names = records_of(pairs), pairs.fit._index
-        tables.append(
-            table.assign(**{x: fit._index.get_indexer(names)[table[x]] for x in ("first", "second")})
-        )
+        table, places = records_of(pairs), pairs.fit._whole[1]
+        if pairs.fit is not fit and pairs.rows.line_ups is None:  # line-ups keep their numbers
+            table = table.assign(first=places[table["first"]], second=places[table["second"]])
+        tables.append(table)
         counts.append(pairs.replicate(np.arange(draws) * fit._samples // draws, rng))
     table = pd.concat(tables, ignore_index=True).sort_values("first", kind="stable")
     joined = {name: np.hstack([own[name] for own in counts])[:, table.index] for name in counts[0]}

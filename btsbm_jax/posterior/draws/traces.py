@@ -1,10 +1,10 @@
 """What the checks of a fit draw: an item's trace, and each item's record beside the model's replays."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ...base.errors import InputError
 from ...base.text import quoted, unknown_name
+from ...data.matches import Matches
 from .access import Draws, Period
 from .replays import replayed
 
@@ -26,10 +26,11 @@ def win_shares(fit: Draws, draws: int, seed: int) -> tuple[np.ndarray, np.ndarra
     pairs, replays = replayed(fit, draws, seed)
     if not len(pairs):
         raise InputError("there is no match to replay: these data have none that the fit counts")
-    first, second = (
-        csr_array((np.ones(len(pairs)), (np.arange(len(pairs)), pairs[side])), (len(pairs), len(fit.items)))
-        for side in ("first", "second")
+    games = Matches.unplayed(
+        *pairs[["first", "second"]].to_numpy().T, False, line_ups=fit.data.matches.line_ups
     )
+    contrasts = games.contrasts(len(fit.items))
+    first, second = contrasts.maximum(0), (-contrasts).maximum(0)
     matches = pairs["matches"].to_numpy()
     played = matches @ first + matches @ second
 

@@ -9,6 +9,7 @@ import xarray as xr
 
 from ...base.errors import whole_number
 from ...base.text import printable
+from ...data.teams import side_names
 from ...version import __version__
 from ..diagnostics.psis import SHORTEST_TAIL
 from ..draws.access import ALL, Draws
@@ -79,7 +80,9 @@ def sampled(fit: Draws, axis: str, own: Variables) -> dict[str, xr.Dataset]:
 
 
 def _pair_coordinates(fit: Draws, pairs: pd.DataFrame) -> dict[str, Any]:
-    found = {side: np.array(fit.items, object)[pairs[side]] for side in ("first", "second")}
+    found = {
+        side: side_names(fit.items, fit.data.matches).to_numpy()[pairs[side]] for side in ("first", "second")
+    }
     found |= {"period": pairs["period"].to_numpy(object)} if fit._HAS_PERIODS else {}
     found["matches"] = pairs["matches"].to_numpy()
     return {"pair": np.arange(len(pairs))} | {key: ("pair", values) for key, values in found.items()}

@@ -103,7 +103,7 @@ def _lowest_version(fit: Draws) -> int:
     """The earliest format that can hold the fit, so that earlier releases open all that they can."""
     rows = fit.data.matches
     needs = {
-        6: fit.settings.period == "season",
+        6: fit.settings.period == "season" or rows.line_ups is not None,
         4: rows.grades,
         3: rows.is_weighted or fit.settings.likelihood.matchups,
         2: fit.data.reading.fixtures or not rows.is_bare,
@@ -153,6 +153,8 @@ def _groups(fit: Draws) -> dict[str, Variables]:
             name: (("row", *_REAL[name]), values) if name in _REAL else (("row",), values.astype(np.int64))
             for name, values in details.arrays().items()
         }
+    if details.line_ups is not None:
+        groups["teams"] = {"line_ups": (("line_up", "player"), details.line_ups.astype(np.int64))}
     if data.rankings:
         record["rankings"], groups["rankings"] = data.rankings.names, {}
         if data.rankings.score is not None:  # in a group of its own, which earlier releases pass over
@@ -233,6 +235,8 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
             covariates=tuple(Covariate(**one) for one in covariates),
             **{name: tuple(described[name]) for name in described.keys() - {"covariates"}},  # type: ignore[arg-type]
         )
+    if "teams" in file.groups:
+        details = replace(details, line_ups=array("teams", "line_ups"))
     rankings = None
     if "rankings" in record:
         columns = {each: array("rankings", each) for each in file["rankings"].variables}
@@ -255,7 +259,7 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
     if "dependence" in record:
         values["_assessed"] = tuple(Dependence(**one) for one in record["dependence"])
     fit = kind._of(data, settings, **values)
-    sides = np.r_[data.matches.first, data.matches.second]
+    sides = np.array(data.matches.members.items)
     # Another tool may have cut the file down, such as to some of the items.
     if not (
         fit._is_whole()

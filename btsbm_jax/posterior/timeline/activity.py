@@ -22,7 +22,8 @@ def activity(rows: Matches, spans: Spans) -> tuple[np.ndarray, str]:
         return (spans.length > 0) & (idle <= (not are_seasons)), window
     assert rows.time is not None and isinstance(spans.calendar, Regular)
     latest, days = np.full(len(spans.length), -np.inf), IDLE_DAYS[spans.calendar.unit]
-    np.maximum.at(latest, np.r_[rows.first, rows.second], np.tile(rows.time, 2))
+    for items in rows.members.items:
+        np.maximum.at(latest, items, rows.time)
     return (spans.length > 0) & (latest > latest.max() - days), f"the last {days} days"
 
 

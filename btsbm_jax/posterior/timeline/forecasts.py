@@ -1,21 +1,19 @@
-"""The periods and the items that a timeline is asked to forecast."""
+"""The periods that a timeline is asked to forecast."""
 
 import re
-import zlib
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from ...base.errors import DataWarning, InputError, warn
-from ...base.text import counted, listed, quoted, unknown_name
+from ...base.text import listed, quoted
 from ...data.calendars import Regular, Seasons, overlapping
 from ...data.checks import label
 from ...data.covariates import TIME, UNNAMED_TIME
 from ...data.periods import Spans
 from ...data.seasons import first_years, season, time_keys
 from ...reading.cells.dates import as_days
-from ..draws.access import Draws, Period
+from ..draws.access import Period
 
 
 def period_number(spans: Spans, given: Period) -> int:
@@ -93,14 +91,3 @@ def _of_label(spans: Spans, text: str) -> int:
         return period_number(spans, text)
     warn(f"{quoted(text)} is none of {listed(names)}, so it is taken as the next", DataWarning)
     return len(names)
-
-
-def positions(fit: Draws, names: Sequence[str], source: str) -> np.ndarray:
-    """Return the names' positions among the items. Each newcomer gets a negative one, with a warning."""
-    found = fit._index.get_indexer(list(names))
-    if new := list(dict.fromkeys(name for name, place in zip(names, found, strict=True) if place < 0)):
-        message = f"{counted(len(new), 'newcomer')} forecast from {source}: {listed(new)}"
-        warn(f"{message}. Check the spelling: {unknown_name(new[0], fit.items)}", DataWarning)
-    for row in np.flatnonzero(found < 0).tolist():
-        found[row] = -1 - zlib.crc32(ascii(names[row]).encode())
-    return found

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -174,8 +173,9 @@ class AnyTimeline(Stays):
             return np.array([forecasts.period_number(self._spans, name) for name in rows.periods])[rows.time]
         return self._spans.numbers_of(rows.time)
 
-    def _fixture_positions(self, names: Sequence[str]) -> np.ndarray:
-        return forecasts.positions(self, names, self._NEWCOMERS)
+    @property
+    def _newcomers(self) -> str:
+        return self._NEWCOMERS
 
     def _finding(self) -> tuple[str, pd.DataFrame]:
         names, table = self._spans.names, self.summary()

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...data.comparisons import Comparisons
 from ...data.periods import Spans
+from ...data.teams import has_extra
 from ..diagnostics.convergence import Convergence, diagnose
 from ..draws import effects
 from ..draws.access import ALL
@@ -106,6 +107,9 @@ class Stays(Result):
             contexts = np.array(rows.contexts, object)[rows.cells.context]
             own = effects.offsets(self, items[rows.cells.item], contexts)
             values["offset"] = own.T.reshape(*self._shape, len(own))
+        if has_extra(rows):  # what centring takes from each player goes to the extra one
+            values["coefficient"] = values["coefficient"].copy()
+            values["coefficient"][..., -1] += centre.reshape(self._shape)
         where = {"period": self._period_name(number), "_timeline": self, "_members": items}
         return OnePeriod._of(data, self.settings, _assessed=self._dependence, **where, **values)
 

@@ -41,7 +41,7 @@ def by_period(fit: Stays, prob: float) -> pd.DataFrame:
     }
     counts = {
         "items": np.bincount(spans.period[spans.is_shown], minlength=len(index)),
-        "matches": np.bincount(spans.period, spans.records.sum(axis=0), len(index)).astype(int) // 2,
+        "matches": np.bincount(spans.rows.time, spans.rows.games, len(index)).astype(int),  # type: ignore[arg-type]
     }
     if (rankings := fit.data.rankings) is not None:
         counts["rankings"] = (fit._ranking_periods() == np.arange(len(index))[:, None]) @ rankings.count

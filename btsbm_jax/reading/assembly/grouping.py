@@ -16,6 +16,7 @@ from ...data.comparisons import Comparisons
 from ...data.covariates import ROW, WEIGHT, Covariate, Raw
 from ...data.matches import Matches
 from ...data.provenance import Reading
+from ...data.teams import PLUS, with_players
 from ..cells.table import Column
 from ..execute.listing import Listing
 from ..options import Options
@@ -60,7 +61,7 @@ def narrowed(data: Comparisons, options: Options) -> tuple[Comparisons, np.ndarr
         ranks = [data.facts["rank"].to_numpy(float)] if is_ranked else []
         keep[np.lexsort([-records[0], -records.sum(axis=0), *ranks, ~keep])[options.top :]] = False
         rules.append("are ranked best" if is_ranked else "played most")
-    stays = keep[rows.first] & keep[rows.second]
+    stays = keep[np.array(rows.members.items)].all(axis=0)
     if keep.all():
         return data, stays
     note = (
@@ -69,7 +70,7 @@ def narrowed(data: Comparisons, options: Options) -> tuple[Comparisons, np.ndarr
     )
 
     def within(table: Matches) -> Matches:
-        return table.take(keep[table.first] & keep[table.second]).renumbered(np.cumsum(keep) - 1)
+        return table.take(keep[np.array(table.members.items)].all(axis=0)).renumbered(np.cumsum(keep) - 1)
 
     return replace(
         data,
@@ -106,7 +107,7 @@ def data_sets(
     for at, name in enumerate(names):
         part = listing.take(own_rows[at]) if groups else listing
         title = f"{groups.header} {name}" if groups else ""
-        data, stays = narrowed(_rows_as_data(part), options)
+        data, stays = narrowed(_rows_as_data(part, options), options)
         outside.append(part.used[~stays])
         if not data.matches.games.any():
             empty.append(name)
@@ -177,14 +178,17 @@ def completed(
     return replace(data, matches=rows.merged(), reading=reading, possible_clusters=possible)
 
 
-def _rows_as_data(listing: Listing) -> Comparisons:
+def _rows_as_data(listing: Listing, options: Options) -> Comparisons:
     """Make a data set of the listing's rows and the items in them. `completed` adds the rows up later."""
     plays = np.zeros(len(listing.items), bool)
     plays[listing.matches.first] = plays[listing.matches.second] = True
     items = tuple(compress(listing.items, plays))
+    rows = listing.matches.renumbered(np.cumsum(plays, dtype=np.int32) - 1)
+    if options.teams:
+        items, rows = with_players(rows, [name.split(PLUS) for name in items])
     return Comparisons(
         items,
-        matches=listing.matches.renumbered(np.cumsum(plays, dtype=np.int32) - 1),
+        matches=rows,
         facts=pd.DataFrame(listing.facts).reindex(pd.Index(items, name="item")) if listing.facts else None,
         no_sides=listing.no_sides,
         reading=listing.reading,

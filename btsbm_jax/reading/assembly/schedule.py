@@ -77,6 +77,7 @@ def with_fixtures(data: Comparisons, played: Listing, rows: pd.DataFrame, order:
     if not len(rows):
         return data.reading
     known = rows["first"].isin(data.items) & rows["second"].isin(data.items)
+    known |= data.matches.line_ups is not None  # any line-up can be forecast
     unclear = known & rows["venue"].isna()
     left_out = {STRANGER: int((~known).sum()), UNCLEAR_VENUE: int(unclear.sum())}
     rows, notes = rows[known & ~unclear], data.reading.notes

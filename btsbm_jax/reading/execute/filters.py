@@ -34,7 +34,7 @@ def wanted(
         prefix = re.compile(f"^{roles.dialect.prefix}")
         _rename(kept, roles, lambda name: prefix.sub("", name))
     spellings = {name for at in roles.sides[:2] for name in kept.table[at].values}
-    if options.aliases:
+    if options.aliases and not options.teams:  # a team's players are renamed one by one, later
         _rename(kept, roles, options.aliases)
     return kept, header, roles, spellings
 

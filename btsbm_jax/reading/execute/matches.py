@@ -22,6 +22,7 @@ from ..layouts.roles import Roles
 from ..options import Options
 from ..sample.header import Header
 from ..sample.vocabulary import HOME_MARKS, OPPONENTS
+from . import line_ups
 from .filters import wanted
 from .listing import GAME, Listing
 from .results import results
@@ -34,11 +35,15 @@ _LIST_OF_NAMES = re.compile(r"\[['\"].*['\"], ?['\"].*\]")
 def read(table: Table, header: Header, roles: Roles, options: Options, reading: Reading) -> Listing:
     """Read one table as a listing of matches, which may be empty."""
     raw_sides = table[roles.sides.first], table[roles.sides.second]
-    _check_names(table, raw_sides)
+    if not options.teams:
+        _check_names(table, raw_sides)
     _check_overflow(table, len(header.names), {*raw_sides[0].values, *raw_sides[1].values} - {""}, reading)
     side_roles = ("winner", "loser") if roles.winner_first else ("first", "second")
     named = dict(zip(side_roles, roles.sides[:2], strict=True))
     rows, header, roles, spellings = wanted(table, header, roles, options, reading)
+    teams_as = None
+    if options.teams:
+        teams_as, spellings = line_ups.checked(rows.table, roles, options.aliases or str)
     has_first, has_second = (rows.table[at].map(bool) for at in roles.sides[:2])
     rows.drop(UNNAMED, ~(has_first & has_second))
     if len(unnamed := rows.left_out[UNNAMED]):
@@ -53,7 +58,7 @@ def read(table: Table, header: Header, roles: Roles, options: Options, reading: 
         reading.notes.extend(roles.notes + found.notes + _extra_time(rows.table, roles))
         reading.warnings.extend(roles.warnings + found.warnings)
 
-    kept = rows.table
+    kept, unplayed = (line_ups.named(one, roles, teams_as) for one in (rows.table, unplayed))
     items, first, second = _sides(kept, roles)
     no_sides = _why_no_sides(roles, items, first, second)
     if no_sides is None and roles.venue is None:
@@ -101,6 +106,9 @@ def fixtures(
         played, off = results(rows.table, header, roles, options).played, _called_off(rows.table, roles)
         rows.drop("called off", off & ~played)
         played = played[played | ~off]
+    if options.teams:
+        names = line_ups.checked(rows.table, roles, options.aliases or str)[0]
+        rows.table = line_ups.named(rows.table, roles, names)
     table = rows.table.take(~played | played.all())
     for at in roles.sides[:2]:
         table.refuse(~table[at].map(bool), table[at], "is no name. A fixture needs both its sides")
@@ -196,7 +204,7 @@ def _check_names(table: Table, sides: tuple[Column, Column]) -> None:
         swallowed = side.map(lambda name: "\n" in name and bool(re.search(r"[,;\t].*\n|\n.*[,;\t]", name)))
         table.refuse(swallowed, side, 'runs over several rows. Close or remove its opening quote (")')
         lists = side.map(lambda name: name[:1] == "[" and bool(_LIST_OF_NAMES.fullmatch(name)))
-        table.refuse(lists, side, f"is a team of several players. {teams.ADVICE}")
+        table.refuse(lists, side, "is a team of several players", teams.RATE_PLAYERS)
 
 
 def _check_overflow(table: Table, width: int, names: set[str], reading: Reading) -> None:

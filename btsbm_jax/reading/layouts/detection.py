@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from ...base.errors import InputError
+from ...base.errors import InputError, Unclear
 from ..cells.table import Grid
 from ..options import Options
 from ..sample.sample import Sample
-from . import finding, matrix, ranked, surveys, teams
+from . import finding, matrix, players, ranked, surveys, teams
 from .heading import sample_of
 from .joins import with_sides
 from .roles import Roles
@@ -32,6 +32,12 @@ def detect(grid: Grid, options: Options, warnings: list[str]) -> Detected:
     is_listed = finding.names_layout(sample, options)
     names_at = matrix.names_column(sample, options, is_listed=is_listed)
     is_matrix = names_at is not None and not matrix.has_diagonal(sample, names_at)
+    is_open = not (is_listed or options.names_matches) and options.needs_result and sample.rows
+    if is_open and (offers := players.offers(sample)):
+        said = "it has a row for each player, in games between two teams"
+        if not options.names_rankings:
+            raise Unclear(said, offers)
+        warnings.append(f"It looks as if {said}. To rate the players so, add --team {offers[0][1]['team']}.")
     if options.names_rankings:
         return Detected(sample, _as_asked(sample, options, is_listed=is_listed, is_matrix=is_matrix), options)
     if names_at is not None and is_matrix:

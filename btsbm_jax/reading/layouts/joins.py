@@ -3,6 +3,7 @@
 They are added after the file's own columns, so that everything later takes them as ordinary sides.
 """
 
+import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -12,18 +13,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError, Offer, Unclear
+from ...base.errors import RESHAPE, InputError, Offer, Unclear
 from ...base.text import listed, quoted
+from ...data.teams import NO_PLAYER, partners
 from ..cells.names import key
 from ..cells.table import Column, Table
 from ..options import Options
 from ..sample.header import Header
 from ..sample.sample import Sample
-from . import teams
+from . import players, teams
 
 _SIDES = ("first", "second", "winner", "loser")
 _SEPARATORS = (" vs. ", " vs ", " v ", " v. ", "_vs_", "-vs-", " x ", " @ ", " - ", " – ", "__", *"|_/;,:-")
-_NOBODY = ("", "-", "NA", "N/A", "NaN")  # in place of a partner
 
 
 class _Made(NamedTuple):
@@ -41,6 +42,10 @@ class _Made(NamedTuple):
 
 def with_sides(sample: Sample, options: Options, warnings: list[str]) -> tuple[Sample, Options]:
     """The table with the columns that `split` or a + asks for, and options that name those as the sides."""
+    if options.team:
+        return players.by_game(sample, options)
+    if options.teams and not (options.first or options.loser or options.split):
+        options = replace(options, **teams.joined_sides(sample))  # type: ignore[arg-type]
     if not (made := _columns(sample.header, options)):
         return sample, options
     grid, width, titles = sample.grid, len(sample.header.names), [one.name for one in made]
@@ -90,7 +95,13 @@ def _columns(header: Header, options: Options) -> list[_Made]:
         if len(set(sources)) < len(sources):
             raise InputError(f"--{role} joins a column to itself in {quoted(text)}")
         are_partners = _are_partners([header.names[at] for at in sources])
-        made.append(_Made(text.strip(), sources, _partners if are_partners else _whole_name))
+        made.append(
+            _Made(
+                text.strip(),
+                sources,
+                _line_up if options.teams else _partners if are_partners else _whole_name,
+            )
+        )
     return made
 
 
@@ -104,10 +115,12 @@ def _are_partners(headers: list[str]) -> bool:
 
 
 def _partners(cells: Sequence[str]) -> str:
-    """Join partners' names in alphabetical order, so that a pair has one name in every row and file."""
-    return "/".join(
-        sorted((text for text in cells if text not in _NOBODY), key=lambda text: (text.casefold(), text))
-    )
+    return partners(text for text in cells if text not in NO_PLAYER)
+
+
+def _line_up(cells: Sequence[str]) -> str:
+    """List the players, in brackets so that no name is split again."""
+    return json.dumps([text for text in cells if text not in NO_PLAYER], ensure_ascii=False) * any(cells)
 
 
 def _whole_name(cells: Sequence[str]) -> str:
@@ -153,7 +166,10 @@ def _half(table: Table, column: Column, name: str, separator: str, half: int) ->
     # A lone name is left out later, with a warning.
     fitting = {text: [*filter(known.issuperset, own)] if own else [(text, "")] for text, own in cuts.items()}
     fitting[column.header] = [(name, name)]
-    fault = f"can be split at {quoted(separator)} in several ways. Set the names apart by something else"
+    fault = (
+        f"can be split at {quoted(separator)} in several ways. Set the two names apart by something else. If "
+        f"it lists whole teams, each needs a cell of its own, and a game can have only two. {RESHAPE}"
+    )
     table.refuse(column.map(lambda text: len(fitting[text]) != 1), column, fault)
     names = Column.of(np.array([fitting[text][0][half] for text in column.values], object))
     return Column(names.codes[column.codes], names.values)

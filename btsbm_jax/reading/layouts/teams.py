@@ -1,4 +1,4 @@
-"""Recognising tables with several players on a side or in a match, so that a refusal can say so."""
+"""Recognising tables with several players on a side or in a match, to read them or to say so."""
 
 import re
 from collections import defaultdict
@@ -7,15 +7,16 @@ from collections.abc import Iterable
 from ...base.errors import InputError, Offer, Unclear
 from ...base.text import listed
 from ..sample.header import Header, Pair
+from ..sample.sample import Sample
 from ..sample.vocabulary import WINNER_MARKS
 
 _MEMBER = re.compile(
-    r"(winner|loser|[wlab]|team[12ab]|t[12]|home|away|red|blue|yellow|green)(?:team)?(?:player|p)?[1-9ab](name|id)?"
+    r"(winner|loser|[wlab]|team[12ab]|t[12]|home|away|red|blue|yellow|green)(?:team)?(?:player|p)?(?:[1-9ab]|[12]\d)(name|id)?"
 )
 _FIRST = ("winner", "w", "a", "team1", "teama", "t1", "home", "red")
 _VAGUE = ("a", "b", "t1", "t2")  # a1 and a2 may be other things than partners
 _THIRD = {("1", "2"): "3", ("a", "b"): "c", ("first", "second"): "third", ("one", "two"): "three"}
-ADVICE = "The model cannot share a result among players. To rank the teams, give each one name"
+RATE_PLAYERS: Offer = "the players are to be rated", {"teams": True}
 
 
 def _members(header: Header, among: Iterable[int]) -> dict[str, list[str]]:
@@ -30,13 +31,25 @@ def _members(header: Header, among: Iterable[int]) -> dict[str, list[str]]:
     return {}
 
 
-def offers(header: Header, among: Iterable[int]) -> list[Offer]:
-    """Offer to join each side's players into one item, if these columns hold two teams."""
+def _joined(header: Header, among: Iterable[int]) -> dict[str, object]:
+    """The options that join each side's columns, if these columns hold two teams."""
     if len(sides := _members(header, among)) != 2:
-        return []
+        return {}
     roles = ("winner", "loser") if tuple(sides) in WINNER_MARKS else ("first", "second")
-    joined = map("+".join, sides.values())
-    return [("each team is one item", dict(zip(roles, joined, strict=True)))]
+    return dict(zip(roles, map("+".join, sides.values()), strict=True))
+
+
+def joined_sides(sample: Sample) -> dict[str, object]:
+    """Find each side's columns of players. Numbers count only under headers that leave no doubt."""
+    texts = [at for at in range(len(sample.header.names)) if not sample.holds_numbers(at)]
+    clear = [at for at in partners(sample.header) if not re.fullmatch(r"[wl]\d", sample.header.keys[at])]
+    return _joined(sample.header, texts) or _joined(sample.header, clear)
+
+
+def offers(header: Header, among: Iterable[int]) -> list[Offer]:
+    """Offer to rate the players, or each team as one item, if these columns hold two teams."""
+    joined = _joined(header, among)
+    return [RATE_PLAYERS, ("each team is one item", joined)] if joined else []
 
 
 def partners(header: Header) -> list[int]:
@@ -51,7 +64,7 @@ def refuse_without_sides(header: Header) -> None:
     if clear := partners(header):
         names = listed(name for side in _members(header, clear).values() for name in side)
         raise Unclear(
-            f"columns {names} hold teams of several players. {ADVICE}, by joining its columns with +",
+            f"columns {names} hold teams of several players. Join each side's columns with +",
             offers(header, clear),
         )
 

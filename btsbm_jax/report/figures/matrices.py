@@ -187,6 +187,8 @@ def _show(ax: Axes, values: np.ndarray, **colours: Any) -> AxesImage:
 
 def _wins_among(data: Comparisons, shown: pd.Index) -> np.ndarray:
     """Return the win matrix of the `shown` items, without building the whole dense matrix."""
+    if data.matches.line_ups is not None:
+        raise InputError("these are games between teams, so no player has wins over another")
     wins = np.r_[data.first_wins, data.second_wins] + np.tile(data.ties / 2, 2)
     pairs = (np.r_[data.first, data.second], np.r_[data.second, data.first])
     places = pd.Index(data.items).get_indexer(shown)

@@ -14,12 +14,12 @@ const percent = (p) => (p < 0.0005 ? "<0.1%" : p >= 0.9995 ? ">99.9%" : `${(100 
 
 async function enablePicker(picker) {
   const data = JSON.parse(byId("draws").textContent);
-  const [labels, sizes, pairs, records, blocks, winOdds, lossOdds, offsets, differences, coefficients, counts, venues, expected, steps] = await Promise.all([
+  const [labels, sizes, pairs, records, blocks, winOdds, lossOdds, offsets, differences, coefficients, counts, venues, expected, steps, extra] = await Promise.all([
     unpack(data.labels, { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[data.labelBytes]),
     unpack(data.sizes, Uint32Array),
     unpack(data.pairs, Uint32Array),
     unpack(data.records, Float64Array),
-    ...["blocks", "winOdds", "lossOdds", "offsets", "differences", "coefficients", "counts", "venues", "expected", "steps"].map((key) => unpack(data[key], Float32Array)),
+    ...["blocks", "winOdds", "lossOdds", "offsets", "differences", "coefficients", "counts", "venues", "expected", "steps", "extra"].map((key) => unpack(data[key], Float32Array)),
   ]);
 
   const Strengths = data.step ? Int16Array : Float32Array;
@@ -27,6 +27,7 @@ async function enablePicker(picker) {
   for (const period of Object.values(data.past ?? {})) {
     period.labels = await unpack(period.labels, Uint8Array);
     period.strengths = await unpack(period.strengths, Strengths);
+    period.extra = await unpack(period.extra, Float32Array);
     period.records = await unpack(period.records, Float64Array);
   }
   const ahead = byId("when")?.textContent;
@@ -91,14 +92,21 @@ async function enablePicker(picker) {
     return shifted.map((value) => value / (shifted[0] + shifted[1] + shifted[2]));
   }
 
-  // Posterior means for item a against item b, at the venue of that number.
-  function predict(a, b, venue) {
+  // A team's log strength is the sum of its players', with the worth of each player beyond that.
+  function sumOf(side) {
+    const worth = data.past?.[byId("period").value]?.extra ?? extra;
+    return side.map(strengthsOf).reduce((sum, own) => sum.map((value, draw) => value + own[draw] + (worth?.[draw] ?? 0)));
+  }
+
+  // Posterior means for one side against the other, at the venue of that number. Only teams have several items.
+  function predict(sides, venue) {
+    const [[a], [b]] = sides;
     const mean = { win: 0, tie: 0, loss: 0, above: 0, level: 0, below: 0 };
     const grades = data.grades?.length ?? 0;
     mean.atLeast = Array.from({ length: grades }, () => [0, 0]); // a win and a loss by each grade or more
     const pair = (a * data.names.length + b) * entries;
     const edge = findEdge(a, b);
-    const [ours, theirs] = [a, b].map(strengthsOf);
+    const [ours, theirs] = sides.map(sumOf);
     for (let draw = 0; draw < data.draws; draw++) {
       const at = (row) => row * data.draws + draw;
       let lead = ours[draw] - theirs[draw];
@@ -121,20 +129,23 @@ async function enablePicker(picker) {
   }
 
   function show() {
-    const [a, b, venue] = ["first", "second", "venue"].map((id) => Number(byId(id).value));
+    const sides = choosers.map((own) => own.filter((one) => one.value).map((one) => Number(one.value)));
+    const [[[a], [b]], everyone, venue] = [sides, sides.flat(), Number(byId("venue").value)];
+    const repeats = new Set(everyone).size < everyone.length;
+    for (const own of choosers) if (data.teamSize && own.at(-1).value) addPlayer(own);
     const period = byId("period")?.value ? byId("period").selectedOptions[0].text : null;
-    const absent = [a, b].find((item) => !strengthsOf(item));
-    history.replaceState({ first: a, second: b, venue }, "");
+    const absent = everyone.find((item) => !strengthsOf(item));
+    history.replaceState({ sides, venue }, "");
     byId("when")?.replaceChildren(period ?? ahead);
-    byId("outcome").hidden = a === b || absent !== undefined;
+    byId("outcome").hidden = repeats || absent !== undefined;
     byId("waiting").hidden = !byId("outcome").hidden;
-    byId("waiting").textContent = a === b ? "Choose two different items." : `${data.names[absent]} is not on the leaderboard of ${period}.`;
+    byId("waiting").textContent = repeats ? (data.teamSize ? "Choose each player only once." : "Choose two different items.") : `${data.names[absent]} is not on the leaderboard of ${period}.`;
     if (byId("outcome").hidden) return;
-    const retired = [a, b].filter((item) => !period && data.retired?.includes(item)).map((item) => data.names[item]);
+    const retired = everyone.filter((item) => !period && data.retired?.includes(item)).map((item) => data.names[item]);
     byId("retired").textContent = retired.length ? `No recent result for ${retired.join(" or ")}, who may have retired. These odds carry an old strength forward.` : "";
     byId("record").textContent = recordOf(a, b, period);
     for (const id of ["retired", "record"]) byId(id).hidden = !byId(id).textContent;
-    const mean = predict(a, b, venue);
+    const mean = predict(sides, venue);
     for (const outcome of ["win", "tie", "loss"]) {
       byId(outcome).textContent = percent(mean[outcome]);
       byId(outcome).dataset.value = mean[outcome];
@@ -149,8 +160,8 @@ async function enablePicker(picker) {
         cell.textContent = percent(Number(cell.dataset.value));
       }),
     );
-    byId("winner").textContent = data.names[a];
-    byId("loser").textContent = data.names[b];
+    ["winner", "loser"].forEach((id, side) => (byId(id).textContent = sides[side].map((item) => data.names[item]).join(" + ")));
+    byId("uneven").hidden = Boolean(extra) || sides[0].length === sides[1].length;
     for (const order of ["above", "level", "below"]) byId(order)?.replaceChildren(percent(mean[order]));
     byId("edge").hidden = !findEdge(a, b);
     byId("apart").hidden = data.groups[a] === data.groups[b];
@@ -169,12 +180,31 @@ async function enablePicker(picker) {
     for (const item of alphabetical) options.append(new Option(data.names[item], item));
     byId(side).append(options);
   }
-  // It opens on the two strongest that are still active, or on those that were chosen before Back.
+  // Each side has one list of names or, in a team, one for each player and a blank one for the next.
+  const choosers = [[byId("first")], [byId("second")]];
+  function addPlayer(own) {
+    const more = Object.assign(own[0].cloneNode(true), { ariaLabel: "Another player" });
+    more.removeAttribute("id");
+    more.prepend(new Option("(nobody else)", ""));
+    more.value = "";
+    own.at(-1).after(more);
+    own.push(more);
+  }
+  function choose(sides) {
+    choosers.forEach((own, side) => {
+      while (own.length < sides[side].length) addPlayer(own);
+      own.forEach((one, at) => (one.value = sides[side][at] ?? ""));
+    });
+  }
+
+  // It opens on the strongest that are still active, or on those that were chosen before Back.
   const active = [...data.names.keys()].filter((item) => !data.retired?.includes(item));
-  const opening = history.state ?? { first: active[0] ?? 0, second: active[1] ?? 1, venue: 0 };
-  for (const [id, value] of Object.entries(opening)) if (value < byId(id).length) byId(id).value = value;
+  const best = (active.length > 1 ? active : [0, 1]).slice(0, 2 * Math.min(data.teamSize ?? 1, Math.max(active.length >> 1, 1)));
+  const isKnown = history.state?.sides?.flat().every((item) => item < data.names.length);
+  choose(isKnown ? history.state.sides : [0, 1].map((side) => best.filter((_, at) => at % 2 === side)));
+  byId("venue").value = history.state?.venue ?? 0;
   byId("swap").addEventListener("click", () => {
-    [byId("first").value, byId("second").value] = [byId("second").value, byId("first").value];
+    choose(choosers.map((own) => own.map((one) => one.value).filter(Boolean)).reverse());
     byId("venue").value = [0, 2, 1][byId("venue").value];
     show();
   });
