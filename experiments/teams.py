@@ -23,7 +23,7 @@ from .bench_commands import YARDSTICK, measure
 
 TESTED = {"atp_doubles.csv.gz": 6000, "call_of_duty.csv.gz": 1500}  # the last so many games
 # The noise of a performance, and the drift in a game. Both peers' defaults come first.
-GRID = list(itertools.product([25 / 6, 8, 16, 32], [25 / 300, 0.35, 0.7, 1.4]))
+GRID = list(itertools.product([25 / 6, 16, 32, 64, 128, 256], [25 / 300, 0.7, 1.4]))
 TRUTHS: dict[str, Callable[[np.random.Generator], np.ndarray]] = {
     "normal": lambda rng: rng.normal(0, 0.5, 30),
     "skewed": lambda rng: rng.exponential(0.5, 30),

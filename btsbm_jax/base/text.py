@@ -113,3 +113,8 @@ def with_entries(function: object, meanings: Mapping[str, str]) -> str:
         f"{name}\n{textwrap.indent(textwrap.fill(text, 100), '    ')}" for name, text in meanings.items()
     )
     return (inspect.getdoc(function) or "").replace("**options", "\n".join(entries))
+
+
+def ordinal(number: int) -> str:
+    ending = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number:,}{ending}"

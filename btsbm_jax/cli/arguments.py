@@ -85,6 +85,13 @@ def _codes(packed: str) -> str | list[str]:
     return packed.split("\0") if "\0" in packed else packed
 
 
+def _shares(typed: str) -> list[float]:
+    try:
+        return [float(part) for part in typed.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError("give numbers that add up to 1, such as 0.2,0.5,0.3") from None
+
+
 class _Once(argparse.Action):
     """Refuse a flag that is given twice, where argparse would silently keep the last value."""
 
@@ -126,8 +133,14 @@ def parser() -> argparse.ArgumentParser:
     following = command("next", "choose the comparisons that would tell most", "FIT")
     matchups = command("matchups", "show who does better or worse against whom", "FIT", "[NAME]")
     standings = command("standings", "play out a league's fixtures, for its final table", "FIT")
+    judges = command("judges", "show which judges are out of line with the others", "FIT")
+    judges.add_argument("--rows", type=int, default=50, metavar="N", help="judges to print (default: 50)")
+    sides = command("sides", "split some players into the most even teams", "FIT", "NAME...")
+    for one in (board, predict, following, matchups, standings, judges, sides):
+        one.add_argument("source", metavar="FIT", help=_SAVED)
+        one.add_argument("--season", metavar="NAME", help="which fit, in a folder of several")
     _questions(board, predict, following, matchups, standings)
-    _sides(sides := command("sides", "split some players into the most even teams", "FIT", "NAME..."))
+    _sides(sides)
 
     for one in (standings, report):
         add = one.add_argument
@@ -139,7 +152,20 @@ def parser() -> argparse.ArgumentParser:
     for one in (*fits, report, board):
         one.add_argument("--tiers", type=int, metavar="K", help="show K tiers (default: the likeliest K)")
         one.add_argument("--apart", type=float, metavar="P", help=_APART)
-    for one in (*fits, backtest, inspect, demo, compare, predict, following, matchups, standings, sides):
+        one.add_argument("--shares", type=_shares, metavar="P,P,...", help="cut tiers that hold these shares")
+    for one in (
+        *fits,
+        backtest,
+        inspect,
+        demo,
+        compare,
+        predict,
+        following,
+        matchups,
+        standings,
+        sides,
+        judges,
+    ):
         one.add_argument("--json", action="store_true", help="print the result as JSON")
     for one in (*fits, demo):
         one.add_argument("--out", metavar="DIR", help="write posterior.nc, items.csv and report.html there")
@@ -186,9 +212,6 @@ def parser() -> argparse.ArgumentParser:
 
 def _questions(board: Group, predict: Group, following: Group, matchups: Group, standings: Group) -> None:
     """Add the arguments of the commands that query a saved fit."""
-    for one in (board, predict, following, matchups, standings):
-        one.add_argument("source", metavar="FIT", help=_SAVED)
-        one.add_argument("--season", metavar="NAME", help="which fit, in a folder of several")
     board.add_argument(
         "--format",
         choices=["text", "markdown", "latex", "csv", "json"],
@@ -226,9 +249,7 @@ def _questions(board: Group, predict: Group, following: Group, matchups: Group, 
 
 def _sides(command: Group) -> None:
     add = command.add_argument
-    add("source", metavar="FIT", help=_SAVED)
     add("sides", metavar="NAME", nargs="+", help="the players who are present; at most 22")
-    add("--season", metavar="NAME", help="which fit, in a folder of several")
     add("-n", type=int, default=5, help="how many splits (default: 5)")
 
 

@@ -71,6 +71,7 @@ def _of_any(answer: Answer, **own: Any) -> dict[str, Any]:
         **own,
         **({} if fit.data.rankings is None else {"rankings": fit.data.rankings.total}),
         **_dependence({"": answer}),
+        **({"out_of_line": answer.named_judges} if fit.data.votes else {}),
         "parameters": parameters.to_dict("index"),
         **{str(name): value for name, value in parameters.attrs.items()},
         "convergence": {name: getattr(convergence, name) for name in ("converged", "rhat", "ess", "message")},

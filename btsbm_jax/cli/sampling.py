@@ -80,7 +80,7 @@ def asks_for_timeline(flags: Flags) -> bool:
     if flags.get("spread") or flags.get("plain"):
         raise InputError(NO_SPREAD)
     drifts = flags.get("drift") or isinstance(flags.get("ladder"), DriftTimeline)
-    if _given(flags, ["tiers", "apart"]) and not drifts:
+    if _given(flags, ["tiers", "apart", "shares"]) and not drifts:
         raise InputError(OWN_TIERS)
     for name in _given(flags, FITTING):
         if name not in (*TIMELINE_OPTIONS, "separated"):

@@ -102,6 +102,8 @@ def show_the_rest(fit: Result, k: int | None = None) -> None:
         if "[" not in label:  # a vector has its table
             terminal.entry(label.split()[0], text)
     inspecting.show_weights({"": answer_of(fit).dependence}, fit.data)
+    if judges := answer_of(fit).judges:
+        terminal.entry("Judges", judges)
     settings, convergence = fit.settings, fit.convergence()
     worst = f"R-hat {rhat_text(convergence.rhat)} and ESS {_number(convergence.ess // 1, ',.0f')} at worst"
     run = f"{settings.chains} × {settings.draws:,} draws (seed {settings.seed})"

@@ -15,7 +15,20 @@ from ..base.limits import MAX_WEIGHT
 from ..base.text import counted, listed, quoted
 from . import covariate_warnings, dates, seasons, teams
 from .checks import NO_VALUE, in_order
-from .covariates import CLUSTER, CONTEXT, MARGIN, ODDS, ROW, TIME, WEIGHT, Covariate, Raw, Sides
+from .covariates import (
+    CLUSTER,
+    CONTEXT,
+    CROSSED,
+    JUDGE,
+    MARGIN,
+    ODDS,
+    ROW,
+    TIME,
+    WEIGHT,
+    Covariate,
+    Raw,
+    Sides,
+)
 from .margins import UNKNOWN
 from .matches import Matches
 from .provenance import Reading
@@ -44,7 +57,11 @@ def with_columns(
     if WEIGHT in raw:
         rows = _with_weights(rows, raw[WEIGHT], reading, noun)
     if CLUSTER in raw:
-        rows = _with_clusters(rows, raw[CLUSTER], reading, noun)
+        rows = _with_clusters(rows, raw[CLUSTER], reading, noun, CLUSTER)
+    if CROSSED in raw:
+        rows = replace(rows, crossed=_with_clusters(rows, raw[CROSSED], reading, noun, CROSSED).cluster)
+    if JUDGE in raw:
+        rows = _with_judges(rows, raw[JUDGE], reading, noun)
     if MARGIN in raw:
         rows = _with_margins(rows, raw[MARGIN], reading)
     if covariates:
@@ -98,9 +115,27 @@ def _with_margins(rows: Matches, margins: np.ndarray, reading: Reading) -> Match
     return rows
 
 
-def _with_clusters(rows: Matches, written: np.ndarray, reading: Reading, noun: tuple[str, str]) -> Matches:
+def _with_judges(rows: Matches, written: np.ndarray, reading: Reading, noun: tuple[str, str]) -> Matches:
+    """Add the judges to the rows. The rows that name none count as one judge's."""
+    codes, distinct = pd.factorize(written)
+    votes, column = np.bincount(codes, rows.games), quoted(reading.columns[JUDGE])
+    names = tuple(name or BLANK for name in distinct)
+    said = [f"The {noun[1]} come from {counted(len(names), 'judge')}, by {column}."]
+    if "" in distinct:
+        said.append(
+            f"It is blank in {counted(int(votes[distinct == ''][0]), *noun)}, which go under {BLANK}."
+        )
+    if single := int((votes == 1).sum()):
+        said.append(f"{counted(single, 'judge has', 'judges have')} only one {noun[0]}.")
+    reading.notes.append(" ".join(said))
+    return replace(rows, judge=codes.astype(np.int32), judges=names)
+
+
+def _with_clusters(
+    rows: Matches, written: np.ndarray, reading: Reading, noun: tuple[str, str], role: str
+) -> Matches:
     """Add the clusters to the rows. Each row that names no cluster is a cluster of its own."""
-    played, column = rows.games > 0, quoted(reading.columns[CLUSTER])
+    played, column = rows.games > 0, quoted(reading.columns[role])
     codes, distinct = pd.factorize(written)
     names = in_order(filter(None, distinct[np.bincount(codes, played) > 0]))
     cluster = pd.Index(names, dtype=object).get_indexer(distinct)[codes]

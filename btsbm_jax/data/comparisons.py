@@ -18,7 +18,7 @@ from ..base.text import counted, listed, quoted
 from . import checks, edges, given, teams
 from .checks import Facts, Names, WinMatrix
 from .columns import with_columns
-from .covariates import CLUSTER, CONTEXT, MARGIN, TIME, WEIGHT, Covariate
+from .covariates import CLUSTER, CONTEXT, JUDGE, MARGIN, TIME, WEIGHT, Covariate
 from .entries import tabulate
 from .matches import REQUIRED, Matches
 from .provenance import Reading
@@ -57,6 +57,8 @@ class Comparisons:
         A fit tests them for dependence. They are not saved.
     rankings
         The rankings whose weighted pairs make up `matches`, if the data came from rankings.
+    votes
+        Where the data name judges: the table with a row for each judge too, which `matches` adds up.
     """
 
     items: tuple[str, ...]
@@ -66,6 +68,7 @@ class Comparisons:
     reading: Reading
     possible_clusters: Mapping[str, Matches]
     rankings: Rankings | None
+    votes: Matches | None
 
     def __init__(
         self,
@@ -83,7 +86,10 @@ class Comparisons:
         matches: Matches | None = None,
         possible_clusters: Mapping[str, Matches] | None = None,
         rankings: Rankings | None = None,
+        votes: Matches | None = None,
     ) -> None:
+        if matches is not None and matches.judge is not None:  # so that judges change nothing for a sampler
+            votes, matches = matches, matches.without_judges()
         columns = zip(REQUIRED, (first, second, first_wins, second_wins, ties, hosted), strict=True)
         if totals := {name: values for name, values in columns if values is not None}:
             # `dataclasses.replace(data, ties=…)` passes the old `matches` along with the new column.
@@ -95,11 +101,13 @@ class Comparisons:
                     "source, and read it"
                 )
             old = (matches if matches.is_bare else matches.by_pair()).arrays() if matches else {}
-            possible_clusters = None
+            possible_clusters = votes = None
             matches = Matches(**old | totals)  # type: ignore[arg-type]
         facts = pd.DataFrame(index=pd.Index(items, name="item")) if facts is None else facts
         vars(self).update(items=items, matches=matches, facts=facts, no_sides=no_sides, rankings=rankings)
-        vars(self).update(reading=reading or Reading(), possible_clusters=possible_clusters or {})
+        vars(self).update(
+            reading=reading or Reading(), possible_clusters=possible_clusters or {}, votes=votes
+        )
 
     @cached_property
     def pairs(self) -> Matches:
@@ -164,6 +172,7 @@ class Comparisons:
         weights: ArrayLike | None = None,
         clusters: Iterable[object] | None = None,
         margins: ArrayLike | None = None,
+        judges: Iterable[object] | None = None,
     ) -> Comparisons:
         """From rows of two names and their counts, so `from_edges(winners, losers)` works.
 
@@ -194,6 +203,8 @@ class Comparisons:
         margins
             A number a row: by how much the game was won, whatever its sign. With NaN, or in a row that counts
             several games, a win is a plain win.
+        judges
+            A label a row: who gave the vote. By itself it changes no weight.
 
         Returns
         -------
@@ -244,7 +255,9 @@ class Comparisons:
             raw[CLUSTER] = edges.Cells(clusters, "clusters", rows).clusters()
         if margins is not None:
             raw[MARGIN] = edges.checked_margins(margins, rows)
-        roles = CONTEXT, TIME, WEIGHT, CLUSTER, MARGIN
+        if judges is not None:
+            raw[JUDGE] = edges.Cells(judges, "judges", rows).clusters()
+        roles = CONTEXT, TIME, WEIGHT, CLUSTER, MARGIN, JUDGE
         reading = Reading(columns={role: role for role in roles if role in raw})
         reading.notes.extend(notes)
         if asked or raw:
@@ -296,7 +309,7 @@ class Comparisons:
         numbered = (list(map(line_ups.__getitem__, own)) for own in sides)
         data = cls.from_edges(*numbered, *counts, items=list(line_ups.values()), **options)  # type: ignore[arg-type, misc]
         players, rows = teams.with_players(
-            data.matches, list(line_ups), items if items is None else checks.item_names(items)
+            data.votes or data.matches, list(line_ups), items if items is None else checks.item_names(items)
         )
         return replace(
             data, items=players, matches=teams.with_extra(rows), facts=checks.facts_table(facts, players)

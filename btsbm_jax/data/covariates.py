@@ -14,6 +14,8 @@ from ..base.text import counted, listed, quoted
 FORMS = ("quadratic", "relative", "categories")
 MOST_CATEGORIES = 50
 CONTEXT, TIME, WEIGHT, CLUSTER, MARGIN = "context", "time", "weight", "cluster", "margin"
+JUDGE, CROSSED = "judge", "second cluster"
+SHARED = (WEIGHT, CLUSTER, CROSSED, JUDGE, CONTEXT, TIME)  # a game, or a ranking, has one of each
 UNNAMED_TIME = "unnamed time"  # in the attrs of fixtures whose times nobody asked for, so that a period wins
 ROW, ODDS = "row", "odds"  # only a backtest keeps these two columns
 YES_NO = {"true": "1", "yes": "1", "false": "0", "no": "0"}

@@ -9,10 +9,10 @@ import pandas as pd
 from ..base.errors import InputError
 from ..base.text import counted, listed, quoted
 from .columns import with_columns
-from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT, Covariate, Raw
+from .covariates import SHARED, WEIGHT, Covariate, Raw
 from .matches import Matches
 from .provenance import Reading
-from .rankings import Rankings, check_row_count
+from .rankings import BY_RANKING, Rankings, check_row_count
 
 _NOUN = "ranking", "rankings"
 
@@ -53,17 +53,16 @@ def tabulate(
         rankings, order = rankings.take(useful), order[useful[rankings.owner]]
     raw = {name: values[order] for name, values in entries.raw.items()}
     shared = {
-        name: shared_value(rankings.names, rankings.owner, name, raw[name])
-        for name in (WEIGHT, CLUSTER, CONTEXT, TIME)
-        if name in raw
+        name: shared_value(rankings.names, rankings.owner, name, raw[name]) for name in SHARED if name in raw
     }
     none = np.zeros(len(rankings), int)
     one_each = Matches(none, none + 1, rankings.count, none, none, none > 0)
     one_each, reading = with_columns(one_each, shared, (), facts, reading, _NOUN)
-    found = {name: getattr(one_each, name) for name in (CLUSTER, CONTEXT, TIME)}
+    found = {name: getattr(one_each, name) for name in BY_RANKING[3:]}
     rankings = replace(rankings, weight=shared.get(WEIGHT), **found)
     described = {
-        name: getattr(one_each, name) for name in ("clusters", "contexts", "periods", "weight_moments")
+        name: getattr(one_each, name)
+        for name in ("clusters", "judges", "contexts", "periods", "weight_moments")
     }
     if covariates:
         pairs, reading = _with_covariates(rankings, raw, covariates, facts, reading)

@@ -49,10 +49,9 @@ class Folds:
     def training(self, data: Comparisons, fold: int) -> Comparisons:
         """Take the results that a fold may be forecast from, as if nothing else had been read."""
         wanted: Wanted = (lambda folds: folds != fold) if self.cuts is None else (lambda folds: folds < fold)
+        whole = data.votes or data.matches
         rankings = data.rankings and self._rankings(data.rankings, wanted)
-        rows = (
-            _pairs_like(rankings.added_up(), data.matches) if rankings else self._rows(data.matches, wanted)
-        )
+        rows = _pairs_like(rankings.added_up(), whole) if rankings else self._rows(whole, wanted)
         plays = rows.records(data.n_items).sum(axis=0) > 0
         position = np.cumsum(plays) - 1
 
@@ -75,7 +74,7 @@ class Folds:
     def test(self, data: Comparisons, fold: int) -> Matches:
         """Take the results of one fold. A pair from a ranking with no cluster has the ranking as one."""
         if data.rankings is None:
-            return self._rows(data.matches, lambda folds: folds == fold)
+            return self._rows(data.votes or data.matches, lambda folds: folds == fold)
         rankings = self._rankings(data.rankings, lambda folds: folds == fold)
         rows, owner = rankings.pairs(slice(0, len(rankings)))
         times, cluster = rankings.count[owner], owner if rows.cluster is None else rows.cluster
@@ -115,5 +114,5 @@ class Folds:
 
 def _pairs_like(rows: Matches, whole: Matches) -> Matches:
     """Copy the whole table's covariates, labels and weight moments to the pairs of some of its rankings."""
-    described = ("covariates", "contexts", "periods", "clusters", "weight_moments")
+    described = ("covariates", "contexts", "periods", "clusters", "judges", "weight_moments")
     return replace(rows, **{name: getattr(whole, name) for name in described})

@@ -20,7 +20,8 @@ from .margins import UNKNOWN, grade_names, grades_of
 
 COUNTS = ("first_wins", "second_wins", "ties")
 REQUIRED = ("first", "second", *COUNTS, "hosted")
-CIRCUMSTANCES = ("row", "values", "context", "time", "cluster", "margin")  # rows that differ stay apart
+# Rows that differ in any of these stay apart.
+CIRCUMSTANCES = ("row", "values", "context", "time", "cluster", "margin", "crossed", "judge")
 OPTIONAL = (*CIRCUMSTANCES, "weighted", "odds")
 NOBODY = -1  # fills up a side that has fewer players than the largest
 _SCALES = 1e-12, 1e12  # of a covariate, whose square must fit in float32
@@ -73,6 +74,9 @@ class Matches:
     periods: tuple[str, ...] = ()
     cluster: np.ndarray | None = None  # positions in `clusters`
     clusters: tuple[str, ...] = ()
+    crossed: np.ndarray | None = None  # numbers of a second kind of cluster, such as judges beside prompts
+    judge: np.ndarray | None = None  # positions in `judges`
+    judges: tuple[str, ...] = ()
     weighted: np.ndarray | None = None  # (row, 3) the three counts, with each game times its weight
     weight_moments: tuple[float, float] = (1.0, 1.0)  # the mean and mean square of the user's weights
     margin: np.ndarray | None = None  # by which each of the row's wins was won, or UNKNOWN. A tie has none.
@@ -249,6 +253,12 @@ class Matches:
         """The same rows with these margins, graded afresh. If none is known, the column is left out."""
         grades = () if margin is None else grades_of(margin, self.games)
         return replace(self, margin=margin if grades else None, grades=grades)
+
+    def without_judges(self) -> Matches:
+        return replace(self, judge=None, judges=()).merged()
+
+    def without_clusters(self) -> Matches:
+        return replace(self, cluster=None, clusters=(), crossed=None)
 
     def pair_codes(self) -> np.ndarray:
         """(row,) a number for each unordered pair, from 0 and in order."""

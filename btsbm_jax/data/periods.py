@@ -191,16 +191,25 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
     contexts = pd.Index(list(dict.fromkeys(name for data in sets for name in data.matches.contexts)))
     clusters = pd.Index(list(dict.fromkeys(name for data in sets for name in data.matches.clusters)))
     like, parts, ranked = sets[0].matches, [], []
+    votes = [with_extra(data.votes, False) for data in sets if data.votes]
+    judges = pd.Index(
+        list(dict.fromkeys(name for own in votes for name in own.judges)) * (len(votes) == len(sets))
+    )
 
     def effects(rows: Matches) -> tuple[list[Covariate], bool]:
         return [replace(covariate, blanks=0) for covariate in rows.covariates], bool(rows.contexts)
 
     for number, data in enumerate(sets):
         rows = data.matches if like.has_effects or like.clusters else data.matches.by_pair(margins=True)
+        judge = judges.get_indexer(list(votes[number].judges)) if len(judges) else None
+        if judge is not None:
+            rows = replace(votes[number], judge=judge[votes[number].judge], judges=tuple(judges))
+        if rows.crossed is not None:  # these have no names by which to match them across periods
+            rows = replace(rows, crossed=rows.crossed * len(sets) + number)
         rows = rows.renumbered(items.get_indexer(data.items))
         if rows.margin is None and any(one.matches.grades for one in sets):
             rows = replace(rows, margin=np.full(len(rows.first), UNKNOWN, float))
-        if bool(data.matches.clusters) != bool(like.clusters):
+        if (bool(rows.clusters), rows.crossed is None) != (bool(like.clusters), like.crossed is None):
             raise InputError(f"only one of {quoted(names[number])} and {quoted(names[0])} has clusters")
         if rows.cluster is not None:
             rows = replace(rows, cluster=clusters.get_indexer(rows.clusters)[rows.cluster])
@@ -216,6 +225,7 @@ def linked(periods: Mapping[Any, Comparisons]) -> Comparisons:
         if own := data.rankings:
             context = contexts.get_indexer(rows.contexts)[own.context] if rows.contexts else None
             item = items.get_indexer(data.items)[own.item]
+            own = replace(own, judge=None if judge is None else judge[own.judge])
             ranked.append(replace(own, item=item, context=context, time=np.full(len(own), number)))
     rows = replace(Matches.stacked(parts), contexts=tuple(contexts), clusters=tuple(clusters), periods=names)
     facts = pd.concat([one.facts for one in sets])

@@ -16,7 +16,7 @@ from .matches import Matches
 
 BY_ENTRY, BY_RANKING = (
     ("item", "level", "unordered", "score"),
-    ("size", "count", "weight", "context", "time", "cluster"),
+    ("size", "count", "weight", "context", "time", "cluster", "crossed", "judge"),
 )
 _PIECE = 1_000_000  # pairs that are held at once
 
@@ -35,9 +35,11 @@ class Rankings:
     level: np.ndarray  # (entry,) its group's place in the ranking, from 0 for the best
     unordered: np.ndarray  # (entry,) whether its group is in no known order
     weight: np.ndarray | None = None  # (ranking,) the weight that the user gave it
-    context: np.ndarray | None = None  # (ranking,) context, time and cluster are coded as in `Matches`
+    context: np.ndarray | None = None  # (ranking,) this and the next four are coded as in `Matches`
     time: np.ndarray | None = None
     cluster: np.ndarray | None = None
+    crossed: np.ndarray | None = None
+    judge: np.ndarray | None = None
     values: np.ndarray | None = None  # (pair, covariate) differences, in the order of `entries_that_meet`
     score: np.ndarray | None = None  # (entry,) the user's score, where the rankings came from scores
 
@@ -212,9 +214,7 @@ class Rankings:
         return self.own_weight * (1 if self.weight is None else self.weight)
 
     def _circumstances(self, rankings: np.ndarray) -> dict[str, np.ndarray]:
-        return {
-            name: v[rankings] for name, v in self.arrays().items() if name in ("context", "time", "cluster")
-        }
+        return {name: v[rankings] for name, v in self.arrays().items() if name in BY_RANKING[3:]}
 
 
 def check_row_count(rows: int) -> None:

@@ -14,13 +14,12 @@ import pandas as pd
 from ..base.errors import InputError, Unclear
 from ..base.limits import MAX_RANKED
 from ..base.text import counted, listed, quoted
-from . import words
-from .covariates import CLUSTER, CONTEXT, TIME, WEIGHT
+from . import covariates, words
 from .entries import Entries, shared_value
 
 BEST, UNRANKED = ("high", "low"), ("absent", "last")
 COUNT = "count"
-SHARED = (WEIGHT, CLUSTER, CONTEXT, TIME, COUNT)  # a ranking has one of each
+SHARED = (*covariates.SHARED, COUNT)  # a ranking has one of each
 _PLACES = {"rank", "ranking", "place", "position", "pos", "order", "finish"}  # words of a header
 _ROUNDING = 1e-12  # relative: scores that are nearer than this are equal
 _MOST_FILLED = 10_000_000  # entries, once every ranking has every item

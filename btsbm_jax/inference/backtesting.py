@@ -104,8 +104,9 @@ def run_backtest(load: Load, count: int, given: Mapping[str, Any]) -> pd.DataFra
     )
 
     @cache
-    def whole(cluster: str | None, margins: bool | None = None) -> Comparisons:
+    def whole(cluster: Any, margins: bool | None = None) -> Comparisons:
         more = {"cluster": cluster, "margins": margins}
+        more |= {} if given.get("discount") else {"judge": ""}  # judges matter here only for their weights
         contents = load({name: value for name, value in more.items() if value is not None})
         sets = list(contents.sets.values())
         if len(sets) > 1:
@@ -142,7 +143,7 @@ def run_backtest(load: Load, count: int, given: Mapping[str, Any]) -> pd.DataFra
         )
         chances, own = _forecasts(fit, data, tests[fold], folds, fold, live=bool(live))
         forecasts.append(chances.assign(fold=fold))
-        ratings.append(own.assign(**cut))
+        ratings.append(own.filter(regex="item|rating").assign(**cut).join(own.filter(["time"])))
         rhat, converged[fold] = max(rhat, fit.convergence().rhat), fit.convergence().converged
     if rhat > _ROUGH_RHAT:
         notes.append(f"The runs are short, and the worst R-hat is {rhat:.2f}. For longer ones, give --draws.")
@@ -154,7 +155,7 @@ def _contents(data: Comparisons) -> Contents:
     return Contents(data, data.reading)
 
 
-def _chosen(choice: Choice, cluster: str | None) -> dict[str, Any]:
+def _chosen(choice: Choice, cluster: Any) -> dict[str, Any]:
     return (
         ({"timeline": True} if choice.is_timeline else {})
         | choice.chosen

@@ -10,6 +10,7 @@ import numpy as np
 from ..base.errors import InputError, known_options
 from ..data.comparisons import Comparisons
 from ..model.dependence import adjusted, assess
+from ..model.judges import discounted
 from ..model.parameters import from_sampler
 from ..posterior.plain import PlainFit
 from ..posterior.storage.folders import CutShort
@@ -120,6 +121,7 @@ def _with_learned_spread(data: Comparisons, plan: Plan, progress: bool) -> Plain
 
     settings, on = plan.settings, workers(plan.device, plan.vectorized)
     check_room(settings, [data])
+    data = discounted(data, settings)
     dependence = assess(data, settings.likelihood)
     rows = adjusted(data, settings.likelihood, dependence)
     with progress_bar(progress) as bar:

@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,12 +16,15 @@ from ..base.text import capitalised, quoted, shell_word
 from ..data.calendars import Regular, Seasons
 from ..data.cautions import OWN_VENUE, may_be_sorted_by_result, own_share_of_venue
 from ..data.comparisons import Comparisons
+from ..data.covariates import CROSSED
 from ..data.periods import with_seasons
 from ..data.sides import HOME, LISTED, sides_of
-from ..model.dependence import Dependence, assess, assess_stays, can_learn
+from ..model.dependence import ENOUGH, Dependence, assess, assess_stays, can_learn
+from ..model.judges import discounted
 from ..model.kinds import model_of
 from ..model.likelihood import Likelihood
 from ..model.margin_check import MISLEADING, margins_mislead
+from ..model.settings import Settings
 from ..posterior.result import Result
 from ..posterior.timeline.drift import DriftTimeline
 from ..reading.reader import Contents
@@ -80,14 +85,25 @@ class Choice:
         flags: list[str] = []
         for name, value in self.chosen.items():
             flag = "--" + name.replace("_", "-")
-            flags += [flag] if value is True or name == "spread" else [flag, str(value)]
+            values = value if isinstance(value, tuple) else [value]
+            flags += (
+                [flag]
+                if value is True or name == "spread"
+                else [x for one in values for x in (flag, str(one))]
+            )
         return flags
 
 
 def choose(load: Load, given: Mapping[str, Any]) -> Choice:
     """Read the data, and choose whatever the `given` options of `read` and of a fit leave open."""
     given = {name: value for name, value in given.items() if value is not None}
-    choice = Choice(load({}))
+    try:
+        choice = Choice(load({}))
+    except InputError:
+        if "judge" in given:
+            raise
+        load = partial(_without_judge, load)  # nobody asked for that column, so it must cause no error
+        choice = Choice(load({}))
     _choose_model(choice, load, given)
     if given.get("published"):
         if choice.sets[0].matches.grades and not (given.get("margins") or given.get("margin")):
@@ -104,6 +120,10 @@ def choose(load: Load, given: Mapping[str, Any]) -> Choice:
     else:
         _choose_weights(choice, load, given)
     return choice
+
+
+def _without_judge(load: Load, more: Mapping[str, Any]) -> Contents:
+    return load({**more, "judge": ""})
 
 
 def _choose_model(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
@@ -205,29 +225,38 @@ def _choose_margins(choice: Choice, load: Load, given: Mapping[str, Any]) -> Non
 def _choose_weights(choice: Choice, load: Load, given: Mapping[str, Any]) -> None:
     likelihood = _likelihood(choice, given)
 
-    def usual(source: str) -> Dependence | None:
-        """Return a dependence from this source that at least half of the data sets show but do not use."""
-        fired = [one for found in each for one in found if one.source == source and not one.applied]
-        counts = Counter(one.column for one in fired)
-        return next((one for one in fired if 2 * counts[one.column] >= len(each)), None)
+    def usual(source: str) -> list[str]:
+        """List the columns of this source that at least half of the data sets show but do not use."""
+        counts = Counter(
+            one.column for found in each for one in found if one.source == source and not one.applied
+        )
+        return [column for column, count in counts.items() if 2 * count >= len(each)]
 
     def suits_all(source: str, contents: Contents) -> bool:
         return all(can_learn(data, likelihood, source) for data in contents.sets.values())
 
-    def assessed() -> list[tuple[Dependence, ...]]:
-        if period := _period(choice, given):
-            return [assess_stays(data, likelihood, period) for data in choice.sets]
-        return [assess(data, likelihood, pairs=not choice.is_timeline) for data in choice.sets]
+    def assessed(contents: Contents) -> list[tuple[Dependence, ...]]:
+        period, is_discounted = _period(choice, given), bool(given.get("discount"))
+        settings = Settings(likelihood=Likelihood(discount=is_discounted), period=period)
+        sets = [discounted(data, settings) for data in contents.sets.values()]
+        if period:
+            return [assess_stays(data, likelihood, period, most=2) for data in sets]
+        return [assess(data, likelihood, pairs=not choice.is_timeline, most=2) for data in sets]
 
-    each = assessed()
-    if "cluster" not in given and (cluster := usual("cluster")):
-        clustered = load(choice.reading | {"cluster": cluster.column})
-        if suits_all("cluster", clustered):
-            choice.reading["cluster"], choice.contents = cluster.column, clustered
-            choice.reasons.append(
-                f"Results with the same {quoted(cluster.column)} go together, so they count for less."
-            )
-            each = [] if choice.is_timeline else assessed()
+    each = assessed(choice.contents)
+    columns = [] if "cluster" in given else usual("cluster")[:2]
+    for cluster in [tuple(columns)] * (len(columns) == 2) + columns[:1]:
+        if not suits_all("cluster", clustered := load(choice.reading | {"cluster": cluster})):
+            continue
+        found = [] if choice.is_timeline and isinstance(cluster, str) else assessed(clustered)
+        # A second column may only repeat the first, as a prompt's text repeats its number.
+        if isinstance(cluster, str) or any(
+            x.source == CROSSED and x.effective < ENOUGH for x in chain(*found)
+        ):
+            choice.reading["cluster"], choice.contents, each = cluster, clustered, found
+            names = " or ".join(map(quoted, [cluster] if isinstance(cluster, str) else cluster))
+            choice.reasons.append(f"Results with the same {names} go together, so they count for less.")
+            break
     if "matchups" not in given and usual("matchups") and suits_all("matchups", choice.contents):
         choice.fitting["matchups"] = True
         choice.reasons.append(

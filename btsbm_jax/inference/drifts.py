@@ -11,6 +11,7 @@ from ..data.comparisons import Comparisons
 from ..data.periods import Spans
 from ..model.dependence import weighed_spans
 from ..model.drift import NAMES
+from ..model.judges import discounted
 from ..model.moves import Moves
 from ..model.settings import Settings
 from ..posterior.timeline.drift import DriftTimeline
@@ -34,6 +35,7 @@ _MOST_DRAWS, _MOST_BYTES = 1000, 250_000_000  # a run keeps more draws up to the
 
 def run_drifts(datasets: Mapping[Any, Comparisons], plan: Plan, progress: bool) -> dict[Any, Any]:
     """Fit each data set. Their lanes are equally long, so that those of about one size share a program."""
+    datasets = {name: discounted(data, plan.settings) for name, data in datasets.items()}
     spans = {name: Spans.of(data, plan.settings.period or "") for name, data in datasets.items()}
     periods = max(int(own.length.max()) for own in spans.values())
     jobs = {name: DriftJob(name, data, plan, spans[name], periods) for name, data in datasets.items()}

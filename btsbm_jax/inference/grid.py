@@ -169,6 +169,8 @@ def _file_name(name: Hashable, data: Comparisons, plan: Plan) -> str:
     digest.update(np.array(results, "<i8").tobytes())
     for values in replace(data.rankings, score=None).arrays().values() if data.rankings else []:
         digest.update(values.astype("<f8").tobytes())
+    if data.votes and plan.settings.likelihood.discount:
+        digest.update(b"".join(x.astype("<f8").tobytes() for x in data.votes.arrays().values()))
     if data.matches.is_weighted:
         digest.update(json.dumps([data.matches.clusters, data.matches.weight_moments]).encode())
     if data.matches.has_effects or data.matches.is_weighted or data.matches.grades:

@@ -81,6 +81,11 @@ class Options:
         "Give each pair its own edge around what the strengths say, and weigh its games as one cluster. "
         "This suits pairs that met many times.",
     )
+    discount: bool = _model(
+        False,
+        "Weigh each judge's votes by their chance of being careful. It needs the judges' column. A "
+        "minority's taste is not wrong, so look at the judges first.",
+    )
     chains: int = _run(4, "The number of independent chains.")
     draws: int | None = _run(
         None,

@@ -14,6 +14,7 @@ from ..base.text import printable
 from ..data.comparisons import Comparisons
 from ..model.dependence import can_learn
 from ..model.doubts import doubts
+from ..model.judges import discounted
 from ..model.kinds import model_of
 from ..model.likelihood import Likelihood
 from ..model.priors import DEFAULT_PRIOR, SEPARATED_PRIOR, Gnedin, Prior, check_prior
@@ -249,7 +250,7 @@ def check_fittable(datasets: Mapping[Name, Comparisons], settings: Settings) -> 
             if data.matches.line_ups is not None:
                 _check_teams(settings)
             model_of(settings).check(data)
-            seen = likelihood.seen(data.matches)
+            seen = likelihood.seen(discounted(data, settings).matches)
             if not seen.games.any():
                 raise InputError("there is no match to fit" + " once ties are dropped" * bool(data.n_ties))
             if not seen.weighted_games.any():

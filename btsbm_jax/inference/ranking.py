@@ -92,7 +92,7 @@ def rank(source: Sources, **options: Any) -> Any:
     **options
         Those of `read`, `fit` and `fit_timeline`; `plain=True` for Bradley–Terry without blocks, and with it
         `schedule=True`. Each one that is given wins over the choice. False turns off `home`, `margins`,
-        `cluster`, `matchups` or `drift`. An option of a ladder, such as `rungs`, fits a ladder.
+        `cluster`, `judge`, `matchups` or `drift`. An option of a ladder fits a ladder.
 
     Returns
     -------
@@ -141,7 +141,7 @@ def fit_as_chosen(choice: Choice, given: Mapping[str, Any], fitter: Fitter) -> R
 def loader(source: Sources, options: Mapping[str, Any], kind: type[Options]) -> Load:
     """Make a function that reads the source with the reading `options`, plus any that it is passed."""
     held, own = rereadable(source), {one.name: options.get(one.name) for one in fields(kind)}
-    own["cluster"] = "" if own["cluster"] is False else own["cluster"]
+    own |= {name: "" for name in ("cluster", "judge") if own[name] is False}
 
     def load(more: Mapping[str, Any]) -> Contents:
         return contents_of(held, kind.checked({**own, **more}))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..data.comparisons import Comparisons
+from ..model.judges import discounted
 from ..sampler.devices import workers
 from ..sampler.driver import Batch
 from ..sampler.shapes import Shape, buckets, shape_of
@@ -90,7 +91,8 @@ class _Run:
 def run_all(datasets: Mapping[Any, Comparisons], plan: Plan, progress: bool) -> dict[Any, Any]:
     """Fit each data set. After Ctrl-C, return the fits that have draws, or re-raise if none has."""
     check_room(plan.settings, datasets.values())
-    return run_jobs({name: Job(name, data, plan) for name, data in datasets.items()}, plan, progress)
+    jobs = {name: Job(name, discounted(data, plan.settings), plan) for name, data in datasets.items()}
+    return run_jobs(jobs, plan, progress)
 
 
 def run_jobs(jobs: Mapping[Any, Job], plan: Plan, progress: bool) -> dict[Any, Any]:

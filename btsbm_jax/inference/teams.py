@@ -9,6 +9,7 @@ import numpy as np
 from ..data.comparisons import Comparisons
 from ..data.periods import Spans
 from ..data.teams import has_extra
+from ..model.judges import discounted
 from ..model.settings import Settings
 from ..posterior.plain import PlainFit
 from .drifts import DriftJob
@@ -18,6 +19,7 @@ from .schedule import run_jobs
 
 def run_teams(datasets: Mapping[Any, Comparisons], plan: Plan, progress: bool) -> dict[Any, Any]:
     check_room(plan.settings, datasets.values())
+    datasets = {name: discounted(data, plan.settings) for name, data in datasets.items()}
     jobs = {name: TeamJob(name, data, plan, _one_period(data), 1) for name, data in datasets.items()}
     return run_jobs(jobs, plan, progress)
 

@@ -8,6 +8,7 @@ from typing import Any
 from ..base.errors import DataWarning, InputError, naming, warn
 from ..data.cautions import similar_names
 from ..data.comparisons import Comparisons
+from ..model.judges import discounted
 from ..posterior.timeline.result import Timeline
 from .drifts import run_drifts
 from .fitting import warn_of_doubts
@@ -119,6 +120,7 @@ def fit_timeline(
     if plan.settings.drift:
         warn_of_doubts(fits := run_drifts({"": whole}, plan, chosen.progress))
         return fits[""]
+    whole = discounted(whole, plan.settings)
     if ladder is not None:
         for doubt in ladder_doubts(whole, plan.settings, ladder):
             warn(doubt, DataWarning)

@@ -2,7 +2,7 @@
 
 A row's weight is 1 / (1 + ρ (m − 1)). A *cell* is one item in one cluster, and m is the games in the smallest
 of the row's cells. For matchups each pair is a cluster, which is Williams's (1982) correction. ρ makes the
-cells' scores vary as much as the weighted likelihood expects.
+cells' scores vary as much as the weighted likelihood expects. Two kinds of cluster add their terms.
 """
 
 from collections.abc import Iterable, Iterator
@@ -15,6 +15,7 @@ from scipy.special import chdtri
 
 from ..base.text import counted, quoted, shell_word
 from ..data.comparisons import Comparisons
+from ..data.covariates import CLUSTER, CROSSED
 from ..data.matches import Matches
 from ..data.periods import Spans
 from .likelihood import Likelihood
@@ -22,6 +23,7 @@ from .mode import PlainMode
 
 ENOUGH = 0.8  # users are warned if clearly less than this share of the games would count
 FEW_CLUSTERS = 30
+CLUSTERS = CLUSTER, CROSSED  # the sources whose weights act together
 _LEVEL = 0.01  # the significance level of the test behind that warning
 
 
@@ -29,7 +31,7 @@ _LEVEL = 0.01  # the significance level of the test behind that warning
 class Dependence:
     """One source of dependence between results. Every field is plain JSON, since saved fits keep it."""
 
-    source: str  # "rankings", "cluster" or "matchups"
+    source: str  # "rankings", "cluster", "second cluster" or "matchups"
     correlation: float  # ρ
     effective: float  # the share of the games that still counts under its weights, after any earlier weights
     applied: bool
@@ -45,7 +47,7 @@ class Dependence:
         """Say how the fit allowed for this dependence, or else how to. The words suit `data`, if given."""
         unit = "comparisons" if data and data.rankings else "games"
         games = f"{unit.capitalize()} of one pair"
-        if self.source == "cluster":
+        if self.source in CLUSTERS:
             which = f"with the same {quoted(self.column)}" if self.column else "in one cluster"
             games = f"{'Rankings' if data and data.rankings else 'Games'} {which}"
         rho, share = (
@@ -65,12 +67,13 @@ class Dependence:
                 f"{games} are not independent ({rho}), so only about {share} of the {unit} should count. "
                 f"As it is, the intervals are too narrow, and some tiers may be noise. {remedy}."
             )
-        found = f"{games} are weighted for their correlation ({rho}), so {share} of the {unit} count."
+        of = "the rest" if self.source == CROSSED else f"the {unit}"
+        found = f"{games} are weighted for their correlation ({rho}), so {share} of {of} count."
         if not self.correlation:
             found = f"{games} show no correlation (ρ = 0), so all the {unit} count."
         if self.clusters >= FEW_CLUSTERS:
             return found
-        units = counted(self.clusters, "cluster" if self.source == "cluster" else "pair")
+        units = counted(self.clusters, "cluster" if self.source in CLUSTERS else "pair")
         return f"{found} That rests on only {units}, and the intervals leave out the uncertainty of ρ."
 
 
@@ -80,7 +83,8 @@ class _Clustering:
     def __init__(self, data: Comparisons, likelihood: Likelihood, source: str, earlier: np.ndarray) -> None:
         rows, n = data.matches, data.n_items
         self.data, self.likelihood, self.source = data, likelihood, source
-        self.cluster = rows.pair_codes() if source == "matchups" or rows.cluster is None else rows.cluster
+        own = {CLUSTER: rows.cluster, CROSSED: rows.crossed}.get(source)
+        self.cluster: np.ndarray = rows.pair_codes() if own is None else own
         items = np.array(rows.members.items)
         self.signs = np.broadcast_to(rows.members.coefficients, items.shape)  # (member, row)
         self.cell, distinct = pd.factorize((self.cluster.astype(np.int64) * n + items).ravel())
@@ -107,7 +111,7 @@ class _Clustering:
         correlation = 0.0
         if self.others.max() > 1e-9 and excess(0) > 0:
             correlation = 1.0 if excess(1) >= 0 else brentq(excess, 0, 1, xtol=1e-5, rtol=1e-4) ** 4
-        column = self.data.reading.columns.get("cluster", "") if self.source == "cluster" else ""
+        column = self.data.reading.columns.get(self.source, "")
         clusters = len(np.unique(self.cluster[self.games > 0]))
         return Dependence(self.source, correlation, self.effective(correlation), applied, clusters, column)
 
@@ -172,11 +176,11 @@ def _clustering(
 
 
 def assess(
-    data: Comparisons, likelihood: Likelihood, *, test: bool = True, pairs: bool = True
+    data: Comparisons, likelihood: Likelihood, *, test: bool = True, pairs: bool = True, most: int = 1
 ) -> tuple[Dependence, ...]:
     """Learn the correlations that were asked for. With `test`, add any other that is clearly large.
 
-    Without `pairs`, that test is not made for matchups.
+    Without `pairs`, that test is not made for matchups. It gives at `most` so many unused columns.
     """
     found: list[Dependence] = []
     test = test and data.matches.line_ups is None  # the test's degrees of freedom are for one item a side
@@ -185,11 +189,12 @@ def assess(
         share = np.average(rankings.own_weight, weights=rankings.count * rankings.n_pairs)
         found.append(Dependence("rankings", 1 / 3, float(share), True, rankings.total))
     if data.matches.clusters:
-        found.append((clusters := _clustering(data, likelihood, "cluster")).learned(applied=True))
-        earlier = clusters.weights(found[-1].correlation)
+        found += _of_clusters(data, likelihood)
+        earlier = learned_weights(data, likelihood, found)
     elif test and (suspects := list(_suspects(data, likelihood))):
-        worst, tested, earlier = min(suspects, key=lambda suspect: suspect[0].effective)
-        found.append(worst)
+        suspects.sort(key=lambda suspect: suspect[0].effective)
+        found += [suspect[0] for suspect in suspects[:most]]
+        _, tested, earlier = suspects[0]
     if likelihood.matchups or (
         test and pairs and _clustering(tested, likelihood, "matchups", earlier).is_clear()
     ):
@@ -197,11 +202,32 @@ def assess(
     return tuple(found)
 
 
-def assess_stays(data: Comparisons, likelihood: Likelihood, period: str) -> tuple[Dependence, ...]:
+def _of_clusters(data: Comparisons, likelihood: Likelihood) -> list[Dependence]:
+    """Learn ρ for each kind of cluster. With two, games that share both must not count for each."""
+    first = _clustering(data, likelihood, CLUSTER)
+    if (rows := data.matches).crossed is None:
+        return [first.learned(applied=True)]
+    kinds = first, _clustering(data, likelihood, CROSSED)
+    shared = pd.MultiIndex.from_arrays([first.cluster, rows.crossed]).factorize()[0]
+    both = _clustering(replace(data, matches=replace(rows, cluster=shared)), likelihood, CLUSTER)
+    alone = [one.learned(applied=True) for one in kinds]
+    # Alone, each ρ also holds the other's, times the share of its pairs of games that share both clusters.
+    overlap = [both.games @ both.others / max(one.games @ one.others, 1e-300) for one in kinds]
+    own = [alone[0].correlation, 0.0]
+    for at in [1, 0] * 50:
+        own[at] = max(alone[at].correlation - overlap[at] * own[1 - at], 0)
+    left = first.games @ (1 / (1 + own[0] * first.others + own[1] * kinds[1].others)) / first.games.sum()
+    shares = first.effective(own[0]), float(left / first.effective(own[0]))
+    return [replace(one, correlation=float(own[at]), effective=shares[at]) for at, one in enumerate(alone)]
+
+
+def assess_stays(
+    data: Comparisons, likelihood: Likelihood, period: str, most: int = 1
+) -> tuple[Dependence, ...]:
     """Assess a timeline's clusters with each stay as an item, so that a change of strength is not one."""
     if data.matches.clusters or data.possible_clusters:
         data = _by_stay(data, Spans.of(data, period))
-    return assess(data, likelihood, pairs=False)
+    return assess(data, likelihood, pairs=False, most=most)
 
 
 def weighed_spans(
@@ -211,7 +237,7 @@ def weighed_spans(
     if not any(one.is_learned for one in found):
         return spans
     rows = spans.rows.weighed(learned_weights(_by_stay(data, spans), likelihood, found))
-    return replace(spans, rows=replace(rows, cluster=None, clusters=()).merged())
+    return replace(spans, rows=rows.without_clusters().merged())
 
 
 def _by_stay(data: Comparisons, spans: Spans) -> Comparisons:
@@ -244,10 +270,12 @@ def of_pairs(data: Comparisons, likelihood: Likelihood, found: tuple[Dependence,
 
 
 def learned_weights(data: Comparisons, likelihood: Likelihood, found: Iterable[Dependence]) -> np.ndarray:
-    """Return (row,) the product of the learned weights. Each source works on the earlier ones' weights."""
-    weights = np.ones(len(data.matches.first))
+    """Return (row,) the product of the learned weights. Matchups work on the clusters' weights."""
+    weights, found = np.ones(len(data.matches.first)), [one for one in found if one.is_learned]
     for one in found:
-        if one.is_learned:
+        if one.source in CLUSTERS:
+            weights = 1 / (1 / weights + one.correlation * _clustering(data, likelihood, one.source).others)
+        else:
             weights = weights * _clustering(data, likelihood, one.source, weights).weights(one.correlation)
     return weights
 
@@ -256,5 +284,5 @@ def adjusted(data: Comparisons, likelihood: Likelihood, found: tuple[Dependence,
     """The data as a sampler takes them: as the likelihood sees them, with every weight and no clusters."""
     if any(one.is_learned for one in found):
         rows: Matches = data.matches.weighed(learned_weights(data, likelihood, found))
-        data = replace(data, matches=replace(rows, cluster=None, clusters=()).merged())
+        data = replace(data, matches=rows.without_clusters().merged())
     return likelihood.observed(data)

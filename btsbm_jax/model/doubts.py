@@ -2,6 +2,7 @@
 
 from ..data.cautions import one_sided_venues, unconnected
 from ..data.comparisons import Comparisons
+from .judges import panel_of
 from .margin_check import MISLEADING, margins_mislead
 from .settings import Settings
 
@@ -14,4 +15,6 @@ def doubts(data: Comparisons, settings: Settings, *, lone_items: bool = True) ->
         found += one_sided_venues(data)
     if margins_mislead(data, likelihood, settings.period):
         found.append(f"{MISLEADING}, so they distort the ratings. Leave out margins (--margins).")
+    if data.votes and not likelihood.discount and (panel := panel_of(data, settings.period)).named:
+        found.append(panel.in_words(discounted=False))
     return found

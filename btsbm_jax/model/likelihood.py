@@ -34,9 +34,10 @@ class Likelihood:
     home_prior: tuple[float, float] = HOME_PRIOR
     tie_prior: tuple[float, float] = TIE_PRIOR
     matchups: bool = False  # whether each pair's games are weighted as a cluster
+    discount: bool = False  # whether each judge's votes are weighted by their chance of being careful
 
     def __post_init__(self) -> None:
-        for name in ("home", "matchups"):
+        for name in ("home", "matchups", "discount"):
             if not isinstance(value := getattr(self, name), bool | np.bool_):
                 raise InputError(f"{name} must be True or False, not {value!r}")
             object.__setattr__(self, name, bool(value))

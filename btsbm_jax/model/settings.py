@@ -39,6 +39,8 @@ class Settings(Fields):
             parts.append(TIE_RULES[self.likelihood.ties])
         if self.likelihood.matchups:
             parts.append("each pair has its own matchup")
+        if self.likelihood.discount:
+            parts.append("judges who are out of line are discounted")
         return "; ".join(parts)
 
     def to_json(self) -> dict[str, Any]:
@@ -49,8 +51,9 @@ class Settings(Fields):
         for name in ("schedule", "drift"):
             if not record[name]:
                 del record[name]
-        if not self.likelihood.matchups:
-            del record["likelihood"]["matchups"]
+        for name in ("matchups", "discount"):
+            if not record["likelihood"][name]:
+                del record["likelihood"][name]
         if self.prior is not None:
             record["prior"]["kind"] = type(self.prior).__name__
         return record

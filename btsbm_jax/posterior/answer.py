@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
@@ -134,6 +135,16 @@ class Answer(Generic[Kind]):
         """A sentence on each clear dependence that the fit ignores."""
         return self.fit._dependence_in_words(applied=False)
 
+    @property
+    def judges(self) -> str:
+        """Which judges are out of line, in words. It is empty if the data name none."""
+        discounted = self.fit.settings.likelihood.discount
+        return self.fit._panel.in_words(discounted=discounted) if self.fit.data.votes else ""
+
+    @property
+    def named_judges(self) -> list[str]:
+        return self.fit._panel.named if self.fit.data.votes else []
+
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
         """What was learned beside the strengths, by the rows of `parameters()`."""
@@ -184,7 +195,9 @@ class Answer(Generic[Kind]):
         return {name: self.in_period(name) for name in periods.index[periods["items"] > 0]}
 
 
-def answer_of(fit: Kind, k: int | None = None, apart: float | None = None) -> Answer[Kind]:
+def answer_of(
+    fit: Kind, k: int | None = None, apart: float | None = None, shares: Iterable[float] | None = None
+) -> Answer[Kind]:
     """Return the one record of this answer. With `apart`, its `fit` has tiers that are cut by that chance."""
-    fit = fit._with_apart(apart)
+    fit = fit._with_apart(apart, shares)
     return fit._once(("answer", k, fit._apart), lambda: Answer(fit, k))

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import betainc
 
 from ..base.text import counted, joined, percent, printable
+from ..model.holm import holm
 from .draws.access import Draws
 from .wording import size_of, wording_of
 
@@ -33,11 +34,13 @@ def records(fit: Draws, position: np.ndarray) -> pd.DataFrame:
     # Clusters that lean one way do not make clear a record that leans the other.
     agrees = (signs["wins"] - signs["losses"]) * (table["wins"] - table["losses"]).astype(float) > 0
     p = np.where(agrees, np.minimum(2 * betainc(np.maximum(more, 1), fewer + 1, 0.5), 1), 1)
-    order, holm = np.argsort(p, kind="stable"), np.empty(len(p))
-    holm[order] = np.maximum.accumulate(p[order] * np.maximum(np.count_nonzero(more) - np.arange(len(p)), 1))
     names = fit._index[position.argsort()]
     sides = {side: names[table.index.get_level_values(at)] for at, side in enumerate(("first", "second"))}
-    return pd.DataFrame(sides).join(table.reset_index(drop=True)).assign(p_holm=np.minimum(holm, 1))
+    return (
+        pd.DataFrame(sides)
+        .join(table.reset_index(drop=True))
+        .assign(p_holm=holm(p, int(np.count_nonzero(more))))
+    )
 
 
 def head_to_head(fit: Draws, k: int | None) -> pd.DataFrame:

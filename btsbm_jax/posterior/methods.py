@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from ..base.text import counted, joined, printable, quoted
-from ..model.dependence import FEW_CLUSTERS, Dependence
+from ..model.dependence import CLUSTERS, FEW_CLUSTERS, Dependence
+from ..model.judges import panel_of
 from ..model.kinds import model_of
 from ..model.kinds.base import PAPER, Model
 from ..model.strengths import GAP_SPREADS
@@ -90,7 +91,15 @@ def _tiers(fit: Draws) -> list[str]:
 
 def _weights(fit: Draws) -> list[str]:
     data, said = fit.data, []
-    if (data.matches.weighted if data.rankings is None else data.rankings.weight) is not None:
+    is_weighted = (data.matches.weighted if data.rankings is None else data.rankings.weight) is not None
+    if fit.settings.likelihood.discount:
+        is_weighted, named = "weight" in data.reading.columns, len(panel_of(data, fit.settings.period).named)
+        said.append(
+            "Each judge's votes were weighted by the probability that the judge was careful, under a mixture "
+            "of careful, random and contrary judges that was fitted at the mode without the judge's own "
+            f"votes. That probability was under a half for {counted(named, 'judge')}."
+        )
+    if is_weighted:
         column = data.reading.layout and data.reading.columns.get("weight")
         given = f"its value of {quoted(column)}" if column else "a given weight"
         said.append(f"Each {wording_of(data).one} was weighted by {given}.")
@@ -100,6 +109,8 @@ def _weights(fit: Draws) -> list[str]:
             "3 / (m + 1), or 3 (m² − Σg²) / (m³ − Σg³) where it had tied or unordered groups of sizes g."
         )
     said += [_learned(one) for one in fit._dependence if one.is_learned]
+    if data.matches.crossed is not None:
+        said.append("The two kinds of cluster gave one weight, 1 / (1 + Σ ρ (m − 1)).")
     if said:
         said.append(
             "Weights multiplied the log likelihood and were fixed before sampling, so the posterior is that "
@@ -109,7 +120,7 @@ def _weights(fit: Draws) -> list[str]:
 
 
 def _learned(source: Dependence) -> str:
-    if source.source == "cluster":
+    if source.source in CLUSTERS:
         column = f" by {quoted(source.column)}" if source.column else ""
         what = f"the results came in {counted(source.clusters, 'cluster')}{column}"
         size = "the games in that cluster of the side with fewer"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, ClassVar, NoReturn
 
 import numpy as np
@@ -13,6 +13,7 @@ import pandas as pd
 from ..base.errors import InputError, ParetoKWarning, naming, warn
 from ..base.text import counted
 from ..data.sides import sides_of
+from .assessment import Assessment
 from .dependence import DependenceQuestions
 from .diagnostics.convergence import Convergence, diagnose
 from .diagnostics.loo import Loo, cross_validate
@@ -40,7 +41,7 @@ class NoSuchQuestion(InputError, AttributeError):
     """A method that has no meaning for this kind of result. `hasattr` is False for it."""
 
 
-class Result(Predictions, DependenceQuestions):
+class Result(Predictions, DependenceQuestions, Assessment):
     """Posterior draws of strengths, with the data and settings that gave them."""
 
     # Methods that have no meaning for this kind, as space-separated names, and why.
@@ -66,6 +67,7 @@ class Result(Predictions, DependenceQuestions):
         *,
         period: Period = None,
         apart: float | None = None,
+        shares: Iterable[float] | None = None,
         anchor: Mapping[str, float] | None = None,
         since: Result | None = None,
     ) -> pd.DataFrame:
@@ -86,6 +88,8 @@ class Result(Predictions, DependenceQuestions):
         apart
             The chance of a win that makes a difference matter, as in `tiers`. Where the tiers are cut by
             that rule, the result's `attrs["apart"]` gives it.
+        shares
+            In place of that, the share of the items in each tier, from the top. They must add up to 1.
         anchor
             A name and the rating to hold it at, in the units of `scale`, such as `{"name": 1500}`. Every
             rating and interval is then relative to that item. Several names hold their mean.
@@ -145,7 +149,7 @@ class Result(Predictions, DependenceQuestions):
         if since is not None:
             with naming("the earlier fit"):
                 earlier = since.leaderboard(None, scale, at, anchor=anchor)
-        return leaderboard(self._with_apart(apart)._in(period), k, scale, at, anchor, earlier)
+        return leaderboard(self._with_apart(apart, shares)._in(period), k, scale, at, anchor, earlier)
 
     def strengths(
         self, k: int | None = None, log: bool = True, *, prob: float = 0.95, period: Period = None

@@ -1,12 +1,13 @@
-"""The three rules for tiers: by a difference that matters, by a fit's blocks, and by a ladder's rungs."""
+"""The rules for tiers: by a difference that matters, by shares, by a fit's blocks and by a ladder's rungs."""
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..base.errors import DataWarning, InputError, warn, whole_number
-from ..base.text import counted
+from ..base.text import counted, joined
 from .blocks import Blocks
 from .draws.access import Draws
 from .draws.pieces import require_room
@@ -18,8 +19,8 @@ from .partitions.tiers import fewest_misplaced, least_squares
 from .wording import wording_of
 
 OWN_TIERS = (
-    "a timeline's tiers are its ladder's, so leave out k (--tiers) and apart (--apart). To fix their number, "
-    "fit with --rungs"
+    "a timeline's tiers are its ladder's, so leave out k (--tiers), apart (--apart) and shares. To fix their "
+    "number, fit with --rungs"
 )
 _DRAWS_FOR_WINS = 250  # evenly spaced, for a border's mean chance of a win
 
@@ -106,6 +107,40 @@ class ByDifference(Rule):
             return tiers.repeat(np.diff(places, append=n))[order.argsort()]
 
         return fit._once(("cuts", k, self.apart), cut)
+
+
+@dataclass(frozen=True, eq=False)
+class ByShares(ByDifference):
+    """Tiers hold given shares of the items, as grades do."""
+
+    shares: tuple[float, ...] = (1,)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"shares": list(self.shares)}
+
+    def methods(self) -> str:
+        return (
+            f"We cut the items, in order of mean strength, into tiers that hold {self._in_words()} of them."
+        )
+
+    def meaning(self) -> str:
+        return f"The tiers were asked to hold {self._in_words()} of the items, whether or not they differ."
+
+    def why_one_tier(self) -> str:
+        return self.meaning()
+
+    def _in_words(self) -> str:
+        return joined([f"{100 * share:.3g}%" for share in self.shares])
+
+    def _cuts(self, k: int | None) -> np.ndarray:
+        if k is not None:
+            raise InputError("shares (--shares) set the number of tiers, so leave out k (--tiers)")
+        n, ahead = len(self.fit.items), np.arange(len(self.shares) - 1)
+        ends = np.rint(np.cumsum(self.shares)[:-1] / sum(self.shares) * n).astype(int)
+        # Each tier gets at least one item, as far as the items go.
+        ends = np.maximum.accumulate(np.clip(ends - ahead, 1, max(n - len(ahead), 1))) + ahead
+        return np.searchsorted(ends, np.arange(n), "right")[self.fit._strongest_first().argsort()]
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -10,9 +12,10 @@ from .draws.planning import next_pairs
 from .draws.prediction import Names
 from .findings import head_to_head
 from .partitions.borders import CLEAR, chances_apart
+from .partitions.differences import Shares
 from .partitions.rule import Rule
 from .result import Result
-from .rules import ByDifference
+from .rules import ByDifference, ByShares
 
 MOST_PAIRS = 100_000  # in a batch of `next_pairs`
 
@@ -21,7 +24,12 @@ class Tiered(Result):
     """A result with one set of tiers. They are cut by a difference that matters, unless overridden."""
 
     def summary(
-        self, k: int | None = None, *, prob: float = 0.95, apart: float | None = None
+        self,
+        k: int | None = None,
+        *,
+        prob: float = 0.95,
+        apart: float | None = None,
+        shares: Iterable[float] | None = None,
     ) -> pd.DataFrame:
         """Each item's tier, strength, rank and record, strongest first.
 
@@ -31,6 +39,8 @@ class Tiered(Result):
             The number of tiers. By default it is the most likely one, or the best one by the rule of `apart`.
         apart
             The chance of a win that makes a difference matter, as in `tiers`.
+        shares
+            In place of that, the share of the items in each tier, from the top. They must add up to 1.
         prob
             The probability that an interval holds.
 
@@ -48,15 +58,19 @@ class Tiered(Result):
         InputError
             If `k`, `apart` or `prob` is out of range.
         """
-        fit, prob = self._with_apart(apart), number_between("prob", prob, 0, 1)
+        fit, prob = self._with_apart(apart, shares), number_between("prob", prob, 0, 1)
         table = self._once(("items", prob), lambda: self._item_table(prob)).copy()
         tiers = dict(zip(("tier", "p_tier"), fit._rule.tiers(k), strict=True))
         for place, (name, column) in enumerate((tiers | self._block_columns()).items()):
             table.insert(place, name, column.copy())
         table.insert(table.columns.get_loc("rank_upper") + 1, "p_top", fit._rule.top_chances(k).copy())
-        return table.join(self._ratings(prob=prob)).iloc[self._strongest_first()]
+        return (
+            table.join(self._ratings(prob=prob)).assign(sd=self._rating_sds()).iloc[self._strongest_first()]
+        )
 
-    def tiers(self, k: int | None = None, *, apart: float | None = None) -> pd.Series:
+    def tiers(
+        self, k: int | None = None, *, apart: float | None = None, shares: Iterable[float] | None = None
+    ) -> pd.Series:
         """Non-empty tiers, contiguous in order of mean strength.
 
         In a spread fit and a baseline, it is at least 80% sure, on average over the pairs in different tiers,
@@ -73,6 +87,8 @@ class Tiered(Result):
             How many. By default it is the best number by that rule, or else the most likely K.
         apart
             The chance of a win that makes a difference matter, between 0.5 and 1. It is 0.55 by default.
+        shares
+            In place of that, the share of the items in each tier, from the top. They must add up to 1.
 
         Returns
         -------
@@ -88,9 +104,13 @@ class Tiered(Result):
         -----
         Where too few draws of exact blocks have K = k, `summary` and `leaderboard` give NaN for `p_tier`.
         """
-        return pd.Series(self._with_apart(apart)._rule.tiers(k)[0], self._index, name="tier", copy=True)
+        return pd.Series(
+            self._with_apart(apart, shares)._rule.tiers(k)[0], self._index, name="tier", copy=True
+        )
 
-    def borders(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
+    def borders(
+        self, k: int | None = None, *, apart: float | None = None, shares: Iterable[float] | None = None
+    ) -> pd.DataFrame:
         """How sure each border between neighbouring tiers is.
 
         Parameters
@@ -99,6 +119,8 @@ class Tiered(Result):
             The number of tiers. By default it is the most likely one, or the best one by the rule of `apart`.
         apart
             The chance of a win that makes a difference matter, as in `tiers`.
+        shares
+            In place of that, the share of the items in each tier, from the top. They must add up to 1.
 
         Returns
         -------
@@ -115,13 +137,18 @@ class Tiered(Result):
         InputError
             If `k` is not from 1 to the number of items, or `apart` is out of range.
         """
-        held, tiers = np.unique(self.tiers(k, apart=apart), return_inverse=True)  # a ladder may skip a tier
+        # A ladder may skip a tier.
+        held, tiers = np.unique(self.tiers(k, apart=apart, shares=shares), return_inverse=True)
         sure = self._once(("borders", tiers.tobytes()), lambda: chances_apart(self._labels, tiers))
         columns = {"upper": held[:-1], "lower": held[1:]}
-        chances = {"p_apart": sure, "weak": sure < CLEAR} | self._with_apart(apart)._border_chances(tiers)
+        chances = {"p_apart": sure, "weak": sure < CLEAR} | self._with_apart(apart, shares)._border_chances(
+            tiers
+        )
         return pd.DataFrame(columns | chances, pd.RangeIndex(tiers.max(), name="border"))
 
-    def head_to_head(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
+    def head_to_head(
+        self, k: int | None = None, *, apart: float | None = None, shares: Iterable[float] | None = None
+    ) -> pd.DataFrame:
         """Each pair's own record, which one order of strengths cannot always show.
 
         The test counts one sign for each game or, where the data have clusters, for each cluster. It ignores
@@ -129,7 +156,7 @@ class Tiered(Result):
 
         Parameters
         ----------
-        k, apart
+        k, apart, shares
             As in `tiers`.
 
         Returns
@@ -141,7 +168,7 @@ class Tiered(Result):
             tier or runs against the order.
         """
         self._refuse_teams("head_to_head", "no game is between two players alone")
-        return head_to_head(self._with_apart(apart), k)
+        return head_to_head(self._with_apart(apart, shares), k)
 
     def next_pairs(
         self, n: int = 20, *, allowed: pd.DataFrame | np.ndarray | None = None, focus: Names | None = None
@@ -183,7 +210,9 @@ class Tiered(Result):
         self._refuse_teams("next_pairs", "a game needs two line-ups. Ask even_sides (btsbm sides)")
         return next_pairs(self, whole_number("n", n, 1, MOST_PAIRS), allowed, focus)
 
-    def usual_edges(self, k: int | None = None, *, apart: float | None = None) -> pd.DataFrame:
+    def usual_edges(
+        self, k: int | None = None, *, apart: float | None = None, shares: Iterable[float] | None = None
+    ) -> pd.DataFrame:
         """What the covariates usually give each item, and the tier where it would seem to be with that edge.
 
         Parameters
@@ -192,6 +221,8 @@ class Tiered(Result):
             The number of tiers. By default it is the most likely one, or the best one by the rule of `apart`.
         apart
             The chance of a win that makes a difference matter, as in `tiers`.
+        shares
+            In place of that, the share of the items in each tier, from the top. They must add up to 1.
 
         Returns
         -------
@@ -212,7 +243,7 @@ class Tiered(Result):
         self._refuse_teams("usual_edges", "a covariate is of a side, and not of a player")
         if not self.coefficients:
             raise InputError("this fit has no covariates. Read the data with covariates=NAME (--covariate)")
-        tiers = self.tiers(k, apart=apart).to_numpy()
+        tiers = self.tiers(k, apart=apart, shares=shares).to_numpy()
         levels = pd.Series(self._mean_strengths()).groupby(tiers).mean()
         usual = self._once("usual values", lambda: self.data.matches.usual_values(len(self.items)))
         edge = np.array([draws.mean() for draws in self.coefficients.values()]) @ usual
@@ -224,6 +255,8 @@ class Tiered(Result):
 
     @property
     def _rule(self) -> Rule:
+        if isinstance(self._apart, Shares):
+            return ByShares(self, shares=self._apart)
         return ByDifference(self, self._apart) if self._apart else self._own_rule
 
     @property

@@ -48,7 +48,7 @@ def read_fixtures(
     The raw values of the data's covariates and context follow, and if `timed`, any times. With
     `unplayed_only`, `attrs` say how many `results` the table has, and whether it is `all_played`.
     """
-    options: Options = replace(_Unplayed.checked(given), weight=None, cluster=None)
+    options: Options = replace(_Unplayed.checked(given), weight=None, cluster=None, judge=None)
     if options.teams and like.matches.line_ups is None:
         raise InputError("the fit is not of teams, so its fixtures take no --teams")
     options = replace(options, teams=like.matches.line_ups is not None)

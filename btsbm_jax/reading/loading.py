@@ -33,6 +33,7 @@ def listing_of(sample: Sample, roles: Roles, options: Options, reading: Reading,
         roles.positions() + [len(header.names)] * bool(sample.grid.delimiter) + ([] if by is None else [by])
     )
     possible = weights.possible_clusters(header, [*core, *roles.beside()], options)
+    options = weights.with_judge(header, [*core, *roles.beside()], options)
     table, suspects = _loaded(sample, core, roles.beside() + tested, possible)
     reading.notes.extend(sample.notes())
     copies = {} if roles.game is None else _copies(sample, table, roles.game, alone=alone)

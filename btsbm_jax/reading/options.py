@@ -123,10 +123,17 @@ class Options:
     min_matches: int | None = _option(FIELD, "Keep the items that played at least so often.", **_NUMBER)
 
     weight: str | None = _option(WEIGHTS, "A number from 0 up, which multiplies its row's log likelihood.")
-    cluster: str | None = _option(
+    cluster: tuple[str, ...] | None = _option(
         WEIGHTS,
         "A column, such as the prompt, whose results go together. A fit learns how far, and weighs them for "
-        "that. By default it only tests columns named like a prompt or a judge; '' turns that off.",
+        "that. By default it only tests columns named like a prompt or a judge; '' turns that off. There may "
+        "be two, such as the prompt and the judge.",
+        action="append",
+    )
+    judge: str | None = _option(
+        WEIGHTS,
+        "A column that says who gave each vote. By itself it changes no weight. `rank` looks for one; '' "
+        "turns that off.",
     )
     margins: bool | None = _option(
         WEIGHTS,
@@ -204,9 +211,18 @@ class Options:
         return [name for name in named + whole if name and name.strip("0123456789+") and name not in halves]
 
     @property
+    def by_role(self) -> dict[str, str]:
+        """The columns that are named for a game's context, time, weight, clusters and judge."""
+        named = {"context": self.context, "time": self.time, "weight": self.weight}
+        named |= dict(zip(["cluster", "second cluster"], self.cluster or (), strict=False))
+        return {role: column for role, column in (named | {"judge": self.judge}).items() if column}
+
+    @property
     def has_columns(self) -> bool:
-        """Whether the options name a covariate, context, time, weight, cluster or count."""
-        return any((self.covariates, self.context, self.time, self.weight, self.cluster, self.count))
+        """Whether the options name a covariate, context, time, weight, cluster, judge or count."""
+        return any(
+            (self.covariates, self.context, self.time, self.weight, self.cluster, self.judge, self.count)
+        )
 
     @classmethod
     def checked(cls, given: Mapping[str, object]) -> Self:

@@ -104,6 +104,12 @@ def _margins(value: object) -> bool:
     return bool(value)
 
 
+def _clusters(value: object) -> tuple[str, ...]:
+    if len(names := tuple(filter(None, _names(value)))) > 2 or len(set(names)) < len(names):
+        raise InputError("cluster (--cluster) takes one column, or two different ones")
+    return names
+
+
 def _teams(value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"teams must be True or False, not {value!r}. To name a column, use team=")
@@ -138,6 +144,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
         "missing": _missing,
         "margins": _margins,
         "teams": _teams,
+        "cluster": _clusters,
         "delimiter": _delimiter,
         "encoding": _encoding,
     },

@@ -112,6 +112,9 @@ def _from_sheet(
     else:
         found = long.read(sheet, layout, options, reading, by)
     scores, reading, rows = found.scores, found.reading, found.scores.raw[ROW]
+    as_items = [sheet.header.find(reading.columns.get(role)) for role in ("item", "value", "chosen")]
+    is_wide = "item" not in reading.columns
+    options = weights.with_judge(sheet.header, [*as_items, *sheet.scored * is_wide], options)
     used, entry = (
         np.unique(rows, return_inverse=True)
         if options.has_columns or found.counts_at is not None

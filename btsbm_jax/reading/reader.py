@@ -228,12 +228,12 @@ def _as_asked(sets: dict[str, Comparisons], options: Options) -> dict[str, Compa
             if options.is_choosing and not (covariates or items or options.top or options.min_matches):
                 found[name] = data if options.cluster is None else replace(data, possible_clusters={})
                 continue
-            if not data.matches.is_bare:
+            if not data.matches.is_bare or data.votes:
                 raise InputError(
-                    "these data have covariates, a context, times, margins, weights or clusters already. "
-                    "Read their source again"
+                    "these data have covariates, a context, times, margins, weights, clusters or judges "
+                    "already. Read their source again"
                 )
-            if options.cluster == "":
+            if options.cluster == ():
                 data = replace(data, possible_clusters={})
             kept, stays = grouping.narrowed(data, options)
             if kept is not data and not stays.any():

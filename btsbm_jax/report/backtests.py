@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.text import capitalised, counted, quoted, write_csv
+from ..base.text import capitalised, counted, listed, quoted, write_csv
 from ..inference.scoring import MODELS, RESULTS, columns_of, losses, models_in
 from ..posterior.storage import ownership, replacing
 from ..posterior.storage.folders import BACKTEST, FORECASTS, RATINGS
@@ -44,7 +44,7 @@ def what_was_chosen(table: pd.DataFrame) -> list[str]:
             "home": "home advantage",
         }
         names |= {"ties": "a model of ties" if chosen.get("ties") == "model" else "no ties"}
-        names |= {"cluster": f"clusters by {quoted(chosen.get('cluster'))}"}
+        names |= {"cluster": f"clusters by {listed(np.atleast_1d(chosen.get('cluster')).tolist())}"}
         said = ", ".join(names.get(name, name) for name in chosen) or "nothing beyond the options given"
         folds.setdefault(said, []).append(str(fold))
     if len(folds) == 1:

@@ -68,7 +68,7 @@ def interval_in_words(row: Row, form: str, width: int = 0) -> str:
 def border_below(row: Row, table: pd.DataFrame) -> tuple[str, str]:
     """The kind of border below a row's tier ("clear", "weak", "gap" or "cut"), and what to say of it."""
     order = f"{percent(row['p_apart'])} sure of the tiers' order"
-    if "apart" not in table.attrs:
+    if not table.attrs.keys() & {"apart", "shares"}:
         kind = "weak" if row["weak_border"] else "clear"
         return kind, f"{kind} border: {order}"
     wins = f"the tier above is ahead {percent(row['p_win'])} of the time"

@@ -10,6 +10,7 @@ from ..base.text import counted, percent, printable
 from ..posterior.answer import Answer, answer_of
 from ..posterior.draws.access import RATINGS
 from ..posterior.draws.leaderboard import ELO_UNIT, ELO_ZERO
+from ..posterior.partitions.differences import APART
 from ..posterior.timeline.drift import LIKELY
 from ..posterior.timeline.questions import AnyTimeline
 from ..posterior.wording import wording_of
@@ -65,7 +66,7 @@ def _changes_of_rating(answer: Answer, scale: str) -> Listing:
         change, low, high = (f"{unit * row[f'change{end}']:+z{form}}" for end in ("", "_lower", "_upper"))
         names = printable(row["period"]), printable(row["item"])
         rows.append([*names, change, f"{low} to {high}", percent(row["chance"])])
-    apart, rises = answer.rule.options["apart"], int((likely["change"] > 0).sum())
+    apart, rises = answer.rule.options.get("apart", APART), int((likely["change"] > 0).sum())
     matters = (
         f"by more than {unit * math.log(apart / (1 - apart)):{form}}, which is the lead that gives a "
         f"{100 * apart:g}% chance of a win"

@@ -89,9 +89,9 @@ def _checks(fit: Result, *traced: str) -> Iterator[Entry]:
     if pairs := len(fit.settings.likelihood.observed(fit.data).first):
         check = partial(plot.predictive_check, draws=min(max(10_000_000 // pairs, 40), 200))
         caption = f"The model replays {wording.every_pair}. "
-        caption += "If it suits the data, few records fall outside their lines."
+        caption += "If it suits the data, the real upsets lie within the bars."
         if answer_of(fit).weights:
-            caption += f" The replays treat {wording.pairs} as independent, so here more records may."
+            caption += f" The replays treat {wording.pairs} as independent, so here they may not."
         yield check, caption
     for quantity in (*traced, *words.explained(fit)):
         yield partial(plot.trace, quantity=quantity), "Chains that have converged overlap and do not drift."

@@ -1,7 +1,7 @@
 """Writing reports, and the folder of results that holds them."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,7 @@ def write_report(
     title: str | None = None,
     k: int | None = None,
     apart: float | None = None,
+    shares: Iterable[float] | None = None,
     rounds: int | None = None,
     zones: Mapping[str, tuple[int, int]] | None = None,
 ) -> None:
@@ -53,6 +54,8 @@ def write_report(
         The number of tiers to show, for one fit; the most likely one by default.
     apart
         The chance of a win that makes a difference matter, as in `Fit.tiers`.
+    shares
+        In place of that, the share of the items in each tier, from the top. They must add up to 1.
     rounds, zones
         For a league's table, as in `Fit.standings`.
 
@@ -81,7 +84,7 @@ def write_report(
     """
     path, named = (
         user_path(path),
-        {name: answer_of(one, apart=apart).fit for name, one in _named(fits).items()},
+        {name: answer_of(one, apart=apart, shares=shares).fit for name, one in _named(fits).items()},
     )
     if path.is_dir():
         raise InputError(f"{printable(path)} is a folder. Name the file, such as {printable(path / REPORT)}")

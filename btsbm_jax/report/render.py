@@ -22,8 +22,8 @@ from ..posterior.timeline.period import OnePeriod
 from ..posterior.timeline.questions import AnyTimeline
 from ..posterior.wording import record_cell, wording_of
 from ..version import __version__
-from . import across, board, careers, league, matchups, words
-from .effects import held_level
+from . import across, board, careers, judges, league, matchups, words
+from .effects import Listing, held_level
 from .figures.style import TIERS
 from .gallery import (
     illustrated_effects,
@@ -65,6 +65,7 @@ def page_of_one(
         "by_tier": not isinstance(answer.rule, ByDifference),
         "has_ties": fit.data.n_ties > 0,
         "effects": illustrated_effects(fit, k),
+        "judges": _of_judges(fit),
         "notes": words.notes(fit, k),
         "findings": answer.findings,
         "methods": fit.methods(),
@@ -72,6 +73,13 @@ def page_of_one(
         "brief": brief,
     }
     return fill(**shared | table.attrs | _own_parts(fit, k, brief))
+
+
+def _of_judges(fit: Result) -> Listing | None:
+    if not fit.data.votes:
+        return None
+    listing = judges.listing(fit)
+    return listing._replace(note=f"{printable(answer_of(fit).judges)} {listing.note}")
 
 
 @singledispatch

@@ -53,7 +53,9 @@ def test_the_text_the_json_the_table_and_the_page_have_the_same_tiers(k, apart, 
     monkeypatch.setattr("btsbm_jax.cli.commands.fit._about", lambda *_: {})
     fit, said = make_drift(), []
     for as_json in (False, True):
-        flags = Namespace(rows=None, apart=apart, tiers=k, out="out", title=None, json=as_json, figure=None)
+        flags = Namespace(
+            rows=None, apart=apart, shares=None, tiers=k, out="out", title=None, json=as_json, figure=None
+        )
         answer(Ranked(Namespace(is_timeline=True, has_several_fits=False), {"": fit}), flags)
         said.append(capsys.readouterr().out)
     text, found, page = " ".join(said[0].split()), json.loads(said[1]), Path("out/report.html").read_text()

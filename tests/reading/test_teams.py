@@ -55,11 +55,13 @@ def wins(data):
             for mark in (", ", ";", "/", " & ", "+", " + ", "|", " and ")
         ),
         (
-            'a,b,winner\n"Ann, Bob","Cy, Dee","Ann, Bob"\n"Dee, Cy","Bob, Ann","Bob, Ann"\nCy,"Ann, Dee",Cy\n',
+            'a,b,winner\n"Ann, Bob","Cy, Dee","Ann, Bob"\n"Dee, Cy","Bob, Ann","Bob, Ann"\n'
+            'Cy,"Ann, Dee",Cy\n',
             {"teams": True},
         ),
         (
-            '[{"winner": ["Ann", "Bob"], "loser": ["Cy", "Dee"]}, {"winner": ["Bob", "Ann"], "loser": ["Dee", "Cy"]}, {"winner": ["Cy"], "loser": ["Ann", "Dee"]}]',
+            '[{"winner": ["Ann", "Bob"], "loser": ["Cy", "Dee"]}, {"winner": ["Bob", "Ann"], '
+            '"loser": ["Dee", "Cy"]}, {"winner": ["Cy"], "loser": ["Ann", "Dee"]}]',
             {"teams": True},
         ),
         (ROWS, BY_ROW | {"outcome": "result"}),

@@ -8,12 +8,13 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import btsbm_jax as bt
 from btsbm_jax.report.figures import names
 from btsbm_jax.report.figures import names as figure_names
 from btsbm_jax.report.figures.style import tier_colours
-from tests.fits import fit_of, make_fit, make_plain_fit
+from tests.fits import fit_of, make_cycle, make_fit, make_plain_fit
 from tests.report.names import AWKWARD
 
 LISTS = [bt.plot.strengths, bt.plot.ranks, bt.plot.membership]
@@ -178,15 +179,17 @@ def test_traces_have_a_line_for_each_chain(fit):
     np.testing.assert_allclose(lines(item=fit.items[2]), centred, atol=1e-6)
 
 
-def test_the_predictive_check_marks_records_that_the_model_cannot_give(fit):
-    ax = bt.plot.predictive_check(fit, ax=Figure())
-    observed = np.concatenate([dots.get_offsets()[:, 1] for dots in ax.collections[1:]])
-    records = fit.data.records()
-    np.testing.assert_allclose(np.sort(observed), np.sort(records["wins"] / records["matches"]))
+def test_the_predictive_check_fails_on_cycles_and_on_too_few_upsets():
+    def said(fit):
+        ax = bt.plot.predictive_check(fit, ax=Figure())
+        return " ".join(text.get_text() for text in ax.findobj(Text)), ax.collections
 
-    data = bt.Comparisons.from_edges(["a", "c"], ["b", "d"], [90, 50], [10, 50], items=[*"abcd", "idle"])
-    _, inside, outside = bt.plot.predictive_check(fit_of(data, [[0] * 5] * 10), ax=Figure()).collections
-    assert list(inside.get_offsets()[:, 1]) == [0.5, 0.5] and list(outside.get_offsets()[:, 1]) == [0.9, 0.1]
+    assert "stray further than the model allows" in said(make_cycle())[0]
+    assert "stray no further" in said(make_cycle(won=52, lost=48))[0]
+    data = bt.Comparisons.from_edges(["a"], ["b"], 990, 10, items=["a", "b", "idle"])
+    text, (_, inside, outside) = said(fit_of(data, [[0, 1, 1]] * 10, [[0.5, -0.5]] * 10))
+    assert "0 of 1 bands" in text and not len(inside.get_offsets())
+    np.testing.assert_allclose(outside.get_offsets(), [[0.731, 0.01]], atol=1e-3)
 
 
 @pytest.mark.parametrize("draw", ACROSS)

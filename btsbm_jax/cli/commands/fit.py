@@ -12,7 +12,7 @@ from ...inference.inspection import account
 from ...inference.ranking import Ranked, fit_as_chosen
 from ...model.kinds import model_of
 from ...posterior.answer import answer_of
-from ...posterior.partitions.differences import check_apart
+from ...posterior.partitions.differences import check_cut
 from ...report import board, words
 from .. import figure, inputs, json_output, sampling, saving, showing, terminal
 from ..status import INTERRUPTED
@@ -36,8 +36,9 @@ def check_flags(flags: sampling.Flags) -> bool:
         whole_number("--rows", flags["rows"], 0)
     if flags.get("title") and flags.get("out") is None:
         raise InputError("--title is for the report, so it needs --out DIR")
-    if flags.get("apart") is not None:
-        check_apart(flags["apart"])
+    check_cut(flags.get("apart"), flags.get("shares"))
+    if flags.get("shares") and flags.get("tiers"):
+        raise InputError("--shares sets the number of tiers, so leave out --tiers")
     figure.check_path(flags.get("figure"))
     saving.check_folder(flags.get("out"))
     return is_timeline
@@ -63,7 +64,12 @@ def answer(ranked: Ranked, arguments: Namespace, same_as: str | None = None) -> 
     choice, fits = ranked
     usual = board.WHOLE if choice.is_timeline else ROWS
     rows = usual if arguments.rows is None else arguments.rows
-    fits.update({name: answer_of(fit, apart=arguments.apart).fit for name, fit in fits.items()})
+    fits.update(
+        {
+            name: answer_of(fit, apart=arguments.apart, shares=arguments.shares).fit
+            for name, fit in fits.items()
+        }
+    )
     first, k, are_several = next(iter(fits.values())), arguments.tiers, choice.has_several_fits
     with saving.saved_first(fits, arguments.out, arguments.title, k if answer_of(first).drifts else None):
         if arguments.json:

@@ -11,7 +11,10 @@ from ..conditions import by_name, values_at
 
 
 def run(arguments: Namespace) -> int:
-    fit, k = answer_of(saved.one_fit(arguments), apart=arguments.apart).fit, arguments.tiers
+    fit, k = (
+        answer_of(saved.one_fit(arguments), apart=arguments.apart, shares=arguments.shares).fit,
+        arguments.tiers,
+    )
     if k is not None:
         whole_number("--tiers", k, 1, len(fit.items))
     anchor = arguments.anchor and by_name("--anchor", map(_anchor, arguments.anchor))

@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from ...base.text import shell_word
 from ...inference.choosing import Choice, command
 from ...inference.ranking import run_rank
+from ...posterior.answer import answer_of
 from ...reading.options import ChoosingOptions
-from .. import inputs, sampling, saving
+from .. import inputs, sampling, saving, terminal
 from . import fit
 
 _OF_OUTPUT = {"--json": 0, "--no-progress": 0, "--out": 1, "--title": 1, "--figure": 1, "--rows": 1}
@@ -30,7 +32,12 @@ def run(arguments: Namespace) -> int:
     ranked = run_rank(
         inputs.loader(arguments, ChoosingOptions), sampling.flags_of(arguments), _Printer(arguments, same_as)
     )
-    return fit.answer(ranked, arguments, same_as(ranked.choice))
+    status = fit.answer(ranked, arguments, same_as(ranked.choice))
+    if not arguments.discount and any(answer_of(one).named_judges for one in ranked.fits.values()):
+        at = arguments.typed.index("rank") + 1
+        words = ["btsbm", *arguments.typed[:at], "--discount", *arguments.typed[at:]]
+        terminal.note(f"To discount the judges who are out of line: {' '.join(map(shell_word, words))}")
+    return status
 
 
 def _fit_command(choice: Choice, arguments: Namespace) -> str:
@@ -42,5 +49,9 @@ def _fit_command(choice: Choice, arguments: Namespace) -> str:
             words.append(word)
         elif dropped.get(word):
             next(typed)
+    if arguments.discount and not arguments.judge:  # only `rank` looks for the judges' column
+        words = (
+            ["--judge", choice.sets[0].reading.columns["judge"], *words] if choice.sets[0].votes else words
+        )
     end = words.index("--") if "--" in words else len(words)
     return command([*words[:end], *choice.flags(), *words[end:]])

@@ -46,8 +46,20 @@ def _report(source: Path, target: Path, arguments: Namespace) -> int:
     if arguments.tiers is not None and not isinstance(fits, dict):
         whole_number("--tiers", arguments.tiers, 1, len(fits.items))
     league = {"rounds": arguments.rounds, "zones": zones_of(arguments.zone)}
-    write_report(fits, target, title=arguments.title, k=arguments.tiers, apart=arguments.apart, **league)
+    write_report(
+        fits,
+        target,
+        title=arguments.title,
+        k=arguments.tiers,
+        apart=arguments.apart,
+        shares=arguments.shares,
+        **league,
+    )
     terminal.say(f"Wrote {target}")
     if not isinstance(fits, dict):
-        figure.write(answer_of(fits, apart=arguments.apart).fit, arguments.figure, arguments.tiers)
+        figure.write(
+            answer_of(fits, apart=arguments.apart, shares=arguments.shares).fit,
+            arguments.figure,
+            arguments.tiers,
+        )
     return 0

@@ -127,6 +127,7 @@ class Published(Blocks):
             "margins (--margins)": data.matches.grades,
             "covariates and no context": data.matches.has_effects,
             "weights (--weight)": data.matches.weighted is not None,
+            "discount (--discount)": self.settings.likelihood.discount,
         }
         if lacks := [what for what, has in given.items() if has] + learned_weights(data, self.settings):
             raise InputError(f"the published model is the authors' chain, which has no {lacks[0]}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Container, Hashable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field, fields
 from datetime import date
@@ -25,7 +25,7 @@ from ...model.kinds import model_of
 from ...model.lead import lead_of
 from ...model.parameters import PARAMETERS, Parameter, Values, scalars
 from ...model.settings import Settings
-from ..partitions.differences import check_apart
+from ..partitions.differences import Cut, check_cut
 from ..partitions.rule import Rule
 from .intervals import shortest, summarise
 from .pieces import pieces
@@ -172,16 +172,16 @@ class Draws(ABC):
         """The rule by which the items fall into tiers."""
 
     @property
-    def _apart(self) -> float | None:
-        """The chance of a win that makes a difference matter, if the caller gave one."""
+    def _apart(self) -> Cut:
+        """The chance of a win that makes a difference matter, or the tiers' shares, if either was given."""
         return vars(self).get("_given_apart")
 
-    def _with_apart(self, apart: float | None) -> Self:
-        """Give a view of the same draws whose tiers are cut by this chance of a win."""
-        if apart is None:
+    def _with_apart(self, apart: Cut, shares: Iterable[float] | None = None) -> Self:
+        """Give a view of the same draws whose tiers are cut by this chance of a win, or in these shares."""
+        if (apart := check_cut(apart, shares)) is None:
             return self
         view = copy(self)
-        vars(view).update(_given_apart=check_apart(apart), _cache=vars(self).setdefault("_cache", {}))
+        vars(view).update(_given_apart=apart, _cache=vars(self).setdefault("_cache", {}))
         return view
 
     def _ranking(self, k: int | None = None) -> pd.DataFrame:
@@ -198,6 +198,15 @@ class Draws(ABC):
             return summarise(centred, self._index, self._INTERVAL, prob).set_axis(RATINGS, axis=1)
 
         return self._once(("ratings", prob), compute) if against is ALL else compute()
+
+    def _rating_sds(self) -> np.ndarray:
+        """(item,) the posterior SD of each rating."""
+
+        def compute() -> np.ndarray:
+            centre = np.concatenate([piece.mean(axis=1) for piece in self._by_sample()])
+            return np.concatenate([(piece - centre).std(axis=1, dtype=float) for piece in self._by_item()])
+
+        return self._once("sds", compute)
 
     @property
     def _has_equals(self) -> bool:
@@ -235,7 +244,7 @@ class Draws(ABC):
         _refuse_period(period)
         return self
 
-    def _moves_in(self, period: str, apart: float | None) -> pd.DataFrame:
+    def _moves_in(self, period: str, apart: Cut) -> pd.DataFrame:
         """Give a timeline's columns on each item's change since the period before."""
         return pd.DataFrame()
 

@@ -49,7 +49,7 @@ class Edges:
         seen = likelihood.seen(fit.data.matches).weighed(
             learned_weights(fit.data, likelihood, sources.values())
         )
-        rows = replace(seen, ties=fit.data.matches.ties, cluster=None, clusters=(), time=None)
+        rows = replace(seen.without_clusters(), ties=fit.data.matches.ties, time=None)
         rows = rows.with_margins(None).merged()
         rows = rows.take(np.argsort(rows.pair_codes(), kind="stable"))
         return cls(fit, correlation, rows.seen_from(rows.first > rows.second), rows.pair_codes())

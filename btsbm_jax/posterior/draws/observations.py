@@ -180,6 +180,16 @@ class Observations:
             )
         return {name: values.T for name, values in replicates.items()}
 
+    def moments(self, samples: np.ndarray) -> dict[str, np.ndarray]:
+        """(sample, pair) the `mean` and `variance` of the first side's wins, with half of its ties."""
+        found = {name: np.zeros((len(self), len(samples))) for name in ("mean", "variance")}
+        games, ungraded = self.rows.games, self.rows.with_margins(None)
+        for rows, pair, logs in self._by_row(ungraded, slice(0, len(self)), samples):
+            win, tie, _ = np.exp(logs)
+            _add_by_owner(found["mean"], pair, games[rows, None] * (mean := win + tie / 2))
+            _add_by_owner(found["variance"], pair, games[rows, None] * (win + tie / 4 - mean**2))
+        return {name: values.T for name, values in found.items()}
+
     def _by_row(
         self, table: Matches, part: slice, samples: Selection
     ) -> Iterator[tuple[np.ndarray, np.ndarray, tuple[np.ndarray, ...]]]:

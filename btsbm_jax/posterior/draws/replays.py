@@ -26,7 +26,7 @@ def records_of(pairs: Observations) -> pd.DataFrame:
     )
 
 
-def replayed(fit: Draws, draws: int, seed: int) -> Replays:
+def replayed(fit: Draws, draws: int, seed: int, *, moments: bool = False) -> Replays:
     draws, rng = whole_number("draws", draws, 1), np.random.default_rng(whole_number("seed", seed, 0))
     parts = [Observations.of(part) for part in fit._parts()]
     size = sum(map(len, parts))
@@ -37,7 +37,8 @@ def replayed(fit: Draws, draws: int, seed: int) -> Replays:
         if pairs.fit is not fit and pairs.rows.line_ups is None:  # line-ups keep their numbers
             table = table.assign(first=places[table["first"]], second=places[table["second"]])
         tables.append(table)
-        counts.append(pairs.replicate(np.arange(draws) * fit._samples // draws, rng))
+        samples = np.arange(draws) * fit._samples // draws
+        counts.append(pairs.replicate(samples, rng) | (pairs.moments(samples) if moments else {}))
     table = pd.concat(tables, ignore_index=True).sort_values("first", kind="stable")
     joined = {name: np.hstack([own[name] for own in counts])[:, table.index] for name in counts[0]}
     return Replays(table, joined)

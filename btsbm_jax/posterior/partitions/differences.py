@@ -4,18 +4,38 @@ With the items in order, a pair scores the chance that the upper one is ahead by
 less 0.8. The tiers are the cuts with the largest total over the pairs that they part.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 import numpy as np
 
-from ...base.errors import number_between
+from ...base.errors import InputError, number_between
 from .tiers import trace_back
 
 APART = 0.55  # the usual chance of a win that makes a difference matter
 SURE = Fraction(4, 5)
 MOST_ITEMS = 5_000  # every pair is scored up to this many items; beyond it, this many evenly spaced ones
 _WORK, _FEWEST_DRAWS = 4e9, 200  # draws × items², beyond which the draws are thinned
+
+
+class Shares(tuple[float, ...]):
+    """The share of the items in each tier, from the top."""
+
+
+Cut = float | Shares | None  # how a caller asks for the tiers to be cut
+
+
+def check_cut(apart: Cut, shares: Iterable[float] | None = None) -> Cut:
+    if shares is None:
+        return apart if apart is None or isinstance(apart, Shares) else check_apart(apart)
+    if apart is not None:
+        raise InputError("apart (--apart) and shares (--shares) are two ways to cut the tiers. Give only one")
+    if isinstance(shares, str) or not isinstance(shares, Iterable):
+        raise InputError(f"shares must be a list of numbers, such as [0.2, 0.5, 0.3], not {shares!r}")
+    found = Shares(number_between("each of the shares", share, 0) for share in shares)
+    if abs(sum(found) - 1) > 0.011:  # three thirds may each be 0.33
+        raise InputError(f"shares (--shares) must add up to 1, and these add up to {sum(found):g}")
+    return found
 
 
 def check_apart(apart: object) -> float:

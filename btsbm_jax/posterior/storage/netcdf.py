@@ -103,7 +103,8 @@ def _lowest_version(fit: Draws) -> int:
     """The earliest format that can hold the fit, so that earlier releases open all that they can."""
     rows = fit.data.matches
     needs = {
-        6: fit.settings.period == "season" or rows.line_ups is not None,
+        6: fit.settings.period == "season"
+        or any(x is not None for x in (rows.line_ups, rows.crossed, fit.data.votes)),
         4: rows.grades,
         3: rows.is_weighted or fit.settings.likelihood.matchups,
         2: fit.data.reading.fixtures or not rows.is_bare,
@@ -149,10 +150,10 @@ def _groups(fit: Draws) -> dict[str, Variables]:
         described = _DESCRIBED + _OF_WEIGHTS * details.is_weighted + ("grades",) * bool(details.grades)
         record["details"] = {"covariates": list(map(asdict, details.covariates))}
         record["details"] |= {name: getattr(details, name) for name in described}
-        groups["matches"] = {
-            name: (("row", *_REAL[name]), values) if name in _REAL else (("row",), values.astype(np.int64))
-            for name, values in details.arrays().items()
-        }
+        groups["matches"] = _columns(details)
+    if data.votes:
+        record["votes"] = {"judges": data.votes.judges, "weight_moments": data.votes.weight_moments}
+        groups["votes"] = _columns(data.votes)
     if details.line_ups is not None:
         groups["teams"] = {"line_ups": (("line_up", "player"), details.line_ups.astype(np.int64))}
     if data.rankings:
@@ -169,6 +170,13 @@ def _groups(fit: Draws) -> dict[str, Variables]:
         "posterior": posterior,
         "observed_data": {name: (("row",), getattr(data, name).astype(np.int64)) for name in REQUIRED},
         "constant_data": {"record": (("byte",), np.frombuffer(text, np.uint8))},
+    }
+
+
+def _columns(rows: Matches) -> Variables:
+    return {
+        name: (("row", *_REAL[name]), values) if name in _REAL else (("row",), values.astype(np.int64))
+        for name, values in rows.arrays().items()
     }
 
 
@@ -237,7 +245,12 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
         )
     if "teams" in file.groups:
         details = replace(details, line_ups=array("teams", "line_ups"))
-    rankings = None
+    rankings = votes = None
+    if "votes" in record:
+        by_row = {each: array("votes", each) for each in file["votes"].variables}
+        by_row |= {name: tuple(values) for name, values in record["votes"].items()}
+        by_row |= {"hosted": by_row["hosted"].astype(bool), "weighted": by_row.get("weighted")}
+        votes = replace(details, **by_row)
     if "rankings" in record:
         columns = {each: array("rankings", each) for each in file["rankings"].variables}
         columns |= {"score": array("scores", "score")} if "scores" in file.groups else {}
@@ -251,6 +264,7 @@ def _contents(file: h5netcdf.File, name: str, kind: type[Kind]) -> Kind:
         reading=_reading(record),
         matches=details,
         rankings=rankings,
+        votes=votes,
     )
     stored = [each for each in (*kind._ARRAYS, *PARAMETERS) if each in file["posterior"].variables]
     values: dict[str, Any] = {each: array("posterior", each) for each in stored}

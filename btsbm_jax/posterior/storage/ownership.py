@@ -42,7 +42,10 @@ def is_ours(path: Path) -> bool:
         with path.open("rb") as file:
             if path.name == ITEMS:
                 header = file.readline(1000).removeprefix(b"\xef\xbb\xbf").rstrip()
-                return header.replace(_OF_RANKINGS, b"").removesuffix(_RATINGS) in _ITEMS_HEADERS
+                return (
+                    header.replace(_OF_RANKINGS, b"").removesuffix(b',"sd"').removesuffix(_RATINGS)
+                    in _ITEMS_HEADERS
+                )
             if path.name in _MARKS:
                 return _MARKS[path.name] in file.readline(1000)
             file.seek(max(path.stat().st_size - _TAIL, 0))

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from ..diagnostics.convergence import Convergence
 from ..draws.access import ALL, Selection
 from ..draws.places import labels_of
-from ..partitions.differences import APART
+from ..partitions.differences import APART, Cut
 from .period import OnePeriod
 from .questions import AnyTimeline
 
@@ -124,8 +124,11 @@ class DriftTimeline(AnyTimeline):
             sizes[self._spans.period[stays[0]], 0] = np.bincount(tiers, minlength=sizes.shape[2])
         return sizes, sizes[..., 0]
 
-    def _steps(self, stays: np.ndarray, apart: float | None) -> np.ndarray:
-        change, apart = self._ratings_of(stays) - self._ratings_of(stays - 1), apart or APART
+    def _steps(self, stays: np.ndarray, apart: Cut) -> np.ndarray:
+        change, apart = (
+            self._ratings_of(stays) - self._ratings_of(stays - 1),
+            apart if isinstance(apart, float) else APART,
+        )
         return np.sign(change) * (np.abs(change) > math.log(apart / (1 - apart)))
 
     def _ratings_of(self, stays: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
@@ -13,6 +14,7 @@ from ...model.ladder import HeldLadder, log_steps
 from ..diagnostics.convergence import Convergence
 from ..draws.access import ALL, Selection
 from ..draws.pieces import pieces
+from ..partitions.differences import Cut
 from ..rules import OWN_TIERS, ByRungs
 from .questions import AnyTimeline
 
@@ -120,8 +122,8 @@ class Ladder(AnyTimeline):
 
         return self._once("centres", centres)
 
-    def _with_apart(self, apart: float | None) -> Self:
-        if apart is not None:
+    def _with_apart(self, apart: Cut, shares: Iterable[float] | None = None) -> Self:
+        if apart is not None or shares is not None:
             raise InputError(OWN_TIERS)
         return self
 
@@ -168,7 +170,7 @@ class Ladder(AnyTimeline):
     def _has_modal_tiers(self) -> np.ndarray:
         return self.n_tiers.ravel() == self._modal_tiers
 
-    def _steps(self, stays: np.ndarray, apart: float | None) -> np.ndarray:
+    def _steps(self, stays: np.ndarray, apart: Cut) -> np.ndarray:
         return np.sign(self._labels.take(stays - 1, axis=1) - self._labels.take(stays, axis=1)).T
 
     def _changes(self, table: pd.DataFrame) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -66,7 +67,12 @@ class AnyTimeline(Stays):
         return found
 
     def summary(
-        self, k: int | None = None, *, prob: float = 0.95, apart: float | None = None
+        self,
+        k: int | None = None,
+        *,
+        prob: float = 0.95,
+        apart: float | None = None,
+        shares: Iterable[float] | None = None,
     ) -> pd.DataFrame:
         """Each item's tier and strength in each period of its span, by period and from the top.
 
@@ -74,7 +80,7 @@ class AnyTimeline(Stays):
 
         Parameters
         ----------
-        k, apart
+        k, apart, shares
             With drift: the number of tiers in each period, and the chance of a win that makes a difference
             matter, as in `Fit.tiers`.
         prob
@@ -96,17 +102,22 @@ class AnyTimeline(Stays):
             If `prob` is not between 0 and 1.
         """
         prob = number_between("prob", prob, 0, 1)
-        fit, k = self._with_apart(apart), None if k is None else whole_number("k", k, 1, len(self.items))
+        fit, k = (
+            self._with_apart(apart, shares),
+            None if k is None else whole_number("k", k, 1, len(self.items)),
+        )
         return self._once(("summary", k, prob, fit._apart), lambda: tables.by_stay(fit, k, prob)).copy()
 
-    def periods(self, *, prob: float = 0.95, apart: float | None = None) -> pd.DataFrame:
+    def periods(
+        self, *, prob: float = 0.95, apart: float | None = None, shares: Iterable[float] | None = None
+    ) -> pd.DataFrame:
         """The shape of the field in each period.
 
         Parameters
         ----------
         prob
             The probability that an interval holds.
-        apart
+        apart, shares
             As in `summary`.
 
         Returns
@@ -122,7 +133,7 @@ class AnyTimeline(Stays):
         InputError
             If `prob` is not between 0 and 1.
         """
-        return tables.by_period(self._with_apart(apart), prob)
+        return tables.by_period(self._with_apart(apart, shares), prob)
 
     def to_arviz(self) -> xr.DataTree:  # type: ignore[override]
         """The draws as the installed ArviZ takes them.

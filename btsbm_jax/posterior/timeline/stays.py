@@ -18,6 +18,7 @@ from ..draws import effects
 from ..draws.access import ALL
 from ..draws.intervals import central
 from ..draws.pieces import pieces
+from ..partitions.differences import Cut
 from ..result import Result
 from .activity import absences, activity, on_board
 from .period import OnePeriod
@@ -49,7 +50,7 @@ class Stays(Result):
         """Return the fields of `OnePeriod` that hold these items' draws, less the (sample,) centre."""
 
     @abstractmethod
-    def _steps(self, stays: np.ndarray, apart: float | None) -> np.ndarray:
+    def _steps(self, stays: np.ndarray, apart: Cut) -> np.ndarray:
         """Return (stay, sample) 1 for a rise since the stay before, −1 for a fall, and otherwise 0."""
 
     @abstractmethod
@@ -138,7 +139,7 @@ class Stays(Result):
             return pd.Index(self._spans.names).get_indexer(pd.Index(labels))[self.data.rankings.time]
         return self._spans.numbers_of(self.data.rankings.time)
 
-    def _moves_in(self, period: str, apart: float | None) -> pd.DataFrame:
+    def _moves_in(self, period: str, apart: Cut) -> pd.DataFrame:
         """Give each item of a period its `p_rise` and `p_fall`. They are NaN if it has just arrived."""
 
         def compute() -> pd.DataFrame:

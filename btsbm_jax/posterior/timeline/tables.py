@@ -24,6 +24,7 @@ def by_stay(fit: Stays, k: int | None, prob: float) -> pd.DataFrame:
             **period._rank_columns(),
             **dict(zip(["wins", "losses", "ties"], period.data.matches.records(len(table)), strict=True)),
             **period._ratings(prob)[RATINGS],
+            sd=period._rating_sds(),
         )
         parts.append(table.iloc[: len(stays)].set_axis(stays))  # the rest are carried forward
     table = pd.concat(parts).sort_index()

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...data.covariates import CLUSTER, CONTEXT, TIME, WEIGHT
+from ...data.covariates import SHARED
 from ..execute.listing import GAME, Listing
 
 MOSTLY = 0.8  # a dated log lists games twice if this share of the rows that could have a twin do
@@ -34,7 +34,7 @@ class Log:
             }
         )
         # Like results of one meeting are paired in the order of these, so that the two accounts agree.
-        self.order = ["venue", *(role for role in (WEIGHT, CLUSTER, CONTEXT, TIME) if role in listing.raw)]
+        self.order = ["venue", *(role for role in SHARED if role in listing.raw)]
         for role in self.order[1:]:
             self.rows[role] = pd.factorize(listing.raw[role], sort=True)[0]
 

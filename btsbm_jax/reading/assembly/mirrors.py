@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ...base.text import quoted, row_list
-from ...data.covariates import CLUSTER, CONTEXT, TIME, WEIGHT, Covariate, is_blank
+from ...data.covariates import SHARED, TIME, Covariate, is_blank
 from ..execute.listing import Listing
 from .logs import MOSTLY, Log
 
@@ -29,7 +29,7 @@ def reconciled(listing: Listing, log: Log, game: np.ndarray) -> Listing:
                 "The earlier row was followed."
             )
 
-    for role in (role for role in (WEIGHT, CLUSTER, CONTEXT, TIME) if role in raw):
+    for role in (role for role in SHARED if role in raw):
         raw[role] = _first(raw[role], game, game)
         clash = np.isin(game, game[_differ(raw[role], listing.raw[role])])
         if role == TIME:

@@ -14,6 +14,7 @@ from ...data.covariates import (
     CLUSTER,
     CONTEXT,
     FORMS,
+    JUDGE,
     PLAIN_NUMBER,
     TIME,
     WEIGHT,
@@ -31,7 +32,7 @@ from ..sample.sample import Sample
 from ..sample.vocabulary import SIDES
 from .weights import read_weights
 
-ROLES = (CONTEXT, TIME, WEIGHT, CLUSTER)  # each is one column, and an option of that name
+ROLES = (CONTEXT, TIME, WEIGHT, CLUSTER, JUDGE)  # each is an option of that name
 
 
 class OptionalColumns(NamedTuple):
@@ -56,18 +57,15 @@ def read_optional(
             covariates.append(replace(covariate, columns=tuple(column.header for column in loaded)))
         else:
             covariates.append(as_fact(covariate))
-    for role in ROLES:
-        if wanted := getattr(options, role):
-            column = sample.column(header.position(wanted, f"--{role}"), numbers)
-            columns[role] = column.header
-            if role == TIME:
-                raw[role], notes = read_times(
-                    table, column, options.date_order, ahead=not options.needs_result
-                )
-            elif role == WEIGHT:
-                raw[role] = read_weights(table, column, options.decimal)
-            else:
-                raw[role] = column.map(as_cluster if role == CLUSTER else as_category, object)
+    for role, wanted in options.by_role.items():
+        column = sample.column(header.position(wanted, f"--{role.split()[-1]}"), numbers)
+        columns[role] = column.header
+        if role == TIME:
+            raw[role], notes = read_times(table, column, options.date_order, ahead=not options.needs_result)
+        elif role == WEIGHT:
+            raw[role] = read_weights(table, column, options.decimal)
+        else:
+            raw[role] = column.map(as_category if role == CONTEXT else as_cluster, object)
     return OptionalColumns(tuple(covariates), raw, columns, notes)
 
 

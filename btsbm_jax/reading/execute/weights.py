@@ -1,6 +1,7 @@
 """The columns that say how much a match counts: its weight, its cluster, and those that may be clusters."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..cells.numbers import read_numbers
 from ..cells.table import Column, Table
 from ..options import Options
 from ..sample.header import Header
-from ..sample.vocabulary import CLUSTER
+from ..sample.vocabulary import CLUSTER, JUDGE
 
 _INFINITE = re.compile(r"[+-]?(?:inf(?:inity)?|∞|[\d.,]+e\+?[4-9]\d\d)", re.IGNORECASE)
 
@@ -40,6 +41,13 @@ def possible_clusters(
         for at, key in enumerate(header.keys)
         if (CLUSTER.fullmatch(key) or key in more) and at not in taken and header.keys.count(key) == 1
     ]
+
+
+def with_judge(header: Header, taken: list[int | None], options: Options) -> Options:
+    """For `rank`, name the first column that is called like a judge, unless the options settle that."""
+    found = [at for at, key in enumerate(header.keys) if JUDGE.fullmatch(key) and at not in taken]
+    is_open = options.is_choosing and options.judge is None
+    return replace(options, judge=header.called(found[0])) if found and is_open else options
 
 
 def cluster_hashes(column: Column) -> np.ndarray:

@@ -182,7 +182,10 @@ def _always_won(sample: Sample, pair: tuple[int, ...]) -> Proposal:
 
 def _results(sample: Sample, first: int, second: int, options: Options) -> list[Proposal]:
     """Every plausible outcome and pair of scores for these sides."""
-    spoken_for = {sample.header.find(name) for name in (options.weight, options.count, options.cluster)}
+    spoken_for = {
+        sample.header.find(name)
+        for name in (options.weight, options.count, options.judge, *(options.cluster or ()))
+    }
     others = [at for at in sample.columns if at not in (first, second, *spoken_for)]
     pairs = [pair for pair in paired_numbers(sample, first, second) if pair.first in others]
     free = sorted({*others}.difference(*(pair[1:3] for pair in pairs)))

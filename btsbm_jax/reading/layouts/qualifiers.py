@@ -58,13 +58,14 @@ def find_qualifiers(sample: Sample, options: Options, roles: Roles) -> None:
 
 def _release_named(header: Header, options: Options, roles: Roles) -> None:
     """Stop using the weight or cluster column as an outcome or an id, if only its header made it one."""
-    weight, cluster = header.find(options.weight), header.find(options.cluster)
-    others = [at for at in roles.outcomes if at not in (weight, cluster)]
+    weight, clusters = header.find(options.weight), list(map(header.find, options.cluster or ()))
+    cluster = roles.game if roles.game in clusters else None
+    others = [at for at in roles.outcomes if at not in (weight, *clusters, header.find(options.judge))]
     if not options.outcome and (others or roles.scores or roles.wins):
         roles.outcomes = others
     is_log = roles.sides.marks == OPPONENTS
     tells_opponent = roles.sides.first == roles.sides.second and "matchup" not in header.keys
-    if cluster is not None and cluster == roles.game and not options.game and not tells_opponent:
+    if cluster is not None and not options.game and not tells_opponent:
         # A cluster holds several matches, so it is no id. In a log it pairs the rows as a date would.
         roles.game = next((at for at in header.among(GAMES) if at != cluster), None)
         roles.when = [cluster, *roles.when] if is_log else []
@@ -84,7 +85,7 @@ def optional(header: Header, given: str | None, option: str, usual: list[str]) -
 def find_count(sample: Sample, options: Options, roles: Roles) -> int | None:
     header = sample.header
     found = optional(header, options.count, "--count", COUNTS)
-    claimed = header.find(options.weight), header.find(options.cluster)
+    claimed = list(map(header.find, (options.weight, options.judge, *(options.cluster or ()))))
     if options.count and found[0] == claimed[0]:
         name = quoted(header.names[found[0]])
         raise InputError(f"--count and --weight both name {name}, so it would count twice: give only one")

@@ -98,7 +98,9 @@ class Sheet:
 
     def spoken_for(self, options: Options, *, bounds: bool = True) -> set[int]:
         """The columns that options give another part."""
-        names = [options.weight, options.count, options.cluster, options.context, options.time]
+        names = [options.count, *(name for role, name in options.by_role.items() if role != "judge")]
+        # A judge may name the ranking too, so only a column of numbers is set aside.
+        names += [options.judge] * (self.header.find(options.judge) in self.scored)
         names += [(options.by or "").removeprefix("year:")]
         # A bound may be on the value itself, as in position<=10.
         names += [one.column for one in options.where if bounds or not one.is_bound]

@@ -78,11 +78,15 @@ TIE_WORDS = frozenset(
     | {"tiebothbad", "tieinconsistent", "bothbad", "bothgood"}  # in votes on models
 )
 CHOSEN = ["choice", "chosen", "ischosen", "chose", "selected", "picked", "bestworst", "bw"]
+_KIND_OF = "(?:anon|anonymous|hashed|human|llm|crowd|mturk|user|source|original|eval|test)?"
+_ITS_ID = "s?(?:ids?|no|nr|num|number|name|index|idx|key|hash|uuid|code|text)?"
+_JUDGES = (
+    "judge|annotator|worker|rater|voter|labell?er|reviewer|assessor|evaluator|grader|respondent|participant"
+    "|observer|user"
+)
+JUDGE = re.compile(f"{_KIND_OF}(?:{_JUDGES}){_ITS_ID}")
 CLUSTER = re.compile(
-    "qid|(?:anon|anonymous|hashed|human|llm|crowd|mturk|user|source|original|eval|test)?"
-    "(?:prompt|question|task|query|instruction|problem|judge|annotator|worker|rater|voter|labell?er|reviewer"
-    "|assessor|evaluator|grader|respondent|participant|observer|subject|user)"
-    "s?(?:ids?|no|nr|num|number|name|index|idx|key|hash|uuid|code|text)?"
+    f"qid|{_KIND_OF}(?:prompt|question|task|query|instruction|problem|subject|{_JUDGES}){_ITS_ID}"
 )
 
 

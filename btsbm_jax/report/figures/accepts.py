@@ -20,6 +20,7 @@ _ADVICE = "Any one fit can have a report, and the figures strengths, ranks and p
 _SHARED = {
     "top": "The most items to show.",
     "apart": "The chance of a win that makes a difference matter, as in `Fit.tiers`.",
+    "shares": "The share of the items in each tier, in place of `apart`.",
     "period": "Of a timeline: its name, or a date in it. By default it is the last.",
     "ax": "Axes, an empty Figure to size and fill, or None for a new pyplot figure.",
 }

@@ -7,7 +7,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from ...base.errors import InputError
 from ...posterior.answer import answer_of
 from ...posterior.draws.access import Period
-from ...posterior.draws.traces import item_trace, win_shares
+from ...posterior.draws.misfit import Scores
+from ...posterior.draws.traces import item_trace
 from ...posterior.fit import Fit
 from ...posterior.result import Result
 from ...posterior.wording import wording_of
@@ -96,7 +97,9 @@ def _traced(fit: Result, quantity: str, item: str | None, period: Period) -> tup
 
 @accepts.any_fit
 def predictive_check(fit: Result, *, draws: int = 200, seed: int = 0, ax: Target = None) -> Axes:
-    """Each item's share of wins, against the same share in the model's replays of its matches.
+    """How often the underdog wins, by the size of the favourite's lead, beside the model's replays.
+
+    Its note says whether the pairs' own records stray further from the model than the replays' do.
 
     Parameters
     ----------
@@ -105,24 +108,27 @@ def predictive_check(fit: Result, *, draws: int = 200, seed: int = 0, ax: Target
     seed
         The same seed gives the same result.
     """
-    observed, replays = win_shares(fit, draws, seed)
-    lower, upper = np.quantile(replays, [0.025, 0.975], axis=0, method="inverted_cdf")
-    inside = (lower <= observed) & (observed <= upper)
-    centre = replays.mean(axis=0)
+    scores = Scores.of(fit, draws, seed)
+    bands, p = scores.upsets(), scores.of_all_pairs()["p"]
+    favourite, upsets, lower, upper = bands.to_numpy().T
+    inside = (lower - 1e-9 <= upsets) & (upsets <= upper + 1e-9)
 
     ax = style.axes(ax, 4.4)
-    size = 26 if len(observed) <= 40 else 12 if len(observed) <= 500 else 4
-    ax.vlines(centre, lower, upper, color=style.SKY, alpha=0.4, linewidth=size / 12, label="95% of replays")
-    ax.scatter(centre[inside], observed[inside], size, style.BLUE, linewidths=0, zorder=3, label="observed")
+    ax.vlines(favourite, lower, upper, color=style.SKY, alpha=0.5, linewidth=5, label="95% of replays")
+    ax.scatter(favourite[inside], upsets[inside], 30, style.BLUE, linewidths=0, zorder=3, label="observed")
     if (out := ~inside).any():
-        ax.scatter(centre[out], observed[out], 1.8 * size, style.RED, marker="x", zorder=4, label="outside")
-    ax.update_datalim([(0.4, 0.4), (0.6, 0.6)])
+        ax.scatter(favourite[out], upsets[out], 50, style.RED, marker="x", zorder=4, label="outside")
+    ax.update_datalim([(0.5, 0.5), (0.7, 0.3)])
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(PercentFormatter(1, 0))
-    share = f"share of {wording_of(fit.data).wins_noun}"
-    ax.set(xlabel=f"{share} that the model expects", ylabel=share)
-    ax.legend(frameon=False, fontsize=9, loc="lower right")
-    note = f"{inside.sum():,} of {len(inside):,} items are within their interval."
-    style.title(ax, "Does the model reproduce each record?", note)
+    ax.set(
+        xlabel="the favourite's chance", ylabel=f"the underdog's share of {wording_of(fit.data).wins_noun}"
+    )
+    ax.legend(frameon=False, fontsize=9, loc="upper right")
+    pairs = "stray further than the model allows" if p < 0.05 else "stray no further than the model allows"
+    note = f"{inside.sum():,} of {len(inside):,} bands are within their interval.\nThe pairs' records {pairs}"
+    style.title(
+        ax, "Are upsets as common as the model says?", f"{note} (p {'< 0.01' if p < 0.01 else f'= {p:.2f}'})."
+    )
     return ax

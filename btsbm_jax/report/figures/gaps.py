@@ -1,5 +1,7 @@
 """The figure that shows whether the tiers are distinct groups, or cuts in a smooth range."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -19,7 +21,14 @@ TITLES = {
 
 
 @accepts.block_fit
-def gaps(fit: Fit, k: int | None = None, *, apart: float | None = None, ax: Target = None) -> Axes:
+def gaps(
+    fit: Fit,
+    k: int | None = None,
+    *,
+    apart: float | None = None,
+    shares: Iterable[float] | None = None,
+    ax: Target = None,
+) -> Axes:
     """A spread fit's ratings from the first place to the last, with the cuts between tiers and any gap.
 
     Parameters
@@ -27,7 +36,7 @@ def gaps(fit: Fit, k: int | None = None, *, apart: float | None = None, ax: Targ
     k
         The number of tiers, as in `Fit.tiers`.
     """
-    chance, answer = fit.gap_probability(), answer_of(fit, apart=apart)
+    chance, answer = fit.gap_probability(), answer_of(fit, apart=apart, shares=shares)
     board, verdict = answer.fit.leaderboard(k), answer.gaps
     assert verdict is not None
     places, rating, tiers = board["position"], board["rating"].to_numpy(), board["tier"].to_numpy() - 1

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,13 @@ LINES: dict[str, dict[str, Any]] = {  # by the kind of border
 
 @accepts.tiered_fit
 def tiers(
-    fit: Tiered, k: int | None = None, *, top: int = MOST_ROWS, apart: float | None = None, ax: Target = None
+    fit: Tiered,
+    k: int | None = None,
+    *,
+    top: int = MOST_ROWS,
+    apart: float | None = None,
+    shares: Iterable[float] | None = None,
+    ax: Target = None,
 ) -> Axes:
     """Items along an axis, in tiers, with a line for each border. It fits one column of a paper.
 
@@ -55,7 +62,7 @@ def tiers(
     The mean ranks need not follow the order of the rows exactly: the model allows for whom each item met, and
     is slow to move one that is in few rankings.
     """
-    board = fit.leaderboard(k, apart=apart)
+    board = fit.leaderboard(k, apart=apart, shares=shares)
     rows = board.iloc[: whole_number("top", top, 1)]
     size, step = (8, 12.5) if len(rows) <= 12 else (7.5, 10.5) if len(rows) <= 30 else (6.5, 7.6)  # points
     notes = textwrap.wrap(" ".join(filter(None, _notes(fit, board, rows))), 60)
@@ -95,6 +102,8 @@ def _notes(fit: Tiered, board: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
 
     if "apart" in board.attrs:
         about = f"Tiers are cut at a {100 * board.attrs['apart']:g}% chance of a win."
+    elif "shares" in board.attrs:
+        about = "Tiers hold given shares of the items."
     elif isinstance(fit, Fit):
         about = f"P({k:,} tier{'s' * (k > 1)}) {equals(fit.k_posterior().pmf.get(k, 0))}."
     else:
