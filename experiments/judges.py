@@ -20,7 +20,7 @@ from .bench_commands import YARDSTICK, measure
 PLAIN: dict[str, Any] = {"spread": "learned", "sweep": "fast", "progress": False}
 
 
-def fitted(votes: pd.DataFrame, **options: Any) -> bt.PlainFit:
+def fitted(votes: pd.DataFrame, **options: Any) -> Any:
     return bt.fit_baseline(bt.read(votes, judge="judge"), **PLAIN, **options)
 
 
