@@ -39,6 +39,8 @@ def test_the_examples_of_reshaping_give_the_right_results():
         {"birch>alder": 3, "alder>birch": 1},
         {"quince>sloe": 2, "sloe>quince": 1, "quince>medlar": 2, "sloe>medlar": 1, "medlar>sloe": 1},
         {"Ann>Bob": 1, "Cy>Ann": 1},
+        {"Oak>Pine": 1, "Oak=Pine": 1, "Yew>Oak": 2},
+        {"Pine>Oak": 1, "Pine>Yew": 1, "Oak>Yew": 1},
     ]
 
 

@@ -5,6 +5,7 @@ from ..base.text import counted, listed, quoted, row_list
 from ..data.comparisons import Comparisons
 from ..inference.inspection import Assessed, account, cautions
 from ..reading.reader import Contents
+from ..reading.sample.kept_rows import UNWANTED
 from . import terminal
 
 _MOST_WARNINGS = 10
@@ -33,7 +34,9 @@ def describe(contents: Contents, runs: int = 6) -> None:
     terminal.entry("Found", f"{found['items']:,} {noun}{results}{among}")
     for number, (reason, count) in enumerate(reading.skipped.items()):
         rows = reading.skipped_rows[reason]
-        where = row_list(rows, runs) + (", among the first" if len(rows) < count else "")
+        where = row_list(rows, 6 if reason == UNWANTED else runs) + (
+            ", among the first" if len(rows) < count else ""
+        )
         terminal.entry("" if number else "Left out", f"{counted(count, 'row')}: {reason} ({where})")
     if not reading.skipped:
         terminal.entry("Left out", "no row")

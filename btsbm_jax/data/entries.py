@@ -13,6 +13,7 @@ from .covariates import SHARED, WEIGHT, Covariate, Raw
 from .matches import Matches
 from .provenance import Reading
 from .rankings import BY_RANKING, Rankings, check_row_count
+from .words import ENDLESS
 
 _NOUN = "ranking", "rankings"
 
@@ -41,7 +42,7 @@ def tabulate(
     columns = entries.ranking, entries.item, entries.score, entries.unordered
     rankings, order = Rankings.of(entries.names, *columns, count)
     if entries.sign:
-        score = np.where(np.isfinite(entries.score), entries.sign * entries.score, np.nan)
+        score = np.where(np.abs(entries.score) < ENDLESS / 1e10, entries.sign * entries.score, np.nan)
         rankings = replace(rankings, score=score[order])
     if not (useful := (rankings.n_pairs > 0) & (count > 0)).any():
         raise InputError("no ranking puts two items in order, so there is nothing to compare")

@@ -201,7 +201,7 @@ def directed(
         notes.append(f"Low is best in {listed(compress(scores.names, is_low))}, and high in the others.")
         value = np.where(is_low[scores.ranking], -scores.value, scores.value)
         return replace(scores, value=np.where(np.isinf(value), -np.inf, value))
-    best, why = _best(best, headers, ranks)
+    best, why = _best(best, headers, ranks, scores.names[:100])
     if best == "low" and told.missing is None:
         _ask_about_zeros(scores)
     notes.append(f"The {best}est value is best{why}.")
@@ -214,7 +214,7 @@ def directed(
     return replace(scores, value=np.where(np.isinf(value), -np.inf, value), sign=sign)
 
 
-def _best(best: str | None, headers: Sequence[str], ranks: bool) -> tuple[str, str]:
+def _best(best: str | None, headers: Sequence[str], ranks: bool, rankings: Sequence[str]) -> tuple[str, str]:
     """Return "high" or "low" for the end that is best, and a phrase that says why."""
     named = words.direction(headers)
     if best:
@@ -225,6 +225,11 @@ def _best(best: str | None, headers: Sequence[str], ranks: bool) -> tuple[str, s
         return named, f", going by the name {listed(headers, 3)}"
     if ranks:
         return "low", ", since each ranking's values are plainly ranks, from 1 up"
+    ends = {name: words.direction([name]) for name in rankings}
+    if {"high", "low"} <= {*ends.values()}:
+        low = [name for name, end in ends.items() if end == "low"]
+        way = f"low is best only in {listed(low)}", {"best": "high", "lower": low}
+        raise Unclear("a high value seems best in some rankings, and a low one in others", [way])  # type: ignore[list-item]
     raise Unclear(
         "nothing says whether a high or a low value is best",
         [(f"the {end}est value is best", {"best": end}) for end in BEST],

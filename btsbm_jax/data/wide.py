@@ -11,12 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..base.errors import InputError, Unclear
-from ..base.text import counted, listed, quoted
+from ..base.text import counted, listed, quoted, row_list
 from . import words
 from .provenance import Reading
 from .scores import UNTOLD, Scores, Told, are_ranks, directed, mostly_repeated, repeats, without_summaries
 
-_MARKED_SCORE = re.compile(r"[+-]?\d*\.\d+%?(?![\w.:/-])")  # with something unknown after it
+_MARKED_SCORE = re.compile(r"(?:\\\w+|<\w+>|\W)*\d*\.\d+%?(?![\w.:/-])")  # with unknown marks around it
 ROW = "row"  # in `raw`: the entry's row of the table
 _SIZES = ("no", "nr", "n", "m", "p", "d", "k", "dim", "train", "test")  # or the names of items
 
@@ -28,6 +28,7 @@ class Table(NamedTuple):
     corner: list[str]  # the headers of the columns that name the rows
     has_folds: bool
     group: np.ndarray  # (row,) its data set
+    numbers: np.ndarray | None = None  # (row,) as the user sees them
 
 
 def split_columns(headers: Sequence[str], cells: Mapping[int, Sequence[str]]) -> tuple[list[int], list[int]]:
@@ -95,7 +96,11 @@ def scores_of(
             notes.append("Rows of ranks that share a name are separate rankings.")
             scores = replace(scores, names=list(table.labels), ranking=row)
     elif not table.has_folds and (ranks or not mostly_repeated(scores.cell * len(values) + table.group[row])):
-        scores.twice(repeats(within * len(scores.items) + scores.item), ": two rows have that name")
+        cell = within * len(scores.items) + scores.item
+        same = row[cell == cell[(again := repeats(cell)).argmax()]]
+        rows = row_list(same + 1 if table.numbers is None else table.numbers[same])
+        advice = "Remove one or, to average them, number them in a column called run"
+        scores.twice(again, f": two rows have that name ({rows}). {advice}")
     telling = _telling([table.headers[at] for at in columns], table.corner, items_in)
     return directed(scores, best, telling, notes, ranks=ranks, told=told), items_in
 

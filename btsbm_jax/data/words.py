@@ -12,6 +12,8 @@ from .covariates import PLAIN_NUMBER
 FAILED = frozenset({"ret", "retired", "dnf", "dsq", "dq", "disqualified", "nc", "did not finish"})
 ABSENT = NO_VALUE | {"dns", "dnq", "dnpq", "dnp", "wd", "withdrawn", "did not start"}
 
+ENDLESS = 1e100  # stands for inf, since an infinite value marks an item that did not finish
+_EMPHASIS = r"\\(?:(?:math|text)?(?:bf|it)|underline|boldsymbol|emph)\b|</?(?:b|i|u|strong|em)>|[{}]"
 NO_SCORE = "is not a score. Write a number, a blank for an absent item, or DNF for one that comes last"
 
 _PLACE = "rank|ranks|ranking|position|pos|place|placing|placement|finish"
@@ -42,9 +44,10 @@ KINDS = {
     "|split|execution",
     "id": r"id|index|idx|row|unnamed\d+|timestamp|",
     "size": "(?:n|num|no|numberof|nof)?(?:size|samples|instances|examples|rows|observations|features"
-    "|attributes|classes|params|parameters)|nobs|ntrain|ntest|(?:train|test|sample|dataset|data)size|length",
+    "|attributes|classes|params|parameters)|nobs|ntrain|ntest|maxtokens|(?:train|test|sample|dataset|data)size|length",
 }
-_SIZE, _ERROR = "size|params|parameters|[gtm]?flops|g?macs", "std|stdev|stddev|sd|stderr|sem"  # a last word
+_SIZE = "size|params|parameters|[gtm]?flops|g?macs"  # as a header's last word
+_DETAIL = "std|stdev|stddev|sd|stderr|sem|dimensions"  # as the last of several
 _DURATION = (
     r"duration|elapsed|time (?:taken|spent)|(?:rating|response|training|train|inference|fit|work) time"
 )
@@ -53,7 +56,8 @@ _SUMMARY = r"means|averages|totals?|overall|std|stdev|stddev|sd|wins|"
 _SUMMARY += rf"(?:{_MEAN}|min|max|best|grand|geo|total|overall)"
 _SUMMARY += rf"(?:{_LOW}|{_HIGH}|score|total|mean|average)|rank"
 _SUMMARY += (
-    r"|(?:friedman|macro|micro|geometric|harmonic)(?:rank|avg|average|mean)|win(?:rate|ratio)|pvalues?"
+    r"|(?:friedman|macro|micro|geometric|harmonic)(?:rank|avg|average|mean)|pvalues?"
+    rf"|(?:{_MEAN}|overall)?win(?:rate|ratio|pct|percentage)"
 )
 
 
@@ -68,7 +72,7 @@ def kind(header: str) -> str | None:
     found = next((name for name, stems in KINDS.items() if re.fullmatch(f"(?:{stems}){_SUFFIX}", bare)), None)
     *rest, last = words(re.sub(r"(?<=\S) *[(\[][^()\[\]]*[)\]] *$", "", header)) or [""]  # without its unit
     if found is None and (
-        "params" in rest or re.fullmatch(_SIZE, last) or (rest and re.fullmatch(_ERROR, last))
+        "params" in rest or re.fullmatch(_SIZE, last) or (rest and re.fullmatch(_DETAIL, last))
     ):
         return "size"
     return found or ("id" if rest and last == "id" else None)
@@ -97,11 +101,16 @@ def direction(headers: Iterable[str]) -> str | None:
 
 def is_summary(name: str) -> bool:
     """Whether a row or column is named like means or totals."""
-    return re.fullmatch(f"{_MEAN}|{_SUMMARY}", "".join(filter(str.isalnum, name.casefold()))) is not None
+    return re.fullmatch(f"{_MEAN}|{_SUMMARY}", _bare(name)) is not None
 
 
 def may_be_a_method(name: str) -> bool:
-    return re.fullmatch(_MEAN, "".join(words(name))) is not None
+    return re.fullmatch(_MEAN, _bare(name)) is not None
+
+
+def _bare(name: str) -> str:
+    """Keep a name's letters and digits, but for a last remark such as (%) or (20 datasets)."""
+    return "".join(filter(str.isalnum, re.sub(r"\(\W*(?:\d+ \w+)?\)\W*$", "", name.casefold())))
 
 
 def status(text: str) -> str:
@@ -118,13 +127,16 @@ def bare_number(text: str) -> str:
     """Strip a score's spread, marks or percent sign, or a place's T or th; turn a time into seconds."""
     if has_raised_digit(text):
         return text
-    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip("*†‡ ")
+    text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    text = re.sub(_EMPHASIS, "", re.sub(r"^\$(.*)\$$", r"\1", text)).strip("*_†‡ ").replace("\\pm", "±")
+    if endless := re.fullmatch(r"([+-]?)(?:inf|infinity|∞)", text.lower()):
+        return f"{endless[1]}{ENDLESS}"
     text = re.sub(
         r"(?<=[\d%]) ?(?:(?:±|\+/?-) ?[\d.,]+(?:e-?\d+)? ?%?|\((?:[±+↑↓-] ?)?[\d.,]+ ?%?\))$", "", text
     )
     if text.lower() in ("true", "false"):  # a pass or a fail
         return str(int(text.lower() == "true"))
-    if place := re.fullmatch(r"[T=]?(\d+)(?:st|nd|rd|th|=)?", text):
+    if place := re.fullmatch(r"[T=]?(\d+)(?:=|(?:st|nd|rd|th)(?: [Cc]hoice)?)?", text):
         return place[1]
     if clock := re.fullmatch(r"(?:(\d+):)?(\d+):([0-5]\d)([.,]\d+)?", text):
         return f"{3600 * int(clock[1] or 0) + 60 * int(clock[2]) + int(clock[3])}{clock[4] or ''}"

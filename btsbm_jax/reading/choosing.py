@@ -5,6 +5,7 @@ its user would give it. Those that work are offered, and the others are dropped.
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, Generic, TypeVar
@@ -32,6 +33,10 @@ Result = TypeVar("Result")
 # Reads what was detected, or a source that is no table. In a trial it also says in a phrase what that gives.
 Execute = Callable[[Detected | Opened, Options, Reading, bool], tuple[Result, str]]
 _MOST_TRIALS, _MOST_GUESSES = 30, 12
+_OF_SCORES = (
+    "For a table of scores, give --items-in and --best, and pick its columns with --columns or --drop. For a "
+    "row for each item in each event, give --event, --item and --value"
+)
 
 
 @dataclass
@@ -98,7 +103,20 @@ class Chooser(Generic[Result]):
             raise Unclear(question, offers)
         if self.faults and plain.is_ranked and isinstance(plain.fault, Unclear):
             question = self.faults[0].args[0]
-        raise InputError(f"{question}. {RESHAPE}" if isinstance(plain.fault, NoLayout) else question)
+        if not isinstance(plain.fault, NoLayout | Unclear):
+            raise InputError(question)
+        flags = _OF_SCORES * plain.is_ranked
+        raise InputError(". ".join(filter(None, [question, self._examples(), flags, RESHAPE])))
+
+    def _examples(self) -> str:
+        """List the columns with an example of each, so that the user can name them."""
+        with suppress(InputError):
+            if isinstance(grid := self._open(self.options, again=True)[0], Grid):
+                sample = sample_of(grid, self.options)
+                cells = ((name, sample.filled(at)[:1]) for at, name in enumerate(sample.header.names[:15]))
+                examples = (f"{quoted(name)} ({listed(one) or 'blank'})" for name, one in cells)
+                return f"Its columns, with an example of each, are {', '.join(examples)}"
+        return ""
 
     def _open(self, options: Options, *, again: bool) -> tuple[Opened, Reading]:
         """Open the source. The first try may free its bytes; later tries share them and loaded columns."""
@@ -139,7 +157,8 @@ class Chooser(Generic[Result]):
     def _next(self, trial: _Trial) -> list[Offer]:
         """List what to try after a failed trial: columns for its result if it has none, else remedies."""
         if isinstance(trial.fault, NoLayout) and not {"outcome", "scores", "wins"} & trial.keywords.keys():
-            return [way.offer for way in self._proposals(trial)[1]]
+            with suppress(InputError):  # the fault of a guess is not the user's
+                return [way.offer for way in self._proposals(trial)[1]]
         return _remedies(trial)
 
     def _answers(self, plain: _Trial) -> list[_Trial]:
@@ -157,6 +176,7 @@ class Chooser(Generic[Result]):
                 for way in ways
                 if str(way.keywords.get("codes")).split(",")[2:] == [folded(fault.values[0])]
             ]
+            tied = tied or [(f"{quoted(fault.values[0])} is a tie", {"codes": ("names", fault.values[0])})]
             offers = graded + offers if len(fault.values) > 1 else offers + tied[:1]
         return list(islice(self._working(offers, plain), 8 if plain.is_ranked else 3))
 

@@ -71,8 +71,8 @@ class Options:
     game: str | None = _matches("A match's id, so that it counts once. With '', every row is a match.")
     names: str | None = _matches("The column that names a matrix's rows.")
     codes: Codes | None = _matches(
-        'The outcome\'s codes for the first side, the second and any tie; or "names". A * stands for any '
-        "text. A side may have several: 1,2 4,5 3, or in Python a list each.",
+        'The outcome\'s codes for the first side, the second and any tie; or "names", and any word for a '
+        "tie. A * stands for any text. A side may have several: 1,2 4,5 3, or in Python a list each.",
         metavar="FIRST,SECOND,TIE",
     )
     result_of: str | None = _matches("The side whose result a bare 2-1, W or 1 gives first.")

@@ -1,12 +1,12 @@
 """`read`: from a results file, as it was downloaded or typed, to `Comparisons`."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeAlias, cast
 
-from ..base.errors import DataWarning, InputError, naming, warn
+from ..base.errors import DataWarning, InputError, Unclear, naming, warn
 from ..base.files import user_path
 from ..base.text import listed, printable, with_entries
 from ..data import cautions
@@ -272,6 +272,7 @@ def _execute(
         if not is_trial:
             return listing, ""
         tried = _from_listings([replace(listing, reading=listing.reading.copied())], options).sets.values()
+        _require_a_win(tried)
         if options.teams:
             games = sum(data.n_decisive + data.n_ties for data in tried)
             return (
@@ -290,7 +291,15 @@ def _execute(
         return Contents(data, data.reading), ""
     ranked = cast(Sheet | Ballots, found.layout if isinstance(found, Detected) else found)
     sets, whole, summary = rankings.read(ranked, options, reading, is_trial=is_trial)
+    if is_trial and sets:
+        _require_a_win(Contents(sets, whole).sets.values())
     return Contents(sets, whole), summary
+
+
+def _require_a_win(sets: Iterable[Comparisons]) -> None:
+    """A reading in which nobody wins is not worth an offer."""
+    if not any(data.n_decisive for data in sets):
+        raise Unclear("no result is decisive")
 
 
 def _from_listings(listings: list[Listing], options: Options) -> Contents:

@@ -26,7 +26,7 @@ MATCHES = "season,winner,loser\n1,A,B\n2,B,A\n"
 
 
 @pytest.fixture(autouse=True)
-def cheap(monkeypatch, apart):
+def cheap(monkeypatch, kept_apart):
     def fit_many(sets, seed=0, **_):
         return {name: make_fit(3, draws=8, seed=seed) for name in sets}
 

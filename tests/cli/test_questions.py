@@ -23,7 +23,7 @@ ODD = "=a|*b*\x1b"
 
 
 @pytest.fixture
-def fit(apart):
+def fit(kept_apart):
     Path("season.csv").write_text(SEASON)
     draws = [[0, 1, 1, 2]] * 56 + [[0, 0, 0, 1]] * 44
     fit = fit_of(bt.read("season.csv"), draws, home_advantage=[1.5] * 100, tie_threshold=[1.3] * 100)

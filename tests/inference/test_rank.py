@@ -66,7 +66,11 @@ def chosen(source, **options):
 def test_the_choice_follows_the_data_and_yields_to_the_user(name, options, expected):
     choice = chosen(EXAMPLES / f"{name}.csv", **options)
     assert choice.chosen == expected
-    assert choice.is_timeline == (options == {"time": "date"}) == (choice.sets[0].matches.time is not None)
+    assert (
+        choice.is_timeline
+        == ("time" in options and "plain" not in options)
+        == (choice.sets[0].matches.time is not None)
+    )
     assert bool(choice.sets[0].matches.grades) == ("margins" in expected)
     assert bool(choice.sets[0].matches.clusters) == ("cluster" in expected)
 
@@ -98,7 +102,7 @@ def test_whatever_the_rule_chooses_reaches_the_fit_from_python_and_the_command(
         == 2
     )
     assert calls[0] == calls[1] and calls[0].keys() & {"period", "gap_shape"}
-    assert ("--hold-ladder" if "time" in options else "--gap-shape") in capsys.readouterr().out
+    assert ("--period half" if "time" in options else "--gap-shape") in capsys.readouterr().out
 
 
 def test_a_stream_is_read_again_for_its_cluster():

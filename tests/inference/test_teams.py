@@ -120,7 +120,7 @@ def test_what_has_no_meaning_for_teams_is_refused_with_the_reason(fit, question)
         question(fit)
 
 
-@pytest.mark.filterwarnings("ignore::btsbm_jax.ParetoKWarning")
+@pytest.mark.filterwarnings("ignore::btsbm_jax.base.errors.ParetoKWarning")
 def test_a_fit_is_saved_whole_and_answers_every_other_question(fit, tmp_path, capsys):
     matplotlib.use("agg")
     loaded = bt.load(folder := str(bt.write_results(fit, tmp_path / "club")))

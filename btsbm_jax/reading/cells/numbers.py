@@ -151,6 +151,7 @@ def read_odds(table: Table, positions: list[int], decimal: str | None) -> np.nda
     hint = ". Write decimal odds, such as 2.5, or leave the cell blank"
     try:
         odds = read_numbers(table, [table[at] for at in positions], decimal, hint=hint)
+        odds[odds == 0] = np.nan  # as some sites write that they have none
         for at, own in zip(positions, odds.T, strict=True):
             table.refuse(own <= 1, table[at], f"is not above 1{hint}")
         totals = odds.sum(axis=1)[np.isfinite(odds).all(axis=1)]

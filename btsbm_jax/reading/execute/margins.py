@@ -119,7 +119,11 @@ def _lead(text: str) -> tuple[float, float] | None:
     sets = _SET.findall(text)
     if sum(not bracket for bracket, *_ in sets) > 1 and not _SET.sub("", text).strip(" ,;"):
         games = np.array([int(one) - int(other) for _, one, other in sets])
-        games = np.where([bool(bracket) for bracket, *_ in sets], np.sign(games), games)  # a match tie-break
+        # A match tie-break is one game. No last set of tennis reaches 10 with a lead of over two.
+        *earlier, last = (max(int(one), int(other)) for _, one, other in sets)
+        is_tie_break = [bool(bracket) for bracket, *_ in sets]
+        is_tie_break[-1] |= max(earlier) <= 7 and last >= 10 and abs(games[-1]) > 2
+        games = np.where(is_tie_break, np.sign(games), games)
         ahead = np.sign(np.sign(games).sum())
         return ahead, max(ahead * games.sum(), 0)
     points = score(text)

@@ -15,7 +15,7 @@ from ...data.checks import in_order
 from ...data.matches import Matches
 from ...data.provenance import UNPLAYED, Reading
 from ..cells.names import folded, has_value, natural_order
-from ..cells.numbers import CALLED_OFF, is_number, read_flags
+from ..cells.numbers import CALLED_OFF, FLAGS, is_number, read_flags
 from ..cells.table import Column, Table
 from ..layouts import teams, venues
 from ..layouts.roles import Roles
@@ -191,7 +191,12 @@ def _facts(table: Table, roles: Roles) -> dict[str, dict[str, str]]:
 
 
 def _extra_time(table: Table, roles: Roles) -> list[str]:
-    given = {table[at].header: int(table[at].map(has_value).sum()) for at in roles.extra_time}
+    given = {
+        table[at].header: int(
+            table[at].map(lambda text: has_value(text) and FLAGS.get(folded(text), 1)).sum()
+        )
+        for at in roles.extra_time
+    }
     return [
         f"Column {quoted(name)} gives extra time or penalties in {counted(rows, 'row')}, and is not used."
         for name, rows in given.items()

@@ -50,7 +50,7 @@ class Meaning(NamedTuple):
 def likeliest(table: Table, header: Header, roles: Roles, at: int, options: Options) -> Meaning:
     """The reading that explains the most rows. It may leave some UNKNOWN."""
     found = _likeliest(table, header, roles, at, options)
-    if header.keys[at] not in LOSERS or found.one_sided or options.codes not in (None, ("names",)):
+    if header.keys[at] not in LOSERS or found.one_sided or (options.codes or ["names"])[0] != "names":
         return found
     return Meaning("the loser", np.where(found.results <= SECOND, found.results ^ 1, found.results))
 
@@ -90,6 +90,10 @@ def _refuse_rival(by_name: Meaning, best: Meaning, column: Column) -> None:
 def _likeliest(table: Table, header: Header, roles: Roles, at: int, options: Options) -> Meaning:
     column, sides = table[at], (table[roles.sides.first], table[roles.sides.second])
     texts, codes = [folded(value) for value in column.values], options.codes
+    if codes and codes[0] == "names" and len(codes) == 2 and "names" not in texts:
+        ties = _coded(column, texts, meanings(((), (), codes[1]), column.values, ()))
+        named = _named(column.renamed(options.aliases or str), sides)
+        return Meaning("the winner's name, or a tie", np.where(named == UNKNOWN, ties, named))
     if codes and codes != ("names",):
         given = meanings(codes, column.values, {text for text in texts if _common(text) != UNKNOWN})
         return Meaning(f"the codes {described(codes)}", _coded(column, texts, given))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...base.errors import InputError
-from ...base.text import quoted
+from ...base.text import quoted, shell_word
 from ...data import given, wide, words
 from ...data.provenance import Reading
 from ...data.scores import COUNT, Scores, last_ties, repeats
@@ -79,11 +79,23 @@ def of_wide(sheet: Sheet, layout: Wide, options: Options, reading: Reading, by: 
         reading.warnings.extend(options.aliases.unused({*titles, *names}))
         titles, names = [*map(options.aliases, titles)], np.array([*map(options.aliases, names)], object)
     corner = [sheet[at].header for at in naming if sheet.header.names[at]]
-    table = wide.Table(values, titles, names, corner, bool(folds), sheet.groups(by))
+    table = wide.Table(values, titles, names, corner, bool(folds), sheet.groups(by), sheet.table.numbers)
     scores, items_in = wide.scores_of(table, options.best, items_in, reading, told(options))
     has_events = any(sheet.kind(at) == "event" and len(sheet[at].values) > 1 for at in unused)
     if items_in == "rows" and has_events and not folds:
         again = repeats(scores.cell * sheet.n_rows + table.group[scores.raw[ROW]])
         scores.twice(again, ". For a long table, give --event, --item and --value")
+    size = sheet.n_distinct(*naming, *by)
+    settings = [
+        at
+        for at in unused
+        if sheet.kind(at) in (None, "item", "size") and sheet.n_distinct(at, *naming, *by) > size
+    ]
+    if items_in == "rows" and naming and settings and not folds:
+        both = shell_word("+".join(map(sheet.header.called, naming + settings)))
+        reading.warnings.append(
+            f"Rows of one name differ in {sheet.titles(settings)}, and are averaged as if they were runs. To "
+            f"keep them apart, pass --item {both}."
+        )
     columns = {"item" if items_in == "rows" else "event": ", ".join(corner)} if corner else {}
     return Ranked(scores, replace(reading, layout=given.WIDE, columns=columns), next(iter(count), None))

@@ -40,12 +40,29 @@ def found_in(content: bytes) -> Ballots | None:
     """The ballots of a PrefLib file, in its present form or its old one, or of an election's BLT file."""
     if is_preflib(content):
         return ballots(content)
+    content = _by_line(content)
     if not re.match(rb"\s*\d{1,5}(?:[ ,]+\d{1,4})?[ ,]*[\r\n]", content):
         return None
     lines = [line.strip(" ,\t") for line in re.split(r"\r\n?|\n", content.decode().strip())]
     size, *seats = map(int, re.findall(r"\d+", lines[0]))
     modern = _from_blt(lines, size) if seats else _from_old_form(lines, size)
     return modern and ballots("\n".join(modern).encode())._replace(is_election=bool(seats))  # type: ignore[return-value]
+
+
+def _by_line(content: bytes) -> bytes:
+    """Give a BLT file a line for each ballot and name, and no comments. Its own line ends mean nothing."""
+    if b'"' not in content[-5000:] or not re.match(
+        rb"(?:\s*#[^\r\n]*[\r\n])*\s*\d{1,5}\s+\d{1,4}[\s#]", content
+    ):
+        return content
+    text = re.sub(rb'("[^"\r\n]*")|#[^\r\n]*', rb"\1", content)
+    numbers, _, rest = text.partition(b'"')
+    size, seats, *words = numbers.split()
+    if words[-1:] != [b"0"] or not re.fullmatch(rb"[-\d\s=]*", numbers):
+        return content
+    names = re.findall(rb'"(?:[^"]|"")*"', rest := b'"' + rest)
+    lines = re.sub(rb"(?<!\S)(0|-\d+) ", rb"\1\n", b" ".join(words))
+    return b"\n".join([size + b" " + seats, lines, *(names if 0 <= len(names) - int(size) <= 1 else [rest])])
 
 
 def _from_old_form(lines: list[str], size: int) -> list[str] | None:

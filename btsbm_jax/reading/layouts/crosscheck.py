@@ -16,6 +16,7 @@ from .pairs import ASIDE, NAMED, paired_numbers
 from .roles import Roles
 
 _FACT = re.compile("country|condition|side")  # nouns that may be the items, but more often describe them
+_SCORES_TOO = re.compile("behinds|tries|conversions|touchdowns")  # beside goals
 _GROUND = (
     "(?:is|at|on|played|stadium|venue|site|ground|field|court|location|game|match|campo|terrain|flag|ind)*"
 )
@@ -107,6 +108,12 @@ def scores(sample: Sample, pairs: list[Pair], roles: Roles) -> Pair:
         # Points in a league's table are not of this match, and have little to do with its goals.
         is_related = (agreement.prod(axis=0) > 0).sum() >= 3 * (agreement.prod(axis=0) < 0).sum()
         roles.warnings.append(_in_doubt(sample, best, rival, is_related=bool(totals) or is_related))
+    others = [name for name in sample.header.names if _SCORES_TOO.search(plain(name))]
+    if len(others) > 1 and "goal" in _stem(sample, best) and not roles.outcomes:
+        roles.warnings.append(
+            f"Only {listed(_names(sample, best))} decide the results, but {listed(others)} may be part of "
+            "the score. If so, add a column of each side's total, and name the two with --scores."
+        )
     return best
 
 

@@ -6,7 +6,7 @@ from ...base.errors import InputError, Unclear
 from ..cells.table import Grid
 from ..options import Options
 from ..sample.sample import Sample
-from . import finding, matrix, players, ranked, surveys, teams
+from . import finding, matrix, players, ranked, teams
 from .heading import sample_of
 from .joins import with_sides
 from .roles import Roles
@@ -53,7 +53,7 @@ def detect(grid: Grid, options: Options, warnings: list[str]) -> Detected:
 
 
 def _doubt(sheet: Sheet, *, is_square: bool) -> str | None:
-    if surveys.questions(sheet.header.names):
+    if sheet.questions:
         return None
     if is_square:
         return f"{_DIAGONAL}. It may be a table of scores"

@@ -66,7 +66,7 @@ def find(sample: Sample, options: Options) -> Roles:
     header = sample.header
     roles = _in_dialect(header, options) or _two_sides(sample, options) or _winner_and_loser(sample, options)
     if not (roles := roles or _in_dialect(header, options, sides_only=not options.needs_result)):
-        teams.refuse_without_sides(header)
+        teams.refuse_without_sides(sample)
         raise NoLayout(
             f"no known layout has the columns {header}. If one holds both names, add --split. Name the "
             "sides with --first and --second and one of --outcome, --scores and --wins, or with --winner and "
@@ -206,7 +206,7 @@ def _two_sides(sample: Sample, options: Options) -> Roles | None:
     if not options.first:
         if any(header.pairs(SIDES, WINNER_MARKS[:3])):
             return None
-        teams.refuse_without_sides(header)
+        teams.refuse_without_sides(sample)
     advice = "Name it with --outcome, --scores or --wins"
     if sum(map(bool, header.names)) == 2:
         advice = "Add one for --outcome or, if the first side always won, use --winner and --loser"

@@ -178,7 +178,7 @@ def _half(table: Table, column: Column, name: str, separator: str, half: int) ->
 def offers(sample: Sample) -> Iterator[Offer]:
     """The sides to offer where no two columns hold them: players to join, or a cell to split."""
     header = sample.header
-    yield from teams.offers(header, [at for at in range(len(header.names)) if not sample.holds_numbers(at)])
+    yield from teams.offers(sample, [at for at in range(len(header.names)) if not sample.holds_numbers(at)])
     for at, name in enumerate(header.names):
         if separator := next((one for one in _SEPARATORS if _parts_names(sample.filled(at), one)), None):
             yield f"{quoted(name)} holds both names", {"split": (header.called(at), separator)}

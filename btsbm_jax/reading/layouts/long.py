@@ -194,6 +194,12 @@ def _value(sheet: Sheet, options: Options, taken: list[int]) -> tuple[int, bool]
     ]
     if len(free) == 1 and not marked:
         return free[0], False
+    if len(free) > len(places) + 1 and told == places and sheet.n_distinct(taken[0]) == sheet.n_rows:
+        ways: list[Offer] = [("each column of scores is a ranking, in which high is best", {"best": "high"})]
+        ways += [
+            (f"{sheet.titles([at])} is the one ranking", {"value": sheet.header.called(at)}) for at in told
+        ]
+        raise Unclear("each item has one row, with several scores", ways)
     raise _ask_which_value(sheet, marked, told or free, is_wide=not (told or options.item))
 
 

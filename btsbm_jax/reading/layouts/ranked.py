@@ -28,6 +28,7 @@ _WORDS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "ei
 _STEM = "(?:rank|choice|place|position|pos|pref|preference|pick)?"
 _ORDINAL = re.compile(rf"{_STEM}(?:(\d{{1,4}})(?:st|nd|rd|th)?|({'|'.join(_WORDS)})){_STEM}")
 _ASKED = re.compile("(?:eval|data)?(?:split|subset|partition|metric|measure)(?:name)?")  # headers
+_PAIR = re.compile(r"(?i)\S[ _-](?:vs?\.?|versus)[ _-]\S")
 _MEDALS = {"gold": 1, "silver": 2, "bronze": 3}
 
 
@@ -52,7 +53,7 @@ class Wide(NamedTuple):
 
 def is_plausible(sheet: Sheet, options: Options) -> bool:
     """Whether a table in which no matches were found may hold rankings, though no option says so."""
-    if surveys.questions(sheet.header.names):
+    if sheet.questions:
         return True
     if _places(sheet) or _is_bare_orders(sheet):
         return not sheet.header.among([*OUTCOMES, "answer", "chosen", "correct"])
@@ -81,7 +82,7 @@ def _has_sides(sheet: Sheet, texts: list[int]) -> bool:
 
 def _ask_what_to_keep(sheet: Sheet, options: Options) -> None:
     """Ask which question, metric or split to keep, if the table holds several."""
-    patterns = [] if options.columns or options.items_in else surveys.questions(sheet.header.names)
+    patterns = [] if options.columns or options.items_in else sheet.questions
     is_export = sheet.is_survey or sheet.header.keys[0] == "timestamp"
     if patterns and (is_export or len(patterns) > 1) and not (options.value or options.chosen):
         raise surveys.ask_which(patterns)
@@ -211,6 +212,8 @@ def _wide(sheet: Sheet, options: Options, by: list[int]) -> Wide:
             "each header seems to join a number with a name, so the table holds more than one variable. "
             f"If each column is an item, pass --items-in columns. {RESHAPE}"
         )
+    if not options.items_in and all(_PAIR.search(sheet.header.names[at]) for at in scored):
+        raise InputError(f"each column seems to be a pair of items, which no layout has. {RESHAPE}")
     naming = naming or _naming(sheet, taken, items_in, by)
     return Wide(scored, naming, sorted({*sheet.labels} - {*taken, *naming}), count, items_in)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ...base.errors import InputError, Unclear
 from ...base.text import listed
 from ...data import wide, words
-from ...data.scores import matching
+from ...data.scores import are_ranks, matching
 from ..cells.table import Column, Table
 from ..conditions import unmet
 from ..options import Options
@@ -38,6 +38,10 @@ class Sheet:
     @property
     def n_rows(self) -> int:
         return len(self.table.numbers)
+
+    @property
+    def questions(self) -> list[str]:
+        return surveys.questions(self.header.names, is_qualtrics=self.is_survey)
 
     def __getitem__(self, at: int) -> Column:
         if at not in self.table.columns:
@@ -123,6 +127,7 @@ def sheet_of(sample: Sample, options: Options) -> Sheet:
         sample = replace(sample, start=sample.start + 2)
     names = sample.header.names + [""] * (max(map(len, sample.rows), default=0) - len(sample.header.names))
     picked = np.flatnonzero(matching(names, options.columns, "--columns")).tolist()
+    picked = [at for at in picked if not (labels and surveys.ASIDE.search(names[at]))]
     dropped = matching(names, options.drop, "--drop")
     sample = replace(sample, header=(header := Header(surveys.part_names(names, picked, labels))))
     cells = {at: sample.filled(at) for at in range(len(names))}
@@ -131,6 +136,8 @@ def sheet_of(sample: Sample, options: Options) -> Sheet:
         option = "--value" if options.value else "--chosen"
         wanted = [*wide.split_columns(header.names, cells)[0], header.position(one, option)]
     table, left_out, warnings = _rows_that_count(sample, wanted, options)
+    for at in header.among(["status"] * bool(labels)):
+        warnings += surveys.unreal(sample.column(at, table.numbers))
     cells |= {at: table[at].values[:200] for at in wanted}
     cells = {at: own for at, own in cells.items() if not dropped[at] and (header.names[at] or any(own))}
     texts, scored = wide.split_columns(header.names, cells)
@@ -169,6 +176,17 @@ def check_header(sheet: Sheet, options: Options) -> None:
     if not sheet.labels or not (sheet.kind(sheet.labels[0]) or not any("." in name for name in names)):
         row = sheet.sample.start
         offers = [("it names the columns", row), ("there is no header", 0)]
+        # Bare whole numbers may as well be the ids of judges and of winners, unless each row holds ranks.
+        values = np.array([sheet.sample.numbers(at) for at in sheet.scored if at in sheet.sample.columns]).T
+        if not (
+            sheet.labels
+            or (values % 1 > 0).any()
+            or are_ranks(np.nonzero(values == values)[0], values[values == values])
+        ):
+            raise InputError(
+                "it has only whole numbers, and perhaps no header. If so, pass --header-row 0, with --winner "
+                "and --loser for two columns that number them, or with --items-in and --best for scores"
+            )
         raise Unclear(
             f"row {row} may be a header or scores", [(when, {"header_row": n}) for when, n in offers]
         )

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ...base.errors import InputError, Offer, Unclear
+from ...base.errors import RESHAPE, InputError, Offer, Unclear
 from ...base.text import listed
 from ..sample.header import Header, Pair
 from ..sample.sample import Sample
@@ -46,10 +46,14 @@ def joined_sides(sample: Sample) -> dict[str, object]:
     return _joined(sample.header, texts) or _joined(sample.header, clear)
 
 
-def offers(header: Header, among: Iterable[int]) -> list[Offer]:
-    """Offer to rate the players, or each team as one item, if these columns hold two teams."""
-    joined = _joined(header, among)
-    return [RATE_PLAYERS, ("each team is one item", joined)] if joined else []
+def offers(sample: Sample, among: list[int]) -> list[Offer]:
+    """Offer to rate the players, or each team as one item. That comes first if no partners ever change."""
+    if not (joined := _joined(header := sample.header, among)):
+        return []
+    sides = [[*map(header.names.index, names)] for names in _members(header, among).values()]
+    teams = {frozenset(row[at] for at in own if at < len(row)) for own in sides for row in sample.rows}
+    are_fixed = sum(map(len, teams)) == len(frozenset().union(*teams))
+    return [RATE_PLAYERS, ("each team is one item", joined)][:: -1 if are_fixed else 1]
 
 
 def partners(header: Header) -> list[int]:
@@ -59,13 +63,13 @@ def partners(header: Header) -> list[int]:
     return clear if _members(header, clear) else []
 
 
-def refuse_without_sides(header: Header) -> None:
+def refuse_without_sides(sample: Sample) -> None:
     """Where no two sides were found, say so if the table is of teams."""
-    if clear := partners(header):
+    if clear := partners(header := sample.header):
         names = listed(name for side in _members(header, clear).values() for name in side)
         raise Unclear(
             f"columns {names} hold teams of several players. Join each side's columns with +",
-            offers(header, clear),
+            offers(sample, clear),
         )
 
 
@@ -75,6 +79,6 @@ def refuse_more_sides(header: Header, sides: Pair) -> None:
         if more := header.among([start + third + end]):
             names = listed(header.names[at] for at in (sides.first, sides.second, more[0]))
             raise InputError(
-                f"columns {names} hold teams or matches of several players. A match has two sides, "
-                "and a ranking needs a place for each player, or columns such as 1st, 2nd and 3rd"
+                f"columns {names} hold teams or matches of several players, but a match has two sides. "
+                f"If other columns give their places, each name needs a row of its own. {RESHAPE}"
             )
