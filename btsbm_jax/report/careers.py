@@ -116,7 +116,7 @@ def past_boards(fit: AnyTimeline, k: int | None = None) -> list[dict[str, Any]]:
                 f"These are the top {len(table):,} of {len(whole):,}. btsbm leaderboard --period lists all."
             )
         found.append({"number": number, "name": table.attrs["period"], "board": shown})
-        found[-1]["offered"] = answer.fit, table.index
+        found[-1] |= {"offered": (answer.fit, table.index), "findings": answer.findings}
     return found
 
 

@@ -22,6 +22,11 @@ from .effects import listings
 DPI = 144
 SCALE = 0.75  # screen pixels for each pixel of an image
 
+BLOCKS = (
+    "Blocks are not the leaderboard's tiers. They are the model's groups, whose items may differ, so one "
+    "block can span many tiers. One block means that the ratings run smoothly from the best to the worst."
+)
+
 Entry = tuple[Callable[..., object], str]
 
 
@@ -42,7 +47,7 @@ def pictures_of_one(fit: Fit, *, brief: bool = False) -> list[Picture]:
 def picture_of_gaps(fit: Result, k: int | None) -> Picture | None:
     """Draw the figure of gaps, or return None unless this is a spread fit."""
     verdict = answer_of(fit).gaps
-    return verdict and picture(partial(plot.gaps, fit, k), verdict.message, "gaps")  # type: ignore[arg-type]
+    return verdict and picture(partial(plot.gaps, fit, k, scale="elo"), verdict.message, "gaps")  # type: ignore[arg-type]
 
 
 def picture_of_tiers(fit: Tiered, k: int | None) -> Picture:
@@ -75,11 +80,10 @@ def _pictures(fit: Result | Mapping[str, Result], entries: Iterator[Entry], part
 
 
 def _how_sure(fit: Fit) -> Iterator[Entry]:
-    yield (
-        plot.k_posterior,
-        f"The number of {words.unit(fit)}s, before seeing the data (line) and after (bars).",
-    )
-    if fit.k_posterior().mode > 1 and answer_of(fit).tiers_are_blocks:
+    caption = f"The number of {words.unit(fit)}s, before seeing the data (line) and after (bars)."
+    are_tiers = answer_of(fit).tiers_are_blocks
+    yield plot.k_posterior, caption if are_tiers else f"{caption} {BLOCKS}"
+    if fit.k_posterior().mode > 1 and are_tiers:
         beats = wording_of(fit.data).beats
         yield plot.block_win_probabilities, f"The chance that an item of one tier {beats} one of another."
 

@@ -66,11 +66,8 @@ def chosen(source, **options):
 def test_the_choice_follows_the_data_and_yields_to_the_user(name, options, expected):
     choice = chosen(EXAMPLES / f"{name}.csv", **options)
     assert choice.chosen == expected
-    assert (
-        choice.is_timeline
-        == ("time" in options and "plain" not in options)
-        == (choice.sets[0].matches.time is not None)
-    )
+    is_timeline = name == "careers" and "plain" not in options
+    assert choice.is_timeline == is_timeline == (choice.sets[0].matches.time is not None)
     assert bool(choice.sets[0].matches.grades) == ("margins" in expected)
     assert bool(choice.sets[0].matches.clusters) == ("cluster" in expected)
 

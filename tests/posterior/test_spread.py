@@ -168,3 +168,11 @@ def test_it_is_saved_whole_in_format_4(tmp_path):
 def test_bad_input_is_refused_with_its_cause(ask, message):
     with pytest.raises(bt.InputError, match=message):
         ask()
+
+
+def test_the_figure_of_gaps_names_the_items_on_the_scale_asked_for():
+    ax, board = bt.plot.gaps(GROUPS, scale="elo", ax=Figure()), GROUPS.leaderboard(scale="elo")
+    assert [text.get_text() for text in ax.get_xticklabels()] == [
+        f"{place}. {name}" for name, place in board["position"].items()
+    ]
+    assert ax.collections[1].get_offsets()[:, 1].tolist() == board["rating"].tolist()

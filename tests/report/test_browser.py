@@ -42,9 +42,23 @@ CLIPPED = """() => [...document.querySelectorAll("table")].filter((table) => {
   if (!box || box.previousElementSibling.hidden || box.tabIndex !== 0) return true;
   box.scrollLeft = box.scrollWidth;
   const row = [...table.rows].findLast((row) => row.checkVisibility());
-  const [name, last, frame] = [row.querySelector("th") ?? row.cells[0], row.lastElementChild, box].map((part) => part.getBoundingClientRect());
-  return name.left < frame.left - 1 || last.right > frame.right + 1;
+  const [name, last, frame] = [row.querySelector("th") ?? row.cells[0], [...row.cells].findLast((cell) => cell.checkVisibility()), box].map((part) => part.getBoundingClientRect());
+  const isCovered = last.left < name.right - 1;
+  const heading = table.tHead.rows[0].cells[row.querySelector("th")?.cellIndex ?? 0].getBoundingClientRect();
+  return name.left < frame.left - 1 || last.right > frame.right + 1 || isCovered || Math.abs(heading.left - name.left) > 1;
 }).map((table) => table.rows[0].innerText)"""  # noqa: E501
+
+# The words of up to 14 letters that are split over two lines.
+BROKEN = r"""() => [...document.querySelectorAll("main bdi")].flatMap(({ firstChild: text }) =>
+  [...(text?.data ?? "").matchAll(/(?<!\S)[A-Za-z]{2,14}(?!\S)/g)].filter((word) => {
+    const range = new Range();
+    range.setStart(text, word.index);
+    range.setEnd(text, word.index + word[0].length);
+    return range.getClientRects().length > 1;
+  }).map(String))"""
+PLACE = (
+    "[...document.querySelectorAll('.tipped')].flatMap((cell) => [cell.cellIndex, cell.parentNode.rowIndex])"
+)
 
 
 @pytest.fixture(scope="module")
@@ -69,6 +83,7 @@ def opened(browser, path, width=DESKTOP, **options):
     yield page
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate(CLIPPED) == []
+    assert page.evaluate(BROKEN) == []
     assert page.evaluate("window.broken") is None
     assert errors == []
     assert [url for url in requests if not url.startswith("data:") and not url.endswith("report.html")] == []
@@ -336,6 +351,9 @@ def test_the_picker_includes_a_pairs_edge(browser, write_without_figures, kind):
         assert names == 2 * [printable(name) for name in fit.leaderboard().index]  # columns, and then rows
         page.locator(".matrix td[title]").last.click()
         expect(page.locator("#tip")).to_contain_text("95% interval")
+        column, row = page.evaluate(PLACE)
+        page.keyboard.press("ArrowUp")
+        assert page.evaluate(PLACE)[0] == column and page.evaluate(PLACE)[1] < row
 
 
 def test_one_control_sets_the_period_of_the_board_the_picker_and_the_chart(browser, tmp_path):
@@ -438,3 +456,48 @@ def test_the_picker_gives_the_odds_of_any_line_up(browser, tmp_path):
             assert float(page.get_attribute("#win", "data-value")) == pytest.approx(odds["win"], abs=1e-4)
         page.click("#swap")
         expect(page.locator("#loser")).to_have_text("Ada + Ben")
+
+
+@pytest.mark.parametrize("width", [320, 390])
+def test_the_standings_fit_a_phone_and_are_one_tab_stop(browser, write_without_figures, width):
+    teams = ["Wolverhampton Wanderers", "Middlesbrough", *(f"Team {i}" for i in range(18))]
+    fit = make_fit(teams, home=True, ties=True, draws=20)
+    fixtures = [[teams[0], teams[1], True]]
+    fit = replace(fit, data=replace(fit.data, reading=replace(fit.data.reading, fixtures=fixtures)))
+    with opened(browser, write_without_figures(fit), width) as page:
+        assert page.locator("#standings [data-tips]").count() == 1
+        page.focus("#standings table")
+        page.keyboard.press("ArrowRight")
+        page.keyboard.press("ArrowDown")
+        second = page.locator("#standings tbody th").nth(1).inner_text()
+        expect(page.locator("#tip")).to_contain_text(f"{second}, place 2: ")
+        page.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        page.evaluate("scrollBy(0, 400)")
+        expect(page.locator("#tip")).to_be_hidden()
+        page.get_by_label("All columns").check()
+
+
+def test_choices_survive_a_change_of_period_and_back(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr("btsbm_jax.report.careers.LEADERS", 2)
+    bt.write_report(fit := make_drift(), tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html", PHONE) as page:
+        opening = page.locator("#chosen button").all_inner_texts()
+        added = next(name for name in CAREERS if name not in opening)
+        page.fill("#who", added)
+        page.press("#who", "Enter")
+        page.fill("#search", "bo")
+        page.select_option("#period", label="2019")
+        for _ in ("now", "after Back"):
+            expect(page.locator("#chosen button")).to_have_text([*opening, added])
+            expect(page.locator("#winner, #loser")).to_have_text(
+                list(fit.leaderboard(period="2019").index[:2])
+            )
+            expect(page.locator("#findings p")).to_have_text(fit.in_period("2019").findings())
+            assert names(page) == ["Bob"]
+            page.goto("data:text/html,elsewhere")
+            page.go_back()
+        chosen = page.locator("#winner, #loser")
+        page.click("#swap")
+        swapped = chosen.all_inner_texts()
+        page.select_option("#period", "")
+        expect(chosen).to_have_text(swapped)

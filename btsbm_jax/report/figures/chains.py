@@ -46,7 +46,8 @@ def k_posterior(fit: Fit, *, ax: Target = None) -> Axes:
     ax.set(xlabel=f"number of {unit(fit)}s, K", ylabel="probability", xlim=(0.4, last + 0.6))
     ax.legend(frameon=False, fontsize=9, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
     style.rule(ax, "y")
-    style.title(ax, f"How many {unit(fit)}s", f"Mode {k.mode}; 95% interval {k.lower} to {k.upper}.")
+    note = f"Most likely {k.mode}; 95% interval {k.lower} to {k.upper}."
+    style.title(ax, f"How many {unit(fit)}s", note)
     return ax
 
 

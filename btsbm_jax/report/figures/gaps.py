@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from ...base.text import percent
 from ...posterior.answer import answer_of
 from ...posterior.fit import Fit
 from . import accepts, style
+from .names import name_columns
 from .style import Target
 
 TITLES = {
@@ -27,6 +27,7 @@ def gaps(
     *,
     apart: float | None = None,
     shares: Iterable[float] | None = None,
+    scale: str = "log",
     ax: Target = None,
 ) -> Axes:
     """A spread fit's ratings from the first place to the last, with the cuts between tiers and any gap.
@@ -35,12 +36,14 @@ def gaps(
     ----------
     k
         The number of tiers, as in `Fit.tiers`.
+    scale
+        "log" or "elo", as in `Fit.leaderboard`.
     """
     chance, answer = fit.gap_probability(), answer_of(fit, apart=apart, shares=shares)
-    board, verdict = answer.fit.leaderboard(k), answer.gaps
+    board, verdict = answer.fit.leaderboard(k, scale), answer.gaps
     assert verdict is not None
     places, rating, tiers = board["position"], board["rating"].to_numpy(), board["tier"].to_numpy() - 1
-    ax, colours = style.axes(ax, 3.9), style.tier_colours(tiers.max() + 1)[tiers]
+    ax, colours = style.axes(ax, 4.6), style.tier_colours(tiers.max() + 1)[tiers]
     dot = np.clip(250 / len(board), 1.5, 6)
     ax.vlines(places, board["rating_lower"], board["rating_upper"], colours, linewidth=dot / 2.5, alpha=0.45)
     ax.scatter(places, rating, dot**2, colours, linewidths=0, zorder=3)
@@ -52,8 +55,9 @@ def gaps(
         ax.annotate(
             "gap", middle, xycoords=("axes fraction", "data"), ha="right", va="center", color=style.INK
         )
-    ax.xaxis.set_major_locator(MaxNLocator(10, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    ax.set(xlabel="place", ylabel="rating (0 is the average item)", xlim=(0.5 - len(board) / 60, None))
+    name_columns(ax, [f"{place}. {name}" for name, place in places.items()], first=1)
+    average, margin = 1500 if scale == "elo" else 0, 0.5 + len(board) / 60
+    ax.set(ylabel=f"rating ({average} is the average item)", xlim=(1 - margin, len(board) + margin))
     note = f"Means and 95% intervals. The probability of a gap is {percent(chance)}."
     style.title(ax, TITLES[verdict.kind], note + " Dotted: a cut between tiers." * bool(tiers.max()))
     return ax

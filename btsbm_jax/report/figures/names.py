@@ -101,13 +101,13 @@ def name_rows(ax: Axes, names: Iterable[object], room: float | None = None) -> s
     return "" if step == 1 else f"One row in {step} is named."
 
 
-def name_columns(ax: Axes, names: Iterable[object], room: float | None = None) -> None:
-    """Name columns 0, 1, … from the left, turning the names where they would touch."""
+def name_columns(ax: Axes, names: Iterable[object], room: float | None = None, first: int = 0) -> None:
+    """Name the columns from the left, which is at `first`, turning the names where they would touch."""
     texts, font = labels(names, 18)
     room = room or size_in_points(ax)[0]
     step, size = _thinned(len(texts), room / 1.4)
     if (max(map(_width, texts)) + 1) * 0.62 * size > room * step / len(texts):
         font |= {"rotation": 50, "ha": "right", "va": "center", "rotation_mode": "anchor"}
         ax.tick_params(axis="x", pad=5)
-    ax.set_xticks(range(0, len(texts), step), texts[::step], fontsize=size, **font)
-    ax.set_xlim(-0.5, len(texts) - 0.5)
+    ax.set_xticks(range(first, first + len(texts), step), texts[::step], fontsize=size, **font)
+    ax.set_xlim(first - 0.5, first + len(texts) - 0.5)

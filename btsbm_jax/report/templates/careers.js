@@ -60,9 +60,17 @@ function ratingScale(shown) {
 function enableCareers() {
   const data = JSON.parse(byId("steps").textContent);
   const chart = byId("chart");
-  // Each line keeps its colour until it is taken off.
-  const lines = data.rated ? Array.from({ length: data.opening }, (_, at) => data.items[at]) : openingCareers(data.items, data.opening);
-  let oldest = lines.length - 1;
+  const careers = new Map(data.items.map((career) => [career[0], career]));
+  // Each line keeps its slot, and so its colour, until it is taken off. The colours come round again in dashes.
+  const first = data.rated ? Array.from({ length: data.opening }, (_, at) => data.items[at]) : openingCareers(data.items, data.opening);
+  const lines = kept.careers?.map((name) => careers.get(name)) ?? first;
+  const look = (slot) => `t${slot % 6}${slot % 12 < 6 ? "" : " dashed"}`;
+
+  function setLine(slot, career) {
+    lines[slot] = career;
+    keep({ careers: lines.map((line) => line?.[0]) });
+    draw();
+  }
 
   function mark(parent, tag, attributes, text = "") {
     const node = parent.appendChild(document.createElementNS(chart.namespaceURI, tag));
@@ -96,9 +104,9 @@ function enableCareers() {
         // A career of one period gets a narrow bar. Bands go behind every line.
         const shifts = steps.length > 1 ? [0] : [-4, 4];
         const edge = (end) => steps.flatMap((one, at) => shifts.map((shift) => `${x(first + at) + shift},${scale.along(one[end])}`));
-        chart.prepend(mark(chart, "polygon", { class: `t${slot}`, points: [...edge(4), ...edge(5).reverse()].join(" ") }));
+        chart.prepend(mark(chart, "polygon", { class: look(slot), points: [...edge(4), ...edge(5).reverse()].join(" ") }));
       }
-      const group = mark(chart, "g", { class: `t${slot}` });
+      const group = mark(chart, "g", { class: look(slot) });
       mark(group, "polyline", { points: steps.map((_, at) => `${x(first + at)},${y(at)}`).join(" ") });
       steps.forEach(([tier, sure, record, rating, lower, upper], at) => {
         if (!record) return;
@@ -106,30 +114,25 @@ function enableCareers() {
         const rated = data.rated ? `${rating} (${lower} to ${upper}); ` : "";
         mark(dot, "title", {}, `${name}, ${data.periods[first + at]}: ${rated}tier ${tier} (${sure > 99 ? ">99" : sure}% sure); ${record}`);
       });
-      byId("chosen").appendChild(element("button", name, `chip t${slot}`)).addEventListener("click", () => {
-        lines[slot] = undefined;
-        draw();
-      });
+      byId("chosen").appendChild(element("button", name, `chip ${look(slot)}`)).addEventListener("click", () => setLine(slot, undefined));
     });
   }
 
-  const careers = new Map(data.items.map((career) => [career[0], career]));
   enableSearch([...careers.keys()], (name) => {
-    if (lines.includes(careers.get(name))) return;
-    lines[lines.includes(undefined) ? lines.indexOf(undefined) : (oldest-- + 1e6 * lines.length) % lines.length] = careers.get(name);
-    draw();
+    if (!lines.includes(careers.get(name))) setLine([...lines, undefined].indexOf(undefined), careers.get(name));
   });
 
   function showPeriod() {
-    const past = byId(`board-${byId("period").value}`);
-    byId("board").innerHTML = past ? past.innerHTML : openingBoard;
+    keep({ period: byId("period").value });
+    for (const [id, latest] of Object.entries(opening)) byId(id).innerHTML = byId(`${id}-${kept.period}`)?.innerHTML ?? latest;
     enableTable(document.querySelector("#board table"));
+    markWideTables();
     draw();
   }
   byId("period").addEventListener("change", showPeriod);
-  addEventListener("pageshow", () => byId("period").value && showPeriod());
   addEventListener("resize", draw);
-  draw();
+  if (byId("period").value) showPeriod();
+  else draw();
 }
 
 if (byId("careers")) enableCareers();

@@ -4,6 +4,11 @@ const collator = new Intl.Collator(undefined, { numeric: true });
 // "krajinovic" should find "Krajinović".
 const folded = (text) => text.normalize("NFKD").replace(/\p{Diacritic}/gu, "").toLowerCase();
 
+// What the reader chose is kept in the browser's history, so that it is still there after Back.
+const kept = { ...history.state };
+const keep = (choices) => history.replaceState(Object.assign(kept, choices), "");
+addEventListener("hashchange", () => keep({}));
+
 function enableTable(table) {
   const body = table.tBodies[0];
   const headings = [...table.tHead.rows[0].cells];
@@ -46,7 +51,13 @@ function enableTable(table) {
   }
 
   headings.forEach((heading, at) => heading.querySelector("button")?.addEventListener("click", () => sortBy(heading, at)));
-  byId("search").addEventListener("input", show);
+  byId("search").value = kept.search ?? "";
+  byId("all").checked = Boolean(kept.all);
+  byId("all").addEventListener("change", () => keep({ all: byId("all").checked }));
+  byId("search").addEventListener("input", () => {
+    keep({ search: byId("search").value });
+    show();
+  });
   byId("more").addEventListener("click", () => {
     limit += 500;
     show();
@@ -54,7 +65,8 @@ function enableTable(table) {
   show();
 }
 
-const openingBoard = byId("board")?.innerHTML;
+const opening = { board: byId("board")?.innerHTML, findings: byId("findings")?.innerHTML };
+if (byId("period")) byId("period").value = kept.period ?? "";
 if (byId("board")) enableTable(document.querySelector("#board table"));
 
 // A table that is wider than the page says so, and can be scrolled by keyboard.
@@ -75,11 +87,26 @@ markWideTables();
 
 // Whatever shows on hover shows on a tap too. Each group is one stop for Tab, and the arrow keys move within it.
 const tip = document.body.appendChild(Object.assign(document.createElement("p"), { id: "tip", role: "status", hidden: true }));
+const tipped = () => document.querySelector(".tipped");
+let tippedAt; // where that part was on the screen, once any scrolling to it was over
 function showTip(part) {
-  document.querySelector(".tipped")?.classList.remove("tipped");
+  tippedAt = undefined;
+  requestAnimationFrame(() => (tippedAt = tipped()?.getBoundingClientRect()));
+  tipped()?.classList.remove("tipped");
   part?.classList.add("tipped");
   tip.hidden = !part;
   tip.textContent = part ? (part.getAttribute("title") ?? part.textContent) : "";
+}
+function dropScrolledTip() {
+  const now = tipped()?.getBoundingClientRect();
+  if (tippedAt && (!now || Math.hypot(now.x - tippedAt.x, now.y - tippedAt.y) > 20)) showTip(null);
+}
+addEventListener("scroll", dropScrolledTip, true);
+
+// The parts of a table that stand in one column with this one.
+function inColumn(parts, part) {
+  const place = (one) => `${one.closest("td, th").cellIndex} ${one.matches("td, th") || [...one.parentNode.children].indexOf(one)}`;
+  return parts.filter((one) => place(one) === place(part));
 }
 for (const group of document.querySelectorAll("[data-tips]")) {
   const parts = () => [...group.querySelectorAll("[title], circle")];
@@ -96,8 +123,9 @@ for (const group of document.querySelectorAll("[data-tips]")) {
     if (event.key === "Escape") showTip(null);
     if (!step) return;
     event.preventDefault();
-    const all = parts();
-    const next = all.at((all.findIndex((part) => part.classList.contains("tipped")) + step) % all.length);
+    const isVertical = group.rows && /Up|Down/.test(event.key) && group.contains(tipped());
+    const all = isVertical ? inColumn(parts(), tipped()) : parts();
+    const next = all.at((all.indexOf(tipped()) + step) % all.length);
     showTip(next);
     next?.scrollIntoView({ block: "nearest", inline: "nearest" });
   });

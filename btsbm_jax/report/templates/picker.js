@@ -135,7 +135,7 @@ async function enablePicker(picker) {
     for (const own of choosers) if (data.teamSize && own.at(-1).value) addPlayer(own);
     const period = byId("period")?.value ? byId("period").selectedOptions[0].text : null;
     const absent = everyone.find((item) => !strengthsOf(item));
-    history.replaceState({ sides, venue }, "");
+    keep({ sides: isTouched ? sides : undefined, venue });
     byId("when")?.replaceChildren(period ?? ahead);
     byId("outcome").hidden = repeats || absent !== undefined;
     byId("waiting").hidden = !byId("outcome").hidden;
@@ -170,8 +170,8 @@ async function enablePicker(picker) {
   // Facts and contexts part two items of one tier, so the order is then of strengths and not of tiers.
   if (offsets || differences) {
     const [above, level, below] = ["above", "level", "below"].map((id) => Object.assign(document.createElement("span"), { id }));
-    const opening = "In the same conditions as these odds, the item is really the stronger with probability ";
-    byId("order").replaceChildren(opening, above, ", exactly level ", level, ", and the weaker ", below, ".");
+    const start = "In the same conditions as these odds, the item is really the stronger with probability ";
+    byId("order").replaceChildren(start, above, ", exactly level ", level, ", and the weaker ", below, ".");
   }
 
   const alphabetical = [...data.names.keys()].sort((a, b) => collator.compare(data.names[a], data.names[b]));
@@ -197,19 +197,29 @@ async function enablePicker(picker) {
     });
   }
 
-  // It opens on the strongest that are still active, or on those that were chosen before Back.
-  const active = [...data.names.keys()].filter((item) => !data.retired?.includes(item));
-  const best = (active.length > 1 ? active : [0, 1]).slice(0, 2 * Math.min(data.teamSize ?? 1, Math.max(active.length >> 1, 1)));
-  const isKnown = history.state?.sides?.flat().every((item) => item < data.names.length);
-  choose(isKnown ? history.state.sides : [0, 1].map((side) => best.filter((_, at) => at % 2 === side)));
-  byId("venue").value = history.state?.venue ?? 0;
+  // Until the reader chooses, it shows the period's strongest, or the strongest that are still active.
+  function strongest() {
+    const active = data.past?.[byId("period").value]?.items ?? [...data.names.keys()].filter((item) => !data.retired?.includes(item));
+    const best = (active.length > 1 ? active : [0, 1]).slice(0, 2 * Math.min(data.teamSize ?? 1, Math.max(active.length >> 1, 1)));
+    return [0, 1].map((side) => best.filter((_, at) => at % 2 === side));
+  }
+  let isTouched = Boolean(kept.sides?.flat().every((item) => item < data.names.length));
+  choose(isTouched ? kept.sides : strongest());
+  byId("venue").value = kept.venue ?? 0;
   byId("swap").addEventListener("click", () => {
+    isTouched = true;
     choose(choosers.map((own) => own.map((one) => one.value).filter(Boolean)).reverse());
     byId("venue").value = [0, 2, 1][byId("venue").value];
     show();
   });
-  for (const source of [picker, byId("period")]) source?.addEventListener("change", show);
-  addEventListener("hashchange", show);
+  picker.addEventListener("change", (event) => {
+    isTouched ||= event.target !== byId("venue");
+    show();
+  });
+  byId("period")?.addEventListener("change", () => {
+    if (!isTouched) choose(strongest());
+    show();
+  });
   show();
 }
 
