@@ -247,10 +247,8 @@ def discounted(data: Comparisons, settings: Fields) -> Comparisons:
         )
     if (panel := panel_of(data, settings.period)).careful[data.votes.judge].max() < NAMED:
         raise InputError(f"{panel.in_words(discounted=False)} So there is nobody to discount them towards")
-    weights, rows = panel.careful[data.votes.judge], data.votes
-    moments = np.multiply(rows.weight_moments, rows.with_user_weights(weights).weight_moments)
-    rows = replace(rows.weighed(weights), weight_moments=tuple(moments.tolist()))
-    rankings = data.rankings
+    # The weights' moments stay as they are, since a careful judge's vote is still one vote to the clusters.
+    rows, rankings = data.votes.weighed(panel.careful[data.votes.judge]), data.rankings
     if rankings is not None:
         own = panel.careful[rankings.judge] * (1 if rankings.weight is None else rankings.weight)
         rankings = replace(rankings, weight=own)

@@ -86,7 +86,15 @@ def test_a_judge_changes_no_weight_until_the_discount():
     careful, weighted = plain(data).judges()["p_careful"], discounted(data, DISCOUNT).matches
     by_hand = bt.read(VOTES.assign(w=VOTES["worker"].map(careful)), weight="w").matches
     np.testing.assert_allclose(weighted.weighted, by_hand.weighted, atol=1e-9)
-    np.testing.assert_allclose(weighted.weight_moments, by_hand.weight_moments, rtol=1e-6)
+
+
+def test_the_discount_invents_no_correlation_among_the_careful():
+    votes = panel({f"j{at}": 1 if at < 8 else 0 for at in range(20)})
+    data = bt.read(votes, judge="worker", cluster="worker")
+    (before,), (after,) = (
+        assess(one, Likelihood(), test=False) for one in (data, discounted(data, DISCOUNT))
+    )
+    assert before.effective < 0.7 and after.effective > 0.95
 
 
 def test_a_fold_weighs_its_judges_on_its_training_votes_alone():

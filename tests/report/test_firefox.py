@@ -17,7 +17,9 @@ def firefox(tmp_path):
         pytest.skip("there is no firefox on PATH")
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    browser = marionette.marionette.Marionette(bin=found, port=port, headless=True, workspace=str(tmp_path))
+    browser = marionette.marionette.Marionette(
+        bin=found, port=port, headless=True, workspace=str(tmp_path), gecko_log=str(tmp_path / "gecko.log")
+    )
     browser.start_session()
     yield browser
     browser.cleanup()
