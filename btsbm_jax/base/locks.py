@@ -14,28 +14,28 @@ _PAUSE = 0.05  # seconds between tries
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Wait until no other process or thread holds `path`, and hold it."""
-    while (held := _take(path)) is None:
+    while (file := _take(path)) is None:
         time.sleep(_PAUSE)
     try:
         yield
     finally:
         if sys.platform == "win32":  # Windows removes a file only if nobody has it open
-            os.close(held)
+            os.close(file)
         with suppress(OSError):
             path.unlink()
         if sys.platform != "win32":
-            os.close(held)
+            os.close(file)
 
 
 def _take(path: Path) -> int | None:
-    file, is_held = os.open(path, os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0), 0o666), False
+    file, is_locked = os.open(path, os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0), 0o666), False
     try:
         with suppress(FileNotFoundError):  # its last holder may have removed it since it was opened
-            is_held = _try_lock(file) and os.path.samestat(os.fstat(file), os.stat(path))
+            is_locked = _try_lock(file) and os.path.samestat(os.fstat(file), os.stat(path))
     finally:
-        if not is_held:
+        if not is_locked:
             os.close(file)
-    return file if is_held else None
+    return file if is_locked else None
 
 
 def _try_lock(file: int) -> bool:

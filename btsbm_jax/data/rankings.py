@@ -193,15 +193,16 @@ class Rankings:
             ).merged()
         columns = pd.DataFrame(self._circumstances(np.arange(len(self))) | {"none": 0 * self.size})
         kind, n = columns.groupby(list(columns)).ngroup().to_numpy(), int(self.item.max(initial=0)) + 1
-        totals, held = [], 0
+        totals, waiting = [], 0
         for part in self.pieces():
             better, worse = self.entries_that_meet(part)
             owner = self.owner[better]
             key = (kind[owner] * n + self.item[better]) * n + self.item[worse]
             key = 2 * key + (self.level[better] == self.level[worse])
             totals.append(_totals(key, self.count[owner], (self.count * self._weights)[owner]))
-            if (held := held + len(totals[-1][0])) > 2 * _PIECE + len(totals[0][0]) or part.stop == len(self):
-                totals, held = [_totals(*map(np.concatenate, zip(*totals, strict=True)))], 0
+            waiting += len(totals[-1][0])
+            if waiting > 2 * _PIECE + len(totals[0][0]) or part.stop == len(self):
+                totals, waiting = [_totals(*map(np.concatenate, zip(*totals, strict=True)))], 0
                 check_row_count(len(totals[0][0]))
         ((key, games, weighted),) = totals
         outcome = np.eye(3)[2 * (key % 2)]

@@ -34,7 +34,7 @@ from .plan import FIRST_THIN, Plan
 _MANY_FACTORS = 10_000, 50_000  # the first stretch of a run is halved for each of these that is exceeded
 _SPARE_BYTES = 250_000_000  # a data set may hold this many bytes of draws, to allow a finer choice of `thin`
 _TIGHT_SHARE = 2 / 8  # the spread is held near 0 for this share of the warm-up
-_FINEST = 6  # at most this many draws are held for each one that is kept
+_FINEST = 6  # at most this many draws are gathered for each one that is kept
 
 
 def _with_blocks(data: Comparisons, settings: Settings, trace: Any, values: dict[str, Any]) -> Fit:
@@ -77,7 +77,7 @@ class Job:
         return model_of(self.settings)
 
     @property
-    def held(self) -> int:
+    def gathered(self) -> int:
         return sum(piece.labels.shape[1] for piece in self.pieces)
 
     @property
@@ -87,7 +87,7 @@ class Job:
     @property
     def owed(self) -> int:
         """The number of draws, `step` sweeps apart, that are still to be made before the next check."""
-        return self.settings.draws * (self.settings.thin // self.step) - self.held
+        return self.settings.draws * (self.settings.thin // self.step) - self.gathered
 
     def packed(self) -> tuple[Problem, Moves]:
         problem, moves = pack(adjusted(self.data, self.settings.likelihood, self.dependence), self.settings)
@@ -161,10 +161,10 @@ class Job:
         return False
 
     def assemble(self, interrupted: bool = False) -> Any:
-        held, planned = self.held, self.settings
-        apart = max(1, held // planned.draws)
-        draws = min(planned.draws, held)
-        warmup = planned.warmup + (held - draws * apart) * self.step
+        gathered, planned = self.gathered, self.settings
+        apart = max(1, gathered // planned.draws)
+        draws = min(planned.draws, gathered)
+        warmup = planned.warmup + (gathered - draws * apart) * self.step
         settings = replace(
             planned, draws=draws, thin=apart * self.step, warmup=warmup, interrupted=interrupted
         )
@@ -189,8 +189,8 @@ class Job:
         return _BUILDERS[self.model.kind](self.data, settings, trace, values)
 
     def _latest(self, count: int, apart: int) -> Trace:
-        """Return `count` of the held draws, `apart` draws apart and ending with the last."""
-        wanted = np.zeros(self.held, bool)
+        """Return `count` of the gathered draws, `apart` draws apart and ending with the last."""
+        wanted = np.zeros(self.gathered, bool)
         wanted[::-apart][:count] = True
         width, parts = max(piece.log_strength.shape[-1] for piece in self.pieces), []
         ends = np.cumsum([piece.labels.shape[1] for piece in self.pieces])

@@ -47,7 +47,7 @@ class LadderJob(Job):
     def owed(self) -> int:
         """The number of draws until the next check. A large timeline checks early, changing no draw."""
         if self.may_stop and self.settings.rungs and len(self.places) >= LONG and not self.has_looked:
-            return min(_EARLY_SWEEPS // self.step - self.held, super().owed)
+            return min(_EARLY_SWEEPS // self.step - self.gathered, super().owed)
         return super().owed
 
     def packed(self) -> tuple[Problem, Moves]:
@@ -118,15 +118,17 @@ class LadderJob(Job):
 
     def built(self, settings: Settings, trace: Any, values: dict[str, Any]) -> Timeline:
         count = trace.parameters["rungs"][..., None]
-        held = np.arange(width := int(count.max())) < count
+        occupied = np.arange(width := int(count.max())) < count
         strength = trace.log_strength[..., :width]
         entry, pull = np.moveaxis(trace.parameters["weights"][..., :width], 2, 0)
         by_rung = {
-            "rung_log_strength": strength - strength.mean(axis=2, where=held, keepdims=True),
-            "entry_weight": np.exp(log_shares(entry, held)),
-            "pull": np.exp(log_shares(pull, held)),
+            "rung_log_strength": strength - strength.mean(axis=2, where=occupied, keepdims=True),
+            "entry_weight": np.exp(log_shares(entry, occupied)),
+            "pull": np.exp(log_shares(pull, occupied)),
         }
-        arrays = {name: np.where(held, draws, np.nan).astype(np.float32) for name, draws in by_rung.items()}
+        arrays = {
+            name: np.where(occupied, draws, np.nan).astype(np.float32) for name, draws in by_rung.items()
+        }
         return Timeline._of(self.data, settings, labels=trace.labels, **arrays, **values)
 
 

@@ -140,10 +140,10 @@ def fit_as_chosen(choice: Choice, given: Mapping[str, Any], fitter: Fitter) -> R
 
 def loader(source: Sources, options: Mapping[str, Any], kind: type[Options]) -> Load:
     """Make a function that reads the source with the reading `options`, plus any that it is passed."""
-    held, own = rereadable(source), {one.name: options.get(one.name) for one in fields(kind)}
+    reusable, own = rereadable(source), {one.name: options.get(one.name) for one in fields(kind)}
     own |= {name: "" for name in ("cluster", "judge") if own[name] is False}
 
     def load(more: Mapping[str, Any]) -> Contents:
-        return contents_of(held, kind.checked({**own, **more}))
+        return contents_of(reusable, kind.checked({**own, **more}))
 
     return load

@@ -34,15 +34,15 @@ def log_rung_prior(strengths: SeparatedStrengths) -> np.ndarray:
     return np.r_[-np.inf, sorted_gaps + (k - 1) * np.log(MEAN_GAPS) - gammaln(k)]
 
 
-def log_shares(log_weight: Any, held: Any) -> Any:
-    """Normalise log weights over the rungs that are `held`. The other rungs get a very low value."""
+def log_shares(log_weight: Any, occupied: Any) -> Any:
+    """Normalise log weights over the rungs that are `occupied`. The other rungs get a very low value."""
     xp = log_weight.__array_namespace__()
-    log_weight = xp.where(held, log_weight, -1e30)
+    log_weight = xp.where(occupied, log_weight, -1e30)
     log_weight = log_weight - xp.max(log_weight, axis=-1, keepdims=True)
     return log_weight - xp.log(xp.sum(xp.exp(log_weight), axis=-1, keepdims=True))
 
 
-def log_steps(log_strength: Any, log_pull: Any, reach: Any, held: Any) -> Any:
+def log_steps(log_strength: Any, log_pull: Any, reach: Any, occupied: Any) -> Any:
     """(…, from, to) log probabilities of one period's step."""
     distance = (log_strength[..., None, :] - log_strength[..., None]) / reach[..., None, None]
-    return log_shares(log_pull[..., None, :] - distance**2, held[..., None, :])
+    return log_shares(log_pull[..., None, :] - distance**2, occupied[..., None, :])

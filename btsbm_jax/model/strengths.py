@@ -32,10 +32,10 @@ class StrengthPrior(Protocol):
     of the two extremes a standard normal law, whatever the differences are.
     """
 
-    def log_density(self, value: Any, others: Any, held: Any) -> Any:
+    def log_density(self, value: Any, others: Any, occupied: Any) -> Any:
         """log p(value and the others) − log p(the others), less a constant that depends on their number.
 
-        `others` is (slot,), and `held` says which of those slots count.
+        `others` is (slot,), and `occupied` says which of those slots count.
         """
 
     def log_constants(self, n: int) -> np.ndarray:
@@ -55,7 +55,7 @@ class GammaStrengths(NamedTuple):
     def of(cls, a: float, b: float | None = None) -> GammaStrengths:
         return cls(a, np.log(b) if b else digamma(a))
 
-    def log_density(self, value: Any, others: Any = None, held: Any = None) -> Any:
+    def log_density(self, value: Any, others: Any = None, occupied: Any = None) -> Any:
         scaled = value + self.log_rate
         return self.shape * scaled - scaled.__array_namespace__().exp(scaled)
 
@@ -86,27 +86,27 @@ class SeparatedStrengths(NamedTuple):
         xp = gaps.__array_namespace__()
         return -xp.sum(xp.maximum(gaps - self.long_step, 0) ** 2) / (2 * LONG_STEP_SD**2)
 
-    def log_density(self, value: Any, others: Any, held: Any) -> Any:
+    def log_density(self, value: Any, others: Any, occupied: Any) -> Any:
         xp, shape = value.__array_namespace__(), self.gap_shape
-        apart = xp.where(held, value - others, xp.nan)
+        apart = xp.where(occupied, value - others, xp.nan)
         # The distances to its two neighbours.
         down, up = (xp.min(xp.where(side >= 0, side, xp.inf)) for side in (apart, -apart))
         # In a gap, the block turns one factor g into down · up. Beyond an end, it adds one.
         log_gaps = -(shape - 1) * xp.log(1 / (down + _TINY) + 1 / (up + _TINY))
 
-        low, high = xp.min(xp.where(held, others, xp.inf)), xp.max(xp.where(held, others, -xp.inf))
+        low, high = xp.min(xp.where(occupied, others, xp.inf)), xp.max(xp.where(occupied, others, -xp.inf))
         rise, fall = xp.maximum(value - high, 0), xp.maximum(low - value, 0)
-        count, total = xp.sum(held).astype(value.dtype), _RATE_RATE + (high - low)
+        count, total = xp.sum(occupied).astype(value.dtype), _RATE_RATE + (high - low)
         log_total = (_RATE_SHAPE + shape * count) * xp.log1p((rise + fall) / total) + shape * xp.log(total)
         shift = (rise - fall) / 2
         log_level = -shift * (low + high + shift) / 2
         return xp.where(count > 0, log_gaps - log_total + log_level, -(value**2) / 2)
 
-    def log_sorted_density(self, values: Any, held: Any) -> Any:
+    def log_sorted_density(self, values: Any, occupied: Any) -> Any:
         """Return the joint log density of all the values, which fill the first slots, strongest first."""
         xp, shape = values.__array_namespace__(), self.gap_shape
         # The gaps keep the slots' length, since an odd one out compiles to much more code.
-        is_gap = held & (xp.arange(len(values)) > 0)
+        is_gap = occupied & (xp.arange(len(values)) > 0)
         gaps = xp.where(is_gap, xp.roll(values, 1) - values, 1)
         total, count = xp.sum(gaps * is_gap), xp.sum(is_gap).astype(values.dtype)
         log_total = (_RATE_SHAPE + shape * count) * xp.log(_RATE_RATE + total)

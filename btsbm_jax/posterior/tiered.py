@@ -138,9 +138,9 @@ class Tiered(Result):
             If `k` is not from 1 to the number of items, or `apart` is out of range.
         """
         # A ladder may skip a tier.
-        held, tiers = np.unique(self.tiers(k, apart=apart, shares=shares), return_inverse=True)
+        numbers, tiers = np.unique(self.tiers(k, apart=apart, shares=shares), return_inverse=True)
         sure = self._once(("borders", tiers.tobytes()), lambda: chances_apart(self._labels, tiers))
-        columns = {"upper": held[:-1], "lower": held[1:]}
+        columns = {"upper": numbers[:-1], "lower": numbers[1:]}
         chances = {"p_apart": sure, "weak": sure < CLEAR} | self._with_apart(apart, shares)._border_chances(
             tiers
         )

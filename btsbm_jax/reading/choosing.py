@@ -120,11 +120,11 @@ class Chooser(Generic[Result]):
 
     def _open(self, options: Options, *, again: bool) -> tuple[Opened, Reading]:
         """Open the source. The first try may free its bytes; later tries share them and loaded columns."""
-        if not (held := self.opened.get(options.sheet)):
+        if not (known := self.opened.get(options.sheet)):
             found = opened(self.source, reading := Reading(self.name), options)
-            held = (found.remembering() if again and isinstance(found, Grid) else found), reading
-            self.opened |= {options.sheet: held} if again else {}
-        return held[0], held[1].copied()
+            known = (found.remembering() if again and isinstance(found, Grid) else found), reading
+            self.opened |= {options.sheet: known} if again else {}
+        return known[0], known[1].copied()
 
     def _try(self, when: str, keywords: Keywords) -> _Trial:
         trial = _Trial(when, keywords)

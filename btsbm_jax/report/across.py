@@ -11,7 +11,7 @@ from ..posterior.answer import answer_of
 from ..posterior.rules import ByDifference
 from ..posterior.tiered import Tiered
 from .series import by_full_name
-from .words import SURE, controlled_for, groups, held, left_out, some, ties_in_words
+from .words import SURE, amount_of_data, controlled_for, groups, left_out, some, ties_in_words
 
 
 def sentence_across(fits: Mapping[str, Any], leader: str) -> str:
@@ -67,7 +67,7 @@ def notes_across(fits: Mapping[str, Tiered]) -> dict[str, str]:
         **_sure_across(fits),
         "Convergence": f"The chains converged for {converged:,} of the {len(fits):,} data sets.",
         "Model": f"The fits used {some(models, 3)}.",
-        "Data": f"The data hold {held(*fits.values())}. {ties_in_words(*fits.values())}".strip(),
+        "Data": f"The data hold {amount_of_data(*fits.values())}. {ties_in_words(*fits.values())}".strip(),
         **({"Dependence": " ".join(said)} if (said := dependence_across(fits, applied=True)) else {}),
         "Left out": left_out(*fits.values()),
     }

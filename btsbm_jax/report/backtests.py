@@ -60,7 +60,7 @@ def check_files(folder: Path) -> None:
 def write(table: pd.DataFrame, folder: Path, title: str) -> None:
     """Replace the folder's backtest as a whole, and leave its other files alone."""
     folder.mkdir(parents=True, exist_ok=True)
-    with replacing.held(folder):
+    with replacing.folder_lock(folder):
         check_files(folder)
         with replacing.next_run(folder) as staged:
             _write_files(table, staged, title)

@@ -168,7 +168,7 @@ def write_folder(
     folders, indexed = folders_for(named), isinstance(fit, Mapping)
     _make_folder(root)
     is_interrupted = isinstance(fit, CutShort) or any(one.settings.interrupted for one in named.values())
-    with replacing.held(root):
+    with replacing.folder_lock(root):
         if is_interrupted and ownership.run_in(root, folders.values()):
             target = write_folder(fit, replacing.beside(root, "interrupted"), title, k)
             kept = f"The run was interrupted, so {quoted(root, 200)} keeps its earlier results."

@@ -367,13 +367,13 @@ def _data(fit: Result) -> str:
     data = fit.data
     source = f", read from {printable(data.reading.source)}" if data.reading.source else ""
     said = [
-        f"The data hold {held(fit)} {wording_of(data).among} {data.n_items:,} items{source}.",
+        f"The data hold {amount_of_data(fit)} {wording_of(data).among} {data.n_items:,} items{source}.",
         ties_in_words(fit),
     ]
     return " ".join(filter(None, said + [_sentence(note) for note in data.reading.notes]))
 
 
-def held(*fits: Result) -> str:
+def amount_of_data(*fits: Result) -> str:
     data = [fit.data for fit in fits]
     return wording_of(*data).counted(size_of(*data))
 

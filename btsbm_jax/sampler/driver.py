@@ -62,7 +62,7 @@ class Batch:
         return data + (working + drawn) * state.noise.itemsize
 
     def reserve(self, blocks: int) -> None:
-        """Raise the capacity to hold this many blocks. Outside a timeline it stops at one an item."""
+        """Make room for this many blocks. Only a ladder may have more slots than there are items."""
         if self.moves.periods:  # spare rungs cost time, and a ladder may have more rungs than stays
             self.capacity = max(self.capacity, -(-blocks // 4) * 4 * (blocks > self.capacity))
         while self.capacity < min(blocks, self.shape.items):

@@ -75,10 +75,10 @@ def sweep(key: Key, state: State, problem: Problem, moves: Moves) -> tuple[State
         )
         latent, anchoring = latent._replace(origin=origin), None
     elif "offset" in state.parameters:
-        held = contexts.is_centred(key, state, problem)
-        evidence = contexts.centred_evidence(held, evidence, state, problem)
+        centred = contexts.is_centred(key, state, problem)
+        evidence = contexts.centred_evidence(centred, evidence, state, problem)
         state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
-        state, latent = contexts.compensate_offsets(held, evidence, state, problem, latent)
+        state, latent = contexts.compensate_offsets(centred, evidence, state, problem, latent)
     else:
         state, anchoring, counted = _rounds(key, state, problem, evidence, moves)
     tallies |= counted

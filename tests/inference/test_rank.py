@@ -162,7 +162,7 @@ def test_later_results_change_no_earlier_forecast(no_sampling):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("days", [300, 1500], ids=["static", "timeline"])
-def test_nor_do_they_through_the_sampler(days):
+def test_later_results_change_no_earlier_forecast_of_the_real_sampler(days):
     table = assert_nothing_leaks(season(days=days), chains=2, draws=100, warmup=240)
     assert ("timeline" in table.attrs["chosen"][4]) == (days > 365)
     assert table.loc["base rates", "diff"] > 2 * table.loc["base rates", "se_diff"]

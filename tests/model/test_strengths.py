@@ -8,10 +8,11 @@ from experiments.enumeration import log_separated_prior
 
 
 def one_at_a_time(prior, values):
-    held = np.arange(len(values)) < np.arange(len(values))[:, None]
+    occupied = np.arange(len(values)) < np.arange(len(values))[:, None]
     with np.errstate(all="ignore"):
         gains = [
-            prior.log_density(np.array([value]), values, row) for value, row in zip(values, held, strict=True)
+            prior.log_density(np.array([value]), values, row)
+            for value, row in zip(values, occupied, strict=True)
         ]
     return np.sum(gains) + prior.log_constants(len(values) - 1).sum()
 

@@ -129,7 +129,7 @@ def test_sweeps_keep_the_joint_law(mix, settings):
     ("settings", "rounds"), [(GNEDIN, 1), (SEPARATED, 2)], ids=["default", "separated, with home and ties"]
 )
 @pytest.mark.slow
-def test_so_do_the_moves_of_covariates_and_contexts(settings, rounds):
+def test_the_moves_of_covariates_and_contexts_keep_the_joint_law(settings, rounds):
     check(settings, MIXES["default"][0]._replace(shifts=True, rounds=rounds), effects=True)
 
 
@@ -137,7 +137,7 @@ def test_so_do_the_moves_of_covariates_and_contexts(settings, rounds):
     ("settings", "effects"), [(GNEDIN, False), (SEPARATED, True)], ids=["plain", "every term"]
 )
 @pytest.mark.slow
-def test_so_do_weighted_rows(settings, effects):
+def test_sweeps_keep_the_joint_law_with_weighted_rows(settings, effects):
     check(settings, MIXES["default"][0]._replace(shifts=effects), effects=effects, weighted=True)
 
 
@@ -147,7 +147,7 @@ def test_so_do_weighted_rows(settings, effects):
     ids=["home and ties", "another prior", "every term, weighted"],
 )
 @pytest.mark.slow
-def test_so_do_the_moves_of_the_spread(settings, effects):
+def test_the_moves_of_the_spread_keep_the_joint_law(settings, effects):
     check(settings, SPREAD_MIX._replace(shifts=effects, visits=True), effects=effects, weighted=effects)
 
 
@@ -157,5 +157,5 @@ def test_so_do_the_moves_of_the_spread(settings, effects):
     ids=["blocks", "a spread and every term, weighted"],
 )
 @pytest.mark.slow
-def test_so_does_the_walk_on_the_cuts_of_margins(settings, moves, effects):
+def test_the_walk_on_the_cuts_of_margins_keeps_the_joint_law(settings, moves, effects):
     check(settings, moves, effects=effects, weighted=effects, kind=GradedSchedule)

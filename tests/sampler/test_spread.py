@@ -86,7 +86,7 @@ def test_the_posterior_is_exact_where_only_the_taper_on_long_steps_bounds_a_winl
 
 
 @pytest.mark.slow
-def test_so_is_it_with_the_visits_that_large_data_get(monkeypatch):
+def test_the_posterior_is_exact_with_the_visits_that_large_data_get(monkeypatch):
     monkeypatch.setattr("btsbm_jax.sampler.packing._MANY_ITEMS", 0)
     fit = bt.fit(DATA, spread="learned", draws=10_000, thin=3, progress=False)
     assert np.nanmean(fit.to_arviz(by_pair=False)["sample_stats"]["acceptance_visits"]) > 0
@@ -95,7 +95,7 @@ def test_so_is_it_with_the_visits_that_large_data_get(monkeypatch):
     )
 
 
-def test_so_is_that_of_a_baseline_which_is_one_block():
+def test_the_posterior_of_a_baseline_is_exact_as_one_block():
     fit = bt.fit_baseline(DATA, spread="learned", sweep="fast", draws=5000, thin=3, progress=False)
     labels = np.zeros(fit.log_strength.shape, int)
     drawn = quantities(labels, labels, fit.spread, fit.log_strength)
@@ -123,7 +123,7 @@ def with_a_fact():
 
 
 @pytest.mark.slow
-def test_so_is_it_beside_a_fact_that_trades_against_the_strengths():
+def test_the_posterior_is_exact_beside_a_fact_that_trades_against_the_strengths():
     fit = bt.fit(with_a_fact(), spread="learned", draws=20_000, thin=3, progress=False)
     drawn = quantities(fit.labels, fit.block_log_strength, fit.spread, fit.log_strength)
     assert_agrees(drawn, exact(tapered_gnedin, with_fact=True, size=6_000_000))

@@ -74,14 +74,14 @@ def test_the_posterior_is_exact_under_a_wrong_surrogate(options, weight_of, dist
 
 
 @pytest.mark.slow
-def test_so_is_it_under_the_usual_one():
+def test_the_posterior_is_exact_under_the_usual_surrogate():
     fit = bt.fit(DATA, draws=20_000, thin=2, **RUN)
     assert passed(fit) > 0.8
     assert_agrees(drawn_in(fit), exact(tapered_gnedin))
 
 
 @pytest.mark.slow
-def test_so_is_that_of_a_baseline(distorted):
+def test_the_posterior_of_a_baseline_is_exact_under_a_wrong_surrogate(distorted):
     fit = bt.fit_baseline(DATA, sweep="fast", draws=20_000, thin=2, **RUN)
     labels = np.zeros(fit.log_strength.shape, int)
     assert passed(fit) < 0.7
@@ -90,7 +90,7 @@ def test_so_is_that_of_a_baseline(distorted):
 
 
 @pytest.mark.slow
-def test_so_is_it_beside_a_fact_that_trades_against_the_strengths():
+def test_the_posterior_is_exact_beside_a_fact_that_trades_against_the_strengths():
     fit = bt.fit(with_a_fact(), draws=20_000, thin=3, **RUN)
     assert passed(fit) > 0.9
     assert_agrees(drawn_in(fit), exact(tapered_gnedin, with_fact=True, size=6_000_000))
@@ -98,7 +98,7 @@ def test_so_is_it_beside_a_fact_that_trades_against_the_strengths():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("ties", ["model", "half"])
-def test_so_is_it_with_a_home_side_and_margins(ties, distorted):
+def test_the_posterior_is_exact_with_a_home_side_and_margins(ties, distorted):
     fit = bt.fit_baseline(margins.DATA, home=True, ties=ties, sweep="fast", draws=20_000, thin=10, **RUN)
     assert passed(fit) < 0.7
     assert_agrees(margins.drawn_in(fit), margins.exact(ties, False))
@@ -218,6 +218,6 @@ def test_a_flat_direction_has_no_small_variance_whichever_way_it_rounds(rounding
     np.testing.assert_allclose(laplace._variances(np.array([[2.0, 1], [1, 3]])), [0.6, 0.4])
 
 
-def test_so_are_contexts_and_a_warm_up_too_short_to_reach_the_mode():
+def test_a_fit_with_contexts_or_a_short_warm_up_takes_no_surrogate():
     assert not packed(votes(context_spread=0.3))[1].surrogate
     assert not packed(votes(), warmup=50)[1].surrogate

@@ -63,7 +63,9 @@ def test_a_batch_has_the_draws_of_chains_that_run_alone_even_through_an_overflow
     "check",
     [
         partial(test_enumeration.test_every_prior_and_kind_of_data, "default"),
-        partial(test_joint.test_so_do_the_moves_of_covariates_and_contexts, test_joint.SEPARATED, 2),
+        partial(
+            test_joint.test_the_moves_of_covariates_and_contexts_keep_the_joint_law, test_joint.SEPARATED, 2
+        ),
         partial(test_joint.check, test_joint.SPREAD, SPREAD_MIX._replace(visits=True)),
         partial(test_ladder.test_sweeps_keep_the_joint_law, effects=False),
     ],

@@ -11,7 +11,7 @@ from ...posterior.answer import answer_of
 from ...posterior.loading import load
 from ...posterior.storage.folders import INDEX, REPORT, read_index
 from ...posterior.storage.ownership import is_ours, refuse_foreign
-from ...posterior.storage.replacing import held
+from ...posterior.storage.replacing import folder_lock
 from ...report.page import write_report
 from .. import figure, terminal
 from ..conditions import zones_of
@@ -29,7 +29,7 @@ def run(arguments: Namespace) -> int:
     folder = (source if source.is_dir() else source.parent).resolve()
     is_own = folder.is_dir() and target.resolve() == folder / REPORT
     # Without the lock, this report could land among the files of a run that replaces the folder.
-    with held(_of_all(folder)) if is_own else nullcontext():
+    with folder_lock(_of_all(folder)) if is_own else nullcontext():
         return _report(source, target, arguments)
 
 

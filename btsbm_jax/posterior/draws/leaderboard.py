@@ -37,8 +37,8 @@ def leaderboard(
 ) -> pd.DataFrame:
     """Build the table: those of `COLUMNS` that this kind of result has, then the chance of each tier."""
     names = fit._index
-    held = _held(names, anchor, earlier)
-    against = ALL if held is None else names.get_indexer(held.index)
+    anchors = _anchors(names, anchor, earlier)
+    against = ALL if anchors is None else names.get_indexer(anchors.index)
     one_of("scale", scale, ("log", "elo"))
     matches, rankings = fit.data.matches, fit.data.rankings
     if (context := _context_in(fit, at)) is None:
@@ -70,8 +70,8 @@ def leaderboard(
         **pd.DataFrame(records.rank_columns(rankings, len(fit.items)), fit._index),
         **replace(fit.data, matches=matches).records().set_axis(fit._index),
     ).rename(columns={"mean": "strength"})
-    if held is not None:
-        table[RATINGS] += held.mean() - ELO_ZERO * (scale == "elo")
+    if anchors is not None:
+        table[RATINGS] += anchors.mean() - ELO_ZERO * (scale == "elo")
     if earlier is not None:
         table = table.assign(
             change=table["rating"] - earlier["rating"], places_gained=earlier["position"] - table["position"]
@@ -97,15 +97,15 @@ def leaderboard(
         "context": context,
         **({} if context else fit._rule.options),
     }
-    if held is not None:
+    if anchors is not None:
         about["held_by"] = (
-            f"a scale anchored at {listed(held.index)}" if anchor else "the earlier fit's scale"
+            f"a scale anchored at {listed(anchors.index)}" if anchor else "the earlier fit's scale"
         )
     table.attrs = {name: value for name, value in about.items() if value is not None}
     return table
 
 
-def _held(
+def _anchors(
     names: pd.Index, anchor: Mapping[str, float] | None, earlier: pd.DataFrame | None
 ) -> pd.Series | None:
     """The ratings, by item, whose mean sets the scale; or None where the mean of all the items does."""

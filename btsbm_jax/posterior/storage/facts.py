@@ -1,4 +1,8 @@
-"""A table of facts as plain JSON and back, with its dtypes."""
+"""A table of facts as plain JSON and back, with its dtypes.
+
+In a column of dtype `category`, `values` are codes into the nested column `categories`, with -1 for a blank.
+A value that JSON lacks is an object whose one key is from `_TAGS`, which gives each one's content.
+"""
 
 import datetime as dt
 import math

@@ -31,7 +31,7 @@ _FILE = re.compile(f"({SUBFOLDER})/({'|'.join(map(re.escape, FILES))})")
 
 
 @contextmanager
-def held(root: Path) -> Iterator[None]:
+def folder_lock(root: Path) -> Iterator[None]:
     """Keep other writers out of the folder, and first put right whatever a killed one left."""
     with locked(root / LOCK):
         clear_stand_in(root.resolve())
@@ -51,7 +51,7 @@ def held(root: Path) -> Iterator[None]:
 
 @contextmanager
 def next_run(root: Path) -> Iterator[Path]:
-    """Yield an empty folder, whose files then replace the run in `root`. Call it within `held(root)`."""
+    """Yield an empty folder, whose files then replace the run in `root`. Call it within `folder_lock`."""
     real = root.resolve()
     (real / _NEW).mkdir(parents=True)
     try:
@@ -72,7 +72,7 @@ def settle(root: Path) -> None:
     """Before a read: wait for a run that is moving in, or finish the move of one that was killed."""
     if os.path.exists(root / _PLAN) or (_has_draws(root) and not holds_a_run(root)):
         try:
-            with held(root):
+            with folder_lock(root):
                 pass
         except OSError as error:
             raise InputError(

@@ -44,7 +44,7 @@ class Ladder(AnyTimeline):
     @property
     def n_tiers(self) -> np.ndarray:
         """(chain, draw) how many rungs some item holds in some period; or all, on a held ladder."""
-        return self._held.sum(axis=1).reshape(self._shape)
+        return self._is_tier.sum(axis=1).reshape(self._shape)
 
     @property
     def _labels(self) -> np.ndarray:
@@ -105,18 +105,18 @@ class Ladder(AnyTimeline):
         return self._once("counts", count)
 
     @property
-    def _held(self) -> np.ndarray:
+    def _is_tier(self) -> np.ndarray:
         """(sample, rung) whether it is a tier. On a held ladder all are, so that tiers keep their numbers."""
         if self.settings.ladder:
             return np.ones(self._flat("pull").shape, bool)
-        return self._once("held", lambda: self._counts[0].any(axis=0))
+        return self._once("occupied", lambda: self._counts[0].any(axis=0))
 
     @property
     def _centres(self) -> np.ndarray:
         """(period, sample) the mean log strength of the sides in its matches, or else of its items."""
 
         def centres() -> np.ndarray:
-            weights = self._counts[1] + 1e-6 * self._counts[0] + 1e-12 * self._held
+            weights = self._counts[1] + 1e-6 * self._counts[0] + 1e-12 * self._is_tier
             ladder = np.nan_to_num(self._rungs)
             return (weights * ladder).sum(axis=2) / weights.sum(axis=2)
 
@@ -153,7 +153,7 @@ class Ladder(AnyTimeline):
 
     def _tiers(self, rungs: np.ndarray) -> np.ndarray:
         """Turn (sample, row) rungs into (row, sample) tiers: the number of occupied rungs above."""
-        by_rung = self._once("tiers", lambda: np.maximum(self._held.cumsum(axis=1, dtype=np.int8) - 1, 0))
+        by_rung = self._once("tiers", lambda: np.maximum(self._is_tier.cumsum(axis=1, dtype=np.int8) - 1, 0))
         return _on_rungs(by_rung, rungs)
 
     def _tier_draws(self) -> np.ndarray:
@@ -194,7 +194,7 @@ class Ladder(AnyTimeline):
 
     def _top_sizes(self) -> np.ndarray:
         """(period, sample) how many items are on the highest rung that anyone ever holds."""
-        return self._counts[0][:, np.arange(self._samples), self._held.argmax(axis=1)]
+        return self._counts[0][:, np.arange(self._samples), self._is_tier.argmax(axis=1)]
 
     def _diagnose(self) -> Convergence:
         """Check convergence, with the strengths not rank-normalised.
@@ -236,8 +236,8 @@ def _carried(fit: Ladder, wait: int) -> np.ndarray:
 
     def steps() -> np.ndarray:
         ladder, pull = (fit._flat(name).astype(float) for name in ("rung_log_strength", "pull"))
-        reach, held = fit._parameters_in()["reach"], ~np.isnan(ladder)
-        return np.exp(log_steps(np.nan_to_num(ladder), np.log(np.fmax(pull, 1e-300)), reach, held))
+        reach, occupied = fit._parameters_in()["reach"], ~np.isnan(ladder)
+        return np.exp(log_steps(np.nan_to_num(ladder), np.log(np.fmax(pull, 1e-300)), reach, occupied))
 
     def power() -> np.ndarray:
         return np.linalg.matrix_power(fit._once("steps", steps), wait).astype(np.float32)

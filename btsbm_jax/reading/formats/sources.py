@@ -32,7 +32,7 @@ _FOREIGN = {
 _DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 
-class Held(io.BytesIO):
+class InMemory(io.BytesIO):
     """What came through a stream, kept so that it can be read again."""
 
     label: str
@@ -46,14 +46,14 @@ def rereadable(source: Any) -> Any:
     if not (source == "-" or user_path(source).is_fifo() if is_path else isinstance(source, io.IOBase)):
         return source
     with naming(name_of(source)):
-        held = Held(content_of(source))
-    held.label = name_of(source)
-    return held
+        buffer = InMemory(content_of(source))
+    buffer.label = name_of(source)
+    return buffer
 
 
 def name_of(source: Source) -> str:
     """What messages and reports call a source."""
-    if isinstance(source, Held):
+    if isinstance(source, InMemory):
         return source.label
     if isinstance(source, pd.DataFrame):
         return "a DataFrame"
@@ -70,7 +70,7 @@ def name_of(source: Source) -> str:
 
 def content_of(source: Source) -> bytes:
     """The unpacked content of a path, a stream or "-"."""
-    if isinstance(source, Held):
+    if isinstance(source, InMemory):
         return source.getvalue()
     if source == "-":
         if sys.stdin is None or sys.stdin.isatty():
@@ -113,22 +113,22 @@ class _Peeked(io.RawIOBase):
         self._stream, self.start = stream, b""
         while len(self.start) < _START and (piece := self._next(_START)):
             self.start += piece
-        self._held = io.BytesIO(self.start)
+        self._buffer = io.BytesIO(self.start)
 
     def _next(self, size: int) -> bytes:
         piece = self._stream.read(size)
         return piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece
 
     def read(self, size: int = -1) -> bytes:
-        return self._held.read(size) or self._next(size)
+        return self._buffer.read(size) or self._next(size)
 
 
 def _drain(stream: _Peeked, what: str) -> bytes:
-    held, pieces = io.BytesIO(), iter(partial(stream.read, _PIECE), b"")
+    buffer, pieces = io.BytesIO(), iter(partial(stream.read, _PIECE), b"")
     for piece in pgn.as_records(pieces) if pgn.is_pgn(stream.start) else pieces:
-        held.write(piece)
-        check_bytes(held.tell(), what)
-    return held.getvalue()
+        buffer.write(piece)
+        check_bytes(buffer.tell(), what)
+    return buffer.getvalue()
 
 
 def _unpacked(source: Any) -> bytes:

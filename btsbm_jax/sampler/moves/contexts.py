@@ -34,8 +34,8 @@ def is_centred(key: Key, state: State, problem: Problem) -> Array:
     return problem.records.mirror & (key.sweep % _EVERY == 2) & is_wide
 
 
-def centred_evidence(held: Array, otherwise: Evidence, state: State, problem: Problem) -> Evidence:
-    """Return the offsets' prior as evidence on 1/λ if the sweep is centred (`held`), else `otherwise`."""
+def centred_evidence(centred: Array, otherwise: Evidence, state: State, problem: Problem) -> Evidence:
+    """Return the offsets' prior as evidence on 1/λ if the sweep is `centred`, and else `otherwise`."""
     cells, records, none = _cells(problem), problem.records, jnp.zeros_like(otherwise.wins)
     weight = cells.real * jnp.exp(-2 * state.parameters["context_spread"])
     wins, exposure = (
@@ -46,17 +46,17 @@ def centred_evidence(held: Array, otherwise: Evidence, state: State, problem: Pr
     origin = -state.item_log_strength
     sign = -jnp.ones_like(otherwise.sign)
     own = Evidence(sign, origin, wins, exposure, log_mass, records.shape[1], records.log_rate[1])
-    return either(held, own, otherwise)
+    return either(centred, own, otherwise)
 
 
 def compensate_offsets(
-    held: Array, evidence: Evidence, state: State, problem: Problem, latent: Latent
+    centred: Array, evidence: Evidence, state: State, problem: Problem, latent: Latent
 ) -> tuple[State, Latent]:
     """After the block moves, let the offsets make up for what the strengths did."""
     log_strength = state.item_log_strength
-    fall = jnp.where(held, -log_strength - evidence.origin, 0)
+    fall = jnp.where(centred, -log_strength - evidence.origin, 0)
     offset = state.parameters["offset"] + take(fall, _cells(problem).item)
-    origin = jnp.where(held, jnp.where(latent.mirrored, -log_strength, log_strength), latent.origin)
+    origin = jnp.where(centred, jnp.where(latent.mirrored, -log_strength, log_strength), latent.origin)
     return state._replace(parameters=state.parameters | {"offset": offset}), latent._replace(origin=origin)
 
 

@@ -36,17 +36,17 @@ class _Target(NamedTuple):
 
     def law(self, point: Array, k: Array) -> Law:
         strength, entry, pull = point[1:].reshape(-1, 3).T
-        held = jnp.arange(len(strength)) < k
-        logs = log_shares(entry, held), log_steps(strength, pull, jnp.exp(point[0]), held)
-        return Law(self.sign * strength, *(held * jnp.exp(jnp.maximum(log, _LOG_RAREST)) for log in logs))
+        occupied = jnp.arange(len(strength)) < k
+        logs = log_shares(entry, occupied), log_steps(strength, pull, jnp.exp(point[0]), occupied)
+        return Law(self.sign * strength, *(occupied * jnp.exp(jnp.maximum(log, _LOG_RAREST)) for log in logs))
 
     def log_prior(self, point: Array, k: Array) -> Array:
         """Return a point's log prior. It is NaN if the rungs are out of order, so no move accepts it."""
         strength, entry, pull = point[1:].reshape(-1, 3).T
-        held = jnp.arange(len(strength)) < k
+        occupied = jnp.arange(len(strength)) < k
         each = entry - jnp.exp(entry) - (pull / PULL_SD) ** 2 / 2 - float(np.log(PULL_SD)) - _LOG_ROOT_TAU
-        gaps = self.problem.strengths.log_sorted_density(strength, held)  # type: ignore[attr-defined]
-        return gaps + (each * held).sum() - (point[0] - LOG_REACH) ** 2 / 2
+        gaps = self.problem.strengths.log_sorted_density(strength, occupied)  # type: ignore[attr-defined]
+        return gaps + (each * occupied).sum() - (point[0] - LOG_REACH) ** 2 / 2
 
 
 class _Place(NamedTuple):

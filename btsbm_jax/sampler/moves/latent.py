@@ -93,10 +93,10 @@ def is_proposal(problem: Problem, evidence: Evidence) -> Array:
 
 
 def log_correction(
-    problem: Problem, evidence: Evidence, position: Array, others: Array, held: Array
+    problem: Problem, evidence: Evidence, position: Array, others: Array, occupied: Array
 ) -> Array:
-    """Log of the prior over the conjugate law, for a block at a position beside the `held` others."""
-    log_prior = problem.strengths.log_density(evidence.sign * position, evidence.sign * others, held)
+    """Log of the prior over the conjugate law, for a block at a position beside the `occupied` others."""
+    log_prior = problem.strengths.log_density(evidence.sign * position, evidence.sign * others, occupied)
     log_conjugate = GammaStrengths(evidence.shape, evidence.log_rate).log_density(position)
     return jnp.where(is_proposal(problem, evidence), log_prior - log_conjugate, 0)
 

@@ -249,9 +249,9 @@ def _redraw_labels(
             k == chain.labels, within, k < chain.labels
         )
 
-    held = _over_blocks(mixture, items, add, jnp.zeros_like(within))
+    current = _over_blocks(mixture, items, add, jnp.zeros_like(within))
     # Among many small blocks, new labels for everyone would nearly always leave a block empty.
-    offered = jnp.where(relabels & (chosen < 4 * test[0]), fresh, held)
+    offered = jnp.where(relabels & (chosen < 4 * test[0]), fresh, current)
     labels = _labels_of(offered, mixture, chain.log_total, items)
     log_sizes = _log_sizes(labels, mixture, problem)
     # A start can have blocks that the data rule out, and every test would fail for emptying them. So they
@@ -259,4 +259,4 @@ def _redraw_labels(
     own = items.log_density(take(mixture.log_strength, chain.labels), mixture.variance) - log_total
     is_lost = (problem.spread.widest < jnp.inf) & (own < _RULED_OUT).any(where=problem.present)
     accept = is_lost | (jnp.log(test[1]) < log_sizes - chain.log_sizes)
-    return either(accept, (chain._replace(labels=labels, log_sizes=log_sizes), offered), (chain, held))
+    return either(accept, (chain._replace(labels=labels, log_sizes=log_sizes), offered), (chain, current))

@@ -29,14 +29,14 @@ def update_strengths(
     proposal = origin + log_draw - log_rate
     (uniform,) = uniforms(key.branch(1), state.slots, position.dtype, 1)
 
-    def is_accepted(new: Array, old: Array, uniform: Array, others: Array, held: Array) -> Array:
-        log_new, log_old = (log_correction(problem, evidence, at, others, held) for at in (new, old))
+    def is_accepted(new: Array, old: Array, uniform: Array, others: Array, occupied: Array) -> Array:
+        log_new, log_old = (log_correction(problem, evidence, at, others, occupied) for at in (new, old))
         return jnp.log(uniform) < log_new - log_old
 
     def offer(k: Array, accept: Array) -> Array:
-        now, held = jnp.where(accept, proposal, position), state.occupied & (state.slots != k)
+        now, occupied = jnp.where(accept, proposal, position), state.occupied & (state.slots != k)
         return accept | (
-            (state.slots == k) & offered & is_accepted(proposal[k], position[k], uniform[k], now, held)
+            (state.slots == k) & offered & is_accepted(proposal[k], position[k], uniform[k], now, occupied)
         )
 
     offered = drawn & state.occupied

@@ -59,7 +59,7 @@ def run(parts, tag):
 
 def write(root, parts, tag):
     root.mkdir(exist_ok=True)
-    with replacing.held(root), replacing.next_run(root) as staged:
+    with replacing.folder_lock(root), replacing.next_run(root) as staged:
         put(staged, run(parts, tag))
         if parts != ONE:
             write_index({part: part for part in parts}, staged)
