@@ -29,6 +29,7 @@ from .latent import stored
 LENGTH = 2.2  # of a trajectory, on average. Past π/2, successive draws have a negative correlation.
 ACCEPTED = 0.88  # the share of moves that warm-up aims to accept
 LONGEST_LEAP = 0.8
+_SHORT, _SHORT_EVERY = 0.4, 16  # the leaps are shortened to this share, once in this many sweeps
 _GOLDEN = 2654435769  # 2³² over the golden ratio, which spreads the lengths evenly
 
 
@@ -56,6 +57,9 @@ def update_paths(key: Key, state: State, problem: Problem, periods: int) -> tupl
     leap = jnp.exp(old["leap"])
     count = jnp.minimum(jnp.ceil(LENGTH * (0.7 + 0.6 * share) / leap).astype(jnp.int32), drift.most_leaps)
     last = largest(count)
+    # Far out in the tail of σ the usual leap is too long, and a chain would stick there without these.
+    is_short = key.sweep % _SHORT_EVERY == _SHORT_EVERY - 1
+    leap = jnp.where(is_short, leap * _SHORT, leap)
 
     factors: Any = problem.factors
     density: Callable[[Point], Any] = partial(_lead, problem=problem, lanes=lanes)
@@ -84,7 +88,8 @@ def update_paths(key: Key, state: State, problem: Problem, periods: int) -> tupl
     gain += sum(((before - after) * (before + after)).sum() for before, after in squares) / 2
     chance = jnp.where(jnp.isfinite(gain), jnp.exp(jnp.minimum(gain, 0)), 0)
     accept = uniform[0] < chance
-    tuned = jnp.minimum(old["leap"] + drift.learning * (chance - ACCEPTED), jnp.log(LONGEST_LEAP))
+    learned = jnp.where(is_short, 0, drift.learning * (chance - ACCEPTED))
+    tuned = jnp.minimum(old["leap"] + learned, jnp.log(LONGEST_LEAP))
     parameters = either(accept, new, own) | {"leap": tuned.astype(leap.dtype)}
     return state._replace(parameters=parameters), tally(accept)
 
