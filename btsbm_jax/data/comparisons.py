@@ -281,7 +281,9 @@ class Comparisons:
         ----------
         first, second
             For each game, a list of the side's players. Sides may differ in size.
-        *counts, **options
+        counts
+            Any `first_wins`, `second_wins` and `ties`, as in `from_edges`.
+        **options
             The rest, as in `from_edges`. Teams take no context, and no fact as a covariate.
 
         Returns

@@ -101,13 +101,14 @@ def test_the_summary_gathers_the_other_tables(fit):
     table = fit.summary().loc[list(fit.items)]
     expected = [fit.partition(), fit.strengths(), fit.ranks(), fit.top_block_probability()]
     expected = pd.concat([*expected, fit.data.records()[["wins", "losses", "ties"]]], axis=1)
-    np.testing.assert_array_equal(table.iloc[:, 2:-3], expected)
+    np.testing.assert_array_equal(table.iloc[:, 2:-4], expected)
     centred = fit.log_strength - fit.log_strength.mean(axis=-1, keepdims=True)
     np.testing.assert_allclose(table["rating"], centred.mean(axis=(0, 1)), atol=1e-5)
     assert " ".join(table) == (
         "tier p_tier vi_block log_strength lower upper rank rank_lower rank_upper p_top wins losses ties "
-        "rating rating_lower rating_upper"
+        "rating rating_lower rating_upper sd"
     )
+    np.testing.assert_allclose(table["sd"], centred.std(axis=(0, 1)), rtol=2e-3)
 
 
 @pytest.mark.parametrize("method", ["block_strengths", "block_win_probabilities", "membership", "strengths"])
