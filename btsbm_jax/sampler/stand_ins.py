@@ -254,8 +254,12 @@ class _Around:
         def roughly(x: np.ndarray) -> np.ndarray:
             return self.chain.solve(x) + slow @ (values / (1 - values) * (x @ slow))
 
+        # A mean over draws with other laws is far too rough for a small τ, so smooth it under this one.
+        score = self.score + self.information * self.path
+        smooth = self.chain.solve(score)
+
         def prior_pull(nudge: np.ndarray) -> np.ndarray:
-            return -_Tridiagonal(of, self.free + nudge, 0).times(self.path)
+            return -_Tridiagonal(of, self.free + nudge, 0).times(smooth)
 
         # How the mean of the places and the terms follows the law's numbers, and a push on each term.
         nudges, units = _NUDGE * np.eye(of.n_free)[:own], np.eye(of.n_free - own)
@@ -274,7 +278,7 @@ class _Around:
         usual = of.log_likelihood(of.lead(self.path, self.free)) / of.factors.matches.sum()
         return of.layout._replace(
             information=self.information,
-            score=self.score + self.information * self.path,
+            score=score,
             mean=self.path,
             directions=directions,
             widths=(1 - values) ** -0.5,
