@@ -147,6 +147,11 @@ def run_backtest(load: Load, count: int, given: Mapping[str, Any]) -> pd.DataFra
         rhat, converged[fold] = max(rhat, fit.convergence().rhat), fit.convergence().converged
     if rhat > _ROUGH_RHAT:
         notes.append(f"The runs are short, and the worst R-hat is {rhat:.2f}. For longer ones, give --draws.")
+    if given.get("discount"):
+        notes.append(
+            "With --discount, our model forecasts a careful judge's vote. Every vote is scored, even "
+            "those of judges who are out of line, so a better order may have a higher loss."
+        )
     chosen = {fold: _chosen(one, cluster) for fold, one in choices.items()}
     return scores(_stacked(forecasts), notes, ratings=_stacked(ratings), chosen=chosen, converged=converged)
 

@@ -276,5 +276,12 @@ def test_the_discount_puts_the_fans_item_back():
         fit.settings.to_json()["likelihood"]["discount"]
         and "discount" not in raw.settings.to_json()["likelihood"]
     )
-    table = bt.backtest(VOTES, folds=2, plain=True, discount=True, progress=False)
-    assert table["diff"]["base rates"] > 0
+
+    def loss_on_careful_judges(discount):
+        table = bt.backtest(VOTES, folds=2, plain=True, discount=discount, progress=False)
+        assert any("out of line" in note for note in table.attrs["notes"]) == discount
+        games = table.attrs["forecasts"]
+        games = games[~VOTES["worker"].isin(ODD).to_numpy()[games["row"] - 1]]
+        return -np.log(games["wins"] * games["ours_win"] + games["losses"] * games["ours_loss"]).mean()
+
+    assert loss_on_careful_judges(True) < loss_on_careful_judges(False) - 0.02

@@ -21,6 +21,7 @@ CRAMPED = {
     "surrogate": (3, {"start": {n: np.arange(n) % 3 for n in (30, 28)}}),
     "ladder": (8, {"rungs": 8}),
     "drift": (None, {"warmup": 0}),  # tuning would turn a difference in rounding into other stand-ins
+    "teams": (None, {"warmup": 0}),
 }
 
 
@@ -51,10 +52,10 @@ def test_a_batch_has_the_draws_of_chains_that_run_alone_even_through_an_overflow
     assert {chains for chains, _ in calls} == {4 * len(batch)}
     assert not slots or calls[0][1] == slots < calls[-1][1]
     # A batch rounds differently, which now and then turns one choice, and that chain then goes its own way.
-    same = [(batch[name].labels == alone[name].labels).all(axis=(1, 2)) for name in alone]
-    if sweep == "drift":
-        same = np.isclose(batch[""].path, alone[""].path, atol=0.01).all(axis=(1, 2))
-        assert (np.diff(alone[""].path, axis=1) != 0).mean() > 0.5
+    compared = {"drift": "path", "teams": "log_strength"}.get(sweep, "labels")
+    pairs = [(getattr(batch[name], compared), getattr(alone[name], compared)) for name in alone]
+    same = [np.isclose(one, other, atol=0.01).all(axis=(1, 2)) for one, other in pairs]
+    assert compared == "labels" or all((np.diff(own, axis=1) != 0).mean() > 0.5 for _, own in pairs)
     assert np.mean(same) >= 0.75
 
 
