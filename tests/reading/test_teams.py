@@ -116,6 +116,7 @@ def test_rows_of_players_keep_the_home_side_and_each_sides_covariate():
         (ROWS + "2,Ann,red,W,3\n", BY_ROW | {"outcome": "result"}, "row 10: 'Ann' is on both sides"),
         (ROWS + "2,Eve,red,W,9\n", BY_ROW | {"value": "goals"}, "row 10: the players of 'red' differ"),
         (ROWS.replace(",L,", ",W,"), BY_ROW | {"outcome": "result"}, "row 2: both sides"),
+        (ROWS.splitlines()[0], BY_ROW | {"outcome": "result"}, "a header but no rows"),
     ],
 )
 def test_a_game_that_cannot_be_is_refused_with_its_row(text, options, message):

@@ -5,13 +5,13 @@ Work is done once for each distinct value and then spread over the rows, which k
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from ...base.errors import BadCells, Offer
+from ...base.errors import BadCells, InputError, Offer
 from ...base.text import quoted
 from ...data.checks import cell
 
@@ -140,6 +140,13 @@ class Table:
             return self
         columns = {at: column.take(keep) for at, column in self.columns.items()}
         return Table(columns, self.numbers[keep], self.delimiter)
+
+    def filled(self, positions: Iterable[int]) -> Table:
+        """Keep the rows that have a cell in any of these columns. There must be one."""
+        filled = np.logical_or.reduce([self[at].map(bool) for at in positions])
+        if not filled.any():
+            raise InputError("it has a header but no rows under it")
+        return self.take(filled)
 
     def refuse(
         self, bad: np.ndarray, column: Column, fault: str, *offers: Offer, kind: type[BadCells] = BadCells

@@ -74,7 +74,7 @@ def _players(sample: Sample, options: Options) -> pd.DataFrame:
     places = {role: header.position(name or "", f"--{flag}") for role, (flag, name) in named.items()}
     games = [header.position(name, "--event") for name in events]
     whole = sample.load_rows([*places.values(), *games])
-    table = whole.take(np.logical_or.reduce([whole[at].map(bool) for at in whole.columns]))
+    table = whole.filled(whole.columns)
     for at in (*games, places["team"], places["player"]):
         table.refuse(
             ~table[at].map(bool), table[at], "is blank, and each row needs its game, side and player"

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError
 from ...base.text import counted
 from ..cells.names import has_value
 from ..cells.numbers import is_number
@@ -30,11 +29,7 @@ class Sample:
 
     def load(self, positions: list[int], beside: Iterable[int] = ()) -> Table:
         """Load the columns at `positions` and `beside`, dropping rows that are blank in all `positions`."""
-        table = self.load_rows([*positions, *beside])
-        filled = np.logical_or.reduce([table[at].map(bool) for at in positions])
-        if not filled.any():
-            raise InputError("it has a header but no rows under it")
-        return table.take(filled)
+        return self.load_rows([*positions, *beside]).filled(positions)
 
     def load_rows(self, positions: list[int], numbers: np.ndarray | None = None) -> Table:
         """Load those columns, for the rows with these numbers or else for all."""
