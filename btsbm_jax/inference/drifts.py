@@ -100,7 +100,7 @@ class DriftJob(Job):
     def extend(self, max_sweeps: int) -> bool:
         """Keep more draws before spacing them out, since R-hat's own noise fails some of many stays."""
         found, old = self.result.convergence(), self.settings
-        draws = min(2 * old.draws, _MOST_DRAWS, _MOST_BYTES // (old.chains * self.bytes_a_draw))
+        draws = min(old.draws * 3 // 2, _MOST_DRAWS, _MOST_BYTES // (old.chains * self.bytes_a_draw))
         is_settled = found.rhat < 1.05 and not found.converged
         if draws > 1.2 * old.draws and is_settled and old.warmup + draws * old.thin <= max_sweeps:
             self.settings = replace(old, draws=draws)
