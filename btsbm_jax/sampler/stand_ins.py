@@ -157,6 +157,7 @@ class _Around:
             surprise += (factors.surplus - factors.matches * margin / 2) / len(paths)
             self.variance += factors.matches * (1 - margin**2) / (4 * len(paths))
         self.score, self.information = of.transposed @ surprise, of.transposed.power(2) @ self.variance
+        self.score_at_zero = self.score + self.information * self.path  # that of the stand-ins
         self.chain = _Tridiagonal(of, self.free, self.information)
 
         # The terms are differentiated by central differences. A cut is not linear in its numbers.
@@ -194,7 +195,7 @@ class _Around:
 
     def best_law(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the law's numbers that make the stand-ins likeliest, and a covariance for those."""
-        of, score = self.of, self.score + self.information * self.path
+        of, score = self.of, self.score_at_zero
         nudges = 0.02 * np.eye(of.n_own)
 
         def height(own: np.ndarray) -> float:
@@ -255,8 +256,7 @@ class _Around:
             return self.chain.solve(x) + slow @ (values / (1 - values) * (x @ slow))
 
         # A mean over draws with other laws is far too rough for a small τ, so smooth it under this one.
-        score = self.score + self.information * self.path
-        smooth = self.chain.solve(score)
+        smooth = self.chain.solve(self.score_at_zero)
 
         def prior_pull(nudge: np.ndarray) -> np.ndarray:
             return -_Tridiagonal(of, self.free + nudge, 0).times(smooth)
@@ -278,7 +278,7 @@ class _Around:
         usual = of.log_likelihood(of.lead(self.path, self.free)) / of.factors.matches.sum()
         return of.layout._replace(
             information=self.information,
-            score=score,
+            score=self.score_at_zero,
             mean=self.path,
             directions=directions,
             widths=(1 - values) ** -0.5,
